@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.25)
+project(Loadline VERSION 0.1.0 LANGUAGES C CXX)
+
+option(LOADLINE_TESTS "Build the tests and benchmarks" OFF)
+option(LOADLINE_STRICT "Treat the product's warnings as errors" OFF)
+set(LOADLINE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# The program finds plugins and workloads relative to itself.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(LOADLINE_PLUGIN_DIR ${PROJECT_BINARY_DIR}/lib/loadline/plugins)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/loadline)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/workloads ${PROJECT_BINARY_DIR}/share/loadline/workloads
+     SYMBOLIC)
+
+include(cmake/CompilerOptions.cmake)
+include(cmake/LoadlineAddPlugin.cmake)
+
+add_subdirectory(core)
+add_subdirectory(plugins/memcached)
+add_subdirectory(harness)
+
+if(LOADLINE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

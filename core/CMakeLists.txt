@@ -1,0 +1,18 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+
+# All that a plugin sees.
+add_library(loadline_sdk INTERFACE)
+add_library(Loadline::sdk ALIAS loadline_sdk)
+target_include_directories(loadline_sdk INTERFACE include)
+target_compile_features(loadline_sdk INTERFACE cxx_std_20)
+
+file(GLOB sources CONFIGURE_DEPENDS io/*.cpp load/*.cpp plugin/*.cpp search/*.cpp spec/*.cpp
+     stats/*.cpp)
+add_library(loadline_core STATIC ${sources})
+target_include_directories(loadline_core PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(loadline_core
+  PUBLIC Loadline::sdk fmt::fmt Threads::Threads
+  PRIVATE Boost::headers yaml-cpp ${CMAKE_DL_LIBS} loadline_warnings)

@@ -1,0 +1,256 @@
+/* The interface between Loadline and a plugin. Plain C; docs/plugins.md is the guide.
+ *
+ * Growth: a struct that starts with `size` only ever gains fields at its end. Whoever fills it sets
+ * `size` to its own sizeof, and a field beyond that size reads as zero. Other structs are frozen.
+ *
+ * Threads: a workload is made on the main thread and is read-only while workers run. Everything
+ * that belongs to a worker is used on that worker's thread alone.
+ *
+ * Calls: the host never calls into the plugin from inside a host function, and it copies any text
+ * that it keeps. No exception may cross this interface.
+ */
+#ifndef LOADLINE_PLUGIN_H
+#define LOADLINE_PLUGIN_H
+
+/* NOLINTBEGIN(modernize-*,readability-identifier-naming): this header is C. */
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Rises when the tables grow. A host loads every plugin whose version is at most its own. */
+#define LL_INTERFACE_VERSION 1
+
+/* A duration, or a time on the monotonic clock, in nanoseconds. */
+typedef int64_t ll_ns;
+
+typedef struct ll_setup ll_setup;               /* valid during workload_create */
+typedef struct ll_node ll_node;                 /* a value in the spec; as ll_setup */
+typedef struct ll_distribution ll_distribution; /* valid until workload_destroy returns */
+typedef struct ll_inspection ll_inspection;     /* valid during inspect */
+typedef struct ll_worker ll_worker;             /* valid until worker_destroy returns */
+typedef struct ll_client ll_client;             /* as ll_worker */
+typedef struct ll_connection ll_connection;     /* as ll_worker */
+typedef struct ll_timer ll_timer;               /* as ll_worker */
+typedef struct ll_activity ll_activity;         /* valid until activity_finish */
+typedef struct ll_operation ll_operation;       /* valid until operation_finish */
+
+typedef enum ll_node_kind { LL_NODE_EMPTY, LL_NODE_TEXT, LL_NODE_LIST, LL_NODE_MAP } ll_node_kind;
+
+/* What a quantity measures, and the base unit in which it crosses this interface. */
+typedef enum ll_unit {
+  LL_UNIT_NUMBER,   /* 2.5, 100k, 1e6 */
+  LL_UNIT_DURATION, /* nanoseconds: 500us */
+  LL_UNIT_SIZE,     /* bytes: 512KiB */
+  LL_UNIT_BIT_RATE, /* bits per second: 4Mbps */
+  LL_UNIT_SHARE     /* 0 to 1: 95% */
+} ll_unit;
+
+/* When the host calls inspect. Ignore moments that you do not know. */
+typedef enum ll_moment {
+  LL_SERVERS_READY, /* once, before preparing and before any load */
+  LL_BEFORE_TRIAL,
+  LL_AFTER_TRIAL
+} ll_moment;
+
+enum { LL_READABLE = 1, LL_WRITABLE = 2 };
+
+/* Advances a random stream (SplitMix64). Seed it from ll_worker_info or ll_client_info. */
+static inline uint64_t ll_random_next(uint64_t* state) {
+  uint64_t bits = (*state += UINT64_C(0x9e3779b97f4a7c15));
+  bits = (bits ^ (bits >> 30U)) * UINT64_C(0xbf58476d1ce4e5b9);
+  bits = (bits ^ (bits >> 27U)) * UINT64_C(0x94d049bb133111eb);
+  return bits ^ (bits >> 31U);
+}
+
+/* One key under `workload`. The host refuses undeclared keys and fills in defaults. */
+typedef struct ll_option {
+  const char* key;           /* dotted when nested, as in "keys.count"; NULL ends a table */
+  const char* default_value; /* YAML, or NULL for none */
+  const char* help;
+} ll_option;
+
+/* `loadline PLUGIN NAME ARGS...`. argv[0] is NAME; the result is the exit code. */
+typedef struct ll_command {
+  const char* name; /* NULL ends a table */
+  const char* help;
+  int (*run)(int argc, const char* const* argv);
+} ll_command;
+
+/* What the host must know to drive a workload. Zero asks for the default. */
+typedef struct ll_traits {
+  uint32_t size;
+  uint32_t default_port;           /* for a server given without one; default: it must have one */
+  uint32_t default_clients;        /* when the spec has no load.clients; default 1 */
+  uint32_t activities_per_client;  /* how many may overlap: the pipeline depth; default 1 */
+  uint32_t descriptors_per_client; /* default: one for each server */
+  uint32_t prepare_clients;        /* clients on each worker while preparing; default 1 */
+  uint32_t prepare_activities_per_client; /* default 1 */
+  bool prepare_before_load;               /* run and search prepare first */
+  uint64_t prepare_steps;                 /* one activity each; the host divides them up */
+  const char* arrival_name;               /* plural, as in "req/s"; default "req" */
+} ll_traits;
+
+typedef struct ll_worker_info {
+  uint32_t size;
+  uint32_t index; /* among the `count` workers of all machines */
+  uint32_t count;
+  uint32_t client_count; /* on this worker */
+  uint32_t activities_per_client;
+  uint32_t server_count;
+  const char* const* servers; /* "host:port"; valid as long as the worker */
+  uint64_t seed;
+  ll_ns timeout;
+  bool preparing;
+} ll_worker_info;
+
+typedef struct ll_client_info {
+  uint32_t size;
+  uint64_t index; /* among the `count` clients of all machines */
+  uint64_t count;
+  uint64_t seed;
+} ll_client_info;
+
+typedef struct ll_activity_info {
+  uint32_t size;
+  ll_ns due;
+  uint64_t step; /* while preparing: which of the prepare_steps this is */
+} ll_activity_info;
+
+typedef struct ll_connection_options {
+  uint32_t size;
+  uint32_t server;   /* index into ll_worker_info.servers */
+  bool on_first_use; /* connect at the first write, not before the trial starts */
+  void* user;
+  /* Returns how many bytes it used. The rest is offered again, with what follows it.
+   * `data` is valid during the call. */
+  size_t (*on_data)(void* user, const char* data, size_t size);
+  /* The connection broke or could not be made. Unsent and unused bytes are gone. */
+  void (*on_close)(void* user, const char* cause);
+} ll_connection_options;
+
+typedef struct ll_host {
+  uint32_t size;
+  uint32_t interface_version;
+
+  /* Reading the spec. A function that returns false or NULL for a value that it was asked to
+   * convert has recorded the fault, with its line: return NULL from workload_create. */
+  ll_node_kind (*node_kind)(const ll_node* node);
+  const char* (*node_key)(const ll_node* node); /* its name in the map that holds it */
+  size_t (*node_size)(const ll_node* node);
+  const ll_node* (*node_at)(const ll_node* node, size_t index);
+  const ll_node* (*node_find)(const ll_node* node, const char* key); /* NULL if absent */
+  const char* (*read_text)(ll_setup* setup, const ll_node* node);
+  const char* (*read_path)(ll_setup* setup, const ll_node* node); /* relative to the spec */
+  bool (*read_flag)(ll_setup* setup, const ll_node* node, bool* value);
+  bool (*read_integer)(ll_setup* setup, const ll_node* node, uint64_t least, uint64_t most,
+                       uint64_t* value);
+  bool (*read_quantity)(ll_setup* setup, const ll_node* node, ll_unit unit, double* value);
+  /* `names` ends with NULL, here and in allow_keys. */
+  bool (*read_choice)(ll_setup* setup, const ll_node* node, const char* const* names,
+                      size_t* index);
+  const ll_distribution* (*read_distribution)(ll_setup* setup, const ll_node* node, ll_unit unit);
+  /* Demands a map with no keys but these. */
+  bool (*allow_keys)(ll_setup* setup, const ll_node* node, const char* const* names);
+  /* Say what is wrong and what would be right. A NULL node stands for `workload`. */
+  void (*reject)(ll_setup* setup, const ll_node* node, const char* message);
+  void (*warn)(ll_setup* setup, const ll_node* node, const char* message);
+
+  /* Declaring what the report holds. Each returns the id to record with.
+   * `weight` is how often an arrival starts with this operation, relative to the others; arrivals
+   * that never start are shared out by it. */
+  uint32_t (*declare_operation)(ll_setup* setup, const char* name, double weight);
+  uint32_t (*declare_counter)(ll_setup* setup, const char* name);
+  uint32_t (*declare_metric)(ll_setup* setup, const char* name, ll_unit unit);
+  void (*declare_traits)(ll_setup* setup, const ll_traits* traits);
+  uint32_t (*server_count)(const ll_setup* setup);
+
+  /* The value, never negative, below which `share` of the draws lie. A uniform share gives a
+   * draw; a hash gives a stable one; 0 and 1 give the bounds, of which the upper may be infinite. */
+  double (*quantile)(const ll_distribution* distribution, double share);
+
+  /* A counter's total in the trial that has just ended; zero at other moments. */
+  uint64_t (*inspect_counter)(const ll_inspection* inspection, uint32_t counter);
+  /* Shown to the user, and kept in the report. */
+  void (*inspect_warn)(ll_inspection* inspection, const char* message);
+
+  /* When the event being handled happened: a timer was due, or a reply reached this machine. */
+  ll_ns (*event_time)(ll_worker* worker);
+  /* Ends the trial as invalid: the plugin cannot go on, or this machine ran out of something. */
+  void (*abort_trial)(ll_worker* worker, const char* reason);
+
+  /* Frees the client for its next activity. Call it once for every activity_start. */
+  void (*activity_finish)(ll_activity* activity);
+
+  /* Starts timing an operation from `due`: the activity's for its first operation, otherwise a
+   * planned time or event_time. `activity` is NULL for work in the background. */
+  ll_operation* (*operation_begin)(ll_client* client, ll_activity* activity, uint32_t kind,
+                                   ll_ns due);
+  void (*operation_set_timeout)(ll_operation* operation, ll_ns timeout);
+  /* Marks the request as sent now. connection_write does this by itself. */
+  void (*operation_sent)(ll_operation* operation);
+  /* `error` is NULL for success, or a short cause by which the report groups errors. */
+  void (*operation_finish)(ll_operation* operation, const char* error);
+
+  /* Both count if `due`, usually an operation's, lies in the measurement window. */
+  void (*count)(ll_worker* worker, uint32_t counter, ll_ns due, uint64_t amount);
+  void (*observe)(ll_worker* worker, uint32_t metric, ll_ns due, double value);
+
+  /* A stream to a server. After any close, the next write connects again, with back-off. */
+  ll_connection* (*connection_create)(ll_worker* worker, const ll_connection_options* options);
+  /* Copies the bytes. What one event writes goes out in one system call. `operation` may be
+   * NULL. */
+  void (*connection_write)(ll_connection* connection, const char* data, size_t size,
+                           ll_operation* operation);
+  /* Does not call on_close. `broken` resets the connection and counts towards back-off. */
+  void (*connection_close)(ll_connection* connection, bool broken);
+
+  ll_timer* (*timer_create)(ll_worker* worker, void (*on_time)(void* user), void* user);
+  void (*timer_set)(ll_timer* timer, ll_ns time); /* fires once; replaces an earlier time */
+  void (*timer_cancel)(ll_timer* timer);
+
+  /* Watches a descriptor that the plugin owns for LL_READABLE and LL_WRITABLE, level-triggered.
+   * Pass no events before closing it. Returns false if it cannot be watched. */
+  bool (*watch)(ll_worker* worker, int descriptor, uint32_t events,
+                void (*on_ready)(void* user, int descriptor, uint32_t events), void* user);
+} ll_host;
+
+typedef struct ll_plugin {
+  uint32_t size;
+  uint32_t interface_version; /* LL_INTERFACE_VERSION */
+  const char* name;
+  const char* summary;
+  const ll_option* options;   /* may be NULL */
+  const ll_command* commands; /* may be NULL */
+
+  /* Validates the options and declares operations. Sends nothing. NULL means failure. */
+  void* (*workload_create)(ll_setup* setup, const ll_node* options);
+  void (*workload_destroy)(void* workload);
+  /* Workers and their clients are made afresh for each trial. NULL aborts it. */
+  void* (*worker_create)(const void* workload, ll_worker* worker, const ll_worker_info* info);
+  void (*worker_destroy)(void* worker);
+  void* (*client_create)(void* worker, ll_client* client, const ll_client_info* info);
+  /* May come in mid-activity. The host has then accounted for the open operations. */
+  void (*client_destroy)(void* client);
+  void (*activity_start)(void* client, ll_activity* activity, const ll_activity_info* info);
+  /* The host has recorded a timeout. The plugin still finishes the operation, now or when a late
+   * reply comes; that records nothing more. May be NULL. */
+  void (*operation_expired)(void* client, ll_operation* operation);
+  /* Looks for what would spoil a measurement. On the main thread, while no worker runs. May be
+   * NULL. */
+  void (*inspect)(void* workload, ll_inspection* inspection, ll_moment moment);
+} ll_plugin;
+
+/* The one symbol that a plugin exports. Both tables live as long as the library. It must call no
+ * host function: the host may be older than the plugin, and checks that afterwards. */
+__attribute__((visibility("default"))) const ll_plugin* loadline_plugin(const ll_host* host);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*,readability-identifier-naming) */
+
+#endif

@@ -1,0 +1,126 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <utility>
+
+#include "loadline/sdk/setup.hpp"
+
+// What a worker lends, in callback style. ll_host in plugin.h states the contracts.
+namespace loadline::sdk {
+
+/// One thread of one trial. It outlives the plugin's worker and clients.
+class Worker {
+ public:
+  Worker(ll_worker* handle, const ll_worker_info& info)
+      : handle_(handle), info_(info), random_(info.seed) {}
+
+  [[nodiscard]] ll_worker* handle() const { return handle_; }
+  [[nodiscard]] const ll_worker_info& info() const { return info_; }
+  Random& random() { return random_; }
+  [[nodiscard]] ll_ns event_time() const { return host().event_time(handle_); }
+
+  void count(CounterId counter, ll_ns due, std::uint64_t amount = 1) {
+    host().count(handle_, static_cast<std::uint32_t>(counter), due, amount);
+  }
+  void observe(MetricId metric, ll_ns due, double value) {
+    host().observe(handle_, static_cast<std::uint32_t>(metric), due, value);
+  }
+
+ private:
+  ll_worker* handle_;
+  ll_worker_info info_;
+  Random random_;
+};
+
+/// What one arrival starts. A plain handle: copies stand for the same activity.
+struct Activity {
+  ll_activity* handle = nullptr;
+  ll_ns due = 0;
+  std::uint64_t step = 0;  ///< While preparing.
+
+  /// A client with `start` calls this once. For one with `run`, the SDK does.
+  void finish() const { host().activity_finish(handle); }
+};
+
+/// One timed request. A plain handle, which is finished once.
+struct Operation {
+  ll_operation* handle = nullptr;
+  ll_ns due = 0;
+
+  void set_timeout(ll_ns timeout) const { host().operation_set_timeout(handle, timeout); }
+  void mark_sent() const { host().operation_sent(handle); }
+  /// `error` is null for success.
+  void finish(const char* error = nullptr) const { host().operation_finish(handle, error); }
+};
+
+/// Calls back once for each time that it is set.
+class Timer {
+ public:
+  Timer(Worker& worker, std::function<void()> on_time)
+      : worker_(worker.handle()),
+        on_time_(std::move(on_time)),
+        handle_(host().timer_create(worker_, &fire, this)) {}
+  Timer(const Timer&) = delete;
+  Timer& operator=(const Timer&) = delete;
+  ~Timer() { cancel(); }
+
+  void set(ll_ns time) { host().timer_set(handle_, time); }
+  void cancel() { host().timer_cancel(handle_); }
+
+ private:
+  static void fire(void* self) {
+    auto& timer = *static_cast<Timer*>(self);
+    detail::guarded(timer.worker_, timer.on_time_);
+  }
+
+  ll_worker* worker_;
+  std::function<void()> on_time_;
+  ll_timer* handle_;
+};
+
+/// A connection to a server. `Owner` has `size_t on_data(std::string_view)` and
+/// `void on_close(const char* cause)`. Keep it as long as its client: the host frees it with the
+/// worker.
+template <class Owner>
+class Connection {
+ public:
+  /// Of `options`, the size, user and callbacks are filled in here.
+  Connection(Worker& worker, Owner& owner, ll_connection_options options)
+      : worker_(worker.handle()), owner_(owner) {
+    options.size = sizeof options;
+    options.user = this;
+    options.on_data = &deliver;
+    options.on_close = &report_close;
+    handle_ = host().connection_create(worker_, &options);
+  }
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+  ~Connection() { close(); }
+
+  void write(std::string_view bytes, Operation operation = {}) {
+    host().connection_write(handle_, bytes.data(), bytes.size(), operation.handle);
+  }
+  void close() { host().connection_close(handle_, false); }
+  /// Closes a connection that is out of step or silent.
+  void reset() { host().connection_close(handle_, true); }
+
+ private:
+  static std::size_t deliver(void* user, const char* data, std::size_t size) {
+    auto& self = *static_cast<Connection*>(user);
+    std::size_t used = size;
+    detail::guarded(self.worker_, [&] { used = self.owner_.on_data({data, size}); });
+    return used;
+  }
+  static void report_close(void* user, const char* cause) {
+    auto& self = *static_cast<Connection*>(user);
+    detail::guarded(self.worker_, [&] { self.owner_.on_close(cause); });
+  }
+
+  ll_worker* worker_;
+  Owner& owner_;
+  ll_connection* handle_ = nullptr;
+};
+
+}  // namespace loadline::sdk

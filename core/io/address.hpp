@@ -1,0 +1,57 @@
+#pragma once
+
+#include <sys/socket.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/io/clock.hpp"
+#include "core/io/descriptor.hpp"
+
+namespace loadline {
+
+/// A server as users name it.
+struct ServerName {
+  std::string host;
+  std::uint16_t port = 0;
+
+  /// "host:port", with brackets around an IPv6 host.
+  [[nodiscard]] std::string text() const;
+};
+
+/// Takes "host:port" and "[v6]:port"; the port may be left out if `default_port` is not zero.
+std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port);
+
+struct Address {
+  sockaddr_storage storage{};
+  socklen_t length = 0;
+
+  [[nodiscard]] const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
+};
+
+/// A server that load can be sent to.
+struct Server {
+  std::string name;
+  Address address;
+};
+
+/// Every address of a name. Throws std::runtime_error with the resolver's reason.
+std::vector<Address> resolve(const ServerName& name);
+
+/// A non-blocking stream socket on which a connect is under way, or the errno that stopped it.
+struct ConnectAttempt {
+  Descriptor socket;
+  int error = 0;
+};
+ConnectAttempt begin_connect(const Address& address);
+
+/// How a connect ended, once its socket is writable: an errno, or zero.
+int connect_result(int socket);
+
+/// Connects and hangs up. Returns an errno, or zero.
+int try_connect(const Address& address, Nanos timeout);
+
+}  // namespace loadline

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/io/clock.hpp"
+
+struct ll_activity {};
+
+namespace loadline {
+
+class Worker;
+
+/// A place on a virtual client for one activity at a time.
+///
+/// Beside real times it keeps ideal ones: when things would have happened if the generator had
+/// never been late and the server had taken as long over each request. A backlog that exists only in
+/// real time is the generator's, however long after the delay it is worked off.
+struct Activity : ll_activity {
+  Worker* worker = nullptr;
+  std::uint32_t client = 0;  ///< Among this worker's.
+  bool running = false;
+  bool has_operation = false;
+  Nanos due = 0;
+  Nanos ready = 0;  ///< Due, and a place was free.
+  Nanos ideal_start = 0;
+  Nanos think_time = 0;  ///< That came before it.
+  Nanos behind = 0;      ///< Real time less ideal time, as of its latest operation.
+  Nanos dropped_work_seen = 0;
+  std::uint64_t step = 0;
+};
+
+}  // namespace loadline

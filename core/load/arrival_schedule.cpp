@@ -1,0 +1,37 @@
+#include "core/load/arrival_schedule.hpp"
+
+#include <algorithm>
+
+namespace loadline {
+
+ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::uint64_t seed,
+                                 Nanos start)
+    : gaps_(load.gaps), random_(seed), next_(start) {
+  // Even gaps interleave only if the workers' rates are equal.
+  const bool is_even = gaps_.quantile(0) == gaps_.quantile(1);
+  const double part = is_even ? 1.0 / share.count
+                              : static_cast<double>(share.part_of(load.clients)) /
+                                    static_cast<double>(load.clients);
+  const double rate = load.rate.value_or(1) * part;
+  constexpr double kMostDropDrawsPerSecond = 500'000;
+  drop_stride_ = 1 + static_cast<std::uint64_t>(rate / kMostDropDrawsPerSecond);
+  nanos_per_gap_unit_ = kSecond / rate / gaps_.mean();
+  if (is_even) {
+    move_by(kSecond / rate * (share.index + 0.5) / share.count);
+  } else {
+    advance();
+  }
+}
+
+void ArrivalSchedule::advance(std::uint64_t arrivals) {
+  move_by(gaps_.quantile(random_.share()) * nanos_per_gap_unit_ * static_cast<double>(arrivals));
+}
+
+void ArrivalSchedule::move_by(double nanos) {
+  fraction_ += std::min(nanos, static_cast<double>(4 * kLongestDuration));
+  const auto whole = static_cast<Nanos>(fraction_);
+  fraction_ -= static_cast<double>(whole);
+  next_ += whole;
+}
+
+}  // namespace loadline

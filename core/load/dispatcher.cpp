@@ -1,0 +1,141 @@
+#include "core/load/dispatcher.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/load/random.hpp"
+
+namespace loadline {
+namespace {
+
+std::vector<double> weights_of(const Figures& figures) {
+  std::vector<double> weights;
+  weights.reserve(figures.operations.size());
+  for (const Figures::Operation& operation : figures.operations) weights.push_back(operation.weight);
+  if (std::ranges::max(weights) <= 0) weights.front() = 1;
+  return weights;
+}
+
+}  // namespace
+
+Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& figures,
+                       Recorder& recorder, Worker* worker)
+    : plan_(plan),
+      share_(share),
+      recorder_(recorder),
+      activities_(share.part_of(plan.load.clients) * plan.activities_per_client),
+      random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
+      unsent_kinds_(weights_of(figures)),
+      steps_left_(std::numeric_limits<std::uint64_t>::max()) {
+  if (plan.prepare_steps) {
+    next_step_ = share.first_of(*plan.prepare_steps);
+    steps_left_ = share.part_of(*plan.prepare_steps);
+  }
+  const std::uint64_t clients = share.part_of(plan.load.clients);
+  for (std::size_t index = 0; index < activities_.size(); ++index) {
+    activities_[index].worker = worker;
+    activities_[index].client = static_cast<std::uint32_t>(index % clients);
+  }
+}
+
+void Dispatcher::begin(Nanos start, Nanos end) {
+  end_ = end;
+  if (plan_.load.rate) schedule_.emplace(plan_.load, share_, random_.bits(), start);
+  Nanos free_since = start - std::ssize(activities_);
+  for (Activity& activity : activities_) {
+    activity.ready = start;
+    // Thinking clients start part-way through a think time, not all at once.
+    const double first_wait = static_cast<double>(draw_think_time()) * random_.share();
+    free_.push({schedule_ ? free_since++ : start + static_cast<Nanos>(first_wait), &activity});
+  }
+}
+
+Activity* Dispatcher::take(Nanos now) {
+  if (next_due() > now) return nullptr;
+  Activity* activity = free_.top().activity;
+  if (schedule_) {
+    activity = take_arrival(*schedule_, now);
+    if (activity == nullptr) return nullptr;
+  } else {
+    activity->due = activity->ready = activity->ideal_start = free_.top().time;
+  }
+  free_.pop();
+  --steps_left_;
+  activity->step = next_step_++;
+  activity->running = true;
+  activity->has_operation = false;
+  activity->behind = last_behind_ = now - activity->ideal_start;
+  return activity;
+}
+
+Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
+  Activity& activity = *free_.top().activity;
+  const auto ideal_start = [&] {
+    const Nanos ideal_free = free_.top().time + dropped_work_ - activity.dropped_work_seen;
+    return std::max(schedule.next(), std::min(ideal_free, now));
+  };
+  while (schedule.next() < std::min(end_, now - plan_.load.timeout)) {
+    const std::uint64_t times = schedule.drop_stride();
+    record_unsent(schedule.next(), plan_.load.timeout, ideal_start() - schedule.next(), times);
+    const Nanos work = last_hold_ * static_cast<Nanos>(times) / std::ssize(activities_);
+    dropped_work_ = std::min(dropped_work_ + work, kNever);
+    schedule.advance(times);
+  }
+  if (next_due() > now) return nullptr;
+  activity.due = schedule.next();
+  activity.ready = std::max(activity.ready, activity.due);
+  activity.ideal_start = ideal_start();
+  activity.dropped_work_seen = dropped_work_;
+  schedule.advance();
+  return &activity;
+}
+
+void Dispatcher::release(Activity& activity, Nanos now) {
+  activity.running = false;
+  activity.ready = now;
+  if (schedule_) {
+    const Nanos ideal_end = std::max(now - activity.behind, activity.ideal_start);
+    last_hold_ = ideal_end - activity.ideal_start;
+    free_.push({ideal_end, &activity});
+  } else {
+    activity.think_time = draw_think_time();
+    free_.push({now + activity.think_time, &activity});
+  }
+}
+
+bool Dispatcher::has_backlog() const {
+  return schedule_ ? schedule_->next() < end_ : next_due() != kNever;
+}
+
+void Dispatcher::drop_backlog(Nanos now) {
+  const auto wait_since = [&](Nanos due) {
+    return std::clamp<Nanos>(now - due, 0, plan_.load.timeout);
+  };
+  while (schedule_ && has_backlog()) {
+    const Nanos due = schedule_->next();
+    record_unsent(due, wait_since(due), now - due - last_behind_, schedule_->drop_stride());
+    schedule_->advance(schedule_->drop_stride());
+  }
+  for (; has_backlog(); free_.pop()) record_unsent(next_due(), wait_since(next_due()), 0, 1);
+}
+
+void Dispatcher::record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times) {
+  Sample sample;
+  sample.kind = static_cast<std::uint32_t>(unsent_kinds_.pick(random_));
+  sample.outcome = Outcome::kUnsent;
+  sample.counted = recorder_.schedule(sample.kind, due, times);
+  sample.generator_fault = ideal_wait < wait / 2;
+  sample.waited_for_client = ideal_wait > 0;
+  sample.times = times;
+  sample.due = due;
+  sample.latency = wait;
+  sample.net_latency = std::clamp<Nanos>(ideal_wait, 0, wait);
+  recorder_.record(sample);
+}
+
+Nanos Dispatcher::draw_think_time() {
+  const double nanos = plan_.load.think_time.quantile(random_.share());
+  return static_cast<Nanos>(std::min(nanos, static_cast<double>(kLongestDuration)));
+}
+
+}  // namespace loadline

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <optional>
+#include <queue>
+#include <vector>
+
+#include "core/load/activity.hpp"
+#include "core/load/arrival_schedule.hpp"
+#include "core/stats/recorder.hpp"
+
+namespace loadline {
+
+/// Decides which client starts an activity when, in an open or a closed loop. It is told the time.
+///
+/// In an open loop an arrival takes the place that has been free longest. If none is, it waits;
+/// after a whole timeout it is dropped as unsent.
+class Dispatcher {
+ public:
+  /// The references outlive the dispatcher. `worker` is only passed on to the activities.
+  Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& figures, Recorder& recorder,
+             Worker* worker);
+
+  /// Arrivals come due in [start, end).
+  void begin(Nanos start, Nanos end);
+  void end_at(Nanos end) { end_ = end; }
+
+  /// When take() will next give an activity, unless one is released first; or kNever.
+  [[nodiscard]] Nanos next_due() const {
+    if (free_.empty() || steps_left_ == 0) return kNever;
+    const Nanos due = schedule_ ? schedule_->next() : free_.top().time;
+    return due < end_ ? due : kNever;
+  }
+  /// The next activity to start, if one is due.
+  Activity* take(Nanos now);
+  void release(Activity& activity, Nanos now);
+
+  /// Whether something that is due before the end has yet to start.
+  [[nodiscard]] bool has_backlog() const;
+  [[nodiscard]] bool all_steps_done() const {
+    return steps_left_ == 0 && free_.size() == activities_.size();
+  }
+  /// Records the backlog as unsent.
+  void drop_backlog(Nanos now);
+
+ private:
+  struct FreePlace {
+    Nanos time;  ///< Open loop: when it ideally came free. Closed loop: when it is next due.
+    Activity* activity;
+    bool operator<(const FreePlace& other) const { return time > other.time; }
+  };
+
+  Activity* take_arrival(ArrivalSchedule& schedule, Nanos now);
+  void record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times);
+  Nanos draw_think_time();
+
+  const TrialPlan& plan_;
+  WorkerShare share_;
+  Recorder& recorder_;
+  std::vector<Activity> activities_;
+  std::priority_queue<FreePlace> free_;
+  std::optional<ArrivalSchedule> schedule_;
+  sdk::Random random_;
+  sdk::WeightedChoice unsent_kinds_;
+  Nanos end_ = 0;
+  std::uint64_t next_step_ = 0;
+  std::uint64_t steps_left_;
+  Nanos last_hold_ = 0;    ///< How long the latest activity ideally kept its place.
+  Nanos last_behind_ = 0;  ///< How late the latest activity started, against ideal time.
+  /// Ideally, dropped arrivals would have been served too. This is each place's part of that work.
+  Nanos dropped_work_ = 0;
+};
+
+}  // namespace loadline

@@ -1,0 +1,127 @@
+#include "core/load/operations.hpp"
+
+#include <algorithm>
+
+namespace loadline {
+
+Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint32_t kind,
+                             Nanos due) {
+  if (free_.empty()) [[unlikely]] {
+    free_.push_back(&pool_.emplace_back());
+    free_.back()->worker = worker_;
+  }
+  Operation& operation = *free_.back();
+  free_.pop_back();
+  due = std::min(due, time_.now());
+  const bool leads = activity != nullptr && !activity->has_operation && activity->due == due;
+  if (activity != nullptr) activity->has_operation = true;
+  operation.activity = activity;
+  operation.client = client;
+  operation.kind = kind;
+  operation.state = Operation::State::kOpen;
+  operation.counted = recorder_.schedule(kind, due);
+  operation.due = due;
+  operation.ready = leads ? activity->ready : due;
+  operation.ideal_start = leads ? activity->ideal_start : due;
+  operation.think_time = leads ? activity->think_time : 0;
+  operation.stamp.carrier = nullptr;
+  operation.stamp.mark_attempted(time_);
+  set_timeout(operation, timeout_);
+  return operation;
+}
+
+void Operations::set_timeout(Operation& operation, Nanos timeout) {
+  operation.timeout = timeout;
+  next_expiry_ = std::min(next_expiry_, operation.deadline());
+}
+
+void Operations::finish(Operation& operation, const char* error) {
+  if (operation.state == Operation::State::kOpen) {
+    // The kernel's timestamp misses a stall of ours that held the reply up, as when it filled the
+    // receive window. So a stall is never charged to the server.
+    const Nanos stalled = time_.stalled() - operation.stamp.stalled;
+    const Nanos arrived = std::max(std::min(time_.event_time(), time_.now() - stalled),
+                                   operation.stamp.attempted);
+    const Outcome outcome = arrived > operation.deadline() ? Outcome::kTimeout
+                            : error != nullptr             ? Outcome::kError
+                                                           : Outcome::kOk;
+    record(operation, outcome, error, arrived);
+  }
+  operation.state = Operation::State::kFree;
+  operation.stamp.carrier = nullptr;
+  free_.push_back(&operation);
+}
+
+void Operations::record(Operation& operation, Outcome outcome, const char* error, Nanos arrived) {
+  const Nanos now = time_.now();
+  const Nanos attempted = operation.stamp.attempted;
+  const Nanos server_time = arrived - attempted;
+  const Nanos ideal_wait = operation.ideal_start - operation.due;
+
+  Sample sample;
+  sample.kind = operation.kind;
+  sample.outcome = outcome;
+  sample.counted = operation.counted;
+  sample.waited_for_client = ideal_wait > 0;
+  sample.due = operation.due;
+  sample.ended = now;
+  sample.latency = now - operation.due;
+  sample.service_time = now - operation.stamp.sent;
+  // If an on-time generator would have had a free client, all of the wait is ours.
+  sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : operation.due);
+  sample.read_lag = now - arrived;
+  sample.own_wait = attempted - operation.ready + sample.read_lag;
+  sample.other_wait = server_time + operation.think_time;
+  // What we send after a stall goes in a burst of our making, which slows the server in its turn.
+  const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
+  sample.net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst);
+  if (outcome == Outcome::kError) sample.cause = error;
+  if (outcome == Outcome::kTimeout) {
+    const bool ran_out = server_time >= operation.timeout;
+    sample.latency = std::min(sample.latency, operation.timeout);
+    sample.service_time = ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
+    sample.net_latency = ran_out ? sample.latency : std::min(sample.net_latency, sample.latency);
+    sample.generator_fault = sample.net_latency < sample.latency / 2;
+  }
+  recorder_.record(sample);
+
+  operation.state = Operation::State::kRecorded;
+  if (operation.activity != nullptr && operation.activity->due <= operation.due) {
+    operation.activity->behind = attempted - operation.ideal_start + sample.read_lag;
+  }
+}
+
+// A scan, not a timer for each operation: requests that are answered then cost nothing.
+void Operations::expire(Nanos time, const std::function<void(Operation&)>& on_expired) {
+  next_expiry_ = kNever;
+  // By index: on_expired may begin operations.
+  for (std::size_t index = 0; index < pool_.size(); ++index) {  // NOLINT(modernize-loop-convert)
+    Operation& operation = pool_[index];
+    if (operation.state != Operation::State::kOpen) continue;
+    const Nanos deadline = operation.deadline() + time_.stalled() - operation.stamp.stalled;
+    if (deadline <= time) {
+      record(operation, Outcome::kTimeout, nullptr, operation.deadline());
+      on_expired(operation);
+    } else {
+      const Nanos least_pause = std::min(operation.timeout / 64, 10 * kMillisecond);
+      next_expiry_ = std::min(next_expiry_, std::max(deadline, time + least_pause));
+    }
+  }
+}
+
+void Operations::abandon_all() {
+  for (Operation& operation : pool_) {
+    if (operation.state != Operation::State::kOpen) continue;
+    const Nanos stalled = time_.stalled() - operation.stamp.stalled;
+    record(operation, Outcome::kTimeout, nullptr,
+           std::max(time_.now() - stalled, operation.stamp.attempted));
+  }
+}
+
+bool Operations::any_open_due_before(Nanos time) const {
+  return std::ranges::any_of(pool_, [&](const Operation& operation) {
+    return operation.state == Operation::State::kOpen && operation.due < time;
+  });
+}
+
+}  // namespace loadline

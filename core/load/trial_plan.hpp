@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/io/clock.hpp"
+#include "core/load/distribution.hpp"
+#include "core/stats/qos_rule.hpp"
+
+namespace loadline {
+
+/// A spec's `load`. Rate and clients are for all workers together.
+struct LoadPlan {
+  std::optional<double> rate;  ///< Arrivals per second; none for a closed loop.
+  /// The shape of the gaps between arrivals, at any scale.
+  Distribution gaps{Distribution::Family::kExponential, 0, 1};
+  Distribution think_time;
+  std::uint64_t clients = 1;
+  std::uint32_t threads = 1;
+  std::vector<int> cpus;  ///< Worker i runs on cpus[i % size]; empty leaves them unpinned.
+  Nanos warmup = 0;
+  Nanos duration = kSecond;
+  Nanos cooldown = 0;
+  Nanos timeout = kSecond;
+  Nanos spin = 0;  ///< How long before a send to stop sleeping.
+  std::uint64_t seed = 0;
+};
+
+struct TrialPlan {
+  LoadPlan load;
+  std::vector<QosRule> qos;
+  std::uint32_t activities_per_client = 1;
+  std::uint64_t number = 0;  ///< With the seed, it picks the trial's random streams.
+  bool cut_when_hopeless = false;
+  /// If set, the trial prepares data: it runs so many steps, however long they take.
+  std::optional<std::uint64_t> prepare_steps;
+};
+
+/// One worker's place among all workers.
+struct WorkerShare {
+  std::uint32_t index = 0;
+  std::uint32_t count = 1;
+
+  /// This worker's part of `total` things is [first_of(total), end_of(total)).
+  [[nodiscard]] std::uint64_t first_of(std::uint64_t total) const { return boundary(total, index); }
+  [[nodiscard]] std::uint64_t end_of(std::uint64_t total) const {
+    return boundary(total, index + 1);
+  }
+  [[nodiscard]] std::uint64_t part_of(std::uint64_t total) const {
+    return end_of(total) - first_of(total);
+  }
+
+ private:
+  [[nodiscard]] std::uint64_t boundary(std::uint64_t total, std::uint64_t worker) const {
+    return total / count * worker + total % count * worker / count;
+  }
+};
+
+}  // namespace loadline

@@ -1,0 +1,241 @@
+#include "core/load/worker.hpp"
+
+#include <algorithm>
+
+#include "core/load/random.hpp"
+#include "core/stats/qos.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr Nanos kHousekeepingInterval = 10 * kMillisecond;
+/// More at once would overflow a server's listen queue, and each lost SYN costs a second.
+constexpr std::size_t kMostPendingConnects = 64;
+/// Activities started in a row before their writes go out and replies get a turn.
+constexpr int kMostStartsAtOnce = 256;
+/// How long a trial that was stopped early waits for what it had begun.
+constexpr Nanos kDrainAfterStop = kSecond;
+
+}  // namespace
+
+Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& status)
+    : trial_(trial),
+      plugin_(trial.workload.plugin()),
+      share_(share),
+      status_(status),
+      recorder_(trial.workload.figures(), trial.plan.qos, trial.plan.load.duration,
+                trial.plan.load.timeout, share.part_of(trial.plan.load.clients)),
+      dispatcher_(trial.plan, share, trial.workload.figures(), recorder_, this),
+      operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
+  recorder_.account().index = share.index;
+  for (const Server& server : trial.servers) server_names_.push_back(server.name.c_str());
+}
+
+Worker::~Worker() {
+  for (const Client& client : clients_) {
+    if (client.plugin_state != nullptr) plugin_.client_destroy(client.plugin_state);
+  }
+  if (plugin_state_ != nullptr) plugin_.worker_destroy(plugin_state_);
+}
+
+Measurements Worker::run() {
+  create_clients();
+  wait_for_start();
+  if (!stopping_) offer_load();
+  operations_.abandon_all();
+  dispatcher_.drop_backlog(loop_.time().now());
+  account_for_window();
+  keep_house();
+
+  Measurements& measured = recorder_.measurements();
+  measured.connections_lost = network_.connections_lost;
+  measured.connects_failed = network_.connects_failed;
+  if (!network_.shortage.empty()) measured.add_fault(network_.shortage);
+  return recorder_.finish();
+}
+
+void Worker::create_clients() {
+  const TrialPlan& plan = trial_.plan;
+  const LoadPlan& load = plan.load;
+  const ll_worker_info info{
+      .size = sizeof info,
+      .index = share_.index,
+      .count = share_.count,
+      .client_count = static_cast<std::uint32_t>(share_.part_of(load.clients)),
+      .activities_per_client = plan.activities_per_client,
+      .server_count = static_cast<std::uint32_t>(server_names_.size()),
+      .servers = server_names_.data(),
+      .seed = derive_seed(load.seed, plan.number, Stream::kWorker, share_.index),
+      .timeout = load.timeout,
+      .preparing = plan.prepare_steps.has_value()};
+  plugin_state_ = plugin_.worker_create(trial_.workload.state(), this, &info);
+  if (plugin_state_ == nullptr) abort("it could not create a worker");
+
+  // A server that accepts nothing holds up the start once, not once for each batch of clients.
+  Nanos patience = std::clamp(load.timeout, 2 * kSecond, 10 * kSecond);
+  const auto wait_while = [&](const auto& pending) {
+    const Nanos until = loop_.refresh() + patience;
+    while (pending() && !stopping_ && loop_.time().now() < until) turn(until);
+    if (pending()) patience = 0;
+  };
+  for (std::uint32_t index = 0; index < info.client_count && !stopping_; ++index) {
+    const std::uint64_t number = share_.first_of(load.clients) + index;
+    const ll_client_info client_info{sizeof client_info, number, load.clients,
+                                     derive_seed(load.seed, plan.number, Stream::kClient, number)};
+    Client& client = clients_.emplace_back(Client{{}, this, index, nullptr});
+    client.plugin_state = plugin_.client_create(plugin_state_, &client, &client_info);
+    if (client.plugin_state == nullptr) abort("it could not create a client");
+    network_.flush();
+    wait_while([&] { return network_.connecting >= kMostPendingConnects; });
+  }
+  wait_while([&] { return network_.connecting > 0 || operations_.any_open_due_before(kNever); });
+}
+
+void Worker::wait_for_start() {
+  status_.ready = true;
+  while (trial_.control.start == kNever && !stopping_) turn(loop_.time().now() + kMillisecond);
+}
+
+void Worker::offer_load() {
+  const LoadPlan& load = trial_.plan.load;
+  const Nanos start = trial_.control.start;
+  window_start_ = start + load.warmup;
+  window_end_ = trial_.plan.prepare_steps ? kNever : window_start_ + load.duration;
+  load_end_ = window_end_ + load.cooldown;
+  // The last arrival may wait a timeout for a client; what is sent by then gets a moment more.
+  give_up_at_ = load_end_ + load.timeout + std::min(load.timeout, 100 * kMillisecond);
+  recorder_.set_window(window_start_, window_end_);
+  dispatcher_.begin(start, load_end_);
+  next_housekeeping_ = 0;
+  while (!is_done()) {
+    const Nanos next = std::min(dispatcher_.next_due(), loop_.timers().next_time());
+    turn(next - load.spin);
+  }
+}
+
+bool Worker::is_done() const {
+  if (loop_.fetched_until() < load_end_) return dispatcher_.all_steps_done();
+  return loop_.fetched_until() >= give_up_at_ ||
+         (!dispatcher_.has_backlog() && !operations_.any_open_due_before(load_end_));
+}
+
+// The hot path. What is due goes out before each event is handled, so that a batch of replies does
+// not make a send late.
+void Worker::turn(Nanos wake_by) {
+  loop_.wait(std::min({wake_by, loop_.timers().next_time(), operations_.next_expiry(),
+                       next_housekeeping_}));
+  if (loop_.time().now() >= next_housekeeping_) keep_house();
+  do {
+    start_due_activities();
+    network_.flush();
+  } while (loop_.handle_next_event() || loop_.fire_next_timer());
+
+  if (operations_.next_expiry() <= loop_.fetched_until()) {
+    loop_.time().set_event_time(loop_.refresh());
+    operations_.expire(loop_.fetched_until(), [&](Operation& operation) {
+      if (plugin_.operation_expired == nullptr) return;
+      plugin_.operation_expired(clients_[operation.client].plugin_state, &operation);
+    });
+    network_.flush();
+  }
+}
+
+void Worker::start_due_activities() {
+  LoopTime& time = loop_.time();
+  for (int started = 0; started < kMostStartsAtOnce; ++started) {
+    Activity* activity = dispatcher_.take(time.now());
+    if (activity == nullptr) return;
+    time.set_event_time(time.now());
+    const ll_activity_info info{sizeof info, activity->due, activity->step};
+    plugin_.activity_start(clients_[activity->client].plugin_state, activity, &info);
+  }
+}
+
+void Worker::keep_house() {
+  if (const Nanos stop = trial_.control.stop; stop != kNever && !stopping_) follow_stop(stop);
+  const Nanos now = loop_.time().now();
+  if (now >= (phase_ == Phase::kBeforeWindow ? window_start_ : window_end_)) account_for_window();
+  next_housekeeping_ = now + kHousekeepingInterval;
+  for (const Nanos edge : {window_start_, window_end_, load_end_}) {
+    if (edge > now) next_housekeeping_ = std::min(next_housekeeping_, edge);
+  }
+
+  const LiveTotals& live = recorder_.live();
+  status_.ok.store(live.ok, std::memory_order_relaxed);
+  status_.failed.store(live.failed, std::memory_order_relaxed);
+  status_.latency_sum.store(live.latency_sum, std::memory_order_relaxed);
+  if (trial_.plan.cut_when_hopeless && phase_ == Phase::kWindow) status_.hopeless = is_hopeless();
+}
+
+void Worker::follow_stop(Nanos stop) {
+  stopping_ = true;
+  // A worker that learns of the stop late has already counted what was due until now.
+  load_end_ = std::min(load_end_, std::max(stop, loop_.time().now()));
+  window_end_ = std::min(window_end_, load_end_);
+  give_up_at_ = std::min(give_up_at_, load_end_ + kDrainAfterStop);
+  recorder_.set_window(window_start_, window_end_);
+  dispatcher_.end_at(load_end_);
+}
+
+/// Called at both edges of the window: the first call subtracts the running totals, the second adds.
+void Worker::account_for_window() {
+  const LoopTime& time = loop_.time();
+  const bool opens = phase_ == Phase::kBeforeWindow;
+  if (phase_ == Phase::kAfterWindow || (opens && time.now() < window_start_)) return;
+  const Nanos sign = opens ? -1 : 1;
+  WorkerAccount& account = recorder_.account();
+  account.cpu_time += sign * read_clock(CLOCK_THREAD_CPUTIME_ID);
+  account.busy += sign * (time.now() - time.idle() - time.stalled());
+  // Coming late to an edge is a stall: inside the window at its start, outside it at its end.
+  const Nanos late = time.now() - (opens ? window_start_ : window_end_);
+  account.stalled += sign * (time.stalled() - (late >= LoopTime::kStall ? late : 0));
+  phase_ = opens ? Phase::kWindow : Phase::kAfterWindow;
+}
+
+bool Worker::is_hopeless() const {
+  const Nanos elapsed = loop_.time().now() - window_start_;
+  const Nanos planned = trial_.plan.load.duration;
+  // Earlier, the samples so far say too little about how many there will be.
+  if (elapsed < planned / 5) return false;
+  const double growth = static_cast<double>(planned) / static_cast<double>(elapsed);
+  return std::ranges::any_of(trial_.plan.qos, [&](const QosRule& rule) {
+    return loadline::is_hopeless(rule, recorder_.measurements(), growth);
+  });
+}
+
+Connection& Worker::add_connection(const ll_connection_options& options) {
+  return connections_.emplace_back(network_, trial_.servers[options.server].address, options);
+}
+
+Timer& Worker::add_timer(Timer::Callback callback, void* user) {
+  return timers_.emplace_back(loop_.timers(), callback, user);
+}
+
+void Worker::finish_operation(Operation& operation, const char* error) {
+  if (operation.state == Operation::State::kFree) {
+    abort("it finished an operation twice");
+    return;
+  }
+  // Bytes that a connection is delivering have just been timed.
+  if (network_.delivering == nullptr) loop_.refresh();
+  operations_.finish(operation, error);
+}
+
+void Worker::finish_activity(Activity& activity) {
+  if (!activity.running) {
+    abort("it finished an activity twice");
+    return;
+  }
+  dispatcher_.release(activity, loop_.time().now());
+}
+
+void Worker::abort(const std::string& reason) {
+  if (recorder_.measurements().faults.empty()) {
+    recorder_.measurements().add_fault(std::string("The plugin ") + plugin_.name +
+                                       " ended the trial: " + reason);
+  }
+  trial_.control.request_stop(loop_.time().now());
+  if (!stopping_) follow_stop(loop_.time().now());
+}
+
+}  // namespace loadline

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "core/io/connection.hpp"
+#include "core/io/foreign_watches.hpp"
+#include "core/load/dispatcher.hpp"
+#include "core/load/operations.hpp"
+#include "core/load/trial_control.hpp"
+#include "core/plugin/workload.hpp"
+
+struct ll_worker {};
+struct ll_client {};
+
+namespace loadline {
+
+/// All that the workers of a trial have in common. Only `control` is written to.
+struct TrialContext {
+  const Workload& workload;
+  const std::vector<Server>& servers;
+  const TrialPlan& plan;
+  TrialControl& control;
+};
+
+struct Client : ll_client {
+  Worker* worker = nullptr;
+  std::uint32_t index = 0;
+  void* plugin_state = nullptr;
+};
+
+/// One thread's part of one trial: its loop, its clients and its measurements.
+class Worker : public ll_worker {
+ public:
+  Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& status);
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+  ~Worker();
+
+  /// Connects, reports ready, waits for the common start, and runs the trial to its end.
+  Measurements run();
+
+  // What the host table lends to the plugin.
+  [[nodiscard]] const TrialContext& trial() const { return trial_; }
+  EventLoop& loop() { return loop_; }
+  Recorder& recorder() { return recorder_; }
+  Operations& operations() { return operations_; }
+  ForeignWatches& watches() { return watches_; }
+  Connection& add_connection(const ll_connection_options& options);
+  Timer& add_timer(Timer::Callback callback, void* user);
+  void finish_operation(Operation& operation, const char* error);
+  void finish_activity(Activity& activity);
+  void abort(const std::string& reason);
+
+ private:
+  void create_clients();
+  void wait_for_start();
+  void offer_load();
+  [[nodiscard]] bool is_done() const;
+  void turn(Nanos wake_by);
+  void start_due_activities();
+  void keep_house();
+  void follow_stop(Nanos stop);
+  void account_for_window();
+  [[nodiscard]] bool is_hopeless() const;
+
+  TrialContext trial_;
+  const ll_plugin& plugin_;
+  WorkerShare share_;
+  WorkerStatus& status_;
+  Recorder recorder_;
+  EventLoop loop_;
+  Network network_{loop_};
+  ForeignWatches watches_{loop_};
+  Dispatcher dispatcher_;
+  Operations operations_;
+  std::deque<Connection> connections_;
+  std::deque<Timer> timers_;
+  std::vector<const char*> server_names_;
+  void* plugin_state_ = nullptr;
+  std::deque<Client> clients_;
+
+  enum class Phase : std::uint8_t { kBeforeWindow, kWindow, kAfterWindow };
+  Phase phase_ = Phase::kBeforeWindow;
+  bool stopping_ = false;
+  Nanos window_start_ = kNever;
+  Nanos window_end_ = kNever;
+  Nanos load_end_ = kNever;
+  Nanos give_up_at_ = kNever;
+  Nanos next_housekeeping_ = 0;
+};
+
+}  // namespace loadline

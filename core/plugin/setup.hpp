@@ -1,0 +1,42 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/load/distribution.hpp"
+#include "core/spec/node.hpp"
+#include "core/stats/figures.hpp"
+
+struct ll_setup {};
+
+namespace loadline {
+
+/// What a plugin says about a workload, with defaults filled in. See ll_traits.
+struct Traits {
+  std::uint16_t default_port = 0;
+  std::uint64_t default_clients = 1;
+  std::uint32_t activities_per_client = 1;
+  std::uint64_t descriptors_per_client = 1;
+  std::uint32_t prepare_clients = 1;
+  std::uint32_t prepare_activities_per_client = 1;
+  bool prepare_before_load = false;
+  std::uint64_t prepare_steps = 0;
+  std::string arrival_name = "req";
+};
+
+/// Collects what a plugin declares and complains of during workload_create.
+struct Setup : ll_setup {
+  const Node* options = nullptr;  ///< Only during workload_create.
+  std::uint32_t server_count = 0;
+  Figures figures;
+  Traits traits;
+  std::vector<std::string> warnings;
+  std::optional<std::string> fault;  ///< The first one.
+  // Lent to the plugin, so they stay in place.
+  std::deque<Distribution> distributions;
+  std::deque<std::string> paths;
+};
+
+}  // namespace loadline

@@ -1,0 +1,160 @@
+#include <algorithm>
+#include <functional>
+
+#include "core/plugin/growable.hpp"
+#include "core/plugin/host_table.hpp"
+#include "core/plugin/setup.hpp"
+#include "core/spec/distribution_reader.hpp"
+#include "core/spec/values.hpp"
+
+namespace loadline {
+namespace {
+
+Setup& own(ll_setup* setup) { return *static_cast<Setup*>(setup); }
+const Node& own(const ll_node* node) { return *static_cast<const Node*>(node); }
+
+const Node& node_or_options(ll_setup* setup, const ll_node* node) {
+  return node != nullptr ? own(node) : *own(setup).options;
+}
+
+void note_fault(ll_setup* setup, const std::string& fault) {
+  if (!own(setup).fault) own(setup).fault = fault;
+}
+
+/// Runs `read` on the node. A fault is noted and gives false or null, since no exception may reach
+/// the plugin.
+template <class Read>
+auto guarded(ll_setup* setup, const ll_node* node, Read read) -> decltype(read(own(node))) {
+  try {
+    if (node == nullptr) own(setup).options->reject("the plugin read an option that is not set.");
+    return read(own(node));
+  } catch (const std::exception& error) {
+    note_fault(setup, error.what());
+    return {};
+  }
+}
+
+std::vector<std::string> names_until_null(const char* const* names) {
+  std::vector<std::string> all;
+  for (; *names != nullptr; ++names) all.emplace_back(*names);
+  return all;
+}
+
+void add_node_calls(ll_host& host) {
+  host.node_kind = [](const ll_node* node) { return own(node).kind; };
+  host.node_key = [](const ll_node* node) { return own(node).key.c_str(); };
+  host.node_size = [](const ll_node* node) { return own(node).children.size(); };
+  host.node_at = [](const ll_node* node, std::size_t index) -> const ll_node* {
+    return index < own(node).children.size() ? &own(node).children[index] : nullptr;
+  };
+  host.node_find = [](const ll_node* node, const char* key) -> const ll_node* {
+    return node != nullptr ? own(node).find(key) : nullptr;
+  };
+  host.reject = [](ll_setup* setup, const ll_node* node, const char* message) {
+    note_fault(setup, node_or_options(setup, node).describe(message));
+  };
+  host.warn = [](ll_setup* setup, const ll_node* node, const char* message) {
+    own(setup).warnings.push_back(node_or_options(setup, node).describe(message));
+  };
+}
+
+void add_read_calls(ll_host& host) {
+  host.read_text = [](ll_setup* setup, const ll_node* node) {
+    return guarded(setup, node, [](const Node& each) { return read_text(each).c_str(); });
+  };
+  host.read_path = [](ll_setup* setup, const ll_node* node) {
+    return guarded(setup, node, [&](const Node& each) {
+      return own(setup).paths.emplace_back(read_path(each)).c_str();
+    });
+  };
+  host.read_flag = [](ll_setup* setup, const ll_node* node, bool* value) {
+    return guarded(setup, node, [&](const Node& each) {
+      *value = read_flag(each);
+      return true;
+    });
+  };
+  host.read_integer = [](ll_setup* setup, const ll_node* node, std::uint64_t least,
+                         std::uint64_t most, std::uint64_t* value) {
+    return guarded(setup, node, [&](const Node& each) {
+      *value = read_integer(each, least, most);
+      return true;
+    });
+  };
+  host.read_quantity = [](ll_setup* setup, const ll_node* node, ll_unit unit, double* value) {
+    return guarded(setup, node, [&](const Node& each) {
+      *value = read_quantity(each, unit);
+      return true;
+    });
+  };
+  host.read_choice = [](ll_setup* setup, const ll_node* node, const char* const* names,
+                        std::size_t* index) {
+    return guarded(setup, node, [&](const Node& each) {
+      *index = read_choice(each, names_until_null(names));
+      return true;
+    });
+  };
+  host.read_distribution = [](ll_setup* setup, const ll_node* node, ll_unit unit) {
+    return guarded(setup, node, [&](const Node& each) -> const ll_distribution* {
+      return &own(setup).distributions.emplace_back(read_distribution(each, unit));
+    });
+  };
+  host.allow_keys = [](ll_setup* setup, const ll_node* node, const char* const* names) {
+    return guarded(setup, node, [&](const Node& each) {
+      allow_keys(each, names_until_null(names));
+      return true;
+    });
+  };
+}
+
+/// Declaring a name again gives the same id.
+template <class Figure, class Name = std::string Figure::*>
+std::uint32_t declare(std::vector<Figure>& figures, const Figure& figure, Name name) {
+  const auto found = std::ranges::find(figures, std::invoke(name, figure), name);
+  const auto id = static_cast<std::uint32_t>(found - figures.begin());
+  if (found == figures.end()) figures.push_back(figure);
+  return id;
+}
+
+void declare_traits(ll_setup* setup, const ll_traits* declared) {
+  const ll_traits given = read_growable(declared);
+  const auto unless_zero = [](std::uint32_t value, std::uint32_t fallback) {
+    return value != 0 ? value : fallback;
+  };
+  own(setup).traits = {
+      .default_port = static_cast<std::uint16_t>(given.default_port),
+      .default_clients = unless_zero(given.default_clients, 1),
+      .activities_per_client = unless_zero(given.activities_per_client, 1),
+      .descriptors_per_client = unless_zero(given.descriptors_per_client, own(setup).server_count),
+      .prepare_clients = unless_zero(given.prepare_clients, 1),
+      .prepare_activities_per_client = unless_zero(given.prepare_activities_per_client, 1),
+      .prepare_before_load = given.prepare_before_load,
+      .prepare_steps = given.prepare_steps,
+      .arrival_name = given.arrival_name != nullptr ? given.arrival_name : "req"};
+}
+
+}  // namespace
+
+void add_setup_calls(ll_host& host) {
+  add_node_calls(host);
+  add_read_calls(host);
+  host.declare_operation = [](ll_setup* setup, const char* name, double weight) {
+    return declare(own(setup).figures.operations, {name, weight > 0 ? weight : 0},
+                   &Figures::Operation::name);
+  };
+  host.declare_counter = [](ll_setup* setup, const char* name) {
+    return declare<std::string>(own(setup).figures.counters, name, std::identity{});
+  };
+  host.declare_metric = [](ll_setup* setup, const char* name, ll_unit unit) {
+    return declare(own(setup).figures.metrics, {name, unit}, &Figures::Metric::name);
+  };
+  host.declare_traits = declare_traits;
+  host.server_count = [](const ll_setup* setup) {
+    return static_cast<const Setup*>(setup)->server_count;
+  };
+  host.quantile = [](const ll_distribution* distribution, double share) {
+    return static_cast<const Distribution*>(distribution)
+        ->quantile(share > 0 ? std::min(share, 1.0) : 0);
+  };
+}
+
+}  // namespace loadline

@@ -1,0 +1,98 @@
+#include <algorithm>
+
+#include "core/load/worker.hpp"
+#include "core/plugin/growable.hpp"
+#include "core/plugin/host_table.hpp"
+
+namespace loadline {
+namespace {
+
+Worker& own(ll_worker* worker) { return *static_cast<Worker*>(worker); }
+Operation& own(ll_operation* operation) { return *static_cast<Operation*>(operation); }
+Connection& own(ll_connection* connection) { return *static_cast<Connection*>(connection); }
+
+const Figures& figures_of(const Worker& worker) { return worker.trial().workload.figures(); }
+
+/// An id that the plugin made up ends the trial instead of corrupting its figures.
+bool is_known(Worker& worker, std::uint32_t id, std::size_t count) {
+  if (id >= count) [[unlikely]] {
+    worker.abort("it used an operation, counter, metric or server that does not exist");
+  }
+  return id < count;
+}
+
+void add_recording_calls(ll_host& host) {
+  host.activity_finish = [](ll_activity* handle) {
+    auto& activity = *static_cast<Activity*>(handle);
+    activity.worker->finish_activity(activity);
+  };
+  host.operation_begin = [](ll_client* handle, ll_activity* activity, std::uint32_t kind,
+                            ll_ns due) -> ll_operation* {
+    const auto& client = *static_cast<Client*>(handle);
+    Worker& worker = *client.worker;
+    if (!is_known(worker, kind, figures_of(worker).operations.size())) kind = 0;
+    return &worker.operations().begin(client.index, static_cast<Activity*>(activity), kind, due);
+  };
+  host.operation_set_timeout = [](ll_operation* operation, ll_ns timeout) {
+    own(operation).worker->operations().set_timeout(
+        own(operation), std::clamp<Nanos>(timeout, 1, kLongestDuration));
+  };
+  host.operation_sent = [](ll_operation* operation) {
+    EventLoop& loop = own(operation).worker->loop();
+    loop.refresh();
+    own(operation).stamp.mark_attempted(loop.time());
+  };
+  host.operation_finish = [](ll_operation* operation, const char* error) {
+    own(operation).worker->finish_operation(own(operation), error);
+  };
+  host.count = [](ll_worker* worker, std::uint32_t counter, ll_ns due, std::uint64_t amount) {
+    if (is_known(own(worker), counter, figures_of(own(worker)).counters.size())) {
+      own(worker).recorder().count(counter, due, amount);
+    }
+  };
+  host.observe = [](ll_worker* worker, std::uint32_t metric, ll_ns due, double value) {
+    if (is_known(own(worker), metric, figures_of(own(worker)).metrics.size())) {
+      own(worker).recorder().observe(metric, due, value);
+    }
+  };
+}
+
+void add_io_calls(ll_host& host) {
+  host.connection_create = [](ll_worker* worker,
+                              const ll_connection_options* given) -> ll_connection* {
+    ll_connection_options options = read_growable(given);
+    if (!is_known(own(worker), options.server, own(worker).trial().servers.size())) {
+      options.server = 0;
+    }
+    return &own(worker).add_connection(options);
+  };
+  host.connection_write = [](ll_connection* connection, const char* data, std::size_t size,
+                             ll_operation* operation) {
+    own(connection).write({data, size}, operation != nullptr ? &own(operation).stamp : nullptr);
+  };
+  host.connection_close = [](ll_connection* connection, bool broken) {
+    own(connection).close(broken);
+  };
+  host.timer_create = [](ll_worker* worker, Timer::Callback on_time, void* user) -> ll_timer* {
+    return &own(worker).add_timer(on_time, user);
+  };
+  host.timer_set = [](ll_timer* timer, ll_ns time) {
+    static_cast<Timer*>(timer)->set(std::clamp<Nanos>(time, 0, kNever));
+  };
+  host.timer_cancel = [](ll_timer* timer) { static_cast<Timer*>(timer)->cancel(); };
+  host.watch = [](ll_worker* worker, int descriptor, std::uint32_t events,
+                  ForeignWatches::Callback on_ready, void* user) {
+    return own(worker).watches().set(descriptor, events, on_ready, user);
+  };
+}
+
+}  // namespace
+
+void add_worker_calls(ll_host& host) {
+  host.event_time = [](ll_worker* worker) { return own(worker).loop().time().event_time(); };
+  host.abort_trial = [](ll_worker* worker, const char* reason) { own(worker).abort(reason); };
+  add_recording_calls(host);
+  add_io_calls(host);
+}
+
+}  // namespace loadline

@@ -1,0 +1,28 @@
+#include "core/plugin/workload.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/values.hpp"
+
+namespace loadline {
+
+Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_count)
+    : library_(std::move(library)) {
+  apply_options(options, library_.options());
+  setup_.options = &options;
+  setup_.server_count = server_count;
+  setup_.traits.descriptors_per_client = server_count;
+  state_ = plugin().workload_create(&setup_, &options);
+  setup_.options = nullptr;
+  if (state_ != nullptr && !setup_.fault && !figures().operations.empty()) return;
+
+  if (state_ != nullptr) plugin().workload_destroy(state_);
+  throw InputError(setup_.fault.value_or(options.describe(fmt::format(
+      "the plugin {} {}. This is a fault of the plugin.", plugin().name,
+      state_ == nullptr ? "refused these options without saying why" : "declared no operation"))));
+}
+
+}  // namespace loadline

@@ -1,0 +1,211 @@
+#include "core/search/peak_search.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <ranges>
+#include <vector>
+
+#include "core/search/peak_interval.hpp"
+#include "core/spec/quantity.hpp"
+
+namespace loadline {
+namespace {
+
+using Purpose = SearchStep::Purpose;
+
+/// Just above the heaviest pass, a trial misses by less than the generator's own delay and so is
+/// invalid. The peak still counts as found if the server fails within this much more load.
+constexpr double kToleratedDoubt = 0.25;
+/// So many loads must miss before overload is taken to mean that none passes.
+constexpr std::size_t kFewestLoadsTried = 3;
+
+}  // namespace
+
+std::string_view name_of(Purpose purpose) {
+  return std::array{"bracket", "bisect", "repeat", "confirm"}.at(static_cast<std::size_t>(purpose));
+}
+
+std::string_view name_of(Peak::Outcome outcome) {
+  return std::array{"found", "none_passes", "above_range", "generator_limited", "incomplete"}.at(
+      static_cast<std::size_t>(outcome));
+}
+
+bool PeakSearch::Standing::is_undecided() const {
+  if (trials() == 1) return too_close;
+  return trials() == 2 && passes == 1;  // a later tie counts as a miss
+}
+
+void PeakSearch::record(const SearchStep& step, const Observation& observation) {
+  Standing& standing = standings_[step.load];
+  const bool passed = observation.verdict == Verdict::kPass;
+  ++(passed ? standing.passes
+            : (observation.verdict == Verdict::kFail ? standing.fails : standing.invalid));
+  standing.too_close = observation.too_close;
+  standing.overloaded = observation.overloaded;
+  confirmed_.reset();
+  if (passed && step.purpose == Purpose::kConfirm) confirmed_ = step.load;
+  spent_ += observation.took;
+  longest_trial_ = std::max(longest_trial_, observation.took);
+}
+
+std::optional<SearchStep> PeakSearch::next() const {
+  const std::optional<double> best = best_pass();
+  // With a pass in hand, the last trial that fits the budget is kept for confirming it.
+  if (has_time_for(best ? 2 : 1)) return next_unhurried();
+  return best && has_time_for(1) ? confirm(*best) : std::nullopt;
+}
+
+std::optional<SearchStep> PeakSearch::next_unhurried() const {
+  const std::optional<double> best = best_pass();
+  for (const auto& [load, standing] : standings_) {
+    // A lighter load that missed says nothing against a heavier one that passes.
+    if (load >= best.value_or(0) && standing.is_undecided()) return {{load, Purpose::kRepeat}};
+  }
+  if (!best) return seek_a_pass();
+  if (auto step = narrow(*best)) return step;
+  if (auto step = seek_a_fail(*best)) return step;
+  return confirm(*best);
+}
+
+std::optional<SearchStep> PeakSearch::seek_a_pass() const {
+  if (standings_.empty()) return {{plan_.from, Purpose::kBracket}};
+  if (standings_.begin()->second.trials() == 1) return {{plan_.from, Purpose::kRepeat}};
+  const auto& [heaviest, standing] = *standings_.rbegin();
+  if (heaviest >= plan_.to || (standing.overloaded && standings_.size() >= kFewestLoadsTried)) {
+    return std::nullopt;
+  }
+  // Even a search by steps climbs geometrically here, or a hopeless one would try every step.
+  const double doubled = std::min(plan_.to, rounded(heaviest * plan_.growth));
+  const bool first_loads = standings_.size() < kFewestLoadsTried;
+  return {{first_loads ? climb_from(heaviest) : std::max(climb_from(heaviest), doubled),
+           Purpose::kBracket}};
+}
+
+std::optional<SearchStep> PeakSearch::narrow(double best) const {
+  if (best >= plan_.to) return std::nullopt;
+  const auto above = standings_.upper_bound(best);
+  if (above == standings_.end() || (plan_.step && climb_from(best) < above->first)) {
+    return {{climb_from(best), Purpose::kBracket}};
+  }
+  const auto& [ceiling, standing] = *above;
+  const double middle = rounded(std::sqrt(best * ceiling));
+  const bool is_narrow = plan_.step || ceiling <= best * (1 + plan_.precision) || middle <= best ||
+                         middle >= ceiling;
+  // The miss that ends the climb, and the one that the answer rests on, are each tried twice.
+  const bool ended_climb = std::next(above) == standings_.end();
+  if (standing.trials() == 1 && (is_narrow || ended_climb)) return {{ceiling, Purpose::kRepeat}};
+  if (is_narrow) return std::nullopt;
+  return {{middle, Purpose::kBisect}};
+}
+
+std::optional<SearchStep> PeakSearch::seek_a_fail(double best) const {
+  const double reach = reach_of_doubt(best);
+  if (first_fail_above(best).value_or(2 * reach) <= reach || best >= reach) return std::nullopt;
+  // Only invalid trials lie just above. Halfway first: a nearer fail gives a tighter interval.
+  for (const double load : {rounded(std::sqrt(best * reach)), reach}) {
+    if (load <= best || (plan_.step && load != reach)) continue;
+    const auto tried = standings_.find(load);
+    if (tried == standings_.end()) return {{load, Purpose::kBracket}};
+    if (load == reach && tried->second.trials() == 1) return {{load, Purpose::kRepeat}};
+  }
+  return std::nullopt;
+}
+
+std::optional<SearchStep> PeakSearch::confirm(double best) const {
+  if (confirmed_ == best) return std::nullopt;
+  return {{best, Purpose::kConfirm}};
+}
+
+std::optional<double> PeakSearch::best_pass() const {
+  for (const auto& [load, standing] : standings_ | std::views::reverse) {
+    if (standing.is_pass()) return load;
+  }
+  return std::nullopt;
+}
+
+std::optional<double> PeakSearch::first_fail_above(double load) const {
+  for (auto entry = standings_.upper_bound(load); entry != standings_.end(); ++entry) {
+    if (entry->second.is_fail()) return entry->first;
+  }
+  return std::nullopt;
+}
+
+double PeakSearch::climb_from(double load) const {
+  if (plan_.step) return std::min(plan_.to, round_to_digits(load + *plan_.step, 12));
+  const double grown = rounded(load * plan_.growth);
+  return std::min(plan_.to, grown > load ? grown : load + 1);
+}
+
+double PeakSearch::reach_of_doubt(double best) const {
+  if (plan_.step) return climb_from(climb_from(best));
+  const double reach = rounded(best * (1 + std::max(kToleratedDoubt, plan_.precision)));
+  return std::min(plan_.to, plan_.vary == SearchPlan::Vary::kClients ? reach + 1 : reach);
+}
+
+/// To whole clients, or to no more digits than the precision calls for.
+double PeakSearch::rounded(double load) const {
+  if (plan_.vary == SearchPlan::Vary::kClients) return std::round(load);
+  return round_to_digits(load, std::max(3, 1 + static_cast<int>(std::ceil(
+                                                   -std::log10(plan_.precision / 2)))));
+}
+
+bool PeakSearch::has_time_for(int trials) const {
+  return !plan_.budget || spent_ + trials * longest_trial_ <= *plan_.budget;
+}
+
+Peak PeakSearch::peak() const {
+  Peak peak;
+  const bool is_complete = !next_unhurried();
+  peak.out_of_time = !is_complete && !next();
+  peak.value = best_pass();
+  if (!peak.value) {
+    if (!is_complete) return peak;
+    const bool server_failed = first_fail_above(0).value_or(2 * plan_.to) <=
+                               std::max(plan_.from, climb_from(plan_.from));
+    peak.outcome = server_failed ? Peak::Outcome::kNonePasses : Peak::Outcome::kGeneratorLimited;
+    peak.high = first_fail_above(0);
+    return peak;
+  }
+
+  const double best = *peak.value;
+  peak.confirmed = confirmed_ == best;
+  peak.low = best;
+  peak.high = first_fail_above(best);
+  const bool has_miss_above = standings_.upper_bound(best) != standings_.end();
+  if (has_miss_above) add_interval(peak, best);
+  if (!is_complete && !peak.out_of_time) return peak;
+
+  // Out of time, a bracket is an answer if the server, not the generator, closed it.
+  const std::optional<double> fail = first_fail_above(best);
+  if (best >= plan_.to) {
+    peak.outcome = Peak::Outcome::kAboveRange;
+  } else if (fail && (*fail <= reach_of_doubt(best) || *fail == standings_.upper_bound(best)->first)) {
+    peak.outcome = Peak::Outcome::kFound;
+  } else if (is_complete) {
+    peak.outcome = Peak::Outcome::kGeneratorLimited;
+  }
+  return peak;
+}
+
+// The server's peak lies above where trials stop passing, and below where they start failing.
+void PeakSearch::add_interval(Peak& peak, double best) const {
+  std::vector<Vote> passing;
+  std::vector<Vote> not_failing;
+  for (const auto& [load, standing] : standings_) {
+    if (load < best / 2 && !standing.is_pass()) continue;  // it missed for being light
+    for (int trial = 0; trial < standing.trials(); ++trial) {
+      passing.push_back({load, trial < standing.passes});
+      not_failing.push_back({load, trial >= standing.fails});
+    }
+  }
+  const bool whole = plan_.vary == SearchPlan::Vary::kClients;
+  const double low = threshold_interval(passing, best).low;
+  peak.low = std::min(best, whole ? std::max(1.0, std::floor(low)) : rounded(low));
+  if (peak.high) {
+    const double high = threshold_interval(not_failing, *peak.high).high;
+    peak.high = std::max(*peak.high, whole ? std::floor(high) : rounded(high));
+  }
+}
+
+}  // namespace loadline

@@ -1,0 +1,97 @@
+#include "core/spec/load_reader.hpp"
+
+#include <sched.h>
+
+#include <array>
+#include <limits>
+
+#include "core/spec/distribution_reader.hpp"
+#include "core/spec/values.hpp"
+#include "core/spec/words.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr Nanos kDefaultSpin = 200 * kMicrosecond;
+
+Distribution read_arrivals(const Node& node) {
+  const std::string_view word = trim(node.text);
+  if (node.is_map() || word.starts_with("fb_") || word.find(':') != std::string_view::npos) {
+    return read_gap_shape(node);
+  }
+  return read_choice(node, {"poisson", "uniform"}) == 0
+             ? Distribution(Distribution::Family::kExponential, 0, 1)
+             : Distribution::constant(1);
+}
+
+Nanos read_spin(const Node& node) {
+  if (node.text.find_first_of("0123456789") != std::string::npos) return read_duration(node);
+  return read_flag(node) ? kDefaultSpin : 0;
+}
+
+}  // namespace
+
+double read_rate(const Node& node) {
+  Node number = node;
+  if (number.text.ends_with("/s")) number.text.resize(number.text.size() - 2);
+  const double rate = read_quantity(number, LL_UNIT_NUMBER);
+  if (rate < 1e-6 || rate > 1e9) {
+    node.reject(
+        "this rate is out of range. Write arrivals per second, above zero and at most 1e9; for a "
+        "closed loop, leave the rate out (--set load.rate=null).");
+  }
+  return rate;
+}
+
+LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
+  const std::string clients = std::to_string(traits.default_clients);
+  const std::string seed = std::to_string(fresh_seed);
+  apply_options(load, std::to_array<ll_option>({{"rate", nullptr, ""},
+                                                {"arrivals", "poisson", ""},
+                                                {"think_time", "0s", ""},
+                                                {"clients", clients.c_str(), ""},
+                                                {"threads", "1", ""},
+                                                {"cpus", nullptr, ""},
+                                                {"warmup", "1s", ""},
+                                                {"duration", "10s", ""},
+                                                {"cooldown", "0s", ""},
+                                                {"timeout", "5s", ""},
+                                                {"spin", "true", ""},
+                                                {"seed", seed.c_str(), ""}}));
+  LoadPlan plan;
+  if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
+  plan.gaps = read_arrivals(load.require("arrivals"));
+  plan.think_time = read_distribution(load.require("think_time"), LL_UNIT_DURATION);
+  plan.clients = read_integer(load.require("clients"), 1, kMaxClients);
+  plan.threads = static_cast<std::uint32_t>(read_integer(load.require("threads"), 1, CPU_SETSIZE));
+  if (const Node* cpus = load.find("cpus")) plan.cpus = read_cpus(*cpus);
+  plan.warmup = read_duration(load.require("warmup"));
+  plan.duration = read_positive_duration(load.require("duration"));
+  plan.cooldown = read_duration(load.require("cooldown"));
+  plan.timeout = read_positive_duration(load.require("timeout"));
+  if (plan.timeout > 1800 * kSecond) {
+    load.require("timeout").reject("histograms do not reach this far. Write at most 30min.");
+  }
+  plan.spin = read_spin(load.require("spin"));
+  plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());
+  return plan;
+}
+
+std::vector<int> read_cpus(const Node& node) {
+  std::vector<int> cpus;
+  for (const Node& entry : read_list(node)) {
+    const std::string& text = read_text(entry);
+    const std::size_t dash = text.find('-', 1);
+    Node first = entry;
+    Node last = entry;
+    first.text = text.substr(0, dash);
+    if (dash != std::string::npos) last.text = text.substr(dash + 1);
+    const std::uint64_t from = read_integer(first, 0, CPU_SETSIZE - 1);
+    const std::uint64_t to = read_integer(last, from, CPU_SETSIZE - 1);
+    for (std::uint64_t cpu = from; cpu <= to; ++cpu) cpus.push_back(static_cast<int>(cpu));
+  }
+  if (cpus.empty()) node.reject("no CPU is named. Write a list such as [2, 4-7].");
+  return cpus;
+}
+
+}  // namespace loadline

@@ -1,0 +1,21 @@
+#pragma once
+
+
+#include "core/load/trial_plan.hpp"
+#include "core/plugin/setup.hpp"
+#include "core/spec/node.hpp"
+
+namespace loadline {
+
+inline constexpr std::uint64_t kMaxClients = 10'000'000;
+
+/// Arrivals per second: "20000", "20k" or "20000/s".
+double read_rate(const Node& node);
+
+/// CPU numbers and ranges: "[2, 4-7]".
+std::vector<int> read_cpus(const Node& node);
+
+/// Reads `load`, and writes into it what was left out, so that the spec repeats the run.
+LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed);
+
+}  // namespace loadline

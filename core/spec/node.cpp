@@ -1,0 +1,58 @@
+#include "core/spec/node.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "core/spec/input_error.hpp"
+
+namespace loadline {
+
+const Node* Node::find(std::string_view name) const {
+  const auto found = std::ranges::find(children, name, &Node::key);
+  return is_map() && found != children.end() ? &*found : nullptr;
+}
+
+Node* Node::find(std::string_view name) {
+  return const_cast<Node*>(std::as_const(*this).find(name));
+}
+
+const Node& Node::require(std::string_view name, std::string_view example) const {
+  const Node* child = find(name);
+  if (child == nullptr) reject(fmt::format("\"{0}\" is missing. Add `{0}: {1}`.", name, example));
+  return *child;
+}
+
+Node& Node::put(std::string_view name, Node child) {
+  if (!is_map()) children.clear();
+  kind = LL_NODE_MAP;
+  child.key = name;
+  child.assign_paths(path.empty() ? child.key : path + "." + child.key);
+  if (Node* existing = find(name)) return *existing = std::move(child);
+  return children.emplace_back(std::move(child));
+}
+
+void Node::erase(std::string_view name) {
+  std::erase_if(children, [&](const Node& child) { return child.key == name; });
+}
+
+void Node::assign_paths(std::string own_path) {
+  path = std::move(own_path);
+  for (std::size_t index = 0; index < children.size(); ++index) {
+    Node& child = children[index];
+    child.assign_paths(is_list()      ? fmt::format("{}[{}]", path, index)
+                       : path.empty() ? child.key
+                                      : path + "." + child.key);
+  }
+}
+
+std::string Node::describe(std::string_view message) const {
+  const std::string place = line > 0 ? fmt::format("{}:{}", source, line) : source;
+  return path.empty() ? fmt::format("{}: {}", place, message)
+                      : fmt::format("{}: {}: {}", place, path, message);
+}
+
+void Node::reject(std::string_view message) const { throw InputError(describe(message)); }
+
+}  // namespace loadline

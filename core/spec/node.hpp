@@ -1,0 +1,46 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "loadline/plugin.h"
+
+struct ll_node {};
+
+namespace loadline {
+
+/// One value of a spec, which remembers where it was written.
+struct Node : ll_node {
+  ll_node_kind kind = LL_NODE_EMPTY;
+  std::string text;
+  std::vector<Node> children;
+  std::string key;      ///< Its name in the map that holds it.
+  std::string path;     ///< From the root, as in "qos[0].under".
+  std::string source;   ///< A file name, or the command-line option that gave it.
+  int line = 0;         ///< From 1; 0 when the source is no file.
+  bool quoted = false;  ///< Text even if it looks like a number.
+  bool secret = false;  ///< Built from a secret variable.
+
+  [[nodiscard]] bool is_text() const { return kind == LL_NODE_TEXT; }
+  [[nodiscard]] bool is_list() const { return kind == LL_NODE_LIST; }
+  [[nodiscard]] bool is_map() const { return kind == LL_NODE_MAP; }
+
+  [[nodiscard]] const Node* find(std::string_view name) const;
+  [[nodiscard]] Node* find(std::string_view name);
+  /// The child `name`; `example` is a value for the message if it is missing.
+  [[nodiscard]] const Node& require(std::string_view name, std::string_view example = "...") const;
+  /// Adds or replaces a child of this map.
+  Node& put(std::string_view name, Node child);
+  void erase(std::string_view name);
+  /// Sets `path` here and below.
+  void assign_paths(std::string own_path);
+
+  /// "file:line: path: message"
+  [[nodiscard]] std::string describe(std::string_view message) const;
+  /// Throws an InputError that points here.
+  [[noreturn]] void reject(std::string_view message) const;
+};
+
+}  // namespace loadline

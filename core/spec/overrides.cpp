@@ -1,0 +1,108 @@
+#include "core/spec/overrides.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <utility>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/secrets.hpp"
+#include "core/spec/yaml.hpp"
+
+namespace loadline {
+namespace {
+
+std::vector<std::string> split_path(std::string_view path) {
+  std::vector<std::string> steps(1);
+  for (const char letter : path) {
+    if (letter == '.' || letter == '[') {
+      steps.emplace_back();
+    } else if (letter != ']' && letter != ' ') {
+      steps.back() += letter;
+    }
+  }
+  return steps;
+}
+
+Node parse_value(const std::string& text, const std::string& source) {
+  Node plain;
+  plain.kind = LL_NODE_TEXT;
+  plain.text = text;
+  plain.source = source;
+  // Only brackets and quotes ask for YAML, so "a: b" or "x #1" stays text. So does "[::1]:80".
+  const bool is_list = text.starts_with('[') && (!text.starts_with("[:") || text.ends_with(']')) &&
+                       (text.find("]:") == std::string::npos || text.ends_with(']'));
+  if (is_list || text.starts_with('{') || text.starts_with('"') || text.starts_with('\'')) {
+    return parse_yaml(text, source, SourceKind::kOption);
+  }
+  return plain;
+}
+
+std::size_t list_index(const Node& list, const std::string& step, const std::string& source) {
+  std::size_t index = 0;
+  const auto [end, error] = std::from_chars(step.data(), step.data() + step.size(), index);
+  if (error != std::errc{} || end != step.data() + step.size() || index > list.children.size()) {
+    throw InputError(fmt::format("{}: {} is a list of {}. Pick an entry by number, as in {}[0].",
+                                 source, list.path, list.children.size(), list.path));
+  }
+  return index;
+}
+
+/// The child `step` of `parent`, added if it is new.
+Node& descend(Node& parent, const std::string& step, const std::string& source) {
+  Node added;
+  added.source = source;
+  if (parent.is_list()) {
+    const std::size_t index = list_index(parent, step, source);
+    if (index == parent.children.size()) parent.children.push_back(added);
+    return parent.children[index];
+  }
+  Node* child = parent.find(step);
+  return child != nullptr ? *child : parent.put(step, added);
+}
+
+void remove(Node& root, const std::vector<std::string>& steps, const std::string& source) {
+  Node* parent = &root;
+  for (const std::string& step : steps) {
+    Node* child = parent->find(step);
+    if (parent->is_list()) {
+      const std::size_t index = list_index(*parent, step, source);
+      if (index < parent->children.size()) child = &parent->children[index];
+    }
+    if (child == nullptr) {
+      throw InputError(fmt::format("{}: the spec has no such key to remove. Check its spelling.",
+                                   source));
+    }
+    if (&step == &steps.back()) {
+      parent->children.erase(parent->children.begin() + (child - parent->children.data()));
+    }
+    parent = child;
+  }
+}
+
+}  // namespace
+
+void apply_override(Node& root, const std::string& assignment) {
+  const std::size_t equals = assignment.find('=');
+  const std::string path = assignment.substr(0, equals);
+  const std::string source = "--set " + (is_secret_name(path) ? path : assignment);
+  const std::vector<std::string> steps = split_path(path);
+  if (equals == std::string::npos || steps.size() > kMaxSpecDepth ||
+      std::ranges::find(steps, "") != steps.end()) {
+    throw InputError(source + ": write KEY=VALUE, as in --set load.rate=5000.");
+  }
+  const std::string text = assignment.substr(equals + 1);
+  if (text == "null" || text == "~") {
+    remove(root, steps, source);
+  } else {
+    Node* target = &root;
+    for (const std::string& step : steps) target = &descend(*target, step, source);
+    Node value = parse_value(text, source);
+    value.key = target->key;
+    *target = std::move(value);
+  }
+  root.assign_paths("");
+}
+
+}  // namespace loadline

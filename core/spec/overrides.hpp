@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "core/spec/node.hpp"
+
+namespace loadline {
+
+/// Applies "load.rate=5000" or "qos[0].under=2ms". The value is YAML; `null` removes the key.
+void apply_override(Node& root, const std::string& assignment);
+
+}  // namespace loadline

@@ -1,0 +1,47 @@
+#include "core/spec/search_reader.hpp"
+
+#include <array>
+
+#include "core/spec/load_reader.hpp"
+#include "core/spec/values.hpp"
+
+namespace loadline {
+
+SearchPlan read_search(Node& search, bool is_open_loop) {
+  const Node* vary = search.find("vary");
+  const bool by_rate = vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
+  const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
+  apply_options(search, std::to_array<ll_option>({{"vary", by_rate ? "rate" : "clients", ""},
+                                                  {"from", by_rate ? "100" : "1", ""},
+                                                  {"to", by_rate ? "10M" : "1000", ""},
+                                                  {"strategy", strategy, ""},
+                                                  {"precision", "2%", ""},
+                                                  {"growth", "2", ""},
+                                                  {"step", nullptr, ""},
+                                                  {"budget", nullptr, ""},
+                                                  {"drain", "10s", ""}}));
+  const auto read_amount = [&](const Node& node) {
+    return by_rate ? read_rate(node) : static_cast<double>(read_integer(node, 1, kMaxClients));
+  };
+  SearchPlan plan;
+  plan.vary = by_rate ? SearchPlan::Vary::kRate : SearchPlan::Vary::kClients;
+  plan.from = read_amount(search.require("from"));
+  plan.to = read_amount(search.require("to"));
+  if (plan.to < plan.from) {
+    const Node& to = search.require("to");
+    (to.source == "default" ? search.require("from") : to)
+        .reject("search.to (" + to.text + ") is below search.from. Raise it, or lower from.");
+  }
+  if (read_choice(search.require("strategy"), {"bisect", "steps"}) == 1) {
+    plan.step = read_amount(search.require("step", by_rate ? "5000" : "10"));
+  }
+  plan.precision = read_quantity(search.require("precision"), LL_UNIT_SHARE);
+  if (plan.precision < 1e-4) search.require("precision").reject("too fine. Write at least 0.01%.");
+  plan.growth = read_quantity(search.require("growth"), LL_UNIT_NUMBER);
+  if (plan.growth < 1.05) search.require("growth").reject("too slow. Write a factor of 1.05 or more.");
+  if (const Node* budget = search.find("budget")) plan.budget = read_positive_duration(*budget);
+  plan.drain = read_duration(search.require("drain"));
+  return plan;
+}
+
+}  // namespace loadline

@@ -1,0 +1,26 @@
+#include "core/spec/spec_file.hpp"
+
+#include "core/spec/overrides.hpp"
+#include "core/spec/text_file.hpp"
+#include "core/spec/values.hpp"
+#include "core/spec/variables.hpp"
+#include "core/spec/yaml.hpp"
+
+namespace loadline {
+
+Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+  Node root = parse_yaml(read_text_file(path, kMaxSpecBytes), path.string(), SourceKind::kFile);
+  if (!root.is_map()) {
+    root.reject(
+        "this is no spec. A spec is YAML with the keys plugin, servers, load and workload; "
+        "`loadline workloads` lists examples.");
+  }
+  const std::vector<std::string> keys{"name", "description", "plugin", "servers", "services",
+                                      "vars", "load",        "qos",    "search",  "workload"};
+  for (const std::string& assignment : overrides) apply_override(root, assignment);
+  allow_keys(root, keys);
+  expand_variables(root);
+  return root;
+}
+
+}  // namespace loadline

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/spec/node.hpp"
+
+namespace loadline {
+
+/// Reads a spec, applies "KEY=VALUE" overrides, checks the top-level keys and expands variables.
+Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides);
+
+}  // namespace loadline

@@ -1,0 +1,151 @@
+#include "core/spec/values.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "core/spec/quantity.hpp"
+#include "core/spec/words.hpp"
+#include "core/spec/yaml.hpp"
+
+namespace loadline {
+
+const std::string& read_text(const Node& node) {
+  if (node.kind == LL_NODE_EMPTY) node.reject("the value is missing. Give one, or remove the key.");
+  if (!node.is_text()) {
+    node.reject(fmt::format("expected a single value here, not a {}. If this is text, quote it.",
+                            node.is_list() ? "list" : "map"));
+  }
+  return node.text;
+}
+
+bool read_flag(const Node& node) {
+  const std::string word = to_lower(trim(read_text(node)));
+  if (word == "true" || word == "yes" || word == "on") return true;
+  if (word == "false" || word == "no" || word == "off") return false;
+  node.reject(fmt::format("\"{}\" is neither true nor false. Write one of the two.", node.text));
+}
+
+double read_signed_quantity(const Node& node, ll_unit unit) {
+  const ParsedQuantity parsed = parse_quantity(read_text(node), unit);
+  if (!parsed.value) node.reject(parsed.fault);
+  return *parsed.value;
+}
+
+double read_quantity(const Node& node, ll_unit unit) {
+  const double value = read_signed_quantity(node, unit);
+  if (value < 0) node.reject(fmt::format("\"{}\" is negative. Remove the sign.", node.text));
+  if (unit == LL_UNIT_SHARE && value > 1) {
+    node.reject(fmt::format("\"{}\" is more than all. Write at most 100%.", node.text));
+  }
+  return value;
+}
+
+double read_positive_quantity(const Node& node, ll_unit unit) {
+  const double value = read_quantity(node, unit);
+  if (value == 0) node.reject("this cannot be zero. Give a value above zero.");
+  return value;
+}
+
+double read_weight(const Node& node) {
+  return trim(read_text(node)).ends_with('%') ? 100 * read_quantity(node, LL_UNIT_SHARE)
+                                              : read_quantity(node, LL_UNIT_NUMBER);
+}
+
+std::uint64_t read_integer(const Node& node, std::uint64_t least, std::uint64_t most) {
+  const std::string& text = read_text(node);
+  std::uint64_t value = 0;
+  // Plain digits are read exactly: a double cannot hold every seed.
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  bool whole = true;
+  if (error != std::errc{} || end != text.data() + text.size()) {
+    const double number = read_signed_quantity(node, LL_UNIT_NUMBER);
+    whole = number >= 0 && number < 0x1p63 && std::abs(number - std::round(number)) < 1e-6;
+    if (whole) value = static_cast<std::uint64_t>(std::llround(number));
+  }
+  if (!whole || value < least || value > most) {
+    node.reject(fmt::format("\"{}\" is out of range. Write a whole number from {} to {}.", text,
+                            least, most));
+  }
+  return value;
+}
+
+Nanos read_duration(const Node& node) {
+  const double nanos = read_quantity(node, LL_UNIT_DURATION);
+  if (nanos > static_cast<double>(kLongestDuration)) {
+    node.reject(fmt::format("\"{}\" is too long. Write at most 365d.", node.text));
+  }
+  return std::llround(nanos);
+}
+
+Nanos read_positive_duration(const Node& node) {
+  const Nanos duration = read_duration(node);
+  if (duration == 0) node.reject("this cannot be zero. Give a time such as 1s.");
+  return duration;
+}
+
+std::size_t read_choice(const Node& node, const std::vector<std::string>& names) {
+  const std::string_view word = trim(read_text(node));
+  const auto found = std::ranges::find(names, word);
+  if (found == names.end()) {
+    node.reject(fmt::format("\"{}\" is not known here. {}", word, suggest(word, names)));
+  }
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+std::filesystem::path read_path(const Node& node) {
+  const std::filesystem::path path = read_text(node);
+  return node.line > 0 ? std::filesystem::path(node.source).parent_path() / path : path;
+}
+
+std::span<const Node> read_list(const Node& node) {
+  if (node.is_list() || node.kind == LL_NODE_EMPTY) return node.children;
+  return {&node, 1};
+}
+
+void allow_keys(const Node& node, const std::vector<std::string>& names) {
+  if (node.is_text() || node.is_list()) {
+    node.reject(fmt::format("expected `key: value` pairs here. The keys are: {}.",
+                            join(names, ", ")));
+  }
+  for (const Node& child : node.children) {
+    if (std::ranges::find(names, child.key) == names.end()) {
+      child.reject(fmt::format("unknown key \"{}\". {}", child.key, suggest(child.key, names)));
+    }
+  }
+}
+
+void apply_options(Node& node, std::span<const ll_option> options) {
+  std::vector<std::string> names;
+  for (const ll_option& option : options) {
+    const std::string_view key = option.key;
+    std::string name(key.substr(0, key.find('.')));
+    if (std::ranges::find(names, name) == names.end()) names.push_back(std::move(name));
+  }
+  allow_keys(node, names);
+  node.kind = LL_NODE_MAP;
+
+  for (const std::string& name : names) {
+    std::vector<ll_option> nested;
+    for (const ll_option& option : options) {
+      if (std::string_view(option.key).starts_with(name + ".")) {
+        nested.push_back({option.key + name.size() + 1, option.default_value, option.help});
+      } else if (option.key == name && option.default_value != nullptr &&
+                 node.find(name) == nullptr) {
+        node.put(name, parse_yaml(option.default_value, "default", SourceKind::kOption));
+      }
+    }
+    if (nested.empty()) continue;
+    Node section;
+    section.source = node.source;
+    section.line = node.line;
+    const bool is_given = node.find(name) != nullptr;
+    Node& child = is_given ? *node.find(name) : node.put(name, section);
+    apply_options(child, nested);
+    if (!is_given && child.children.empty()) node.erase(name);
+  }
+}
+
+}  // namespace loadline

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/io/clock.hpp"
+#include "core/spec/node.hpp"
+
+// Typed reads of a spec's values. Each throws an InputError that points at the node.
+namespace loadline {
+
+const std::string& read_text(const Node& node);
+bool read_flag(const Node& node);
+double read_signed_quantity(const Node& node, ll_unit unit);
+/// Not negative; a share is also at most 1.
+double read_quantity(const Node& node, ll_unit unit);
+double read_positive_quantity(const Node& node, ll_unit unit);
+/// A number or a percentage; "80%" reads as 80.
+double read_weight(const Node& node);
+std::uint64_t read_integer(const Node& node, std::uint64_t least, std::uint64_t most);
+Nanos read_duration(const Node& node);
+Nanos read_positive_duration(const Node& node);
+/// The index of the node's text in `names`.
+std::size_t read_choice(const Node& node, const std::vector<std::string>& names);
+/// A path in a file is relative to that file; one on the command line, to the current folder.
+std::filesystem::path read_path(const Node& node);
+/// A list's entries. A lone value counts as a list of one, and no value as an empty list.
+std::span<const Node> read_list(const Node& node);
+
+/// Demands a map, or no value, with no keys but `names`.
+void allow_keys(const Node& node, const std::vector<std::string>& names);
+
+/// Refuses keys that `options` does not declare, at each level that it does, and adds defaults.
+void apply_options(Node& node, std::span<const ll_option> options);
+
+}  // namespace loadline

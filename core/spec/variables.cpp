@@ -1,0 +1,130 @@
+#include "core/spec/variables.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+#include <utility>
+
+#include "core/spec/secrets.hpp"
+#include "core/spec/words.hpp"
+#include "core/spec/yaml.hpp"
+
+namespace loadline {
+namespace {
+
+class Expander {
+ public:
+  explicit Expander(Node* variables) : variables_(variables) {}
+
+  enum class Scope : bool { kWholeValues, kAllText };
+
+  void expand(Node& node, Scope scope) {
+    for (Node& child : node.children) expand(child, scope);
+    if (!node.is_text()) return;
+    const std::string& text = node.text;
+    if (text.starts_with("${") && text.find('}') == text.size() - 1) {
+      const std::string name = text.substr(2, text.size() - 3);
+      if (scope == Scope::kAllText || find(name) != nullptr) substitute(node, variable(name, node));
+      if (scope == Scope::kWholeValues && find(name) != nullptr) escape_placeholders(node);
+    } else if (scope == Scope::kAllText) {
+      node.text = fill_placeholders(text, node, [&](const std::string& name) {
+        const Node& value = variable(name, node);
+        if (!value.is_text()) {
+          node.reject(fmt::format("${{{}}} is not text, so it must be the whole value.", name));
+        }
+        budget_.charge(value, 0, node);
+        node.secret = node.secret || value.secret;
+        return value.text;
+      });
+    }
+  }
+
+  /// The variable, itself expanded.
+  const Node& variable(const std::string& name, const Node& place) {
+    Node* value = find(name);
+    if (value == nullptr) {
+      std::vector<std::string> names;
+      if (variables_ != nullptr) {
+        for (const Node& each : variables_->children) names.push_back(each.key);
+      }
+      place.reject(fmt::format("${{{}}} is not defined. Add it under `vars`. {}", name,
+                               suggest(name, names)));
+    }
+    if (expanded_.contains(name)) return *value;
+    if (!expanding_.insert(name).second || expanding_.size() > kMaxSpecDepth) {
+      place.reject(fmt::format("${{{}}} is defined by itself or too deeply. Give it a value.", name));
+    }
+    expand(*value, Scope::kAllText);
+    value->secret = value->secret || is_secret_name(name);
+    expanding_.erase(name);
+    expanded_.insert(name);
+    return *value;
+  }
+
+ private:
+  Node* find(const std::string& name) {
+    return variables_ != nullptr ? variables_->find(name) : nullptr;
+  }
+
+  void substitute(Node& node, const Node& value) {
+    budget_.charge(value, 1, node);
+    node.kind = value.kind;
+    node.text = value.text;
+    node.quoted = value.quoted;
+    node.secret = value.secret;
+    node.children = value.children;
+  }
+
+  Node* variables_;
+  std::set<std::string> expanding_;
+  std::set<std::string> expanded_;
+  ExpansionBudget budget_;
+};
+
+}  // namespace
+
+std::string fill_placeholders(std::string_view text, const Node& place,
+                              const PlaceholderLookup& lookup) {
+  std::string filled;
+  for (std::size_t open = 0; (open = text.find("${")) != std::string_view::npos;) {
+    filled += text.substr(0, open);
+    if (open > 0 && text[open - 1] == '$') {
+      filled += '{';
+      text.remove_prefix(open + 2);
+      continue;
+    }
+    const std::size_t close = text.find('}', open);
+    if (close == std::string_view::npos) {
+      place.reject("\"${\" is never closed. Write ${name}, or $${ for the characters themselves.");
+    }
+    filled += lookup(std::string(text.substr(open + 2, close - open - 2)));
+    text.remove_prefix(close + 1);
+  }
+  return filled += text;
+}
+
+void escape_placeholders(Node& node) {
+  for (Node& child : node.children) escape_placeholders(child);
+  for (std::size_t at = 0; (at = node.text.find("${", at)) != std::string::npos; at += 3) {
+    node.text.insert(at, 1, '$');
+  }
+}
+
+void expand_variables(Node& root) {
+  Node* variables = root.find("vars");
+  if (variables != nullptr && !variables->is_map() && variables->kind != LL_NODE_EMPTY) {
+    variables->reject("expected names with values, as in `vars: {size: 500}`.");
+  }
+  Expander expander(variables);
+  for (Node& section : root.children) {
+    if (&section == variables) {
+      for (const Node& each : section.children) expander.variable(each.key, each);
+    } else {
+      expander.expand(section, section.key == "services" ? Expander::Scope::kWholeValues
+                                                         : Expander::Scope::kAllText);
+    }
+  }
+  root.assign_paths("");
+}
+
+}  // namespace loadline

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "core/spec/node.hpp"
+
+namespace loadline {
+
+using PlaceholderLookup = std::function<std::string(const std::string& name)>;
+
+/// Replaces each ${name}; "$${" stands for a literal "${". Inserted text is not scanned again.
+/// Faults point at `place`.
+std::string fill_placeholders(std::string_view text, const Node& place,
+                              const PlaceholderLookup& lookup);
+
+/// Keeps finished text, here and below, from being read as placeholders again.
+void escape_placeholders(Node& node);
+
+/// Replaces ${name} from the root's `vars`. A value that is only a placeholder takes the variable
+/// whole, be it a list or a map. `services` is left for fill_placeholders, since ports are chosen
+/// later: only such whole values are replaced there.
+void expand_variables(Node& root);
+
+}  // namespace loadline

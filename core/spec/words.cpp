@@ -1,0 +1,77 @@
+#include "core/spec/words.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace loadline {
+namespace {
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t at = 0; at < to.size(); ++at) {
+      const std::size_t replaced = diagonal + (letter == to[at] ? 0 : 1);
+      diagonal = std::exchange(row[at + 1], std::min({replaced, row[at] + 1, row[at + 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string to_lower(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string_view trim(std::string_view text) {
+  constexpr std::array<std::string_view, 5> kBlanks{" ", "\t", "\n", "\u00A0", "\u202F"};
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    for (const std::string_view blank : kBlanks) {
+      if (text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+  }
+  return text;
+}
+
+std::string join(std::span<const std::string> words, std::string_view separator) {
+  std::string joined;
+  for (const std::string& word : words) {
+    if (&word != words.data()) joined += separator;
+    joined += word;
+  }
+  return joined;
+}
+
+std::string suggest(std::string_view wrong, std::span<const std::string> choices) {
+  if (choices.empty()) return "There are none to choose from.";
+  const std::string lower = to_lower(wrong.substr(0, 100));
+  const auto distance = [&](const std::string& choice) {
+    return edit_distance(lower, to_lower(choice));
+  };
+  const std::string& nearest = *std::ranges::min_element(choices, {}, distance);
+  const std::string all = fmt::format("Choose from: {}.", join(choices, ", "));
+  const bool is_near = distance(nearest) <= std::max<std::size_t>(2, lower.size() / 3) &&
+                       distance(nearest) < lower.size();
+  return is_near ? fmt::format("Did you mean \"{}\"? {}", nearest, all) : all;
+}
+
+std::string printable(std::string_view bytes, std::size_t max_length) {
+  std::string line(bytes.substr(0, max_length));
+  std::ranges::replace_if(line, [](char byte) { return byte < ' ' || byte > '~'; }, '?');
+  return line;
+}
+
+}  // namespace loadline

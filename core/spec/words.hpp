@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace loadline {
+
+std::string to_lower(std::string_view text);
+
+/// Without spaces, tabs and no-break spaces at either end.
+std::string_view trim(std::string_view text);
+
+std::string join(std::span<const std::string> words, std::string_view separator);
+
+/// A sentence that offers the nearest of `choices`, if one is near, and lists them.
+std::string suggest(std::string_view wrong, std::span<const std::string> choices);
+
+/// Untrusted bytes as one short line of printable ASCII.
+std::string printable(std::string_view bytes, std::size_t max_length);
+
+}  // namespace loadline

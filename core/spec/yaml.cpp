@@ -1,0 +1,194 @@
+#include "core/spec/yaml.hpp"
+
+#include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/mark.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <sstream>
+#include <utility>
+
+namespace loadline {
+namespace {
+
+/// Builds Nodes from the parser's events. yaml-cpp's own tree hides repeated keys.
+class TreeBuilder final : public YAML::EventHandler {
+ public:
+  TreeBuilder(std::string_view text, std::string source, SourceKind kind)
+      : text_(text), source_(std::move(source)), kind_(kind), root_(make({}, LL_NODE_EMPTY)) {}
+
+  Node take_root() { return std::move(root_); }
+
+  [[nodiscard]] Node make(const YAML::Mark& mark, ll_node_kind kind) const {
+    Node node;
+    node.kind = kind;
+    node.source = source_;
+    node.line = kind_ == SourceKind::kFile ? std::max(mark.line, 0) + 1 : 0;
+    return node;
+  }
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const std::string_view rest =
+        text_.substr(std::min(static_cast<std::size_t>(std::max(mark.pos, 0)), text_.size()));
+    const bool spelled_out = rest.starts_with("null") || rest.starts_with('~');
+    if (spelled_out && !open_.empty() && open_.back().key) {
+      open_.back().key.reset();
+    } else if (!open_.empty()) {
+      add(make(mark, LL_NODE_EMPTY), anchor);
+    }
+  }
+
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const Node place = make(mark, LL_NODE_EMPTY);
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) place.reject("this alias stands inside its own anchor. Move it.");
+    budget_.charge(found->second, open_.size(), place);
+    add(found->second, YAML::NullAnchor);
+  }
+
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
+    Node node = make(mark, LL_NODE_TEXT);
+    node.text = value;
+    node.quoted = tag == "!";
+    budget_.charge(node, open_.size(), node);
+    add(std::move(node), anchor);
+  }
+
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(make(mark, LL_NODE_LIST), anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(make(mark, LL_NODE_MAP), anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Container {
+    Node node;
+    YAML::anchor_t anchor = YAML::NullAnchor;
+    std::optional<Node> key;  ///< Read, and waiting for its value.
+    std::map<std::string, int> key_lines;
+  };
+
+  void open(Node node, YAML::anchor_t anchor) {
+    budget_.charge(node, open_.size(), node);
+    open_.push_back({std::move(node), anchor, std::nullopt, {}});
+  }
+
+  void close() {
+    Container done = std::move(open_.back());
+    open_.pop_back();
+    if (const Node* merge = done.node.find("<<")) {
+      const std::vector<Node> bases = merge->is_list() ? merge->children : std::vector{*merge};
+      done.node.erase("<<");
+      for (const Node& base : bases) {
+        if (!base.is_map()) base.reject("only maps can be merged. Write `<<: *anchor_of_a_map`.");
+        for (const Node& child : base.children) {
+          if (done.key_lines.emplace(child.key, 0).second) done.node.children.push_back(child);
+        }
+      }
+    }
+    add(std::move(done.node), done.anchor);
+  }
+
+  void add(Node node, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) {
+      budget_.charge(node, 0, node);
+      anchors_[anchor] = node;
+    }
+    if (open_.empty()) {
+      if (root_.kind != LL_NODE_EMPTY) {
+        node.reject("a second YAML document starts here. Remove the `---` above it.");
+      }
+      root_ = std::move(node);
+      return;
+    }
+    Container& parent = open_.back();
+    if (parent.node.is_list()) {
+      parent.node.children.push_back(std::move(node));
+    } else if (parent.key) {
+      node.key = parent.key->text;
+      node.line = parent.key->line;
+      parent.key.reset();
+      parent.node.children.push_back(std::move(node));
+    } else {
+      if (!node.is_text()) node.reject("a key must be text. Put quotes around values with { or [.");
+      const auto [first, is_new] = parent.key_lines.emplace(node.text, node.line);
+      if (!is_new) {
+        node.reject(fmt::format("the key \"{}\" is repeated (first on line {}). Keep one of them.",
+                                node.text, std::max(first->second, 1)));
+      }
+      parent.key = std::move(node);
+    }
+  }
+
+  std::string_view text_;
+  std::string source_;
+  SourceKind kind_;
+  Node root_;
+  std::vector<Container> open_;
+  std::map<YAML::anchor_t, Node> anchors_;
+  ExpansionBudget budget_;
+};
+
+/// yaml-cpp takes some tab-indented lines as a continuation of the line before.
+void reject_tab_indents(const std::string& text, const TreeBuilder& builder, int around_line) {
+  std::istringstream lines(text);
+  YAML::Mark mark;
+  for (std::string line; std::getline(lines, line) && mark.line <= around_line + 1; ++mark.line) {
+    const std::size_t indent = line.find_first_not_of(" \t");
+    if (indent != std::string::npos && line[indent] != '#' && line.find('\t') < indent) {
+      builder.make(mark, LL_NODE_EMPTY).reject("YAML does not allow tabs to indent. Use spaces.");
+    }
+  }
+}
+
+}  // namespace
+
+void ExpansionBudget::charge(const Node& node, std::size_t depth, const Node& place) {
+  bytes_ += node.text.size() + node.key.size();
+  if (depth > kMaxSpecDepth) {
+    place.reject(fmt::format("values nest over {} levels deep. Flatten them.", kMaxSpecDepth));
+  }
+  if (++values_ > kMaxSpecValues || bytes_ > 8 * kMaxSpecBytes) {
+    place.reject(fmt::format(
+        "the spec expands to over {} values or 8 MiB. Use fewer nested aliases or variables.",
+        kMaxSpecValues));
+  }
+  for (const Node& child : node.children) charge(child, depth + 1, place);
+}
+
+Node parse_yaml(const std::string& text, const std::string& source, SourceKind kind) {
+  TreeBuilder builder(text, source, kind);
+  try {
+    std::istringstream stream(text);
+    YAML::Parser parser(stream);
+    // Stray punctuation makes yaml-cpp report empty documents without end.
+    for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
+      if (documents > 8) throw YAML::ParserException({}, "stray punctuation");
+    }
+  } catch (const YAML::Exception& error) {
+    reject_tab_indents(text, builder, error.mark.line);
+    builder.make(error.mark, LL_NODE_EMPTY)
+        .reject(fmt::format("not valid YAML ({}). Check the indentation, brackets and quotes on "
+                            "this line and the one before; inside {{}} or [], write \"${{name}}\" "
+                            "in quotes.",
+                            error.msg));
+  }
+  Node root = builder.take_root();
+  root.assign_paths("");
+  return root;
+}
+
+}  // namespace loadline

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace loadline {
+
+/// The smallest rank, from 1, with at least `share` of `count` values at or below it.
+inline std::uint64_t rank_of(double share, std::uint64_t count) {
+  // The factor keeps 0.07 * 100 = 7.000000000000001 from rounding up to 8.
+  const double rank = std::ceil(share * static_cast<double>(count) * (1 - 1e-14));
+  return std::max<std::uint64_t>(1, static_cast<std::uint64_t>(rank));
+}
+
+/// A log-linear histogram of fixed size: each power of two has 2^PrecisionBits buckets, none
+/// narrower than 2^UnitBits. Count, sum, least and greatest value are exact.
+template <unsigned PrecisionBits, unsigned UnitBits, class Count>
+class BasicHistogram {
+ public:
+  /// Larger values share the last bucket. In nanoseconds this is 73 minutes.
+  static constexpr unsigned kValueBits = 42;
+  static constexpr std::size_t kBuckets = std::size_t{kValueBits - UnitBits - PrecisionBits + 1}
+                                          << PrecisionBits;
+
+  static constexpr std::size_t bucket_of(std::int64_t value) {
+    constexpr std::uint64_t kLinear = (std::uint64_t{2} << PrecisionBits) - 1;
+    const std::uint64_t units =
+        std::min(static_cast<std::uint64_t>(value), (std::uint64_t{1} << kValueBits) - 1) >>
+        UnitBits;
+    const std::uint64_t shift = std::bit_width(units | kLinear) - (PrecisionBits + 1);
+    return (shift << PrecisionBits) + (units >> shift);
+  }
+
+  static constexpr std::int64_t lowest_in(std::size_t bucket) {
+    const std::size_t shift = std::max<std::size_t>(bucket >> PrecisionBits, 1) - 1;
+    return static_cast<std::int64_t>((bucket - (shift << PrecisionBits)) << (shift + UnitBits));
+  }
+
+  /// `value` is not negative.
+  void record(std::int64_t value, std::uint64_t times = 1) {
+    buckets_[bucket_of(value)] += static_cast<Count>(times);
+    count_ += times;
+    sum_ += static_cast<double>(value) * static_cast<double>(static_cast<std::int64_t>(times));
+    min_ = std::min(min_, value);
+    max_ = std::max(max_, value);
+  }
+
+  void merge(const BasicHistogram& other) {
+    for (std::size_t bucket = 0; bucket < kBuckets; ++bucket) {
+      buckets_[bucket] += other.buckets_[bucket];
+    }
+    count_ += other.count_;
+    sum_ += other.sum_;
+    min_ = std::min(min_, other.min_);
+    max_ = std::max(max_, other.max_);
+  }
+
+  [[nodiscard]] std::uint64_t count() const { return count_; }
+  [[nodiscard]] double sum() const { return sum_; }
+  [[nodiscard]] const std::vector<Count>& buckets() const { return buckets_; }
+
+  // The rest need at least one value.
+  [[nodiscard]] std::int64_t min() const { return min_; }
+  [[nodiscard]] std::int64_t max() const { return max_; }
+  [[nodiscard]] double mean() const { return sum_ / static_cast<double>(count_); }
+  [[nodiscard]] std::int64_t quantile(double share) const { return at_rank(rank_of(share, count_)); }
+
+  /// The middle of the bucket that holds the value of this rank.
+  [[nodiscard]] std::int64_t at_rank(std::uint64_t rank) const {
+    if (rank >= count_) return max_;
+    std::size_t bucket = bucket_of(min_);
+    for (std::uint64_t seen = buckets_[bucket]; seen < rank;) seen += buckets_[++bucket];
+    return std::clamp((lowest_in(bucket) + lowest_in(bucket + 1)) / 2, min_, max_);
+  }
+
+  /// About how many values are at most `value`, taking them as even within its bucket.
+  [[nodiscard]] double count_up_to(std::int64_t value) const {
+    const std::size_t last = bucket_of(value);
+    double below = 0;
+    for (std::size_t bucket = 0; bucket < last; ++bucket) {
+      below += static_cast<double>(buckets_[bucket]);
+    }
+    const auto width = static_cast<double>(lowest_in(last + 1) - lowest_in(last));
+    const double part = std::min(1.0, static_cast<double>(value + 1 - lowest_in(last)) / width);
+    return below + part * static_cast<double>(buckets_[last]);
+  }
+
+  bool operator==(const BasicHistogram&) const = default;
+
+ private:
+  std::vector<Count> buckets_ = std::vector<Count>(kBuckets);
+  std::uint64_t count_ = 0;
+  double sum_ = 0;
+  std::int64_t min_ = std::numeric_limits<std::int64_t>::max();
+  std::int64_t max_ = 0;
+};
+
+/// Three significant digits: a value read back is within 0.05% of the one recorded.
+using Histogram = BasicHistogram<10, 0, std::uint64_t>;
+/// Within 3.2%. Tells how a percentile varies between batches.
+using BatchHistogram = BasicHistogram<4, 0, std::uint64_t>;
+/// Within 3.2% or half a microsecond, in under 2 KB.
+using TimelineHistogram = BasicHistogram<4, 10, std::uint32_t>;
+
+}  // namespace loadline

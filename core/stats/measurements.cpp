@@ -1,0 +1,148 @@
+#include "core/stats/measurements.hpp"
+
+#include <algorithm>
+
+namespace loadline {
+namespace {
+
+/// Runs of over two hours get wider intervals, which bounds the timeline at 15 MB a worker.
+constexpr Nanos kMaxTimelinePoints = 7200;
+constexpr std::size_t kMaxCauses = 32;
+constexpr std::size_t kMaxCauseLength = 160;
+
+Nanos divide_up(Nanos amount, Nanos part) { return (amount + part - 1) / part; }
+
+template <class Items>
+void merge_each(Items& items, const Items& others) {
+  for (std::size_t index = 0; index < items.size(); ++index) items[index].merge(others[index]);
+}
+
+template <class Numbers>
+void add_each(Numbers& numbers, const Numbers& others) {
+  for (std::size_t index = 0; index < numbers.size(); ++index) numbers[index] += others[index];
+}
+
+}  // namespace
+
+void Counts::merge(const Counts& other) {
+  scheduled += other.scheduled;
+  ok += other.ok;
+  errors += other.errors;
+  timeouts += other.timeouts;
+  unsent += other.unsent;
+}
+
+const Series::Tally& Series::tally(std::int64_t threshold) const {
+  return *std::ranges::find(tallies, threshold, &Tally::threshold);
+}
+
+void Series::merge(const Series& other) {
+  values.merge(other.values);
+  for (std::size_t index = 0; index < kBatches; ++index) {
+    Batch& batch = batches[index];
+    const Batch& added = other.batches[index];
+    batch.count += added.count;
+    batch.ok += added.ok;
+    batch.net_ok += added.net_ok;
+    batch.sum += added.sum;
+    batch.net_sum += added.net_sum;
+    batch.values.merge(added.values);
+  }
+  for (Tally& own : tallies) {
+    add_each(own.below, other.tally(own.threshold).below);
+    add_each(own.net_below, other.tally(own.threshold).net_below);
+  }
+}
+
+void ErrorCauses::add(std::string_view cause, std::uint64_t count) {
+  cause = cause.substr(0, kMaxCauseLength);
+  auto found = std::ranges::find(entries, cause, &Entry::cause);
+  if (found == entries.end() && entries.size() > kMaxCauses) --found;
+  if (found != entries.end()) {
+    found->count += count;
+  } else {
+    entries.push_back({std::string(entries.size() < kMaxCauses ? cause : "other causes"), count});
+  }
+}
+
+void ErrorCauses::merge(const ErrorCauses& other) {
+  for (const Entry& entry : other.entries) add(entry.cause, entry.count);
+}
+
+void OperationMeasurements::merge(const OperationMeasurements& other) {
+  counts.merge(other.counts);
+  latency.merge(other.latency);
+  net_latency.merge(other.net_latency);
+  service_time.merge(other.service_time);
+  causes.merge(other.causes);
+}
+
+void TimelinePoint::merge(const TimelinePoint& other) {
+  counts.merge(other.counts);
+  completed += other.completed;
+  longest_send_lag = std::max(longest_send_lag, other.longest_send_lag);
+  latency.merge(other.latency);
+}
+
+Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& rules,
+                           Nanos planned_window)
+    : window(planned_window),
+      timeline_interval(divide_up(window, kMaxTimelinePoints * kSecond) * kSecond),
+      operations(figures.operations.size()),
+      metrics(figures.metrics.size()),
+      counters(figures.counters.size()),
+      timeline(static_cast<std::size_t>(divide_up(window, timeline_interval))) {
+  for (const QosRule& rule : rules) {
+    if (!rule.compares_values()) continue;
+    for (const QosRule::Member& member : rule.members) {
+      Series& series = rule.subject == QosRule::Subject::kMetric ? metrics[member.id]
+                                                                 : operations[member.id].latency;
+      const std::int64_t threshold = rule.threshold(member);
+      if (std::ranges::count(series.tallies, threshold, &Series::Tally::threshold) == 0) {
+        series.tallies.push_back({.threshold = threshold});
+      }
+    }
+  }
+}
+
+void Measurements::add_fault(const std::string& fault) {
+  if (faults.size() < kMaxCauses && std::ranges::find(faults, fault) == faults.end()) {
+    faults.push_back(fault);
+  }
+}
+
+void Measurements::merge(const Measurements& other) {
+  window = std::max(window, other.window);
+  merge_each(operations, other.operations);
+  merge_each(metrics, other.metrics);
+  add_each(counters, other.counters);
+  merge_each(timeline, other.timeline);
+  send_lag.merge(other.send_lag);
+  read_lag.merge(other.read_lag);
+  workers.insert(workers.end(), other.workers.begin(), other.workers.end());
+  completed += other.completed;
+  waited_for_client += other.waited_for_client;
+  dropped_by_generator += other.dropped_by_generator;
+  connections_lost += other.connections_lost;
+  connects_failed += other.connects_failed;
+  unanswered += other.unanswered;
+  for (const std::string& fault : other.faults) add_fault(fault);
+}
+
+Counts Measurements::total_counts() const {
+  Counts counts;
+  for (const OperationMeasurements& operation : operations) counts.merge(operation.counts);
+  return counts;
+}
+
+OperationMeasurements Measurements::total() const {
+  OperationMeasurements all;
+  for (const OperationMeasurements& operation : operations) all.merge(operation);
+  return all;
+}
+
+double Measurements::throughput() const {
+  return window > 0 ? static_cast<double>(completed) / to_seconds(window) : 0;
+}
+
+}  // namespace loadline

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/io/clock.hpp"
+#include "core/stats/histogram.hpp"
+#include "core/stats/qos_rule.hpp"
+
+// What a trial measured. It all merges by addition, across threads and machines alike.
+// "Net" always means: with the generator's own delay taken out.
+namespace loadline {
+
+inline constexpr std::size_t kBatches = 20;
+
+struct Counts {
+  std::uint64_t scheduled = 0;
+  std::uint64_t ok = 0;
+  std::uint64_t errors = 0;
+  std::uint64_t timeouts = 0;
+  std::uint64_t unsent = 0;
+
+  [[nodiscard]] std::uint64_t failed() const { return errors + timeouts + unsent; }
+  void merge(const Counts& other);
+};
+
+/// An operation's latencies or a metric's values, kept so that QoS rules can be judged exactly.
+struct Series {
+  struct Batch {
+    std::uint64_t count = 0;
+    std::uint64_t ok = 0;
+    std::uint64_t net_ok = 0;
+    double sum = 0;  ///< An error adds the timeout.
+    double net_sum = 0;
+    BatchHistogram values;
+  };
+
+  /// How many successes were below a rule's threshold, in each batch.
+  struct Tally {
+    std::int64_t threshold = 0;
+    std::array<std::uint64_t, kBatches> below{};
+    std::array<std::uint64_t, kBatches> net_below{};
+  };
+
+  Histogram values;  ///< Errors are not in it.
+  std::array<Batch, kBatches> batches;
+  std::vector<Tally> tallies;
+
+  /// `threshold` is that of a rule that the measurements were made for.
+  [[nodiscard]] const Tally& tally(std::int64_t threshold) const;
+  void merge(const Series& other);
+};
+
+/// Errors by cause, in bounded memory whatever a server sends.
+struct ErrorCauses {
+  struct Entry {
+    std::string cause;
+    std::uint64_t count = 0;
+  };
+  std::vector<Entry> entries;
+
+  void add(std::string_view cause, std::uint64_t count);
+  void merge(const ErrorCauses& other);
+};
+
+struct OperationMeasurements {
+  Counts counts;
+  Series latency;
+  Histogram net_latency;
+  Histogram service_time;
+  ErrorCauses causes;
+
+  void merge(const OperationMeasurements& other);
+};
+
+struct TimelinePoint {
+  Counts counts;                ///< Of the requests that were due in this interval.
+  std::uint64_t completed = 0;  ///< Successes that ended in it.
+  Nanos longest_send_lag = 0;
+  TimelineHistogram latency;
+
+  void merge(const TimelinePoint& other);
+};
+
+/// One worker's account of itself during the window.
+struct WorkerAccount {
+  std::uint32_t index = 0;
+  int cpu = -1;  ///< -1 if it could not be pinned.
+  Nanos cpu_time = 0;
+  Nanos busy = 0;  ///< Neither asleep nor spinning.
+  Nanos stalled = 0;
+  Nanos outage = 0;  ///< While all of its requests failed.
+  /// What its clients waited for, summed over requests: this worker; the server or a think time.
+  double own_wait = 0;
+  double other_wait = 0;
+};
+
+struct Measurements {
+  Measurements(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window);
+
+  Nanos window;  ///< Shorter than planned if the trial was stopped.
+  Nanos timeline_interval;
+  std::vector<OperationMeasurements> operations;
+  std::vector<Series> metrics;
+  std::vector<std::uint64_t> counters;
+  std::vector<TimelinePoint> timeline;
+  Histogram send_lag;
+  Histogram read_lag;
+  std::vector<WorkerAccount> workers;
+  std::uint64_t completed = 0;             ///< Successes that ended in the window.
+  std::uint64_t waited_for_client = 0;     ///< Arrivals that found every client busy.
+  std::uint64_t dropped_by_generator = 0;  ///< Failures that an on-time generator would not have had.
+  std::uint64_t connections_lost = 0;
+  std::uint64_t connects_failed = 0;
+  std::uint64_t unanswered = 0;     ///< Also outside the window: the server may still hold them.
+  std::vector<std::string> faults;  ///< The generator's; each makes the trial invalid.
+
+  void add_fault(const std::string& fault);
+  void merge(const Measurements& other);
+  [[nodiscard]] Counts total_counts() const;
+  [[nodiscard]] OperationMeasurements total() const;
+  /// Successes per second.
+  [[nodiscard]] double throughput() const;
+};
+
+}  // namespace loadline

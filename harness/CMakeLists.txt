@@ -1,0 +1,20 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS experiment/*.cpp host/*.cpp report/*.cpp services/*.cpp)
+add_library(loadline_harness STATIC ${sources})
+target_link_libraries(loadline_harness
+  PUBLIC loadline_core
+  PRIVATE nlohmann_json::nlohmann_json loadline_warnings)
+set_source_files_properties(host/environment.cpp PROPERTIES COMPILE_DEFINITIONS
+  "LOADLINE_VERSION=\"${PROJECT_VERSION}\";LOADLINE_BUILD_TYPE=\"${CMAKE_BUILD_TYPE}\";\
+LOADLINE_COMPILER=\"${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}\"")
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(loadline ${sources})
+target_link_libraries(loadline PRIVATE loadline_harness CLI11::CLI11 loadline_warnings)
+
+# Nothing here is on a request's path, and full optimisation doubles the time to build it.
+foreach(target loadline loadline_harness)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()

@@ -1,0 +1,68 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "core/spec/quantity.hpp"
+#include "core/spec/secrets.hpp"
+#include "core/spec/words.hpp"
+#include "core/spec/yaml_writer.hpp"
+#include "harness/cli/commands.hpp"
+#include "harness/report/phrases.hpp"
+#include "harness/report/table.hpp"
+
+namespace loadline {
+namespace {
+
+std::string time_text(Nanos time) {
+  return time == 0 ? "none" : format_quantity(static_cast<double>(time), LL_UNIT_DURATION);
+}
+
+std::string describe_servers(const Plan& plan) {
+  std::vector<std::string> parts;
+  parts.reserve(plan.servers.size() + plan.services.size());
+  for (const ServerName& server : plan.servers) parts.push_back(server.text());
+  for (const ServiceSpec& service : plan.services) {
+    parts.push_back(fmt::format("starts {} x {}", service.count, service.name));
+  }
+  return join(parts, ", ");
+}
+
+std::string describe_loop(const Plan& plan) {
+  const LoadPlan& load = plan.load;
+  if (load.rate) {
+    return fmt::format("open loop, {} over {} clients", describe_load(plan, load), load.clients);
+  }
+  return fmt::format("closed loop, {}, mean think time {}", describe_load(plan, load),
+                     describe_figure(load.think_time.mean(), LL_UNIT_DURATION));
+}
+
+std::string describe_search(const Plan& plan, const SearchPlan& search) {
+  return fmt::format("{} to {}, {}", describe_load(plan, plan.search_trial(search, search.from).load),
+                     describe_load(plan, plan.search_trial(search, search.to).load),
+                     search.step ? "in steps of " + format_number(*search.step)
+                                 : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
+}
+
+}  // namespace
+
+int check_command(const Arguments& arguments) {
+  const Plan plan(arguments.request, false);
+  for (const std::string& warning : plan.warnings) std::cerr << "warning: " << warning << "\n";
+  const LoadPlan& load = plan.load;
+  Table table("lll");
+  table.add({"#", "plugin", plan.workload->library().path()});
+  table.add({"#", "servers", describe_servers(plan)});
+  table.add({"#", "load", describe_loop(plan)});
+  table.add({"#", "time",
+             fmt::format("warm-up {}, window {}, cool-down {}, timeout {}", time_text(load.warmup),
+                         time_text(load.duration), time_text(load.cooldown),
+                         time_text(load.timeout))});
+  table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
+  if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
+  std::cout << "# The spec is valid. Its plan, then the spec with every default:\n"
+            << table.text() << yaml_text(shareable(plan.spec));
+  return kExitMet;
+}
+
+}  // namespace loadline

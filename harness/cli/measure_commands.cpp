@@ -1,0 +1,141 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/quantity.hpp"
+#include "harness/cli/commands.hpp"
+#include "harness/experiment/resources.hpp"
+#include "harness/host/interrupt.hpp"
+#include "harness/report/phrases.hpp"
+#include "harness/report/report.hpp"
+#include "harness/report/summary.hpp"
+
+namespace loadline {
+namespace {
+
+/// What `run` and `search` share: the plan, the servers made ready, and the outputs.
+class Session {
+ public:
+  Session(const Arguments& arguments, bool is_search)
+      : plan(arguments.request, is_search),
+        progress(arguments.quiet),
+        report(plan, is_search ? "search" : "run") {
+    if (std::error_code none; std::filesystem::equivalent(arguments.report, plan.spec.source, none)) {
+      throw InputError("--report names the spec itself. Give the report a file of its own.");
+    }
+    if (!arguments.report.empty()) file_.emplace(arguments.report);
+    if (is_search) report.peak.emplace();
+    report.warnings = plan.warnings;
+  }
+
+  Testbed& set_up(std::uint64_t fewest_clients, std::uint64_t most_clients) {
+    std::ranges::copy(reserve_resources(plan, fewest_clients, most_clients),
+                      std::back_inserter(report.warnings));
+    for (const std::string& warning : report.warnings) progress.warn(warning);
+    Testbed& testbed = testbed_.emplace(plan, progress);
+    report.servers = testbed.servers();
+    std::ranges::copy(testbed.warnings(), std::back_inserter(report.warnings));
+    if (plan.workload->traits().prepare_before_load) testbed.prepare();
+    return testbed;
+  }
+
+  /// Puts what there is on disk, in case the program is killed. The final write decides.
+  void save_so_far() {
+    try {
+      if (file_ && file_->is_replaceable()) report.write(*file_);
+    } catch (const InputError& error) {
+      progress.warn(error.what());
+    }
+  }
+
+  /// The text is shown even if the report cannot be written.
+  int finish(const std::string& text, int exit_code) {
+    progress.clear();
+    const bool has_own_output = file_ && file_->is_standard_output();
+    (has_own_output ? std::cerr : std::cout) << "\n" << text << std::flush;
+    if (file_) report.write(*file_);
+    return interrupted() ? kExitInterrupted : exit_code;
+  }
+
+  const Plan plan;
+  Progress progress;
+  Report report;
+
+ private:
+  std::optional<OutputFile> file_;
+  std::optional<Testbed> testbed_;
+};
+
+int exit_code_for(Verdict verdict) {
+  if (verdict == Verdict::kPass) return kExitMet;
+  return verdict == Verdict::kFail ? kExitMissed : kExitNotMeasured;
+}
+
+int exit_code_for(Peak::Outcome outcome) {
+  if (outcome == Peak::Outcome::kFound || outcome == Peak::Outcome::kAboveRange) return kExitMet;
+  return outcome == Peak::Outcome::kNonePasses ? kExitMissed : kExitNotMeasured;
+}
+
+}  // namespace
+
+int run_command(const Arguments& arguments) {
+  Session session(arguments, false);
+  const Plan& plan = session.plan;
+  Testbed& testbed = session.set_up(plan.load.clients, plan.load.clients);
+  const std::string load = describe_load(plan, plan.load);
+  session.progress.note(fmt::format(
+      "Running {}: {} for {}", plan.name, load,
+      format_quantity(static_cast<double>(plan.load.duration), LL_UNIT_DURATION)));
+  const Trial trial = testbed.run(plan.trial(), load);
+  session.report.add(trial);
+  session.report.summary = trial_sentence(plan, trial);
+  return session.finish(summarise_trial(plan, trial), exit_code_for(trial.judgement.verdict));
+}
+
+int search_command(const Arguments& arguments) {
+  Session session(arguments, true);
+  const Plan& plan = session.plan;
+  const SearchPlan search = plan.search.value_or(SearchPlan());
+  Testbed& testbed = session.set_up(plan.search_trial(search, search.from).load.clients,
+                                    plan.search_trial(search, search.to).load.clients);
+  session.progress.note(fmt::format("Searching {} for its peak at {}", plan.name, describe_qos(plan)));
+  SearchSummary summary(plan, search);
+  const SearchResult result =
+      run_search(plan, search, testbed, [&](const Trial& trial, const Peak& peak) {
+        if (trial.ending != Ending::kStopped) session.progress.note(trial_line(plan, trial));
+        summary.add(trial);
+        session.report.add(trial);
+        session.report.peak = peak;
+        session.save_so_far();
+      });
+  session.report.peak = result.peak;
+  session.report.stop_reason = result.stop_reason;
+  session.report.summary = peak_sentence(plan, search, result.peak);
+  return session.finish(summary.text(result), exit_code_for(result.peak.outcome));
+}
+
+int prepare_command(const Arguments& arguments) {
+  const Plan plan(arguments.request, false);
+  const std::uint64_t steps = plan.workload->traits().prepare_steps;
+  if (steps == 0) {
+    std::cout << "This workload has nothing to prepare.\n";
+    return kExitMet;
+  }
+  Progress progress(arguments.quiet);
+  if (!plan.services.empty()) {
+    progress.warn(
+        "the spec's services stop when this command ends, and lose what they hold. To fill a "
+        "server that keeps running, add --server HOST:PORT.");
+  }
+  const std::uint64_t clients = plan.preparation().load.clients;
+  for (const std::string& warning : reserve_resources(plan, clients, clients)) progress.warn(warning);
+  Testbed(plan, progress).prepare();
+  progress.clear();
+  std::cout << fmt::format("{} is prepared: {} items.\n", plan.name,
+                           format_number(static_cast<double>(steps)));
+  return kExitMet;
+}
+
+}  // namespace loadline

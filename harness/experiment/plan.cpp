@@ -1,0 +1,189 @@
+#include "harness/experiment/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <random>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/load_reader.hpp"
+#include "core/spec/qos_reader.hpp"
+#include "core/spec/search_reader.hpp"
+#include "core/spec/spec_file.hpp"
+#include "core/spec/values.hpp"
+#include "core/spec/words.hpp"
+#include "harness/host/cpus.hpp"
+#include "harness/host/installation.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr std::uint64_t kMaxActivities = 20'000'000;
+
+/// The section, added as an empty one if it is missing. Adding one moves the others.
+Node& section(Node& spec, std::string_view name) {
+  Node empty;
+  empty.source = spec.source;
+  empty.line = spec.line;
+  Node* found = spec.find(name);
+  return found != nullptr ? *found : spec.put(name, empty);
+}
+
+void replace_servers(Node& spec, const std::vector<std::string>& servers) {
+  Node list;
+  list.kind = LL_NODE_LIST;
+  list.source = "--server";
+  for (const std::string& server : servers) {
+    Node& entry = list.children.emplace_back();
+    entry.kind = LL_NODE_TEXT;
+    entry.text = server;
+    entry.source = list.source;
+  }
+  spec.put("servers", list);
+}
+
+PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders) {
+  const std::string& name = read_text(plugin);
+  const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
+  try {
+    const bool is_path = name.find('/') != std::string::npos || name.ends_with(".so");
+    return is_path ? PluginLibrary::load(read_path(plugin)) : find_plugin(name, folders);
+  } catch (const InputError& error) {
+    plugin.reject(error.what());
+  }
+}
+
+/// Reads the services, unless servers are named. Returns how many servers there will be.
+std::uint32_t count_servers(Plan& plan) {
+  if (const Node* servers = plan.spec.find("servers")) {
+    const auto count = static_cast<std::uint32_t>(read_list(*servers).size());
+    if (count == 0) servers->reject("no server is named. Write a list such as [\"127.0.0.1:8000\"].");
+    plan.spec.erase("services");
+    return count;
+  }
+  if (plan.spec.find("services") == nullptr) {
+    plan.spec.reject(
+        "there is nothing to send load to. Add `servers: [\"HOST:PORT\"]` or `services`, or pass "
+        "--server HOST:PORT.");
+  }
+  plan.services = read_services(plan.spec.require("services"), plan.placeholders());
+  std::uint32_t count = 0;
+  for (const ServiceSpec& service : plan.services) count += service.is_target ? service.count : 0;
+  return count;
+}
+
+std::vector<ServerName> read_servers(const Node& servers, std::uint16_t default_port) {
+  std::vector<ServerName> names;
+  for (const Node& server : read_list(servers)) {
+    const std::optional<ServerName> name = parse_server_name(trim(read_text(server)), default_port);
+    if (!name) {
+      server.reject(fmt::format(
+          "\"{}\" is not an address. Write HOST:PORT with a port up to 65535, and IPv6 as "
+          "\"[::1]:PORT\".",
+          server.text));
+    }
+    names.push_back(*name);
+  }
+  return names;
+}
+
+void assign_cpus(Plan& plan) {
+  const std::vector<int> allowed = allowed_cpus();
+  LoadPlan& load = plan.load;
+  const Node& node = plan.spec.require("load");
+  for (const int cpu : load.cpus) {
+    if (std::ranges::count(allowed, cpu) > 0) continue;
+    node.require("cpus").reject(fmt::format(
+        "CPU {} is not available here. Choose from {} to {}.", cpu, allowed.front(), allowed.back()));
+  }
+  if (load.cpus.empty()) load.cpus = choose_worker_cpus(allowed, load.threads);
+  plan.service_cpus = choose_service_cpus(allowed, load.cpus);
+  const bool shares_with_services = !plan.services.empty() && plan.service_cpus == allowed;
+  if (load.threads <= load.cpus.size() && !shares_with_services) return;
+  load.spin = 0;
+  plan.warnings.push_back(node.require("threads").describe(
+      "the workers have no CPUs to themselves, so they will not spin, and sends will be less "
+      "punctual. Lower load.threads, or use a larger machine."));
+}
+
+void check_loop(Plan& plan, bool for_search) {
+  const Node& load = plan.spec.require("load");
+  const bool varies_rate = plan.search && plan.search->vary == SearchPlan::Vary::kRate;
+  const bool is_open = for_search ? varies_rate : plan.load.rate.has_value();
+  if (is_open && plan.load.think_time.quantile(1) > 0) {
+    plan.warnings.push_back(load.require("think_time").describe(
+        "not used: with a rate, arrivals follow a schedule. Remove the rate for a closed loop."));
+  }
+  if (!is_open && plan.load.rate) {
+    plan.warnings.push_back(
+        load.require("rate").describe("not used: a search over clients is a closed loop."));
+  }
+  if (const Node& arrivals = load.require("arrivals"); arrivals.is_map() && !is_open && !varies_rate) {
+    arrivals.reject("this only shapes the gaps, and load.rate scales them. Add a rate.");
+  }
+  const double clients = for_search && plan.search && !varies_rate
+                             ? plan.search->to
+                             : static_cast<double>(plan.load.clients);
+  if (clients * plan.workload->traits().activities_per_client > kMaxActivities) {
+    load.require("clients").reject(fmt::format(
+        "clients times pipeline depth is over {}. Lower one of them.", kMaxActivities));
+  }
+}
+
+}  // namespace
+
+Plan::Plan(const SpecRequest& request, bool for_search)
+    : spec(read_spec(locate_spec(request.spec), request.overrides)) {
+  const Node* given_name = spec.find("name");
+  name = given_name != nullptr ? read_text(*given_name)
+                               : std::filesystem::path(spec.source).stem().string();
+  if (!request.servers.empty()) replace_servers(spec, request.servers);
+  PluginLibrary library = load_plugin(spec.require("plugin", "NAME"), request.plugin_folders);
+  const std::uint32_t server_count = count_servers(*this);
+  workload = std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count);
+  warnings = workload->warnings();
+  if (services.empty()) {
+    servers = read_servers(spec.require("servers"), workload->traits().default_port);
+  }
+  load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
+  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
+  if (for_search || spec.find("search") != nullptr) {
+    search = read_search(section(spec, "search"), load.rate.has_value());
+  }
+  if (for_search && qos.empty()) {
+    spec.reject("a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
+  }
+  check_loop(*this, for_search);
+  assign_cpus(*this);
+}
+
+TrialPlan Plan::trial() const {
+  return {.load = load, .qos = qos, .activities_per_client = workload->traits().activities_per_client};
+}
+
+TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {
+  TrialPlan plan = trial();
+  if (search_plan.vary == SearchPlan::Vary::kRate) {
+    plan.load.rate = amount;
+  } else {
+    plan.load.rate.reset();
+    plan.load.clients = static_cast<std::uint64_t>(amount);
+  }
+  return plan;
+}
+
+TrialPlan Plan::preparation() const {
+  const Traits& traits = workload->traits();
+  TrialPlan plan;
+  plan.load.threads = load.threads;
+  plan.load.cpus = load.cpus;
+  plan.load.clients = std::uint64_t{traits.prepare_clients} * load.threads;
+  // The spec's timeout is for light requests; here they queue deep behind one another.
+  plan.load.timeout = std::max(load.timeout, 5 * kSecond);
+  plan.load.seed = load.seed;
+  plan.activities_per_client = traits.prepare_activities_per_client;
+  plan.prepare_steps = traits.prepare_steps;
+  return plan;
+}
+
+}  // namespace loadline

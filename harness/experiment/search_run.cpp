@@ -1,0 +1,54 @@
+#include "harness/experiment/search_run.hpp"
+
+#include <fmt/core.h>
+
+#include "harness/host/interrupt.hpp"
+#include "harness/measure_error.hpp"
+#include "harness/report/phrases.hpp"
+
+namespace loadline {
+
+SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed& testbed,
+                        const std::function<void(const Trial&, const Peak&)>& on_trial) {
+  PeakSearch search(search_plan);
+  bool left_backlog = false;
+  bool ever_answered = false;
+  try {
+    for (std::uint64_t number = 1; const std::optional<SearchStep> step = search.next(); ++number) {
+      const Nanos start = read_clock();
+      if (number > 1) {
+        // Trials of a server that is still busy with the last one would fail for no fault of their
+        // load. One that has never answered is simply too slow, and may go on to fail.
+        if (!testbed.drain(search_plan.drain, left_backlog && ever_answered)) {
+          return {search.peak(),
+                  "The server has not recovered from the last trial within search.drain."};
+        }
+        testbed.reset();
+      }
+      TrialPlan trial_plan = plan.search_trial(search_plan, step->load);
+      trial_plan.number = number;
+      trial_plan.cut_when_hopeless = true;
+      Trial trial = testbed.run(trial_plan, fmt::format("Trial {}, {}", number,
+                                                        describe_load(plan, trial_plan.load)));
+      trial.purpose = step->purpose;
+      const Judgement& judgement = trial.judgement;
+      if (trial.ending != Ending::kStopped) {
+        search.record(*step, {judgement.verdict, judgement.too_close, judgement.overloaded,
+                              read_clock() - start});
+      }
+      on_trial(trial, search.peak());
+      if (interrupted()) throw Interrupted();
+      if (trial.ending == Ending::kStopped) return {search.peak(), judgement.reasons.front()};
+      left_backlog = trial.measurements.unanswered > 0;
+      ever_answered = ever_answered || trial.measurements.total_counts().ok > 0;
+    }
+  } catch (const Interrupted&) {
+    return {search.peak(), "Interrupted."};
+  } catch (const MeasureError& error) {
+    return {search.peak(), error.what()};
+  }
+  const Peak peak = search.peak();
+  return {peak, peak.out_of_time ? "The time in search.budget ran out." : ""};
+}
+
+}  // namespace loadline

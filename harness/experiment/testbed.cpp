@@ -1,0 +1,167 @@
+#include "harness/experiment/testbed.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "core/spec/quantity.hpp"
+#include "core/spec/words.hpp"
+#include "harness/host/interrupt.hpp"
+#include "harness/measure_error.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr Nanos kConnectTimeout = 3 * kSecond;
+
+/// The first of the name's addresses that accepts a connection.
+Server find_server(const ServerName& name) {
+  std::vector<Address> addresses;
+  try {
+    addresses = resolve(name);
+  } catch (const std::runtime_error& error) {
+    throw MeasureError(fmt::format("cannot find the server {}: {}. Check the host's name.",
+                                   name.text(), error.what()));
+  }
+  int error = 0;
+  for (const Address& address : addresses) {
+    error = try_connect(address, kConnectTimeout);
+    if (interrupted()) throw Interrupted();
+    if (error == 0) return {name.text(), address};
+  }
+  throw MeasureError(
+      fmt::format("no server at {}: {}. Start it, or name another with --server HOST:PORT.",
+                  name.text(), std::strerror(error)));
+}
+
+std::string first_failure(const Measurements& measurements) {
+  if (!measurements.faults.empty()) return measurements.faults.front();
+  const ErrorCauses causes = measurements.total().causes;
+  return causes.entries.empty() ? "The server does not answer."
+                                : printable(causes.entries.front().cause, 160) + ".";
+}
+
+/// Shows a trial's progress, with figures for the stretch since the last time.
+class TrialDisplay {
+ public:
+  TrialDisplay(Progress& progress, const LoadPlan& load, std::string label)
+      : progress_(progress), load_(load), label_(std::move(label)) {}
+
+  bool operator()(const TrialProgress& now) {
+    if (now.elapsed > 0 && progress_.wants_status()) {
+      const Nanos length = load_.warmup + load_.duration + load_.cooldown;
+      const auto ok = static_cast<double>(now.totals.ok - last_.totals.ok);
+      std::string detail = fmt::format(
+          "{}{} ok/s", now.elapsed < load_.warmup ? "warm-up, " : "",
+          format_number(round_to_digits(ok / to_seconds(now.elapsed - last_.elapsed), 3)));
+      if (ok > 0) {
+        const double mean = (now.totals.latency_sum - last_.totals.latency_sum) / ok;
+        detail += ", mean " + format_quantity(mean, LL_UNIT_DURATION);
+      }
+      if (now.totals.failed > 0) {
+        detail += fmt::format(", {} failed", format_number(static_cast<double>(now.totals.failed)));
+      }
+      progress_.status(label_, to_seconds(now.elapsed) / to_seconds(length), detail);
+      last_ = now;
+    }
+    return !interrupted();
+  }
+
+ private:
+  Progress& progress_;
+  const LoadPlan& load_;
+  std::string label_;
+  TrialProgress last_;
+};
+
+}  // namespace
+
+Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(progress) {
+  std::vector<ServerName> names = plan.servers;
+  if (!plan.services.empty()) {
+    names = services_.emplace(plan.services, plan.placeholders(), plan.service_cpus).targets();
+  }
+  std::vector<std::string> texts;
+  for (const ServerName& name : names) {
+    servers_.push_back(find_server(name));
+    texts.push_back(name.text());
+  }
+  if (services_) progress.note("Started the services; load goes to " + join(texts, ", "));
+  Inspection inspection;
+  plan.workload->inspect(inspection, LL_SERVERS_READY);
+  warnings_ = inspection.warnings;
+  for (const std::string& warning : warnings_) progress.warn(warning);
+}
+
+void Testbed::prepare() {
+  const std::uint64_t steps = plan_.workload->traits().prepare_steps;
+  if (steps == 0) return;
+  const std::string all = format_number(static_cast<double>(steps));
+  const Nanos start = read_clock();
+  const TrialResult result = run_local_trial(
+      *plan_.workload, servers_, plan_.preparation(), [&](const TrialProgress& now) {
+        const auto done = static_cast<double>(now.totals.ok);
+        if (progress_.wants_status()) {
+          progress_.status("Preparing", done / static_cast<double>(steps),
+                           format_number(done) + " of " + all);
+        }
+        return !interrupted() && now.totals.failed == 0;
+      });
+  if (interrupted()) throw Interrupted();
+  if (result.measurements.total_counts().failed() > 0 || !result.measurements.faults.empty()) {
+    throw MeasureError(fmt::format("cannot prepare the data on {}{}: {}", servers_.front().name,
+                                   servers_.size() > 1 ? " and the other servers" : "",
+                                   first_failure(result.measurements)));
+  }
+  progress_.note(fmt::format(
+      "Prepared {} items in {}", all,
+      format_quantity(static_cast<double>(read_clock() - start), LL_UNIT_DURATION)));
+}
+
+Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
+  Inspection inspection;
+  plan_.workload->inspect(inspection, LL_BEFORE_TRIAL);
+  TrialResult result =
+      run_local_trial(*plan_.workload, servers_, plan, TrialDisplay(progress_, plan.load, label));
+  progress_.clear();
+  inspection.counters = result.measurements.counters;
+  plan_.workload->inspect(inspection, LL_AFTER_TRIAL);
+
+  Judgement judgement =
+      judge(plan.qos, result.measurements, plan.load.rate ? Loop::kOpen : Loop::kClosed);
+  std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
+  if (services_) std::ranges::copy(services_->casualties(), std::back_inserter(judgement.warnings));
+  return {plan, std::move(result.measurements), result.ending, std::move(judgement)};
+}
+
+bool Testbed::drain(Nanos limit, bool expect_backlog) {
+  const Nanos deadline = read_clock() + limit;
+  while (true) {
+    pause_for(50 * kMillisecond);  // at the least, for the server to close the old connections
+    const std::vector<std::string> ended = services_ ? services_->casualties() : std::vector<std::string>();
+    if (!ended.empty()) throw MeasureError(ended.front());
+    const auto gone = std::ranges::find_if(servers_, [](const Server& server) {
+      return try_connect(server.address, kConnectTimeout) != 0;
+    });
+    if (gone == servers_.end() && (!expect_backlog || answers_a_lone_client())) return true;
+    if (read_clock() < deadline) continue;
+    if (gone == servers_.end()) return false;
+    throw MeasureError(fmt::format("The server at {} no longer accepts connections.", gone->name));
+  }
+}
+
+bool Testbed::answers_a_lone_client() const {
+  TrialPlan probe;
+  probe.load.duration = 20 * kMillisecond;
+  probe.load.think_time = Distribution::constant(2 * kMillisecond);
+  probe.load.timeout = plan_.load.timeout;
+  const auto go_on = [](const TrialProgress& /*now*/) { return !interrupted(); };
+  return run_local_trial(*plan_.workload, servers_, probe, go_on).measurements.unanswered == 0;
+}
+
+void Testbed::reset() {
+  if (services_ && services_->reset() && plan_.workload->traits().prepare_before_load) prepare();
+}
+
+}  // namespace loadline

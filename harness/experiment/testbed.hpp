@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/experiment/plan.hpp"
+#include "harness/experiment/progress.hpp"
+#include "harness/experiment/trial.hpp"
+#include "harness/services/services.hpp"
+
+namespace loadline {
+
+/// A plan's servers, up and reachable, and what can be done to them. Its calls throw MeasureError
+/// or Interrupted.
+class Testbed {
+ public:
+  /// Starts the services and finds the servers. Both references outlive it.
+  Testbed(const Plan& plan, Progress& progress);
+
+  [[nodiscard]] const std::vector<Server>& servers() const { return servers_; }
+  /// What the plugin found amiss with the servers.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
+  /// Makes the workload's data.
+  void prepare();
+  /// An interrupt ends the trial early, with what was measured.
+  Trial run(const TrialPlan& plan, const std::string& label);
+
+  /// Waits until the servers accept connections and, if `expect_backlog`, answer a lone client.
+  /// Returns whether they answer; throws if they are gone.
+  bool drain(Nanos limit, bool expect_backlog);
+  /// Runs the services' reset commands, if there are any, and prepares again.
+  void reset();
+
+ private:
+  [[nodiscard]] bool answers_a_lone_client() const;
+
+  const Plan& plan_;
+  Progress& progress_;
+  std::optional<Services> services_;
+  std::vector<Server> servers_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace loadline

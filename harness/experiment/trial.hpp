@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+
+#include "core/load/local_trial.hpp"
+#include "core/search/peak_search.hpp"
+#include "core/stats/judgement.hpp"
+
+namespace loadline {
+
+/// A trial that has run and been judged.
+struct Trial {
+  TrialPlan plan;
+  Measurements measurements;
+  Ending ending = Ending::kOnTime;
+  Judgement judgement;
+  std::optional<SearchStep::Purpose> purpose;  ///< In a search.
+};
+
+}  // namespace loadline

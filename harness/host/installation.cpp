@@ -1,0 +1,55 @@
+#include "harness/host/installation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/words.hpp"
+
+namespace loadline {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path prefix() { return fs::read_symlink("/proc/self/exe").parent_path().parent_path(); }
+
+}  // namespace
+
+std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
+  std::vector<fs::path> folders;
+  for (const std::string& folder : extra) {
+    if (std::error_code error; !fs::is_directory(folder, error)) {
+      throw InputError(
+          fmt::format("--plugin-dir {}: no such folder. Name the folder that holds NAME.so.", folder));
+    }
+    folders.emplace_back(folder);
+  }
+  folders.push_back(prefix() / "lib/loadline/plugins");
+  return folders;
+}
+
+std::vector<fs::path> bundled_workloads() {
+  std::vector<fs::path> specs;
+  std::error_code missing;
+  const fs::path folder = fs::canonical(prefix() / "share/loadline/workloads", missing);
+  for (const auto& entry : fs::recursive_directory_iterator(folder, missing)) {
+    if (entry.path().extension() == ".yaml") specs.push_back(entry.path());
+  }
+  std::ranges::sort(specs, {}, &fs::path::stem);
+  return specs;
+}
+
+fs::path locate_spec(const std::string& name) {
+  std::error_code error;
+  if (fs::exists(name, error) && !fs::is_directory(name, error)) return name;
+  std::vector<std::string> names;
+  for (const fs::path& spec : bundled_workloads()) {
+    if (spec.stem() == name) return spec;
+    names.push_back(spec.stem());
+  }
+  throw InputError(fmt::format("{}: no such file, and no bundled workload of that name. {}", name,
+                               suggest(name, names)));
+}
+
+}  // namespace loadline

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+// Where the program's own files are: always at the same place relative to it.
+namespace loadline {
+
+/// Where to look for plugins, in order: `extra`, then the bundled ones.
+std::vector<std::filesystem::path> plugin_folders(const std::vector<std::string>& extra);
+
+/// The bundled specs, by name. A spec's name is its file's stem.
+std::vector<std::filesystem::path> bundled_workloads();
+
+/// A file, or else the bundled workload of that name. Throws InputError.
+std::filesystem::path locate_spec(const std::string& name);
+
+}  // namespace loadline

@@ -1,0 +1,50 @@
+#include "harness/report/json.hpp"
+
+#include <algorithm>
+
+#include "core/spec/secrets.hpp"
+
+namespace loadline {
+namespace {
+
+std::string one_line(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json node_json(const Node& node) {
+  if (node.is_text()) {
+    // Only what prints back the same is typed: "1.10" or "007" may be meant as text.
+    Json typed = Json::parse(node.text, nullptr, false);
+    const bool is_typed = !node.quoted && (typed.is_number() || typed.is_boolean());
+    return is_typed && typed.dump() == node.text ? typed : Json(node.text);
+  }
+  Json json = node.is_list() ? Json::array() : node.is_map() ? Json::object() : Json();
+  for (const Node& child : node.children) {
+    if (node.is_list()) {
+      json.push_back(node_json(child));
+    } else {
+      json[child.key] = node_json(child);
+    }
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string json_text(const Json& value, std::size_t depth) {
+  if (std::none_of(value.begin(), value.end(), std::mem_fn(&Json::is_structured))) {
+    return one_line(value);
+  }
+  const std::string indent(2 * depth, ' ');
+  std::string text(1, value.is_array() ? '[' : '{');
+  for (auto entry = value.begin(); entry != value.end(); ++entry) {
+    text += (entry == value.begin() ? "\n  " : ",\n  ") + indent;
+    if (value.is_object()) text += one_line(entry.key()) + ": ";
+    text += json_text(*entry, depth + 1);
+  }
+  return text + "\n" + indent + (value.is_array() ? "]" : "}");
+}
+
+Json spec_json(const Node& spec) { return node_json(shareable(spec)); }
+
+}  // namespace loadline

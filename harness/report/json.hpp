@@ -1,0 +1,19 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "core/spec/node.hpp"
+
+namespace loadline {
+
+using Json = nlohmann::ordered_json;
+
+/// Indented from `depth`, but with whatever holds only plain values on one line. What is not finite
+/// becomes null.
+std::string json_text(const Json& value, std::size_t depth);
+
+/// A resolved spec, with secrets masked. It is itself a spec that can be run.
+Json spec_json(const Node& spec);
+
+}  // namespace loadline

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace loadline {
+
+/// A file that is replaced whole, so that a reader or a crash never finds half of it.
+class OutputFile {
+ public:
+  /// Throws InputError now if the file could not be written later. "-" is standard output.
+  explicit OutputFile(const std::string& name);
+
+  [[nodiscard]] bool is_standard_output() const { return path_ == "-"; }
+  /// A pipe or a device cannot be replaced, so it should be written only once.
+  [[nodiscard]] bool is_replaceable() const { return is_replaceable_; }
+  /// Throws InputError, and leaves the earlier contents.
+  void write(std::span<const std::string_view> pieces) const;
+
+ private:
+  [[noreturn]] void fail(int error) const;
+  [[nodiscard]] std::filesystem::path draft_path() const;
+
+  std::filesystem::path path_;
+  bool is_replaceable_ = true;
+};
+
+}  // namespace loadline

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "harness/experiment/plan.hpp"
+#include "harness/experiment/trial.hpp"
+
+// Results as plain words, for the terminal and the report alike.
+namespace loadline {
+
+/// "20,000 req/s" or "64 clients"
+std::string describe_load(const Plan& plan, const LoadPlan& load);
+/// "p95 < 1 ms and success >= 99.9%"
+std::string describe_qos(const Plan& plan);
+/// A figure, or "-" if it is undefined, or "inf".
+std::string describe_figure(double value, ll_unit unit);
+
+/// The one sentence that answers a run or a search.
+std::string trial_sentence(const Plan& plan, const Trial& trial);
+std::string peak_sentence(const Plan& plan, const SearchPlan& search, const Peak& peak);
+
+}  // namespace loadline

@@ -1,0 +1,70 @@
+#include "harness/report/report.hpp"
+
+#include "harness/host/interrupt.hpp"
+#include "harness/report/trial_json.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr int kSchemaVersion = 1;
+
+Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
+Json environment_json(const Environment& environment, const Plan& plan,
+                      const std::vector<Server>& servers) {
+  Json names = Json::array();
+  for (const Server& server : servers) names.push_back(server.name);
+  return {{"loadline_version", environment.version},
+          {"build_type", environment.build_type},
+          {"compiler", environment.compiler},
+          {"plugin", plan.workload->library().path().string()},
+          {"spec_file", plan.spec.source},
+          {"started_at", environment.started_at},
+          {"host", environment.host},
+          {"kernel", environment.kernel},
+          {"architecture", environment.architecture},
+          {"cpu_model", environment.cpu_model},
+          {"cpus", environment.cpus},
+          {"memory_bytes", environment.memory_bytes},
+          {"clock_source", environment.clock_source},
+          {"servers", names}};
+}
+
+}  // namespace
+
+void Report::add(const Trial& trial) {
+  trials_.push_back(json_text(trial_json(trial, plan_.workload->figures()), 2));
+}
+
+void Report::write(const OutputFile& file) const {
+  Json head{{"schema_version", kSchemaVersion},
+            {"kind", kind_},
+            {"name", plan_.name},
+            {"summary", summary},
+            {"interrupted", interrupted()},
+            {"warnings", warnings},
+            {"seed", plan_.load.seed}};
+  if (peak && plan_.search) {
+    head["peak"] = {{"outcome", name_of(peak->outcome)},
+                    {"value", or_null(peak->value)},
+                    {"low", or_null(peak->low)},
+                    {"high", or_null(peak->high)},
+                    {"vary", plan_.search->vary == SearchPlan::Vary::kRate ? "rate" : "clients"},
+                    {"confirmed", peak->confirmed},
+                    {"stop_reason", stop_reason.empty() ? Json() : Json(stop_reason)}};
+  }
+  head["spec"] = spec_json(plan_.spec);
+  head["environment"] = environment_json(environment_, plan_, servers);
+
+  const std::string head_text = json_text(head, 0);
+  constexpr std::string_view kClose = "\n}";
+  std::vector<std::string_view> pieces{{head_text.data(), head_text.size() - kClose.size()},
+                                       ",\n  \"trials\": ["};
+  for (const std::string& trial : trials_) {
+    pieces.insert(pieces.end(), {&trial == trials_.data() ? "\n    " : ",\n    ", trial});
+  }
+  pieces.insert(pieces.end(), {"\n  ]", kClose, "\n"});
+  file.write(pieces);
+}
+
+}  // namespace loadline

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/experiment/plan.hpp"
+#include "harness/experiment/trial.hpp"
+#include "harness/host/environment.hpp"
+#include "harness/report/output_file.hpp"
+
+namespace loadline {
+
+/// The JSON report, as it grows. docs/report.schema.json describes it.
+class Report {
+ public:
+  /// `plan` outlives the report.
+  Report(const Plan& plan, std::string kind) : plan_(plan), kind_(std::move(kind)) {}
+
+  void add(const Trial& trial);
+  void write(const OutputFile& file) const;
+
+  std::string summary = "The run has not ended.";
+  std::vector<std::string> warnings;
+  std::vector<Server> servers;
+  std::optional<Peak> peak;
+  std::string stop_reason;  ///< Of a search.
+
+ private:
+  const Plan& plan_;
+  std::string kind_;
+  Environment environment_ = read_environment();
+  std::vector<std::string> trials_;  ///< As text, which is far smaller than their measurements.
+};
+
+}  // namespace loadline

@@ -1,0 +1,169 @@
+#include "harness/report/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/spec/quantity.hpp"
+#include "core/spec/words.hpp"
+#include "harness/report/phrases.hpp"
+#include "harness/report/table.hpp"
+
+namespace loadline {
+namespace {
+
+std::string count_text(std::uint64_t count) { return format_number(static_cast<double>(count)); }
+
+template <class Time>
+std::string time_text(Time nanos) {
+  return format_quantity(static_cast<double>(nanos), LL_UNIT_DURATION);
+}
+
+std::string percentile_text(const Histogram& values, double share) {
+  if (values.count() == 0) return "-";
+  return time_text(values.quantile(share)) + (supports_percentile(values.count(), share) ? "" : "?");
+}
+
+void add_latency_cells(std::vector<std::string>& cells, const Histogram& values) {
+  cells.push_back(values.count() > 0 ? time_text(values.mean()) : "-");
+  for (const double share : {0.5, 0.95, 0.99}) cells.push_back(percentile_text(values, share));
+  cells.push_back(values.count() > 0 ? time_text(values.max()) : "-");
+}
+
+std::string operations_table(const Plan& plan, const Measurements& measurements) {
+  const OperationMeasurements total = measurements.total();
+  Table table("lrrrrrrrrr");
+  table.add({"", "ok", "errors", "timeouts", "unsent", "mean", "p50", "p95", "p99", "max"});
+  const auto add = [&](const std::string& name, const OperationMeasurements& operation) {
+    const Counts& counts = operation.counts;
+    std::vector<std::string> cells{name, count_text(counts.ok), count_text(counts.errors),
+                                   count_text(counts.timeouts), count_text(counts.unsent)};
+    add_latency_cells(cells, operation.latency.values);
+    table.add(cells);
+  };
+  const auto& names = plan.workload->figures().operations;
+  for (std::size_t id = 0; id < names.size(); ++id) add(names[id].name, measurements.operations[id]);
+  if (names.size() > 1) add("total", total);
+  std::vector<std::string> service{"service time", "", "", "", ""};
+  add_latency_cells(service, total.service_time);
+  table.add(service);
+  const std::string text = table.text();
+  return text.find('?') == std::string::npos ? text : text + "? too few samples\n";
+}
+
+std::string rules_table(const std::vector<RuleResult>& rules) {
+  Table table("lrlrl");
+  table.add({"QoS", "measured", "95% interval", "within limit", ""});
+  for (const RuleResult& rule : rules) {
+    const Estimate& observed = rule.observed;
+    table.add({rule.text, describe_figure(observed.value, rule.unit),
+               rule.samples == 0 ? "-"
+                                 : describe_figure(observed.low, rule.unit) + " to " +
+                                       describe_figure(observed.high, rule.unit),
+               rule.share_within_limit
+                   ? describe_figure(rule.share_within_limit->value, LL_UNIT_SHARE)
+                   : "",
+               rule.met ? "met" : "missed"});
+  }
+  return table.text();
+}
+
+std::string counters_line(const Plan& plan, const Measurements& measurements) {
+  const Figures& figures = plan.workload->figures();
+  std::vector<std::string> parts;
+  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
+    const Histogram& values = measurements.metrics[id].values;
+    const ll_unit unit = figures.metrics[id].unit;
+    if (values.count() == 0) continue;
+    parts.push_back(figures.metrics[id].name + " " +
+                    format_quantity(values.mean() / ticks_per(unit), unit));
+  }
+  for (std::size_t id = 0; id < figures.counters.size(); ++id) {
+    if (measurements.counters[id] == 0) continue;
+    parts.push_back(figures.counters[id] + " " + count_text(measurements.counters[id]));
+  }
+  return parts.empty() ? "" : join(parts, "; ") + "\n";
+}
+
+std::string generator_line(const Measurements& measurements) {
+  if (measurements.send_lag.count() == 0 || measurements.window <= 0) return "";
+  const Nanos busiest = std::ranges::max(measurements.workers, {}, &WorkerAccount::busy).busy;
+  const double busy = std::min(1.0, to_seconds(busiest) / to_seconds(measurements.window));
+  return fmt::format("Generator: {:.0f}% busy; send lag p50 {}, p99 {}, max {}\n", 100 * busy,
+                     time_text(measurements.send_lag.quantile(0.5)),
+                     time_text(measurements.send_lag.quantile(0.99)),
+                     time_text(measurements.send_lag.max()));
+}
+
+std::string lines_of(const std::vector<std::string>& lines, const std::string& prefix) {
+  std::string text;
+  for (const std::string& line : lines) text += prefix + line + "\n";
+  return text;
+}
+
+}  // namespace
+
+std::string summarise_trial(const Plan& plan, const Trial& trial) {
+  const Measurements& measurements = trial.measurements;
+  std::string text = operations_table(plan, measurements) + "\n";
+  if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
+  return text + counters_line(plan, measurements) + generator_line(measurements) +
+         lines_of(trial.judgement.warnings, "Note: ") + "\n" +
+         lines_of(trial.judgement.reasons, "") + trial_sentence(plan, trial) + "\n";
+}
+
+std::string trial_line(const Plan& plan, const Trial& trial) {
+  const std::vector<RuleResult>& rules = trial.judgement.rules;
+  const auto missed = std::ranges::find(rules, false, &RuleResult::met);
+  const RuleResult& rule = missed != rules.end() ? *missed : rules.front();
+  return fmt::format("Trial {:<2} {:<7} {:>15}  {:<7}  {}: {}{}", trial.plan.number,
+                     name_of(trial.purpose.value_or(SearchStep::Purpose::kBracket)),
+                     describe_load(plan, trial.plan.load), name_of(trial.judgement.verdict),
+                     rule.text, describe_figure(rule.observed.value, rule.unit),
+                     trial.ending == Ending::kCutShort ? " (cut short)" : "");
+}
+
+void SearchSummary::add(const Trial& trial) {
+  if (trial.ending == Ending::kStopped) return;
+  const LoadPlan& load = trial.plan.load;
+  Row& row = rows_[load.rate.value_or(static_cast<double>(load.clients))];
+  row.verdicts.emplace_back(name_of(trial.judgement.verdict));
+  row.cells = {describe_load(plan_, load),
+               format_number(round_to_digits(trial.measurements.throughput(), 4))};
+  for (const RuleResult& rule : trial.judgement.rules) {
+    row.cells.push_back(describe_figure(rule.observed.value, rule.unit));
+  }
+  row.reasons = trial.judgement.reasons;
+  row.warnings = trial.judgement.warnings;
+}
+
+std::string SearchSummary::text(const SearchResult& result) const {
+  const Peak& peak = result.peak;
+  std::string text;
+  if (!rows_.empty()) {
+    Table table(std::string(2 + plan_.qos.size(), 'r') + "l");
+    std::vector<std::string> header{"load", "ok/s"};
+    for (const QosRule& rule : plan_.qos) header.push_back(rule.text);
+    header.emplace_back("trials");
+    table.add(header);
+    // The loads around the answer.
+    constexpr std::ptrdiff_t kRowsEachSide = 3;
+    const auto best = rows_.lower_bound(peak.value.value_or(0));
+    auto row = std::prev(best, std::min(kRowsEachSide, std::distance(rows_.begin(), best)));
+    for (int shown = 0; row != rows_.end() && shown <= 2 * kRowsEachSide; ++row, ++shown) {
+      std::vector<std::string> cells = row->second.cells;
+      cells.push_back(join(row->second.verdicts, ", "));
+      table.add(cells);
+    }
+    text = table.text() + "\n" + lines_of(best->second.warnings, "Note: ");
+    const auto miss = peak.value ? std::next(best) : best;
+    if (peak.outcome != Peak::Outcome::kFound && miss != rows_.end()) {
+      text += lines_of(miss->second.reasons, "At " + miss->second.cells.front() + ": ");
+    }
+  }
+  if (!result.stop_reason.empty()) text += result.stop_reason + "\n";
+  return text + peak_sentence(plan_, search_, peak) + "\n";
+}
+
+}  // namespace loadline

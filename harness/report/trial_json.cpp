@@ -1,0 +1,194 @@
+#include "harness/report/trial_json.hpp"
+
+#include <array>
+#include <utility>
+
+#include "core/spec/quantity.hpp"
+#include "core/spec/words.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr std::array<std::pair<const char*, double>, 5> kPercentiles{
+    {{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}};
+
+double tidy(double value) { return std::isfinite(value) ? round_to_digits(value, 10) : value; }
+
+/// The report's unit for a kind of quantity, and how many of the base unit make one.
+std::pair<const char*, double> report_unit(ll_unit unit) {
+  constexpr std::array kNames{"number", "us", "bytes", "bits_per_s", "share"};
+  return {kNames.at(unit), unit == LL_UNIT_DURATION ? kMicrosecond : 1};
+}
+
+Json distribution_json(const Histogram& values, ll_unit unit = LL_UNIT_DURATION) {
+  const double ticks = ticks_per(unit) * report_unit(unit).second;
+  const auto figure = [&](auto value) {
+    return values.count() > 0 ? Json(tidy(static_cast<double>(value) / ticks)) : Json();
+  };
+  Json json{{"mean", figure(values.mean())}};
+  for (const auto& [name, share] : kPercentiles) json[name] = figure(values.quantile(share));
+  json["max"] = figure(values.max());
+  return json;
+}
+
+Json thin_percentiles(const Histogram& values) {
+  Json names = Json::array();
+  for (const auto& [name, share] : kPercentiles) {
+    if (!supports_percentile(values.count(), share)) names.push_back(name);
+  }
+  return names;
+}
+
+/// Counts from bucket 0 up; -n stands for n empty buckets.
+Json bucket_runs(const Histogram& values) {
+  Json runs = Json::array();
+  std::int64_t empty = 0;
+  for (const std::uint64_t count : values.buckets()) {
+    if (count == 0) {
+      ++empty;
+      continue;
+    }
+    if (empty > 0) runs.push_back(-std::exchange(empty, 0));
+    runs.push_back(count);
+  }
+  return runs;
+}
+
+Json counts_json(const Counts& counts) {
+  return {{"scheduled", counts.scheduled}, {"ok", counts.ok},         {"errors", counts.errors},
+          {"timeouts", counts.timeouts},   {"unsent", counts.unsent}};
+}
+
+Json operation_json(const OperationMeasurements& operation) {
+  Json json = counts_json(operation.counts);
+  json["latency_us"] = distribution_json(operation.latency.values);
+  json["service_time_us"] = distribution_json(operation.service_time);
+  json["net_latency_us"] = distribution_json(operation.net_latency);
+  json["too_few_samples"] = thin_percentiles(operation.latency.values);
+  Json causes = Json::object();
+  for (const ErrorCauses::Entry& entry : operation.causes.entries) {
+    const std::string cause = printable(entry.cause, entry.cause.size());
+    causes[cause] = causes.value(cause, std::uint64_t{0}) + entry.count;
+  }
+  json["error_causes"] = causes;
+  return json;
+}
+
+Json estimate_json(const Estimate& estimate, double per_unit) {
+  return {{"value", tidy(estimate.value / per_unit)},
+          {"low", tidy(estimate.low / per_unit)},
+          {"high", tidy(estimate.high / per_unit)}};
+}
+
+Json rule_json(const RuleResult& rule) {
+  const auto [unit, per_unit] = report_unit(rule.unit);
+  return {{"rule", rule.text},
+          {"met", rule.met},
+          {"net_met", rule.net_met},
+          {"too_close", rule.too_close},
+          {"unit", unit},
+          {"limit", tidy(rule.limit / per_unit)},
+          {"observed", estimate_json(rule.observed, per_unit)},
+          {"net_observed", tidy(rule.net_observed / per_unit)},
+          {"share_within_limit",
+           rule.share_within_limit ? estimate_json(*rule.share_within_limit, 1) : Json()},
+          {"samples", rule.samples},
+          {"enough_samples", rule.enough_samples}};
+}
+
+Json generator_json(const Measurements& measurements) {
+  Nanos cpu_time = 0;
+  Json each = Json::array();
+  for (const WorkerAccount& worker : measurements.workers) {
+    cpu_time += worker.cpu_time;
+    each.push_back({{"cpu", worker.cpu >= 0 ? Json(worker.cpu) : Json()},
+                    {"cpu_s", to_seconds(worker.cpu_time)},
+                    {"busy_s", to_seconds(worker.busy)},
+                    {"stalled_s", to_seconds(worker.stalled)},
+                    {"own_wait_share", tidy(worker.own_wait / (worker.own_wait + worker.other_wait))}});
+  }
+  return {{"cpu_s", to_seconds(cpu_time)},
+          {"workers", measurements.workers.size()},
+          {"send_lag_us", distribution_json(measurements.send_lag)},
+          {"read_lag_us", distribution_json(measurements.read_lag)},
+          {"dropped", measurements.dropped_by_generator},
+          {"each_worker", each}};
+}
+
+Json timeline_json(const Measurements& measurements) {
+  Json points = Json::array();
+  Nanos start = 0;
+  for (const TimelinePoint& point : measurements.timeline) {
+    if (start >= measurements.window) break;
+    const Nanos length = std::min(measurements.timeline_interval, measurements.window - start);
+    const auto micros = [&](auto nanos) {
+      return point.latency.count() > 0 ? Json(tidy(static_cast<double>(nanos) / kMicrosecond))
+                                       : Json();
+    };
+    Json& json = points.emplace_back(
+        Json{{"start_s", to_seconds(start)},
+             {"duration_s", to_seconds(length)},
+             {"throughput_per_s", tidy(static_cast<double>(point.completed) / to_seconds(length))}});
+    json.update(counts_json(point.counts));
+    json.update({{"mean_us", micros(point.latency.mean())},
+                 {"p50_us", micros(point.latency.quantile(0.5))},
+                 {"p95_us", micros(point.latency.quantile(0.95))},
+                 {"p99_us", micros(point.latency.quantile(0.99))},
+                 {"max_us", micros(point.latency.max())},
+                 {"max_send_lag_us", micros(point.longest_send_lag)}});
+    start += length;
+  }
+  return points;
+}
+
+void add_plugin_figures(Json& json, const Measurements& measurements, const Figures& figures) {
+  for (const char* key : {"operations", "counters", "metrics"}) json[key] = Json::object();
+  for (std::size_t id = 0; id < figures.operations.size(); ++id) {
+    Json& operation = json["operations"][figures.operations[id].name];
+    operation = operation_json(measurements.operations[id]);
+    operation["latency_histogram"] = bucket_runs(measurements.operations[id].latency.values);
+  }
+  for (std::size_t id = 0; id < figures.counters.size(); ++id) {
+    json["counters"][figures.counters[id]] = measurements.counters[id];
+  }
+  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
+    const Figures::Metric& metric = figures.metrics[id];
+    const Histogram& values = measurements.metrics[id].values;
+    Json& entry = json["metrics"][metric.name];
+    entry = {{"unit", report_unit(metric.unit).first}, {"samples", values.count()}};
+    entry.update(distribution_json(values, metric.unit));
+  }
+}
+
+}  // namespace
+
+Json trial_json(const Trial& trial, const Figures& figures) {
+  const Measurements& measurements = trial.measurements;
+  const LoadPlan& load = trial.plan.load;
+  constexpr std::array kEndings{"on_time", "cut_short", "stopped"};
+  Nanos outage = 0;
+  for (const WorkerAccount& worker : measurements.workers) outage = std::max(outage, worker.outage);
+  Json json{{"number", trial.plan.number},
+            {"purpose", trial.purpose ? Json(name_of(*trial.purpose)) : Json()},
+            {"load", {{"rate", load.rate ? Json(*load.rate) : Json()}, {"clients", load.clients}}},
+            {"verdict", name_of(trial.judgement.verdict)},
+            {"reasons", trial.judgement.reasons},
+            {"warnings", trial.judgement.warnings},
+            {"ending", kEndings.at(static_cast<std::size_t>(trial.ending))},
+            {"duration_s", to_seconds(measurements.window)},
+            {"throughput_per_s", tidy(measurements.throughput())},
+            {"qos", Json::array()},
+            {"total", operation_json(measurements.total())},
+            {"waited_for_client", measurements.waited_for_client},
+            {"connections",
+             {{"lost", measurements.connections_lost},
+              {"failed_attempts", measurements.connects_failed},
+              {"outage_s", to_seconds(outage)}}},
+            {"generator", generator_json(measurements)}};
+  for (const RuleResult& rule : trial.judgement.rules) json["qos"].push_back(rule_json(rule));
+  add_plugin_figures(json, measurements, figures);
+  json["timeline"] = timeline_json(measurements);
+  return json;
+}
+
+}  // namespace loadline

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "harness/experiment/trial.hpp"
+#include "harness/report/json.hpp"
+
+namespace loadline {
+
+/// One entry of the report's `trials`; docs/report.schema.json describes it.
+Json trial_json(const Trial& trial, const Figures& figures);
+
+}  // namespace loadline

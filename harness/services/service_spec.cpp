@@ -1,0 +1,139 @@
+#include "harness/services/service_spec.hpp"
+
+#include <fmt/core.h>
+#include <pwd.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/load_reader.hpp"
+#include "core/spec/text_file.hpp"
+#include "core/spec/values.hpp"
+#include "core/spec/variables.hpp"
+#include "core/spec/words.hpp"
+#include "core/spec/yaml.hpp"
+
+namespace loadline {
+namespace {
+
+std::vector<Node> read_command(const Node& command) {
+  if (!command.is_list() || command.children.empty()) {
+    command.reject(
+        "a command is a list of words, as in [server, --port, \"${port}\"]. No shell is involved.");
+  }
+  for (const Node& word : command.children) read_text(word);
+  return command.children;
+}
+
+std::vector<ServiceSpec::File> read_files(const Node& files) {
+  if (!files.is_map()) files.reject("expected names with templates, as in {app.conf: app.conf.in}.");
+  std::vector<ServiceSpec::File> all;
+  for (const Node& file : files.children) {
+    if (file.key.find('/') != std::string::npos || file.key.starts_with('.')) {
+      file.reject("a file goes directly into the service's folder. Give a plain name.");
+    }
+    const std::filesystem::path path = read_path(file);
+    Node contents = file;
+    try {
+      contents.text = read_text_file(path, kMaxSpecBytes);
+    } catch (const InputError& error) {
+      file.reject(error.what());
+    }
+    all.push_back({file.key, std::move(contents)});
+  }
+  return all;
+}
+
+ServiceSpec read_service(const Node& node) {
+  allow_keys(node, {"command", "count", "cpus", "files", "ready", "reset", "target", "package"});
+  ServiceSpec service;
+  service.name = node.key;
+  service.command = read_command(node.require("command", "[server, --port, \"${port}\"]"));
+  if (const Node* count = node.find("count")) {
+    service.count = static_cast<std::uint32_t>(read_integer(*count, 1, 256));
+  }
+  if (const Node* cpus = node.find("cpus")) service.cpus = read_cpus(*cpus);
+  if (const Node* files = node.find("files")) service.files = read_files(*files);
+  if (const Node* reset = node.find("reset")) service.reset_command = read_command(*reset);
+  if (const Node* target = node.find("target")) service.is_target = read_flag(*target);
+  if (const Node* package = node.find("package")) service.package = read_text(*package);
+  if (const Node* ready = node.find("ready")) {
+    allow_keys(*ready, {"command", "timeout"});
+    if (const Node* command = ready->find("command")) service.ready_command = read_command(*command);
+    if (const Node* limit = ready->find("timeout")) {
+      service.ready_timeout = read_positive_duration(*limit);
+    }
+  }
+  return service;
+}
+
+}  // namespace
+
+Placeholders::Placeholders(const Node* variables, const std::string& spec_file) {
+  const passwd* user = getpwuid(geteuid());
+  values_["user"] = user != nullptr ? user->pw_name : std::to_string(geteuid());
+  values_["spec_dir"] = std::filesystem::absolute(spec_file).parent_path();
+  values_["host"] = "127.0.0.1";
+  if (variables == nullptr) return;
+  for (const Node& variable : variables->children) {
+    if (variable.is_text()) values_[variable.key] = variable.text;
+  }
+}
+
+void Placeholders::enter_instance(const std::string& service, std::uint32_t index,
+                                  std::uint16_t port, const std::string& folder) {
+  values_["index"] = std::to_string(index);
+  values_["port"] = values_[fmt::format("{}.{}.port", service, index)] = std::to_string(port);
+  values_["dir"] = values_[fmt::format("{}.{}.dir", service, index)] = folder;
+  if (index > 0) return;
+  values_[service + ".port"] = std::to_string(port);
+  values_[service + ".dir"] = folder;
+}
+
+std::string Placeholders::fill(const Node& text) const {
+  return fill_placeholders(text.text, text, [&](const std::string& name) {
+    const auto found = values_.find(name);
+    if (found == values_.end()) {
+      std::vector<std::string> names;
+      names.reserve(values_.size());
+      for (const auto& [known, value] : values_) names.push_back(known);
+      text.reject(fmt::format("${{{}}} is not defined. {}", name, suggest(name, names)));
+    }
+    if (found->second.find('\n') != std::string::npos) {
+      text.reject(fmt::format("${{{}}} has a line break, which could start a new setting. Remove it.",
+                              name));
+    }
+    return found->second;
+  });
+}
+
+std::vector<std::string> Placeholders::fill(const std::vector<Node>& words) const {
+  std::vector<std::string> filled;
+  filled.reserve(words.size());
+  for (const Node& word : words) filled.push_back(fill(word));
+  return filled;
+}
+
+std::vector<ServiceSpec> read_services(const Node& services, Placeholders placeholders) {
+  if (!services.is_map() || services.children.empty()) {
+    services.reject("expected named services, as in `services: {cache: {command: [...]}}`.");
+  }
+  std::vector<ServiceSpec> all;
+  for (const Node& node : services.children) {
+    const ServiceSpec& service = all.emplace_back(read_service(node));
+    for (std::uint32_t index = 0; index < service.count; ++index) {
+      placeholders.enter_instance(service.name, index, 1, "");
+    }
+    for (const auto* words : {&service.command, &service.ready_command, &service.reset_command}) {
+      static_cast<void>(placeholders.fill(*words));
+    }
+    for (const ServiceSpec::File& file : service.files) {
+      static_cast<void>(placeholders.fill(file.contents));
+    }
+  }
+  if (std::ranges::none_of(all, &ServiceSpec::is_target)) all.back().is_target = true;
+  return all;
+}
+
+}  // namespace loadline

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/io/clock.hpp"
+#include "core/spec/node.hpp"
+
+namespace loadline {
+
+/// One entry of a spec's `services`. Its nodes still hold their ${placeholders}.
+struct ServiceSpec {
+  struct File {
+    std::string name;
+    Node contents;
+  };
+
+  std::string name;
+  std::vector<Node> command;
+  std::vector<Node> ready_command;  ///< These two may be empty.
+  std::vector<Node> reset_command;
+  std::vector<File> files;
+  std::vector<int> cpus;  ///< Empty: those that the workers leave.
+  std::uint32_t count = 1;
+  Nanos ready_timeout = 10 * kSecond;
+  bool is_target = false;
+  std::string package;  ///< The Debian package to suggest if the program is missing.
+};
+
+/// Values for a service's placeholders.
+class Placeholders {
+ public:
+  /// Starts with the spec's `vars`, which may be null, and ${user} and ${spec_dir}.
+  Placeholders(const Node* variables, const std::string& spec_file);
+
+  void enter_instance(const std::string& service, std::uint32_t index, std::uint16_t port,
+                      const std::string& folder);
+  /// Throws InputError for an unknown name, or a value that would not stay a single one.
+  [[nodiscard]] std::string fill(const Node& text) const;
+  [[nodiscard]] std::vector<std::string> fill(const std::vector<Node>& words) const;
+
+ private:
+  std::map<std::string, std::string> values_;
+};
+
+/// Reads `services`, and checks every placeholder.
+std::vector<ServiceSpec> read_services(const Node& services, Placeholders placeholders);
+
+}  // namespace loadline

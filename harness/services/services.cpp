@@ -1,0 +1,180 @@
+#include "harness/services/services.hpp"
+
+#include <fmt/core.h>
+#include <netinet/in.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "core/spec/words.hpp"
+#include "harness/host/interrupt.hpp"
+#include "harness/measure_error.hpp"
+
+namespace loadline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kLoopback = "127.0.0.1";
+constexpr const char* kServiceLog = ".service.log";
+constexpr Nanos kPollInterval = 10 * kMillisecond;
+constexpr Nanos kLongestReset = 600 * kSecond;
+
+std::uint16_t free_port() {
+  const Descriptor probe(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
+  socklen_t size = sizeof address;
+  auto* generic = reinterpret_cast<sockaddr*>(&address);
+  if (!probe.is_open() || bind(probe.get(), generic, size) != 0 ||
+      getsockname(probe.get(), generic, &size) != 0) {
+    throw MeasureError(fmt::format("cannot find a free loopback port: {}.", std::strerror(errno)));
+  }
+  return ntohs(address.sin_port);
+}
+
+fs::path make_scratch_folder() {
+  std::error_code missing;
+  std::string pattern = fs::temp_directory_path(missing) / "loadline-XXXXXX";
+  if (missing || mkdtemp(pattern.data()) == nullptr) {
+    throw MeasureError(fmt::format("cannot make a scratch folder: {}. Point TMPDIR at a writable one.",
+                                   std::strerror(missing ? missing.value() : errno)));
+  }
+  return fs::absolute(pattern);
+}
+
+/// With the program's full path first.
+std::vector<std::string> locate(std::vector<std::string> command, const ServiceSpec& spec) {
+  const std::optional<fs::path> program = find_program(command.front());
+  if (!program) {
+    throw MeasureError(spec.command.front().describe(fmt::format(
+        "the program \"{}\" is not installed. Install it{}, or name a running server with "
+        "--server HOST:PORT.",
+        command.front(), spec.package.empty() ? "" : " (sudo apt-get install " + spec.package + ")")));
+  }
+  command.front() = *program;
+  return command;
+}
+
+std::string last_words(const fs::path& log) {
+  constexpr std::streamoff kTail = 600;
+  std::ifstream file(log, std::ios::ate);
+  file.seekg(std::max<std::streamoff>(0, file.tellg() - kTail));
+  std::string words;
+  for (std::string line; std::getline(file, line);) words += "\n    " + printable(line, kTail);
+  return words.empty() ? "" : " Its output ends:" + words;
+}
+
+}  // namespace
+
+Services::Services(const std::vector<ServiceSpec>& specs, Placeholders placeholders,
+                   const std::vector<int>& default_cpus)
+    : placeholders_(std::move(placeholders)) {
+  for (const ServiceSpec& spec : specs) {
+    for (std::uint32_t index = 0; index < spec.count; ++index) {
+      start(spec, index, spec.cpus.empty() ? default_cpus : spec.cpus);
+      wait_until_ready(instances_.back());
+    }
+  }
+}
+
+Services::~Services() {
+  for (Instance& instance : instances_) instance.process.begin_stop();
+}
+
+void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus) {
+  const ServerName address{kLoopback, free_port()};
+  const fs::path folder = make_scratch_folder();
+  try {
+    placeholders_.enter_instance(spec.name, index, address.port, folder);
+    for (const ServiceSpec::File& file : spec.files) {
+      if (!(std::ofstream(folder / file.name) << placeholders_.fill(file.contents) << std::flush)) {
+        throw MeasureError(fmt::format("cannot write {}: {}.", (folder / file.name).string(),
+                                       std::strerror(errno)));
+      }
+    }
+    instances_.emplace_back(
+        spec, placeholders_, address,
+        Launch{locate(placeholders_.fill(spec.command), spec), folder, folder / kServiceLog, cpus, true});
+  } catch (...) {
+    std::error_code ignored;
+    fs::remove_all(folder, ignored);  // no guardian owns it yet
+    throw;
+  }
+}
+
+void Services::wait_until_ready(Instance& instance) {
+  const ServiceSpec& spec = instance.spec;
+  const Address address = resolve(instance.address).front();
+  const Nanos deadline = read_clock() + spec.ready_timeout;
+  while (true) {
+    std::optional<std::string> obstacle;
+    if (try_connect(address, kSecond) != 0) {
+      obstacle = fmt::format("nothing listens on {}. Its command must use ${{port}}.{}",
+                             instance.address.text(), last_words(instance.folder / kServiceLog));
+    } else if (!spec.ready_command.empty()) {
+      obstacle = run_command(instance, spec.ready_command, deadline);
+    }
+    if (const std::optional<std::string> end = obituary(instance)) {
+      throw MeasureError(*end + "\nA service must start, and stay in the foreground.");
+    }
+    if (!obstacle) return;
+    if (read_clock() >= deadline) {
+      throw MeasureError(fmt::format("the service \"{}\" is not ready within ready.timeout: {}",
+                                     spec.name, *obstacle));
+    }
+    pause_for(kPollInterval);
+  }
+}
+
+/// Returns what went wrong, if anything did.
+std::optional<std::string> Services::run_command(const Instance& instance,
+                                                 const std::vector<Node>& command, Nanos deadline) {
+  const Launch launch{locate(instance.placeholders.fill(command), instance.spec), instance.folder,
+                      instance.folder / ".command.log"};
+  Process process(launch);
+  while (!process.wait_status() && read_clock() < deadline) pause_for(kPollInterval);
+  const std::optional<int> status = process.wait_status();
+  if (status == 0) return std::nullopt;
+  return fmt::format("{} {}.{}", launch.command.front(),
+                     status ? describe_wait_status(*status) : "did not end in time",
+                     last_words(launch.log));
+}
+
+std::optional<std::string> Services::obituary(Instance& instance) {
+  const std::optional<int> status = instance.process.wait_status();
+  if (!status) return std::nullopt;
+  return fmt::format("The service \"{}\" on {} {}.{}", instance.spec.name, instance.address.text(),
+                     describe_wait_status(*status), last_words(instance.folder / kServiceLog));
+}
+
+std::vector<ServerName> Services::targets() const {
+  std::vector<ServerName> names;
+  for (const Instance& instance : instances_) {
+    if (instance.spec.is_target) names.push_back(instance.address);
+  }
+  return names;
+}
+
+bool Services::reset() {
+  bool any = false;
+  for (const Instance& instance : instances_) {
+    if (instance.spec.reset_command.empty()) continue;
+    any = true;
+    if (const auto fault =
+            run_command(instance, instance.spec.reset_command, read_clock() + kLongestReset)) {
+      throw MeasureError(fmt::format("cannot reset the service \"{}\": {}", instance.spec.name, *fault));
+    }
+  }
+  return any;
+}
+
+std::vector<std::string> Services::casualties() {
+  std::vector<std::string> ended;
+  for (Instance& instance : instances_) {
+    if (std::optional<std::string> end = obituary(instance)) ended.push_back(std::move(*end));
+  }
+  return ended;
+}
+
+}  // namespace loadline
