@@ -43,7 +43,7 @@ class Connection final : public ll_connection, public Sender {
   bool socket_full_ = false;
   std::string output_;
   std::size_t output_sent_ = 0;
-  std::vector<SendStamp*> stamps_;  ///< Of requests not yet sent...
+  std::vector<SendStamp*> stamps_;    ///< Of requests not yet sent...
   std::size_t stamps_attempted_ = 0;  ///< ...of which this many wait only for the connect.
   std::string unused_input_;
   ll_connection_options options_;

@@ -1,6 +1,7 @@
 #include "core/io/event_loop.hpp"
 
 #include <poll.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
@@ -47,9 +48,13 @@ int EventLoop::fetch(Nanos timeout) {
       syscall(SYS_epoll_pwait, epoll_.get(), events_.data(), events_.size(), 0, nullptr, 0));
 }
 
-void EventLoop::wait(Nanos deadline) {
+void EventLoop::wait(Nanos deadline, Nanos spin) {
   const Nanos before = refresh();
-  const Nanos timeout = std::clamp<Nanos>(deadline - before, 0, kLongestWait);
+  const Nanos timeout = std::clamp<Nanos>(deadline - spin - before, 0, kLongestWait);
+  constexpr Nanos kTooCloseToYield = 2 * kMicrosecond;
+  // Spinning must not keep a server that shares this core from running: that would look like the
+  // server's delay.
+  if (timeout == 0 && deadline - before > kTooCloseToYield) sched_yield();
   const int count = fetch(timeout);
   time_.advance_after_wait(read_clock(), timeout);
 

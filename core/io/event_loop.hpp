@@ -43,8 +43,8 @@ class EventLoop {
   /// Also drops the handler's events that are fetched but not yet handled.
   void unwatch(int descriptor, const Handler& handler);
 
-  /// Fetches events, waiting for one until `deadline` at most. A past deadline only polls.
-  void wait(Nanos deadline);
+  /// Fetches events, waiting for one until `deadline` at most. Within `spin` of it, only polls.
+  void wait(Nanos deadline, Nanos spin);
   /// Handles one fetched event; false if none was left.
   bool handle_next_event();
   /// Fires one timer that was due when wait() returned; false if none was.

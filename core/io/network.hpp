@@ -38,7 +38,7 @@ struct Network {
   std::uint64_t connects_failed = 0;
   /// The connection whose bytes, read at LoopTime::now(), the plugin is being handed.
   const Sender* delivering = nullptr;
-  std::string shortage;     ///< What ran out, and what to do about it.
+  std::string shortage;  ///< What ran out, and what to do about it.
 };
 
 }  // namespace loadline

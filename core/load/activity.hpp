@@ -13,8 +13,8 @@ class Worker;
 /// A place on a virtual client for one activity at a time.
 ///
 /// Beside real times it keeps ideal ones: when things would have happened if the generator had
-/// never been late and the server had taken as long over each request. A backlog that exists only in
-/// real time is the generator's, however long after the delay it is worked off.
+/// never been late and the server had taken as long over each request. A backlog that exists only
+/// in real time is the generator's, however long after the delay it is worked off.
 struct Activity : ll_activity {
   Worker* worker = nullptr;
   std::uint32_t client = 0;  ///< Among this worker's.

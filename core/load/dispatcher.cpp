@@ -11,7 +11,8 @@ namespace {
 std::vector<double> weights_of(const Figures& figures) {
   std::vector<double> weights;
   weights.reserve(figures.operations.size());
-  for (const Figures::Operation& operation : figures.operations) weights.push_back(operation.weight);
+  for (const Figures::Operation& operation : figures.operations)
+    weights.push_back(operation.weight);
   if (std::ranges::max(weights) <= 0) weights.front() = 1;
   return weights;
 }

@@ -9,7 +9,8 @@ struct ll_distribution {};
 
 namespace loadline {
 
-/// A distribution of sizes or times, given by its quantile function. What would be negative is zero.
+/// A distribution of sizes or times, given by its quantile function. What would be negative is
+/// zero.
 class Distribution : public ll_distribution {
  public:
   /// Each is location + scale * (its standard form). A lognormal's scale is its median and its

@@ -87,7 +87,7 @@ class Supervisor {
   }
 
  private:
-  [[nodiscard]] bool all(std::atomic<bool> WorkerStatus::*flag) const {
+  [[nodiscard]] bool all(std::atomic<bool> WorkerStatus::* flag) const {
     return std::ranges::all_of(statuses_, [&](auto& status) { return (status.*flag).load(); });
   }
 

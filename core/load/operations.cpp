@@ -40,8 +40,8 @@ void Operations::finish(Operation& operation, const char* error) {
     // The kernel's timestamp misses a stall of ours that held the reply up, as when it filled the
     // receive window. So a stall is never charged to the server.
     const Nanos stalled = time_.stalled() - operation.stamp.stalled;
-    const Nanos arrived = std::max(std::min(time_.event_time(), time_.now() - stalled),
-                                   operation.stamp.attempted);
+    const Nanos arrived =
+        std::max(std::min(time_.event_time(), time_.now() - stalled), operation.stamp.attempted);
     const Outcome outcome = arrived > operation.deadline() ? Outcome::kTimeout
                             : error != nullptr             ? Outcome::kError
                                                            : Outcome::kOk;
@@ -79,7 +79,8 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   if (outcome == Outcome::kTimeout) {
     const bool ran_out = server_time >= operation.timeout;
     sample.latency = std::min(sample.latency, operation.timeout);
-    sample.service_time = ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
+    sample.service_time =
+        ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
     sample.net_latency = ran_out ? sample.latency : std::min(sample.net_latency, sample.latency);
     sample.generator_fault = sample.net_latency < sample.latency / 2;
   }

@@ -107,10 +107,7 @@ void Worker::offer_load() {
   recorder_.set_window(window_start_, window_end_);
   dispatcher_.begin(start, load_end_);
   next_housekeeping_ = 0;
-  while (!is_done()) {
-    const Nanos next = std::min(dispatcher_.next_due(), loop_.timers().next_time());
-    turn(next - load.spin);
-  }
+  while (!is_done()) turn(kNever);
 }
 
 bool Worker::is_done() const {
@@ -122,8 +119,11 @@ bool Worker::is_done() const {
 // The hot path. What is due goes out before each event is handled, so that a batch of replies does
 // not make a send late.
 void Worker::turn(Nanos wake_by) {
-  loop_.wait(std::min({wake_by, loop_.timers().next_time(), operations_.next_expiry(),
-                       next_housekeeping_}));
+  const Nanos spin = trial_.plan.load.spin;
+  const Nanos next_send = std::min(dispatcher_.next_due(), loop_.timers().next_time());
+  const Nanos next_chore = std::min({wake_by, operations_.next_expiry(), next_housekeeping_});
+  const bool send_is_first = next_send - spin <= std::max(next_chore, loop_.time().now());
+  loop_.wait(send_is_first ? next_send : next_chore, send_is_first ? spin : 0);
   if (loop_.time().now() >= next_housekeeping_) keep_house();
   do {
     start_due_activities();
@@ -177,7 +177,8 @@ void Worker::follow_stop(Nanos stop) {
   dispatcher_.end_at(load_end_);
 }
 
-/// Called at both edges of the window: the first call subtracts the running totals, the second adds.
+/// Called at both edges of the window: the first call subtracts the running totals, the second
+/// adds.
 void Worker::account_for_window() {
   const LoopTime& time = loop_.time();
   const bool opens = phase_ == Phase::kBeforeWindow;

@@ -16,7 +16,7 @@ namespace loadline {
 namespace {
 
 template <class Row>
-std::span<const Row> rows_until_null(const Row* rows, const char* Row::*name) {
+std::span<const Row> rows_until_null(const Row* rows, const char* Row::* name) {
   std::size_t count = 0;
   while (rows != nullptr && rows[count].*name != nullptr) ++count;
   return {rows, count};
@@ -31,7 +31,8 @@ PluginLibrary PluginLibrary::load(const std::filesystem::path& path) {
         "{} cannot be loaded as a plugin ({}). It must be a shared library built for this machine.",
         path.string(), dlerror()));
   }
-  const auto entry = reinterpret_cast<decltype(&loadline_plugin)>(dlsym(library, "loadline_plugin"));
+  const auto entry =
+      reinterpret_cast<decltype(&loadline_plugin)>(dlsym(library, "loadline_plugin"));
   if (entry == nullptr) {
     throw InputError(fmt::format(
         "{} is not a Loadline plugin: it exports no loadline_plugin(). See docs/plugins.md.",
@@ -62,8 +63,9 @@ PluginLibrary::PluginLibrary(const ll_plugin* table, std::filesystem::path path)
   });
   for (const auto& [field, is_set] : required) {
     if (is_set) continue;
-    throw InputError(fmt::format("{} is an incomplete plugin: its ll_plugin table lacks {}. Set it.",
-                                 path_.string(), field));
+    throw InputError(
+        fmt::format("{} is an incomplete plugin: its ll_plugin table lacks {}. Set it.",
+                    path_.string(), field));
   }
   if (table_.summary == nullptr) table_.summary = "";
 }

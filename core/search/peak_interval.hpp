@@ -18,8 +18,9 @@ struct LoadInterval {
 /// A 95% interval for the load at which a trial is as likely to fall on either side.
 ///
 /// Trials of one load differ by more than their own intervals say, so this uses verdicts alone. It
-/// takes each trial's threshold as lognormal around the true one, with an unknown spread, allows for
-/// flukes, and returns the middle 95% of the posterior. `near` is a load close to the threshold.
+/// takes each trial's threshold as lognormal around the true one, with an unknown spread, allows
+/// for flukes, and returns the middle 95% of the posterior. `near` is a load close to the
+/// threshold.
 LoadInterval threshold_interval(std::span<const Vote> votes, double near);
 
 }  // namespace loadline

@@ -90,8 +90,8 @@ std::optional<SearchStep> PeakSearch::narrow(double best) const {
   }
   const auto& [ceiling, standing] = *above;
   const double middle = rounded(std::sqrt(best * ceiling));
-  const bool is_narrow = plan_.step || ceiling <= best * (1 + plan_.precision) || middle <= best ||
-                         middle >= ceiling;
+  const bool is_narrow =
+      plan_.step || ceiling <= best * (1 + plan_.precision) || middle <= best || middle >= ceiling;
   // The miss that ends the climb, and the one that the answer rests on, are each tried twice.
   const bool ended_climb = std::next(above) == standings_.end();
   if (standing.trials() == 1 && (is_narrow || ended_climb)) return {{ceiling, Purpose::kRepeat}};
@@ -146,8 +146,8 @@ double PeakSearch::reach_of_doubt(double best) const {
 /// To whole clients, or to no more digits than the precision calls for.
 double PeakSearch::rounded(double load) const {
   if (plan_.vary == SearchPlan::Vary::kClients) return std::round(load);
-  return round_to_digits(load, std::max(3, 1 + static_cast<int>(std::ceil(
-                                                   -std::log10(plan_.precision / 2)))));
+  return round_to_digits(
+      load, std::max(3, 1 + static_cast<int>(std::ceil(-std::log10(plan_.precision / 2)))));
 }
 
 bool PeakSearch::has_time_for(int trials) const {
@@ -161,8 +161,8 @@ Peak PeakSearch::peak() const {
   peak.value = best_pass();
   if (!peak.value) {
     if (!is_complete) return peak;
-    const bool server_failed = first_fail_above(0).value_or(2 * plan_.to) <=
-                               std::max(plan_.from, climb_from(plan_.from));
+    const bool server_failed =
+        first_fail_above(0).value_or(2 * plan_.to) <= std::max(plan_.from, climb_from(plan_.from));
     peak.outcome = server_failed ? Peak::Outcome::kNonePasses : Peak::Outcome::kGeneratorLimited;
     peak.high = first_fail_above(0);
     return peak;
@@ -180,7 +180,8 @@ Peak PeakSearch::peak() const {
   const std::optional<double> fail = first_fail_above(best);
   if (best >= plan_.to) {
     peak.outcome = Peak::Outcome::kAboveRange;
-  } else if (fail && (*fail <= reach_of_doubt(best) || *fail == standings_.upper_bound(best)->first)) {
+  } else if (fail &&
+             (*fail <= reach_of_doubt(best) || *fail == standings_.upper_bound(best)->first)) {
     peak.outcome = Peak::Outcome::kFound;
   } else if (is_complete) {
     peak.outcome = Peak::Outcome::kGeneratorLimited;

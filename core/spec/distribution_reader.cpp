@@ -31,9 +31,12 @@ std::optional<Distribution> named_distribution(std::string_view name) {
 
 /// "pareto:0,214.476,0.348238". Its numbers are bytes or seconds.
 Distribution read_mutilate_string(const Node& node, ll_unit unit) {
-  const std::vector<std::string> forms{"fixed:VALUE",        "uniform:MAX",
-                                       "normal:MEAN,SD",     "exponential:LAMBDA",
-                                       "pareto:LOC,SCALE,SHAPE", "gev:LOC,SCALE,SHAPE"};
+  const std::vector<std::string> forms{"fixed:VALUE",
+                                       "uniform:MAX",
+                                       "normal:MEAN,SD",
+                                       "exponential:LAMBDA",
+                                       "pareto:LOC,SCALE,SHAPE",
+                                       "gev:LOC,SCALE,SHAPE"};
   std::string_view rest = trim(node.text);
   const std::string name(rest.substr(0, rest.find(':') + 1));
   rest.remove_prefix(name.size());

@@ -1,6 +1,5 @@
 #pragma once
 
-
 #include "core/load/trial_plan.hpp"
 #include "core/plugin/setup.hpp"
 #include "core/spec/node.hpp"

@@ -71,8 +71,8 @@ void remove(Node& root, const std::vector<std::string>& steps, const std::string
       if (index < parent->children.size()) child = &parent->children[index];
     }
     if (child == nullptr) {
-      throw InputError(fmt::format("{}: the spec has no such key to remove. Check its spelling.",
-                                   source));
+      throw InputError(
+          fmt::format("{}: the spec has no such key to remove. Check its spelling.", source));
     }
     if (&step == &steps.back()) {
       parent->children.erase(parent->children.begin() + (child - parent->children.data()));

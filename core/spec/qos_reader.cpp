@@ -40,7 +40,8 @@ std::string read_subject(const Node& node, const Figures& figures, QosRule& rule
     rule.unit = figures.metrics[rule.members.front().id].unit;
     return metric->text;
   }
-  allow_keys(node, {"operation", "percentile", "under", "mean_under", "success", "metric", "counter"});
+  allow_keys(node,
+             {"operation", "percentile", "under", "mean_under", "success", "metric", "counter"});
   if (const Node* operation = node.find("operation")) {
     rule.members = {{read_id(*operation, names_of(figures.operations))}};
     return operation->text;
@@ -55,7 +56,8 @@ const Node& find_limit(const Node& node) {
   for (const char* key : {"under", "over", "mean_under", "mean_over", "success", "at_most"}) {
     const Node* found = node.find(key);
     if (found != nullptr && limit != nullptr) {
-      found->reject(fmt::format("this rule already has `{}`. Start another with `- `.", limit->key));
+      found->reject(
+          fmt::format("this rule already has `{}`. Start another with `- `.", limit->key));
     }
     if (found != nullptr) limit = found;
   }
@@ -87,8 +89,8 @@ std::string read_own_limits(const Node& limits, const Figures& figures, QosRule&
     const Node* limit = limits.find(names[member.id]);
     if (limit == nullptr) limit = limits.find("default");
     if (limit == nullptr) {
-      limits.reject(fmt::format("\"{}\" has no limit. Give it one, or add a `default`.",
-                                names[member.id]));
+      limits.reject(
+          fmt::format("\"{}\" has no limit. Give it one, or add a `default`.", names[member.id]));
     }
     member.limit = read_positive_quantity(*limit, LL_UNIT_DURATION);
   }

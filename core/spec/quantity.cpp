@@ -22,11 +22,25 @@ constexpr double kKibi = 1024;
 
 constexpr auto kNumbers =
     std::to_array<Suffix>({{"", 1}, {"k", 1e3}, {"K", 1e3}, {"M", 1e6}, {"G", 1e9}});
-constexpr auto kDurations = std::to_array<Suffix>(
-    {{"ns", 1},        {"us", 1e3},       {"\u00B5s", 1e3}, {"\u03BCs", 1e3},  {"usec", 1e3},
-     {"ms", 1e6},      {"msec", 1e6},     {"s", 1e9},       {"sec", 1e9},      {"second", 1e9},
-     {"seconds", 1e9}, {"m", 60e9},       {"min", 60e9},    {"minute", 60e9},  {"minutes", 60e9},
-     {"h", 3600e9},    {"hour", 3600e9},  {"hours", 3600e9}, {"d", 86400e9}});
+constexpr auto kDurations = std::to_array<Suffix>({{"ns", 1},
+                                                   {"us", 1e3},
+                                                   {"\u00B5s", 1e3},
+                                                   {"\u03BCs", 1e3},
+                                                   {"usec", 1e3},
+                                                   {"ms", 1e6},
+                                                   {"msec", 1e6},
+                                                   {"s", 1e9},
+                                                   {"sec", 1e9},
+                                                   {"second", 1e9},
+                                                   {"seconds", 1e9},
+                                                   {"m", 60e9},
+                                                   {"min", 60e9},
+                                                   {"minute", 60e9},
+                                                   {"minutes", 60e9},
+                                                   {"h", 3600e9},
+                                                   {"hour", 3600e9},
+                                                   {"hours", 3600e9},
+                                                   {"d", 86400e9}});
 constexpr auto kSizes = std::to_array<Suffix>({{"", 1},
                                                {"B", 1},
                                                {"bytes", 1},
@@ -36,12 +50,18 @@ constexpr auto kSizes = std::to_array<Suffix>({{"", 1},
                                                {"GB", 1e9},
                                                {"TB", 1e12},
                                                {"KiB", kKibi},
-                                               {"MiB", kKibi * kKibi},
-                                               {"GiB", kKibi * kKibi * kKibi},
-                                               {"TiB", kKibi * kKibi * kKibi * kKibi}});
-constexpr auto kBitRates = std::to_array<Suffix>(
-    {{"bps", 1}, {"kbps", 1e3}, {"Kbps", 1e3}, {"Mbps", 1e6}, {"Gbps", 1e9}, {"bit/s", 1},
-     {"kbit/s", 1e3}, {"Mbit/s", 1e6}, {"Gbit/s", 1e9}});
+                                               {"MiB", kKibi* kKibi},
+                                               {"GiB", kKibi* kKibi* kKibi},
+                                               {"TiB", kKibi* kKibi* kKibi* kKibi}});
+constexpr auto kBitRates = std::to_array<Suffix>({{"bps", 1},
+                                                  {"kbps", 1e3},
+                                                  {"Kbps", 1e3},
+                                                  {"Mbps", 1e6},
+                                                  {"Gbps", 1e9},
+                                                  {"bit/s", 1},
+                                                  {"kbit/s", 1e3},
+                                                  {"Mbit/s", 1e6},
+                                                  {"Gbit/s", 1e9}});
 constexpr auto kShares = std::to_array<Suffix>({{"%", 0.01}});
 
 struct UnitRules {

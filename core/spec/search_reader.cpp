@@ -9,7 +9,8 @@ namespace loadline {
 
 SearchPlan read_search(Node& search, bool is_open_loop) {
   const Node* vary = search.find("vary");
-  const bool by_rate = vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
+  const bool by_rate =
+      vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
   const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
   apply_options(search, std::to_array<ll_option>({{"vary", by_rate ? "rate" : "clients", ""},
                                                   {"from", by_rate ? "100" : "1", ""},
@@ -38,7 +39,8 @@ SearchPlan read_search(Node& search, bool is_open_loop) {
   plan.precision = read_quantity(search.require("precision"), LL_UNIT_SHARE);
   if (plan.precision < 1e-4) search.require("precision").reject("too fine. Write at least 0.01%.");
   plan.growth = read_quantity(search.require("growth"), LL_UNIT_NUMBER);
-  if (plan.growth < 1.05) search.require("growth").reject("too slow. Write a factor of 1.05 or more.");
+  if (plan.growth < 1.05)
+    search.require("growth").reject("too slow. Write a factor of 1.05 or more.");
   if (const Node* budget = search.find("budget")) plan.budget = read_positive_duration(*budget);
   plan.drain = read_duration(search.require("drain"));
   return plan;

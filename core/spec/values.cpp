@@ -107,8 +107,8 @@ std::span<const Node> read_list(const Node& node) {
 
 void allow_keys(const Node& node, const std::vector<std::string>& names) {
   if (node.is_text() || node.is_list()) {
-    node.reject(fmt::format("expected `key: value` pairs here. The keys are: {}.",
-                            join(names, ", ")));
+    node.reject(
+        fmt::format("expected `key: value` pairs here. The keys are: {}.", join(names, ", ")));
   }
   for (const Node& child : node.children) {
     if (std::ranges::find(names, child.key) == names.end()) {

@@ -52,7 +52,8 @@ class Expander {
     }
     if (expanded_.contains(name)) return *value;
     if (!expanding_.insert(name).second || expanding_.size() > kMaxSpecDepth) {
-      place.reject(fmt::format("${{{}}} is defined by itself or too deeply. Give it a value.", name));
+      place.reject(
+          fmt::format("${{{}}} is defined by itself or too deeply. Give it a value.", name));
     }
     expand(*value, Scope::kAllText);
     value->secret = value->secret || is_secret_name(name);

@@ -67,7 +67,9 @@ class BasicHistogram {
   [[nodiscard]] std::int64_t min() const { return min_; }
   [[nodiscard]] std::int64_t max() const { return max_; }
   [[nodiscard]] double mean() const { return sum_ / static_cast<double>(count_); }
-  [[nodiscard]] std::int64_t quantile(double share) const { return at_rank(rank_of(share, count_)); }
+  [[nodiscard]] std::int64_t quantile(double share) const {
+    return at_rank(rank_of(share, count_));
+  }
 
   /// The middle of the bucket that holds the value of this rank.
   [[nodiscard]] std::int64_t at_rank(std::uint64_t rank) const {

@@ -15,6 +15,9 @@ namespace {
 constexpr double kSaturatedBusy = 0.9;
 constexpr double kTolerableStall = 0.05;
 constexpr double kTolerableOutage = 0.01;
+constexpr double kStarvedCpu = 0.6;
+/// A share of the clients' waiting.
+constexpr double kSoleLimitOwnWait = 0.9;
 
 constexpr std::string_view kMoreGenerator =
     "Give it idle cores of its own (load.cpus), more load.threads, or more machines.";
@@ -34,18 +37,27 @@ std::string figure(double value, ll_unit unit) {
   return std::isfinite(value) ? format_quantity(value, unit) : "beyond any limit, through errors";
 }
 
-/// Its clients spent longer waiting for it than for anything else, and it had no time to spare.
-std::optional<std::string> saturation(const Measurements& measurements) {
+struct Saturation {
+  std::string finding;
+  /// The generator set the pace alone. Otherwise the server was near its limit too.
+  bool is_sole_limit = false;
+};
+
+/// A worker had no time to spare, and its clients waited longer for it than for anything else.
+std::optional<Saturation> saturation(const Measurements& measurements) {
+  std::optional<Saturation> worst;
   for (const WorkerAccount& worker : measurements.workers) {
     const double busy = share_of(worker.busy, measurements.window);
-    if (busy >= kSaturatedBusy && worker.own_wait > worker.other_wait) {
-      return fmt::format(
-          "The generator ran out of CPU: worker {} was busy {} of the time, and its clients "
-          "waited longer for it than for the server. {}",
-          worker.index, percent(std::min(busy, 1.0)), kMoreGenerator);
-    }
+    const double own = share_of(worker.own_wait, worker.own_wait + worker.other_wait);
+    if (busy < kSaturatedBusy || own <= 0.5 || (worst && worst->is_sole_limit)) continue;
+    const double on_core = share_of(worker.cpu_time, measurements.window);
+    worst = {
+        fmt::format("The generator ran out of CPU: worker {} had no time to spare, ran for {} "
+                    "of the window, and caused {} of its clients' waiting. {}",
+                    worker.index, percent(std::min(on_core, 1.0)), percent(own), kMoreGenerator),
+        own >= kSoleLimitOwnWait || on_core < kStarvedCpu};
   }
-  return std::nullopt;
+  return worst;
 }
 
 std::optional<std::string> absence(const Measurements& measurements) {
@@ -94,14 +106,14 @@ std::vector<std::string> warnings_about(const Measurements& measurements,
   const Counts counts = measurements.total_counts();
   for (const RuleResult& rule : rules) {
     if (rule.enough_samples || rule.samples == 0) continue;
-    warnings.push_back(fmt::format(
-        "{} rests on {} samples, too few for that percentile. Raise load.duration.", rule.text,
-        number(rule.samples)));
+    warnings.push_back(
+        fmt::format("{} rests on {} samples, too few for that percentile. Raise load.duration.",
+                    rule.text, number(rule.samples)));
   }
   const double served = share_of(measurements.completed, counts.scheduled);
   if (loop == Loop::kOpen && served < 0.95 && counts.scheduled >= 100) {
-    warnings.push_back(fmt::format("The rate was missed: {} of the offered load was served in time.",
-                                   percent(served)));
+    warnings.push_back(fmt::format(
+        "The rate was missed: {} of the offered load was served in time.", percent(served)));
   }
   const double waited = share_of(measurements.waited_for_client, counts.scheduled);
   if (waited > 0.01 && counts.ok > 0) {
@@ -133,7 +145,7 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   bool all_met = true;
   bool server_missed = false;
   bool clearly_missed = false;
-  const std::optional<std::string> saturated = saturation(measurements);
+  const std::optional<Saturation> saturated = saturation(measurements);
   const std::optional<std::string> absent = absence(measurements);
   for (std::size_t index = 0; index < rules.size(); ++index) {
     const RuleResult& rule = judgement.rules[index];
@@ -150,7 +162,9 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   const bool rules_see_all =
       loop == Loop::kOpen && std::ranges::any_of(rules, &QosRule::limits_latency);
   const std::optional<std::string> server_out = outage(measurements);
-  if (all_met && (rules_see_all || !(saturated || absent || server_out))) {
+  const bool set_the_pace = saturated && saturated->is_sole_limit;
+  if (all_met && (rules_see_all || !(set_the_pace || absent || server_out))) {
+    if (saturated) judgement.warnings.push_back("The server may carry more. " + saturated->finding);
     judgement.too_close = std::ranges::any_of(judgement.rules, &RuleResult::too_close);
     return;
   }
@@ -162,7 +176,7 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   }
   judgement.verdict = Verdict::kInvalid;
   if (saturated || absent) {
-    judgement.reasons.insert(judgement.reasons.begin(), saturated ? *saturated : *absent);
+    judgement.reasons.insert(judgement.reasons.begin(), saturated ? saturated->finding : *absent);
   }
 }
 

@@ -110,9 +110,10 @@ struct Measurements {
   Histogram send_lag;
   Histogram read_lag;
   std::vector<WorkerAccount> workers;
-  std::uint64_t completed = 0;             ///< Successes that ended in the window.
-  std::uint64_t waited_for_client = 0;     ///< Arrivals that found every client busy.
-  std::uint64_t dropped_by_generator = 0;  ///< Failures that an on-time generator would not have had.
+  std::uint64_t completed = 0;          ///< Successes that ended in the window.
+  std::uint64_t waited_for_client = 0;  ///< Arrivals that found every client busy.
+  std::uint64_t dropped_by_generator =
+      0;  ///< Failures that an on-time generator would not have had.
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;
   std::uint64_t unanswered = 0;     ///< Also outside the window: the server may still hold them.

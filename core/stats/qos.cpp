@@ -61,8 +61,7 @@ auto value_sums(const QosRule& rule, const Measurements& measurements, View view
 }
 
 bool reaches(const BatchSum& good, double share) {
-  return good.amount >=
-         static_cast<double>(rank_of(share, static_cast<std::uint64_t>(good.count)));
+  return good.amount >= static_cast<double>(rank_of(share, static_cast<std::uint64_t>(good.count)));
 }
 
 Histogram pooled_values(const QosRule& rule, const Measurements& measurements, View view) {

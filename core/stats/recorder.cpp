@@ -114,9 +114,9 @@ void Recorder::record_failure(const Sample& sample) {
   }
   if (!sample.counted) return;
   OperationMeasurements& operation = measurements_.operations[sample.kind];
-  std::uint64_t Counts::*const counter = sample.outcome == Outcome::kError     ? &Counts::errors
-                                         : sample.outcome == Outcome::kTimeout ? &Counts::timeouts
-                                                                               : &Counts::unsent;
+  std::uint64_t Counts::* const counter = sample.outcome == Outcome::kError     ? &Counts::errors
+                                          : sample.outcome == Outcome::kTimeout ? &Counts::timeouts
+                                                                                : &Counts::unsent;
   operation.counts.*counter += sample.times;
   point_at(sample.due).counts.*counter += sample.times;
   if (sample.outcome == Outcome::kError) operation.causes.add(sample.cause, 1);

@@ -13,7 +13,7 @@ enum class Outcome : std::uint8_t { kOk, kError, kTimeout, kUnsent };
 struct Sample {
   std::uint32_t kind = 0;
   Outcome outcome = Outcome::kOk;
-  bool counted = false;         ///< What Recorder::schedule said.
+  bool counted = false;          ///< What Recorder::schedule said.
   bool generator_fault = false;  ///< A failure that the server did not cause.
   bool waited_for_client = false;
   std::uint64_t times = 1;

@@ -89,8 +89,7 @@ std::optional<int> plugin_command(std::span<const std::string> words) {
     throw InputError(fmt::format(
         "the plugin {} adds no commands. To send load, use `loadline run SPEC`.", words[0]));
   }
-  throw InputError(
-      fmt::format("name one of the plugin's commands:\n{}", commands_table(library)));
+  throw InputError(fmt::format("name one of the plugin's commands:\n{}", commands_table(library)));
 }
 
 }  // namespace loadline

@@ -38,7 +38,8 @@ std::string describe_loop(const Plan& plan) {
 }
 
 std::string describe_search(const Plan& plan, const SearchPlan& search) {
-  return fmt::format("{} to {}, {}", describe_load(plan, plan.search_trial(search, search.from).load),
+  return fmt::format("{} to {}, {}",
+                     describe_load(plan, plan.search_trial(search, search.from).load),
                      describe_load(plan, plan.search_trial(search, search.to).load),
                      search.step ? "in steps of " + format_number(*search.step)
                                  : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
@@ -54,10 +55,10 @@ int check_command(const Arguments& arguments) {
   table.add({"#", "plugin", plan.workload->library().path()});
   table.add({"#", "servers", describe_servers(plan)});
   table.add({"#", "load", describe_loop(plan)});
-  table.add({"#", "time",
-             fmt::format("warm-up {}, window {}, cool-down {}, timeout {}", time_text(load.warmup),
-                         time_text(load.duration), time_text(load.cooldown),
-                         time_text(load.timeout))});
+  table.add(
+      {"#", "time",
+       fmt::format("warm-up {}, window {}, cool-down {}, timeout {}", time_text(load.warmup),
+                   time_text(load.duration), time_text(load.cooldown), time_text(load.timeout))});
   table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
   std::cout << "# The spec is valid. Its plan, then the spec with every default:\n"

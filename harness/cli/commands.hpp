@@ -32,8 +32,8 @@ int check_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);
 int workloads_command(const Arguments& arguments);
 
-/// `loadline PLUGIN COMMAND ARGS...`, given the words after the program's name. Nothing if the first
-/// names no plugin.
+/// `loadline PLUGIN COMMAND ARGS...`, given the words after the program's name. Nothing if the
+/// first names no plugin.
 std::optional<int> plugin_command(std::span<const std::string> words);
 
 }  // namespace loadline

@@ -25,8 +25,10 @@ struct Command {
 
 constexpr auto kCommands = std::to_array<Command>({
     {"run", "Run one trial at the spec's load", Takes::kSpecAndReport, run_command},
-    {"search", "Find the peak load that meets the spec's QoS", Takes::kSpecAndReport, search_command},
-    {"prepare", "Make the workload's data, such as a cache's contents", Takes::kSpec, prepare_command},
+    {"search", "Find the peak load that meets the spec's QoS", Takes::kSpecAndReport,
+     search_command},
+    {"prepare", "Make the workload's data, such as a cache's contents", Takes::kSpec,
+     prepare_command},
     {"check", "Validate a spec and print its plan; sends nothing", Takes::kSpec, check_command},
     {"plugins", "List the plugins, or the options of one", Takes::kPluginName, plugins_command},
     {"workloads", "List the bundled workloads", Takes::kNothing, workloads_command},
@@ -55,8 +57,7 @@ void add_options(CLI::App& app, Takes takes, Arguments& arguments) {
         ->required();
     repeatable("--set", request.overrides, "KEY=VALUE",
                "Change a key, as in load.rate=5000; null removes it");
-    repeatable("--server", request.servers, "HOST:PORT",
-               "Load this server, and start no services");
+    repeatable("--server", request.servers, "HOST:PORT", "Load this server, and start no services");
     app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
   }
   if (takes == Takes::kSpecAndReport) {

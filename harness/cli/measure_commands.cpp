@@ -22,7 +22,8 @@ class Session {
       : plan(arguments.request, is_search),
         progress(arguments.quiet),
         report(plan, is_search ? "search" : "run") {
-    if (std::error_code none; std::filesystem::equivalent(arguments.report, plan.spec.source, none)) {
+    if (std::error_code none;
+        std::filesystem::equivalent(arguments.report, plan.spec.source, none)) {
       throw InputError("--report names the spec itself. Give the report a file of its own.");
     }
     if (!arguments.report.empty()) file_.emplace(arguments.report);
@@ -85,9 +86,9 @@ int run_command(const Arguments& arguments) {
   const Plan& plan = session.plan;
   Testbed& testbed = session.set_up(plan.load.clients, plan.load.clients);
   const std::string load = describe_load(plan, plan.load);
-  session.progress.note(fmt::format(
-      "Running {}: {} for {}", plan.name, load,
-      format_quantity(static_cast<double>(plan.load.duration), LL_UNIT_DURATION)));
+  session.progress.note(
+      fmt::format("Running {}: {} for {}", plan.name, load,
+                  format_quantity(static_cast<double>(plan.load.duration), LL_UNIT_DURATION)));
   const Trial trial = testbed.run(plan.trial(), load);
   session.report.add(trial);
   session.report.summary = trial_sentence(plan, trial);
@@ -100,7 +101,8 @@ int search_command(const Arguments& arguments) {
   const SearchPlan search = plan.search.value_or(SearchPlan());
   Testbed& testbed = session.set_up(plan.search_trial(search, search.from).load.clients,
                                     plan.search_trial(search, search.to).load.clients);
-  session.progress.note(fmt::format("Searching {} for its peak at {}", plan.name, describe_qos(plan)));
+  session.progress.note(
+      fmt::format("Searching {} for its peak at {}", plan.name, describe_qos(plan)));
   SearchSummary summary(plan, search);
   const SearchResult result =
       run_search(plan, search, testbed, [&](const Trial& trial, const Peak& peak) {
@@ -130,7 +132,8 @@ int prepare_command(const Arguments& arguments) {
         "server that keeps running, add --server HOST:PORT.");
   }
   const std::uint64_t clients = plan.preparation().load.clients;
-  for (const std::string& warning : reserve_resources(plan, clients, clients)) progress.warn(warning);
+  for (const std::string& warning : reserve_resources(plan, clients, clients))
+    progress.warn(warning);
   Testbed(plan, progress).prepare();
   progress.clear();
   std::cout << fmt::format("{} is prepared: {} items.\n", plan.name,

@@ -57,7 +57,8 @@ PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& ex
 std::uint32_t count_servers(Plan& plan) {
   if (const Node* servers = plan.spec.find("servers")) {
     const auto count = static_cast<std::uint32_t>(read_list(*servers).size());
-    if (count == 0) servers->reject("no server is named. Write a list such as [\"127.0.0.1:8000\"].");
+    if (count == 0)
+      servers->reject("no server is named. Write a list such as [\"127.0.0.1:8000\"].");
     plan.spec.erase("services");
     return count;
   }
@@ -93,8 +94,8 @@ void assign_cpus(Plan& plan) {
   const Node& node = plan.spec.require("load");
   for (const int cpu : load.cpus) {
     if (std::ranges::count(allowed, cpu) > 0) continue;
-    node.require("cpus").reject(fmt::format(
-        "CPU {} is not available here. Choose from {} to {}.", cpu, allowed.front(), allowed.back()));
+    node.require("cpus").reject(fmt::format("CPU {} is not available here. Choose from {} to {}.",
+                                            cpu, allowed.front(), allowed.back()));
   }
   if (load.cpus.empty()) load.cpus = choose_worker_cpus(allowed, load.threads);
   plan.service_cpus = choose_service_cpus(allowed, load.cpus);
@@ -111,22 +112,24 @@ void check_loop(Plan& plan, bool for_search) {
   const bool varies_rate = plan.search && plan.search->vary == SearchPlan::Vary::kRate;
   const bool is_open = for_search ? varies_rate : plan.load.rate.has_value();
   if (is_open && plan.load.think_time.quantile(1) > 0) {
-    plan.warnings.push_back(load.require("think_time").describe(
-        "not used: with a rate, arrivals follow a schedule. Remove the rate for a closed loop."));
+    plan.warnings.push_back(load.require("think_time")
+                                .describe("not used: with a rate, arrivals follow a schedule. "
+                                          "Remove the rate for a closed loop."));
   }
   if (!is_open && plan.load.rate) {
     plan.warnings.push_back(
         load.require("rate").describe("not used: a search over clients is a closed loop."));
   }
-  if (const Node& arrivals = load.require("arrivals"); arrivals.is_map() && !is_open && !varies_rate) {
+  if (const Node& arrivals = load.require("arrivals");
+      arrivals.is_map() && !is_open && !varies_rate) {
     arrivals.reject("this only shapes the gaps, and load.rate scales them. Add a rate.");
   }
   const double clients = for_search && plan.search && !varies_rate
                              ? plan.search->to
                              : static_cast<double>(plan.load.clients);
   if (clients * plan.workload->traits().activities_per_client > kMaxActivities) {
-    load.require("clients").reject(fmt::format(
-        "clients times pipeline depth is over {}. Lower one of them.", kMaxActivities));
+    load.require("clients").reject(
+        fmt::format("clients times pipeline depth is over {}. Lower one of them.", kMaxActivities));
   }
 }
 
@@ -140,7 +143,8 @@ Plan::Plan(const SpecRequest& request, bool for_search)
   if (!request.servers.empty()) replace_servers(spec, request.servers);
   PluginLibrary library = load_plugin(spec.require("plugin", "NAME"), request.plugin_folders);
   const std::uint32_t server_count = count_servers(*this);
-  workload = std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count);
+  workload =
+      std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count);
   warnings = workload->warnings();
   if (services.empty()) {
     servers = read_servers(spec.require("servers"), workload->traits().default_port);
@@ -151,14 +155,16 @@ Plan::Plan(const SpecRequest& request, bool for_search)
     search = read_search(section(spec, "search"), load.rate.has_value());
   }
   if (for_search && qos.empty()) {
-    spec.reject("a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
+    spec.reject(
+        "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
   }
   check_loop(*this, for_search);
   assign_cpus(*this);
 }
 
 TrialPlan Plan::trial() const {
-  return {.load = load, .qos = qos, .activities_per_client = workload->traits().activities_per_client};
+  return {
+      .load = load, .qos = qos, .activities_per_client = workload->traits().activities_per_client};
 }
 
 TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {

@@ -25,7 +25,8 @@ std::vector<std::string> reserve_resources(const Plan& plan, std::uint64_t fewes
 
   std::vector<std::string> warnings;
   if (needed_for(most_clients) > limit) warnings.push_back(shortfall(most_clients));
-  if (const std::optional<std::uint64_t> ports = local_port_count(); ports && *ports < most_clients) {
+  if (const std::optional<std::uint64_t> ports = local_port_count();
+      ports && *ports < most_clients) {
     warnings.push_back(fmt::format(
         "{} clients need a local port each, and there are {}. Widen net.ipv4.ip_local_port_range.",
         most_clients, *ports));

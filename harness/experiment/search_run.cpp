@@ -28,8 +28,8 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
       TrialPlan trial_plan = plan.search_trial(search_plan, step->load);
       trial_plan.number = number;
       trial_plan.cut_when_hopeless = true;
-      Trial trial = testbed.run(trial_plan, fmt::format("Trial {}, {}", number,
-                                                        describe_load(plan, trial_plan.load)));
+      Trial trial = testbed.run(
+          trial_plan, fmt::format("Trial {}, {}", number, describe_load(plan, trial_plan.load)));
       trial.purpose = step->purpose;
       const Judgement& judgement = trial.judgement;
       if (trial.ending != Ending::kStopped) {

@@ -114,9 +114,9 @@ void Testbed::prepare() {
                                    servers_.size() > 1 ? " and the other servers" : "",
                                    first_failure(result.measurements)));
   }
-  progress_.note(fmt::format(
-      "Prepared {} items in {}", all,
-      format_quantity(static_cast<double>(read_clock() - start), LL_UNIT_DURATION)));
+  progress_.note(
+      fmt::format("Prepared {} items in {}", all,
+                  format_quantity(static_cast<double>(read_clock() - start), LL_UNIT_DURATION)));
 }
 
 Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
@@ -139,7 +139,8 @@ bool Testbed::drain(Nanos limit, bool expect_backlog) {
   const Nanos deadline = read_clock() + limit;
   while (true) {
     pause_for(50 * kMillisecond);  // at the least, for the server to close the old connections
-    const std::vector<std::string> ended = services_ ? services_->casualties() : std::vector<std::string>();
+    const std::vector<std::string> ended =
+        services_ ? services_->casualties() : std::vector<std::string>();
     if (!ended.empty()) throw MeasureError(ended.front());
     const auto gone = std::ranges::find_if(servers_, [](const Server& server) {
       return try_connect(server.address, kConnectTimeout) != 0;

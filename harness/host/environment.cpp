@@ -36,19 +36,19 @@ const char* product_version() { return LOADLINE_VERSION; }
 Environment read_environment() {
   utsname system{};
   uname(&system);
-  return {.version = product_version(),
-          .build_type = LOADLINE_BUILD_TYPE,
-          .compiler = LOADLINE_COMPILER,
-          .started_at = utc_now(),
-          .host = system.nodename,
-          .kernel = system.release,
-          .architecture = system.machine,
-          .cpu_model = read_field("/proc/cpuinfo", "model name"),
-          .clock_source =
-              read_field("/sys/devices/system/clocksource/clocksource0/current_clocksource", ""),
-          .cpus = allowed_cpus(),
-          .memory_bytes =
-              static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE))};
+  return {
+      .version = product_version(),
+      .build_type = LOADLINE_BUILD_TYPE,
+      .compiler = LOADLINE_COMPILER,
+      .started_at = utc_now(),
+      .host = system.nodename,
+      .kernel = system.release,
+      .architecture = system.machine,
+      .cpu_model = read_field("/proc/cpuinfo", "model name"),
+      .clock_source =
+          read_field("/sys/devices/system/clocksource/clocksource0/current_clocksource", ""),
+      .cpus = allowed_cpus(),
+      .memory_bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE))};
 }
 
 }  // namespace loadline

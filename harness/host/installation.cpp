@@ -20,8 +20,8 @@ std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
   std::vector<fs::path> folders;
   for (const std::string& folder : extra) {
     if (std::error_code error; !fs::is_directory(folder, error)) {
-      throw InputError(
-          fmt::format("--plugin-dir {}: no such folder. Name the folder that holds NAME.so.", folder));
+      throw InputError(fmt::format(
+          "--plugin-dir {}: no such folder. Name the folder that holds NAME.so.", folder));
     }
     folders.emplace_back(folder);
   }

@@ -24,8 +24,8 @@ void on_interrupt(int signal) {
 }  // namespace
 
 void catch_interrupts() {
-  struct sigaction action {};
-  struct sigaction hangup {};
+  struct sigaction action{};
+  struct sigaction hangup{};
   action.sa_handler = on_interrupt;
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);

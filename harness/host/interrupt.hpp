@@ -4,8 +4,8 @@
 
 namespace loadline {
 
-/// From here on SIGINT, SIGTERM and SIGHUP ask for an orderly end. Another one, over a second later,
-/// ends the program at once.
+/// From here on SIGINT, SIGTERM and SIGHUP ask for an orderly end. Another one, over a second
+/// later, ends the program at once.
 void catch_interrupts();
 bool interrupted();
 

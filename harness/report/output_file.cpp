@@ -71,8 +71,9 @@ fs::path OutputFile::draft_path() const {
 }
 
 void OutputFile::fail(int error) const {
-  throw InputError(fmt::format("cannot write {}: {}. Name a file in a folder that you can write to.",
-                               path_.string(), std::strerror(error)));
+  throw InputError(
+      fmt::format("cannot write {}: {}. Name a file in a folder that you can write to.",
+                  path_.string(), std::strerror(error)));
 }
 
 }  // namespace loadline

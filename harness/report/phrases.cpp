@@ -42,9 +42,9 @@ std::string trial_sentence(const Plan& plan, const Trial& trial) {
   const std::string stopped =
       trial.ending != Ending::kStopped
           ? ""
-          : fmt::format(" (stopped after {} of the window)",
-                        describe_figure(static_cast<double>(trial.measurements.window),
-                                        LL_UNIT_DURATION));
+          : fmt::format(
+                " (stopped after {} of the window)",
+                describe_figure(static_cast<double>(trial.measurements.window), LL_UNIT_DURATION));
   switch (trial.judgement.verdict) {
     case Verdict::kPass:
       if (plan.qos.empty()) {
@@ -52,11 +52,13 @@ std::string trial_sentence(const Plan& plan, const Trial& trial) {
       }
       return fmt::format("Pass{}: {} gave {} at {}", stopped, load, served, describe_qos(plan));
     case Verdict::kFail:
-      return fmt::format("Fail{}: {} gave {}, and the server missed its QoS", stopped, load, served);
+      return fmt::format("Fail{}: {} gave {}, and the server missed its QoS", stopped, load,
+                         served);
     case Verdict::kInvalid:
       break;
   }
-  return fmt::format("Invalid{}: this trial of {} says nothing sure about the server", stopped, load);
+  return fmt::format("Invalid{}: this trial of {} says nothing sure about the server", stopped,
+                     load);
 }
 
 std::string peak_sentence(const Plan& plan, const SearchPlan& search, const Peak& peak) {
@@ -84,7 +86,8 @@ std::string peak_sentence(const Plan& plan, const SearchPlan& search, const Peak
       break;
   }
   if (!peak.value) return "No peak: the search stopped before any load had passed";
-  return fmt::format("No peak: the search stopped early. The heaviest load that passed was {}.", best);
+  return fmt::format("No peak: the search stopped early. The heaviest load that passed was {}.",
+                     best);
 }
 
 }  // namespace loadline

@@ -22,7 +22,8 @@ std::string time_text(Time nanos) {
 
 std::string percentile_text(const Histogram& values, double share) {
   if (values.count() == 0) return "-";
-  return time_text(values.quantile(share)) + (supports_percentile(values.count(), share) ? "" : "?");
+  return time_text(values.quantile(share)) +
+         (supports_percentile(values.count(), share) ? "" : "?");
 }
 
 void add_latency_cells(std::vector<std::string>& cells, const Histogram& values) {
@@ -43,7 +44,8 @@ std::string operations_table(const Plan& plan, const Measurements& measurements)
     table.add(cells);
   };
   const auto& names = plan.workload->figures().operations;
-  for (std::size_t id = 0; id < names.size(); ++id) add(names[id].name, measurements.operations[id]);
+  for (std::size_t id = 0; id < names.size(); ++id)
+    add(names[id].name, measurements.operations[id]);
   if (names.size() > 1) add("total", total);
   std::vector<std::string> service{"service time", "", "", "", ""};
   add_latency_cells(service, total.service_time);

@@ -55,8 +55,11 @@ Json bucket_runs(const Histogram& values) {
 }
 
 Json counts_json(const Counts& counts) {
-  return {{"scheduled", counts.scheduled}, {"ok", counts.ok},         {"errors", counts.errors},
-          {"timeouts", counts.timeouts},   {"unsent", counts.unsent}};
+  return {{"scheduled", counts.scheduled},
+          {"ok", counts.ok},
+          {"errors", counts.errors},
+          {"timeouts", counts.timeouts},
+          {"unsent", counts.unsent}};
 }
 
 Json operation_json(const OperationMeasurements& operation) {
@@ -101,11 +104,12 @@ Json generator_json(const Measurements& measurements) {
   Json each = Json::array();
   for (const WorkerAccount& worker : measurements.workers) {
     cpu_time += worker.cpu_time;
-    each.push_back({{"cpu", worker.cpu >= 0 ? Json(worker.cpu) : Json()},
-                    {"cpu_s", to_seconds(worker.cpu_time)},
-                    {"busy_s", to_seconds(worker.busy)},
-                    {"stalled_s", to_seconds(worker.stalled)},
-                    {"own_wait_share", tidy(worker.own_wait / (worker.own_wait + worker.other_wait))}});
+    each.push_back(
+        {{"cpu", worker.cpu >= 0 ? Json(worker.cpu) : Json()},
+         {"cpu_s", to_seconds(worker.cpu_time)},
+         {"busy_s", to_seconds(worker.busy)},
+         {"stalled_s", to_seconds(worker.stalled)},
+         {"own_wait_share", tidy(worker.own_wait / (worker.own_wait + worker.other_wait))}});
   }
   return {{"cpu_s", to_seconds(cpu_time)},
           {"workers", measurements.workers.size()},
@@ -125,10 +129,10 @@ Json timeline_json(const Measurements& measurements) {
       return point.latency.count() > 0 ? Json(tidy(static_cast<double>(nanos) / kMicrosecond))
                                        : Json();
     };
-    Json& json = points.emplace_back(
-        Json{{"start_s", to_seconds(start)},
-             {"duration_s", to_seconds(length)},
-             {"throughput_per_s", tidy(static_cast<double>(point.completed) / to_seconds(length))}});
+    Json& json = points.emplace_back(Json{
+        {"start_s", to_seconds(start)},
+        {"duration_s", to_seconds(length)},
+        {"throughput_per_s", tidy(static_cast<double>(point.completed) / to_seconds(length))}});
     json.update(counts_json(point.counts));
     json.update({{"mean_us", micros(point.latency.mean())},
                  {"p50_us", micros(point.latency.quantile(0.5))},

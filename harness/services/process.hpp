@@ -12,11 +12,12 @@
 namespace loadline {
 
 struct Launch {
-  std::vector<std::string> command;  ///< The first word is the program's path. No shell is involved.
-  std::filesystem::path folder;      ///< The working folder.
-  std::filesystem::path log;         ///< Gets both output streams.
-  std::vector<int> cpus;             ///< Empty: as ours.
-  bool owns_folder = false;          ///< Remove the folder at the end.
+  std::vector<std::string>
+      command;                   ///< The first word is the program's path. No shell is involved.
+  std::filesystem::path folder;  ///< The working folder.
+  std::filesystem::path log;     ///< Gets both output streams.
+  std::vector<int> cpus;         ///< Empty: as ours.
+  bool owns_folder = false;      ///< Remove the folder at the end.
 };
 
 /// A child that cannot outlive us. A guardian process stands between, and stops the child and its

@@ -27,7 +27,8 @@ std::vector<Node> read_command(const Node& command) {
 }
 
 std::vector<ServiceSpec::File> read_files(const Node& files) {
-  if (!files.is_map()) files.reject("expected names with templates, as in {app.conf: app.conf.in}.");
+  if (!files.is_map())
+    files.reject("expected names with templates, as in {app.conf: app.conf.in}.");
   std::vector<ServiceSpec::File> all;
   for (const Node& file : files.children) {
     if (file.key.find('/') != std::string::npos || file.key.starts_with('.')) {
@@ -60,7 +61,8 @@ ServiceSpec read_service(const Node& node) {
   if (const Node* package = node.find("package")) service.package = read_text(*package);
   if (const Node* ready = node.find("ready")) {
     allow_keys(*ready, {"command", "timeout"});
-    if (const Node* command = ready->find("command")) service.ready_command = read_command(*command);
+    if (const Node* command = ready->find("command"))
+      service.ready_command = read_command(*command);
     if (const Node* limit = ready->find("timeout")) {
       service.ready_timeout = read_positive_duration(*limit);
     }
@@ -101,8 +103,8 @@ std::string Placeholders::fill(const Node& text) const {
       text.reject(fmt::format("${{{}}} is not defined. {}", name, suggest(name, names)));
     }
     if (found->second.find('\n') != std::string::npos) {
-      text.reject(fmt::format("${{{}}} has a line break, which could start a new setting. Remove it.",
-                              name));
+      text.reject(fmt::format(
+          "${{{}}} has a line break, which could start a new setting. Remove it.", name));
     }
     return found->second;
   });

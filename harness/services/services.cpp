@@ -37,8 +37,9 @@ fs::path make_scratch_folder() {
   std::error_code missing;
   std::string pattern = fs::temp_directory_path(missing) / "loadline-XXXXXX";
   if (missing || mkdtemp(pattern.data()) == nullptr) {
-    throw MeasureError(fmt::format("cannot make a scratch folder: {}. Point TMPDIR at a writable one.",
-                                   std::strerror(missing ? missing.value() : errno)));
+    throw MeasureError(
+        fmt::format("cannot make a scratch folder: {}. Point TMPDIR at a writable one.",
+                    std::strerror(missing ? missing.value() : errno)));
   }
   return fs::absolute(pattern);
 }
@@ -50,7 +51,8 @@ std::vector<std::string> locate(std::vector<std::string> command, const ServiceS
     throw MeasureError(spec.command.front().describe(fmt::format(
         "the program \"{}\" is not installed. Install it{}, or name a running server with "
         "--server HOST:PORT.",
-        command.front(), spec.package.empty() ? "" : " (sudo apt-get install " + spec.package + ")")));
+        command.front(),
+        spec.package.empty() ? "" : " (sudo apt-get install " + spec.package + ")")));
   }
   command.front() = *program;
   return command;
@@ -93,9 +95,9 @@ void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::ve
                                        std::strerror(errno)));
       }
     }
-    instances_.emplace_back(
-        spec, placeholders_, address,
-        Launch{locate(placeholders_.fill(spec.command), spec), folder, folder / kServiceLog, cpus, true});
+    instances_.emplace_back(spec, placeholders_, address,
+                            Launch{locate(placeholders_.fill(spec.command), spec), folder,
+                                   folder / kServiceLog, cpus, true});
   } catch (...) {
     std::error_code ignored;
     fs::remove_all(folder, ignored);  // no guardian owns it yet
@@ -163,7 +165,8 @@ bool Services::reset() {
     any = true;
     if (const auto fault =
             run_command(instance, instance.spec.reset_command, read_clock() + kLongestReset)) {
-      throw MeasureError(fmt::format("cannot reset the service \"{}\": {}", instance.spec.name, *fault));
+      throw MeasureError(
+          fmt::format("cannot reset the service \"{}\": {}", instance.spec.name, *fault));
     }
   }
   return any;

@@ -31,7 +31,8 @@ class Services {
 
  private:
   struct Instance {
-    Instance(const ServiceSpec& service, Placeholders values, ServerName where, const Launch& launch)
+    Instance(const ServiceSpec& service, Placeholders values, ServerName where,
+             const Launch& launch)
         : spec(service),
           placeholders(std::move(values)),
           address(std::move(where)),

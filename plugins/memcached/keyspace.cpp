@@ -15,7 +15,8 @@ constexpr double kMaxValueSize = 1U << 30U;
 
 std::uint32_t digits_for(std::uint64_t count) {
   std::uint32_t digits = 1;
-  for (std::uint64_t rest = (count - 1) / kDigits.size(); rest > 0; rest /= kDigits.size()) ++digits;
+  for (std::uint64_t rest = (count - 1) / kDigits.size(); rest > 0; rest /= kDigits.size())
+    ++digits;
   return digits;
 }
 

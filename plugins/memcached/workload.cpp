@@ -15,7 +15,8 @@ constexpr auto kOptions = std::to_array<ll_option>({
     {"keys.size", "30", "A key's length in bytes, or a distribution. Each key keeps its own."},
     {"keys.popularity", "uniform", "uniform, or {zipf: {exponent: 0.99}}."},
     {"value_size", "200", "A value's size, or a distribution. Each key keeps its own."},
-    {"max_value_size", nullptr, "Larger drawn sizes are clamped. Default for endless tails: 1048000."},
+    {"max_value_size", nullptr,
+     "Larger drawn sizes are clamped. Default for endless tails: 1048000."},
     {"multiget", "1", "Keys in a get, or a distribution."},
     {"pipeline", "1", "Requests that one client may have in flight."},
     {"preload", "false", "Store every key before the load starts."},
@@ -33,7 +34,8 @@ void read_mix(sdk::Setup& setup, Workload& workload) {
     weights.push_back(entry.weight());
     workload.mix.push_back({verb, setup.operation(entry.key(), entry.weight())});
   }
-  if (weights.empty()) mix.reject("no operation has a weight. Write one, as in {get: 90, set: 10}.");
+  if (weights.empty())
+    mix.reject("no operation has a weight. Write one, as in {get: 90, set: 10}.");
   workload.mix_choice = sdk::WeightedChoice(weights);
 }
 
@@ -75,8 +77,9 @@ void Workload::inspect(sdk::Inspection& inspection) const {
   if (keys < 100 || hits > keys / 2 || (deletes && hits > 0)) return;
   inspection.warn("Only " + std::to_string(100 * hits / keys) +
                   "% of the keys asked for were found, and a miss is cheaper than a hit. " +
-                  (preloads ? "The server may be too small for the data."
-                            : "Set workload.preload to true, unless you mean to test a cold cache."));
+                  (preloads
+                       ? "The server may be too small for the data."
+                       : "Set workload.preload to true, unless you mean to test a cold cache."));
 }
 
 }  // namespace loadline::memcached

@@ -169,7 +169,8 @@ typedef struct ll_host {
   uint32_t (*server_count)(const ll_setup* setup);
 
   /* The value, never negative, below which `share` of the draws lie. A uniform share gives a
-   * draw; a hash gives a stable one; 0 and 1 give the bounds, of which the upper may be infinite. */
+   * draw; a hash gives a stable one; 0 and 1 give the bounds, of which the upper may be infinite.
+   */
   double (*quantile)(const ll_distribution* distribution, double share);
 
   /* A counter's total in the trial that has just ended; zero at other moments. */

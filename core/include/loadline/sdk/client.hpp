@@ -11,7 +11,8 @@
 
 namespace loadline::sdk {
 
-/// Thrown into a coroutine whose request has failed and is recorded. Uncaught, it ends the activity.
+/// Thrown into a coroutine whose request has failed and is recorded. Uncaught, it ends the
+/// activity.
 class RequestFailed : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -77,7 +78,8 @@ class Client {
   };
 
   void wake_at(ll_ns time, std::coroutine_handle<> sleeper) {
-    const auto idle = std::ranges::find_if(alarms_, [](const Alarm& each) { return !each.sleeper; });
+    const auto idle =
+        std::ranges::find_if(alarms_, [](const Alarm& each) { return !each.sleeper; });
     Alarm& alarm = idle != alarms_.end() ? *idle : alarms_.emplace_back(worker_);
     alarm.sleeper = sleeper;
     alarm.timer.set(time);

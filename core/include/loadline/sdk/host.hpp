@@ -27,7 +27,8 @@ void catching(Work&& work, OnFault&& on_fault) noexcept {
 /// Runs a worker's callback; an exception ends the trial.
 template <class Work>
 void guarded(ll_worker* worker, Work&& work) noexcept {
-  catching(std::forward<Work>(work), [&](const char* why) { host_table->abort_trial(worker, why); });
+  catching(std::forward<Work>(work),
+           [&](const char* why) { host_table->abort_trial(worker, why); });
 }
 
 }  // namespace detail

@@ -17,7 +17,9 @@ class Random {
 
   std::uint64_t bits() { return ll_random_next(&state_); }
   /// Uniform, and never 0 or 1.
-  double share() { return (static_cast<double>(static_cast<std::int64_t>(bits() >> 12U)) + 0.5) * 0x1p-52; }
+  double share() {
+    return (static_cast<double>(static_cast<std::int64_t>(bits() >> 12U)) + 0.5) * 0x1p-52;
+  }
   /// Uniform in [0, count).
   std::uint64_t below(std::uint64_t count) {
     __extension__ using Wide = unsigned __int128;

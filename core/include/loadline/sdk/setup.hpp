@@ -62,7 +62,9 @@ class Option {
   [[nodiscard]] std::uint64_t integer(std::uint64_t least, std::uint64_t most) const {
     return read<std::uint64_t>(host().read_integer, least, most);
   }
-  [[nodiscard]] double quantity(ll_unit unit) const { return read<double>(host().read_quantity, unit); }
+  [[nodiscard]] double quantity(ll_unit unit) const {
+    return read<double>(host().read_quantity, unit);
+  }
   /// A number, or a percentage: "80%" reads as 80.
   [[nodiscard]] double weight() const {
     return text().ends_with('%') ? 100 * quantity(LL_UNIT_SHARE) : quantity(LL_UNIT_NUMBER);

@@ -9,8 +9,9 @@
 namespace loadline::sdk {
 
 /// Draws rank k of `count` with a chance in proportion to (k + 1)^-exponent, exactly, in constant
-/// time and memory. The method is rejection-inversion (Hörmann and Derflinger, 1996): draw under the
-/// curve x^-exponent, round to a rank, and keep the draw if it lies within that rank's own area.
+/// time and memory. The method is rejection-inversion (Hörmann and Derflinger, 1996): draw under
+/// the curve x^-exponent, round to a rank, and keep the draw if it lies within that rank's own
+/// area.
 class Zipf {
  public:
   /// `exponent` is not negative.

@@ -1,0 +1,15 @@
+# shellcheck shell=bash
+# What the other scripts share. They all work from the repository's root.
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# configure [CMAKE_OPTION...]
+configure() {
+  local generator=(-G Ninja)
+  [[ ! -f build/CMakeCache.txt ]] || generator=() # one that was configured by hand keeps its own
+  cmake -S . -B build --log-level=WARNING "${generator[@]}" "$@" >&2
+}
+
+# build TARGET...
+build() { cmake --build build --parallel "$(nproc)" --target "$@" >&2; }

@@ -1,0 +1,77 @@
+#include <deque>
+#include <map>
+
+#include "core/io/address.hpp"
+#include "core/io/back_off.hpp"
+#include "core/io/timer_queue.hpp"
+#include "tests/support/property.hpp"
+
+namespace loadline::testing {
+namespace {
+
+TEST(ServerName, TakesBothFamiliesAndNames) {
+  for (const auto& [text, parsed] :
+       std::map<std::string, std::string>{{"127.0.0.1:80", "127.0.0.1:80"},
+                                          {"[::1]:80", "[::1]:80"},
+                                          {"[::1]", "[::1]:9"},
+                                          {"localhost", "localhost:9"},
+                                          {"::1", "-"},
+                                          {"[::1", "-"},
+                                          {"localhost:65536", "-"},
+                                          {"localhost:0", "-"},
+                                          {"localhost:", "-"},
+                                          {":80", "-"},
+                                          {"localhost:80x", "-"}}) {
+    const std::optional<ServerName> name = parse_server_name(text, 9);
+    EXPECT_EQ(name ? name->text() : "-", parsed) << text;
+  }
+  EXPECT_FALSE(parse_server_name("localhost", 0));
+}
+
+TEST(BackOff, DoublesUpToALimitAndForgivesASoundConnection) {
+  BackOff back_off;
+  Nanos now = 100 * kSecond;
+  for (const Nanos delay_ms : {10, 20, 40, 80, 160, 320, 320}) {
+    back_off.on_attempt(now);
+    back_off.on_failure(now);
+    EXPECT_EQ(back_off.next_attempt() - now, delay_ms * kMillisecond);
+    now = back_off.next_attempt();
+  }
+  back_off.on_attempt(now);
+  back_off.on_failure(now + kSecond);
+  EXPECT_LE(back_off.next_attempt(), now + kSecond);
+}
+
+// A time of zero stands for a cancellation.
+RC_GTEST_PROP(TimerQueue, FiresWhatIsSetInOrder,
+              (const std::vector<std::pair<std::uint8_t, std::uint16_t>>& changes)) {
+  struct Slot {
+    Nanos time = 0;
+    std::vector<Nanos>* fired = nullptr;
+  };
+  constexpr std::size_t kTimers = 24;
+  TimerQueue queue;
+  std::vector<Nanos> fired;
+  std::vector<Slot> slots(kTimers, {0, &fired});
+  std::deque<Timer> timers;
+  const auto note = [](void* user) {
+    static_cast<Slot*>(user)->fired->push_back(static_cast<Slot*>(user)->time);
+  };
+  for (Slot& slot : slots) timers.emplace_back(queue, note, &slot);
+  for (const auto& [which, time] : changes) {
+    Timer& timer = timers[which % kTimers];
+    slots[which % kTimers].time = time % 3 == 0 ? 0 : time;
+    time % 3 == 0 ? timer.cancel() : timer.set(time);
+  }
+  while (queue.size() > 0) queue.fire_next();
+
+  std::vector<Nanos> expected;
+  for (const Slot& slot : slots) {
+    if (slot.time != 0) expected.push_back(slot.time);
+  }
+  std::ranges::sort(expected);
+  RC_ASSERT(fired == expected);
+}
+
+}  // namespace
+}  // namespace loadline::testing

@@ -1,0 +1,211 @@
+// Known answers for who gets the blame, on a fake clock.
+
+#include <gmock/gmock.h>
+
+#include "tests/support/simulation.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::Contains;
+using ::testing::HasSubstr;
+
+/// 10,000 requests a second for ten seconds, to a server that can do 100,000.
+Simulation light_load() {
+  return {.load = {.rate = 10'000, .clients = 64, .duration = 10 * kSecond, .timeout = 5 * kSecond},
+          .qos = "[{percentile: 95, under: 1ms}]"};
+}
+
+double percentile_ms(const Simulation::Result& result, double share) {
+  return static_cast<double>(result.measurements.total().latency.values.quantile(share)) / 1e6;
+}
+
+void expect_nothing_vanished(const Simulation::Result& result) {
+  const Counts counts = result.measurements.total_counts();
+  EXPECT_EQ(counts.scheduled, counts.ok + counts.failed());
+}
+
+TEST(Accounting, AnMM1QueueHasItsTextbookLatencies) {
+  Simulation model = light_load();
+  model.load.rate = 8290.7;
+  model.load.duration = 200 * kSecond;
+  model.service_time = {Distribution::Family::kExponential, 0, 1e9 / 9800};
+  for (const std::uint64_t clients : {1U, 1000U}) {  // the queue is at either end
+    model.load.clients = clients;
+    const auto result = model.run();
+    EXPECT_NEAR(result.measurements.total().latency.values.mean() / 1e6, 0.6626, 0.02);
+    EXPECT_NEAR(percentile_ms(result, 0.95), 1.985, 0.08);
+    EXPECT_EQ(result.judgement.verdict, Verdict::kFail);
+  }
+}
+
+// Frozen for 1 s, then clearing its backlog for 1/9 s more: a ninth of all requests wait, evenly
+// between 0 and 1 s.
+TEST(Accounting, AFrozenServerGivesThePercentilesOfArithmetic) {
+  Simulation model = light_load();
+  model.server_frozen = {4 * kSecond, 5 * kSecond};
+  const auto result = model.run();
+  EXPECT_LT(percentile_ms(result, 0.5), 0.02);
+  EXPECT_NEAR(percentile_ms(result, 0.9), 100, 15);
+  EXPECT_NEAR(percentile_ms(result, 0.95), 550, 15);
+  EXPECT_NEAR(percentile_ms(result, 0.99), 910, 15);
+  EXPECT_LT(result.measurements.total().service_time.quantile(0.99), kMillisecond);
+  EXPECT_EQ(result.measurements.send_lag.max(), 0);
+  EXPECT_EQ(result.judgement.verdict, Verdict::kFail);
+}
+
+TEST(Accounting, AFrozenGeneratorIsInvalidThoughItsBacklogQueuesAtTheServer) {
+  for (const std::uint32_t pipeline : {1U, 16U, 1000U}) {
+    Simulation model = light_load();
+    model.pipeline = pipeline;
+    model.generator_frozen = {4 * kSecond, 5 * kSecond};
+    const auto result = model.run();
+    EXPECT_NEAR(percentile_ms(result, 0.95), 550, 15);
+    EXPECT_GT(result.measurements.send_lag.quantile(0.99), 800 * kMillisecond);
+    EXPECT_EQ(result.judgement.verdict, Verdict::kInvalid) << pipeline;
+    EXPECT_THAT(result.judgement.reasons, Contains(HasSubstr("The generator stalled")));
+  }
+}
+
+TEST(Accounting, AGeneratorFrozenPastTheTimeoutOwnsWhatItDropped) {
+  Simulation model = light_load();
+  model.qos = "[{success: 99.9%}]";
+  model.load.timeout = 100 * kMillisecond;
+  model.generator_frozen = {4 * kSecond, 5 * kSecond};
+  const auto result = model.run();
+  EXPECT_NEAR(static_cast<double>(result.measurements.total_counts().unsent), 9000, 300);
+  EXPECT_EQ(result.measurements.total_counts().timeouts, 0U);
+  EXPECT_EQ(result.judgement.verdict, Verdict::kInvalid);
+  expect_nothing_vanished(result);
+}
+
+TEST(Accounting, AFrozenGeneratorSpoilsAClosedLoopThoughFewRequestsSeeIt) {
+  Simulation model = light_load();
+  model.load.rate.reset();
+  model.load.clients = 4;
+  model.generator_frozen = {4 * kSecond, 5 * kSecond};
+  const auto result = model.run();
+  EXPECT_TRUE(result.judgement.rules.front().met);
+  EXPECT_EQ(result.judgement.verdict, Verdict::kInvalid);
+}
+
+TEST(Accounting, ASlowServerFailsEvenIfTheGeneratorAlsoFroze) {
+  Simulation model = light_load();
+  model.network_delay = 2 * kMillisecond;
+  model.generator_frozen = {4 * kSecond, 5 * kSecond};
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kFail);
+}
+
+TEST(Accounting, LastingOverloadFailsAndShowsTheCapacity) {
+  Simulation model = light_load();
+  model.load.rate = 20'000;
+  model.load.warmup = 30 * kSecond;
+  model.load.timeout = 200 * kMillisecond;
+  model.service_time = Distribution::constant(100 * kMicrosecond);
+  model.cost_per_request = 30 * kMicrosecond;
+  const auto result = model.run();
+  EXPECT_EQ(result.judgement.verdict, Verdict::kFail);
+  EXPECT_TRUE(result.judgement.overloaded);
+  EXPECT_NEAR(result.measurements.throughput(), 10'000, 10);
+  EXPECT_NEAR(static_cast<double>(result.measurements.total_counts().unsent), 100'000, 2000);
+  EXPECT_EQ(result.measurements.dropped_by_generator, 0U);
+  EXPECT_THAT(result.judgement.warnings, Contains(HasSubstr("The rate was missed")));
+  expect_nothing_vanished(result);
+}
+
+TEST(Accounting, ABacklogServedAfterTheWindowDoesNotInflateThroughput) {
+  Simulation model = light_load();
+  model.service_time = Distribution::constant(125 * kMicrosecond);
+  const auto result = model.run();
+  EXPECT_EQ(result.measurements.total_counts().failed(), 0U);
+  EXPECT_NEAR(result.measurements.throughput(), 8000, 10);
+}
+
+TEST(Accounting, AGeneratorTooSlowForTheRateIsNeverTheServersFailure) {
+  for (const double rate : {12'000, 50'000, 5'000'000}) {
+    Simulation model = light_load();
+    model.load.rate = rate;
+    model.load.timeout = 100 * kMillisecond;
+    model.cost_per_request = 100 * kMicrosecond;
+    const auto result = model.run();
+    EXPECT_EQ(result.judgement.verdict, Verdict::kInvalid) << rate;
+    EXPECT_NEAR(static_cast<double>(result.measurements.total_counts().scheduled) / rate, 10, 0.1);
+  }
+}
+
+TEST(Accounting, AClosedLoopPacedByTheGeneratorIsInvalid) {
+  const Simulation model{.load = {.clients = 64}, .cost_per_request = 100 * kMicrosecond};
+  EXPECT_THAT(model.run().judgement.reasons, Contains(HasSubstr("ran out of CPU")));
+}
+
+TEST(Accounting, AClosedLoopObeysTheInteractiveLaw) {
+  Simulation model{.load = {.clients = 50, .warmup = kSecond, .duration = 100 * kSecond},
+                   .service_time = {Distribution::Family::kExponential, 0, 2e5}};
+  model.load.think_time = {Distribution::Family::kExponential, 0, 1e7};
+  const Measurements measured = model.run().measurements;
+  const double cycle = measured.total().latency.values.mean() / 1e9 + 0.01;
+  EXPECT_NEAR(measured.throughput() * cycle, 50, 0.25);
+}
+
+TEST(Accounting, TimeoutsEnterAtTheTimeoutAndMissEvenALongerLimit) {
+  Simulation model = light_load();
+  model.qos = "[{percentile: 50, under: 10s}]";
+  model.load.rate = 10;
+  model.load.timeout = 100 * kMillisecond;
+  model.network_delay = 150 * kMillisecond;
+  const auto result = model.run();
+  EXPECT_EQ(result.measurements.total_counts().timeouts,
+            result.measurements.total_counts().scheduled);
+  EXPECT_EQ(percentile_ms(result, 0.5), 100);
+  EXPECT_FALSE(result.judgement.rules.front().met);
+}
+
+TEST(Accounting, AnOutageFailsEvenWithoutRules) {
+  Simulation model = light_load();
+  model.qos = "[]";
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kPass);
+  model.server_refusing = {4 * kSecond, 5 * kSecond};
+  const auto result = model.run();
+  EXPECT_EQ(result.judgement.verdict, Verdict::kFail);
+  EXPECT_NEAR(to_seconds(result.measurements.workers.front().outage), 1, 0.001);
+}
+
+TEST(Accounting, OnlyTheWindowCountsAndTheTimelineShowsWhen) {
+  Simulation model = light_load();
+  model.load.gaps = Distribution::constant(1);
+  model.load.warmup = 2 * kSecond;
+  model.server_refusing = {kSecond, 3 * kSecond};
+  const Measurements measured = model.run().measurements;
+  EXPECT_EQ(measured.total_counts().scheduled, 100'000U);
+  ASSERT_EQ(measured.timeline.size(), 10U);
+  EXPECT_EQ(measured.timeline[0].counts.errors, 10'000U);
+  EXPECT_EQ(measured.timeline[1].counts.ok, 10'000U);
+}
+
+TEST(Accounting, AWindowWithNoArrivalIsInvalid) {
+  Simulation model = light_load();
+  model.load.rate = 1e-6;
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kInvalid);
+}
+
+TEST(Intervals, HoldTheTruthOfACorrelatedQueueAbout95TimesIn100) {
+  Simulation model{
+      .load = {.rate = 800, .clients = 200, .warmup = kSecond, .duration = 30 * kSecond},
+      .qos = "[{percentile: 90, under: 1s}, {mean_under: 1s}]",
+      .service_time = {Distribution::Family::kExponential, 0, 1e6}};
+  int percentile_held = 0;
+  int mean_held = 0;
+  constexpr int kRuns = 200;
+  for (model.load.seed = 0; model.load.seed < kRuns; ++model.load.seed) {
+    const auto rules = model.run().judgement.rules;
+    percentile_held += rules[0].observed.straddles(std::log(10) * 5e6) ? 1 : 0;
+    mean_held += rules[1].observed.straddles(5e6) ? 1 : 0;
+  }
+  RecordProperty("percentile_held", percentile_held);
+  RecordProperty("mean_held", mean_held);
+  EXPECT_NEAR(percentile_held, 0.95 * kRuns, 0.045 * kRuns);
+  EXPECT_NEAR(mean_held, 0.95 * kRuns, 0.045 * kRuns);
+}
+
+}  // namespace
+}  // namespace loadline::testing

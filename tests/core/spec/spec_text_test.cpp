@@ -1,0 +1,149 @@
+#include "tests/support/spec_text.hpp"
+
+#include <gmock/gmock.h>
+
+#include "core/spec/overrides.hpp"
+#include "core/spec/secrets.hpp"
+#include "core/spec/text_file.hpp"
+#include "core/spec/variables.hpp"
+#include "core/spec/yaml_writer.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using namespace std::string_literals;
+
+TEST(TextFile, DecodesTheSameTextHoweverItWasSaved) {
+  const std::string clean = "a: 5µs\nb\n";
+  for (const std::string& saved :
+       {clean, "\xEF\xBB\xBF" + clean, "a: 5µs\r\nb\r\n"s, "a: 5µs\rb\r"s, "a: 5\xB5s\nb\n"s,
+        "\xFF\xFE"
+        "a\0:\0 \0"
+        "5\0\xB5\0s\0\r\0\n\0b\0\n\0"s,
+        "\0a\0:\0 \0"
+        "5\0\xB5\0s\0\n\0b\0\n"s}) {
+    EXPECT_EQ(decode_text(saved, "f"), clean);
+  }
+}
+
+TEST(TextFile, NamesWhatItCannotRead) {
+  const Scratch folder;
+  EXPECT_THAT(refusal([] {
+                decode_text(
+                    "\x7F"
+                    "ELF\0\0"s,
+                    "f");
+              }),
+              HasSubstr("f: this is not a text"));
+  EXPECT_THAT(refusal([&] { read_text_file(folder.path("none"), 9); }), HasSubstr("No such file"));
+  EXPECT_THAT(refusal([&] { read_text_file(folder.path(), 9); }), HasSubstr("Is a directory"));
+  EXPECT_THAT(refusal([] { read_text_file("/dev/zero", 2048); }), HasSubstr("limit of 2 KiB"));
+}
+
+TEST(Yaml, RemembersLinesAndPaths) {
+  const Node root = yaml("a: 1\nqos:\n  - {x: 1}\n  - under:\n      2ms\n");
+  EXPECT_EQ(root.require("qos").children[1].require("under").describe("bad"),
+            "spec.yaml:4: qos[1].under: bad");
+}
+
+TEST(Yaml, TellsNullFromAForgottenValue) {
+  const Node root = yaml("a: null\nb:\nc: ~\n");
+  ASSERT_EQ(root.children.size(), 1U);
+  EXPECT_EQ(root.require("b").kind, LL_NODE_EMPTY);
+}
+
+TEST(Yaml, MergesAnchoredMaps) {
+  const Node root = yaml("base: &b {x: 1, y: 2}\nuse: {<<: *b, y: 3}");
+  EXPECT_EQ(root.require("use").require("x").text, "1");
+  EXPECT_EQ(root.require("use").require("y").text, "3");
+}
+
+TEST(Yaml, RefusesWhatIsAmbiguousOrBroken) {
+  const auto refusal_of = [](const std::string& text) { return refusal([&] { yaml(text); }); };
+  EXPECT_THAT(refusal_of("a: 1\nb: 2\na: 3"), AllOf(HasSubstr("spec.yaml:3"), HasSubstr("line 1")));
+  EXPECT_THAT(refusal_of("a:\n\tb: 1\n"), AllOf(HasSubstr("spec.yaml:2"), HasSubstr("tabs")));
+  EXPECT_THAT(refusal_of("a: 1\n---\nb: 2"), HasSubstr("second YAML document"));
+  EXPECT_THAT(refusal_of("a: [1, 2\nb: 3"), HasSubstr("not valid YAML"));
+  EXPECT_THAT(refusal_of(","), HasSubstr("not valid YAML"));
+  EXPECT_THAT(refusal_of("a: &a [*a]"), HasSubstr("its own anchor"));
+  EXPECT_THAT(refusal_of("a: " + std::string(500, '[') + std::string(500, ']')), HasSubstr("deep"));
+}
+
+TEST(Yaml, BoundsWhatAliasesAndVariablesExpandTo) {
+  std::string aliases = "v0: &v0 x\n";
+  std::string variables = "vars:\n  v0: xxxxxxxx\n";
+  for (int level = 1; level < 40; ++level) {
+    const std::string name = "v" + std::to_string(level);
+    const std::string last = "v" + std::to_string(level - 1);
+    aliases.append(name)
+        .append(": &")
+        .append(name)
+        .append(" [*")
+        .append(last)
+        .append(", *")
+        .append(last)
+        .append("]\n");
+    variables.append("  ")
+        .append(name)
+        .append(": a${")
+        .append(last)
+        .append("}${")
+        .append(last)
+        .append("}\n");
+  }
+  EXPECT_THAT(refusal([&] { yaml(aliases); }), HasSubstr("expands to over"));
+  Node root = yaml(variables);
+  EXPECT_THAT(refusal([&] { expand_variables(root); }), HasSubstr("expands to over"));
+}
+
+TEST(Overrides, SetReplaceAddAndRemove) {
+  Node root = yaml("load: {rate: 1, clients: 2}\nqos: [{under: 1ms}]");
+  for (const char* assignment : {"load.rate=null", "load.clients=8", "qos[0].under=2ms",
+                                 "qos.1={success: 99%}", "a.b=x: y # z", "servers=[::1]:80"}) {
+    apply_override(root, assignment);
+  }
+  EXPECT_EQ(root.require("load").find("rate"), nullptr);
+  EXPECT_EQ(root.require("load").require("clients").describe("!"),
+            "--set load.clients=8: load.clients: !");
+  EXPECT_EQ(root.require("qos").children[0].require("under").text, "2ms");
+  EXPECT_EQ(root.require("qos").children[1].require("success").text, "99%");
+  EXPECT_EQ(root.require("a").require("b").text, "x: y # z");
+  EXPECT_EQ(root.require("servers").text, "[::1]:80");
+}
+
+TEST(Overrides, RefuseWhatTheyCannotPlace) {
+  Node root = yaml("qos: [1]");
+  EXPECT_THAT(refusal([&] { apply_override(root, "load.rate"); }), HasSubstr("KEY=VALUE"));
+  EXPECT_THAT(refusal([&] { apply_override(root, "qos.5=1"); }), HasSubstr("qos is a list of 1"));
+}
+
+TEST(Variables, FillTextAndWholeValues) {
+  Node root = yaml("vars: {n: 5, t: '${n}ms', m: {a: 1}}\nx: ${t}\ny: ${m}\nz: a$${n}${n}");
+  expand_variables(root);
+  EXPECT_EQ(root.require("x").text, "5ms");
+  EXPECT_EQ(root.require("y").require("a").path, "y.a");
+  EXPECT_EQ(root.require("z").text, "a${n}5");
+}
+
+TEST(Variables, RefuseUnknownAndCircularNames) {
+  Node unknown = yaml("vars: {size: 1}\nx: ${sise}");
+  EXPECT_THAT(refusal([&] { expand_variables(unknown); }),
+              AllOf(HasSubstr("spec.yaml:2: x"), HasSubstr("Did you mean \"size\"")));
+  Node circular = yaml("vars: {a: '${b}', b: '${a}'}");
+  EXPECT_THAT(refusal([&] { expand_variables(circular); }), HasSubstr("defined by itself"));
+}
+
+TEST(Secrets, AreMaskedAlsoWhereAVariableTookThem) {
+  Node root = yaml(
+      "vars: {api_token: hunter2}\nurl: /x?k=${api_token}\nuser: {password: hunter2}\n"
+      "services: {s: {command: [x, '${api_token}']}}\nother: plain");
+  expand_variables(root);
+  EXPECT_THAT(yaml_text(shareable(root)), AllOf(Not(HasSubstr("hunter2")), HasSubstr("plain")));
+}
+
+}  // namespace
+}  // namespace loadline::testing

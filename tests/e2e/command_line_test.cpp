@@ -1,0 +1,99 @@
+#include <gmock/gmock.h>
+
+#include "tests/support/mock_server.hpp"
+#include "tests/support/program.hpp"
+#include "tests/support/real_memcached.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+constexpr const char* kSpec = R"(plugin: memcached
+load: {rate: 1000, warmup: 0s, duration: 200ms, timeout: 20s}
+qos: [{percentile: 50, under: 10s}]
+workload:
+  value_size: 10
+)";
+
+TEST(CommandLine, ABadSpecExitsWithItsLineBeforeAnyLoad) {
+  std::atomic<int> connections = 0;
+  const MockServer server([&](Peer& /*peer*/) { ++connections; });
+  for (const auto& [extra, message] : std::vector<std::pair<std::string, std::string>>{
+           {"serach: {}", "spec.yaml:6: serach: unknown key \"serach\". Did you mean \"search\"?"},
+           {"  prelaod: true", "spec.yaml:6: workload.prelaod: unknown key"},
+           {"  mix: {get: 0}", "spec.yaml:6: workload.mix: no operation has a weight"},
+           {"  mix:\n    gte: 1", "spec.yaml:7: workload.mix.gte: unknown key"},
+           {"  keys: {size: 251}",
+            "spec.yaml:6: workload.keys.size: memcached's keys have at most 250"},
+           {"  keys: {size: 2, count: 4000}", "cannot tell 4000 apart. Write at least 3"},
+           {"  keys: {popularity: {zipf: {exponent: -1}}}",
+            "popularity.zipf.exponent: \"-1\" is negative"},
+           {"  pipeline: 0", "spec.yaml:6: workload.pipeline: \"0\" is out of range"},
+           {"search: {precision: 2}", "spec.yaml:6: search.precision: \"2\" has no unit"}}) {
+    const Finished run = run_program("run", kSpec + extra, with(server.address()));
+    EXPECT_EQ(run.exit_code, 2);
+    EXPECT_THAT(run.err, HasSubstr(message));
+  }
+  EXPECT_EQ(run_program("check", kSpec, with(server.address())).exit_code, 0);
+  EXPECT_EQ(connections, 0);
+}
+
+TEST(CommandLine, WrongUsageExitsWithTheFix) {
+  const auto refusal = [](const Finished& run) {
+    return run.exit_code == 2 ? run.err : "not refused";
+  };
+  EXPECT_THAT(refusal(run_program("serach", "")), HasSubstr("Did you mean \"search\""));
+  EXPECT_THAT(refusal(run_program("run", "")), HasSubstr("SPEC is required"));
+  EXPECT_THAT(refusal(run_program("run", "memcache")), HasSubstr("Did you mean \"memcached\""));
+  EXPECT_THAT(refusal(run_program("run", "memcached", {"--bogus"})), HasSubstr("--bogus"));
+  EXPECT_THAT(refusal(run_program("run", kSpec)), HasSubstr("--server HOST:PORT"));
+  EXPECT_THAT(refusal(run_program("run", kSpec, with("::1:80"))), HasSubstr("[::1]:PORT"));
+  EXPECT_THAT(refusal(run_program("search", "memcached", with("", {"qos=null"}))),
+              HasSubstr("needs a QoS"));
+  EXPECT_THAT(refusal(run_program("run", "memcached", with("", {"load.cpus=999"}))),
+              HasSubstr("CPU 999"));
+  EXPECT_THAT(refusal(run_program("run", "memcached", {"--report", "/no/such/folder/r.json"})),
+              AllOf(HasSubstr("cannot write /no/such/folder/r.json"), Not(HasSubstr("Started"))));
+}
+
+TEST(CommandLine, HelpNamesCommandsOptionsAndExitCodes) {
+  const Finished help = run_program("--help", "");
+  EXPECT_EQ(help.exit_code, 0);
+  EXPECT_THAT(help.out,
+              AllOf(HasSubstr("search"), HasSubstr("workloads"), HasSubstr("Exit codes")));
+  EXPECT_THAT(run_program("search", "", {"--help"}).out, HasSubstr("--set KEY=VALUE"));
+  EXPECT_THAT(run_program("plugins", "memcached").out, HasSubstr("keys.count: 100000"));
+}
+
+TEST(CommandLine, ResultsGoToStandardOutputAndProgressDoesNot) {
+  const RealMemcached server;
+  const Finished loud = run_program("run", kSpec, with(server.address()));
+  EXPECT_THAT(loud.err, AllOf(HasSubstr("Running"), Not(HasSubstr("\r"))));
+  EXPECT_THAT(loud.out, HasSubstr(loud.report["summary"].get<std::string>() + "\n"));
+  EXPECT_EQ(run_program("run", kSpec, {"--quiet", "--server", server.address()}).err, "");
+  const Finished piped = run_program("run", kSpec, {"--report", "-", "--server", server.address()});
+  EXPECT_EQ(Json::parse(piped.out)["kind"], "run");
+}
+
+TEST(CommandLine, WhatCheckPrintsAndAReportHoldsAreSpecsThatRepeatTheRun) {
+  const RealMemcached server;
+  const Finished first = run_program("run", kSpec, with(server.address(), {"name='$${odd}: 007'"}));
+  const Finished again = run_program("run", run_program("check", first.report["spec"].dump()).out);
+  EXPECT_EQ(again.report["name"], "${odd}: 007");
+  EXPECT_EQ(again.report["seed"], first.report["seed"]);
+  EXPECT_EQ(again.at("/operations/get/ok"), first.at("/operations/get/ok"));
+  EXPECT_EQ(again.at("/counters/bytes_sent"), first.at("/counters/bytes_sent"));
+}
+
+TEST(CommandLine, AReportNeverReplacesItsSpec) {
+  const Scratch folder;
+  const std::string spec = folder.write("mine.yaml", kSpec);
+  EXPECT_EQ(run_program("run", spec, {"--server", "localhost:9", "--report", spec}).exit_code, 2);
+  EXPECT_EQ(read_file(spec), kSpec);
+}
+
+}  // namespace
+}  // namespace loadline::testing

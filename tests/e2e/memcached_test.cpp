@@ -1,0 +1,166 @@
+#include <gmock/gmock.h>
+
+#include <csignal>
+#include <mutex>
+#include <set>
+
+#include "tests/support/goodness_of_fit.hpp"
+#include "tests/support/mock_server.hpp"
+#include "tests/support/program.hpp"
+#include "tests/support/real_memcached.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+constexpr const char* kSpec = R"(
+plugin: memcached
+load: {rate: 4000, clients: 8, warmup: 0s, duration: 500ms, timeout: 20s, seed: 1}
+qos: [{percentile: 95, under: 10s}]
+workload:
+  mix: {get: 70, set: 20, delete: 10}
+  keys: {count: 500, size: fb_key, popularity: {zipf: {exponent: 0.99}}}
+  value_size: fb_value
+)";
+
+class Counts : public ::testing::TestWithParam<std::vector<std::string>> {};
+
+TEST_P(Counts, EqualTheServersStats) {
+  const RealMemcached server;
+  const Finished run = run_program("run", kSpec, with(server.address(), GetParam()));
+  auto stats = server.stats();
+  ASSERT_GT(run.at("/total/ok"), 100) << run.err;
+  EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled"));
+  EXPECT_EQ(run.at("/counters/hits"), stats["get_hits"]);
+  EXPECT_EQ(run.at("/counters/misses"), stats["get_misses"]);
+  EXPECT_EQ(run.at("/operations/set/ok"), stats["cmd_set"]);
+  EXPECT_EQ(run.at("/operations/delete/ok"), stats["delete_hits"] + stats["delete_misses"]);
+  EXPECT_EQ(run.at("/counters/bytes_sent") + std::string("stats\r\n").size(), stats["bytes_read"]);
+  EXPECT_EQ(run.at("/counters/bytes_received"), stats["bytes_written"]);
+  EXPECT_GT(stats["get_hits"], 0U);
+}
+
+INSTANTIATE_TEST_SUITE_P(Memcached, Counts,
+                         ::testing::ValuesIn(std::vector<std::vector<std::string>>{
+                             {},
+                             {"load.threads=3", "load.arrivals=fb_ia", "load.spin=false"},
+                             {"load.rate=null", "workload.pipeline=16"},
+                             {"load.rate=null", "load.think_time={exponential: {mean: 1ms}}",
+                              "workload.multiget=uniform:20"},
+                             {"load.rate=400", "workload.keys.count=20",
+                              "workload.value_size=900kB", "workload.pipeline=8"}}));
+
+TEST(Memcached, WarmUpAndCoolDownAreSentButNotCounted) {
+  const RealMemcached server;
+  const Finished run =
+      run_program("run", kSpec,
+                  with(server.address(), {"load.arrivals=uniform", "load.warmup=250ms",
+                                          "load.cooldown=250ms", "workload.mix={get: 1}"}));
+  EXPECT_EQ(run.exit_code, 0);
+  EXPECT_EQ(run.at("/total/ok"), 2000);
+  EXPECT_EQ(run.at("/counters/misses"), 2000);
+  EXPECT_EQ(server.stat("cmd_get"), 4000U);
+  EXPECT_THAT(run.out, HasSubstr("Set workload.preload to true"));
+}
+
+TEST(Memcached, PrepareStoresEveryKeyOnceForLaterRuns) {
+  const RealMemcached server;
+  EXPECT_EQ(run_program("prepare", kSpec, with(server.address(), {"load.threads=3"})).exit_code, 0);
+  EXPECT_EQ(server.stat("curr_items"), 500U);
+  EXPECT_EQ(server.stat("cmd_set"), 500U);
+  const Finished run =
+      run_program("run", kSpec, with(server.address(), {"workload.mix={get: 1}", "load.seed=2"}));
+  EXPECT_EQ(run.at("/counters/hits"), run.at("/total/ok"));
+  EXPECT_EQ(run.at("/metrics/hit_ratio/mean"), 1);
+}
+
+TEST(Memcached, ReachesIpv6AndHostNames) {
+  const RealMemcached by_name;
+  EXPECT_EQ(
+      run_program("run", kSpec, with("localhost:" + std::to_string(by_name.port()))).exit_code, 0);
+  if (read_file("/proc/net/if_inet6").find("00000000000000000000000000000001") ==
+      std::string::npos) {
+    GTEST_SKIP() << "this machine has no ::1";
+  }
+  const RealMemcached six({}, "::1");
+  EXPECT_EQ(run_program("run", kSpec, with(six.address())).exit_code, 0);
+  EXPECT_GT(six.stat("cmd_get"), 0U);
+}
+
+TEST(Memcached, AValueTooLargeIsAnErrorOfThatRequestAlone) {
+  const RealMemcached server({"-I", "512k"});
+  const Finished run =
+      run_program("run", kSpec,
+                  with(server.address(),
+                       {"load.rate=200", "workload.value_size=600kB", "workload.pipeline=4"}));
+  EXPECT_EQ(run.exit_code, 1);
+  EXPECT_EQ(run.at("/operations/set/error_causes/SERVER_ERROR object too large for cache"),
+            run.at("/operations/set/scheduled"));
+  EXPECT_EQ(run.at("/operations/get/errors"), 0);
+  EXPECT_EQ(run.at("/connections/lost"), 0);
+  const Finished prepare =
+      run_program("prepare", kSpec, with(server.address(), {"workload.value_size=600kB"}));
+  EXPECT_EQ(prepare.exit_code, 3);
+  EXPECT_THAT(prepare.err, HasSubstr("object too large"));
+}
+
+TEST(Memcached, AVeryLowRateRuns) {
+  const RealMemcached server;
+  const Finished run =
+      run_program("run", kSpec, with(server.address(), {"load.rate=2", "load.arrivals=uniform"}));
+  EXPECT_EQ(run.exit_code, 0);
+  EXPECT_EQ(run.at("/total/ok"), 1);
+  EXPECT_THAT(run.out, HasSubstr("too few"));
+}
+
+/// The keys that a run asks for, in no order.
+std::multiset<std::string> keys_on_the_wire(std::vector<std::string> settings) {
+  std::mutex mutex;
+  std::multiset<std::string> keys;
+  const MockServer server(answer_lines([&](const std::string& line) {
+    const std::scoped_lock lock(mutex);
+    keys.insert(line.substr(4));
+    return "END\r\n";
+  }));
+  settings.insert(settings.end(), {"workload.mix={get: 1}", "load.arrivals=uniform"});
+  run_program("run", kSpec, with(server.address(), settings));
+  return keys;
+}
+
+TEST(Memcached, ASeedRepeatsItsRequestsAndWorkersDoNotRepeatEachOther) {
+  const std::vector<std::string> many{"workload.keys={count: 1e12, size: 12}", "load.threads=2"};
+  const auto keys = keys_on_the_wire(many);
+  EXPECT_EQ(std::set(keys.begin(), keys.end()).size(), 2000U);
+  EXPECT_EQ(keys_on_the_wire(many), keys);
+  EXPECT_NE(keys_on_the_wire({many[0], many[1], "load.seed=2"}), keys);
+}
+
+TEST(Memcached, PopularityOnTheWireIsTheStatedOne) {
+  const auto keys = keys_on_the_wire({"workload.keys.count=10", "workload.keys.size=3"});
+  std::vector<double> counts;
+  std::vector<double> weights;
+  for (int rank = 0; rank < 10; ++rank) {
+    counts.push_back(static_cast<double>(keys.count("00" + std::to_string(rank))));
+    weights.push_back(std::pow(rank + 1, -0.99));
+  }
+  EXPECT_LT(misfit(counts, weights), kGoodFit);
+}
+
+TEST(Memcached, NoClientExceedsItsPipelineDepth) {
+  std::atomic<int> requests = 0;
+  const MockServer silent([&](Peer& peer) {
+    while (peer.read_line()) ++requests;
+  });
+  Program program("run", kSpec,
+                  with(silent.address(),
+                       {"workload.mix={get: 1}", "workload.pipeline=3", "load.duration=60s"}));
+  wait_until([&] { return requests >= 24; });
+  program.process().signal(SIGINT);
+  const Finished run = program.finish();
+  EXPECT_EQ(requests, 24);
+  EXPECT_EQ(run.at("/total/timeouts"), 24);
+}
+
+}  // namespace
+}  // namespace loadline::testing

@@ -1,0 +1,110 @@
+#include <gmock/gmock.h>
+
+#include "tests/support/mock_server.hpp"
+#include "tests/support/program.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+constexpr const char* kSpec = "plugin: " TEST_PLUGIN_DIR R"(/lines.so
+load: {rate: 200, arrivals: uniform, clients: 8, warmup: 0s, duration: 500ms, timeout: 20s}
+qos: [{percentile: 95, under: 10s}]
+)";
+
+std::string pong(const std::string& line) { return "PONG" + line.substr(4) + "\r\n"; }
+
+TEST(Plugins, WhatIsNoUsablePluginIsNamedAsSuch) {
+  const Scratch folder;
+  for (const auto& [plugin, message] : std::vector<std::pair<std::string, std::string>>{
+           {"memcache", "there is no plugin \"memcache\""},
+           {"foreign", "foreign.so is not a Loadline plugin"},
+           {"too_new", "too_new.so is too new: it needs plugin interface 999"},
+           {"incomplete", "lacks client_create"},
+           {folder.write("text.so", "hello"), "text.so cannot be loaded as a plugin"}}) {
+    const Finished check =
+        run_program("check", "plugin: " + plugin, {"--plugin-dir", TEST_PLUGIN_DIR});
+    EXPECT_EQ(check.exit_code, 2);
+    EXPECT_THAT(check.err, AllOf(HasSubstr("spec.yaml:1: plugin: "), HasSubstr(message)));
+  }
+  const Finished listed = run_program("plugins", "", {"--plugin-dir", TEST_PLUGIN_DIR});
+  EXPECT_THAT(listed.out,
+              AllOf(HasSubstr("Pings over"), HasSubstr("memcached"), Not(HasSubstr("foreign"))));
+}
+
+TEST(Plugins, OneInPlainCRuns) {
+  const MockServer server(answer_lines(pong));
+  const Finished run =
+      run_program("run", kSpec, with(server.address(), {"plugin=" TEST_PLUGIN_DIR "/null.so"}));
+  EXPECT_EQ(run.at("/operations/nothing/ok"), 100);
+}
+
+TEST(Plugins, AddCommands) {
+  const Finished greeted =
+      run_program("lines", "", {"greet", "--plugin-dir", TEST_PLUGIN_DIR, "you"});
+  EXPECT_EQ(greeted.out, "hello you\n");
+  EXPECT_EQ(greeted.exit_code, 7);
+  EXPECT_THAT(run_program("lines", "", {"--plugin-dir", TEST_PLUGIN_DIR}).err,
+              HasSubstr("loadline lines greet"));
+}
+
+TEST(Sdk, CoroutinesSleepWatchAndRecord) {
+  const MockServer server(answer_lines(pong));
+  const Finished run =
+      run_program("run", kSpec,
+                  with(server.address(),
+                       {"workload={pings: 3, pause: 10ms, watch_pipe: true, password: hunter2}",
+                        "load.cooldown=500ms", "qos.1={metric: activity_time, mean_under: 20ms}"}));
+  EXPECT_EQ(run.at("/operations/first/ok"), 100);
+  EXPECT_GT(run.at("/operations/later/ok"), 100);
+  EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled"));
+  EXPECT_EQ(run.at("/counters/piped"), 100);
+  EXPECT_GE(run.at("/metrics/activity_time/p50"), 20'000);
+  EXPECT_EQ(run.trial()["qos"][1]["met"], false);
+  EXPECT_THAT(run.report.dump(), Not(HasSubstr("hunter2")));
+}
+
+TEST(Sdk, OverlappingRequestsGetTheirOwnRepliesByteByByte) {
+  const MockServer server([](Peer& peer) {
+    while (const auto line = peer.read_line()) {
+      for (const char byte : pong(*line)) peer.write({byte});
+    }
+  });
+  const Finished run = run_program(
+      "run", kSpec,
+      with(server.address(), {"load.rate=null", "load.clients=2", "workload.pipeline=5"}));
+  EXPECT_GT(run.at("/total/ok"), 10);
+  EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled"));
+}
+
+TEST(Sdk, AFailedRequestEndsItsActivityAndTheClientGoesOn) {
+  std::atomic<int> requests = 0;
+  const MockServer server([&](Peer& peer) {
+    while (const auto line = peer.read_line()) {
+      const int number = ++requests;
+      if (number == 10) return;
+      if (number != 20)
+        peer.write(number == 30 ? "GARBAGE" : number == 40 ? "PONG x\r\n" : pong(*line));
+    }
+  });
+  const Finished run = run_program("run", kSpec, with(server.address(), {"load.timeout=2s"}));
+  EXPECT_EQ(run.at("/total/ok"), 96);
+  EXPECT_EQ(run.at("/total/timeouts"), 1);
+  EXPECT_EQ(run.total()["error_causes"],
+            (Json{{"connection closed by the server", 1}, {"not a pong", 1}, {"wrong number", 1}}));
+}
+
+TEST(Sdk, AnExceptionEndsTheTrialWithAReport) {
+  const MockServer server(answer_lines(pong));
+  const Finished run = run_program(
+      "run", kSpec, with(server.address(), {"load.duration=1h", "workload.throw_after=3"}));
+  EXPECT_EQ(run.exit_code, 3);
+  EXPECT_THAT(run.out, HasSubstr("The plugin lines ended the trial: thrown on purpose"));
+  EXPECT_GE(run.at("/total/ok"), 8);
+}
+
+}  // namespace
+}  // namespace loadline::testing

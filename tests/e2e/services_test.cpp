@@ -1,0 +1,128 @@
+#include <gmock/gmock.h>
+
+#include <csignal>
+
+#include "tests/support/program.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+
+/// Each instance leaves its pid beside the spec.
+constexpr const char* kSpec = R"(
+plugin: memcached
+vars: {note: 'two words; $(and a command)'}
+services:
+  cache:
+    count: 2
+    command: [sh, -c, 'echo $$ > "$0"; exec "$@"', "${spec_dir}/pid${index}",
+              memcached, -l, "${host}", -p, "${port}", -u, "${user}", -t, 1]
+load: {rate: 500, clients: 2, warmup: 0s, duration: 200ms, timeout: 20s}
+qos: [{success: 100%}]
+search: {from: 500, to: 500}
+workload: {keys: {count: 100}, preload: true}
+)";
+
+bool is_all_gone(const Program& program) {
+  for (const auto& entry : std::filesystem::directory_iterator(program.folder().path())) {
+    const std::string name = entry.path().filename();
+    if (name.starts_with("loadline-")) return false;
+    if (name.starts_with("pid") && kill(std::stoi(read_file(entry.path())), 0) == 0) return false;
+  }
+  return true;
+}
+
+void wait_for_trial(const Program& program) {
+  wait_until([&] { return program.process().err().find("Running") != std::string::npos; });
+}
+
+TEST(Services, StartOnFreePortsAndStopAtTheEnd) {
+  Program program("run", kSpec);
+  const Finished run = program.finish();
+  EXPECT_EQ(run.exit_code, 0) << run.out << run.err;
+  EXPECT_EQ(run.report["environment"]["servers"].size(), 2U);
+  EXPECT_EQ(run.at("/counters/misses"), 0);
+  EXPECT_FALSE(program.folder().read("pid1").empty());
+  EXPECT_TRUE(is_all_gone(program));
+}
+
+TEST(Services, StopOnEveryWayOutEvenIfFrozen) {
+  for (const int signal : {SIGINT, SIGHUP, SIGKILL}) {
+    Program program("run", kSpec, with("", {"load.duration=1h"}));
+    wait_for_trial(program);
+    EXPECT_FALSE(is_all_gone(program));
+    kill(std::stoi(program.folder().read("pid0")), SIGSTOP);
+    program.process().signal(signal);
+    EXPECT_EQ(program.finish().exit_code, signal == SIGKILL ? -SIGKILL : 130);
+    if (signal == SIGKILL) wait_until([&] { return is_all_gone(program); });
+    EXPECT_TRUE(is_all_gone(program));
+  }
+}
+
+TEST(Services, ADeathInMidRunIsInTheReport) {
+  Program program("run", kSpec, with("", {"load.duration=2s", "load.timeout=200ms"}));
+  wait_for_trial(program);
+  kill(std::stoi(program.folder().read("pid0")), SIGKILL);
+  const Finished run = program.finish();
+  EXPECT_EQ(run.exit_code, 1);
+  EXPECT_THAT(run.trial()["warnings"].dump(), HasSubstr("was killed by signal 9"));
+}
+
+TEST(Services, SayWhyTheyDidNotStartAndLeaveNothing) {
+  for (const auto& [service, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"{command: [no-such-server], package: some-package}", "apt-get install some-package"},
+           {"{command: [sh, -c, 'echo bad option; exit 4']}",
+            "status 4. Its output ends:\n    bad option"},
+           {"{command: [sleep, 100], ready: {timeout: 50ms}}", "nothing listens on 127.0.0.1"},
+           {R"({command: [sh, -c, 'setsid sleep 100 & echo $! > "$0"', "${spec_dir}/pid9"]})",
+            "foreground"}}) {
+    Program program("run", kSpec, with("", {"services.second=" + service}));
+    const Finished run = program.finish();
+    EXPECT_EQ(run.exit_code, 3);
+    EXPECT_THAT(run.err, HasSubstr(cause));
+    EXPECT_TRUE(is_all_gone(program)) << service;
+  }
+}
+
+TEST(Services, RenderFilesAndRunReadyAndResetCommandsWithSingleValues) {
+  const Scratch shared;
+  const std::string log = shared.path("log");
+  const Finished search = run_program(
+      "search", kSpec,
+      with("", {"services.cache.count=1",
+                "services.cache.files={my.conf: '" +
+                    shared.write("in", "port ${port} $${kept}\r\n") + "'}",
+                R"(services.cache.ready.command=[sh, -c, 'cat my.conf >> "$0"', )" + log + "]",
+                R"(services.cache.reset=[sh, -c, 'echo "$1" >> "$0"', )" + log + ", '${note}']"}));
+  const std::string server = search.report["environment"]["servers"][0];
+  EXPECT_EQ(read_file(log), "port " + server.substr(server.find(':') + 1) +
+                                " ${kept}\ntwo words; $(and a command)\n");
+}
+
+TEST(Services, AreCheckedBeforeAnyStartsAndSkippedForANamedServer) {
+  const Finished check =
+      run_program("check", kSpec, with("", {"services.cache.reset=['${prot}']"}));
+  EXPECT_EQ(check.exit_code, 2);
+  EXPECT_THAT(check.err, AllOf(HasSubstr("services.cache.reset[0]"), HasSubstr("mean \"port\"")));
+  EXPECT_THAT(run_program("check", kSpec, with("localhost:9")).out,
+              ::testing::Not(HasSubstr("services")));
+}
+
+TEST(Services, EveryBundledWorkloadRuns) {
+  std::istringstream listed(run_program("workloads", "").out);
+  int count = 0;
+  for (std::string name, rest; listed >> name && std::getline(listed, rest); ++count) {
+    const Finished run =
+        run_program("run", name,
+                    with("", {"load.warmup=0s", "load.duration=200ms", "load.rate=1000",
+                              "load.timeout=20s", "qos=[{percentile: 90, under: 10s}]"}));
+    EXPECT_EQ(run.exit_code, 0) << name << run.out << run.err;
+    EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << name;
+  }
+  EXPECT_GT(count, 0);
+}
+
+}  // namespace
+}  // namespace loadline::testing

@@ -1,0 +1,67 @@
+#include "tests/support/mock_server.hpp"
+
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/socket.h>
+
+#include <array>
+#include <stdexcept>
+
+namespace loadline::testing {
+
+Listener::Listener() : socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+  sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
+  socklen_t size = sizeof address;
+  auto* generic = reinterpret_cast<sockaddr*>(&address);
+  if (bind(socket.get(), generic, size) != 0 || listen(socket.get(), 1024) != 0 ||
+      getsockname(socket.get(), generic, &size) != 0) {
+    throw std::runtime_error("cannot listen on loopback");
+  }
+  port = ntohs(address.sin_port);
+  const int on = 1;
+  setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+}
+
+std::optional<std::string> Peer::read_line() {
+  std::size_t end = 0;
+  while ((end = input_.find("\r\n")) == std::string::npos) {
+    std::array<char, 4096> block{};
+    const ssize_t size = recv(socket_, block.data(), block.size(), 0);
+    if (size <= 0) return std::nullopt;
+    input_.append(block.data(), static_cast<std::size_t>(size));
+  }
+  std::string line = input_.substr(0, end);
+  input_.erase(0, end + 2);
+  return line;
+}
+
+void Peer::write(const std::string& bytes) const {
+  send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+}
+
+MockServer::MockServer(std::function<void(Peer&)> serve) : serve_(std::move(serve)) {
+  acceptor_ = std::jthread([this] {
+    for (int socket = 0;
+         (socket = accept4(listener_.socket.get(), nullptr, nullptr, SOCK_CLOEXEC)) >= 0;) {
+      sessions_.push_back({Descriptor(socket), std::jthread([this, socket] {
+                             Peer peer(socket);
+                             serve_(peer);
+                             shutdown(socket, SHUT_WR);
+                           })});
+    }
+  });
+}
+
+MockServer::~MockServer() {
+  shutdown(listener_.socket.get(), SHUT_RDWR);
+  acceptor_.join();
+  for (const Session& session : sessions_) shutdown(session.socket.get(), SHUT_RDWR);
+}
+
+std::function<void(Peer&)> answer_lines(std::function<std::string(const std::string&)> answer) {
+  return [answer = std::move(answer)](Peer& peer) {
+    while (const std::optional<std::string> line = peer.read_line()) peer.write(answer(*line));
+  };
+}
+
+}  // namespace loadline::testing

@@ -1,0 +1,60 @@
+#include "tests/support/program.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+namespace loadline::testing {
+namespace {
+
+std::vector<std::string> command_line(const Scratch& folder, const std::string& command,
+                                      const std::string& spec, std::vector<std::string> options,
+                                      std::vector<std::string> words) {
+  words.insert(words.end(), {LOADLINE_PROGRAM, command});
+  if (!spec.empty()) {
+    words.push_back(spec.find(':') != std::string::npos ? folder.write("spec.yaml", spec) : spec);
+  }
+  if ((command == "run" || command == "search") && std::ranges::count(options, "--report") == 0) {
+    options.insert(options.end(), {"--report", folder.path("report.json")});
+  }
+  words.insert(words.end(), options.begin(), options.end());
+  return words;
+}
+
+void expect_nothing_vanished(const Json& trial) {
+  for (const char* count : {"scheduled", "ok", "errors", "timeouts", "unsent"}) {
+    for (const char* parts : {"operations", "timeline"}) {
+      std::uint64_t sum = 0;
+      for (const Json& part : trial.at(parts)) sum += part.at(count).get<std::uint64_t>();
+      EXPECT_EQ(sum, trial.at("total").at(count)) << count << " over " << parts;
+    }
+  }
+  for (const Json& operation : trial.at("operations")) {
+    std::uint64_t ended = 0;
+    for (const char* count : {"ok", "errors", "timeouts", "unsent"}) {
+      ended += operation.at(count).get<std::uint64_t>();
+    }
+    EXPECT_EQ(ended, operation.at("scheduled"));
+  }
+}
+
+}  // namespace
+
+Program::Program(const std::string& command, const std::string& spec,
+                 std::vector<std::string> options, std::vector<std::string> wrapper)
+    : child_(command_line(folder_, command, spec, std::move(options), std::move(wrapper)),
+             {"TMPDIR=" + folder_.path()}) {}
+
+Finished Program::finish() {
+  Finished finished{child_.wait(), child_.out(), child_.err(), Json()};
+  const std::string path = folder_.path("report.json");
+  if (!std::filesystem::exists(path)) return finished;
+  finished.report = Json::parse(read_file(path));
+  Child validator({"/usr/bin/python3", "-m", "jsonschema", "--instance", path,
+                   SOURCE_DIR "/docs/report.schema.json"});
+  EXPECT_EQ(validator.wait(), 0) << validator.err().substr(0, 2000);
+  for (const Json& trial : finished.report.at("trials")) expect_nothing_vanished(trial);
+  return finished;
+}
+
+}  // namespace loadline::testing

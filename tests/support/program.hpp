@@ -1,0 +1,60 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tests/support/child.hpp"
+
+namespace loadline::testing {
+
+using Json = nlohmann::json;
+
+struct Finished {
+  int exit_code = 0;
+  std::string out;
+  std::string err;
+  Json report;  ///< Null if none was written.
+
+  [[nodiscard]] const Json& trial() const { return report.at("trials").at(0); }
+  [[nodiscard]] const Json& total() const { return trial().at("total"); }
+  /// A number at a JSON pointer into the first trial, such as "/total/ok".
+  [[nodiscard]] double at(const std::string& pointer) const {
+    return trial().at(Json::json_pointer(pointer));
+  }
+};
+
+/// The real program, running. Any report that it writes is checked against the schema, and for
+/// counts that add up.
+class Program {
+ public:
+  /// `spec` is YAML, or a path or name if it has no colon. `wrapper` comes before the program.
+  Program(const std::string& command, const std::string& spec,
+          std::vector<std::string> options = {}, std::vector<std::string> wrapper = {});
+
+  [[nodiscard]] const Child& process() const { return child_; }
+  /// It is also the program's TMPDIR.
+  [[nodiscard]] const Scratch& folder() const { return folder_; }
+  Finished finish();
+
+ private:
+  Scratch folder_;
+  Child child_;
+};
+
+/// Options for a server, unless it is empty, and for settings.
+inline std::vector<std::string> with(const std::string& server,
+                                     const std::vector<std::string>& settings = {}) {
+  std::vector<std::string> options;
+  if (!server.empty()) options = {"--server", server};
+  for (const std::string& setting : settings) options.insert(options.end(), {"--set", setting});
+  return options;
+}
+
+inline Finished run_program(const std::string& command, const std::string& spec,
+                            std::vector<std::string> options = {}) {
+  return Program(command, spec, std::move(options)).finish();
+}
+
+}  // namespace loadline::testing
