@@ -10,33 +10,55 @@
 namespace loadline {
 namespace {
 
-/// The spreads between trials, as shares of the load, that are thought equally likely beforehand.
+/// One way in which trials may scatter.
+struct Noise {
+  double spread;     ///< Of a trial's threshold, as a share of the load.
+  double closeness;  ///< Within this many spreads of its threshold, a trial is too close to call.
+};
+
+/// Beforehand, each doubling of the spread is thought this much less likely.
+constexpr double kSpreadPrior = 0.9;
 constexpr std::array kSpreads{0.002, 0.004, 0.008, 0.016, 0.032, 0.064, 0.128};
-/// The chance that a trial's verdict has nothing to do with its load.
-constexpr double kFluke = 0.01;
-/// Thresholds are tried on a grid over log(load), within a factor of four.
-constexpr double kReach = 2 * std::numbers::ln2;
-constexpr std::size_t kGridPoints = 2773;
+/// From scatter that a trial's own interval hides, to scatter that it shows in full.
+constexpr std::array kClosenesses{0.1, 0.5, 1.5};
+/// The chances of a result that has nothing to do with the load. A hiccup gives a clear miss.
+constexpr double kHiccup = 0.05;
+constexpr double kOtherFluke = 0.01;
+/// Thresholds are tried on a grid over log(load), within a factor of two.
+constexpr std::size_t kGridPoints = 1387;
 
 double offset_at(std::size_t point) {
-  return kReach * (2 * static_cast<double>(point) / (kGridPoints - 1) - 1);
+  return std::numbers::ln2 * (2 * static_cast<double>(point) / (kGridPoints - 1) - 1);
+}
+
+/// The chance of `vote` if the threshold lies `headroom` above its load, in log(load).
+double chance_of(const Vote& vote, double headroom, Noise noise) {
+  const double score = (vote.below_threshold ? headroom : -headroom) / noise.spread;
+  const auto beyond = [&](double margin) {
+    return std::erfc((margin - score) / std::numbers::sqrt2) / 2;
+  };
+  const double clear = beyond(noise.closeness);
+  const double fluke = vote.below_threshold || vote.too_close ? kOtherFluke : kHiccup;
+  return fluke + (1 - kHiccup - 3 * kOtherFluke) * (vote.too_close ? beyond(0) - clear : clear);
 }
 
 }  // namespace
 
 LoadInterval threshold_interval(std::span<const Vote> votes, double near) {
   std::vector<double> weights(kGridPoints);
+  double prior = 1;
   for (const double spread : kSpreads) {
-    std::vector<double> likelihoods(kGridPoints, 1);
-    for (const Vote& vote : votes) {
-      const double offset = std::log(vote.load / near);
-      const double scale = (vote.below_threshold ? 1 : -1) / (spread * std::numbers::sqrt2);
-      for (std::size_t point = 0; point < kGridPoints; ++point) {
-        const double chance = std::erfc((offset - offset_at(point)) * scale) / 2;
-        likelihoods[point] *= kFluke + (1 - 2 * kFluke) * chance;
+    for (const double closeness : kClosenesses) {
+      std::vector<double> posterior(kGridPoints, prior);
+      for (const Vote& vote : votes) {
+        const double offset = std::log(vote.load / near);
+        for (std::size_t point = 0; point < kGridPoints; ++point) {
+          posterior[point] *= chance_of(vote, offset_at(point) - offset, {spread, closeness});
+        }
       }
+      std::ranges::transform(weights, posterior, weights.begin(), std::plus{});
     }
-    std::ranges::transform(weights, likelihoods, weights.begin(), std::plus{});
+    prior *= kSpreadPrior;
   }
   std::partial_sum(weights.begin(), weights.end(), weights.begin());
   const auto load_at = [&](double share) {

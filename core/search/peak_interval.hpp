@@ -8,6 +8,7 @@ namespace loadline {
 struct Vote {
   double load;
   bool below_threshold;
+  bool too_close;
 };
 
 struct LoadInterval {

@@ -19,6 +19,7 @@ using Purpose = SearchStep::Purpose;
 constexpr double kToleratedDoubt = 0.25;
 /// So many loads must miss before overload is taken to mean that none passes.
 constexpr std::size_t kFewestLoadsTried = 3;
+constexpr int kMostTrialsOfAMiss = 5;
 
 }  // namespace
 
@@ -36,6 +37,10 @@ bool PeakSearch::Standing::is_undecided() const {
   return trials() == 2 && passes == 1;  // a later tie counts as a miss
 }
 
+bool PeakSearch::Standing::is_settled_miss() const {
+  return trials() - 2 * passes >= 2 || trials() >= kMostTrialsOfAMiss;
+}
+
 void PeakSearch::record(const SearchStep& step, const Observation& observation) {
   Standing& standing = standings_[step.load];
   const bool passed = observation.verdict == Verdict::kPass;
@@ -43,6 +48,7 @@ void PeakSearch::record(const SearchStep& step, const Observation& observation) 
             : (observation.verdict == Verdict::kFail ? standing.fails : standing.invalid));
   standing.too_close = observation.too_close;
   standing.overloaded = observation.overloaded;
+  history_.emplace_back(step.load, observation);
   confirmed_.reset();
   if (passed && step.purpose == Purpose::kConfirm) confirmed_ = step.load;
   spent_ += observation.took;
@@ -92,9 +98,11 @@ std::optional<SearchStep> PeakSearch::narrow(double best) const {
   const double middle = rounded(std::sqrt(best * ceiling));
   const bool is_narrow =
       plan_.step || ceiling <= best * (1 + plan_.precision) || middle <= best || middle >= ceiling;
-  // The miss that ends the climb, and the one that the answer rests on, are each tried twice.
+  // The miss that ends the climb, and the one that the answer rests on, are each tried again.
   const bool ended_climb = std::next(above) == standings_.end();
-  if (standing.trials() == 1 && (is_narrow || ended_climb)) return {{ceiling, Purpose::kRepeat}};
+  if (is_narrow ? !standing.is_settled_miss() : ended_climb && standing.trials() == 1) {
+    return {{ceiling, Purpose::kRepeat}};
+  }
   if (is_narrow) return std::nullopt;
   return {{middle, Purpose::kBisect}};
 }
@@ -193,12 +201,13 @@ Peak PeakSearch::peak() const {
 void PeakSearch::add_interval(Peak& peak, double best) const {
   std::vector<Vote> passing;
   std::vector<Vote> not_failing;
-  for (const auto& [load, standing] : standings_) {
-    if (load < best / 2 && !standing.is_pass()) continue;  // it missed for being light
-    for (int trial = 0; trial < standing.trials(); ++trial) {
-      passing.push_back({load, trial < standing.passes});
-      not_failing.push_back({load, trial >= standing.fails});
-    }
+  for (const auto& [load, trial] : history_) {
+    if (load < best / 2) continue;  // it may have missed, or nearly, for being light
+    // An invalid trial lies between the two thresholds, so it is close to both.
+    const bool passed = trial.verdict == Verdict::kPass;
+    const bool too_close = trial.too_close || trial.verdict == Verdict::kInvalid;
+    passing.push_back({load, passed, too_close});
+    not_failing.push_back({load, trial.verdict != Verdict::kFail, too_close});
   }
   const bool whole = plan_.vary == SearchPlan::Vary::kClients;
   const double low = threshold_interval(passing, best).low;

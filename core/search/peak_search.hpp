@@ -3,6 +3,8 @@
 #include <map>
 #include <optional>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "core/search/search_plan.hpp"
 #include "core/stats/verdict.hpp"
@@ -70,6 +72,8 @@ class PeakSearch {
     [[nodiscard]] bool is_pass() const { return 2 * passes > trials(); }
     [[nodiscard]] bool is_fail() const { return !is_pass() && fails > 0 && fails >= invalid; }
     [[nodiscard]] bool is_undecided() const;
+    /// It has missed twice more than it has passed, or has had its chances.
+    [[nodiscard]] bool is_settled_miss() const;
   };
 
   [[nodiscard]] std::optional<SearchStep> next_unhurried() const;
@@ -87,6 +91,7 @@ class PeakSearch {
 
   SearchPlan plan_;
   std::map<double, Standing> standings_;
+  std::vector<std::pair<double, Observation>> history_;  ///< Each trial with its load.
   std::optional<double> confirmed_;
   Nanos spent_ = 0;
   Nanos longest_trial_ = 0;

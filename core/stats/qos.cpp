@@ -92,8 +92,12 @@ void estimate_percentile(const QosRule& rule, const Measurements& measurements,
       sum_batches(rule, measurements, [&](auto& /*member*/, auto& series, std::size_t index) {
         return series.batches[index].values.count_up_to(cut);
       }));
-  const double low = share - (below.value - below.low);
-  const double high = share + (below.high - below.value);
+  // No sample is a bound if all of them could well lie on one side of the true percentile.
+  const auto is_bounded = [&](double side) {
+    return std::pow(side, static_cast<double>(result.samples)) < 0.025;
+  };
+  const double low = is_bounded(1 - share) ? share - (below.value - below.low) : 0;
+  const double high = is_bounded(share) ? share + (below.high - below.value) : 1;
   result.observed = {value / ticks, low > 0 ? value_at(values, result.samples, low) / ticks : 0,
                      high < 1 ? value_at(values, result.samples, high) / ticks : kInfinity};
   result.net_observed =
