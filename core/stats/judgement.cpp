@@ -126,7 +126,7 @@ std::vector<std::string> warnings_about(const Measurements& measurements,
   for (const OperationMeasurements& operation : measurements.operations) {
     causes.merge(operation.causes);
   }
-  std::ranges::stable_sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
+  std::ranges::sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
   causes.entries.resize(std::min<std::size_t>(causes.entries.size(), 3));
   for (const ErrorCauses::Entry& entry : causes.entries) {
     warnings.push_back(

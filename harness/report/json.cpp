@@ -32,7 +32,7 @@ Json node_json(const Node& node) {
 }  // namespace
 
 std::string json_text(const Json& value, std::size_t depth) {
-  if (std::none_of(value.begin(), value.end(), std::mem_fn(&Json::is_structured))) {
+  if (std::ranges::none_of(value, &Json::is_structured)) {
     return one_line(value);
   }
   const std::string indent(2 * depth, ' ');

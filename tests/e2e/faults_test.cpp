@@ -113,7 +113,7 @@ TEST(Faults, ASilentServerGivesTimeoutsAtTheTimeout) {
 }
 
 TEST(Faults, GarbageIsAnErrorAndStaysText) {
-  for (const std::string reply : {"\x1b[2J\xff\xfe\"\r\n", "VALUE other 0 1\r\nx\r\nEND\r\n"}) {
+  for (const char* reply : {"\x1b[2J\xff\xfe\"\r\n", "VALUE other 0 1\r\nx\r\nEND\r\n"}) {
     const MockServer server(answer_lines([&](const std::string& /*line*/) { return reply; }));
     const Finished run = run_program("run", kSpec, with(server.address()));
     EXPECT_EQ(run.exit_code, 1);

@@ -12,7 +12,7 @@
 #ifndef LOADLINE_PLUGIN_H
 #define LOADLINE_PLUGIN_H
 
-/* NOLINTBEGIN(modernize-*,readability-identifier-naming): this header is C. */
+/* NOLINTBEGIN(modernize-*,performance-enum-size): this header is C. */
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -252,6 +252,6 @@ __attribute__((visibility("default"))) const ll_plugin* loadline_plugin(const ll
 #ifdef __cplusplus
 }
 #endif
-/* NOLINTEND(modernize-*,readability-identifier-naming) */
+/* NOLINTEND(modernize-*,performance-enum-size) */
 
 #endif

@@ -198,7 +198,7 @@ TEST(Intervals, HoldTheTruthOfACorrelatedQueueAbout95TimesIn100) {
   constexpr int kRuns = 200;
   for (model.load.seed = 0; model.load.seed < kRuns; ++model.load.seed) {
     const auto rules = model.run().judgement.rules;
-    percentile_held += rules[0].observed.straddles(std::log(10) * 5e6) ? 1 : 0;
+    percentile_held += rules[0].observed.straddles(-std::log(1 - 0.9) * 5e6) ? 1 : 0;
     mean_held += rules[1].observed.straddles(5e6) ? 1 : 0;
   }
   RecordProperty("percentile_held", percentile_held);
