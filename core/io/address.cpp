@@ -2,6 +2,7 @@
 
 #include <netdb.h>
 #include <poll.h>
+#include <sys/un.h>
 
 #include <cerrno>
 #include <charconv>
@@ -11,11 +12,16 @@
 namespace loadline {
 
 std::string ServerName::text() const {
+  if (is_unix()) return "unix:" + host;
   const bool is_ipv6 = host.find(':') != std::string::npos;
   return (is_ipv6 ? "[" + host + "]" : host) + ":" + std::to_string(port);
 }
 
 std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port) {
+  if (text.starts_with("unix:") || text.starts_with('/')) {
+    if (text[0] != '/') text.remove_prefix(std::string_view("unix:").size());
+    return text.empty() ? std::nullopt : std::optional(ServerName{std::string(text), 0});
+  }
   const bool bracketed = text.starts_with('[');
   const std::size_t host_end = text.find(bracketed ? ']' : ':');
   if (bracketed && host_end == std::string_view::npos) return std::nullopt;
@@ -34,6 +40,14 @@ std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t
 }
 
 std::vector<Address> resolve(const ServerName& name) {
+  if (name.is_unix()) {
+    Address address{.length = sizeof(sockaddr_un)};
+    auto& local = reinterpret_cast<sockaddr_un&>(address.storage);
+    if (name.host.size() >= sizeof local.sun_path) throw std::runtime_error("the path is too long");
+    local.sun_family = AF_UNIX;
+    name.host.copy(local.sun_path, name.host.size());
+    return {address};
+  }
   addrinfo hints{};
   hints.ai_socktype = SOCK_STREAM;
   hints.ai_flags = AI_NUMERICSERV;
@@ -51,9 +65,8 @@ std::vector<Address> resolve(const ServerName& name) {
   return addresses;
 }
 
-ConnectAttempt begin_connect(const Address& address) {
-  Descriptor socket(
-      ::socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+ConnectAttempt begin_connect(const Address& address, int type) {
+  Descriptor socket(::socket(address.storage.ss_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
   if (!socket.is_open() ||
       (::connect(socket.get(), address.get(), address.length) != 0 && errno != EINPROGRESS)) {
     return {Descriptor(), errno};

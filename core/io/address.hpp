@@ -15,14 +15,16 @@ namespace loadline {
 
 /// A server as users name it.
 struct ServerName {
-  std::string host;
+  std::string host;  ///< Or the path of a Unix socket, whose port is zero.
   std::uint16_t port = 0;
 
-  /// "host:port", with brackets around an IPv6 host.
+  [[nodiscard]] bool is_unix() const { return port == 0; }
+  /// "host:port", with brackets around an IPv6 host, or "unix:path".
   [[nodiscard]] std::string text() const;
 };
 
-/// Takes "host:port" and "[v6]:port"; the port may be left out if `default_port` is not zero.
+/// Takes "host:port", "[v6]:port", "unix:path" and "/path". The port may be left out if
+/// `default_port` is not zero.
 std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port);
 
 struct Address {
@@ -36,17 +38,23 @@ struct Address {
 struct Server {
   std::string name;
   Address address;
+  std::string host;  ///< For TLS.
+  bool accepts_streams = true;
 };
 
 /// Every address of a name. Throws std::runtime_error with the resolver's reason.
 std::vector<Address> resolve(const ServerName& name);
 
-/// A non-blocking stream socket on which a connect is under way, or the errno that stopped it.
+inline bool set_option(const Descriptor& socket, int level, int option, int value) {
+  return setsockopt(socket.get(), level, option, &value, sizeof value) == 0;
+}
+
+/// A non-blocking socket on which a connect is under way, or the errno that stopped it.
 struct ConnectAttempt {
   Descriptor socket;
   int error = 0;
 };
-ConnectAttempt begin_connect(const Address& address);
+ConnectAttempt begin_connect(const Address& address, int type = SOCK_STREAM);
 
 /// How a connect ended, once its socket is writable: an errno, or zero.
 int connect_result(int socket);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstring>
 #include <system_error>
 
 namespace loadline {
@@ -86,6 +87,14 @@ bool EventLoop::fire_next_timer() {
   time_.set_event_time(timers_.next_time());
   timers_.fire_next();
   return true;
+}
+
+void EventLoop::take_arrival_time(const msghdr& message) {
+  const cmsghdr* header = CMSG_FIRSTHDR(&message);
+  if (header == nullptr) return;
+  timespec on_wall_clock{};
+  std::memcpy(&on_wall_clock, CMSG_DATA(header), sizeof on_wall_clock);
+  time_.set_event_time(to_nanos(on_wall_clock) - wall_clock_offset_);
 }
 
 void EventLoop::align_wall_clock() {

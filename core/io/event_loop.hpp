@@ -1,6 +1,7 @@
 #pragma once
 
 #include <sys/epoll.h>
+#include <sys/socket.h>
 
 #include <array>
 #include <cstdint>
@@ -10,6 +11,11 @@
 #include "core/io/timer_queue.hpp"
 
 namespace loadline {
+
+/// Room for the control message that SO_TIMESTAMPNS asks for.
+struct alignas(cmsghdr) TimestampSpace {
+  std::array<char, CMSG_SPACE(sizeof(timespec))> bytes;
+};
 
 /// One thread's epoll set and timers. The owner drives it one event at a time, so that it can send
 /// what is due between any two events.
@@ -54,10 +60,8 @@ class EventLoop {
   /// that waits unread is not called late.
   [[nodiscard]] Nanos fetched_until() const { return fetched_until_; }
 
-  /// Converts a kernel receive timestamp, which is on the wall clock.
-  [[nodiscard]] Nanos from_wall_clock(const timespec& stamp) const {
-    return to_nanos(stamp) - wall_clock_offset_;
-  }
+  /// Makes the kernel's receive timestamp, if the message has one, the event's time.
+  void take_arrival_time(const msghdr& message);
 
  private:
   int fetch(Nanos timeout);

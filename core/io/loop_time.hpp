@@ -55,8 +55,10 @@ struct SendStamp {
   Nanos sent = 0;                 ///< It went to the kernel on an open connection.
   Nanos stalled = 0;              ///< LoopTime::stalled() at `attempted`.
   const void* carrier = nullptr;  ///< The connection that has yet to send it.
+  bool is_set = false;            ///< Later writes of the same operation leave it alone.
 
   void mark_attempted(const LoopTime& time) {
+    is_set = true;
     attempted = sent = time.now();
     stalled = time.stalled();
   }

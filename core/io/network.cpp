@@ -2,7 +2,16 @@
 
 #include <cerrno>
 
+#include "core/io/datagram_connection.hpp"
+#include "core/io/stream_connection.hpp"
+
 namespace loadline {
+
+std::unique_ptr<Connection> Network::connect(const Server& server,
+                                             const ll_connection_options& options) {
+  if (options.datagrams) return std::make_unique<DatagramConnection>(*this, server, options);
+  return std::make_unique<StreamConnection>(*this, server, options);
+}
 
 void Network::note_error(int error) {
   if (error == EMFILE || error == ENFILE) {

@@ -1,17 +1,30 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include "core/io/address.hpp"
 #include "core/io/event_loop.hpp"
+#include "loadline/plugin.h"
+
+struct ll_connection {};
 
 namespace loadline {
 
-/// Something that holds writes back until the event that made them is handled.
-class Sender : public EventLoop::Handler {
+/// A way to one server. See ll_host for the contract.
+class Connection : public ll_connection, public EventLoop::Handler {
  public:
+  /// Holds the bytes back until the event that made them is handled. `stamp` may be null.
+  virtual void write(std::string_view bytes, SendStamp* stamp) = 0;
   virtual void flush() = 0;
+  virtual void close(bool broken) = 0;
+  /// Datagrams that this machine has dropped since the last call, for want of buffer space.
+  virtual std::uint64_t take_receive_drops() { return 0; }
+
+  bool has_served = false;  ///< An operation has succeeded on it since it last connected.
 };
 
 /// What the connections of one worker share.
@@ -27,17 +40,22 @@ struct Network {
     unflushed.clear();
   }
 
+  /// `server` and this network outlive the connection.
+  std::unique_ptr<Connection> connect(const Server& server, const ll_connection_options& options);
+
   /// Notes an errno if it means that this machine, not the server, ran out of something.
   void note_error(int error);
 
   EventLoop& loop;
   std::vector<char> read_buffer = std::vector<char>(std::size_t{64} * 1024);
-  std::vector<Sender*> unflushed;
+  std::vector<char> datagram_buffers;  ///< Empty until a connection needs them.
+  std::string decrypted;
+  std::vector<Connection*> unflushed;
   std::size_t connecting = 0;  ///< Connects under way.
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;
   /// The connection whose bytes, read at LoopTime::now(), the plugin is being handed.
-  const Sender* delivering = nullptr;
+  Connection* delivering = nullptr;
   std::string shortage;  ///< What ran out, and what to do about it.
 };
 

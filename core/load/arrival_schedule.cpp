@@ -1,12 +1,18 @@
 #include "core/load/arrival_schedule.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace loadline {
 
 ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::uint64_t seed,
-                                 Nanos start)
-    : gaps_(load.gaps), random_(seed), next_(start) {
+                                 Nanos start, OwnArrivals own)
+    : gaps_(load.gaps), random_(seed), own_(std::move(own)), start_(start), next_(start) {
+  if (own_.next) {
+    nanos_per_unit_ = own_.rate / load.rate.value_or(own_.rate);
+    move_to_own_arrival();
+    return;
+  }
   // Even gaps interleave only if the workers' rates are equal.
   const bool is_even = gaps_.quantile(0) == gaps_.quantile(1);
   const double part = is_even ? 1.0 / share.count
@@ -15,7 +21,7 @@ ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::u
   const double rate = load.rate.value_or(1) * part;
   constexpr double kMostDropDrawsPerSecond = 500'000;
   drop_stride_ = 1 + static_cast<std::uint64_t>(rate / kMostDropDrawsPerSecond);
-  nanos_per_gap_unit_ = kSecond / rate / gaps_.mean();
+  nanos_per_unit_ = kSecond / rate / gaps_.mean();
   if (is_even) {
     move_by(kSecond / rate * (share.index + 0.5) / share.count);
   } else {
@@ -24,7 +30,20 @@ ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::u
 }
 
 void ArrivalSchedule::advance(std::uint64_t arrivals) {
-  move_by(gaps_.quantile(random_.share()) * nanos_per_gap_unit_ * static_cast<double>(arrivals));
+  if (own_.next) {
+    move_to_own_arrival();
+    return;
+  }
+  move_by(gaps_.quantile(random_.share()) * nanos_per_unit_ * static_cast<double>(arrivals));
+}
+
+void ArrivalSchedule::move_to_own_arrival() {
+  Nanos time = 0;
+  const bool has_more = own_.next(time);
+  const double offset = static_cast<double>(time) * nanos_per_unit_;
+  next_ =
+      std::max(next_, start_ + static_cast<Nanos>(std::min<double>(offset, 4 * kLongestDuration)));
+  if (!has_more) end_ = std::exchange(next_, kNever);
 }
 
 void ArrivalSchedule::move_by(double nanos) {

@@ -1,19 +1,29 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "core/load/trial_plan.hpp"
 #include "loadline/sdk/random.hpp"
 
 namespace loadline {
 
+/// A plugin's own times for one worker's arrivals.
+struct OwnArrivals {
+  double rate = 0;
+  std::function<bool(Nanos& time)> next;  ///< As ll_plugin::next_arrival; empty if it has none.
+};
+
 /// One worker's open-loop arrivals. Only the next one is drawn, so a backlog takes no memory.
 class ArrivalSchedule {
  public:
   /// `load` has a rate, and outlives the schedule.
-  ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::uint64_t seed, Nanos start);
+  ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::uint64_t seed, Nanos start,
+                  OwnArrivals own = {});
 
   [[nodiscard]] Nanos next() const { return next_; }
+  /// When a plugin's arrivals ran out, or kNever.
+  [[nodiscard]] Nanos end() const { return end_; }
   /// Moves past `arrivals` with a single draw.
   void advance(std::uint64_t arrivals = 1);
   /// How many arrivals to drop at a time, so that counting them is cheap at any rate.
@@ -21,12 +31,16 @@ class ArrivalSchedule {
 
  private:
   void move_by(double nanos);
+  void move_to_own_arrival();
 
   const Distribution& gaps_;
   sdk::Random random_;
-  double nanos_per_gap_unit_;
-  std::uint64_t drop_stride_;
+  OwnArrivals own_;
+  double nanos_per_unit_ = 1;  ///< Of a gap, or of the plugin's time.
+  std::uint64_t drop_stride_ = 1;
+  Nanos start_;
   Nanos next_;
+  Nanos end_ = kNever;
   double fraction_ = 0;  ///< Of a nanosecond: rounding each gap would bend the rate.
 };
 

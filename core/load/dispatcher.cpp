@@ -39,9 +39,9 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
   }
 }
 
-void Dispatcher::begin(Nanos start, Nanos end) {
+void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
   end_ = end;
-  if (plan_.load.rate) schedule_.emplace(plan_.load, share_, random_.bits(), start);
+  if (plan_.load.rate) schedule_.emplace(plan_.load, share_, random_.bits(), start, std::move(own));
   Nanos free_since = start - std::ssize(activities_);
   for (Activity& activity : activities_) {
     activity.ready = start;
@@ -84,10 +84,10 @@ Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
   }
   if (next_due() > now) return nullptr;
   activity.due = schedule.next();
+  recorder_.count_arrivals(activity.due, 1);
   activity.ready = std::max(activity.ready, activity.due);
   activity.ideal_start = ideal_start();
   activity.dropped_work_seen = dropped_work_;
-  schedule.advance();
   return &activity;
 }
 
@@ -125,12 +125,14 @@ void Dispatcher::record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uin
   sample.kind = static_cast<std::uint32_t>(unsent_kinds_.pick(random_));
   sample.outcome = Outcome::kUnsent;
   sample.counted = recorder_.schedule(sample.kind, due, times);
-  sample.generator_fault = ideal_wait < wait / 2;
+  sample.cut_off = wait < plan_.load.timeout;
+  sample.generator_fault = !sample.cut_off && ideal_wait < wait / 2;
   sample.waited_for_client = ideal_wait > 0;
   sample.times = times;
   sample.due = due;
   sample.latency = wait;
   sample.net_latency = std::clamp<Nanos>(ideal_wait, 0, wait);
+  recorder_.count_arrivals(due, times);
   recorder_.record(sample);
 }
 

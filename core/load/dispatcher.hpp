@@ -21,7 +21,7 @@ class Dispatcher {
              Worker* worker);
 
   /// Arrivals come due in [start, end).
-  void begin(Nanos start, Nanos end);
+  void begin(Nanos start, Nanos end, OwnArrivals own = {});
   void end_at(Nanos end) { end_ = end; }
 
   /// When take() will next give an activity, unless one is released first; or kNever.
@@ -30,8 +30,13 @@ class Dispatcher {
     const Nanos due = schedule_ ? schedule_->next() : free_.top().time;
     return due < end_ ? due : kNever;
   }
-  /// The next activity to start, if one is due.
+  /// The next activity to start, if one is due. Call draw_next() once it has started.
   Activity* take(Nanos now);
+  void draw_next() {
+    if (schedule_) schedule_->advance();
+  }
+  /// When a plugin's own arrivals ran out, or kNever.
+  [[nodiscard]] Nanos arrivals_end() const { return schedule_ ? schedule_->end() : kNever; }
   void release(Activity& activity, Nanos now);
 
   /// Whether something that is due before the end has yet to start.

@@ -24,8 +24,7 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   operation.ready = leads ? activity->ready : due;
   operation.ideal_start = leads ? activity->ideal_start : due;
   operation.think_time = leads ? activity->think_time : 0;
-  operation.stamp.carrier = nullptr;
-  operation.stamp.mark_attempted(time_);
+  operation.stamp = {.attempted = time_.now(), .sent = time_.now(), .stalled = time_.stalled()};
   set_timeout(operation, timeout_);
   return operation;
 }
@@ -33,6 +32,15 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
 void Operations::set_timeout(Operation& operation, Nanos timeout) {
   operation.timeout = timeout;
   next_expiry_ = std::min(next_expiry_, operation.deadline());
+}
+
+void Operations::record_part(const Operation& operation, std::uint32_t server, bool ok) {
+  if (!operation.counted) return;
+  if (operation.state != Operation::State::kOpen || time_.event_time() > operation.deadline()) {
+    recorder_.record_part(server, Outcome::kTimeout, operation.timeout);
+  } else {
+    recorder_.record_part(server, ok ? Outcome::kOk : Outcome::kError, time_.now() - operation.due);
+  }
 }
 
 void Operations::finish(Operation& operation, const char* error) {
@@ -76,19 +84,24 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
   sample.net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst);
   if (outcome == Outcome::kError) sample.cause = error;
+  bool is_excused = false;
   if (outcome == Outcome::kTimeout) {
     const bool ran_out = server_time >= operation.timeout;
+    is_excused = excuses_ > 0;
+    if (is_excused) --excuses_;
     sample.latency = std::min(sample.latency, operation.timeout);
     sample.service_time =
         ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
     sample.net_latency = ran_out ? sample.latency : std::min(sample.net_latency, sample.latency);
-    sample.generator_fault = sample.net_latency < sample.latency / 2;
+    if (is_excused) sample.net_latency = 0;
+    sample.cut_off = sample.latency < operation.timeout;
+    sample.generator_fault = !sample.cut_off && sample.net_latency < sample.latency / 2;
   }
   recorder_.record(sample);
 
   operation.state = Operation::State::kRecorded;
   if (operation.activity != nullptr && operation.activity->due <= operation.due) {
-    operation.activity->behind = attempted - operation.ideal_start + sample.read_lag;
+    operation.activity->behind = now - operation.ideal_start - (is_excused ? 0 : server_time);
   }
 }
 

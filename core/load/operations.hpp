@@ -40,6 +40,7 @@ class Operations {
 
   Operation& begin(std::uint32_t client, Activity* activity, std::uint32_t kind, Nanos due);
   void set_timeout(Operation& operation, Nanos timeout);
+  void record_part(const Operation& operation, std::uint32_t server, bool ok);
   /// `error` is null for success. The operation is free for reuse afterwards.
   void finish(Operation& operation, const char* error);
 
@@ -47,6 +48,8 @@ class Operations {
   [[nodiscard]] Nanos next_expiry() const { return next_expiry_; }
   /// Records the timeouts that ran out by `time`, and tells of each.
   void expire(Nanos time, const std::function<void(Operation&)>& on_expired);
+  /// So many of the coming timeouts are replies that this machine dropped.
+  void excuse_timeouts(std::uint64_t count) { excuses_ += count; }
   /// Records what is still open as timed out, at its age.
   void abandon_all();
 
@@ -62,6 +65,7 @@ class Operations {
   std::deque<Operation> pool_;  ///< Grows to the most that were ever in flight.
   std::vector<Operation*> free_;
   Nanos next_expiry_ = kNever;
+  std::uint64_t excuses_ = 0;
 };
 
 }  // namespace loadline

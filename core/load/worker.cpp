@@ -28,6 +28,7 @@ Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& statu
       dispatcher_(trial.plan, share, trial.workload.figures(), recorder_, this),
       operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
   recorder_.account().index = share.index;
+  if (trial.servers.size() > 1) recorder_.measurements().servers.resize(trial.servers.size());
   for (const Server& server : trial.servers) server_names_.push_back(server.name.c_str());
 }
 
@@ -42,6 +43,7 @@ Measurements Worker::run() {
   create_clients();
   wait_for_start();
   if (!stopping_) offer_load();
+  count_receive_drops();
   operations_.abandon_all();
   dispatcher_.drop_backlog(loop_.time().now());
   account_for_window();
@@ -67,7 +69,8 @@ void Worker::create_clients() {
       .servers = server_names_.data(),
       .seed = derive_seed(load.seed, plan.number, Stream::kWorker, share_.index),
       .timeout = load.timeout,
-      .preparing = plan.prepare_steps.has_value()};
+      .preparing = plan.prepare_steps.has_value(),
+      .own_arrivals = has_own_arrivals()};
   plugin_state_ = plugin_.worker_create(trial_.workload.state(), this, &info);
   if (plugin_state_ == nullptr) abort("it could not create a worker");
 
@@ -101,13 +104,19 @@ void Worker::offer_load() {
   const Nanos start = trial_.control.start;
   window_start_ = start + load.warmup;
   window_end_ = trial_.plan.prepare_steps ? kNever : window_start_ + load.duration;
-  load_end_ = window_end_ + load.cooldown;
-  // The last arrival may wait a timeout for a client; what is sent by then gets a moment more.
-  give_up_at_ = load_end_ + load.timeout + std::min(load.timeout, 100 * kMillisecond);
-  recorder_.set_window(window_start_, window_end_);
-  dispatcher_.begin(start, load_end_);
+  end_load_at(window_end_ + load.cooldown);
+  OwnArrivals own{trial_.workload.traits().own_rate, {}};
+  if (has_own_arrivals()) {
+    own.next = [this](Nanos& time) { return plugin_.next_arrival(plugin_state_, &time); };
+  }
+  dispatcher_.begin(start, load_end_, std::move(own));
   next_housekeeping_ = 0;
   while (!is_done()) turn(kNever);
+}
+
+bool Worker::has_own_arrivals() const {
+  return trial_.plan.load.rate && trial_.workload.traits().own_rate > 0 &&
+         plugin_.next_arrival != nullptr;
 }
 
 bool Worker::is_done() const {
@@ -131,6 +140,7 @@ void Worker::turn(Nanos wake_by) {
   } while (loop_.handle_next_event() || loop_.fire_next_timer());
 
   if (operations_.next_expiry() <= loop_.fetched_until()) {
+    count_receive_drops();
     loop_.time().set_event_time(loop_.refresh());
     operations_.expire(loop_.fetched_until(), [&](Operation& operation) {
       if (plugin_.operation_expired == nullptr) return;
@@ -148,11 +158,13 @@ void Worker::start_due_activities() {
     time.set_event_time(time.now());
     const ll_activity_info info{sizeof info, activity->due, activity->step};
     plugin_.activity_start(clients_[activity->client].plugin_state, activity, &info);
+    dispatcher_.draw_next();
   }
 }
 
 void Worker::keep_house() {
   if (const Nanos stop = trial_.control.stop; stop != kNever && !stopping_) follow_stop(stop);
+  if (dispatcher_.arrivals_end() < load_end_) end_load_at(dispatcher_.arrivals_end());
   const Nanos now = loop_.time().now();
   if (now >= (phase_ == Phase::kBeforeWindow ? window_start_ : window_end_)) account_for_window();
   next_housekeeping_ = now + kHousekeepingInterval;
@@ -170,11 +182,27 @@ void Worker::keep_house() {
 void Worker::follow_stop(Nanos stop) {
   stopping_ = true;
   // A worker that learns of the stop late has already counted what was due until now.
-  load_end_ = std::min(load_end_, std::max(stop, loop_.time().now()));
+  stop = std::max(stop, loop_.time().now());
+  end_load_at(stop);
+  give_up_at_ = std::min(give_up_at_, stop + kDrainAfterStop);
+}
+
+void Worker::end_load_at(Nanos time) {
+  const Nanos timeout = trial_.plan.load.timeout;
+  load_end_ = std::min(load_end_, time);
   window_end_ = std::min(window_end_, load_end_);
-  give_up_at_ = std::min(give_up_at_, load_end_ + kDrainAfterStop);
+  // The last arrival may wait a timeout for a client; what is sent by then gets a moment more.
+  give_up_at_ = std::min(give_up_at_, load_end_ + timeout + std::min(timeout, 100 * kMillisecond));
   recorder_.set_window(window_start_, window_end_);
   dispatcher_.end_at(load_end_);
+}
+
+void Worker::count_receive_drops() {
+  for (Connection* connection : lossy_connections_) {
+    const std::uint64_t drops = connection->take_receive_drops();
+    recorder_.measurements().receive_drops += drops;
+    operations_.excuse_timeouts(drops);
+  }
 }
 
 /// Called at both edges of the window: the first call subtracts the running totals, the second
@@ -205,7 +233,10 @@ bool Worker::is_hopeless() const {
 }
 
 Connection& Worker::add_connection(const ll_connection_options& options) {
-  return connections_.emplace_back(network_, trial_.servers[options.server].address, options);
+  Connection& connection =
+      *connections_.emplace_back(network_.connect(trial_.servers[options.server], options));
+  if (options.datagrams) lossy_connections_.push_back(&connection);
+  return connection;
 }
 
 Timer& Worker::add_timer(Timer::Callback callback, void* user) {
@@ -219,7 +250,13 @@ void Worker::finish_operation(Operation& operation, const char* error) {
   }
   // Bytes that a connection is delivering have just been timed.
   if (network_.delivering == nullptr) loop_.refresh();
+  if (network_.delivering != nullptr && error == nullptr) network_.delivering->has_served = true;
   operations_.finish(operation, error);
+}
+
+void Worker::finish_part(Operation& operation, std::uint32_t server, bool ok) {
+  if (network_.delivering == nullptr) loop_.refresh();
+  operations_.record_part(operation, server, ok);
 }
 
 void Worker::finish_activity(Activity& activity) {

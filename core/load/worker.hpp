@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/io/connection.hpp"
 #include "core/io/foreign_watches.hpp"
+#include "core/io/network.hpp"
 #include "core/load/dispatcher.hpp"
 #include "core/load/operations.hpp"
 #include "core/load/trial_control.hpp"
@@ -50,6 +50,7 @@ class Worker : public ll_worker {
   Connection& add_connection(const ll_connection_options& options);
   Timer& add_timer(Timer::Callback callback, void* user);
   void finish_operation(Operation& operation, const char* error);
+  void finish_part(Operation& operation, std::uint32_t server, bool ok);
   void finish_activity(Activity& activity);
   void abort(const std::string& reason);
 
@@ -61,7 +62,10 @@ class Worker : public ll_worker {
   void turn(Nanos wake_by);
   void start_due_activities();
   void keep_house();
+  void count_receive_drops();
   void follow_stop(Nanos stop);
+  void end_load_at(Nanos time);
+  [[nodiscard]] bool has_own_arrivals() const;
   void account_for_window();
   [[nodiscard]] bool is_hopeless() const;
 
@@ -75,7 +79,8 @@ class Worker : public ll_worker {
   ForeignWatches watches_{loop_};
   Dispatcher dispatcher_;
   Operations operations_;
-  std::deque<Connection> connections_;
+  std::vector<std::unique_ptr<Connection>> connections_;
+  std::vector<Connection*> lossy_connections_;
   std::deque<Timer> timers_;
   std::vector<const char*> server_names_;
   void* plugin_state_ = nullptr;

@@ -8,6 +8,7 @@ const ll_host& host_table() {
     host.size = sizeof host;
     host.interface_version = LL_INTERFACE_VERSION;
     add_setup_calls(host);
+    add_text_calls(host);
     add_inspection_calls(host);
     add_worker_calls(host);
     return host;

@@ -1,18 +1,35 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
+
+#include "core/io/question.hpp"
 
 struct ll_inspection {};
 
 namespace loadline {
 
+/// Something that a server says of itself.
+struct ServerFigure {
+  std::uint32_t server = 0;
+  std::string group;
+  std::string name;
+  double value = 0;
+};
+
 /// What a plugin is shown between trials, and what it finds.
 struct Inspection : ll_inspection {
+  explicit Inspection(std::span<const Server> all) : servers(all) {}
+
+  std::span<const Server> servers;
   std::span<const std::uint64_t> counters;  ///< Of the trial that has just ended.
+  Answer last_answer;
   std::vector<std::string> warnings;
+  std::optional<std::string> refusal;
+  std::vector<ServerFigure> figures;
 };
 
 }  // namespace loadline

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/io/tls.hpp"
 #include "core/load/distribution.hpp"
 #include "core/spec/node.hpp"
 #include "core/stats/figures.hpp"
@@ -24,6 +25,8 @@ struct Traits {
   bool prepare_before_load = false;
   std::uint64_t prepare_steps = 0;
   std::string arrival_name = "req";
+  double own_rate = 0;
+  bool streams_optional = false;
 };
 
 /// Collects what a plugin declares and complains of during workload_create.
@@ -33,10 +36,12 @@ struct Setup : ll_setup {
   Figures figures;
   Traits traits;
   std::vector<std::string> warnings;
-  std::optional<std::string> fault;  ///< The first one.
+  std::vector<std::string> set_aside;  ///< Paths of options.
+  std::optional<std::string> fault;    ///< The first one.
   // Lent to the plugin, so they stay in place.
   std::deque<Distribution> distributions;
   std::deque<std::string> paths;
+  std::deque<TlsContext> tls_contexts;
 };
 
 }  // namespace loadline

@@ -5,6 +5,7 @@
 #include "core/plugin/host_table.hpp"
 #include "core/plugin/setup.hpp"
 #include "core/spec/distribution_reader.hpp"
+#include "core/spec/tls_reader.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {
@@ -53,6 +54,12 @@ void add_node_calls(ll_host& host) {
   host.reject = [](ll_setup* setup, const ll_node* node, const char* message) {
     note_fault(setup, node_or_options(setup, node).describe(message));
   };
+  host.set_aside = [](ll_setup* setup, const ll_node* node, const char* reason) {
+    if (node == nullptr) return;
+    own(setup).set_aside.push_back(own(node).path);
+    if (is_default(own(node))) return;
+    own(setup).warnings.push_back(own(node).describe(std::string("not used: ") + reason));
+  };
   host.warn = [](ll_setup* setup, const ll_node* node, const char* message) {
     own(setup).warnings.push_back(node_or_options(setup, node).describe(message));
   };
@@ -98,6 +105,13 @@ void add_read_calls(ll_host& host) {
       return &own(setup).distributions.emplace_back(read_distribution(each, unit));
     });
   };
+  host.read_tls = [](ll_setup* setup, const ll_node* node, const ll_tls** tls) {
+    return guarded(setup, node, [&](const Node& each) {
+      std::optional<TlsContext> context = read_tls(each);
+      *tls = context ? &own(setup).tls_contexts.emplace_back(std::move(*context)) : nullptr;
+      return true;
+    });
+  };
   host.allow_keys = [](ll_setup* setup, const ll_node* node, const char* const* names) {
     return guarded(setup, node, [&](const Node& each) {
       allow_keys(each, names_until_null(names));
@@ -129,7 +143,9 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
       .prepare_activities_per_client = unless_zero(given.prepare_activities_per_client, 1),
       .prepare_before_load = given.prepare_before_load,
       .prepare_steps = given.prepare_steps,
-      .arrival_name = given.arrival_name != nullptr ? given.arrival_name : "req"};
+      .arrival_name = given.arrival_name != nullptr ? given.arrival_name : "req",
+      .own_rate = given.own_rate > 0 ? given.own_rate : 0,
+      .streams_optional = given.streams_optional};
 }
 
 }  // namespace

@@ -38,9 +38,13 @@ void add_recording_calls(ll_host& host) {
         own(operation), std::clamp<Nanos>(timeout, 1, kLongestDuration));
   };
   host.operation_sent = [](ll_operation* operation) {
+    if (own(operation).stamp.is_set) return;
     EventLoop& loop = own(operation).worker->loop();
     loop.refresh();
     own(operation).stamp.mark_attempted(loop.time());
+  };
+  host.operation_part_done = [](ll_operation* operation, std::uint32_t server, bool ok) {
+    own(operation).worker->finish_part(own(operation), server, ok);
   };
   host.operation_finish = [](ll_operation* operation, const char* error) {
     own(operation).worker->finish_operation(own(operation), error);
@@ -91,6 +95,10 @@ void add_io_calls(ll_host& host) {
 void add_worker_calls(ll_host& host) {
   host.event_time = [](ll_worker* worker) { return own(worker).loop().time().event_time(); };
   host.abort_trial = [](ll_worker* worker, const char* reason) { own(worker).abort(reason); };
+  host.reject_input = [](ll_worker* worker, const char* reason) {
+    own(worker).recorder().measurements().has_bad_input = true;
+    own(worker).abort(reason);
+  };
   add_recording_calls(host);
   add_io_calls(host);
 }

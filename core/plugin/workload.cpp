@@ -2,12 +2,23 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {
+namespace {
+
+void remove_paths(Node& node, const std::vector<std::string>& paths) {
+  std::erase_if(node.children, [&](const Node& child) {
+    return std::ranges::find(paths, child.path) != paths.end();
+  });
+  for (Node& child : node.children) remove_paths(child, paths);
+}
+
+}  // namespace
 
 Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_count)
     : library_(std::move(library)) {
@@ -17,6 +28,7 @@ Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_co
   setup_.traits.descriptors_per_client = server_count;
   state_ = plugin().workload_create(&setup_, &options);
   setup_.options = nullptr;
+  remove_paths(options, setup_.set_aside);
   if (state_ != nullptr && !setup_.fault && !figures().operations.empty()) return;
 
   if (state_ != nullptr) plugin().workload_destroy(state_);

@@ -33,12 +33,12 @@ std::string_view name_of(Peak::Outcome outcome) {
 }
 
 bool PeakSearch::Standing::is_undecided() const {
-  if (trials() == 1) return too_close;
+  if (trials() == 1) return was_ever_close;
   return trials() == 2 && passes == 1;  // a later tie counts as a miss
 }
 
 bool PeakSearch::Standing::is_settled_miss() const {
-  return trials() - 2 * passes >= 2 || trials() >= kMostTrialsOfAMiss;
+  return trials() - 2 * passes >= (was_ever_close ? 3 : 2) || trials() >= kMostTrialsOfAMiss;
 }
 
 void PeakSearch::record(const SearchStep& step, const Observation& observation) {
@@ -46,7 +46,7 @@ void PeakSearch::record(const SearchStep& step, const Observation& observation) 
   const bool passed = observation.verdict == Verdict::kPass;
   ++(passed ? standing.passes
             : (observation.verdict == Verdict::kFail ? standing.fails : standing.invalid));
-  standing.too_close = observation.too_close;
+  standing.was_ever_close = standing.was_ever_close || observation.too_close;
   standing.overloaded = observation.overloaded;
   history_.emplace_back(step.load, observation);
   confirmed_.reset();

@@ -65,14 +65,14 @@ class PeakSearch {
     int passes = 0;
     int fails = 0;
     int invalid = 0;
-    bool too_close = false;
+    bool was_ever_close = false;
     bool overloaded = false;
 
     [[nodiscard]] int trials() const { return passes + fails + invalid; }
     [[nodiscard]] bool is_pass() const { return 2 * passes > trials(); }
     [[nodiscard]] bool is_fail() const { return !is_pass() && fails > 0 && fails >= invalid; }
     [[nodiscard]] bool is_undecided() const;
-    /// It has missed twice more than it has passed, or has had its chances.
+    /// Its misses outnumber its passes by two, or three if it was close; or it has had its chances.
     [[nodiscard]] bool is_settled_miss() const;
   };
 

@@ -1,5 +1,6 @@
 #include "core/spec/load_reader.hpp"
 
+#include <fmt/core.h>
 #include <sched.h>
 
 #include <array>
@@ -45,19 +46,21 @@ double read_rate(const Node& node) {
 
 LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   const std::string clients = std::to_string(traits.default_clients);
+  const std::string rate_text = fmt::format("{}", traits.own_rate);
   const std::string seed = std::to_string(fresh_seed);
-  apply_options(load, std::to_array<ll_option>({{"rate", nullptr, ""},
-                                                {"arrivals", "poisson", ""},
-                                                {"think_time", "0s", ""},
-                                                {"clients", clients.c_str(), ""},
-                                                {"threads", "1", ""},
-                                                {"cpus", nullptr, ""},
-                                                {"warmup", "1s", ""},
-                                                {"duration", "10s", ""},
-                                                {"cooldown", "0s", ""},
-                                                {"timeout", "5s", ""},
-                                                {"spin", "true", ""},
-                                                {"seed", seed.c_str(), ""}}));
+  apply_options(load, std::to_array<ll_option>(
+                          {{"rate", traits.own_rate > 0 ? rate_text.c_str() : nullptr, ""},
+                           {"arrivals", "poisson", ""},
+                           {"think_time", "0s", ""},
+                           {"clients", clients.c_str(), ""},
+                           {"threads", "1", ""},
+                           {"cpus", nullptr, ""},
+                           {"warmup", "1s", ""},
+                           {"duration", "10s", ""},
+                           {"cooldown", "0s", ""},
+                           {"timeout", "5s", ""},
+                           {"spin", "true", ""},
+                           {"seed", seed.c_str(), ""}}));
   LoadPlan plan;
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
   plan.gaps = read_arrivals(load.require("arrivals"));

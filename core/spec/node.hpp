@@ -22,6 +22,7 @@ struct Node : ll_node {
   int line = 0;         ///< From 1; 0 when the source is no file.
   bool quoted = false;  ///< Text even if it looks like a number.
   bool secret = false;  ///< Built from a secret variable.
+  bool used = false;    ///< Of a variable: something refers to it.
 
   [[nodiscard]] bool is_text() const { return kind == LL_NODE_TEXT; }
   [[nodiscard]] bool is_list() const { return kind == LL_NODE_LIST; }

@@ -142,6 +142,7 @@ std::string format_number(double value) {
 std::string format_quantity(double value, ll_unit unit) {
   switch (unit) {
     case LL_UNIT_DURATION:
+      if (value == 0) return "0 s";
       return with_largest_suffix(
           value, std::to_array<Suffix>({{"ns", 1}, {"us", 1e3}, {"ms", 1e6}, {"s", 1e9}}));
     case LL_UNIT_SIZE:

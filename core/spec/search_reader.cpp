@@ -30,11 +30,13 @@ SearchPlan read_search(Node& search, bool is_open_loop) {
   plan.to = read_amount(search.require("to"));
   if (plan.to < plan.from) {
     const Node& to = search.require("to");
-    (to.source == "default" ? search.require("from") : to)
+    (is_default(to) ? search.require("from") : to)
         .reject("search.to (" + to.text + ") is below search.from. Raise it, or lower from.");
   }
   if (read_choice(search.require("strategy"), {"bisect", "steps"}) == 1) {
     plan.step = read_amount(search.require("step", by_rate ? "5000" : "10"));
+  } else if (const Node* step = search.find("step")) {
+    step->reject("bisection takes no step. Remove it, or set search.strategy to steps.");
   }
   plan.precision = read_quantity(search.require("precision"), LL_UNIT_SHARE);
   if (plan.precision < 1e-4) search.require("precision").reject("too fine. Write at least 0.01%.");

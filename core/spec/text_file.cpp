@@ -1,93 +1,86 @@
 #include "core/spec/text_file.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
-#include <array>
-#include <cerrno>
-#include <cstdint>
-#include <cstring>
-#include <fstream>
-#include <optional>
+#include <algorithm>
 
 #include "core/spec/input_error.hpp"
 
 namespace loadline {
 namespace {
 
-using namespace std::string_view_literals;
-
-std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string input(bytes);
-  std::string output(bytes.size() * 3, '\0');  // one byte gives at most three
-  char* from = input.data();
-  char* to = output.data();
-  std::size_t input_left = input.size();
-  std::size_t output_left = output.size();
-  iconv(converter, &from, &input_left, &to, &output_left);
-  iconv_close(converter);
-  if (input_left != 0) return std::nullopt;
-  output.resize(output.size() - output_left);
-  return output;
-}
-
-const char* marked_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
-  // Without a mark, UTF-16 shows in the zero half of its first character.
-  if (bytes.size() >= 2 && bytes[0] != '\0' && bytes[1] == '\0') return "UTF-16LE";
-  if (bytes.size() >= 2 && bytes[0] == '\0' && bytes[1] != '\0') return "UTF-16BE";
-  return nullptr;
-}
-
-std::string with_plain_line_ends(std::string_view text) {
-  std::string plain;
-  plain.reserve(text.size());
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (text[at] != '\r') {
-      plain += text[at];
-    } else if (text.substr(at + 1, 1) != "\n") {
-      plain += '\n';
-    }
-  }
-  return plain;
-}
+constexpr std::size_t kLongestLine = std::size_t{1} << 20U;
+constexpr std::string_view kNotText = "this is not a text file. Save it as UTF-8 text.";
 
 }  // namespace
 
-std::string decode_text(std::string_view bytes, std::string_view name) {
-  const char* marked = marked_encoding(bytes);
-  std::optional<std::string> decoded = to_utf8(bytes, marked != nullptr ? marked : "UTF-8");
-  if (!decoded && marked == nullptr) decoded = to_utf8(bytes, "WINDOWS-1252");
-  if (!decoded || decoded->find('\0') != std::string::npos) {
-    throw InputError(fmt::format("{}: this is not a text file. Save it as UTF-8 text.", name));
+TextReader::TextReader(const std::filesystem::path& path) : name_(path), source_(path) {
+  while (text_.size() < 4 && source_.append_to(text_)) {
   }
-  std::string_view text = *decoded;
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  while (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
-  if (text.ends_with('\x1A')) text.remove_suffix(1);  // the end-of-file mark of DOS tools
-  return with_plain_line_ends(text);
+  if (const char* encoding = wide_encoding_of(text_)) {
+    unconverted_.swap(text_);
+    if (!converter_.emplace(encoding).convert(unconverted_, text_)) reject(kNotText);
+  }
+}
+
+bool TextReader::read_more() {
+  text_.erase(0, std::exchange(text_used_, 0));
+  if (!converter_) return source_.append_to(text_);
+  const bool has_more = source_.append_to(unconverted_);
+  if (!converter_->convert(unconverted_, text_)) reject(kNotText);
+  return has_more;
+}
+
+std::optional<std::string_view> TextReader::read_line() {
+  ++line_number_;
+  for (bool has_more = true;; has_more = read_more()) {
+    const std::string_view rest = std::string_view(text_).substr(text_used_);
+    const std::size_t newline = rest.find('\n');
+    const std::size_t end = std::min(newline, rest.substr(0, newline).find('\r'));
+    // A last "\r" may be the first half of "\r\n".
+    if (has_more && newline == std::string_view::npos &&
+        (end >= rest.size() || end + 1 == rest.size())) {
+      if (rest.find('\0') != std::string_view::npos) reject(kNotText);
+      if (rest.size() > kLongestLine) reject("this line is over 1 MiB. Is it the right file?");
+      continue;
+    }
+    if (rest.empty()) return std::nullopt;
+    const std::string_view line = rest.substr(0, end);
+    text_used_ += std::min(rest.size(), line.size() + (newline == line.size() + 1 ? 2 : 1));
+    return cleaned(line);
+  }
+}
+
+std::string_view TextReader::cleaned(std::string_view line) {
+  if (line.ends_with('\x1A')) line.remove_suffix(1);  // the end-of-file mark of DOS tools
+  unsigned char unusual = 0;
+  for (const char byte : line) unusual |= static_cast<unsigned char>((byte - 1) | byte);
+  if (unusual < 0x80) return line;  // no zero, and all ASCII
+
+  if (line.find('\0') != std::string_view::npos) reject(kNotText);
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";  // on any line, if files were joined
+  while (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+  std::optional<std::string> repaired = repair_legacy_bytes(line);
+  if (!repaired) reject("this line is in an unknown code page. Save the file as UTF-8.");
+  repaired_ = std::move(*repaired);
+  return repaired_;
+}
+
+void TextReader::reject(std::string_view message) const {
+  throw InputError(
+      fmt::format("{}:{}: {}", name_, std::max<std::size_t>(line_number_, 1), message));
 }
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
-  std::ifstream file(path, std::ios::binary);
-  std::string bytes;
-  std::array<char, 16384> block{};
-  while (file && bytes.size() <= max_bytes) {
-    file.read(block.data(), block.size());
-    bytes.append(block.data(), static_cast<std::size_t>(file.gcount()));
-  }
-  if (bytes.size() > max_bytes) {
+  TextReader reader(path);
+  std::string text;
+  while (const std::optional<std::string_view> line = reader.read_line()) {
+    text.append(*line) += '\n';
+    if (text.size() <= max_bytes) continue;
     throw InputError(fmt::format("{}: the file is over the limit of {} KiB. Is it the right one?",
                                  path.string(), max_bytes / 1024));
   }
-  if (!file.eof()) {
-    throw InputError(fmt::format("{}: cannot read the file: {}. Check the path.", path.string(),
-                                 std::strerror(errno)));
-  }
-  return decode_text(bytes, path.string());
+  return text;
 }
 
 }  // namespace loadline

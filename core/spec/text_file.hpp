@@ -2,16 +2,40 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "core/spec/byte_source.hpp"
+#include "core/spec/encoding.hpp"
+
 namespace loadline {
 
-/// Turns a file's bytes into UTF-8 with "\n" line ends and no byte-order mark. Takes UTF-8, UTF-16
-/// and UTF-32; anything else is read as Windows-1252. Throws InputError, citing `name`.
-std::string decode_text(std::string_view bytes, std::string_view name);
+/// The one way in for text files that users write. It streams a file as lines of UTF-8, whatever
+/// its compression, encoding and line ends. Throws InputError.
+class TextReader {
+ public:
+  explicit TextReader(const std::filesystem::path& path);
 
-/// The one way in for text files that users write.
+  /// Without its end, and valid until the next call.
+  std::optional<std::string_view> read_line();
+
+ private:
+  bool read_more();
+  std::string_view cleaned(std::string_view line);
+  [[noreturn]] void reject(std::string_view message) const;
+
+  std::string name_;
+  ByteSource source_;
+  std::optional<Utf8Converter> converter_;
+  std::string unconverted_;
+  std::string text_;
+  std::size_t text_used_ = 0;
+  std::string repaired_;
+  std::size_t line_number_ = 0;
+};
+
+/// A whole file, with "\n" after every line.
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes);
 
 }  // namespace loadline

@@ -95,9 +95,8 @@ std::size_t read_choice(const Node& node, const std::vector<std::string>& names)
   return static_cast<std::size_t>(found - names.begin());
 }
 
-std::filesystem::path read_path(const Node& node) {
-  const std::filesystem::path path = read_text(node);
-  return node.line > 0 ? std::filesystem::path(node.source).parent_path() / path : path;
+std::filesystem::path path_from(const Node& place, const std::string& path) {
+  return (place.line > 0 ? std::filesystem::path(place.source).parent_path() : "") / path;
 }
 
 std::span<const Node> read_list(const Node& node) {
@@ -115,6 +114,11 @@ void allow_keys(const Node& node, const std::vector<std::string>& names) {
       child.reject(fmt::format("unknown key \"{}\". {}", child.key, suggest(child.key, names)));
     }
   }
+}
+
+bool is_default(const Node& node) {
+  return node.children.empty() ? node.source == "default" && node.line == 0
+                               : std::ranges::all_of(node.children, is_default);
 }
 
 void apply_options(Node& node, std::span<const ll_option> options) {

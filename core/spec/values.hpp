@@ -26,12 +26,18 @@ Nanos read_positive_duration(const Node& node);
 /// The index of the node's text in `names`.
 std::size_t read_choice(const Node& node, const std::vector<std::string>& names);
 /// A path in a file is relative to that file; one on the command line, to the current folder.
-std::filesystem::path read_path(const Node& node);
+std::filesystem::path path_from(const Node& place, const std::string& path);
+inline std::filesystem::path read_path(const Node& node) {
+  return path_from(node, read_text(node));
+}
 /// A list's entries. A lone value counts as a list of one, and no value as an empty list.
 std::span<const Node> read_list(const Node& node);
 
 /// Demands a map, or no value, with no keys but `names`.
 void allow_keys(const Node& node, const std::vector<std::string>& names);
+
+/// Whether all of it came from apply_options.
+bool is_default(const Node& node);
 
 /// Refuses keys that `options` does not declare, at each level that it does, and adds defaults.
 void apply_options(Node& node, std::span<const ll_option> options);

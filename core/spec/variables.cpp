@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 #include <utility>
 
@@ -11,6 +12,14 @@
 
 namespace loadline {
 namespace {
+
+bool may_use(const Node& service_part, const std::string& name) {
+  // Templates are not read here, so one may use anything.
+  return service_part.key == "files" ||
+         service_part.text.find("${" + name + "}") != std::string::npos ||
+         std::ranges::any_of(service_part.children,
+                             [&](const Node& child) { return may_use(child, name); });
+}
 
 class Expander {
  public:
@@ -50,6 +59,7 @@ class Expander {
       place.reject(fmt::format("${{{}}} is not defined. Add it under `vars`. {}", name,
                                suggest(name, names)));
     }
+    value->used = value->used || value != &place;
     if (expanded_.contains(name)) return *value;
     if (!expanding_.insert(name).second || expanding_.size() > kMaxSpecDepth) {
       place.reject(
@@ -109,6 +119,18 @@ void escape_placeholders(Node& node) {
   for (std::size_t at = 0; (at = node.text.find("${", at)) != std::string::npos; at += 3) {
     node.text.insert(at, 1, '$');
   }
+}
+
+std::vector<std::string> unused_variable_warnings(const Node& root) {
+  std::vector<std::string> warnings;
+  const Node* variables = root.find("vars");
+  const Node* services = root.find("services");
+  for (const Node& variable : variables != nullptr ? variables->children : std::vector<Node>()) {
+    if (variable.used || (services != nullptr && may_use(*services, variable.key))) continue;
+    warnings.push_back(
+        variable.describe(fmt::format("not used: nothing says ${{{}}}.", variable.key)));
+  }
+  return warnings;
 }
 
 void expand_variables(Node& root) {

@@ -23,4 +23,7 @@ void escape_placeholders(Node& node);
 /// later: only such whole values are replaced there.
 void expand_variables(Node& root);
 
+/// After expand_variables.
+std::vector<std::string> unused_variable_warnings(const Node& root);
+
 }  // namespace loadline

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/spec/quantity.hpp"
-#include "core/spec/words.hpp"
+#include "core/stats/trial_warnings.hpp"
+#include "core/stats/wording.hpp"
 
 namespace loadline {
 namespace {
@@ -21,17 +21,6 @@ constexpr double kSoleLimitOwnWait = 0.9;
 
 constexpr std::string_view kMoreGenerator =
     "Give it idle cores of its own (load.cpus), more load.threads, or more machines.";
-
-template <class Part, class Whole>
-double share_of(Part part, Whole whole) {
-  return whole > 0 ? static_cast<double>(part) / static_cast<double>(whole) : 0;
-}
-
-std::string percent(double share) { return format_quantity(share, LL_UNIT_SHARE); }
-std::string number(std::uint64_t count) { return format_number(static_cast<double>(count)); }
-std::string duration(Nanos time) {
-  return format_quantity(static_cast<double>(time), LL_UNIT_DURATION);
-}
 
 std::string figure(double value, ll_unit unit) {
   return std::isfinite(value) ? format_quantity(value, unit) : "beyond any limit, through errors";
@@ -51,11 +40,11 @@ std::optional<Saturation> saturation(const Measurements& measurements) {
     const double own = share_of(worker.own_wait, worker.own_wait + worker.other_wait);
     if (busy < kSaturatedBusy || own <= 0.5 || (worst && worst->is_sole_limit)) continue;
     const double on_core = share_of(worker.cpu_time, measurements.window);
-    worst = {
-        fmt::format("The generator ran out of CPU: worker {} had no time to spare, ran for {} "
-                    "of the window, and caused {} of its clients' waiting. {}",
-                    worker.index, percent(std::min(on_core, 1.0)), percent(own), kMoreGenerator),
-        own >= kSoleLimitOwnWait || on_core < kStarvedCpu};
+    worst = {fmt::format("The generator ran out of CPU: worker {} had no time to spare, ran for {} "
+                         "of the window, and caused {} of its clients' waiting. {}",
+                         worker.index, percent_text(std::min(on_core, 1.0)), percent_text(own),
+                         kMoreGenerator),
+             own >= kSoleLimitOwnWait || on_core < kStarvedCpu};
   }
   return worst;
 }
@@ -64,23 +53,51 @@ std::optional<std::string> absence(const Measurements& measurements) {
   for (const WorkerAccount& worker : measurements.workers) {
     if (share_of(worker.stalled, measurements.window) >= kTolerableStall) {
       return fmt::format("The generator stalled: worker {} did not run for {} of the window. {}",
-                         worker.index, duration(worker.stalled), kMoreGenerator);
+                         worker.index, time_text(worker.stalled), kMoreGenerator);
+    }
+    // Many short absences are no stall, and leave a worker that looks idle.
+    const double own_each = share_of(worker.own_wait, worker.requests);
+    if (own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
+        share_of(worker.busy, measurements.window) < kSaturatedBusy) {
+      return fmt::format(
+          "The generator was often off its core: worker {} delayed each request by {}. {}",
+          worker.index, time_text(own_each), kMoreGenerator);
     }
   }
+  if (measurements.cut_off > 0) {
+    return fmt::format("The trial was stopped while {} requests were still open.",
+                       count_text(measurements.cut_off));
+  }
   if (measurements.dropped_by_generator == 0) return std::nullopt;
+  if (measurements.receive_drops > 0) {
+    return fmt::format(
+        "The generator lost {} datagrams in its own receive buffer. Give it a larger one "
+        "(net.core.rmem_max sets the limit), or more load.threads.",
+        count_text(measurements.receive_drops));
+  }
   return fmt::format("The generator fell so far behind that it dropped {} requests. {}",
-                     number(measurements.dropped_by_generator), kMoreGenerator);
+                     count_text(measurements.dropped_by_generator), kMoreGenerator);
 }
 
+/// The ways in which a server can fail a closed loop while few requests show it.
 std::optional<std::string> outage(const Measurements& measurements) {
   const Counts counts = measurements.total_counts();
-  if (counts.ok == 0 && counts.failed() > measurements.dropped_by_generator) {
-    return "No request succeeded.";
-  }
+  const bool lost_connections = measurements.connections_lost + measurements.connects_failed > 0;
   for (const WorkerAccount& worker : measurements.workers) {
     if (share_of(worker.outage, measurements.window) >= kTolerableOutage) {
       return fmt::format("The server was out: for {} of the window, every request failed.",
-                         duration(worker.outage));
+                         time_text(worker.outage));
+    }
+    if (share_of(worker.silence, measurements.window) >= kTolerableStall) {
+      return fmt::format("The server stalled: for {} of the window, it answered nothing.",
+                         time_text(worker.silence));
+    }
+    const double failing = share_of(worker.failed_wait, worker.own_wait + worker.other_wait);
+    if (lost_connections &&
+        failing - share_of(counts.failed(), counts.scheduled) >= kTolerableStall) {
+      return fmt::format(
+          "The server shut clients out: they spent {} of their time on connections that failed.",
+          percent_text(failing));
     }
   }
   return std::nullopt;
@@ -93,55 +110,16 @@ std::string missed(const RuleResult& rule) {
   std::string reason =
       fmt::format("Missed {}: it was {}", rule.text, figure(rule.observed.value, rule.unit));
   if (rule.share_within_limit && rule.unit != LL_UNIT_SHARE) {
-    reason += fmt::format(", with {} within the limit", percent(rule.share_within_limit->value));
+    reason +=
+        fmt::format(", with {} within the limit", percent_text(rule.share_within_limit->value));
   }
   if (!rule.net_met) return reason + ".";
   return fmt::format("{}; but it was {} without the generator's own delay. {}", reason,
                      figure(rule.net_observed, rule.unit), kMoreGenerator);
 }
 
-std::vector<std::string> warnings_about(const Measurements& measurements,
-                                        const std::vector<RuleResult>& rules, Loop loop) {
-  std::vector<std::string> warnings;
-  const Counts counts = measurements.total_counts();
-  for (const RuleResult& rule : rules) {
-    if (rule.enough_samples || rule.samples == 0) continue;
-    warnings.push_back(
-        fmt::format("{} rests on {} samples, too few for that percentile. Raise load.duration.",
-                    rule.text, number(rule.samples)));
-  }
-  const double served = share_of(measurements.completed, counts.scheduled);
-  if (loop == Loop::kOpen && served < 0.95 && counts.scheduled >= 100) {
-    warnings.push_back(fmt::format(
-        "The rate was missed: {} of the offered load was served in time.", percent(served)));
-  }
-  const double waited = share_of(measurements.waited_for_client, counts.scheduled);
-  if (waited > 0.01 && counts.ok > 0) {
-    warnings.push_back(fmt::format(
-        "{} of the arrivals found every client busy, and their wait counts against the server. If "
-        "the server had room, raise load.clients.",
-        percent(waited)));
-  }
-  ErrorCauses causes;
-  for (const OperationMeasurements& operation : measurements.operations) {
-    causes.merge(operation.causes);
-  }
-  std::ranges::sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
-  causes.entries.resize(std::min<std::size_t>(causes.entries.size(), 3));
-  for (const ErrorCauses::Entry& entry : causes.entries) {
-    warnings.push_back(
-        fmt::format("{} failed with: {}", number(entry.count), printable(entry.cause, 160)));
-  }
-  if (measurements.connections_lost + measurements.connects_failed > 0) {
-    warnings.push_back(fmt::format("Connections lost: {}. Failed attempts to connect: {}.",
-                                   number(measurements.connections_lost),
-                                   number(measurements.connects_failed)));
-  }
-  return warnings;
-}
-
 void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
-              const Measurements& measurements, Loop loop) {
+              const Measurements& measurements, std::optional<double> rate) {
   bool all_met = true;
   bool server_missed = false;
   bool clearly_missed = false;
@@ -159,11 +137,12 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
 
   // In an open loop, latency rules see every delay in proportion. Elsewhere a late generator or an
   // absent server only makes fewer requests, and the rest may look fine.
-  const bool rules_see_all =
-      loop == Loop::kOpen && std::ranges::any_of(rules, &QosRule::limits_latency);
-  const std::optional<std::string> server_out = outage(measurements);
+  const bool rules_see_all = rate && std::ranges::any_of(rules, &QosRule::limits_latency);
+  const std::optional<std::string> server_out =
+      rate && !rules.empty() ? std::nullopt : outage(measurements);
   const bool set_the_pace = saturated && saturated->is_sole_limit;
   if (all_met && (rules_see_all || !(set_the_pace || absent || server_out))) {
+    judgement.verdict = Verdict::kPass;
     if (saturated) judgement.warnings.push_back("The server may carry more. " + saturated->finding);
     judgement.too_close = std::ranges::any_of(judgement.rules, &RuleResult::too_close);
     return;
@@ -182,21 +161,31 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
 
 }  // namespace
 
-Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements, Loop loop) {
+Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements,
+                std::optional<double> rate) {
   Judgement judgement;
   for (const QosRule& rule : rules) judgement.rules.push_back(evaluate(rule, measurements));
-  judgement.warnings = warnings_about(measurements, judgement.rules, loop);
-  const std::uint64_t scheduled = measurements.total_counts().scheduled;
-  judgement.overloaded = scheduled > 0 && share_of(measurements.completed, scheduled) < 0.8;
-  judgement.reasons = measurements.faults;
-  if (scheduled == 0 && judgement.reasons.empty()) {
-    judgement.reasons.emplace_back(
-        "No request was due in the window. Raise the load or load.duration.");
-  }
-  if (judgement.reasons.empty()) {
-    conclude(judgement, rules, measurements, loop);
+  judgement.warnings = warnings_about(measurements, judgement.rules, rate);
+  const Counts counts = measurements.total_counts();
+  judgement.overloaded = share_of(measurements.completed, counts.scheduled) < 0.8 &&
+                         (counts.scheduled > 0 || measurements.unanswered > 0);
+  // With nothing due, a closed loop's clients may all have been waiting since the warm-up.
+  const bool server_failed_all =
+      counts.scheduled > 0 ? counts.ok == 0 && counts.failed() > measurements.dropped_by_generator +
+                                                                     measurements.cut_off
+                           : !rate && measurements.unanswered > 0 && measurements.window > 0;
+  judgement.verdict = Verdict::kInvalid;
+  if (!measurements.faults.empty()) {
+    judgement.reasons = measurements.faults;
+  } else if (server_failed_all) {
+    judgement.verdict = Verdict::kFail;
+    judgement.reasons = {"No request succeeded."};
+  } else if (counts.scheduled == 0) {
+    judgement.reasons = {measurements.window > 0
+                             ? "No request was due in the window. Raise the load or load.duration."
+                             : "The trial ended before its window began."};
   } else {
-    judgement.verdict = Verdict::kInvalid;
+    conclude(judgement, rules, measurements, rate);
   }
   return judgement;
 }

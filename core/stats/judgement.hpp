@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,9 +18,8 @@ struct Judgement {
   bool overloaded = false;  ///< Much of the load went unserved, so a heavier one cannot pass.
 };
 
-enum class Loop : bool { kClosed, kOpen };
-
-/// Decides a trial, as docs/methodology.md sets out.
-Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements, Loop loop);
+/// Decides a trial, as docs/methodology.md sets out. `rate` is that of an open loop.
+Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements,
+                std::optional<double> rate);
 
 }  // namespace loadline

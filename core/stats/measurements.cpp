@@ -14,7 +14,7 @@ Nanos divide_up(Nanos amount, Nanos part) { return (amount + part - 1) / part; }
 
 template <class Items>
 void merge_each(Items& items, const Items& others) {
-  for (std::size_t index = 0; index < items.size(); ++index) items[index].merge(others[index]);
+  for (std::size_t index = 0; index < others.size(); ++index) items[index].merge(others[index]);
 }
 
 template <class Numbers>
@@ -77,9 +77,15 @@ void OperationMeasurements::merge(const OperationMeasurements& other) {
   causes.merge(other.causes);
 }
 
+void ServerMeasurements::merge(const ServerMeasurements& other) {
+  counts.merge(other.counts);
+  latency.merge(other.latency);
+}
+
 void TimelinePoint::merge(const TimelinePoint& other) {
   counts.merge(other.counts);
   completed += other.completed;
+  in_flight += other.in_flight;
   longest_send_lag = std::max(longest_send_lag, other.longest_send_lag);
   latency.merge(other.latency);
 }
@@ -116,6 +122,8 @@ void Measurements::merge(const Measurements& other) {
   merge_each(operations, other.operations);
   merge_each(metrics, other.metrics);
   add_each(counters, other.counters);
+  servers.resize(std::max(servers.size(), other.servers.size()));
+  merge_each(servers, other.servers);
   merge_each(timeline, other.timeline);
   send_lag.merge(other.send_lag);
   read_lag.merge(other.read_lag);
@@ -123,6 +131,11 @@ void Measurements::merge(const Measurements& other) {
   completed += other.completed;
   waited_for_client += other.waited_for_client;
   dropped_by_generator += other.dropped_by_generator;
+  timeout = std::max(timeout, other.timeout);
+  cut_off += other.cut_off;
+  arrivals += other.arrivals;
+  receive_drops += other.receive_drops;
+  has_bad_input = has_bad_input || other.has_bad_input;
   connections_lost += other.connections_lost;
   connects_failed += other.connects_failed;
   unanswered += other.unanswered;

@@ -76,9 +76,18 @@ struct OperationMeasurements {
   void merge(const OperationMeasurements& other);
 };
 
+/// One server's parts of the operations.
+struct ServerMeasurements {
+  Counts counts;
+  Histogram latency;
+
+  void merge(const ServerMeasurements& other);
+};
+
 struct TimelinePoint {
   Counts counts;                ///< Of the requests that were due in this interval.
   std::uint64_t completed = 0;  ///< Successes that ended in it.
+  Nanos in_flight = 0;  ///< Summed over requests; divided by the interval, the mean outstanding.
   Nanos longest_send_lag = 0;
   TimelineHistogram latency;
 
@@ -92,7 +101,10 @@ struct WorkerAccount {
   Nanos cpu_time = 0;
   Nanos busy = 0;  ///< Neither asleep nor spinning.
   Nanos stalled = 0;
-  Nanos outage = 0;  ///< While all of its requests failed.
+  Nanos outage = 0;   ///< While all of its requests failed.
+  Nanos silence = 0;  ///< Long waits during which none of its requests was answered.
+  std::uint64_t requests = 0;
+  double failed_wait = 0;  ///< The part of other_wait that ended in failure.
   /// What its clients waited for, summed over requests: this worker; the server or a think time.
   double own_wait = 0;
   double other_wait = 0;
@@ -103,9 +115,11 @@ struct Measurements {
 
   Nanos window;  ///< Shorter than planned if the trial was stopped.
   Nanos timeline_interval;
+  Nanos timeout = 0;
   std::vector<OperationMeasurements> operations;
   std::vector<Series> metrics;
   std::vector<std::uint64_t> counters;
+  std::vector<ServerMeasurements> servers;  ///< Empty unless there are several.
   std::vector<TimelinePoint> timeline;
   Histogram send_lag;
   Histogram read_lag;
@@ -113,11 +127,15 @@ struct Measurements {
   std::uint64_t completed = 0;          ///< Successes that ended in the window.
   std::uint64_t waited_for_client = 0;  ///< Arrivals that found every client busy.
   std::uint64_t dropped_by_generator =
-      0;  ///< Failures that an on-time generator would not have had.
+      0;                            ///< Failures that an on-time generator would not have had.
+  std::uint64_t cut_off = 0;        ///< Still open, and not yet late, when the trial was stopped.
+  std::uint64_t arrivals = 0;       ///< Of an open loop.
+  std::uint64_t receive_drops = 0;  ///< Datagrams that found our own buffer full.
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;
   std::uint64_t unanswered = 0;     ///< Also outside the window: the server may still hold them.
   std::vector<std::string> faults;  ///< The generator's; each makes the trial invalid.
+  bool has_bad_input = false;       ///< One of the faults lies in a user's file.
 
   void add_fault(const std::string& fault);
   void merge(const Measurements& other);

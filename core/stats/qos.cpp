@@ -12,6 +12,8 @@ using Subject = QosRule::Subject;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+constexpr double kFailureInLimits = 10;
+
 enum class View : bool { kWhole, kNet };
 
 const Series& series_of(const QosRule& rule, const QosRule::Member& member,
@@ -54,9 +56,15 @@ auto good_samples(const QosRule& rule, const Measurements& measurements, View vi
 }
 
 auto value_sums(const QosRule& rule, const Measurements& measurements, View view) {
+  // A failure is in the sums at the timeout. It must weigh well over the limit to count as a miss.
+  const double surcharge = std::max(0.0, kFailureInLimits * rule.members.front().limit -
+                                             static_cast<double>(measurements.timeout));
   return sum_batches(rule, measurements, [&](auto& /*member*/, auto& series, std::size_t index) {
     const Series::Batch& batch = series.batches[index];
-    return (view == View::kNet ? batch.net_sum : batch.sum) / ticks_per(rule.unit);
+    const auto failed =
+        static_cast<double>(batch.count - (view == View::kNet ? batch.net_ok : batch.ok));
+    return (view == View::kNet ? batch.net_sum : batch.sum) / ticks_per(rule.unit) +
+           failed * surcharge;
   });
 }
 

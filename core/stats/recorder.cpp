@@ -4,15 +4,30 @@
 #include <utility>
 
 namespace loadline {
+namespace {
+
+auto counter_for(Outcome outcome) {
+  return std::array{&Counts::ok, &Counts::errors, &Counts::timeouts, &Counts::unsent}.at(
+      static_cast<std::size_t>(outcome));
+}
+
+}  // namespace
 
 Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
                    Nanos timeout, std::uint64_t clients)
     : figures_(figures),
       measurements_(figures, rules, planned_window),
       batches_per_ns_(kBatches / static_cast<double>(planned_window)),
-      timeout_(timeout),
       outage_streak_(std::max<std::uint64_t>(clients, 2)) {
   measurements_.workers.emplace_back();
+  measurements_.timeout = timeout;
+  Nanos longest_limit = 0;
+  for (const QosRule& rule : rules) {
+    for (const QosRule::Member& member : rule.members) {
+      if (rule.limits_latency()) longest_limit = std::max(longest_limit, rule.threshold(member));
+    }
+  }
+  if (longest_limit > 0) shortest_silence_ = std::max(longest_limit, 100 * kMillisecond);
 }
 
 void Recorder::set_window(Nanos start, Nanos end) {
@@ -47,12 +62,16 @@ void Recorder::record(const Sample& sample) {
   } else {
     record_failure(sample);
   }
+  add_time_in_flight(sample.ended - sample.service_time, sample.ended);
   if (!sample.counted) return;
   if (sample.waited_for_client) measurements_.waited_for_client += sample.times;
   TimelinePoint& point = point_at(sample.due);
   if (sample.outcome != Outcome::kUnsent) {
     measurements_.send_lag.record(sample.send_lag);
     point.longest_send_lag = std::max(point.longest_send_lag, sample.send_lag);
+    ++account().requests;
+    if (sample.outcome != Outcome::kOk)
+      account().failed_wait += static_cast<double>(sample.other_wait);
     account().own_wait += static_cast<double>(sample.own_wait);
     account().other_wait += static_cast<double>(sample.other_wait);
   }
@@ -63,8 +82,8 @@ void Recorder::record(const Sample& sample) {
   batch.count += sample.times;
   if (sample.outcome == Outcome::kError) {
     // A quick refusal must not improve a percentile or a mean.
-    batch.sum += static_cast<double>(timeout_);
-    batch.net_sum += static_cast<double>(timeout_);
+    batch.sum += static_cast<double>(measurements_.timeout);
+    batch.net_sum += static_cast<double>(measurements_.timeout);
     return;
   }
   const auto times = static_cast<double>(static_cast<std::int64_t>(sample.times));
@@ -77,7 +96,7 @@ void Recorder::record(const Sample& sample) {
   if (sample.outcome != Outcome::kUnsent) operation.service_time.record(sample.service_time);
 
   const std::uint64_t ok = sample.outcome == Outcome::kOk ? 1 : 0;
-  const std::uint64_t net_ok = sample.generator_fault ? sample.times : ok;
+  const std::uint64_t net_ok = sample.generator_fault || sample.cut_off ? sample.times : ok;
   batch.ok += ok;
   batch.net_ok += net_ok;
   for (Series::Tally& tally : operation.latency.tallies) {
@@ -86,7 +105,32 @@ void Recorder::record(const Sample& sample) {
   }
 }
 
+void Recorder::add_time_in_flight(Nanos from, Nanos to) {
+  from = std::max(from, start_);
+  to = std::min(to, end_);
+  const std::vector<TimelinePoint>& timeline = measurements_.timeline;
+  while (from < to) {
+    TimelinePoint& point = point_at(from);
+    const Nanos point_end =
+        start_ + (&point - timeline.data() + 1) * measurements_.timeline_interval;
+    const Nanos until = &point == &timeline.back() ? to : std::min(to, point_end);
+    point.in_flight += until - std::exchange(from, until);
+  }
+}
+
+void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos latency) {
+  if (server >= measurements_.servers.size()) return;
+  ServerMeasurements& own = measurements_.servers[server];
+  ++own.counts.scheduled;
+  ++(own.counts.*counter_for(outcome));
+  if (outcome != Outcome::kError) own.latency.record(latency);
+}
+
 void Recorder::record_success(const Sample& sample) {
+  if (sample.service_time > shortest_silence_) [[unlikely]] {
+    note_silence(sample);
+  }
+  last_success_ = sample.ended;
   ++live_.ok;
   live_.latency_sum += static_cast<double>(sample.latency);
   if (streak_ != 0) [[unlikely]] {
@@ -108,25 +152,39 @@ void Recorder::record_success(const Sample& sample) {
 void Recorder::record_failure(const Sample& sample) {
   live_.failed += sample.times;
   if (sample.outcome == Outcome::kTimeout) ++measurements_.unanswered;
-  if (sample.outcome != Outcome::kUnsent && !sample.generator_fault) {
-    if (streak_++ == 0) streak_start_ = sample.ended - sample.service_time;
+  if (sample.outcome != Outcome::kUnsent && !sample.generator_fault && !sample.cut_off) {
+    if (streak_++ == 0) streak_start_ = std::max(sample.ended - sample.service_time, last_success_);
     streak_end_ = sample.ended;
   }
   if (!sample.counted) return;
   OperationMeasurements& operation = measurements_.operations[sample.kind];
-  std::uint64_t Counts::* const counter = sample.outcome == Outcome::kError     ? &Counts::errors
-                                          : sample.outcome == Outcome::kTimeout ? &Counts::timeouts
-                                                                                : &Counts::unsent;
+  const auto counter = counter_for(sample.outcome);
   operation.counts.*counter += sample.times;
   point_at(sample.due).counts.*counter += sample.times;
   if (sample.outcome == Outcome::kError) operation.causes.add(sample.cause, 1);
+  if (sample.cut_off) measurements_.cut_off += sample.times;
   if (sample.generator_fault) measurements_.dropped_by_generator += sample.times;
 }
 
 void Recorder::end_failure_streak(Nanos time) {
-  if (std::exchange(streak_, 0) < outage_streak_) return;
-  const Nanos from = std::max(streak_start_, start_);
-  account().outage += std::max<Nanos>(0, std::min({time, streak_end_, end_}) - from);
+  // A few quick failures in a row are chance.
+  const bool is_long = streak_ >= 20 || streak_end_ - streak_start_ >= 500 * kMillisecond;
+  if (std::exchange(streak_, 0) < outage_streak_ || !is_long) return;
+  account().outage += part_in_window(streak_start_, std::min(time, streak_end_));
+}
+
+void Recorder::note_silence(const Sample& sample) {
+  const Nanos from = std::max(last_success_, sample.ended - sample.service_time);
+  const Nanos to = sample.ended - sample.read_lag;
+  const double usual =
+      live_.latency_sum / static_cast<double>(std::max<std::uint64_t>(live_.ok, 1));
+  if (to - from > shortest_silence_ && static_cast<double>(to - from) > 20 * usual) {
+    account().silence += part_in_window(from, to);
+  }
+}
+
+Nanos Recorder::part_in_window(Nanos from, Nanos to) const {
+  return std::max<Nanos>(0, std::min(to, end_) - std::max(from, start_));
 }
 
 void Recorder::count(std::uint32_t counter, Nanos due, std::uint64_t amount) {

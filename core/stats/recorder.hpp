@@ -15,6 +15,7 @@ struct Sample {
   Outcome outcome = Outcome::kOk;
   bool counted = false;          ///< What Recorder::schedule said.
   bool generator_fault = false;  ///< A failure that the server did not cause.
+  bool cut_off = false;          ///< A failure only because the trial was stopped.
   bool waited_for_client = false;
   std::uint64_t times = 1;
   Nanos due = 0;
@@ -49,7 +50,12 @@ class Recorder {
 
   /// Enters operations that have come due, and tells whether they count.
   bool schedule(std::uint32_t kind, Nanos due, std::uint64_t times = 1);
+  void count_arrivals(Nanos due, std::uint64_t times) {
+    if (in_window(due)) measurements_.arrivals += times;
+  }
   void record(const Sample& sample);
+  /// For an operation that counts.
+  void record_part(std::uint32_t server, Outcome outcome, Nanos latency);
   void count(std::uint32_t counter, Nanos due, std::uint64_t amount);
   void observe(std::uint32_t metric, Nanos due, double value);
 
@@ -62,20 +68,24 @@ class Recorder {
  private:
   [[nodiscard]] std::size_t batch_at(Nanos time) const;
   TimelinePoint& point_at(Nanos time);
+  void add_time_in_flight(Nanos from, Nanos to);
   void record_success(const Sample& sample);
   void record_failure(const Sample& sample);
   void end_failure_streak(Nanos time);
+  void note_silence(const Sample& sample);
+  [[nodiscard]] Nanos part_in_window(Nanos from, Nanos to) const;
 
   const Figures& figures_;
   Measurements measurements_;
   Nanos start_ = kNever;
   Nanos end_ = kNever;
   double batches_per_ns_;
-  Nanos timeout_;
+  Nanos shortest_silence_ = kNever;
   Nanos fastest_reply_ = kNever;
   LiveTotals live_;
   std::uint64_t outage_streak_;
   std::uint64_t streak_ = 0;  ///< Failures since the last success.
+  Nanos last_success_ = 0;
   Nanos streak_start_ = 0;
   Nanos streak_end_ = 0;
 };

@@ -5,18 +5,16 @@
 
 #include "core/spec/quantity.hpp"
 #include "core/spec/secrets.hpp"
+#include "core/spec/values.hpp"
 #include "core/spec/words.hpp"
 #include "core/spec/yaml_writer.hpp"
+#include "core/stats/wording.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/report/phrases.hpp"
 #include "harness/report/table.hpp"
 
 namespace loadline {
 namespace {
-
-std::string time_text(Nanos time) {
-  return time == 0 ? "none" : format_quantity(static_cast<double>(time), LL_UNIT_DURATION);
-}
 
 std::string describe_servers(const Plan& plan) {
   std::vector<std::string> parts;
@@ -61,8 +59,11 @@ int check_command(const Arguments& arguments) {
                    time_text(load.duration), time_text(load.cooldown), time_text(load.timeout))});
   table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
+  Node spec = shareable(plan.spec);
+  // A seed drawn just now would make every run of this output the same.
+  if (is_default(spec.require("load").require("seed"))) spec.find("load")->erase("seed");
   std::cout << "# The spec is valid. Its plan, then the spec with every default:\n"
-            << table.text() << yaml_text(shareable(plan.spec));
+            << table.text() << yaml_text(spec);
   return kExitMet;
 }
 

@@ -92,7 +92,9 @@ int run_command(const Arguments& arguments) {
   const Trial trial = testbed.run(plan.trial(), load);
   session.report.add(trial);
   session.report.summary = trial_sentence(plan, trial);
-  return session.finish(summarise_trial(plan, trial), exit_code_for(trial.judgement.verdict));
+  return session.finish(
+      summarise_trial(plan, trial, testbed.servers()),
+      trial.measurements.has_bad_input ? kExitBadInput : exit_code_for(trial.judgement.verdict));
 }
 
 int search_command(const Arguments& arguments) {
@@ -115,7 +117,8 @@ int search_command(const Arguments& arguments) {
   session.report.peak = result.peak;
   session.report.stop_reason = result.stop_reason;
   session.report.summary = peak_sentence(plan, search, result.peak);
-  return session.finish(summary.text(result), exit_code_for(result.peak.outcome));
+  return session.finish(summary.text(result),
+                        result.has_bad_input ? kExitBadInput : exit_code_for(result.peak.outcome));
 }
 
 int prepare_command(const Arguments& arguments) {

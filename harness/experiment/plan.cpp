@@ -11,7 +11,8 @@
 #include "core/spec/search_reader.hpp"
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
-#include "core/spec/words.hpp"
+#include "core/spec/variables.hpp"
+#include "harness/experiment/server_list.hpp"
 #include "harness/host/cpus.hpp"
 #include "harness/host/installation.hpp"
 
@@ -29,19 +30,6 @@ Node& section(Node& spec, std::string_view name) {
   return found != nullptr ? *found : spec.put(name, empty);
 }
 
-void replace_servers(Node& spec, const std::vector<std::string>& servers) {
-  Node list;
-  list.kind = LL_NODE_LIST;
-  list.source = "--server";
-  for (const std::string& server : servers) {
-    Node& entry = list.children.emplace_back();
-    entry.kind = LL_NODE_TEXT;
-    entry.text = server;
-    entry.source = list.source;
-  }
-  spec.put("servers", list);
-}
-
 PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders) {
   const std::string& name = read_text(plugin);
   const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
@@ -53,39 +41,13 @@ PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& ex
   }
 }
 
-/// Reads the services, unless servers are named. Returns how many servers there will be.
-std::uint32_t count_servers(Plan& plan) {
-  if (const Node* servers = plan.spec.find("servers")) {
-    const auto count = static_cast<std::uint32_t>(read_list(*servers).size());
-    if (count == 0)
-      servers->reject("no server is named. Write a list such as [\"127.0.0.1:8000\"].");
-    plan.spec.erase("services");
-    return count;
-  }
+std::vector<ServiceSpec> read_required_services(const Plan& plan) {
   if (plan.spec.find("services") == nullptr) {
     plan.spec.reject(
         "there is nothing to send load to. Add `servers: [\"HOST:PORT\"]` or `services`, or pass "
         "--server HOST:PORT.");
   }
-  plan.services = read_services(plan.spec.require("services"), plan.placeholders());
-  std::uint32_t count = 0;
-  for (const ServiceSpec& service : plan.services) count += service.is_target ? service.count : 0;
-  return count;
-}
-
-std::vector<ServerName> read_servers(const Node& servers, std::uint16_t default_port) {
-  std::vector<ServerName> names;
-  for (const Node& server : read_list(servers)) {
-    const std::optional<ServerName> name = parse_server_name(trim(read_text(server)), default_port);
-    if (!name) {
-      server.reject(fmt::format(
-          "\"{}\" is not an address. Write HOST:PORT with a port up to 65535, and IPv6 as "
-          "\"[::1]:PORT\".",
-          server.text));
-    }
-    names.push_back(*name);
-  }
-  return names;
+  return read_services(plan.spec.require("services"), plan.placeholders());
 }
 
 void assign_cpus(Plan& plan) {
@@ -136,19 +98,26 @@ void check_loop(Plan& plan, bool for_search) {
 }  // namespace
 
 Plan::Plan(const SpecRequest& request, bool for_search)
-    : spec(read_spec(locate_spec(request.spec), request.overrides)) {
+    : spec(read_spec(locate_spec(request.spec), request.overrides)),
+      warnings(unused_variable_warnings(spec)) {
   const Node* given_name = spec.find("name");
   name = given_name != nullptr ? read_text(*given_name)
                                : std::filesystem::path(spec.source).stem().string();
   if (!request.servers.empty()) replace_servers(spec, request.servers);
   PluginLibrary library = load_plugin(spec.require("plugin", "NAME"), request.plugin_folders);
-  const std::uint32_t server_count = count_servers(*this);
+  std::vector<Node> named_servers;
+  if (const Node* named = spec.find("servers")) {
+    named_servers = list_servers(*named);
+    spec.erase("services");
+  } else {
+    services = read_required_services(*this);
+  }
+  auto server_count = static_cast<std::uint32_t>(named_servers.size());
+  for (const ServiceSpec& service : services) server_count += service.is_target ? service.count : 0;
   workload =
       std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count);
-  warnings = workload->warnings();
-  if (services.empty()) {
-    servers = read_servers(spec.require("servers"), workload->traits().default_port);
-  }
+  std::ranges::copy(workload->warnings(), std::back_inserter(warnings));
+  servers = read_servers(named_servers, workload->traits().default_port);
   load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
   if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
   if (for_search || spec.find("search") != nullptr) {

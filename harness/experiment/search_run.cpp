@@ -38,7 +38,9 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
       }
       on_trial(trial, search.peak());
       if (interrupted()) throw Interrupted();
-      if (trial.ending == Ending::kStopped) return {search.peak(), judgement.reasons.front()};
+      if (trial.ending == Ending::kStopped) {
+        return {search.peak(), judgement.reasons.front(), trial.measurements.has_bad_input};
+      }
       left_backlog = trial.measurements.unanswered > 0;
       ever_answered = ever_answered || trial.measurements.total_counts().ok > 0;
     }

@@ -10,6 +10,7 @@ namespace loadline {
 struct SearchResult {
   Peak peak;
   std::string stop_reason;  ///< Why it ended early, if it did.
+  bool has_bad_input = false;
 };
 
 /// Runs the trials that the search asks for, and drains the servers between them. `on_trial` gets

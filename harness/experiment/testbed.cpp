@@ -16,7 +16,7 @@ namespace {
 constexpr Nanos kConnectTimeout = 3 * kSecond;
 
 /// The first of the name's addresses that accepts a connection.
-Server find_server(const ServerName& name) {
+Server find_server(const ServerName& name, bool streams_optional) {
   std::vector<Address> addresses;
   try {
     addresses = resolve(name);
@@ -28,7 +28,13 @@ Server find_server(const ServerName& name) {
   for (const Address& address : addresses) {
     error = try_connect(address, kConnectTimeout);
     if (interrupted()) throw Interrupted();
-    if (error == 0) return {name.text(), address};
+    if (error == 0) return {name.text(), address, name.host};
+  }
+  if (streams_optional) {
+    // Nothing tells the addresses apart; a server is likelier to listen on IPv4.
+    const auto ipv4 = std::ranges::find(
+        addresses, AF_INET, [](const Address& address) { return address.storage.ss_family; });
+    return {name.text(), ipv4 != addresses.end() ? *ipv4 : addresses.front(), name.host, false};
   }
   throw MeasureError(
       fmt::format("no server at {}: {}. Start it, or name another with --server HOST:PORT.",
@@ -84,12 +90,13 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(
   }
   std::vector<std::string> texts;
   for (const ServerName& name : names) {
-    servers_.push_back(find_server(name));
+    servers_.push_back(find_server(name, plan.workload->traits().streams_optional));
     texts.push_back(name.text());
   }
   if (services_) progress.note("Started the services; load goes to " + join(texts, ", "));
-  Inspection inspection;
+  Inspection inspection(servers_);
   plan.workload->inspect(inspection, LL_SERVERS_READY);
+  if (inspection.refusal) throw MeasureError(*inspection.refusal);
   warnings_ = inspection.warnings;
   for (const std::string& warning : warnings_) progress.warn(warning);
 }
@@ -120,7 +127,7 @@ void Testbed::prepare() {
 }
 
 Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
-  Inspection inspection;
+  Inspection inspection(servers_);
   plan_.workload->inspect(inspection, LL_BEFORE_TRIAL);
   TrialResult result =
       run_local_trial(*plan_.workload, servers_, plan, TrialDisplay(progress_, plan.load, label));
@@ -128,11 +135,11 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   inspection.counters = result.measurements.counters;
   plan_.workload->inspect(inspection, LL_AFTER_TRIAL);
 
-  Judgement judgement =
-      judge(plan.qos, result.measurements, plan.load.rate ? Loop::kOpen : Loop::kClosed);
+  Judgement judgement = judge(plan.qos, result.measurements, plan.load.rate);
   std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
   if (services_) std::ranges::copy(services_->casualties(), std::back_inserter(judgement.warnings));
-  return {plan, std::move(result.measurements), result.ending, std::move(judgement)};
+  return {plan, std::move(result.measurements), result.ending, std::move(judgement),
+          std::move(inspection.figures)};
 }
 
 bool Testbed::drain(Nanos limit, bool expect_backlog) {
@@ -143,7 +150,7 @@ bool Testbed::drain(Nanos limit, bool expect_backlog) {
         services_ ? services_->casualties() : std::vector<std::string>();
     if (!ended.empty()) throw MeasureError(ended.front());
     const auto gone = std::ranges::find_if(servers_, [](const Server& server) {
-      return try_connect(server.address, kConnectTimeout) != 0;
+      return server.accepts_streams && try_connect(server.address, kConnectTimeout) != 0;
     });
     if (gone == servers_.end() && (!expect_backlog || answers_a_lone_client())) return true;
     if (read_clock() < deadline) continue;
@@ -158,7 +165,9 @@ bool Testbed::answers_a_lone_client() const {
   probe.load.think_time = Distribution::constant(2 * kMillisecond);
   probe.load.timeout = plan_.load.timeout;
   const auto go_on = [](const TrialProgress& /*now*/) { return !interrupted(); };
-  return run_local_trial(*plan_.workload, servers_, probe, go_on).measurements.unanswered == 0;
+  const Measurements probed = run_local_trial(*plan_.workload, servers_, probe, go_on).measurements;
+  // Over a lossy transport, some request may always go unanswered.
+  return probed.unanswered == 0 || probed.total_counts().ok > probed.unanswered;
 }
 
 void Testbed::reset() {

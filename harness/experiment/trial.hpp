@@ -14,6 +14,7 @@ struct Trial {
   Measurements measurements;
   Ending ending = Ending::kOnTime;
   Judgement judgement;
+  std::vector<ServerFigure> server_figures;
   std::optional<SearchStep::Purpose> purpose;  ///< In a search.
 };
 

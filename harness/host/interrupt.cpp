@@ -12,12 +12,12 @@ namespace {
 
 std::atomic<Nanos> first_interrupt = kNever;
 
-void on_interrupt(int signal) {
+void on_interrupt(int /*signal*/) {
   // Not at once: `timeout` and process managers send one signal twice.
   const Nanos now = read_clock();
   Nanos first = kNever;
   if (!first_interrupt.compare_exchange_strong(first, now) && now - first > kSecond) {
-    _exit(128 + signal);
+    _exit(128 + SIGINT);
   }
 }
 

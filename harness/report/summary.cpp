@@ -7,18 +7,12 @@
 
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
+#include "core/stats/wording.hpp"
 #include "harness/report/phrases.hpp"
 #include "harness/report/table.hpp"
 
 namespace loadline {
 namespace {
-
-std::string count_text(std::uint64_t count) { return format_number(static_cast<double>(count)); }
-
-template <class Time>
-std::string time_text(Time nanos) {
-  return format_quantity(static_cast<double>(nanos), LL_UNIT_DURATION);
-}
 
 std::string percentile_text(const Histogram& values, double share) {
   if (values.count() == 0) return "-";
@@ -32,24 +26,30 @@ void add_latency_cells(std::vector<std::string>& cells, const Histogram& values)
   cells.push_back(values.count() > 0 ? time_text(values.max()) : "-");
 }
 
-std::string operations_table(const Plan& plan, const Measurements& measurements) {
+std::string operations_table(const Plan& plan, const Measurements& measurements,
+                             const std::vector<Server>& servers) {
   const OperationMeasurements total = measurements.total();
   Table table("lrrrrrrrrr");
   table.add({"", "ok", "errors", "timeouts", "unsent", "mean", "p50", "p95", "p99", "max"});
-  const auto add = [&](const std::string& name, const OperationMeasurements& operation) {
-    const Counts& counts = operation.counts;
+  const auto add = [&](const std::string& name, const Counts& counts, const Histogram& latency) {
     std::vector<std::string> cells{name, count_text(counts.ok), count_text(counts.errors),
                                    count_text(counts.timeouts), count_text(counts.unsent)};
-    add_latency_cells(cells, operation.latency.values);
+    add_latency_cells(cells, latency);
     table.add(cells);
   };
   const auto& names = plan.workload->figures().operations;
-  for (std::size_t id = 0; id < names.size(); ++id)
-    add(names[id].name, measurements.operations[id]);
-  if (names.size() > 1) add("total", total);
+  for (std::size_t id = 0; id < names.size(); ++id) {
+    const OperationMeasurements& operation = measurements.operations[id];
+    add(names[id].name, operation.counts, operation.latency.values);
+  }
+  if (names.size() > 1) add("total", total.counts, total.latency.values);
   std::vector<std::string> service{"service time", "", "", "", ""};
   add_latency_cells(service, total.service_time);
   table.add(service);
+  for (std::size_t index = 0; index < measurements.servers.size(); ++index) {
+    const ServerMeasurements& server = measurements.servers[index];
+    if (server.counts.scheduled > 0) add(servers[index].name, server.counts, server.latency);
+  }
   const std::string text = table.text();
   return text.find('?') == std::string::npos ? text : text + "? too few samples\n";
 }
@@ -106,9 +106,10 @@ std::string lines_of(const std::vector<std::string>& lines, const std::string& p
 
 }  // namespace
 
-std::string summarise_trial(const Plan& plan, const Trial& trial) {
+std::string summarise_trial(const Plan& plan, const Trial& trial,
+                            const std::vector<Server>& servers) {
   const Measurements& measurements = trial.measurements;
-  std::string text = operations_table(plan, measurements) + "\n";
+  std::string text = operations_table(plan, measurements, servers) + "\n";
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
   return text + counters_line(plan, measurements) + generator_line(measurements) +
          lines_of(trial.judgement.warnings, "Note: ") + "\n" +

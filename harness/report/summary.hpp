@@ -10,7 +10,8 @@
 // Results for the terminal. Each ends with the sentence that answers the question.
 namespace loadline {
 
-std::string summarise_trial(const Plan& plan, const Trial& trial);
+std::string summarise_trial(const Plan& plan, const Trial& trial,
+                            const std::vector<Server>& servers);
 
 /// One line, for the progress of a search.
 std::string trial_line(const Plan& plan, const Trial& trial);

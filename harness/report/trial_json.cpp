@@ -116,6 +116,7 @@ Json generator_json(const Measurements& measurements) {
           {"send_lag_us", distribution_json(measurements.send_lag)},
           {"read_lag_us", distribution_json(measurements.read_lag)},
           {"dropped", measurements.dropped_by_generator},
+          {"receive_drops", measurements.receive_drops},
           {"each_worker", each}};
 }
 
@@ -134,7 +135,8 @@ Json timeline_json(const Measurements& measurements) {
         {"duration_s", to_seconds(length)},
         {"throughput_per_s", tidy(static_cast<double>(point.completed) / to_seconds(length))}});
     json.update(counts_json(point.counts));
-    json.update({{"mean_us", micros(point.latency.mean())},
+    json.update({{"outstanding", tidy(to_seconds(point.in_flight) / to_seconds(length))},
+                 {"mean_us", micros(point.latency.mean())},
                  {"p50_us", micros(point.latency.quantile(0.5))},
                  {"p95_us", micros(point.latency.quantile(0.95))},
                  {"p99_us", micros(point.latency.quantile(0.99))},
@@ -143,6 +145,30 @@ Json timeline_json(const Measurements& measurements) {
     start += length;
   }
   return points;
+}
+
+Json servers_json(const Trial& trial, const std::vector<Server>& servers) {
+  const Measurements& measurements = trial.measurements;
+  Json all = Json::array();
+  for (std::size_t index = 0; index < servers.size(); ++index) {
+    ServerMeasurements own;
+    if (servers.size() == 1) {
+      const OperationMeasurements total = measurements.total();
+      own = {total.counts, total.latency.values};
+    } else if (index < measurements.servers.size()) {
+      own = measurements.servers[index];
+    }
+    Json& json = all.emplace_back(Json{{"name", servers[index].name}});
+    json.update(counts_json(own.counts));
+    json.update({{"latency_us", distribution_json(own.latency)}, {"figures", Json::object()}});
+  }
+  for (const ServerFigure& figure : trial.server_figures) {
+    const bool is_whole =
+        std::abs(figure.value) < 0x1p53 && figure.value == std::trunc(figure.value);
+    all[figure.server]["figures"][figure.group][figure.name] =
+        is_whole ? Json(std::llround(figure.value)) : Json(tidy(figure.value));
+  }
+  return all;
 }
 
 void add_plugin_figures(Json& json, const Measurements& measurements, const Figures& figures) {
@@ -166,7 +192,7 @@ void add_plugin_figures(Json& json, const Measurements& measurements, const Figu
 
 }  // namespace
 
-Json trial_json(const Trial& trial, const Figures& figures) {
+Json trial_json(const Trial& trial, const Figures& figures, const std::vector<Server>& servers) {
   const Measurements& measurements = trial.measurements;
   const LoadPlan& load = trial.plan.load;
   constexpr std::array kEndings{"on_time", "cut_short", "stopped"};
@@ -191,6 +217,7 @@ Json trial_json(const Trial& trial, const Figures& figures) {
             {"generator", generator_json(measurements)}};
   for (const RuleResult& rule : trial.judgement.rules) json["qos"].push_back(rule_json(rule));
   add_plugin_figures(json, measurements, figures);
+  json["servers"] = servers_json(trial, servers);
   json["timeline"] = timeline_json(measurements);
   return json;
 }

@@ -136,6 +136,16 @@ TEST(Faults, AServerThatHangsUpLosesOnlyWhatWasInFlight) {
   EXPECT_GE(run.at("/total/ok"), 980);
 }
 
+TEST(Faults, ClientsThatTheServerShutsOutFailAClosedLoop) {
+  const RealMemcached server({"-c", "40"});
+  const Finished run = run_program(
+      "run", kSpec,
+      with(server.address(),
+           {"load.rate=null", "load.clients=64", "load.think_time=2ms", "qos.0.percentile=50"}));
+  EXPECT_EQ(run.exit_code, 1);
+  EXPECT_THAT(run.out, HasSubstr("shut clients out"));
+}
+
 TEST(Faults, AnAbsurdRateEndsWithAFullReport) {
   const RealMemcached server;
   const Finished run = run_program("run", kSpec, with(server.address(), {"load.rate=1e9"}));

@@ -160,6 +160,7 @@ TEST(Memcached, NoClientExceedsItsPipelineDepth) {
   const Finished run = program.finish();
   EXPECT_EQ(requests, 24);
   EXPECT_EQ(run.at("/total/timeouts"), 24);
+  EXPECT_EQ(run.trial()["verdict"], "invalid") << "an interrupt is not the server's failure";
 }
 
 }  // namespace

@@ -52,6 +52,7 @@ class World {
   }
 
   void send(Activity& activity) {
+    dispatcher_.draw_next();
     time_.advance(time_.now() + model_.cost_per_request);
     Operation& operation = operations_.begin(activity.client, &activity, 0, activity.due);
     const Nanos start = model_.server_frozen.skip(std::max(time_.now(), server_free_));
@@ -86,7 +87,7 @@ Simulation::Result Simulation::run() const {
   const TrialPlan plan{
       .load = load, .qos = read_qos(yaml(qos), figures), .activities_per_client = pipeline};
   Measurements measurements = World(*this, plan, figures).run();
-  Judgement judgement = judge(plan.qos, measurements, load.rate ? Loop::kOpen : Loop::kClosed);
+  Judgement judgement = judge(plan.qos, measurements, load.rate);
   return {std::move(measurements), std::move(judgement)};
 }
 

@@ -30,6 +30,8 @@ typedef int64_t ll_ns;
 typedef struct ll_setup ll_setup;               /* valid during workload_create */
 typedef struct ll_node ll_node;                 /* a value in the spec; as ll_setup */
 typedef struct ll_distribution ll_distribution; /* valid until workload_destroy returns */
+typedef struct ll_tls ll_tls;                   /* as ll_distribution */
+typedef struct ll_text ll_text;                 /* valid until text_close */
 typedef struct ll_inspection ll_inspection;     /* valid during inspect */
 typedef struct ll_worker ll_worker;             /* valid until worker_destroy returns */
 typedef struct ll_client ll_client;             /* as ll_worker */
@@ -92,6 +94,10 @@ typedef struct ll_traits {
   bool prepare_before_load;               /* run and search prepare first */
   uint64_t prepare_steps;                 /* one activity each; the host divides them up */
   const char* arrival_name;               /* plural, as in "req/s"; default "req" */
+  /* If set, next_arrival times the arrivals, and this is how many it gives a second on average.
+   * It is the default of load.rate; another rate stretches its times. */
+  double own_rate;
+  bool streams_optional; /* a server may refuse TCP; inspect then tells whether it is there */
 } ll_traits;
 
 typedef struct ll_worker_info {
@@ -105,6 +111,7 @@ typedef struct ll_worker_info {
   uint64_t seed;
   ll_ns timeout;
   bool preparing;
+  bool own_arrivals; /* next_arrival will be called */
 } ll_worker_info;
 
 typedef struct ll_client_info {
@@ -130,7 +137,30 @@ typedef struct ll_connection_options {
   size_t (*on_data)(void* user, const char* data, size_t size);
   /* The connection broke or could not be made. Unsent and unused bytes are gone. */
   void (*on_close)(void* user, const char* cause);
+  /* UDP: each write is one datagram, and so is each on_data. on_close reports a refusal. Datagrams
+   * that this machine drops for want of buffer space excuse as many timeouts. */
+  bool datagrams;
+  const ll_tls* tls;       /* NULL for none; streams only */
+  uint32_t receive_buffer; /* bytes, under 2^30, for datagrams; default 8 MiB */
 } ll_connection_options;
+
+/* One request and its reply, outside any trial. */
+typedef struct ll_question {
+  uint32_t size;
+  uint32_t server; /* these three are as in ll_connection_options */
+  bool datagrams;
+  const ll_tls* tls;
+  const char* request;
+  size_t request_size;
+  bool (*is_complete)(const char* reply, size_t size);
+  ll_ns timeout;
+} ll_question;
+
+typedef enum ll_answer {
+  LL_ANSWERED,
+  LL_UNREACHABLE, /* refused, or the TLS handshake failed */
+  LL_UNANSWERED   /* silence, or the server hung up */
+} ll_answer;
 
 typedef struct ll_host {
   uint32_t size;
@@ -153,11 +183,24 @@ typedef struct ll_host {
   bool (*read_choice)(ll_setup* setup, const ll_node* node, const char* const* names,
                       size_t* index);
   const ll_distribution* (*read_distribution)(ll_setup* setup, const ll_node* node, ll_unit unit);
+  /* `true`, or a map of the settings in docs/spec.md. `false` gives a NULL `tls`. */
+  bool (*read_tls)(ll_setup* setup, const ll_node* node, const ll_tls** tls);
   /* Demands a map with no keys but these. */
   bool (*allow_keys)(ll_setup* setup, const ll_node* node, const char* const* names);
   /* Say what is wrong and what would be right. A NULL node stands for `workload`. */
   void (*reject)(ll_setup* setup, const ll_node* node, const char* message);
   void (*warn)(ll_setup* setup, const ll_node* node, const char* message);
+  /* For an option that others make pointless: it leaves the resolved spec, and a user who set it
+   * is told why. */
+  void (*set_aside)(ll_setup* setup, const ll_node* node, const char* reason);
+
+  /* Users' text files, line by line, on any one thread. A file may be zstd-compressed and in any
+   * encoding that a spec may; lines come as UTF-8, without their ends, valid until the next call.
+   * When text_read_line gives false, text_error gives NULL for the file's end, or the fault. */
+  ll_text* (*text_open)(const char* path);
+  bool (*text_read_line)(ll_text* text, const char** line, size_t* size);
+  const char* (*text_error)(const ll_text* text);
+  void (*text_close)(ll_text* text);
 
   /* Declaring what the report holds. Each returns the id to record with.
    * `weight` is how often an arrival starts with this operation, relative to the others; arrivals
@@ -177,11 +220,22 @@ typedef struct ll_host {
   uint64_t (*inspect_counter)(const ll_inspection* inspection, uint32_t counter);
   /* Shown to the user, and kept in the report. */
   void (*inspect_warn)(ll_inspection* inspection, const char* message);
+  /* At LL_SERVERS_READY: ends the command, since nothing could be measured. */
+  void (*inspect_refuse)(ll_inspection* inspection, const char* message);
+  const char* (*inspect_server_name)(const ll_inspection* inspection, uint32_t server);
+  /* Blocks. `reply` is the reply, or the cause if there is none; valid until the next call. */
+  ll_answer (*inspect_ask)(ll_inspection* inspection, const ll_question* question,
+                           const char** reply, size_t* size);
+  /* Puts a server's own figure into the trial's report, under servers[server].figures.GROUP. */
+  void (*inspect_report)(ll_inspection* inspection, uint32_t server, const char* group,
+                         const char* name, double value);
 
   /* When the event being handled happened: a timer was due, or a reply reached this machine. */
   ll_ns (*event_time)(ll_worker* worker);
   /* Ends the trial as invalid: the plugin cannot go on, or this machine ran out of something. */
   void (*abort_trial)(ll_worker* worker, const char* reason);
+  /* The same for a fault in a user's file, found while streaming it. The exit code is then 2. */
+  void (*reject_input)(ll_worker* worker, const char* reason);
 
   /* Frees the client for its next activity. Call it once for every activity_start. */
   void (*activity_finish)(ll_activity* activity);
@@ -191,8 +245,11 @@ typedef struct ll_host {
   ll_operation* (*operation_begin)(ll_client* client, ll_activity* activity, uint32_t kind,
                                    ll_ns due);
   void (*operation_set_timeout)(ll_operation* operation, ll_ns timeout);
-  /* Marks the request as sent now. connection_write does this by itself. */
+  /* Marks the request as sent now; connection_write does this by itself. Only the first send of an
+   * operation counts, so its further round trips are part of its service time. */
   void (*operation_sent)(ll_operation* operation);
+  /* One server has done its part of the operation. This gives the figures for each server. */
+  void (*operation_part_done)(ll_operation* operation, uint32_t server, bool ok);
   /* `error` is NULL for success, or a short cause by which the report groups errors. */
   void (*operation_finish)(ll_operation* operation, const char* error);
 
@@ -200,7 +257,7 @@ typedef struct ll_host {
   void (*count)(ll_worker* worker, uint32_t counter, ll_ns due, uint64_t amount);
   void (*observe)(ll_worker* worker, uint32_t metric, ll_ns due, double value);
 
-  /* A stream to a server. After any close, the next write connects again, with back-off. */
+  /* A way to a server. After any close, the next write connects again, with back-off. */
   ll_connection* (*connection_create)(ll_worker* worker, const ll_connection_options* options);
   /* Copies the bytes. What one event writes goes out in one system call. `operation` may be
    * NULL. */
@@ -243,6 +300,10 @@ typedef struct ll_plugin {
   /* Looks for what would spoil a measurement. On the main thread, while no worker runs. May be
    * NULL. */
   void (*inspect)(void* workload, ll_inspection* inspection, ll_moment moment);
+  /* For a workload with an own_rate: gives the time of this worker's next arrival, from the start
+   * of the warm-up. The one before has started by now, or was dropped. When there are no more, it
+   * gives the time at which the load ends, and returns false. */
+  bool (*next_arrival)(void* worker, ll_ns* time);
 } ll_plugin;
 
 /* The one symbol that a plugin exports. Both tables live as long as the library. It must call no

@@ -5,4 +5,5 @@
 #include "loadline/sdk/export.hpp"
 #include "loadline/sdk/random.hpp"
 #include "loadline/sdk/stream.hpp"
+#include "loadline/sdk/text_file.hpp"
 #include "loadline/sdk/zipf.hpp"

@@ -33,13 +33,13 @@ TEST(BackOff, DoublesUpToALimitAndForgivesASoundConnection) {
   Nanos now = 100 * kSecond;
   for (const Nanos delay_ms : {10, 20, 40, 80, 160, 320, 320}) {
     back_off.on_attempt(now);
-    back_off.on_failure(now);
+    back_off.on_failure();
     EXPECT_EQ(back_off.next_attempt() - now, delay_ms * kMillisecond);
     now = back_off.next_attempt();
   }
   back_off.on_attempt(now);
-  back_off.on_failure(now + kSecond);
-  EXPECT_LE(back_off.next_attempt(), now + kSecond);
+  back_off.forget();
+  EXPECT_EQ(back_off.next_attempt(), now);
 }
 
 // A time of zero stands for a cancellation.

@@ -170,6 +170,35 @@ TEST(Accounting, AnOutageFailsEvenWithoutRules) {
   EXPECT_NEAR(to_seconds(result.measurements.workers.front().outage), 1, 0.001);
 }
 
+TEST(Accounting, AFrozenServerFailsAClosedLoopThoughFewRequestsSeeIt) {
+  Simulation model = light_load();
+  model.load.rate.reset();
+  model.load.think_time = Distribution::constant(2 * kMillisecond);
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kPass);
+  model.server_frozen = {4 * kSecond, 5 * kSecond};
+  EXPECT_THAT(model.run().judgement.reasons, Contains(HasSubstr("The server stalled")));
+}
+
+TEST(Accounting, AClosedLoopThatHangsFromItsWarmUpOnFails) {
+  const Simulation model{.load = {.clients = 4, .warmup = kSecond},
+                         .server_frozen = {0, 9 * kSecond}};
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kFail);
+}
+
+TEST(Accounting, AWindowWhoseArrivalsStrayFromTheRateSaysSo) {
+  Simulation model = light_load();
+  EXPECT_THAT(model.run().judgement.warnings, ::testing::IsEmpty());
+  model.load.gaps = {Distribution::Family::kPareto, 0, 1, 0.95};
+  EXPECT_THAT(model.run().judgement.warnings, Contains(HasSubstr("arrivals are uneven")));
+}
+
+TEST(Accounting, OutstandingRequestsFollowLittlesLaw) {
+  Simulation model = light_load();
+  model.load.clients = 5000;
+  model.network_delay = 300 * kMillisecond;
+  EXPECT_NEAR(to_seconds(model.run().measurements.timeline[5].in_flight), 3000, 90);
+}
+
 TEST(Accounting, OnlyTheWindowCountsAndTheTimelineShowsWhen) {
   Simulation model = light_load();
   model.load.gaps = Distribution::constant(1);

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <functional>
+#include <iostream>
 
 #include "core/stats/quantiles.hpp"
 #include "loadline/sdk/random.hpp"
@@ -158,21 +159,25 @@ TEST(PeakSearch, EndsWhateverTheVerdicts) {
   }
 }
 
+struct Accuracy {
+  int within_5_percent = 0;
+  int interval_held = 0;
+  double mean_width = 0;
+};
+
 // The p-th percentile of an M/M/1 queue's response time is -ln(1 - p) / (service rate - arrival
-// rate). On top of its own randomness, the service rate of each trial is off by 2% either way, and
-// one trial in thirty meets a freeze.
-TEST(PeakSearch, LandsOnTheTheoryOfANoisyMM1Queue) {
+// rate). On top of the queue's own randomness, the service rate varies between trials by `noise`,
+// and one trial in thirty meets a freeze.
+Accuracy search_200_mm1_queues(double noise) {
   constexpr double kServiceRate = 1000;
   constexpr int kSeeds = 200;
   const double truth = kServiceRate + std::log(0.05) / 0.010;
-  int held = 0;
-  int near = 0;
-  double width = 0;
-  for (int seed = 0; seed < kSeeds; ++seed) {
-    sdk::Random random(static_cast<std::uint64_t>(seed));
+  Accuracy accuracy;
+  for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
+    sdk::Random random(seed);
     const Searched found = search({.from = 100, .to = 10'000}, [&](double load,
                                                                    std::size_t /*trial*/) {
-      const double rate = kServiceRate * std::exp(0.02 * normal_quantile(random.share()));
+      const double rate = kServiceRate * std::exp(noise * normal_quantile(random.share()));
       Simulation model{
           .load = {.rate = load, .clients = 16, .duration = 20 * kSecond, .seed = random.bits()},
           .qos = "[{percentile: 95, under: 10ms}]",
@@ -182,16 +187,23 @@ TEST(PeakSearch, LandsOnTheTheoryOfANoisyMM1Queue) {
       return Observation{judged.verdict, judged.too_close, judged.overloaded};
     });
     EXPECT_EQ(found.peak.outcome, Peak::Outcome::kFound);
-    near += std::abs(found.value() / truth - 1) <= 0.05 ? 1 : 0;
-    held += found.holds(truth) ? 1 : 0;
-    width += (found.peak.high.value_or(NAN) - found.peak.low.value_or(NAN)) / truth / kSeeds;
+    accuracy.within_5_percent += std::abs(found.value() / truth - 1) <= 0.05 ? 1 : 0;
+    accuracy.interval_held += found.holds(truth) ? 1 : 0;
+    accuracy.mean_width +=
+        (found.peak.high.value_or(NAN) - found.peak.low.value_or(NAN)) / truth / kSeeds;
   }
-  RecordProperty("within_5_percent", near);
-  RecordProperty("interval_held", held);
-  RecordProperty("mean_width", std::to_string(width));
-  EXPECT_GE(near, 0.95 * kSeeds);
-  EXPECT_NEAR(held, 0.95 * kSeeds, 0.04 * kSeeds);
-  EXPECT_LT(width, 0.15);
+  return accuracy;
+}
+
+TEST(PeakSearch, LandsOnTheTheoryOfANoisyMM1Queue) {
+  for (const double noise : {0.01, 0.02}) {
+    const Accuracy accuracy = search_200_mm1_queues(noise);
+    std::cout << "noise " << noise << ": within 5% " << accuracy.within_5_percent << ", held "
+              << accuracy.interval_held << ", width " << accuracy.mean_width << "\n";
+    EXPECT_GE(accuracy.within_5_percent, 190);
+    EXPECT_NEAR(accuracy.interval_held, 190, 8);
+    EXPECT_LT(accuracy.mean_width, 0.1);
+  }
 }
 
 }  // namespace

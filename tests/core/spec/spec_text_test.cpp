@@ -7,7 +7,7 @@
 #include "core/spec/text_file.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml_writer.hpp"
-#include "tests/support/scratch.hpp"
+#include "tests/support/child.hpp"
 
 namespace loadline::testing {
 namespace {
@@ -18,6 +18,7 @@ using ::testing::Not;
 using namespace std::string_literals;
 
 TEST(TextFile, DecodesTheSameTextHoweverItWasSaved) {
+  const Scratch folder;
   const std::string clean = "a: 5µs\nb\n";
   for (const std::string& saved :
        {clean, "\xEF\xBB\xBF" + clean, "a: 5µs\r\nb\r\n"s, "a: 5µs\rb\r"s, "a: 5\xB5s\nb\n"s,
@@ -26,22 +27,51 @@ TEST(TextFile, DecodesTheSameTextHoweverItWasSaved) {
         "5\0\xB5\0s\0\r\0\n\0b\0\n\0"s,
         "\0a\0:\0 \0"
         "5\0\xB5\0s\0\n\0b\0\n"s}) {
-    EXPECT_EQ(decode_text(saved, "f"), clean);
+    EXPECT_EQ(read_text_file(folder.write("f", saved), 99), clean);
   }
 }
 
 TEST(TextFile, NamesWhatItCannotRead) {
   const Scratch folder;
-  EXPECT_THAT(refusal([] {
-                decode_text(
-                    "\x7F"
-                    "ELF\0\0"s,
-                    "f");
-              }),
-              HasSubstr("f: this is not a text"));
+  const auto refusal_of = [&](const std::string& bytes) {
+    return refusal([&] { read_text_file(folder.write("f", bytes), 2048); });
+  };
+  EXPECT_THAT(refusal_of("ELF\0\0"s), HasSubstr("f:1: this is not a text"));
+  EXPECT_THAT(refusal_of("a\nname: \xC3\xEE\xF0\xE0"),
+              HasSubstr("f:2: this line is in an unknown code"));
+  EXPECT_EQ(refusal_of("a: 1 # \xC3\xEE\xF0\xE0"), "(accepted)");
+  EXPECT_THAT(refusal_of(std::string(3000, 'x')), HasSubstr("limit of 2 KiB"));
   EXPECT_THAT(refusal([&] { read_text_file(folder.path("none"), 9); }), HasSubstr("No such file"));
   EXPECT_THAT(refusal([&] { read_text_file(folder.path(), 9); }), HasSubstr("Is a directory"));
-  EXPECT_THAT(refusal([] { read_text_file("/dev/zero", 2048); }), HasSubstr("limit of 2 KiB"));
+  EXPECT_THAT(refusal([] { read_text_file("/dev/zero", 2048); }), HasSubstr("not a text"));
+}
+
+TEST(TextFile, GivesTheSameLinesWhereverABlockEndsAndWhenCompressed) {
+  const Scratch folder;
+  std::string clean;
+  std::string saved = "\xFF\xFE";
+  for (std::size_t length = 0; length < 20'000; ++length) {
+    clean += std::string(length % 5, 'x') + "µ\n";
+    for (const char byte : std::string(length % 5, 'x') + "\xB5\r\n") saved += {byte, '\0'};
+  }
+  const std::string path = folder.write("f", saved);
+  EXPECT_EQ(read_text_file(path, kMaxSpecBytes), clean);
+  ASSERT_EQ(Child({"zstd", "-q", path}).wait(), 0);
+  const std::string packed = folder.read("f.zst");
+  EXPECT_EQ(read_text_file(path + ".zst", kMaxSpecBytes), clean);
+  EXPECT_THAT(refusal([&] {
+                read_text_file(folder.write("cut", packed.substr(0, packed.size() - 5)),
+                               kMaxSpecBytes);
+              }),
+              HasSubstr("cut off"));
+}
+
+TEST(Variables, ThatNothingUsesAreNamed) {
+  Node root =
+      yaml("vars: {a: 1, b: '${a}', c: 2, d: 3}\nx: ${b}\nservices: {s: {command: ['-${c}']}}");
+  expand_variables(root);
+  EXPECT_THAT(unused_variable_warnings(root),
+              ::testing::ElementsAre(HasSubstr("vars.d: not used")));
 }
 
 TEST(Yaml, RemembersLinesAndPaths) {

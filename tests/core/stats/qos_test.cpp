@@ -39,7 +39,7 @@ class Samples {
   Recorder& recorder() { return recorder_; }
   [[nodiscard]] const QosRule& rule() const { return rules_.front(); }
   RuleResult result() { return evaluate(rule(), recorder_.measurements()); }
-  Judgement judgement() { return judge(rules_, recorder_.measurements(), Loop::kOpen); }
+  Judgement judgement() { return judge(rules_, recorder_.measurements(), 1.0); }
 
  private:
   Figures figures_{{{"get"}, {"set"}}, {"stalls"}, {{"hit_ratio", LL_UNIT_SHARE}}};
@@ -63,6 +63,18 @@ TEST(Qos, QuickErrorsMissEveryLatencyLimit) {
     EXPECT_FALSE(result.met) << rule;
     EXPECT_FALSE(result.too_close) << rule;
   }
+}
+
+TEST(Qos, FailuresMissAMeanLimitAboveTheTimeout) {
+  Samples samples("{mean_under: 2s}");
+  EXPECT_FALSE(samples.add(80, kGet, 10).add(20, kGet, kSecond, Outcome::kTimeout).result().met);
+}
+
+TEST(Qos, AClosedLoopWhoseGeneratorIsOftenBrieflyAwayIsInvalid) {
+  Measurements measured = Samples("[]").add(100, kGet, 7 * kMillisecond).recorder().finish();
+  EXPECT_EQ(judge({}, measured, std::nullopt).verdict, Verdict::kPass);
+  measured.workers.front().own_wait = 100.0 * 7 * kMillisecond;
+  EXPECT_EQ(judge({}, measured, std::nullopt).verdict, Verdict::kInvalid);
 }
 
 TEST(Qos, ARuleForOneOperationIgnoresTheOthers) {

@@ -58,8 +58,12 @@ class Client {
     tasks_.emplace_back(supervise(std::move(task), activity)).start();
   }
 
-  /// Adds a listener for this client's timeouts.
+  /// Adds a listener for this client's timeouts, for good. So only a client's constructor may.
   void on_timeout(std::function<void(ll_operation*)> listener) {
+    if (is_constructed_) {
+      throw std::logic_error(
+          "a Stream or timeout listener must be made by the client's constructor");
+    }
     timeout_listeners_.push_back(std::move(listener));
   }
 
@@ -67,6 +71,7 @@ class Client {
   void report_timeout(ll_operation* operation) {
     for (const auto& listener : timeout_listeners_) listener(operation);
   }
+  void end_construction() { is_constructed_ = true; }
   void cancel_tasks() { tasks_.clear(); }
 
  private:
@@ -100,6 +105,7 @@ class Client {
   ll_client_info info_;
   Random random_;
   std::vector<std::function<void(ll_operation*)>> timeout_listeners_;
+  bool is_constructed_ = false;
   std::list<Alarm> alarms_;
   std::vector<Task<>> tasks_;
 };

@@ -32,7 +32,9 @@ struct Glue {
 
   struct ClientBox {
     ClientBox(WorkerBox& owner, ll_client* handle, const ll_client_info& info)
-        : client(owner.worker, handle, info), state(owner.state, client) {}
+        : client(owner.worker, handle, info), state(owner.state, client) {
+      client.end_construction();
+    }
     ClientBox(const ClientBox&) = delete;
     ClientBox& operator=(const ClientBox&) = delete;
     ~ClientBox() { client.cancel_tasks(); }  // before the state that they use
@@ -87,6 +89,15 @@ struct Glue {
     guarded(own.worker().handle(), [&] { own.report_timeout(operation); });
   }
 
+  static bool next_arrival(void* worker, ll_ns* time) {
+    auto& box = *static_cast<WorkerBox*>(worker);
+    bool has_more = false;
+    if constexpr (requires { box.state.next_arrival(*time); }) {
+      guarded(box.worker.handle(), [&] { has_more = box.state.next_arrival(*time); });
+    }
+    return has_more;
+  }
+
   template <class Owned>
   static void destroy(void* owned) {
     delete static_cast<Owned*>(owned);
@@ -99,6 +110,7 @@ struct Glue {
 ///
 ///     Workload(Setup&)                        optionally: void inspect(Inspection&)
 ///     WorkerState(const Workload&, Worker&)   optional; without it clients get the workload
+///                                             optionally: bool next_arrival(ll_ns&)
 ///     ClientState(WorkerState&, Client&)      with void start(Activity), or Task<> run(Activity)
 template <class Workload, class ClientState, class WorkerState = detail::SharedWorkload<Workload>>
 const ll_plugin* export_plugin(const ll_host* host_table, const Description& description) {
@@ -119,7 +131,8 @@ const ll_plugin* export_plugin(const ll_host* host_table, const Description& des
                      .client_destroy = &Glue::template destroy<typename Glue::ClientBox>,
                      .activity_start = &Glue::activity_start,
                      .operation_expired = &Glue::operation_expired,
-                     .inspect = &Glue::inspect};
+                     .inspect = &Glue::inspect,
+                     .next_arrival = &Glue::next_arrival};
   }();
   return &table;
 }

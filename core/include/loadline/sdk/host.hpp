@@ -1,11 +1,17 @@
 #pragma once
 
-#include <exception>
+#include <stdexcept>
 #include <utility>
 
 #include "loadline/plugin.h"
 
 namespace loadline::sdk {
+
+/// A fault in a user's file. Its message names the file, the line, the cause and the fix.
+class BadInput : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
 
 namespace detail {
 
@@ -27,8 +33,15 @@ void catching(Work&& work, OnFault&& on_fault) noexcept {
 /// Runs a worker's callback; an exception ends the trial.
 template <class Work>
 void guarded(ll_worker* worker, Work&& work) noexcept {
-  catching(std::forward<Work>(work),
-           [&](const char* why) { host_table->abort_trial(worker, why); });
+  catching(
+      [&] {
+        try {
+          std::forward<Work>(work)();
+        } catch (const BadInput& error) {
+          host_table->reject_input(worker, error.what());
+        }
+      },
+      [&](const char* why) { host_table->abort_trial(worker, why); });
 }
 
 }  // namespace detail

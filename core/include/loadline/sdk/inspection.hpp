@@ -16,6 +16,28 @@ class Inspection {
     return host().inspect_counter(handle_, static_cast<std::uint32_t>(id));
   }
   void warn(const std::string& message) { host().inspect_warn(handle_, message.c_str()); }
+  void refuse(const std::string& message) { host().inspect_refuse(handle_, message.c_str()); }
+  [[nodiscard]] std::string server_name(std::uint32_t server) const {
+    return host().inspect_server_name(handle_, server);
+  }
+  void report(std::uint32_t server, const char* group, const std::string& name, double value) {
+    host().inspect_report(handle_, server, group, name.c_str(), value);
+  }
+
+  struct Answer {
+    ll_answer kind;
+    std::string text;  ///< The reply, or why there is none.
+  };
+  /// Of `question`, the size and the request are filled in here.
+  Answer ask(ll_question question, std::string_view request) {
+    question.size = sizeof question;
+    question.request = request.data();
+    question.request_size = request.size();
+    const char* reply = nullptr;
+    std::size_t size = 0;
+    const ll_answer kind = host().inspect_ask(handle_, &question, &reply, &size);
+    return {kind, std::string(reply, size)};
+  }
 
  private:
   ll_inspection* handle_;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
-#include <utility>
 #include <vector>
 
 #include "loadline/plugin.h"
@@ -30,23 +29,45 @@ class Random {
   std::uint64_t state_;
 };
 
-/// Picks an index with a chance in proportion to its weight.
+/// Picks an index with a chance in proportion to its weight, in constant time (the alias method).
 class WeightedChoice {
  public:
   WeightedChoice() = default;
   /// No weight is negative, and one is above zero.
-  explicit WeightedChoice(std::vector<double> weights) : cumulative_(std::move(weights)) {
-    std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
+  explicit WeightedChoice(const std::vector<double>& weights) {
+    const double mean =
+        std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(weights.size());
+    const auto heaviest =
+        static_cast<std::size_t>(std::ranges::max_element(weights) - weights.begin());
+    std::vector<std::size_t> light;
+    std::vector<std::size_t> heavy;
+    columns_.reserve(weights.size());
+    for (const double weight : weights) {
+      (weight < mean ? light : heavy).push_back(columns_.size());
+      columns_.push_back({weight / mean, heaviest});
+    }
+    // Each light column is topped up to the mean from a heavy one.
+    while (!light.empty() && !heavy.empty()) {
+      Column& topped = columns_[light.back()];
+      light.pop_back();
+      topped.other = heavy.back();
+      if ((columns_[topped.other].own_share -= 1 - topped.own_share) >= 1) continue;
+      light.push_back(topped.other);
+      heavy.pop_back();
+    }
   }
 
   std::size_t pick(Random& random) const {
-    const double point = random.share() * cumulative_.back();
-    return static_cast<std::size_t>(std::ranges::lower_bound(cumulative_, point) -
-                                    cumulative_.begin());
+    const std::size_t index = random.below(columns_.size());
+    return random.share() < columns_[index].own_share ? index : columns_[index].other;
   }
 
  private:
-  std::vector<double> cumulative_;
+  struct Column {
+    double own_share;
+    std::size_t other;
+  };
+  std::vector<Column> columns_;
 };
 
 }  // namespace loadline::sdk

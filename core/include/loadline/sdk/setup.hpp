@@ -77,6 +77,8 @@ class Option {
   [[nodiscard]] Distribution distribution(ll_unit unit) const {
     return Distribution(checked(host().read_distribution(setup_, node_, unit)));
   }
+  /// Null if it is off.
+  [[nodiscard]] const ll_tls* tls() const { return read<const ll_tls*>(host().read_tls); }
   void allow_keys(std::vector<const char*> names) const {
     names.push_back(nullptr);
     checked(host().allow_keys(setup_, node_, names.data()));
@@ -87,6 +89,8 @@ class Option {
     host().reject(setup_, node_, message.c_str());
     throw std::invalid_argument(message);
   }
+  /// For an option that others make pointless.
+  void set_aside(const char* reason) const { host().set_aside(setup_, node_, reason); }
   void warn(const std::string& message) const { host().warn(setup_, node_, message.c_str()); }
 
  private:

@@ -66,7 +66,8 @@ class Request {
   std::string cause_;
 };
 
-/// A connection whose replies come in the order of the requests, which may overlap.
+/// A connection whose replies come in the order of the requests, which may overlap. Make it a
+/// member of the client.
 class Stream {
  public:
   Stream(Client& client, const ll_connection_options& options)
@@ -92,17 +93,18 @@ class Stream {
   friend class Request;
   friend class Connection<Stream>;
 
-  /// Bounds what a server can make us hold.
-  static constexpr std::size_t kMaxUnread = std::size_t{64} << 20U;
+  /// Bounds what a server can make us hold, beyond a size that a read has asked for.
+  static constexpr std::size_t kMaxUnread = std::size_t{1} << 20U;
 
   std::size_t on_data(std::string_view bytes) {
     input_.erase(0, std::exchange(input_used_, 0));
     input_.append(bytes);
     resume_readers();
     const std::size_t unread = input_.size() - input_used_;
-    if (unread > (requests_.empty() ? 0 : kMaxUnread)) {
+    const Request::Read* read = requests_.empty() ? nullptr : requests_.front()->waiting_;
+    if (unread > (requests_.empty() ? 0 : kMaxUnread + (read != nullptr ? read->size : 0))) {
       connection_.reset();
-      on_close("reply over 64 MiB");
+      on_close("over 1 MiB of a reply is unread");
     }
     return bytes.size();
   }

@@ -51,6 +51,9 @@ struct Operation {
 
   void set_timeout(ll_ns timeout) const { host().operation_set_timeout(handle, timeout); }
   void mark_sent() const { host().operation_sent(handle); }
+  void part_done(std::uint32_t server, bool ok) const {
+    host().operation_part_done(handle, server, ok);
+  }
   /// `error` is null for success.
   void finish(const char* error = nullptr) const { host().operation_finish(handle, error); }
 };

@@ -1,10 +1,9 @@
-#include "core/io/connection.hpp"
+#include "core/io/stream_connection.hpp"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/syscall.h>
 
-#include <array>
 #include <cerrno>
 #include <cstring>
 
@@ -17,51 +16,50 @@ constexpr std::size_t kMaxUnusedInput = std::size_t{64} << 20U;
 constexpr int kReadsPerTurn = 16;
 constexpr std::uint32_t kWatchedEvents = EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLET;
 
-void enable(int socket, int level, int option) {
-  const int on = 1;
-  setsockopt(socket, level, option, &on, sizeof on);
-}
-
 }  // namespace
 
-Connection::Connection(Network& network, const Address& address,
-                       const ll_connection_options& options)
+StreamConnection::StreamConnection(Network& network, const Server& server,
+                                   const ll_connection_options& options)
     : network_(network),
       options_(options),
-      address_(address),
+      server_(server),
       connect_timer_(
-          network.loop.timers(), [](void* self) { static_cast<Connection*>(self)->connect(); },
-          this) {
+          network.loop.timers(),
+          [](void* self) { static_cast<StreamConnection*>(self)->connect(); }, this) {
   if (!options.on_first_use) {
     awaiting_flush_ = true;
     network_.unflushed.push_back(this);
   }
 }
 
-void Connection::write(std::string_view bytes, SendStamp* stamp) {
-  output_.append(bytes);
-  if (stamp != nullptr && stamp->carrier != this) {
+void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
+  (options_.tls != nullptr ? unencrypted_ : output_).append(bytes);
+  if (stamp != nullptr && !stamp->is_set && stamp->carrier != this) {
     stamp->carrier = this;
     stamps_.push_back(stamp);
   }
   if (!std::exchange(awaiting_flush_, true)) network_.unflushed.push_back(this);
 }
 
-void Connection::flush() {
+void StreamConnection::flush() {
   if (!std::exchange(awaiting_flush_, false)) return;
+  // Before the clock is read: encrypting is the generator's delay.
+  if (tls_ && state_ == State::kOpen) tls_->encrypt(unencrypted_, output_);
   network_.loop.refresh();
   for (; stamps_attempted_ < stamps_.size(); ++stamps_attempted_) {
     SendStamp& stamp = *stamps_[stamps_attempted_];
     if (stamp.carrier == this) stamp.mark_attempted(network_.loop.time());
   }
   if (state_ == State::kOpen) {
+    send_requests();
+  } else if (state_ == State::kHandshaking) {
     send_output();
   } else if (state_ == State::kClosed) {
     connect_when_allowed();
   }
 }
 
-void Connection::send_output() {
+void StreamConnection::send_requests() {
   for (SendStamp* stamp : stamps_) {
     if (stamp->carrier != this) continue;
     stamp->sent = network_.loop.time().now();
@@ -69,6 +67,10 @@ void Connection::send_output() {
   }
   stamps_.clear();
   stamps_attempted_ = 0;
+  send_output();
+}
+
+void StreamConnection::send_output() {
   if (socket_full_ || output_.empty()) return;
 
   const std::size_t wanted = output_.size() - output_sent_;
@@ -86,7 +88,7 @@ void Connection::send_output() {
   }
 }
 
-void Connection::connect_when_allowed() {
+void StreamConnection::connect_when_allowed() {
   if (network_.loop.time().now() >= back_off_.next_attempt()) {
     connect();
   } else {
@@ -95,49 +97,59 @@ void Connection::connect_when_allowed() {
   }
 }
 
-void Connection::connect() {
+void StreamConnection::connect() {
   back_off_.on_attempt(network_.loop.time().now());
   state_ = State::kConnecting;
   ++network_.connecting;
-  ConnectAttempt attempt = begin_connect(address_);
+  ConnectAttempt attempt = begin_connect(server_.address);
   if (attempt.error != 0) {
     fail(attempt.error);
     return;
   }
   socket_ = std::move(attempt.socket);
-  enable(socket_.get(), IPPROTO_TCP, TCP_NODELAY);
-  enable(socket_.get(), SOL_SOCKET, SO_TIMESTAMPNS);
+  set_option(socket_, IPPROTO_TCP, TCP_NODELAY, 1);
+  set_option(socket_, SOL_SOCKET, SO_TIMESTAMPNS, 1);
   if (!network_.loop.watch(socket_.get(), kWatchedEvents, *this)) fail(errno);
 }
 
-void Connection::on_ready(std::uint32_t epoll_events) {
-  if (state_ == State::kConnecting) {
-    if (const int error = connect_result(socket_.get()); error != 0) {
-      fail(error);
-      return;
-    }
-    state_ = State::kOpen;
-    --network_.connecting;
-    network_.loop.refresh();
-    send_output();
+void StreamConnection::finish_connecting() {
+  if (const int error = connect_result(socket_.get()); error != 0) {
+    fail(error);
+  } else if (options_.tls == nullptr) {
+    become_open();
+  } else {
+    state_ = State::kHandshaking;
+    tls_ =
+        std::make_unique<TlsSession>(*static_cast<const TlsContext*>(options_.tls), server_.host);
+    decrypt({});
   }
+}
+
+void StreamConnection::become_open() {
+  state_ = State::kOpen;
+  --network_.connecting;
+  if (tls_) tls_->encrypt(unencrypted_, output_);
+  network_.loop.refresh();
+  send_requests();
+}
+
+void StreamConnection::on_ready(std::uint32_t epoll_events) {
+  if (state_ == State::kConnecting) finish_connecting();
   const bool peer_closed = (epoll_events & (EPOLLRDHUP | EPOLLHUP | EPOLLERR)) != 0;
-  if (state_ == State::kOpen && (peer_closed || (epoll_events & EPOLLIN) != 0)) {
-    receive(peer_closed);
-  }
-  if (state_ == State::kOpen && socket_full_ && (epoll_events & EPOLLOUT) != 0) {
+  if (socket_.is_open() && (peer_closed || (epoll_events & EPOLLIN) != 0)) receive(peer_closed);
+  if (socket_full_ && (epoll_events & EPOLLOUT) != 0) {
     socket_full_ = false;
     write({}, nullptr);
   }
 }
 
-void Connection::receive(bool peer_closed) {
+void StreamConnection::receive(bool peer_closed) {
   EventLoop& loop = network_.loop;
   std::vector<char>& buffer = network_.read_buffer;
   for (int reads = 0; reads < kReadsPerTurn; ++reads) {
     iovec target{buffer.data(), buffer.size()};
-    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control{};
-    msghdr message{nullptr, 0, &target, 1, control.data(), control.size(), 0};
+    TimestampSpace control{};
+    msghdr message{nullptr, 0, &target, 1, &control, sizeof control, 0};
     const long size = syscall(SYS_recvmsg, socket_.get(), &message, 0);
     if (size <= 0) {
       if (size == 0) {
@@ -148,19 +160,27 @@ void Connection::receive(bool peer_closed) {
       return;
     }
     loop.refresh();
-    if (const cmsghdr* header = CMSG_FIRSTHDR(&message)) {
-      timespec arrived{};
-      std::memcpy(&arrived, CMSG_DATA(header), sizeof arrived);
-      loop.time().set_event_time(loop.from_wall_clock(arrived));
-    }
-    deliver({buffer.data(), static_cast<std::size_t>(size)});
+    loop.take_arrival_time(message);
+    const std::string_view bytes(buffer.data(), static_cast<std::size_t>(size));
+    tls_ ? decrypt(bytes) : deliver(bytes);
     // A short read has emptied the socket, so new bytes will raise a new edge.
-    if (state_ != State::kOpen || (size < std::ssize(buffer) && !peer_closed)) return;
+    if (!socket_.is_open() || (size < std::ssize(buffer) && !peer_closed)) return;
   }
   loop.watch(socket_.get(), kWatchedEvents, *this);  // raises the edge again for what is left
 }
 
-void Connection::deliver(std::string_view bytes) {
+void StreamConnection::decrypt(std::string_view bytes) {
+  std::string& plain = network_.decrypted;
+  plain.clear();
+  const std::string fault = tls_->decrypt(bytes, plain, output_);
+  if (state_ == State::kHandshaking && tls_->is_established()) become_open();
+  network_.loop.refresh();
+  if (state_ == State::kOpen && !plain.empty()) deliver(plain);
+  if (!socket_.is_open()) return;
+  fault.empty() ? send_output() : fail(fault.c_str());
+}
+
+void StreamConnection::deliver(std::string_view bytes) {
   const bool continues = !unused_input_.empty();
   if (continues) bytes = unused_input_.append(bytes);
   network_.delivering = this;
@@ -178,14 +198,13 @@ void Connection::deliver(std::string_view bytes) {
   }
 }
 
-void Connection::close(bool broken) {
-  if (state_ == State::kConnecting) --network_.connecting;
+void StreamConnection::close(bool broken) {
+  if (state_ == State::kConnecting || state_ == State::kHandshaking) --network_.connecting;
   if (broken) {
     ++(state_ == State::kOpen ? network_.connections_lost : network_.connects_failed);
-    back_off_.on_failure(network_.loop.time().now());
-  } else {
-    back_off_.on_clean_close();
   }
+  const bool was_sound = std::exchange(has_served, false);
+  broken && !was_sound ? back_off_.on_failure() : back_off_.forget();
   if (socket_.is_open()) {
     // A reset spares the server our queued requests, and us a port in TIME_WAIT.
     const linger reset{1, 0};
@@ -196,6 +215,8 @@ void Connection::close(bool broken) {
   connect_timer_.cancel();
   state_ = State::kClosed;
   awaiting_flush_ = socket_full_ = false;
+  tls_.reset();
+  unencrypted_.clear();
   output_.clear();
   for (SendStamp* stamp : stamps_) {
     if (stamp->carrier == this) stamp->carrier = nullptr;
@@ -206,12 +227,12 @@ void Connection::close(bool broken) {
   if (network_.delivering != this) unused_input_.clear();
 }
 
-void Connection::fail(int error) {
+void StreamConnection::fail(int error) {
   network_.note_error(error);
   fail(std::strerror(error));
 }
 
-void Connection::fail(const char* cause) {
+void StreamConnection::fail(const char* cause) {
   close(true);
   options_.on_close(options_.user, cause);
 }

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "loadline/sdk/host.hpp"
+
+namespace loadline::sdk {
+
+/// A user's text file, streamed through the host's reader. Faults throw BadInput.
+class TextFile {
+ public:
+  explicit TextFile(std::string path)
+      : path_(std::move(path)), handle_(host().text_open(path_.c_str()), host().text_close) {}
+
+  /// Valid until the next call.
+  std::optional<std::string_view> read_line() {
+    const char* line = nullptr;
+    std::size_t size = 0;
+    if (host().text_read_line(handle_.get(), &line, &size)) {
+      ++line_number_;
+      return std::string_view(line, size);
+    }
+    if (const char* fault = host().text_error(handle_.get())) throw BadInput(fault);
+    return std::nullopt;
+  }
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
+  /// Blames the line last read. Say what is wrong and what would be right.
+  [[noreturn]] void reject(const std::string& message) const {
+    throw BadInput(path_ + ":" + std::to_string(line_number_) + ": " + message);
+  }
+
+ private:
+  std::string path_;
+  std::unique_ptr<ll_text, void (*)(ll_text*)> handle_;
+  std::uint64_t line_number_ = 0;
+};
+
+}  // namespace loadline::sdk
