@@ -182,7 +182,7 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
     reject_tab_indents(text, builder, error.mark.line);
     builder.make(error.mark, LL_NODE_EMPTY)
         .reject(fmt::format("not valid YAML ({}). Check the indentation, brackets and quotes on "
-                            "this line and the one before; inside {{}} or [], write \"${{name}}\" "
+                            "this line and the one before. Put text with \": \" or ${{name}} "
                             "in quotes.",
                             error.msg));
   }

@@ -1,12 +1,8 @@
 # All but the entry point, so that tests can link it too.
-add_library(loadline_memcached_code STATIC
-  client.cpp
-  keyspace.cpp
-  requests.cpp
-  stream_channel.cpp
-  text_protocol.cpp
-  values.cpp
-  workload.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/plugin\\.cpp$")
+add_library(loadline_memcached_code STATIC ${sources})
+target_include_directories(loadline_memcached_code PUBLIC .)
 target_link_libraries(loadline_memcached_code PUBLIC Loadline::sdk PRIVATE loadline_warnings)
 
 loadline_add_plugin(memcached plugin.cpp)

@@ -3,29 +3,36 @@
 #include <memory>
 #include <vector>
 
-#include "loadline/sdk/client.hpp"
-#include "stream_channel.hpp"
+#include "router.hpp"
 
 namespace loadline::memcached {
 
-/// A virtual client, with a connection to each server. It turns arrivals into requests.
+/// A virtual client. It turns arrivals into requests, counts what they find, and follows some up: a
+/// miss with a fill, and a gets with the cas that it was made for.
 class Client {
  public:
-  Client(Requests& requests, sdk::Client& client);
+  Client(Traffic& traffic, sdk::Client& client);
 
   void start(const sdk::Activity& activity);
+  /// For channels: the part has its reply, or its error.
+  void finish(Part& part);
 
  private:
-  struct Route {
-    std::unique_ptr<StreamChannel> channel;
-    Part* unsent = nullptr;  ///< Of the request being built.
-  };
+  Request& begin(const sdk::Activity& activity, sdk::OperationId id, ll_ns due);
+  void start_cas(const sdk::Activity& activity, Order order);
+  void count_findings(const Part& part);
+  void close_one_part(Request& request);
+  /// Returns whether the activity goes on.
+  bool follow_up(const Request& done);
+  void on_timeout(const ll_operation* operation);
 
-  void add_key(Request& request, Verb verb, std::uint64_t number);
-
-  Requests& requests_;
+  Traffic& traffic_;
+  const Workload& workload_;
   sdk::Client& client_;
-  std::vector<Route> routes_;
+  sdk::Worker& worker_;
+  Router router_;
+  std::vector<std::unique_ptr<Request>> requests_;
+  std::vector<Request*> free_requests_;
 };
 
 }  // namespace loadline::memcached

@@ -1,85 +1,137 @@
 #include "workload.hpp"
 
-#include <array>
-#include <cmath>
 #include <string>
 
 namespace loadline::memcached {
 namespace {
 
-constexpr auto kOptions = std::to_array<ll_option>({
-    {"transport", "tcp", "How to reach the servers: tcp."},
-    {"protocol", "text", "The wire protocol: text."},
-    {"mix", "{get: 90, set: 10}", "A weight for each operation: get, set, delete."},
-    {"keys.count", "100000", "How many distinct keys there are."},
-    {"keys.size", "30", "A key's length in bytes, or a distribution. Each key keeps its own."},
-    {"keys.popularity", "uniform", "uniform, or {zipf: {exponent: 0.99}}."},
-    {"value_size", "200", "A value's size, or a distribution. Each key keeps its own."},
-    {"max_value_size", nullptr,
-     "Larger drawn sizes are clamped. Default for endless tails: 1048000."},
-    {"multiget", "1", "Keys in a get, or a distribution."},
-    {"pipeline", "1", "Requests that one client may have in flight."},
-    {"preload", "false", "Store every key before the load starts."},
-    {},
-});
-
-void read_mix(sdk::Setup& setup, Workload& workload) {
-  const std::vector<const char*> names{"get", "set", "delete"};
-  const sdk::Option mix = setup.options()["mix"];
-  mix.allow_keys(names);
-  std::vector<double> weights;
-  for (const sdk::Option& entry : mix.entries()) {
-    if (entry.weight() == 0) continue;
-    const auto verb = static_cast<Verb>(std::ranges::find(names, entry.key()) - names.begin());
-    weights.push_back(entry.weight());
-    workload.mix.push_back({verb, setup.operation(entry.key(), entry.weight())});
-  }
-  if (weights.empty())
-    mix.reject("no operation has a weight. Write one, as in {get: 90, set: 10}.");
-  workload.mix_choice = sdk::WeightedChoice(weights);
+std::optional<Trace> read_trace(const sdk::Option& options) {
+  if (options["trace"]["file"]) return Trace(options);
+  options["trace"].set_aside("it names no file.");
+  return std::nullopt;
 }
+
+std::optional<sdk::OperationId> declare_fill(sdk::Setup& setup) {
+  return setup.options()["set_on_miss"].flag() ? std::optional(setup.operation("fill", 0))
+                                               : std::nullopt;
+}
+
+bool is_number(const sdk::Option& option) { return option.text().find_first_of("0123456789") == 0; }
 
 }  // namespace
 
-const ll_option* option_table() { return kOptions.data(); }
+Workload::Counters::Counters(sdk::Setup& setup, const Workload& workload)
+    : hits(setup.counter("hits")),
+      misses(setup.counter("misses")),
+      not_found(setup.counter("not_found")),
+      not_stored(setup.counter("not_stored")),
+      cas_conflicts(setup.counter("cas_conflicts")),
+      bytes_sent(setup.counter("bytes_sent")),
+      bytes_received(setup.counter("bytes_received")),
+      clamped_sizes(setup.counter("clamped_sizes")) {
+  if (workload.fill) filled_keys = setup.counter("filled_keys");
+  if (workload.trace) trace_repeats = setup.counter("trace_repeats");
+  if (!workload.transport.uses_udp) return;
+  late_datagrams = setup.counter("late_datagrams");
+  stray_datagrams = setup.counter("stray_datagrams");
+  oversize_writes = setup.counter("oversize_writes");
+}
 
 Workload::Workload(sdk::Setup& setup)
-    : keyspace(setup.options()),
+    : transport(setup.options()),
+      trace(read_trace(setup.options())),
+      mix(setup, trace),
+      has_counters(mix.has(Verb::kIncr) || mix.has(Verb::kDecr)),
       keys_per_get(setup.options()["multiget"].distribution(LL_UNIT_NUMBER)),
-      preloads(setup.options()["preload"].flag()),
-      counters{setup.counter("hits"), setup.counter("misses"), setup.counter("bytes_sent"),
-               setup.counter("bytes_received"), setup.counter("clamped_sizes")},
+      gets_single_keys(keys_per_get.most() < 1.5),
+      append_size(setup.options()["append_size"].distribution(LL_UNIT_SIZE)),
+      ttl(setup.options()["ttl"].distribution(LL_UNIT_DURATION)),
+      has_ttl(ttl.most() > 0),
+      verifies(setup.options()["verify"].flag()),
+      fill(declare_fill(setup)),
+      counters(setup, *this),
       hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE)) {
   const sdk::Option& options = setup.options();
-  static_cast<void>(options["transport"].choice({"tcp"}));
-  static_cast<void>(options["protocol"].choice({"text"}));
-  read_mix(setup, *this);
-  gets_single_keys = keys_per_get.most() < 1.5;
   if (keys_per_get.most() < 1 || keys_per_get.quantile(0.5) > kMaxKeysPerGet) {
     options["multiget"].reject("a get has from 1 to 10000 keys. Write a number in that range.");
   }
+  read_source(options);
+  declare_traits(setup);
 
+  const double items =
+      static_cast<double>(keys_to_prepare) / (transport.is_replicated ? 1 : setup.server_count());
+  server_watch.emplace(transport, setup.server_count(), options["server_stats"].flag(),
+                       Footprint{items, keyspace ? keyspace->mean_item_size(keys_to_prepare) : 0});
+}
+
+void Workload::read_source(const sdk::Option& options) {
+  const sdk::Option preload = options["preload"];
+  if (trace) {
+    if (is_number(preload) || preload.flag()) {
+      preload.reject("a trace has no list of keys to preload. Use load.warmup and set_on_miss.");
+    }
+    if (verifies)
+      options["verify"].reject(
+          "a trace changes its values' sizes, so they cannot be verified. Remove this.");
+    for (const char* name : {"mix", "multiget", "keys", "value_size", "append_size", "dataset"}) {
+      options[name].set_aside("the trace gives the requests.");
+    }
+    return;
+  }
+  const std::uint64_t count = keyspace.emplace(options, has_counters).count();
+  const std::uint64_t wanted = is_number(preload) ? read_key_count(preload, count)
+                               : preload.flag()   ? count
+                                                  : 0;
+  preloads = wanted > 0;
+  keys_to_prepare = preloads ? wanted : count;
+}
+
+void Workload::declare_traits(sdk::Setup& setup) const {
   ll_traits traits{};
   traits.default_port = 11211;
   traits.default_clients = 64;
-  traits.activities_per_client = static_cast<std::uint32_t>(options["pipeline"].integer(1, 65536));
-  traits.prepare_steps = keyspace.count();
-  traits.prepare_before_load = preloads;
-  traits.prepare_clients = 4;
-  traits.prepare_activities_per_client = keyspace.preload_depth();
+  traits.activities_per_client =
+      static_cast<std::uint32_t>(setup.options()["pipeline"].integer(1, 65536));
+  traits.streams_optional = transport.uses_udp;
+  traits.own_rate = trace ? trace->rate : 0;
+  if (keyspace) {
+    // Enough in flight to keep a server busy, without filling memory.
+    constexpr double kBytesInFlight = 256 * 1024;
+    traits.prepare_steps = keys_to_prepare * (has_counters ? 2 : 1);
+    traits.prepare_before_load = preloads;
+    traits.prepare_clients = 8;
+    traits.prepare_activities_per_client = static_cast<std::uint32_t>(
+        std::clamp(kBytesInFlight / keyspace->mean_item_size(keys_to_prepare), 1.0, 256.0));
+  }
   setup.declare(traits);
 }
 
-void Workload::inspect(sdk::Inspection& inspection) const {
+void Workload::inspect(sdk::Inspection& inspection) {
+  if (server_watch) server_watch->inspect(inspection);
+  review_hit_ratio(inspection);
+  if (trace && inspection.counter(counters.trace_repeats) > 0) {
+    inspection.warn(
+        "The trace ran out and started again, so its keys were seen twice. Shorten the trial, or "
+        "set "
+        "workload.trace.loop to false.");
+  }
+}
+
+void Workload::review_hit_ratio(sdk::Inspection& inspection) const {
   const std::uint64_t hits = inspection.counter(counters.hits);
   const std::uint64_t keys = hits + inspection.counter(counters.misses);
-  const bool deletes = std::ranges::count(mix, Verb::kDelete, &MixEntry::verb) > 0;
-  if (keys < 100 || hits > keys / 2 || (deletes && hits > 0)) return;
-  inspection.warn("Only " + std::to_string(100 * hits / keys) +
-                  "% of the keys asked for were found, and a miss is cheaper than a hit. " +
-                  (preloads
-                       ? "The server may be too small for the data."
-                       : "Set workload.preload to true, unless you mean to test a cold cache."));
+  if (keys < 100) return;
+  const std::uint64_t percent = 100 * hits / keys;
+  const bool is_full = preloads && keyspace && keys_to_prepare == keyspace->count();
+  const bool means_to_miss =
+      trace || fill || has_ttl || mix.has(Verb::kDelete) || (preloads && !is_full);
+  if (percent >= (means_to_miss ? 1 : is_full ? 90 : 50)) return;
+  const char* advice = preloads ? "The server may be too small for the data."
+                       : trace
+                           ? "Set workload.set_on_miss to true, and lengthen load.warmup."
+                           : "Set workload.preload to true, unless you mean to test a cold cache.";
+  inspection.warn("The hit ratio is only " + std::to_string(percent) +
+                  "%, and a miss is cheaper than a hit. " + advice);
 }
 
 }  // namespace loadline::memcached

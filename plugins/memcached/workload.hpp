@@ -1,43 +1,55 @@
 #pragma once
 
-#include <vector>
+#include <optional>
 
-#include "keyspace.hpp"
+#include "keys/keyspace.hpp"
 #include "loadline/sdk/inspection.hpp"
+#include "mix.hpp"
+#include "net/transport.hpp"
+#include "server_watch.hpp"
 
 namespace loadline::memcached {
 
-/// The keys under `workload`; the table ends with an empty row.
-const ll_option* option_table();
+inline constexpr double kMaxKeysPerGet = 10'000;
 
 /// A spec's `workload`, checked and ready to draw from.
 struct Workload {
-  struct MixEntry {
-    Verb verb;
-    sdk::OperationId id;
-  };
-
+  /// docs/memcached.md defines them.
   struct Counters {
-    sdk::CounterId hits;
-    sdk::CounterId misses;
-    sdk::CounterId bytes_sent;
-    sdk::CounterId bytes_received;
-    sdk::CounterId clamped_sizes;
+    Counters(sdk::Setup& setup, const Workload& workload);
+
+    sdk::CounterId hits, misses, not_found, not_stored, cas_conflicts;
+    sdk::CounterId bytes_sent, bytes_received, clamped_sizes;
+    // These are declared only where they apply.
+    sdk::CounterId filled_keys{}, trace_repeats{};
+    sdk::CounterId late_datagrams{}, stray_datagrams{}, oversize_writes{};
   };
 
   explicit Workload(sdk::Setup& setup);
-  void inspect(sdk::Inspection& inspection) const;
+  void inspect(sdk::Inspection& inspection);
 
-  Keyspace keyspace;
-  std::vector<MixEntry> mix;
-  sdk::WeightedChoice mix_choice;
+  Transport transport;
+  std::optional<Trace> trace;  ///< Either this or `keyspace` is set.
+  Mix mix;
+  bool has_counters;  ///< Keys for incr and decr.
+  std::optional<Keyspace> keyspace;
   sdk::Distribution keys_per_get;
-  bool gets_single_keys = true;
-  bool preloads;
+  bool gets_single_keys;
+  sdk::Distribution append_size;
+  sdk::Distribution ttl;
+  bool has_ttl;
+  bool verifies;
+  std::optional<sdk::OperationId> fill;  ///< Set by `set_on_miss`.
+  bool preloads = false;
+  std::uint64_t keys_to_prepare = 0;
   Counters counters;
   sdk::MetricId hit_ratio;
-};
+  std::optional<ServerWatch> server_watch;
 
-inline constexpr double kMaxKeysPerGet = 10'000;
+ private:
+  void read_source(const sdk::Option& options);
+  void declare_traits(sdk::Setup& setup) const;
+  void review_hit_ratio(sdk::Inspection& inspection) const;
+};
 
 }  // namespace loadline::memcached

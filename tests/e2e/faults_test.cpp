@@ -17,7 +17,7 @@ constexpr const char* kSpec = R"(
 plugin: memcached
 load: {rate: 1000, arrivals: uniform, clients: 8, warmup: 0s, duration: 1s, timeout: 300ms}
 qos: [{percentile: 95, under: 100ms}]
-workload: {mix: {get: 1}}
+workload: {mix: {get: 1}, server_stats: false}
 )";
 
 /// Stops a process for about `length`. Returns how long it really was, in microseconds.

@@ -1,10 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
-#include <mutex>
-#include <set>
 
-#include "tests/support/goodness_of_fit.hpp"
 #include "tests/support/mock_server.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/real_memcached.hpp"
@@ -22,6 +19,7 @@ workload:
   mix: {get: 70, set: 20, delete: 10}
   keys: {count: 500, size: fb_key, popularity: {zipf: {exponent: 0.99}}}
   value_size: fb_value
+  server_stats: false
 )";
 
 class Counts : public ::testing::TestWithParam<std::vector<std::string>> {};
@@ -88,17 +86,8 @@ TEST(Memcached, ReachesIpv6AndHostNames) {
   EXPECT_GT(six.stat("cmd_get"), 0U);
 }
 
-TEST(Memcached, AValueTooLargeIsAnErrorOfThatRequestAlone) {
+TEST(Memcached, PrepareSaysWhyTheServerRefusedTheData) {
   const RealMemcached server({"-I", "512k"});
-  const Finished run =
-      run_program("run", kSpec,
-                  with(server.address(),
-                       {"load.rate=200", "workload.value_size=600kB", "workload.pipeline=4"}));
-  EXPECT_EQ(run.exit_code, 1);
-  EXPECT_EQ(run.at("/operations/set/error_causes/SERVER_ERROR object too large for cache"),
-            run.at("/operations/set/scheduled"));
-  EXPECT_EQ(run.at("/operations/get/errors"), 0);
-  EXPECT_EQ(run.at("/connections/lost"), 0);
   const Finished prepare =
       run_program("prepare", kSpec, with(server.address(), {"workload.value_size=600kB"}));
   EXPECT_EQ(prepare.exit_code, 3);
@@ -112,39 +101,6 @@ TEST(Memcached, AVeryLowRateRuns) {
   EXPECT_EQ(run.exit_code, 0);
   EXPECT_EQ(run.at("/total/ok"), 1);
   EXPECT_THAT(run.out, HasSubstr("too few"));
-}
-
-/// The keys that a run asks for, in no order.
-std::multiset<std::string> keys_on_the_wire(std::vector<std::string> settings) {
-  std::mutex mutex;
-  std::multiset<std::string> keys;
-  const MockServer server(answer_lines([&](const std::string& line) {
-    const std::scoped_lock lock(mutex);
-    keys.insert(line.substr(4));
-    return "END\r\n";
-  }));
-  settings.insert(settings.end(), {"workload.mix={get: 1}", "load.arrivals=uniform"});
-  run_program("run", kSpec, with(server.address(), settings));
-  return keys;
-}
-
-TEST(Memcached, ASeedRepeatsItsRequestsAndWorkersDoNotRepeatEachOther) {
-  const std::vector<std::string> many{"workload.keys={count: 1e12, size: 12}", "load.threads=2"};
-  const auto keys = keys_on_the_wire(many);
-  EXPECT_EQ(std::set(keys.begin(), keys.end()).size(), 2000U);
-  EXPECT_EQ(keys_on_the_wire(many), keys);
-  EXPECT_NE(keys_on_the_wire({many[0], many[1], "load.seed=2"}), keys);
-}
-
-TEST(Memcached, PopularityOnTheWireIsTheStatedOne) {
-  const auto keys = keys_on_the_wire({"workload.keys.count=10", "workload.keys.size=3"});
-  std::vector<double> counts;
-  std::vector<double> weights;
-  for (int rank = 0; rank < 10; ++rank) {
-    counts.push_back(static_cast<double>(keys.count("00" + std::to_string(rank))));
-    weights.push_back(std::pow(rank + 1, -0.99));
-  }
-  EXPECT_LT(misfit(counts, weights), kGoodFit);
 }
 
 TEST(Memcached, NoClientExceedsItsPipelineDepth) {

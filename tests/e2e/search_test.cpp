@@ -19,7 +19,7 @@ plugin: memcached
 load: {rate: 1, arrivals: uniform, clients: 32, warmup: 0s, duration: 400ms, timeout: 5s, spin: false}
 qos: [{percentile: 95, under: 1s}]
 search: {from: 100, to: 400}
-workload: {mix: {get: 1}}
+workload: {mix: {get: 1}, server_stats: false}
 )";
 
 /// A model of a server that takes 10 ms over each request, one at a time.

@@ -9,15 +9,19 @@
 
 namespace loadline::testing {
 
-Listener::Listener() : socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+std::uint16_t bind_to_loopback(const Descriptor& socket) {
   sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
   socklen_t size = sizeof address;
   auto* generic = reinterpret_cast<sockaddr*>(&address);
-  if (bind(socket.get(), generic, size) != 0 || listen(socket.get(), 1024) != 0 ||
-      getsockname(socket.get(), generic, &size) != 0) {
-    throw std::runtime_error("cannot listen on loopback");
+  if (bind(socket.get(), generic, size) != 0 || getsockname(socket.get(), generic, &size) != 0) {
+    throw std::runtime_error("cannot bind to loopback");
   }
-  port = ntohs(address.sin_port);
+  return ntohs(address.sin_port);
+}
+
+Listener::Listener()
+    : socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)), port(bind_to_loopback(socket)) {
+  listen(socket.get(), 1024);
   const int on = 1;
   setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
 }

@@ -11,6 +11,9 @@
 
 namespace loadline::testing {
 
+/// Returns the port.
+std::uint16_t bind_to_loopback(const Descriptor& socket);
+
 /// A socket that listens on a free loopback port.
 struct Listener {
   Listener();

@@ -13,7 +13,7 @@ namespace {
 std::vector<std::string> command_for(const std::string& host, std::uint16_t port,
                                      const std::vector<std::string>& options) {
   std::vector<std::string> command{
-      "memcached", "-l", host,  "-p", std::to_string(port),        "-t",
+      "memcached", "-l", host,  "-p", std::to_string(port),        "-U", std::to_string(port), "-t",
       "1",         "-m", "256", "-u", getpwuid(geteuid())->pw_name};
   command.insert(command.end(), options.begin(), options.end());
   return command;
@@ -32,6 +32,17 @@ RealMemcached::RealMemcached(const std::vector<std::string>& options, const std:
     : port_(port),
       address_(ServerName{host, port}.text()),
       process_(command_for(host, port, options)) {
+  wait_until_ready();
+}
+
+RealMemcached::RealMemcached(const Scratch& socket_folder)
+    : address_("unix:" + socket_folder.path("socket")),
+      process_(
+          {"memcached", "-s", socket_folder.path("socket"), "-u", getpwuid(geteuid())->pw_name}) {
+  wait_until_ready();
+}
+
+void RealMemcached::wait_until_ready() const {
   wait_until([&] { return try_connect(address_of(address_), kSecond) == 0; });
 }
 

@@ -12,11 +12,14 @@ namespace loadline::testing {
 /// A loopback port that nothing listens on.
 std::uint16_t unused_port();
 
-/// Debian's memcached, on loopback.
+/// Debian's memcached, on loopback, with UDP on the same port.
 class RealMemcached {
  public:
   explicit RealMemcached(const std::vector<std::string>& options = {},
                          const std::string& host = "127.0.0.1", std::uint16_t port = unused_port());
+
+  /// On a Unix socket.
+  explicit RealMemcached(const Scratch& socket_folder);
 
   [[nodiscard]] std::string address() const { return address_; }
   [[nodiscard]] std::uint16_t port() const { return port_; }
@@ -29,7 +32,9 @@ class RealMemcached {
   void wait_for_load() const;
 
  private:
-  std::uint16_t port_;
+  void wait_until_ready() const;
+
+  std::uint16_t port_ = 0;
   std::string address_;
   Child process_;
 };

@@ -8,9 +8,12 @@
 namespace loadline::testing {
 namespace {
 
-TEST(CachePath, AllocatesNothingForARequest) {
+class CachePath : public ::testing::TestWithParam<std::string> {};
+
+TEST_P(CachePath, AllocatesNothingForARequest) {
   const RealMemcached server;
-  Node options = yaml("{mix: {get: 8, set: 1, delete: 1}, keys: {popularity: zipf}, pipeline: 2}");
+  Node options = yaml("{mix: {get: 8, set: 1, delete: 1}, keys: {popularity: zipf}, pipeline: 2, " +
+                      GetParam() + "}");
   const Workload workload(PluginLibrary::load(PLUGIN_DIR "/memcached.so"), options, 1);
   const std::vector<Server> servers{{"", resolve({"127.0.0.1", server.port()}).front()}};
   const TrialPlan plan{.load = {.clients = 4, .duration = 100 * kSecond, .timeout = 100 * kSecond},
@@ -29,6 +32,10 @@ TEST(CachePath, AllocatesNothingForARequest) {
   EXPECT_GT(once_warm, 0U);
   EXPECT_EQ(much_later, once_warm);
 }
+
+INSTANTIATE_TEST_SUITE_P(Memcached, CachePath,
+                         ::testing::Values("protocol: text", "protocol: meta",
+                                           "transport: udp, protocol: binary"));
 
 }  // namespace
 }  // namespace loadline::testing

@@ -78,6 +78,17 @@ TEST(Zipf, HandlesATrillionKeys) {
   EXPECT_NEAR(hottest / 200'000.0, 1 / 28.2082, 0.002);  // the harmonic number
 }
 
+TEST(WeightedChoice, FitsItsWeightsAndNeverPicksAZero) {
+  const std::vector<double> weights{0.1, 30, 7, 7, 1, 0.5, 0};
+  const sdk::WeightedChoice choice(weights);
+  sdk::Random random(1);
+  std::vector<double> counts(weights.size());
+  for (int draw = 0; draw < 500'000; ++draw) ++counts.at(choice.pick(random));
+  EXPECT_EQ(counts.back(), 0);
+  counts.pop_back();
+  EXPECT_LT(misfit(counts, {weights.begin(), weights.end() - 1}), kGoodFit);
+}
+
 TEST(Seeds, DifferForEveryUse) {
   std::set<std::uint64_t> seeds;
   for (std::uint64_t number = 0; number < 1000; ++number) {

@@ -1,18 +1,19 @@
 #pragma once
 
-#include "requests.hpp"
-#include "text_protocol.hpp"
+#include "net/request.hpp"
+#include "wire/protocol.hpp"
 
 namespace loadline::memcached {
 
 /// One client's connection to one server. Replies come in the order of the commands.
-class StreamChannel {
+class StreamChannel final : public Channel {
  public:
-  StreamChannel(Requests& requests, sdk::Worker& worker, std::uint32_t server);
+  /// `scratch` is the worker's, for encoding.
+  StreamChannel(sdk::Worker& worker, const ll_connection_options& options, Dialect dialect,
+                std::string& scratch);
 
-  void send(Part& part);
-  /// Marks the operation's request as timed out, if a part of it is here.
-  void on_timeout(const ll_operation* operation);
+  void send(Part& part) override;
+  void give_up(Part& part) override;
 
   // For the connection.
   std::size_t on_data(std::string_view bytes);
@@ -22,11 +23,12 @@ class StreamChannel {
   void finish_oldest();
   void reset(const char* cause);
 
-  Requests& requests_;
   sdk::Connection<StreamChannel> connection_;
-  TextProtocol protocol_;
+  std::unique_ptr<Protocol> protocol_;
+  std::string& scratch_;
   Part* oldest_ = nullptr;
   Part* newest_ = nullptr;
+  std::uint32_t next_opaque_ = 0;
 };
 
 }  // namespace loadline::memcached

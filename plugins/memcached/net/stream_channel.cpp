@@ -1,27 +1,23 @@
-#include "stream_channel.hpp"
+#include "net/stream_channel.hpp"
+
+#include "client.hpp"
 
 namespace loadline::memcached {
-namespace {
 
-ll_connection_options to_server(std::uint32_t server) {
-  ll_connection_options options{};
-  options.server = server;
-  return options;
-}
-
-}  // namespace
-
-StreamChannel::StreamChannel(Requests& requests, sdk::Worker& worker, std::uint32_t server)
-    : requests_(requests), connection_(worker, *this, to_server(server)) {}
+StreamChannel::StreamChannel(sdk::Worker& worker, const ll_connection_options& options,
+                             Dialect dialect, std::string& scratch)
+    : connection_(worker, *this, options), protocol_(make_protocol(dialect)), scratch_(scratch) {}
 
 void StreamChannel::send(Part& part) {
+  part.next = nullptr;
   (oldest_ == nullptr ? oldest_ : newest_->next) = &part;
   newest_ = &part;
-  std::string& wire = requests_.wire();
-  wire.clear();
-  TextProtocol::encode(part, wire);
-  connection_.write(wire, part.request->operation);
-  requests_.count_sent(part, wire.size());
+  part.opaque = next_opaque_;
+  next_opaque_ += static_cast<std::uint32_t>(part.items.size());
+  scratch_.clear();
+  protocol_->encode(part, scratch_);
+  part.bytes_sent = scratch_.size();
+  connection_.write(scratch_, part.request->operation);
 }
 
 std::size_t StreamChannel::on_data(std::string_view bytes) {
@@ -32,7 +28,7 @@ std::size_t StreamChannel::on_data(std::string_view bytes) {
       break;
     }
     const std::size_t before = input.size();
-    const Progress progress = protocol_.parse(input, *oldest_);
+    const Progress progress = protocol_->parse(input, *oldest_);
     oldest_->bytes_received += before - input.size();
     if (progress == Progress::kIncomplete) break;
     finish_oldest();
@@ -46,24 +42,22 @@ std::size_t StreamChannel::on_data(std::string_view bytes) {
 
 // A late reply still puts the connection back in step, so it is given up only when every request on
 // it has timed out. Until then a late request keeps its place in the pipeline.
-void StreamChannel::on_timeout(const ll_operation* operation) {
-  for (const Part* part = oldest_; part != nullptr; part = part->next) {
-    if (part->request->operation.handle != operation) continue;
-    part->request->timed_out = true;
-    if (part == newest_) reset("connection reset after a timeout");
-    return;
-  }
+void StreamChannel::give_up(Part& part) {
+  if (&part == newest_) reset("connection reset after a timeout");
 }
 
 void StreamChannel::on_close(const char* cause) {
-  protocol_ = {};
+  protocol_->restart();
   while (oldest_ != nullptr) {
     oldest_->error = cause;
     finish_oldest();
   }
 }
 
-void StreamChannel::finish_oldest() { requests_.finish(*std::exchange(oldest_, oldest_->next)); }
+void StreamChannel::finish_oldest() {
+  Part& part = *std::exchange(oldest_, oldest_->next);
+  part.request->client->finish(part);
+}
 
 void StreamChannel::reset(const char* cause) {
   connection_.reset();

@@ -1,0 +1,84 @@
+#include "keys/fields.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+namespace loadline::memcached {
+
+std::string_view trim_field(std::string_view field) {
+  constexpr std::string_view kNoBreakSpace = "\u00A0";
+  const auto is_padding = [](char byte) { return byte == ' ' || byte == '\t' || byte == '"'; };
+  for (std::size_t before = 0; before != field.size();) {
+    before = field.size();
+    while (!field.empty() && is_padding(field.front())) field.remove_prefix(1);
+    while (!field.empty() && is_padding(field.back())) field.remove_suffix(1);
+    if (field.starts_with(kNoBreakSpace)) field.remove_prefix(kNoBreakSpace.size());
+    if (field.ends_with(kNoBreakSpace)) field.remove_suffix(kNoBreakSpace.size());
+  }
+  return field;
+}
+
+void split_fields(std::string_view line, std::vector<std::string_view>& fields) {
+  if (trim_field(line).starts_with('#')) line = {};
+  line = line.substr(0, std::min(line.find(" #"), line.find("\t#")));
+  const auto split_at = [&](std::string_view separators) {
+    fields.clear();
+    bool is_quoted = false;
+    for (std::size_t start = 0, end = 0; end <= line.size(); ++end) {
+      if (end < line.size() && line[end] == '"') is_quoted = !is_quoted;
+      if (end < line.size() && (is_quoted || separators.find(line[end]) == std::string_view::npos))
+        continue;
+      const std::string_view field = trim_field(line.substr(start, end - start));
+      if (!field.empty()) fields.push_back(field);
+      start = end + 1;
+    }
+  };
+  if (line.find_first_of(";\t") != std::string_view::npos) {
+    split_at(";\t ");
+    // "20,<tab>100" has commas as separators after all, and so has a line that is merely indented.
+    const auto ends_in_comma = [](std::string_view field) { return field.ends_with(','); };
+    if (fields.size() > 1 && std::ranges::none_of(fields, ends_in_comma)) return;
+  }
+  split_at(",;\t ");
+}
+
+std::optional<double> parse_decimal(std::string_view field) {
+  std::string text(field.substr(field.starts_with('+') ? 1 : 0));
+  if (const std::size_t comma = text.find(','); comma != std::string::npos) {
+    if (text.size() - comma == 4 && !text.starts_with("0,")) return std::nullopt;
+    text[comma] = '.';
+  }
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const bool is_number = error == std::errc{} && end == text.data() + text.size();
+  return is_number && std::isfinite(value) ? std::optional(value) : std::nullopt;
+}
+
+std::uint64_t read_whole(const sdk::TextFile& file, std::string_view field, const char* column,
+                         std::uint64_t least, std::uint64_t most) {
+  std::uint64_t value = 0;
+  const auto [end, error] = std::from_chars(field.begin(), field.end(), value);
+  bool is_whole = error == std::errc{} && end == field.end();
+  if (!is_whole) {
+    // "100.0" is fine; "1.000" may be a thousand.
+    const double number = parse_decimal(field).value_or(-1);
+    is_whole = number >= 0 && number < 0x1p63 && number == std::floor(number) &&
+               (field.size() < 5 || field[field.size() - 4] != '.');
+    value = is_whole ? static_cast<std::uint64_t>(number) : 0;
+  }
+  if (!is_whole || value < least || value > most) {
+    file.reject(std::string("the ") + column + " is " + in_quotes(field) +
+                ". Write a whole number from " + std::to_string(least) + " to " +
+                std::to_string(most) + ", with no thousands mark.");
+  }
+  return value;
+}
+
+std::string in_quotes(std::string_view field) {
+  std::string text(field.substr(0, 40));
+  std::ranges::replace_if(text, [](char byte) { return byte < ' ' || byte > '~'; }, '?');
+  return '"' + text + '"';
+}
+
+}  // namespace loadline::memcached

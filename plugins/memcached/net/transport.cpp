@@ -1,0 +1,23 @@
+#include "net/transport.hpp"
+
+namespace loadline::memcached {
+
+Transport::Transport(const sdk::Option& options)
+    : dialect(static_cast<Dialect>(options["protocol"].choice({"text", "binary", "meta"}))),
+      is_replicated(options["placement"].choice({"sharded", "replicated"}) == 1),
+      uses_udp(options["transport"].choice({"tcp", "udp"}) == 1),
+      tls(options["tls"].tls()) {
+  const sdk::Option udp = options["udp"];
+  if (!uses_udp) {
+    udp.set_aside("the transport is tcp.");
+    return;
+  }
+  if (tls != nullptr) options["tls"].reject("memcached has no TLS over UDP. Use `transport: tcp`.");
+  writes_over_udp = udp["writes"].choice({"tcp", "udp"}) == 1;
+  udp_sockets = static_cast<std::uint32_t>(udp["sockets"].integer(1, 4096));
+  const double buffer = udp["receive_buffer"].quantity(LL_UNIT_SIZE);
+  if (buffer < 1 || buffer > 0x1p29) udp["receive_buffer"].reject("write a size up to 512MiB.");
+  udp_receive_buffer = static_cast<std::uint32_t>(buffer);
+}
+
+}  // namespace loadline::memcached

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "loadline/sdk/setup.hpp"
+#include "wire/protocol.hpp"
+
+namespace loadline::memcached {
+
+/// How commands reach the servers.
+struct Transport {
+  /// Reads `transport`, `protocol`, `placement`, `tls` and `udp`.
+  explicit Transport(const sdk::Option& options);
+
+  Dialect dialect;
+  bool is_replicated;
+  bool uses_udp;
+  const ll_tls* tls;
+  bool writes_over_udp = false;
+  std::uint32_t udp_sockets = 0;  ///< For each worker and server.
+  std::uint32_t udp_receive_buffer = 0;
+};
+
+}  // namespace loadline::memcached

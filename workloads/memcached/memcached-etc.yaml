@@ -1,0 +1,35 @@
+name: memcached-etc
+description: Facebook's ETC pool over TCP; the peak with a mean under 1 ms
+plugin: memcached
+
+vars:
+  server_threads: 1
+  server_memory_mb: 1024
+
+services:
+  memcached:
+    package: memcached
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096,
+              -t, "${server_threads}", -m, "${server_memory_mb}"]
+
+load:
+  rate: 20000
+  arrivals: fb_ia
+  clients: 64
+  warmup: 1s
+  duration: 5s
+  timeout: 1s
+
+qos:
+  - {mean_under: 1ms}
+
+search:
+  from: 10000
+  to: 5000000
+
+workload:
+  mix: {get: 30, set: 1, delete: 1}
+  keys: {count: 200000, size: fb_key, popularity: {zipf: {exponent: 0.99}}}
+  value_size: {pareto: {location: 0, scale: 214.476, shape: 0.348238}}
+  preload: true
+  set_on_miss: true
