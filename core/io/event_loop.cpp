@@ -71,6 +71,14 @@ void EventLoop::wait(Nanos deadline, Nanos spin) {
   if (woke_at_ - aligned_at_ > kLongestWait) align_wall_clock();
 }
 
+void EventLoop::let_events_gather(Nanos span) {
+  constexpr Nanos kShortestUsefulSleep = 15 * kMicrosecond;
+  const timespec left{0, woke_at_ + span - refresh()};
+  if (left.tv_nsec < kShortestUsefulSleep) return;
+  nanosleep(&left, nullptr);
+  time_.advance_after_wait(read_clock(), left.tv_nsec);
+}
+
 bool EventLoop::handle_next_event() {
   if (next_event_ == event_count_) return false;
   const epoll_event event = events_[next_event_++];

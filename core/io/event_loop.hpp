@@ -51,6 +51,8 @@ class EventLoop {
 
   /// Fetches events, waiting for one until `deadline` at most. Within `spin` of it, only polls.
   void wait(Nanos deadline, Nanos spin);
+  /// Sleeps, deaf to events, until `span` after the last wait ended, if enough of that is left.
+  void let_events_gather(Nanos span);
   /// Handles one fetched event; false if none was left.
   bool handle_next_event();
   /// Fires one timer that was due when wait() returned; false if none was.

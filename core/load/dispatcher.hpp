@@ -39,6 +39,8 @@ class Dispatcher {
   [[nodiscard]] Nanos arrivals_end() const { return schedule_ ? schedule_->end() : kNever; }
   void release(Activity& activity, Nanos now);
 
+  [[nodiscard]] std::size_t places() const { return activities_.size(); }
+  [[nodiscard]] bool is_full() const { return free_.empty(); }
   /// Whether something that is due before the end has yet to start.
   [[nodiscard]] bool has_backlog() const;
   [[nodiscard]] bool all_steps_done() const {

@@ -84,6 +84,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
   sample.net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst);
   if (outcome == Outcome::kError) sample.cause = error;
+  if (outcome == Outcome::kOk) queue_gauge_.add(server_time);
   bool is_excused = false;
   if (outcome == Outcome::kTimeout) {
     const bool ran_out = server_time >= operation.timeout;

@@ -6,6 +6,7 @@
 
 #include "core/io/loop_time.hpp"
 #include "core/load/activity.hpp"
+#include "core/load/queue_gauge.hpp"
 #include "core/stats/recorder.hpp"
 
 struct ll_operation {};
@@ -53,6 +54,7 @@ class Operations {
   /// Records what is still open as timed out, at its age.
   void abandon_all();
 
+  [[nodiscard]] Nanos server_queue_time() const { return queue_gauge_.queue_time(); }
   [[nodiscard]] bool any_open_due_before(Nanos time) const;
 
  private:
@@ -66,6 +68,7 @@ class Operations {
   std::vector<Operation*> free_;
   Nanos next_expiry_ = kNever;
   std::uint64_t excuses_ = 0;
+  QueueGauge queue_gauge_;
 };
 
 }  // namespace loadline

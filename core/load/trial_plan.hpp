@@ -23,7 +23,8 @@ struct LoadPlan {
   Nanos duration = kSecond;
   Nanos cooldown = 0;
   Nanos timeout = kSecond;
-  Nanos spin = 0;  ///< How long before a send to stop sleeping.
+  Nanos spin = 0;        ///< How long before a send to stop sleeping.
+  bool coalesce = true;  ///< Batch reads and sends while every client is busy.
   std::uint64_t seed = 0;
 };
 

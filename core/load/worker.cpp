@@ -13,6 +13,7 @@ constexpr Nanos kHousekeepingInterval = 10 * kMillisecond;
 constexpr std::size_t kMostPendingConnects = 64;
 /// Activities started in a row before their writes go out and replies get a turn.
 constexpr int kMostStartsAtOnce = 256;
+constexpr int kEventsInARun = 32;
 /// How long a trial that was stopped early waits for what it had begun.
 constexpr Nanos kDrainAfterStop = kSecond;
 
@@ -131,13 +132,21 @@ void Worker::turn(Nanos wake_by) {
   const Nanos spin = trial_.plan.load.spin;
   const Nanos next_send = std::min(dispatcher_.next_due(), loop_.timers().next_time());
   const Nanos next_chore = std::min({wake_by, operations_.next_expiry(), next_housekeeping_});
+  coalesce_replies(next_send);
   const bool send_is_first = next_send - spin <= std::max(next_chore, loop_.time().now());
   loop_.wait(send_is_first ? next_send : next_chore, send_is_first ? spin : 0);
   if (loop_.time().now() >= next_housekeeping_) keep_house();
-  do {
+  // With no client free, nothing can be sent on time anyway. Then replies are read in runs, and the
+  // next requests go out back to back, which wakes the server less often.
+  const int events_in_a_run =
+      trial_.plan.load.coalesce && dispatcher_.is_full() ? kEventsInARun : 1;
+  for (int handled = 1; handled > 0;) {
     start_due_activities();
     network_.flush();
-  } while (loop_.handle_next_event() || loop_.fire_next_timer());
+    handled = 0;
+    while (handled < events_in_a_run && (loop_.handle_next_event() || loop_.fire_next_timer()))
+      ++handled;
+  }
 
   if (operations_.next_expiry() <= loop_.fetched_until()) {
     count_receive_drops();
@@ -148,6 +157,20 @@ void Worker::turn(Nanos wake_by) {
     });
     network_.flush();
   }
+}
+
+// When every client waits in the server's queue, waking for each reply costs more than all else. A
+// pause that is small beside that queue keeps the server as busy, and lets replies be read
+// together.
+void Worker::coalesce_replies(Nanos next_send) {
+  constexpr std::size_t kFewestInFlight = 16;
+  constexpr Nanos kLongestPause = 200 * kMicrosecond;
+  if (!trial_.plan.load.coalesce || !dispatcher_.is_full() ||
+      dispatcher_.places() < kFewestInFlight)
+    return;
+  const Nanos pause = std::min(operations_.server_queue_time() / 4, kLongestPause);
+  if (pause > 0 && next_send - trial_.plan.load.spin > loop_.time().now() + pause)
+    loop_.let_events_gather(pause);
 }
 
 void Worker::start_due_activities() {

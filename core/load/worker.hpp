@@ -60,6 +60,7 @@ class Worker : public ll_worker {
   void offer_load();
   [[nodiscard]] bool is_done() const;
   void turn(Nanos wake_by);
+  void coalesce_replies(Nanos next_send);
   void start_due_activities();
   void keep_house();
   void count_receive_drops();

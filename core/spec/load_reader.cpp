@@ -60,6 +60,7 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
                            {"cooldown", "0s", ""},
                            {"timeout", "5s", ""},
                            {"spin", "true", ""},
+                           {"coalesce", "true", ""},
                            {"seed", seed.c_str(), ""}}));
   LoadPlan plan;
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
@@ -76,6 +77,7 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
     load.require("timeout").reject("histograms do not reach this far. Write at most 30min.");
   }
   plan.spin = read_spin(load.require("spin"));
+  plan.coalesce = read_flag(load.require("coalesce"));
   plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());
   return plan;
 }

@@ -49,6 +49,11 @@ class BasicHistogram {
     max_ = std::max(max_, value);
   }
 
+  /// For a histogram of which only count_up_to is read.
+  void record_bucket_only(std::int64_t value, std::uint64_t times = 1) {
+    buckets_[bucket_of(value)] += static_cast<Count>(times);
+  }
+
   void merge(const BasicHistogram& other) {
     for (std::size_t bucket = 0; bucket < kBuckets; ++bucket) {
       buckets_[bucket] += other.buckets_[bucket];

@@ -89,7 +89,7 @@ void Recorder::record(const Sample& sample) {
   const auto times = static_cast<double>(static_cast<std::int64_t>(sample.times));
   batch.sum += times * static_cast<double>(sample.latency);
   batch.net_sum += times * static_cast<double>(sample.net_latency);
-  batch.values.record(sample.latency, sample.times);
+  batch.values.record_bucket_only(sample.latency, sample.times);
   point.latency.record(sample.latency, sample.times);
   operation.latency.values.record(sample.latency, sample.times);
   operation.net_latency.record(sample.net_latency, sample.times);
@@ -198,7 +198,7 @@ void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
   const std::size_t batch_index = batch_at(due);
   Series::Batch& batch = series.batches[batch_index];
   series.values.record(ticks);
-  batch.values.record(ticks);
+  batch.values.record_bucket_only(ticks);
   batch.net_ok = batch.ok = ++batch.count;
   batch.net_sum = batch.sum += static_cast<double>(ticks);
   for (Series::Tally& tally : series.tallies) {

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "core/load/queue_gauge.hpp"
 #include "tests/support/simulation.hpp"
 
 namespace loadline::testing {
@@ -215,6 +216,14 @@ TEST(Accounting, AWindowWithNoArrivalIsInvalid) {
   Simulation model = light_load();
   model.load.rate = 1e-6;
   EXPECT_EQ(model.run().judgement.verdict, Verdict::kInvalid);
+}
+
+TEST(QueueGauge, SeesAStandingQueueButNotMereVariation) {
+  QueueGauge gauge;
+  for (Nanos reply = 0; reply < 640; ++reply) gauge.add(reply % 10 == 0 ? 20 : 5000);
+  EXPECT_EQ(gauge.queue_time(), 0);
+  for (Nanos reply = 0; reply < 640; ++reply) gauge.add(1020 + reply % 10);
+  EXPECT_EQ(gauge.queue_time(), 1000);
 }
 
 TEST(Intervals, HoldTheTruthOfACorrelatedQueueAbout95TimesIn100) {
