@@ -1,15 +1,34 @@
 #include "core/io/address.hpp"
 
+#include <arpa/inet.h>
 #include <netdb.h>
 #include <poll.h>
 #include <sys/un.h>
 
+#include <algorithm>
+#include <cctype>
 #include <cerrno>
 #include <charconv>
 #include <cstring>
 #include <stdexcept>
 
 namespace loadline {
+namespace {
+
+bool is_host(const std::string& text) {
+  const auto is_allowed = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 ||
+           std::string_view(".-_:%").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  // The resolver takes "11211" or "10.1" for addresses. A lone port must not send load to a
+  // stranger.
+  in_addr ignored{};
+  const bool is_shorthand =
+      inet_aton(text.c_str(), &ignored) != 0 && inet_pton(AF_INET, text.c_str(), &ignored) != 1;
+  return !text.empty() && !is_shorthand && std::ranges::all_of(text, is_allowed);
+}
+
+}  // namespace
 
 std::string ServerName::text() const {
   if (is_unix()) return "unix:" + host;
@@ -32,10 +51,7 @@ std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t
     const auto [end, error] = std::from_chars(rest.data() + 1, rest.end(), name.port);
     if (rest[0] != ':' || error != std::errc{} || end != rest.end()) return std::nullopt;
   }
-  if (name.host.empty() || name.port == 0 ||
-      name.host.find_first_of(" \t/,@") != std::string::npos) {
-    return std::nullopt;
-  }
+  if (name.port == 0 || !is_host(name.host)) return std::nullopt;
   return name;
 }
 

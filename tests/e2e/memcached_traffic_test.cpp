@@ -321,6 +321,7 @@ TEST(Traces, ABadLineIsNamedWithItsCauseAlsoInMidRun) {
   expect_refusal("trace", kTrace + "103,a,251,0,1,get,0"s, "f:7: the key size is \"251\"");
   expect_refusal("trace", kTrace + "103,a,1,get,0"s, "f:7: columns are missing");
   expect_refusal("trace", kTrace + "5,a,1,0,1,get,0"s, "f:7: time goes back");
+  expect_refusal("trace", kTrace + "#N/A,a,1,0,1,get,0"s, "f:7: the timestamp in seconds is");
   expect_refusal("trace", "# nothing\n", "holds no request");
 
   const Scratch folder;

@@ -1,6 +1,7 @@
 #include "keys/fields.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -19,8 +20,16 @@ std::string_view trim_field(std::string_view field) {
   return field;
 }
 
+bool is_comment(std::string_view line) {
+  constexpr std::array kErrorValues{"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                    "#NUM!",   "#REF!", "#VALUE!"};
+  return line.starts_with('#') && std::ranges::none_of(kErrorValues, [&](const char* value) {
+           return line.starts_with(value);
+         });
+}
+
 void split_fields(std::string_view line, std::vector<std::string_view>& fields) {
-  if (trim_field(line).starts_with('#')) line = {};
+  if (is_comment(trim_field(line))) line = {};
   line = line.substr(0, std::min(line.find(" #"), line.find("\t#")));
   const auto split_at = [&](std::string_view separators) {
     fields.clear();

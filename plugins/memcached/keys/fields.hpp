@@ -14,6 +14,9 @@ namespace loadline::memcached {
 /// Without blanks and quotes around it.
 std::string_view trim_field(std::string_view field);
 
+/// A line that starts with #, unless that is a spreadsheet's error value, such as #N/A.
+bool is_comment(std::string_view line);
+
 /// Splits a line of plain values at semicolons or tabs or, if it has none, at commas and spaces.
 /// Blank lines and comments give no fields.
 void split_fields(std::string_view line, std::vector<std::string_view>& fields);

@@ -26,7 +26,7 @@ bool is_heading(std::string_view line) {
 
 /// What follows the timestamp.
 char separator_of(std::string_view line) {
-  const std::size_t after = line.find_first_not_of("0123456789.\" ");
+  const std::size_t after = line.find_first_not_of(' ', line.find_first_of(",;\t "));
   const char next = after != std::string_view::npos ? line[after] : ' ';
   return next == ',' || next == ';' || next == '\t' ? next : ' ';
 }
@@ -43,7 +43,7 @@ std::optional<TraceLine> TraceFile::next() {
     std::string_view line = trim_field(*read);
     while (line.ends_with(',') || line.ends_with(';'))
       line = trim_field(line.substr(0, line.size() - 1));
-    if (line.empty() || line.starts_with('#') || (!first_timestamp_ && is_heading(line))) continue;
+    if (line.empty() || is_comment(line) || (!first_timestamp_ && is_heading(line))) continue;
     return parse(line);
   }
   if (first_timestamp_) return std::nullopt;
