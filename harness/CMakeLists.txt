@@ -6,9 +6,10 @@ add_library(loadline_harness STATIC ${sources})
 target_link_libraries(loadline_harness
   PUBLIC loadline_core
   PRIVATE nlohmann_json::nlohmann_json loadline_warnings)
-set_source_files_properties(host/environment.cpp PROPERTIES COMPILE_DEFINITIONS
-  "LOADLINE_VERSION=\"${PROJECT_VERSION}\";LOADLINE_BUILD_TYPE=\"${CMAKE_BUILD_TYPE}\";\
-LOADLINE_COMPILER=\"${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}\"")
+target_compile_definitions(loadline_harness PRIVATE
+  LOADLINE_VERSION="${PROJECT_VERSION}"
+  LOADLINE_BUILD_TYPE="${CMAKE_BUILD_TYPE}"
+  LOADLINE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(loadline ${sources})

@@ -17,7 +17,7 @@ constexpr int kBatchesPerTurn = 8;
 constexpr int kDefaultReceiveBuffer = 8 << 20;
 /// Past this, the network has stopped taking datagrams, and more would only fill memory.
 constexpr std::size_t kMostQueued = 1'000'000;
-constexpr std::uint32_t kWatchedEvents = EPOLLIN | EPOLLET;
+constexpr std::uint32_t kReadEdges = EPOLLIN | EPOLLET;
 
 }  // namespace
 
@@ -31,7 +31,7 @@ DatagramConnection::DatagramConnection(Network& network, const Server& server,
 int DatagramConnection::open() {
   ConnectAttempt attempt = begin_connect(server_.address, SOCK_DGRAM);
   if (attempt.error != 0) return attempt.error;
-  if (!network_.loop.watch(attempt.socket.get(), kWatchedEvents, *this)) return errno;
+  if (!network_.loop.watch(attempt.socket.get(), kReadEdges, *this)) return errno;
   socket_ = std::move(attempt.socket);
   set_option(socket_, SOL_SOCKET, SO_TIMESTAMPNS, 1);
   const int size = options_.receive_buffer > 0 ? static_cast<int>(options_.receive_buffer)
@@ -87,7 +87,7 @@ bool DatagramConnection::send_batch() {
       fail(errno);
     } else {
       socket_full_ = true;
-      loop.watch(socket_.get(), kWatchedEvents | EPOLLOUT, *this);
+      loop.watch(socket_.get(), kReadEdges | EPOLLOUT, *this);
     }
     return false;
   }
@@ -105,14 +105,14 @@ bool DatagramConnection::send_batch() {
 void DatagramConnection::on_ready(std::uint32_t epoll_events) {
   if (socket_full_ && (epoll_events & EPOLLOUT) != 0) {
     socket_full_ = false;
-    network_.loop.watch(socket_.get(), kWatchedEvents, *this);
+    network_.loop.watch(socket_.get(), kReadEdges, *this);
     await_flush();
   }
   for (int batches = 0; batches < kBatchesPerTurn; ++batches) {
     if (!receive_batch()) return;
   }
   // Raises the edge again for what is left.
-  network_.loop.watch(socket_.get(), kWatchedEvents | (socket_full_ ? EPOLLOUT : 0U), *this);
+  network_.loop.watch(socket_.get(), kReadEdges | (socket_full_ ? EPOLLOUT : 0U), *this);
 }
 
 bool DatagramConnection::receive_batch() {

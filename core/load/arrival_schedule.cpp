@@ -4,6 +4,12 @@
 #include <utility>
 
 namespace loadline {
+namespace {
+
+/// Beyond any trial, and far from overflow.
+constexpr auto kFarthest = static_cast<double>(4 * kLongestDuration);
+
+}  // namespace
 
 ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::uint64_t seed,
                                  Nanos start, OwnArrivals own)
@@ -41,13 +47,12 @@ void ArrivalSchedule::move_to_own_arrival() {
   Nanos time = 0;
   const bool has_more = own_.next(time);
   const double offset = static_cast<double>(time) * nanos_per_unit_;
-  next_ =
-      std::max(next_, start_ + static_cast<Nanos>(std::min<double>(offset, 4 * kLongestDuration)));
+  next_ = std::max(next_, start_ + static_cast<Nanos>(std::min(offset, kFarthest)));
   if (!has_more) end_ = std::exchange(next_, kNever);
 }
 
 void ArrivalSchedule::move_by(double nanos) {
-  fraction_ += std::min(nanos, static_cast<double>(4 * kLongestDuration));
+  fraction_ += std::min(nanos, kFarthest);
   const auto whole = static_cast<Nanos>(fraction_);
   fraction_ -= static_cast<double>(whole);
   next_ += whole;

@@ -24,6 +24,7 @@ class ArrivalSchedule {
   [[nodiscard]] Nanos next() const { return next_; }
   /// When a plugin's arrivals ran out, or kNever.
   [[nodiscard]] Nanos end() const { return end_; }
+  [[nodiscard]] bool is_plugins_own() const { return static_cast<bool>(own_.next); }
   /// Moves past `arrivals` with a single draw.
   void advance(std::uint64_t arrivals = 1);
   /// How many arrivals to drop at a time, so that counting them is cheap at any rate.

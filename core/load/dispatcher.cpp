@@ -8,6 +8,9 @@
 namespace loadline {
 namespace {
 
+constexpr int kMostDropsInATurn = 4096;
+constexpr int kMostOwnDropsAtTheEnd = 5'000'000;
+
 std::vector<double> weights_of(const Figures& figures) {
   std::vector<double> weights;
   weights.reserve(figures.operations.size());
@@ -75,7 +78,8 @@ Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
     const Nanos ideal_free = free_.top().time + dropped_work_ - activity.dropped_work_seen;
     return std::max(schedule.next(), std::min(ideal_free, now));
   };
-  while (schedule.next() < std::min(end_, now - plan_.load.timeout)) {
+  for (int draws = 0; schedule.next() < std::min(end_, now - plan_.load.timeout); ++draws) {
+    if (draws == kMostDropsInATurn) return nullptr;
     const std::uint64_t times = schedule.drop_stride();
     record_unsent(schedule.next(), plan_.load.timeout, ideal_start() - schedule.next(), times);
     const Nanos work = last_hold_ * static_cast<Nanos>(times) / std::ssize(activities_);
@@ -112,7 +116,14 @@ void Dispatcher::drop_backlog(Nanos now) {
   const auto wait_since = [&](Nanos due) {
     return std::clamp<Nanos>(now - due, 0, plan_.load.timeout);
   };
-  while (schedule_ && has_backlog()) {
+  for (int draws = 0; schedule_ && has_backlog(); ++draws) {
+    // Drawn arrivals are dropped in strides, but a plugin's own must each be asked for.
+    if (draws == kMostOwnDropsAtTheEnd && schedule_->is_plugins_own()) {
+      recorder_.measurements().add_fault(
+          "The generator could not even count the arrivals at this pace. Lower the rate or the "
+          "speed.");
+      return;
+    }
     const Nanos due = schedule_->next();
     record_unsent(due, wait_since(due), now - due - last_behind_, schedule_->drop_stride());
     schedule_->advance(schedule_->drop_stride());

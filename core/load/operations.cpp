@@ -37,9 +37,11 @@ void Operations::set_timeout(Operation& operation, Nanos timeout) {
 void Operations::record_part(const Operation& operation, std::uint32_t server, bool ok) {
   if (!operation.counted) return;
   if (operation.state != Operation::State::kOpen || time_.event_time() > operation.deadline()) {
-    recorder_.record_part(server, Outcome::kTimeout, operation.timeout);
+    recorder_.record_part(server, Outcome::kTimeout, operation.stamp.attempted,
+                          std::min(operation.deadline(), time_.now()));
   } else {
-    recorder_.record_part(server, ok ? Outcome::kOk : Outcome::kError, time_.now() - operation.due);
+    recorder_.record_part(server, ok ? Outcome::kOk : Outcome::kError, operation.stamp.sent,
+                          time_.now());
   }
 }
 
@@ -88,8 +90,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   bool is_excused = false;
   if (outcome == Outcome::kTimeout) {
     const bool ran_out = server_time >= operation.timeout;
-    is_excused = excuses_ > 0;
-    if (is_excused) --excuses_;
+    is_excused = take_excuse(operation);
     sample.latency = std::min(sample.latency, operation.timeout);
     sample.service_time =
         ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
@@ -124,12 +125,29 @@ void Operations::expire(Nanos time, const std::function<void(Operation&)>& on_ex
   }
 }
 
-void Operations::abandon_all() {
-  for (Operation& operation : pool_) {
+void Operations::excuse_timeouts(std::uint64_t count) {
+  while (!excuses_.empty() && excuses_.front().time < time_.now() - 2 * timeout_)
+    excuses_.pop_front();
+  excuses_.push_back({time_.now(), count});
+}
+
+/// A drop that was seen before the request left cannot have been its reply.
+bool Operations::take_excuse(const Operation& operation) {
+  const auto excuse = std::ranges::find_if(
+      excuses_, [&](const Excuse& each) { return each.time >= operation.stamp.attempted; });
+  if (excuse == excuses_.end()) return false;
+  if (--excuse->count == 0) excuses_.erase(excuse);
+  return true;
+}
+
+void Operations::abandon_all(const std::function<void(Operation&)>& on_expired) {
+  for (std::size_t index = 0; index < pool_.size(); ++index) {  // NOLINT(modernize-loop-convert)
+    Operation& operation = pool_[index];
     if (operation.state != Operation::State::kOpen) continue;
     const Nanos stalled = time_.stalled() - operation.stamp.stalled;
     record(operation, Outcome::kTimeout, nullptr,
            std::max(time_.now() - stalled, operation.stamp.attempted));
+    on_expired(operation);
   }
 }
 

@@ -49,15 +49,21 @@ class Operations {
   [[nodiscard]] Nanos next_expiry() const { return next_expiry_; }
   /// Records the timeouts that ran out by `time`, and tells of each.
   void expire(Nanos time, const std::function<void(Operation&)>& on_expired);
-  /// So many of the coming timeouts are replies that this machine dropped.
-  void excuse_timeouts(std::uint64_t count) { excuses_ += count; }
-  /// Records what is still open as timed out, at its age.
-  void abandon_all();
+  /// This machine has just dropped so many replies, and as many timeouts are its fault.
+  void excuse_timeouts(std::uint64_t count);
+  /// Records what is still open as timed out, at its age, and tells of each.
+  void abandon_all(const std::function<void(Operation&)>& on_expired);
 
   [[nodiscard]] Nanos server_queue_time() const { return queue_gauge_.queue_time(); }
   [[nodiscard]] bool any_open_due_before(Nanos time) const;
 
  private:
+  struct Excuse {
+    Nanos time;
+    std::uint64_t count;
+  };
+
+  bool take_excuse(const Operation& operation);
   void record(Operation& operation, Outcome outcome, const char* error, Nanos arrived);
 
   const LoopTime& time_;
@@ -67,7 +73,7 @@ class Operations {
   std::deque<Operation> pool_;  ///< Grows to the most that were ever in flight.
   std::vector<Operation*> free_;
   Nanos next_expiry_ = kNever;
-  std::uint64_t excuses_ = 0;
+  std::deque<Excuse> excuses_;
   QueueGauge queue_gauge_;
 };
 

@@ -29,7 +29,7 @@ Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& statu
       dispatcher_(trial.plan, share, trial.workload.figures(), recorder_, this),
       operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
   recorder_.account().index = share.index;
-  if (trial.servers.size() > 1) recorder_.measurements().servers.resize(trial.servers.size());
+  if (trial.servers.size() > 1) recorder_.keep_figures_for(trial.servers.size());
   for (const Server& server : trial.servers) server_names_.push_back(server.name.c_str());
 }
 
@@ -45,7 +45,7 @@ Measurements Worker::run() {
   wait_for_start();
   if (!stopping_) offer_load();
   count_receive_drops();
-  operations_.abandon_all();
+  operations_.abandon_all([this](Operation& operation) { report_expiry(operation); });
   dispatcher_.drop_backlog(loop_.time().now());
   account_for_window();
   keep_house();
@@ -151,10 +151,8 @@ void Worker::turn(Nanos wake_by) {
   if (operations_.next_expiry() <= loop_.fetched_until()) {
     count_receive_drops();
     loop_.time().set_event_time(loop_.refresh());
-    operations_.expire(loop_.fetched_until(), [&](Operation& operation) {
-      if (plugin_.operation_expired == nullptr) return;
-      plugin_.operation_expired(clients_[operation.client].plugin_state, &operation);
-    });
+    operations_.expire(loop_.fetched_until(),
+                       [this](Operation& operation) { report_expiry(operation); });
     network_.flush();
   }
 }
@@ -195,6 +193,7 @@ void Worker::keep_house() {
     if (edge > now) next_housekeeping_ = std::min(next_housekeeping_, edge);
   }
 
+  count_receive_drops();
   const LiveTotals& live = recorder_.live();
   status_.ok.store(live.ok, std::memory_order_relaxed);
   status_.failed.store(live.failed, std::memory_order_relaxed);
@@ -220,10 +219,17 @@ void Worker::end_load_at(Nanos time) {
   dispatcher_.end_at(load_end_);
 }
 
+void Worker::report_expiry(Operation& operation) {
+  void* client = clients_[operation.client].plugin_state;
+  if (plugin_.operation_expired != nullptr && client != nullptr)
+    plugin_.operation_expired(client, &operation);
+}
+
 void Worker::count_receive_drops() {
   for (Connection* connection : lossy_connections_) {
     const std::uint64_t drops = connection->take_receive_drops();
-    recorder_.measurements().receive_drops += drops;
+    if (drops == 0) continue;
+    if (loop_.time().now() >= window_start_) recorder_.measurements().receive_drops += drops;
     operations_.excuse_timeouts(drops);
   }
 }

@@ -63,6 +63,7 @@ class Worker : public ll_worker {
   void coalesce_replies(Nanos next_send);
   void start_due_activities();
   void keep_house();
+  void report_expiry(Operation& operation);
   void count_receive_drops();
   void follow_stop(Nanos stop);
   void end_load_at(Nanos time);

@@ -145,10 +145,10 @@ void apply_options(Node& node, std::span<const ll_option> options) {
     Node section;
     section.source = node.source;
     section.line = node.line;
-    const bool is_given = node.find(name) != nullptr;
-    Node& child = is_given ? *node.find(name) : node.put(name, section);
+    Node* given = node.find(name);
+    Node& child = given != nullptr ? *given : node.put(name, section);
     apply_options(child, nested);
-    if (!is_given && child.children.empty()) node.erase(name);
+    if (given == nullptr && child.children.empty()) node.erase(name);
   }
 }
 

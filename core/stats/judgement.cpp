@@ -49,7 +49,7 @@ std::optional<Saturation> saturation(const Measurements& measurements) {
   return worst;
 }
 
-std::optional<std::string> absence(const Measurements& measurements) {
+std::optional<std::string> absence(const Measurements& measurements, bool is_closed_loop) {
   for (const WorkerAccount& worker : measurements.workers) {
     if (share_of(worker.stalled, measurements.window) >= kTolerableStall) {
       return fmt::format("The generator stalled: worker {} did not run for {} of the window. {}",
@@ -57,7 +57,7 @@ std::optional<std::string> absence(const Measurements& measurements) {
     }
     // Many short absences are no stall, and leave a worker that looks idle.
     const double own_each = share_of(worker.own_wait, worker.requests);
-    if (own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
+    if (is_closed_loop && own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
         share_of(worker.busy, measurements.window) < kSaturatedBusy) {
       return fmt::format(
           "The generator was often off its core: worker {} delayed each request by {}. {}",
@@ -85,7 +85,7 @@ std::optional<std::string> outage(const Measurements& measurements) {
   const bool lost_connections = measurements.connections_lost + measurements.connects_failed > 0;
   for (const WorkerAccount& worker : measurements.workers) {
     if (share_of(worker.outage, measurements.window) >= kTolerableOutage) {
-      return fmt::format("The server was out: for {} of the window, every request failed.",
+      return fmt::format("A server was out: for {} of the window, every request to it failed.",
                          time_text(worker.outage));
     }
     if (share_of(worker.silence, measurements.window) >= kTolerableStall) {
@@ -118,22 +118,36 @@ std::string missed(const RuleResult& rule) {
                      figure(rule.net_observed, rule.unit), kMoreGenerator);
 }
 
-void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
-              const Measurements& measurements, std::optional<double> rate) {
-  bool all_met = true;
-  bool server_missed = false;
-  bool clearly_missed = false;
-  const std::optional<Saturation> saturated = saturation(measurements);
-  const std::optional<std::string> absent = absence(measurements);
+struct Misses {
+  bool any = false;
+  bool by_server = false;
+  bool clearly_by_server = false;
+};
+
+/// Gives each missed rule its reason.
+Misses collect_misses(Judgement& judgement, const std::vector<QosRule>& rules,
+                      bool generator_was_absent) {
+  Misses misses;
   for (std::size_t index = 0; index < rules.size(); ++index) {
     const RuleResult& rule = judgement.rules[index];
+    if (rule.met) continue;
+    judgement.reasons.push_back(missed(rule));
+    misses.any = true;
     // A plugin's figures cannot have the generator's delay taken out.
-    const bool is_sure = rules[index].subject == QosRule::Subject::kOperations || !absent;
-    all_met = all_met && rule.met;
-    server_missed = server_missed || (!rule.net_met && is_sure);
-    clearly_missed = clearly_missed || (!rule.net_met && is_sure && !rule.too_close);
-    if (!rule.met) judgement.reasons.push_back(missed(rule));
+    if (rule.net_met ||
+        (rules[index].subject != QosRule::Subject::kOperations && generator_was_absent))
+      continue;
+    misses.by_server = true;
+    misses.clearly_by_server = misses.clearly_by_server || !rule.too_close;
   }
+  return misses;
+}
+
+void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
+              const Measurements& measurements, std::optional<double> rate) {
+  const std::optional<Saturation> saturated = saturation(measurements);
+  const std::optional<std::string> absent = absence(measurements, !rate);
+  const Misses misses = collect_misses(judgement, rules, absent.has_value());
 
   // In an open loop, latency rules see every delay in proportion. Elsewhere a late generator or an
   // absent server only makes fewer requests, and the rest may look fine.
@@ -141,16 +155,16 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   const std::optional<std::string> server_out =
       rate && !rules.empty() ? std::nullopt : outage(measurements);
   const bool set_the_pace = saturated && saturated->is_sole_limit;
-  if (all_met && (rules_see_all || !(set_the_pace || absent || server_out))) {
+  if (!misses.any && (rules_see_all || !(set_the_pace || absent || server_out))) {
     judgement.verdict = Verdict::kPass;
     if (saturated) judgement.warnings.push_back("The server may carry more. " + saturated->finding);
     judgement.too_close = std::ranges::any_of(judgement.rules, &RuleResult::too_close);
     return;
   }
   if (server_out) judgement.reasons.push_back(*server_out);
-  if (server_out || (server_missed && !saturated)) {
+  if (server_out || (misses.by_server && !saturated)) {
     judgement.verdict = Verdict::kFail;
-    judgement.too_close = !server_out && !clearly_missed;
+    judgement.too_close = !server_out && !misses.clearly_by_server;
     return;
   }
   judgement.verdict = Verdict::kInvalid;

@@ -79,7 +79,7 @@ void OperationMeasurements::merge(const OperationMeasurements& other) {
 
 void ServerMeasurements::merge(const ServerMeasurements& other) {
   counts.merge(other.counts);
-  latency.merge(other.latency);
+  service_time.merge(other.service_time);
 }
 
 void TimelinePoint::merge(const TimelinePoint& other) {

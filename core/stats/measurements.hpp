@@ -79,7 +79,7 @@ struct OperationMeasurements {
 /// One server's parts of the operations.
 struct ServerMeasurements {
   Counts counts;
-  Histogram latency;
+  Histogram service_time;  ///< Not latency: a wait for a free client may be another server's doing.
 
   void merge(const ServerMeasurements& other);
 };
@@ -101,7 +101,7 @@ struct WorkerAccount {
   Nanos cpu_time = 0;
   Nanos busy = 0;  ///< Neither asleep nor spinning.
   Nanos stalled = 0;
-  Nanos outage = 0;   ///< While all of its requests failed.
+  Nanos outage = 0;   ///< While all of its requests, or all to one server, failed.
   Nanos silence = 0;  ///< Long waits during which none of its requests was answered.
   std::uint64_t requests = 0;
   double failed_wait = 0;  ///< The part of other_wait that ended in failure.

@@ -118,12 +118,22 @@ void Recorder::add_time_in_flight(Nanos from, Nanos to) {
   }
 }
 
-void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos latency) {
+void Recorder::keep_figures_for(std::size_t servers) {
+  measurements_.servers.resize(servers);
+  server_streaks_.resize(servers);
+}
+
+void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended) {
   if (server >= measurements_.servers.size()) return;
   ServerMeasurements& own = measurements_.servers[server];
   ++own.counts.scheduled;
   ++(own.counts.*counter_for(outcome));
-  if (outcome != Outcome::kError) own.latency.record(latency);
+  if (outcome != Outcome::kError) own.service_time.record(ended - sent);
+  if (outcome == Outcome::kOk) {
+    servers_outage_ += end_streak(server_streaks_[server], ended);
+  } else {
+    server_streaks_[server].add_failure(sent, ended);
+  }
 }
 
 void Recorder::record_success(const Sample& sample) {
@@ -133,9 +143,7 @@ void Recorder::record_success(const Sample& sample) {
   last_success_ = sample.ended;
   ++live_.ok;
   live_.latency_sum += static_cast<double>(sample.latency);
-  if (streak_ != 0) [[unlikely]] {
-    end_failure_streak(sample.ended);
-  }
+  outage_ += end_streak(streak_, sample.ended);
   // Throughput goes by when replies came, or a backlog served after the window would inflate it.
   // No reply can come sooner than the fastest, so the span that counts starts that much later.
   fastest_reply_ = std::min(fastest_reply_, sample.latency);
@@ -153,8 +161,7 @@ void Recorder::record_failure(const Sample& sample) {
   live_.failed += sample.times;
   if (sample.outcome == Outcome::kTimeout) ++measurements_.unanswered;
   if (sample.outcome != Outcome::kUnsent && !sample.generator_fault && !sample.cut_off) {
-    if (streak_++ == 0) streak_start_ = std::max(sample.ended - sample.service_time, last_success_);
-    streak_end_ = sample.ended;
+    streak_.add_failure(sample.ended - sample.service_time, sample.ended);
   }
   if (!sample.counted) return;
   OperationMeasurements& operation = measurements_.operations[sample.kind];
@@ -166,11 +173,9 @@ void Recorder::record_failure(const Sample& sample) {
   if (sample.generator_fault) measurements_.dropped_by_generator += sample.times;
 }
 
-void Recorder::end_failure_streak(Nanos time) {
-  // A few quick failures in a row are chance.
-  const bool is_long = streak_ >= 20 || streak_end_ - streak_start_ >= 500 * kMillisecond;
-  if (std::exchange(streak_, 0) < outage_streak_ || !is_long) return;
-  account().outage += part_in_window(streak_start_, std::min(time, streak_end_));
+Nanos Recorder::end_streak(FailureStreak& streak, Nanos time) const {
+  const FailureStreak::Span outage = streak.end(time, outage_streak_);
+  return part_in_window(outage.from, outage.to);
 }
 
 void Recorder::note_silence(const Sample& sample) {
@@ -207,7 +212,9 @@ void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
 }
 
 Measurements Recorder::finish() {
-  end_failure_streak(end_);
+  for (FailureStreak& streak : server_streaks_) servers_outage_ += end_streak(streak, end_);
+  account().outage =
+      std::max(outage_ + end_streak(streak_, end_), std::min(servers_outage_, end_ - start_));
   measurements_.window = end_ - start_;
   set_window(kNever, kNever);  // a plugin may still record while it is destroyed
   return std::move(measurements_);

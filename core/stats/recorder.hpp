@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "core/stats/failure_streak.hpp"
 #include "core/stats/measurements.hpp"
 
 namespace loadline {
@@ -55,7 +56,8 @@ class Recorder {
   }
   void record(const Sample& sample);
   /// For an operation that counts.
-  void record_part(std::uint32_t server, Outcome outcome, Nanos latency);
+  void record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended);
+  void keep_figures_for(std::size_t servers);
   void count(std::uint32_t counter, Nanos due, std::uint64_t amount);
   void observe(std::uint32_t metric, Nanos due, double value);
 
@@ -71,7 +73,8 @@ class Recorder {
   void add_time_in_flight(Nanos from, Nanos to);
   void record_success(const Sample& sample);
   void record_failure(const Sample& sample);
-  void end_failure_streak(Nanos time);
+  /// Returns how much of the window was an outage.
+  Nanos end_streak(FailureStreak& streak, Nanos time) const;
   void note_silence(const Sample& sample);
   [[nodiscard]] Nanos part_in_window(Nanos from, Nanos to) const;
 
@@ -84,10 +87,11 @@ class Recorder {
   Nanos fastest_reply_ = kNever;
   LiveTotals live_;
   std::uint64_t outage_streak_;
-  std::uint64_t streak_ = 0;  ///< Failures since the last success.
   Nanos last_success_ = 0;
-  Nanos streak_start_ = 0;
-  Nanos streak_end_ = 0;
+  FailureStreak streak_;
+  std::vector<FailureStreak> server_streaks_;
+  Nanos outage_ = 0;
+  Nanos servers_outage_ = 0;
 };
 
 }  // namespace loadline

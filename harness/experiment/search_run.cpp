@@ -2,15 +2,33 @@
 
 #include <fmt/core.h>
 
+#include <map>
+
+#include "core/spec/quantity.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/measure_error.hpp"
 #include "harness/report/phrases.hpp"
 
 namespace loadline {
+namespace {
+
+/// Where a plugin times the arrivals, a window's rate is not the one that was set. `offered` maps
+/// the one to the other.
+Peak as_offered(Peak peak, const std::map<double, double>& offered) {
+  const auto found = offered.find(peak.value.value_or(0));
+  if (found == offered.end()) return peak;
+  for (std::optional<double>* load : {&peak.value, &peak.low, &peak.high}) {
+    if (*load) *load = round_to_digits(load->value_or(0) / found->first * found->second, 6);
+  }
+  return peak;
+}
+
+}  // namespace
 
 SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed& testbed,
                         const std::function<void(const Trial&, const Peak&)>& on_trial) {
   PeakSearch search(search_plan);
+  std::map<double, double> offered;
   bool left_backlog = false;
   bool ever_answered = false;
   try {
@@ -20,7 +38,7 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
         // Trials of a server that is still busy with the last one would fail for no fault of their
         // load. One that has never answered is simply too slow, and may go on to fail.
         if (!testbed.drain(search_plan.drain, left_backlog && ever_answered)) {
-          return {search.peak(),
+          return {as_offered(search.peak(), offered),
                   "The server has not recovered from the last trial within search.drain."};
         }
         testbed.reset();
@@ -36,20 +54,24 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
         search.record(*step, {judgement.verdict, judgement.too_close, judgement.overloaded,
                               read_clock() - start});
       }
-      on_trial(trial, search.peak());
+      if (trial.nominal_rate && judgement.verdict == Verdict::kPass) {
+        offered[step->load] = trial.plan.load.rate.value_or(0);
+      }
+      on_trial(trial, as_offered(search.peak(), offered));
       if (interrupted()) throw Interrupted();
       if (trial.ending == Ending::kStopped) {
-        return {search.peak(), judgement.reasons.front(), trial.measurements.has_bad_input};
+        return {as_offered(search.peak(), offered), judgement.reasons.front(),
+                trial.measurements.has_bad_input};
       }
       left_backlog = trial.measurements.unanswered > 0;
       ever_answered = ever_answered || trial.measurements.total_counts().ok > 0;
     }
   } catch (const Interrupted&) {
-    return {search.peak(), "Interrupted."};
+    return {as_offered(search.peak(), offered), "Interrupted."};
   } catch (const MeasureError& error) {
-    return {search.peak(), error.what()};
+    return {as_offered(search.peak(), offered), error.what()};
   }
-  const Peak peak = search.peak();
+  const Peak peak = as_offered(search.peak(), offered);
   return {peak, peak.out_of_time ? "The time in search.budget ran out." : ""};
 }
 

@@ -138,8 +138,14 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Judgement judgement = judge(plan.qos, result.measurements, plan.load.rate);
   std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
   if (services_) std::ranges::copy(services_->casualties(), std::back_inserter(judgement.warnings));
-  return {plan, std::move(result.measurements), result.ending, std::move(judgement),
-          std::move(inspection.figures)};
+  Trial trial{plan, std::move(result.measurements), result.ending, std::move(judgement),
+              std::move(inspection.figures)};
+  const Measurements& measured = trial.measurements;
+  if (plan.load.rate && plan_.workload->traits().own_rate > 0 && measured.window > 0) {
+    const double offered = static_cast<double>(measured.arrivals) / to_seconds(measured.window);
+    trial.nominal_rate = std::exchange(trial.plan.load.rate, round_to_digits(offered, 6));
+  }
+  return trial;
 }
 
 bool Testbed::drain(Nanos limit, bool expect_backlog) {

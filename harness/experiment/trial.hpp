@@ -15,6 +15,9 @@ struct Trial {
   Ending ending = Ending::kOnTime;
   Judgement judgement;
   std::vector<ServerFigure> server_figures;
+  /// If the plugin times the arrivals: the rate that was set. The plan's is then the one that the
+  /// window really had.
+  std::optional<double> nominal_rate;
   std::optional<SearchStep::Purpose> purpose;  ///< In a search.
 };
 

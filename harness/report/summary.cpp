@@ -48,7 +48,8 @@ std::string operations_table(const Plan& plan, const Measurements& measurements,
   table.add(service);
   for (std::size_t index = 0; index < measurements.servers.size(); ++index) {
     const ServerMeasurements& server = measurements.servers[index];
-    if (server.counts.scheduled > 0) add(servers[index].name, server.counts, server.latency);
+    if (server.counts.scheduled > 0)
+      add("  " + servers[index].name, server.counts, server.service_time);
   }
   const std::string text = table.text();
   return text.find('?') == std::string::npos ? text : text + "? too few samples\n";
@@ -152,7 +153,8 @@ std::string SearchSummary::text(const SearchResult& result) const {
     table.add(header);
     // The loads around the answer.
     constexpr std::ptrdiff_t kRowsEachSide = 3;
-    const auto best = rows_.lower_bound(peak.value.value_or(0));
+    auto best = rows_.lower_bound(peak.value.value_or(0));
+    if (best == rows_.end()) --best;
     auto row = std::prev(best, std::min(kRowsEachSide, std::distance(rows_.begin(), best)));
     for (int shown = 0; row != rows_.end() && shown <= 2 * kRowsEachSide; ++row, ++shown) {
       std::vector<std::string> cells = row->second.cells;

@@ -154,13 +154,14 @@ Json servers_json(const Trial& trial, const std::vector<Server>& servers) {
     ServerMeasurements own;
     if (servers.size() == 1) {
       const OperationMeasurements total = measurements.total();
-      own = {total.counts, total.latency.values};
+      own = {total.counts, total.service_time};
     } else if (index < measurements.servers.size()) {
       own = measurements.servers[index];
     }
     Json& json = all.emplace_back(Json{{"name", servers[index].name}});
     json.update(counts_json(own.counts));
-    json.update({{"latency_us", distribution_json(own.latency)}, {"figures", Json::object()}});
+    json.update(
+        {{"service_time_us", distribution_json(own.service_time)}, {"figures", Json::object()}});
   }
   for (const ServerFigure& figure : trial.server_figures) {
     const bool is_whole =
@@ -200,7 +201,10 @@ Json trial_json(const Trial& trial, const Figures& figures, const std::vector<Se
   for (const WorkerAccount& worker : measurements.workers) outage = std::max(outage, worker.outage);
   Json json{{"number", trial.plan.number},
             {"purpose", trial.purpose ? Json(name_of(*trial.purpose)) : Json()},
-            {"load", {{"rate", load.rate ? Json(*load.rate) : Json()}, {"clients", load.clients}}},
+            {"load",
+             {{"rate", load.rate ? Json(*load.rate) : Json()},
+              {"clients", load.clients},
+              {"nominal_rate", trial.nominal_rate ? Json(*trial.nominal_rate) : Json()}}},
             {"verdict", name_of(trial.judgement.verdict)},
             {"reasons", trial.judgement.reasons},
             {"warnings", trial.judgement.warnings},

@@ -31,6 +31,7 @@ constexpr int kLifeline = 3;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
   const int log = open(launch.log.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+  if (log < 0) _exit(127);
   dup2(log, STDOUT_FILENO);
   dup2(log, STDERR_FILENO);
   if (!launch.cpus.empty()) run_on(launch.cpus);
@@ -53,6 +54,7 @@ void detach(int lifeline) {
   if (lifeline != kLifeline) dup3(lifeline, kLifeline, O_CLOEXEC);
   closefrom(kLifeline + 1);
   const int null = open("/dev/null", O_RDWR | O_CLOEXEC);
+  if (null < 0) _exit(127);
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(null, stream);
 }
 

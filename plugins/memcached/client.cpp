@@ -116,7 +116,8 @@ bool Client::follow_up(const Request& done) {
     for (const Item& item : part->items) {
       // In a trace, a size of zero means that the real cache missed too, and the size is unknown.
       const bool is_unknown = workload_.trace && item.value_size == 0;
-      if (is_unknown || !(lacks_counter || (is_read(part->verb) && !item.found))) continue;
+      const bool is_missing = lacks_counter || (is_read(part->verb) && !item.found);
+      if (is_unknown || !is_missing) continue;
       if (fill == nullptr) fill = &begin(done.activity, *workload_.fill, worker_.event_time());
       router_.add(*fill, {Verb::kSet, 1, traffic_.draw_expiry()}, item, part->key(item));
       worker_.count(workload_.counters.filled_keys, fill->operation.due);

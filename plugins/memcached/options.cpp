@@ -24,7 +24,7 @@ const ll_option* option_table() {
        "uniform, sequential, {zipf: {exponent: 0.99}} or {hot_set: {keys: 20%, requests: 80%}}."},
       {"value_size", "200", "A value's size, or a distribution. Each key keeps its own."},
       {"max_value_size", nullptr,
-       "Larger sizes are clamped. Default for endless tails, datasets and traces: 1048000."},
+       "Larger sizes are clamped. Default, but for a fixed value_size: 1048000."},
       {"append_size", "16", "What append and prepend add: a size, or a distribution."},
       {"ttl", "0s", "How long a write or touch lasts, or a distribution. Zero is for ever."},
       {"dataset.file", nullptr, "Items from a file in Memloader's or CloudSuite's formats."},

@@ -38,11 +38,11 @@ void ServerWatch::inspect(sdk::Inspection& inspection) {
 
 void ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
   if (transport_.uses_udp) check_udp(inspection, server);
-  if (!asks_stats_) return;
+  if (!asks_stats_ && transport_.tls == nullptr) return;
   const std::string name = inspection.server_name(server);
   const auto [kind, text] = ask_stats(inspection, server);
   if (kind == LL_ANSWERED) {
-    latest_[server] = parse_stats(text);
+    if (asks_stats_) latest_[server] = parse_stats(text);
     check_memory(inspection, server);
   } else if (transport_.tls != nullptr && (kind == LL_UNREACHABLE || text.starts_with("TLS"))) {
     inspection.refuse(
@@ -64,6 +64,8 @@ void ServerWatch::check_udp(sdk::Inspection& inspection, std::uint32_t server) c
       .is_complete = [](const char* /*reply*/, std::size_t size) { return size > 0; },
       .timeout = 300 * kMillisecond};
   const std::string name = inspection.server_name(server);
+  if (name.starts_with("unix:"))
+    inspection.refuse(name + " is a Unix socket, which has no UDP. Use `transport: tcp`.");
   for (int tries = 0; tries < 3; ++tries) {
     const auto [kind, text] = inspection.ask(question, datagram);
     if (kind == LL_UNREACHABLE) {
@@ -116,11 +118,12 @@ void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
 
 sdk::Inspection::Answer ServerWatch::ask_stats(sdk::Inspection& inspection,
                                                std::uint32_t server) const {
-  return inspection.ask({.server = server,
-                         .tls = transport_.tls,
-                         .is_complete = is_whole_stats_reply,
-                         .timeout = (transport_.tls != nullptr ? 5000 : 1000) * kMillisecond},
-                        stats_request(transport_.dialect));
+  return inspection.ask(
+      {.server = server,
+       .tls = transport_.tls,
+       .is_complete = is_whole_stats_reply,
+       .timeout = (transport_.tls != nullptr ? 5000 : 1000) * kMillisecond},
+      asks_stats_ ? stats_request(transport_.dialect) : version_request(transport_.dialect));
 }
 
 }  // namespace loadline::memcached

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <ranges>
 #include <vector>
 
 #include "wire/exchange.hpp"
@@ -25,11 +26,11 @@ class Tokens {
 
   /// The newest; if a `hash` is given, the newest of that key.
   std::optional<Entry> take(std::optional<std::uint64_t> hash) {
-    const auto found = std::find_if(entries_.rbegin(), entries_.rend(),
-                                    [&](const Entry& entry) {  // NOLINT(*-ranges)
-                                      return hash.value_or(entry.item.hash) == entry.item.hash;
-                                    });
-    if (found == entries_.rend()) return std::nullopt;
+    const auto newest_first = entries_ | std::views::reverse;
+    const auto found = std::ranges::find_if(newest_first, [&](const Entry& entry) {
+      return hash.value_or(entry.item.hash) == entry.item.hash;
+    });
+    if (found == newest_first.end()) return std::nullopt;
     const Entry entry = *found;
     entries_.erase(std::next(found).base());
     return entry;

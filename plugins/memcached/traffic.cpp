@@ -20,7 +20,9 @@ Traffic::Traffic(const Workload& shared, sdk::Worker& worker) : workload(shared)
   if (workload.trace) replay_.emplace(*workload.trace, info);
   if (workload.keyspace) cursor_ = workload.keyspace->count() * info.index / info.count;
   if (!workload.transport.uses_udp || info.preparing) return;  // preloading must lose nothing
-  const std::uint32_t sockets = std::min(workload.transport.udp_sockets, info.client_count);
+  const std::uint32_t needed = (info.client_count - 1) / workload.clients_per_socket() + 1;
+  const std::uint32_t sockets =
+      std::clamp(workload.transport.udp_sockets, needed, info.client_count);
   for (std::uint32_t index = 0; index < sockets * info.server_count; ++index) {
     udp_channels_.push_back(
         std::make_unique<UdpChannel>(workload, worker, index % info.server_count));

@@ -1,6 +1,9 @@
 #include "workload.hpp"
 
+#include <cmath>
 #include <string>
+
+#include "net/request_ids.hpp"
 
 namespace loadline::memcached {
 namespace {
@@ -44,6 +47,7 @@ Workload::Workload(sdk::Setup& setup)
       has_counters(mix.has(Verb::kIncr) || mix.has(Verb::kDecr)),
       keys_per_get(setup.options()["multiget"].distribution(LL_UNIT_NUMBER)),
       gets_single_keys(keys_per_get.most() < 1.5),
+      pipeline(static_cast<std::uint32_t>(setup.options()["pipeline"].integer(1, 65536))),
       append_size(setup.options()["append_size"].distribution(LL_UNIT_SIZE)),
       ttl(setup.options()["ttl"].distribution(LL_UNIT_DURATION)),
       has_ttl(ttl.most() > 0),
@@ -55,6 +59,10 @@ Workload::Workload(sdk::Setup& setup)
   if (keys_per_get.most() < 1 || keys_per_get.quantile(0.5) > kMaxKeysPerGet) {
     options["multiget"].reject("a get has from 1 to 10000 keys. Write a number in that range.");
   }
+  if (transport.uses_udp && clients_per_socket() == 0) {
+    options["pipeline"].reject(
+        "over UDP, a client can have 30000 keys in flight. Lower this or multiget.");
+  }
   read_source(options);
   declare_traits(setup);
 
@@ -62,6 +70,11 @@ Workload::Workload(sdk::Setup& setup)
       static_cast<double>(keys_to_prepare) / (transport.is_replicated ? 1 : setup.server_count());
   server_watch.emplace(transport, setup.server_count(), options["server_stats"].flag(),
                        Footprint{items, keyspace ? keyspace->mean_item_size(keys_to_prepare) : 0});
+}
+
+std::uint32_t Workload::clients_per_socket() const {
+  const double keys = std::clamp(std::ceil(keys_per_get.quantile(0.999)), 1.0, kMaxKeysPerGet);
+  return static_cast<std::uint32_t>(RequestIds::kMostInFlight / (keys * pipeline));
 }
 
 void Workload::read_source(const sdk::Option& options) {
@@ -90,8 +103,7 @@ void Workload::declare_traits(sdk::Setup& setup) const {
   ll_traits traits{};
   traits.default_port = 11211;
   traits.default_clients = 64;
-  traits.activities_per_client =
-      static_cast<std::uint32_t>(setup.options()["pipeline"].integer(1, 65536));
+  traits.activities_per_client = pipeline;
   traits.streams_optional = transport.uses_udp;
   traits.own_rate = trace ? trace->rate : 0;
   if (keyspace) {

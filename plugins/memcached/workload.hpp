@@ -27,6 +27,8 @@ struct Workload {
 
   explicit Workload(sdk::Setup& setup);
   void inspect(sdk::Inspection& inspection);
+  /// How many clients one UDP socket has request ids for, when no reply comes.
+  [[nodiscard]] std::uint32_t clients_per_socket() const;
 
   Transport transport;
   std::optional<Trace> trace;  ///< Either this or `keyspace` is set.
@@ -35,6 +37,7 @@ struct Workload {
   std::optional<Keyspace> keyspace;
   sdk::Distribution keys_per_get;
   bool gets_single_keys;
+  std::uint32_t pipeline;
   sdk::Distribution append_size;
   sdk::Distribution ttl;
   bool has_ttl;

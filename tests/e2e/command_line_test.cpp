@@ -11,7 +11,7 @@ using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
-constexpr const char* kSpec = R"(plugin: memcached
+constexpr const char* kShortSpec = R"(plugin: memcached
 load: {rate: 1000, warmup: 0s, duration: 200ms, timeout: 20s}
 qos: [{percentile: 50, under: 10s}]
 workload:
@@ -33,11 +33,11 @@ TEST(CommandLine, ABadSpecExitsWithItsLineBeforeAnyLoad) {
             "popularity.zipf.exponent: \"-1\" is negative"},
            {"  pipeline: 0", "spec.yaml:6: workload.pipeline: \"0\" is out of range"},
            {"search: {precision: 2}", "spec.yaml:6: search.precision: \"2\" has no unit"}}) {
-    const Finished run = run_program("run", kSpec + extra, with(server.address()));
+    const Finished run = run_program("run", kShortSpec + extra, with(server.address()));
     EXPECT_EQ(run.exit_code, 2);
     EXPECT_THAT(run.err, HasSubstr(message));
   }
-  EXPECT_EQ(run_program("check", kSpec, with(server.address())).exit_code, 0);
+  EXPECT_EQ(run_program("check", kShortSpec, with(server.address())).exit_code, 0);
   EXPECT_EQ(connections, 0);
 }
 
@@ -49,8 +49,8 @@ TEST(CommandLine, WrongUsageExitsWithTheFix) {
   EXPECT_THAT(refusal(run_program("run", "")), HasSubstr("SPEC is required"));
   EXPECT_THAT(refusal(run_program("run", "memcache")), HasSubstr("Did you mean \"memcached\""));
   EXPECT_THAT(refusal(run_program("run", "memcached", {"--bogus"})), HasSubstr("--bogus"));
-  EXPECT_THAT(refusal(run_program("run", kSpec)), HasSubstr("--server HOST:PORT"));
-  EXPECT_THAT(refusal(run_program("run", kSpec, with("::1:80"))), HasSubstr("[::1]:PORT"));
+  EXPECT_THAT(refusal(run_program("run", kShortSpec)), HasSubstr("--server HOST:PORT"));
+  EXPECT_THAT(refusal(run_program("run", kShortSpec, with("::1:80"))), HasSubstr("[::1]:PORT"));
   EXPECT_THAT(refusal(run_program("search", "memcached", with("", {"qos=null"}))),
               HasSubstr("needs a QoS"));
   EXPECT_THAT(refusal(run_program("run", "memcached", with("", {"load.cpus=999"}))),
@@ -70,17 +70,19 @@ TEST(CommandLine, HelpNamesCommandsOptionsAndExitCodes) {
 
 TEST(CommandLine, ResultsGoToStandardOutputAndProgressDoesNot) {
   const RealMemcached server;
-  const Finished loud = run_program("run", kSpec, with(server.address()));
+  const Finished loud = run_program("run", kShortSpec, with(server.address()));
   EXPECT_THAT(loud.err, AllOf(HasSubstr("Running"), Not(HasSubstr("\r"))));
   EXPECT_THAT(loud.out, HasSubstr(loud.report["summary"].get<std::string>() + "\n"));
-  EXPECT_EQ(run_program("run", kSpec, {"--quiet", "--server", server.address()}).err, "");
-  const Finished piped = run_program("run", kSpec, {"--report", "-", "--server", server.address()});
+  EXPECT_EQ(run_program("run", kShortSpec, {"--quiet", "--server", server.address()}).err, "");
+  const Finished piped =
+      run_program("run", kShortSpec, {"--report", "-", "--server", server.address()});
   EXPECT_EQ(Json::parse(piped.out)["kind"], "run");
 }
 
 TEST(CommandLine, WhatCheckPrintsAndAReportHoldsAreSpecsThatRepeatTheRun) {
   const RealMemcached server;
-  const Finished first = run_program("run", kSpec, with(server.address(), {"name='$${odd}: 007'"}));
+  const Finished first =
+      run_program("run", kShortSpec, with(server.address(), {"name='$${odd}: 007'"}));
   const Finished again = run_program("run", run_program("check", first.report["spec"].dump()).out);
   EXPECT_EQ(again.report["name"], "${odd}: 007");
   EXPECT_EQ(again.report["seed"], first.report["seed"]);
@@ -90,9 +92,9 @@ TEST(CommandLine, WhatCheckPrintsAndAReportHoldsAreSpecsThatRepeatTheRun) {
 
 TEST(CommandLine, AReportNeverReplacesItsSpec) {
   const Scratch folder;
-  const std::string spec = folder.write("mine.yaml", kSpec);
+  const std::string spec = folder.write("mine.yaml", kShortSpec);
   EXPECT_EQ(run_program("run", spec, {"--server", "localhost:9", "--report", spec}).exit_code, 2);
-  EXPECT_EQ(read_file(spec), kSpec);
+  EXPECT_EQ(read_file(spec), kShortSpec);
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ namespace {
 using ::testing::HasSubstr;
 using namespace std::chrono_literals;
 
-constexpr const char* kSpec = R"(
+constexpr const char* kGetsSpec = R"(
 plugin: memcached
 load: {rate: 1000, arrivals: uniform, clients: 8, warmup: 0s, duration: 1s, timeout: 300ms}
 qos: [{percentile: 95, under: 100ms}]
@@ -34,7 +34,8 @@ double freeze(const Process& process, std::chrono::milliseconds length) {
 // longer than the freeze less s * W.
 TEST(Faults, AServerFrozenForATenthGivesThePercentilesOfArithmetic) {
   const RealMemcached server;
-  Program program("run", kSpec, with(server.address(), {"load.duration=10s", "load.timeout=9s"}));
+  Program program("run", kGetsSpec,
+                  with(server.address(), {"load.duration=10s", "load.timeout=9s"}));
   server.wait_for_load();
   const double frozen = freeze(server, 1s);
   const Finished run = program.finish();
@@ -53,7 +54,7 @@ class FrozenGenerator : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(FrozenGenerator, IsInvalid) {
   const RealMemcached server;
-  Program program("run", kSpec, with(server.address(), {"load.duration=3s", GetParam()}));
+  Program program("run", kGetsSpec, with(server.address(), {"load.duration=3s", GetParam()}));
   server.wait_for_load();
   freeze(program.process(), 700ms);
   const Finished run = program.finish();
@@ -69,7 +70,7 @@ INSTANTIATE_TEST_SUITE_P(Faults, FrozenGenerator,
 TEST(Faults, NoServerAtTheStartIsNamed) {
   const std::string address = "127.0.0.1:" + std::to_string(unused_port());
   for (const char* command : {"run", "search", "prepare"}) {
-    const Finished run = run_program(command, kSpec, with(address));
+    const Finished run = run_program(command, kGetsSpec, with(address));
     EXPECT_EQ(run.exit_code, 3);
     EXPECT_THAT(run.err, HasSubstr("no server at " + address + ": Connection refused"));
   }
@@ -79,7 +80,7 @@ TEST(Faults, AKilledServerFailsEvenAClosedLoopWithNoQos) {
   for (const auto& settings :
        std::vector<std::vector<std::string>>{{}, {"load.rate=null", "qos=null"}}) {
     const RealMemcached server;
-    Program program("run", kSpec, with(server.address(), settings));
+    Program program("run", kGetsSpec, with(server.address(), settings));
     server.wait_for_load();
     server.signal(SIGKILL);
     const Finished run = program.finish();
@@ -93,7 +94,7 @@ TEST(Faults, AKilledServerFailsEvenAClosedLoopWithNoQos) {
 TEST(Faults, ARestartedServerIsUsedAgain) {
   std::optional<RealMemcached> server(std::in_place);
   const std::uint16_t port = server->port();
-  Program program("run", kSpec, with(server->address(), {"load.duration=60s"}));
+  Program program("run", kGetsSpec, with(server->address(), {"load.duration=60s"}));
   server->wait_for_load();
   server.reset();
   server.emplace(std::vector<std::string>(), "127.0.0.1", port).wait_for_load();
@@ -104,7 +105,7 @@ TEST(Faults, ARestartedServerIsUsedAgain) {
 TEST(Faults, ASilentServerGivesTimeoutsAtTheTimeout) {
   const MockServer never_reads([](Peer& /*peer*/) { std::this_thread::sleep_for(3s); });
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kGetsSpec,
       with(never_reads.address(), {"workload.mix={set: 1}", "workload.value_size=8MB"}));
   EXPECT_EQ(run.exit_code, 1);
   EXPECT_EQ(run.at("/total/timeouts") + run.at("/total/unsent"), 1000);
@@ -115,7 +116,7 @@ TEST(Faults, ASilentServerGivesTimeoutsAtTheTimeout) {
 TEST(Faults, GarbageIsAnErrorAndStaysText) {
   for (const char* reply : {"\x1b[2J\xff\xfe\"\r\n", "VALUE other 0 1\r\nx\r\nEND\r\n"}) {
     const MockServer server(answer_lines([&](const std::string& /*line*/) { return reply; }));
-    const Finished run = run_program("run", kSpec, with(server.address()));
+    const Finished run = run_program("run", kGetsSpec, with(server.address()));
     EXPECT_EQ(run.exit_code, 1);
     EXPECT_EQ(run.at("/total/ok"), 0);
     EXPECT_GT(run.at("/total/errors"), 0);
@@ -130,7 +131,7 @@ TEST(Faults, AServerThatHangsUpLosesOnlyWhatWasInFlight) {
     for (int left = 50; left > 0 && peer.read_line(); --left) peer.write("END\r\n");
     peer.read_line();
   });
-  const Finished run = run_program("run", kSpec, with(server.address(), {"load.timeout=9s"}));
+  const Finished run = run_program("run", kGetsSpec, with(server.address(), {"load.timeout=9s"}));
   EXPECT_GT(run.at("/total/error_causes/connection closed by the server"), 8);
   EXPECT_EQ(run.at("/total/errors"), run.at("/connections/lost"));
   EXPECT_GE(run.at("/total/ok"), 980);
@@ -139,7 +140,7 @@ TEST(Faults, AServerThatHangsUpLosesOnlyWhatWasInFlight) {
 TEST(Faults, ClientsThatTheServerShutsOutFailAClosedLoop) {
   const RealMemcached server({"-c", "40"});
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kGetsSpec,
       with(server.address(),
            {"load.rate=null", "load.clients=64", "load.think_time=2ms", "qos.0.percentile=50"}));
   EXPECT_EQ(run.exit_code, 1);
@@ -148,7 +149,7 @@ TEST(Faults, ClientsThatTheServerShutsOutFailAClosedLoop) {
 
 TEST(Faults, AnAbsurdRateEndsWithAFullReport) {
   const RealMemcached server;
-  const Finished run = run_program("run", kSpec, with(server.address(), {"load.rate=1e9"}));
+  const Finished run = run_program("run", kGetsSpec, with(server.address(), {"load.rate=1e9"}));
   EXPECT_NE(run.trial()["verdict"], "pass");
   EXPECT_NEAR(run.at("/total/scheduled"), 1e9, 1e6);
 }
@@ -156,7 +157,8 @@ TEST(Faults, AnAbsurdRateEndsWithAFullReport) {
 TEST(Faults, AnInterruptKeepsWhatWasMeasured) {
   for (const int signal : {SIGINT, SIGTERM}) {
     const RealMemcached server;
-    Program program("run", kSpec, with(server.address(), {"load.duration=1h", "load.timeout=60s"}));
+    Program program("run", kGetsSpec,
+                    with(server.address(), {"load.duration=1h", "load.timeout=60s"}));
     server.wait_for_load();
     program.process().signal(signal);
     const Finished run = program.finish();
@@ -172,12 +174,13 @@ TEST(Faults, TheDescriptorLimitIsRaisedOrNamedFirst) {
   const RealMemcached server;
   const auto options =
       with(server.address(), {"load.clients=300", "qos.0.under=9s", "load.timeout=9s"});
-  EXPECT_EQ(Program("run", kSpec, options, {"prlimit", "--nofile=64:1000"}).finish().exit_code, 0);
+  EXPECT_EQ(Program("run", kGetsSpec, options, {"prlimit", "--nofile=64:1000"}).finish().exit_code,
+            0);
 
   const std::uint64_t before = server.stat("cmd_get");
   std::vector<std::string> limited{"prlimit", "--nofile=64:64"};
   if (geteuid() == 0) limited.insert(limited.end(), {"setpriv", "--bounding-set=-sys_resource"});
-  const Finished refused = Program("run", kSpec, options, limited).finish();
+  const Finished refused = Program("run", kGetsSpec, options, limited).finish();
   EXPECT_EQ(refused.exit_code, 3);
   EXPECT_THAT(refused.err, HasSubstr("file descriptors, and the limit is 64"));
   EXPECT_EQ(server.stat("cmd_get"), before);

@@ -11,7 +11,7 @@ namespace {
 
 using ::testing::HasSubstr;
 
-constexpr const char* kSpec = R"(
+constexpr const char* kMixSpec = R"(
 plugin: memcached
 load: {rate: 4000, clients: 8, warmup: 0s, duration: 500ms, timeout: 20s, seed: 1}
 qos: [{percentile: 95, under: 10s}]
@@ -26,7 +26,7 @@ class Counts : public ::testing::TestWithParam<std::vector<std::string>> {};
 
 TEST_P(Counts, EqualTheServersStats) {
   const RealMemcached server;
-  const Finished run = run_program("run", kSpec, with(server.address(), GetParam()));
+  const Finished run = run_program("run", kMixSpec, with(server.address(), GetParam()));
   auto stats = server.stats();
   ASSERT_GT(run.at("/total/ok"), 100) << run.err;
   EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled"));
@@ -52,7 +52,7 @@ INSTANTIATE_TEST_SUITE_P(Memcached, Counts,
 TEST(Memcached, WarmUpAndCoolDownAreSentButNotCounted) {
   const RealMemcached server;
   const Finished run =
-      run_program("run", kSpec,
+      run_program("run", kMixSpec,
                   with(server.address(), {"load.arrivals=uniform", "load.warmup=250ms",
                                           "load.cooldown=250ms", "workload.mix={get: 1}"}));
   EXPECT_EQ(run.exit_code, 0);
@@ -64,11 +64,12 @@ TEST(Memcached, WarmUpAndCoolDownAreSentButNotCounted) {
 
 TEST(Memcached, PrepareStoresEveryKeyOnceForLaterRuns) {
   const RealMemcached server;
-  EXPECT_EQ(run_program("prepare", kSpec, with(server.address(), {"load.threads=3"})).exit_code, 0);
+  EXPECT_EQ(run_program("prepare", kMixSpec, with(server.address(), {"load.threads=3"})).exit_code,
+            0);
   EXPECT_EQ(server.stat("curr_items"), 500U);
   EXPECT_EQ(server.stat("cmd_set"), 500U);
-  const Finished run =
-      run_program("run", kSpec, with(server.address(), {"workload.mix={get: 1}", "load.seed=2"}));
+  const Finished run = run_program(
+      "run", kMixSpec, with(server.address(), {"workload.mix={get: 1}", "load.seed=2"}));
   EXPECT_EQ(run.at("/counters/hits"), run.at("/total/ok"));
   EXPECT_EQ(run.at("/metrics/hit_ratio/mean"), 1);
 }
@@ -76,28 +77,29 @@ TEST(Memcached, PrepareStoresEveryKeyOnceForLaterRuns) {
 TEST(Memcached, ReachesIpv6AndHostNames) {
   const RealMemcached by_name;
   EXPECT_EQ(
-      run_program("run", kSpec, with("localhost:" + std::to_string(by_name.port()))).exit_code, 0);
+      run_program("run", kMixSpec, with("localhost:" + std::to_string(by_name.port()))).exit_code,
+      0);
   if (read_file("/proc/net/if_inet6").find("00000000000000000000000000000001") ==
       std::string::npos) {
     GTEST_SKIP() << "this machine has no ::1";
   }
   const RealMemcached six({}, "::1");
-  EXPECT_EQ(run_program("run", kSpec, with(six.address())).exit_code, 0);
+  EXPECT_EQ(run_program("run", kMixSpec, with(six.address())).exit_code, 0);
   EXPECT_GT(six.stat("cmd_get"), 0U);
 }
 
 TEST(Memcached, PrepareSaysWhyTheServerRefusedTheData) {
   const RealMemcached server({"-I", "512k"});
   const Finished prepare =
-      run_program("prepare", kSpec, with(server.address(), {"workload.value_size=600kB"}));
+      run_program("prepare", kMixSpec, with(server.address(), {"workload.value_size=600kB"}));
   EXPECT_EQ(prepare.exit_code, 3);
   EXPECT_THAT(prepare.err, HasSubstr("object too large"));
 }
 
 TEST(Memcached, AVeryLowRateRuns) {
   const RealMemcached server;
-  const Finished run =
-      run_program("run", kSpec, with(server.address(), {"load.rate=2", "load.arrivals=uniform"}));
+  const Finished run = run_program(
+      "run", kMixSpec, with(server.address(), {"load.rate=2", "load.arrivals=uniform"}));
   EXPECT_EQ(run.exit_code, 0);
   EXPECT_EQ(run.at("/total/ok"), 1);
   EXPECT_THAT(run.out, HasSubstr("too few"));
@@ -108,7 +110,7 @@ TEST(Memcached, NoClientExceedsItsPipelineDepth) {
   const MockServer silent([&](Peer& peer) {
     while (peer.read_line()) ++requests;
   });
-  Program program("run", kSpec,
+  Program program("run", kMixSpec,
                   with(silent.address(),
                        {"workload.mix={get: 1}", "workload.pipeline=3", "load.duration=60s"}));
   wait_until([&] { return requests >= 24; });

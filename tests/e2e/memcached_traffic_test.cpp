@@ -21,7 +21,7 @@ using Commands = std::vector<Command>;
 using namespace std::string_literals;
 
 /// 10,000 requests, in order on one connection.
-constexpr const char* kSpec = R"(
+constexpr const char* kWireSpec = R"(
 plugin: memcached
 load: {rate: 50k, arrivals: uniform, clients: 1, warmup: 0s, duration: 200ms, timeout: 60s, seed: 1, spin: false}
 qos: [{percentile: 95, under: 50s}]
@@ -32,7 +32,7 @@ Commands on_the_wire(const std::vector<std::string>& settings) {
   RecordingCache cache;
   std::vector<std::string> options = with(cache.address(), settings);
   options.insert(options.end(), {"--report", "/dev/null"});
-  const Finished run = run_program("run", kSpec, options);
+  const Finished run = run_program("run", kWireSpec, options);
   EXPECT_EQ(run.exit_code, 0) << run.out << run.err;
   return cache.take();
 }
@@ -129,7 +129,7 @@ TEST(Wire, ASeedRepeatsItsRequestsAndWorkersDoNotRepeatEachOther) {
 
 TEST(Wire, DrawnSizesBeyondTheLimitsAreClampedAndCounted) {
   RecordingCache cache;
-  const Finished run = run_program("run", kSpec,
+  const Finished run = run_program("run", kWireSpec,
                                    with(cache.address(), {"workload.keys.size=normal:240,20",
                                                           "workload.value_size=exponential:0.01",
                                                           "workload.max_value_size=200"}));
@@ -201,6 +201,10 @@ TEST(Datasets, GiveTheSameRequestsHoweverTheyWereSaved) {
         "# items\n\nkey size\tvalue size\tpopularity\n20\t100\t6 # hot\n\n  "
         "30\t500\t3\t\n40\t2000\t1\n",
         "My items;;\n\"popularity\";\"key\";\"value\"\n0,6;20;100\n0,3;30;500,0\n0,1;40;2e3\n;;\n",
+        "Popularity of key-value items\n20 100 6\n30 500 3\n40 2000 1\n",
+        "value_size,key_size,count\n100,20,6\n500,30,3\n2000,40,1\n",
+        "key_popularity,key size,value size\n6,20,100\n3,30,500\n1,40,2000\n",
+        "value size key size popularity\n100 20 6\n500 30 3\n2000 40 1\n",
         "40,  2000,  10%\r20,\t100,\t60%\r\"30\",\"500\",\"30%\"\r"}) {
     EXPECT_EQ(from_dataset(saved, ", scale: 7"), clean) << saved;
   }
@@ -211,7 +215,7 @@ void expect_refusal(const std::string& option, const std::string& contents,
                     const std::string& message) {
   const Scratch folder;
   const Finished check = run_program(
-      "check", kSpec,
+      "check", kWireSpec,
       with("localhost:9", {"workload." + option + ".file=" + folder.write("f", contents)}));
   EXPECT_EQ(check.exit_code, 2) << contents;
   EXPECT_THAT(check.err, HasSubstr(message));
@@ -226,6 +230,7 @@ TEST(Datasets, ABadLineIsNamedWithItsCause) {
   expect_refusal("dataset", "20 100 -1", "f:1: the popularity is \"-1\"");
   expect_refusal("dataset", "20;1.000;1", "no thousands mark");
   expect_refusal("dataset", "1.0 5\n0.2 5\n0.3 5", "f:3: the cumulative probability is \"0.3\"");
+  expect_refusal("dataset", "0.5 10\n0.49 1000", "It must fall from 1");
   expect_refusal("dataset", "20 100 0\n", "no item has a popularity");
   std::string too_short;
   for (int row = 0; row < 63; ++row) too_short += "1 10 1\n";
@@ -236,7 +241,7 @@ TEST(Datasets, PreloadTheHottestKeysOfARealServer) {
   const RealMemcached server;
   const Scratch folder;
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kWireSpec,
       with(server.address(),
            {"workload={mix: {get: 1}, verify: true, preload: 2000, dataset: {scale: 1000}}",
             "workload.dataset.file=" + folder.write("items", kItems), "workload.value_size=9"}));
@@ -288,7 +293,7 @@ TEST(Traces, KeepTheirPaceAtAnySpeedAcrossWorkers) {
   const RealMemcached server;
   const std::string file = folder.write("trace", lines);
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kWireSpec,
       with(server.address(),
            replay(file, {"workload.trace.speed=2", "load.threads=3", "load.clients=3"})));
   EXPECT_EQ(run.at("/load/rate"), 300);
@@ -298,16 +303,24 @@ TEST(Traces, KeepTheirPaceAtAnySpeedAcrossWorkers) {
   EXPECT_EQ(server.stat("cmd_get"), 600U);
 
   // A rate stretches it. A quarter of its first second holds a quarter of that second's requests.
-  const Finished slowed = run_program(
-      "run", kSpec, with(server.address(), replay(file, {"load.rate=150", "load.duration=240ms"})));
+  const Finished slowed =
+      run_program("run", kWireSpec,
+                  with(server.address(), replay(file, {"load.rate=150", "load.duration=240ms"})));
   EXPECT_EQ(slowed.at("/total/scheduled"), 12);
+  EXPECT_EQ(slowed.at("/load/rate"), 50);
+  EXPECT_EQ(slowed.at("/load/nominal_rate"), 150);
+  const Finished search = run_program(
+      "search", kWireSpec,
+      with(server.address(), replay(file, {"search={from: 150, to: 300}", "load.duration=240ms"})));
+  EXPECT_EQ(search.report["peak"]["value"], 100)
+      << "the rate that was offered, not the nominal 300";
 }
 
 TEST(Traces, LoopWithAWarningAndServeAClosedLoop) {
   const Scratch folder;
   const RealMemcached server;
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kWireSpec,
       with(server.address(), replay(folder.write("trace", kTrace),
                                     {"workload.trace.loop=true", "workload.trace.speed=max",
                                      "load.duration=200ms"})));
@@ -322,6 +335,7 @@ TEST(Traces, ABadLineIsNamedWithItsCauseAlsoInMidRun) {
   expect_refusal("trace", kTrace + "103,a,1,get,0"s, "f:7: columns are missing");
   expect_refusal("trace", kTrace + "5,a,1,0,1,get,0"s, "f:7: time goes back");
   expect_refusal("trace", kTrace + "#N/A,a,1,0,1,get,0"s, "f:7: the timestamp in seconds is");
+  expect_refusal("trace", ",t,key,ks,vs,client,op,ttl\n0,9,a,1,0,1,get,0", "such as a row index");
   expect_refusal("trace", "# nothing\n", "holds no request");
 
   const Scratch folder;
@@ -329,7 +343,7 @@ TEST(Traces, ABadLineIsNamedWithItsCauseAlsoInMidRun) {
   const std::string file =
       folder.write("f", kTrace + "109,a,1,0,1,get,0\n119,a,1,0,1,get,0\n129,a,1,x,1,get,0"s);
   const Finished run = run_program(
-      "run", kSpec, with(server.address(), replay(file, {"workload.trace.check_lines=1"})));
+      "run", kWireSpec, with(server.address(), replay(file, {"workload.trace.check_lines=1"})));
   EXPECT_EQ(run.exit_code, 2);
   EXPECT_THAT(run.out, AllOf(HasSubstr("f:9: the value size is \"x\""), HasSubstr("Invalid")));
   EXPECT_GE(run.at("/total/ok"), 4);

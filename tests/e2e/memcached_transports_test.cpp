@@ -13,7 +13,7 @@ namespace {
 
 using ::testing::HasSubstr;
 
-constexpr const char* kSpec = R"(
+constexpr const char* kAllVerbsSpec = R"(
 plugin: memcached
 load: {rate: 3000, clients: 4, warmup: 0s, duration: 400ms, timeout: 20s, seed: 1}
 qos: [{percentile: 95, under: 10s}]
@@ -107,7 +107,7 @@ TEST_P(EveryWay, GivesCountsEqualToTheServersStats) {
   if (transport.starts_with("udp")) set("transport=udp");
   if (transport == "udp_gets") set("udp.writes=tcp");
 
-  const Finished run = run_program("run", kSpec, options);
+  const Finished run = run_program("run", kAllVerbsSpec, options);
   ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
   ASSERT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out;
   expect_counts_equal_stats(run, protocol, placement == "replicated" ? 3 : 1);
@@ -144,7 +144,7 @@ TEST(Tls, VerifiesByDefaultAndSaysWhatIsWrong) {
            {"{" + trust + ", " + identity + "}", 0, ""},
            {"{verify: false, " + identity + "}", 0, ""}}) {
     const Finished run =
-        run_program("run", kSpec,
+        run_program("run", kAllVerbsSpec,
                     with(server.address(),
                          {"workload.tls=" + tls, "workload.value_size=300kB", "load.rate=200"}));
     EXPECT_EQ(run.exit_code, exit_code) << tls << run.err;
@@ -161,7 +161,7 @@ TEST(Clusters, PreloadShardsOrReplicatesAndReadCloudSuitesServersFile) {
                            "\r\n\r\n# two\r\nlocalhost " + std::to_string(servers[1].port()) +
                            "\r\n" + servers[2].address());
     const Finished run =
-        run_program("run", kSpec,
+        run_program("run", kAllVerbsSpec,
                     with("", {"servers.file=" + file, "workload.placement=" + placement,
                               "workload.mix={get: 1}", "workload.keys.count=3000",
                               "workload.preload=true", "workload.multiget=1"}));
@@ -185,7 +185,7 @@ TEST(Clusters, AMultiGetEndsWithItsSlowestPartAndTheSlowServerIsNamed) {
            {"workload={mix: {get: 1}, multiget: 40, server_stats: false}", "load.rate=20",
             "load.arrivals=uniform", "load.clients=8", "load.timeout=1s"});
   options.insert(options.end(), {"--server", frozen.address()});
-  const Finished run = run_program("run", kSpec, options);
+  const Finished run = run_program("run", kAllVerbsSpec, options);
   EXPECT_EQ(run.at("/total/timeouts"), 8);
   EXPECT_EQ(run.at("/servers/0/ok"), 8);
   EXPECT_EQ(run.at("/servers/1/timeouts"), 8);
@@ -194,7 +194,7 @@ TEST(Clusters, AMultiGetEndsWithItsSlowestPartAndTheSlowServerIsNamed) {
 TEST(Operations, SetOnMissFillsACacheAndItsCounters) {
   const RealMemcached server;
   const Finished run =
-      run_program("run", kSpec,
+      run_program("run", kAllVerbsSpec,
                   with(server.address(), {"workload.mix={get: 3, incr: 1}",
                                           "workload.keys.count=20", "workload.set_on_miss=true"}));
   EXPECT_EQ(server.stat("curr_items"), 40U);
@@ -208,9 +208,11 @@ TEST(Operations, SetOnMissFillsACacheAndItsCounters) {
 TEST(Operations, VerifyFindsValuesThatSomethingElseStored) {
   const RealMemcached server;
   EXPECT_EQ(
-      run_program("prepare", kSpec, with(server.address(), {"workload.value_size=100"})).exit_code,
+      run_program("prepare", kAllVerbsSpec, with(server.address(), {"workload.value_size=100"}))
+          .exit_code,
       0);
-  const Finished run = run_program("run", kSpec, with(server.address(), {"workload.mix={get: 1}"}));
+  const Finished run =
+      run_program("run", kAllVerbsSpec, with(server.address(), {"workload.mix={get: 1}"}));
   EXPECT_EQ(run.at("/total/error_causes/wrong value"), run.at("/total/scheduled"));
   EXPECT_EQ(run.at("/connections/lost"), 0);
 }
@@ -219,7 +221,7 @@ TEST(Operations, AServerErrorKeepsEveryProtocolInStep) {
   const RealMemcached server({"-I", "512k"});
   for (const std::string protocol : {"text", "binary", "meta"}) {
     const Finished run = run_program(
-        "run", kSpec,
+        "run", kAllVerbsSpec,
         with(server.address(), {"load.rate=200", "workload.mix={get: 1, set: 1}",
                                 "workload.value_size=600kB", "workload.protocol=" + protocol}));
     EXPECT_EQ(run.at("/operations/set/errors"), run.at("/operations/set/scheduled"));
@@ -233,7 +235,7 @@ TEST(Warnings, ADatasetThatDoesNotFitIsSaidBeforeItsEvictionsAndMisses) {
   const RealMemcached small({"-m", "8"});
   const auto run_with = [&](const std::string& keys) {
     return run_program(
-        "run", kSpec,
+        "run", kAllVerbsSpec,
         with(small.address(),
              {"workload={mix: {get: 1, set: 1}, value_size: 1000, preload: true, keys: {count: " +
               keys + "}}"}));

@@ -13,10 +13,10 @@ namespace {
 
 using ::testing::HasSubstr;
 
-constexpr const char* kSpec = R"(
+constexpr const char* kUdpSpec = R"(
 plugin: memcached
 load: {rate: 1000, arrivals: uniform, clients: 1, warmup: 0s, duration: 1s, timeout: 1s}
-qos: [{success: 85%}]
+qos: [{success: 85%}, {percentile: 50, under: 10s}]
 workload: {transport: udp, mix: {get: 1}, pipeline: 1000, keys: {count: 1e9}}
 )";
 
@@ -44,7 +44,7 @@ TEST(Udp, SurvivesReorderingAndDuplicatesAndCountsLossAsTimeouts) {
     }
     return frames;
   });
-  const Finished run = run_program("run", kSpec, with(server.address()));
+  const Finished run = run_program("run", kUdpSpec, with(server.address()));
   EXPECT_EQ(run.exit_code, 0) << run.out << run.err;
   EXPECT_EQ(run.at("/total/ok"), 900);
   EXPECT_EQ(run.at("/counters/hits"), 900);
@@ -72,7 +72,7 @@ TEST(Udp, ALateReplyIsNeverTakenForAnother) {
     }
     return frames;
   });
-  Program program("run", kSpec,
+  Program program("run", kUdpSpec,
                   with(server.address(), {"load.rate=null", "load.duration=100s",
                                           "load.timeout=10s", "workload.pipeline=32"}));
   wait_until([&] { return requests > 70'000; });
@@ -89,7 +89,7 @@ TEST(Udp, RepliesAfterTheTimeoutAreCountedAsLate) {
     return std::exchange(last, udp_frames(id, hit(request, 1)));
   });
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kUdpSpec,
       with(one_behind.address(), {"workload.pipeline=1", "load.rate=null", "load.timeout=100ms"}));
   EXPECT_EQ(run.exit_code, 1);
   EXPECT_EQ(run.at("/total/timeouts"), run.at("/total/scheduled"));
@@ -100,7 +100,8 @@ TEST(Udp, AWrongOrCutReplyIsAnError) {
   for (const char* reply : {"VALUE other 0 1\r\nx\r\nEND\r\n", "END", "END\r\nEND\r\n"}) {
     const MockUdpServer server(
         [&](std::uint16_t id, const std::string& /*request*/) { return udp_frames(id, reply); });
-    const Finished run = run_program("run", kSpec, with(server.address(), {"load.duration=100ms"}));
+    const Finished run =
+        run_program("run", kUdpSpec, with(server.address(), {"load.duration=100ms"}));
     EXPECT_EQ(run.at("/total/errors"), 100) << reply;
   }
 }
@@ -108,7 +109,7 @@ TEST(Udp, AWrongOrCutReplyIsAnError) {
 TEST(Udp, DropsInOurOwnBufferAreTheGeneratorsFault) {
   const RealMemcached server;
   const Finished run =
-      run_program("run", kSpec,
+      run_program("run", kUdpSpec,
                   with(server.address(),
                        {"load.rate=100", "workload.keys.count=10", "workload.value_size=500kB",
                         "workload.preload=true", "workload.udp.receive_buffer=1"}));
@@ -119,15 +120,42 @@ TEST(Udp, DropsInOurOwnBufferAreTheGeneratorsFault) {
 
 TEST(Udp, BeingOffIsSaidBeforeAnyLoad) {
   const RealMemcached server({"-U", "0"});
-  const Finished run = run_program("run", kSpec, with(server.address(), {"workload.preload=10"}));
+  const Finished run =
+      run_program("run", kUdpSpec, with(server.address(), {"workload.preload=10"}));
   EXPECT_EQ(run.exit_code, 3);
   EXPECT_THAT(run.err, HasSubstr("UDP is off at " + server.address()));
   EXPECT_EQ(server.stat("cmd_set"), 0U);
 }
 
+TEST(Udp, ADeadMemberOfAClusterFailsARunWithNoQos) {
+  const RealMemcached alive;
+  const RealMemcached dying;
+  std::vector<std::string> options = with(alive.address(), {"qos=null"});
+  options.insert(options.end(), {"--server", dying.address()});
+  Program program("run", kUdpSpec, options);
+  dying.wait_for_load();
+  dying.signal(SIGKILL);
+  const Finished run = program.finish();
+  EXPECT_EQ(run.exit_code, 1);
+  EXPECT_EQ(run.at("/servers/0/errors"), 0);
+  EXPECT_THAT(run.out, HasSubstr("A server was out"));
+}
+
+TEST(Udp, ASilentServerIsAResultHoweverManyKeysAreInFlight) {
+  const MockUdpServer silent([](std::uint16_t /*id*/, const std::string& /*request*/) {
+    return std::vector<std::string>();
+  });
+  const Finished run =
+      run_program("run", kUdpSpec,
+                  with(silent.address(), {"load.clients=4", "workload.udp.sockets=1",
+                                          "workload.pipeline=200", "workload.multiget=50"}));
+  EXPECT_EQ(run.trial()["verdict"], "fail");
+  EXPECT_EQ(run.at("/total/scheduled"), 1000);
+}
+
 TEST(Udp, AServerThatDiesGivesAFullReport) {
   const RealMemcached server;
-  Program program("run", kSpec, with(server.address()));
+  Program program("run", kUdpSpec, with(server.address()));
   server.wait_for_load();
   server.signal(SIGKILL);
   const Finished run = program.finish();

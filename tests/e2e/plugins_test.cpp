@@ -10,7 +10,7 @@ using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
-constexpr const char* kSpec = "plugin: " TEST_PLUGIN_DIR R"(/lines.so
+constexpr const char* kLinesSpec = "plugin: " TEST_PLUGIN_DIR R"(/lines.so
 load: {rate: 200, arrivals: uniform, clients: 8, warmup: 0s, duration: 500ms, timeout: 20s}
 qos: [{percentile: 95, under: 10s}]
 )";
@@ -37,8 +37,8 @@ TEST(Plugins, WhatIsNoUsablePluginIsNamedAsSuch) {
 
 TEST(Plugins, OneInPlainCRuns) {
   const MockServer server(answer_lines(pong));
-  const Finished run =
-      run_program("run", kSpec, with(server.address(), {"plugin=" TEST_PLUGIN_DIR "/null.so"}));
+  const Finished run = run_program("run", kLinesSpec,
+                                   with(server.address(), {"plugin=" TEST_PLUGIN_DIR "/null.so"}));
   EXPECT_EQ(run.at("/operations/nothing/ok"), 100);
 }
 
@@ -54,7 +54,7 @@ TEST(Plugins, AddCommands) {
 TEST(Sdk, CoroutinesSleepWatchAndRecord) {
   const MockServer server(answer_lines(pong));
   const Finished run =
-      run_program("run", kSpec,
+      run_program("run", kLinesSpec,
                   with(server.address(),
                        {"workload={pings: 3, pause: 10ms, watch_pipe: true, password: hunter2}",
                         "load.cooldown=500ms", "qos.1={metric: activity_time, mean_under: 20ms}"}));
@@ -74,7 +74,7 @@ TEST(Sdk, OverlappingRequestsGetTheirOwnRepliesByteByByte) {
     }
   });
   const Finished run = run_program(
-      "run", kSpec,
+      "run", kLinesSpec,
       with(server.address(), {"load.rate=null", "load.clients=2", "workload.pipeline=5"}));
   EXPECT_GT(run.at("/total/ok"), 10);
   EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled"));
@@ -90,7 +90,7 @@ TEST(Sdk, AFailedRequestEndsItsActivityAndTheClientGoesOn) {
         peer.write(number == 30 ? "GARBAGE" : number == 40 ? "PONG x\r\n" : pong(*line));
     }
   });
-  const Finished run = run_program("run", kSpec, with(server.address(), {"load.timeout=2s"}));
+  const Finished run = run_program("run", kLinesSpec, with(server.address(), {"load.timeout=2s"}));
   EXPECT_EQ(run.at("/total/ok"), 96);
   EXPECT_EQ(run.at("/total/timeouts"), 1);
   EXPECT_EQ(run.total()["error_causes"],
@@ -100,7 +100,7 @@ TEST(Sdk, AFailedRequestEndsItsActivityAndTheClientGoesOn) {
 TEST(Sdk, AnExceptionEndsTheTrialWithAReport) {
   const MockServer server(answer_lines(pong));
   const Finished run = run_program(
-      "run", kSpec, with(server.address(), {"load.duration=1h", "workload.throw_after=3"}));
+      "run", kLinesSpec, with(server.address(), {"load.duration=1h", "workload.throw_after=3"}));
   EXPECT_EQ(run.exit_code, 3);
   EXPECT_THAT(run.out, HasSubstr("The plugin lines ended the trial: thrown on purpose"));
   EXPECT_GE(run.at("/total/ok"), 8);

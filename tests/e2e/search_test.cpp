@@ -14,7 +14,7 @@ using ::testing::ContainsRegex;
 using ::testing::HasSubstr;
 using Clock = std::chrono::steady_clock;
 
-constexpr const char* kSpec = R"(
+constexpr const char* kSearchSpec = R"(
 plugin: memcached
 load: {rate: 1, arrivals: uniform, clients: 32, warmup: 0s, duration: 400ms, timeout: 5s, spin: false}
 qos: [{percentile: 95, under: 1s}]
@@ -42,7 +42,7 @@ MockServer hundred_a_second() {
 TEST(Search, FindsTheRateThatAModelPredicts) {
   const MockServer server = hundred_a_second();
   const Finished search = run_program(
-      "search", kSpec,
+      "search", kSearchSpec,
       with(server.address(),
            {"load.duration=1s", "qos.0.under=300ms", "search.to=9999", "search.precision=10%"}));
   ASSERT_EQ(search.exit_code, 0) << search.out << search.err;
@@ -63,7 +63,7 @@ TEST(Search, FindsTheRateThatAModelPredicts) {
 TEST(Search, FindsTheClientsThatAModelPredicts) {
   const MockServer server = hundred_a_second();
   const Finished search = run_program(
-      "search", kSpec,
+      "search", kSearchSpec,
       with(server.address(), {"load.rate=null", "load.warmup=200ms",
                               "qos=[{percentile: 50, under: 55ms}]", "search={to: 64}"}));
   EXPECT_EQ(search.report["peak"]["value"], 5) << search.err;
@@ -72,7 +72,8 @@ TEST(Search, FindsTheClientsThatAModelPredicts) {
 
 TEST(Search, SaysWhenTheWholeRangePasses) {
   const RealMemcached server;
-  const Finished search = run_program("search", kSpec, with(server.address(), {"search.step=150"}));
+  const Finished search =
+      run_program("search", kSearchSpec, with(server.address(), {"search.step=150"}));
   EXPECT_EQ(search.exit_code, 0);
   EXPECT_EQ(search.report["peak"]["outcome"], "above_range");
   EXPECT_EQ(search.report["peak"]["value"], 400);
@@ -82,7 +83,7 @@ TEST(Search, SaysWhenTheWholeRangePasses) {
 TEST(Search, CutsHopelessTrialsShortAndSaysNonePasses) {
   const MockServer server = hundred_a_second();
   const Finished search =
-      run_program("search", kSpec,
+      run_program("search", kSearchSpec,
                   with(server.address(), {"qos.0.under=1ms", "load.duration=3s", "search.to=200"}));
   EXPECT_EQ(search.exit_code, 1);
   EXPECT_EQ(search.report["peak"]["outcome"], "none_passes");
@@ -94,7 +95,7 @@ TEST(Search, CutsHopelessTrialsShortAndSaysNonePasses) {
 TEST(Search, StopsAtItsBudget) {
   const RealMemcached server;
   const Finished search =
-      run_program("search", kSpec, with(server.address(), {"search.budget=1ms"}));
+      run_program("search", kSearchSpec, with(server.address(), {"search.budget=1ms"}));
   EXPECT_EQ(search.exit_code, 3);
   EXPECT_EQ(search.report["trials"].size(), 1U);
   EXPECT_THAT(search.out, HasSubstr("search.budget ran out"));
@@ -104,7 +105,7 @@ TEST(Search, TakesADeadOrFrozenServerForNoPeak) {
   for (const int signal : {SIGKILL, SIGSTOP}) {
     const RealMemcached server;
     Program program(
-        "search", kSpec,
+        "search", kSearchSpec,
         with(server.address(), {"search.drain=300ms", "load.timeout=500ms", "search.to=1M"}));
     wait_until([&] { return std::filesystem::exists(program.folder().path("report.json")); });
     server.signal(signal);
@@ -119,7 +120,7 @@ TEST(Search, TakesADeadOrFrozenServerForNoPeak) {
 TEST(Search, KeepsItsTrialsWhenInterruptedOrKilled) {
   for (const int signal : {SIGINT, SIGKILL}) {
     const RealMemcached server;
-    Program program("search", kSpec, with(server.address(), {"search.to=1M"}));
+    Program program("search", kSearchSpec, with(server.address(), {"search.to=1M"}));
     wait_until([&] { return std::filesystem::exists(program.folder().path("report.json")); });
     program.process().signal(signal);
     const Finished search = program.finish();

@@ -11,7 +11,7 @@ using ::testing::AllOf;
 using ::testing::HasSubstr;
 
 /// Each instance leaves its pid beside the spec.
-constexpr const char* kSpec = R"(
+constexpr const char* kServicesSpec = R"(
 plugin: memcached
 vars: {note: 'two words; $(and a command)'}
 services:
@@ -20,7 +20,7 @@ services:
     command: [sh, -c, 'echo $$ > "$0"; exec "$@"', "${spec_dir}/pid${index}",
               memcached, -l, "${host}", -p, "${port}", -u, "${user}", -t, 1]
 load: {rate: 500, clients: 2, warmup: 0s, duration: 200ms, timeout: 20s}
-qos: [{success: 100%}]
+qos: [{success: 100%}, {percentile: 50, under: 10s}]
 search: {from: 500, to: 500}
 workload: {keys: {count: 100}, preload: true}
 )";
@@ -39,7 +39,7 @@ void wait_for_trial(const Program& program) {
 }
 
 TEST(Services, StartOnFreePortsAndStopAtTheEnd) {
-  Program program("run", kSpec);
+  Program program("run", kServicesSpec);
   const Finished run = program.finish();
   EXPECT_EQ(run.exit_code, 0) << run.out << run.err;
   EXPECT_EQ(run.report["environment"]["servers"].size(), 2U);
@@ -50,7 +50,7 @@ TEST(Services, StartOnFreePortsAndStopAtTheEnd) {
 
 TEST(Services, StopOnEveryWayOutEvenIfFrozen) {
   for (const int signal : {SIGINT, SIGHUP, SIGKILL}) {
-    Program program("run", kSpec, with("", {"load.duration=1h"}));
+    Program program("run", kServicesSpec, with("", {"load.duration=1h"}));
     wait_for_trial(program);
     EXPECT_FALSE(is_all_gone(program));
     kill(std::stoi(program.folder().read("pid0")), SIGSTOP);
@@ -62,7 +62,7 @@ TEST(Services, StopOnEveryWayOutEvenIfFrozen) {
 }
 
 TEST(Services, ADeathInMidRunIsInTheReport) {
-  Program program("run", kSpec, with("", {"load.duration=2s", "load.timeout=200ms"}));
+  Program program("run", kServicesSpec, with("", {"load.duration=2s", "load.timeout=200ms"}));
   wait_for_trial(program);
   kill(std::stoi(program.folder().read("pid0")), SIGKILL);
   const Finished run = program.finish();
@@ -78,7 +78,7 @@ TEST(Services, SayWhyTheyDidNotStartAndLeaveNothing) {
            {"{command: [sleep, 100], ready: {timeout: 50ms}}", "nothing listens on 127.0.0.1"},
            {R"({command: [sh, -c, 'setsid sleep 100 & echo $! > "$0"', "${spec_dir}/pid9"]})",
             "foreground"}}) {
-    Program program("run", kSpec, with("", {"services.second=" + service}));
+    Program program("run", kServicesSpec, with("", {"services.second=" + service}));
     const Finished run = program.finish();
     EXPECT_EQ(run.exit_code, 3);
     EXPECT_THAT(run.err, HasSubstr(cause));
@@ -90,7 +90,7 @@ TEST(Services, RenderFilesAndRunReadyAndResetCommandsWithSingleValues) {
   const Scratch shared;
   const std::string log = shared.path("log");
   const Finished search = run_program(
-      "search", kSpec,
+      "search", kServicesSpec,
       with("", {"services.cache.count=1",
                 "services.cache.files={my.conf: '" +
                     shared.write("in", "port ${port} $${kept}\r\n") + "'}",
@@ -103,10 +103,10 @@ TEST(Services, RenderFilesAndRunReadyAndResetCommandsWithSingleValues) {
 
 TEST(Services, AreCheckedBeforeAnyStartsAndSkippedForANamedServer) {
   const Finished check =
-      run_program("check", kSpec, with("", {"services.cache.reset=['${prot}']"}));
+      run_program("check", kServicesSpec, with("", {"services.cache.reset=['${prot}']"}));
   EXPECT_EQ(check.exit_code, 2);
   EXPECT_THAT(check.err, AllOf(HasSubstr("services.cache.reset[0]"), HasSubstr("mean \"port\"")));
-  EXPECT_THAT(run_program("check", kSpec, with("localhost:9")).out,
+  EXPECT_THAT(run_program("check", kServicesSpec, with("localhost:9")).out,
               ::testing::Not(HasSubstr("services")));
 }
 

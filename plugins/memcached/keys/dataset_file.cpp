@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <unordered_map>
 
 #include "keys/fields.hpp"
@@ -13,6 +14,32 @@ namespace {
 using Fields = std::vector<std::string_view>;
 
 constexpr std::uint64_t kLargestValue = std::uint64_t{1} << 30U;
+
+/// Memloader's: key size, value size, popularity.
+constexpr std::array<std::size_t, 3> kColumns{0, 1, 2};
+constexpr std::size_t kUnknown = 3;
+
+/// The column that each cell of a heading names.
+std::vector<std::size_t> columns_named_in(std::string_view line) {
+  std::string text(trim_field(line));
+  std::erase(text, '"');
+  std::ranges::transform(text, text.begin(), [](unsigned char letter) {
+    return static_cast<char>(std::tolower(letter));
+  });
+  if (text.find_first_of(",;\t") != std::string::npos) std::ranges::replace(text, ' ', '_');
+  Fields cells;
+  split_fields(text, cells);
+  std::vector<std::size_t> named;
+  for (const std::string_view cell : cells) {
+    const auto has = [&](const char* word) { return cell.find(word) != std::string_view::npos; };
+    if (cell == "size") continue;  // of "key size", between spaces
+    named.push_back(has("pop") || has("weight") || has("freq") ? 2
+                    : has("val")                               ? 1
+                    : has("key")                               ? 0
+                                                               : kUnknown);
+  }
+  return named;
+}
 
 class Reader {
  public:
@@ -32,6 +59,12 @@ class Reader {
                           ": no item has a popularity above zero. Write a line for each, with key "
                           "size, value size and popularity.");
     }
+    // The last line takes all the probability that is left.
+    const std::vector<DatasetFile::Row>& rows = dataset_.rows;
+    if (is_cumulative_ && rows.size() >= 100 && rows.back().weight > rows.front().weight) {
+      file_.reject(
+          "the file ends before its probabilities near zero, so it is cut off. Use all of it.");
+    }
     if (!is_cumulative_) std::ranges::sort(dataset_.rows, is_before);
     return std::move(dataset_);
   }
@@ -47,17 +80,16 @@ class Reader {
   bool skip_heading(std::string_view line, const Fields& fields) {
     const auto is_number = [](std::string_view field) { return parse_decimal(field).has_value(); };
     if (is_number(fields[0]) || std::ranges::count_if(fields, is_number) >= 2) return false;
-    std::string lower(line);
-    std::ranges::transform(lower, lower.begin(),
-                           [](char letter) { return static_cast<char>(letter | ' '); });
-    const std::array places{
-        lower.find("key"), lower.find("val"),
-        std::min({lower.find("pop"), lower.find("weight"), lower.find("freq")})};
-    if (std::ranges::count(places, std::string::npos) > 0) return true;
-    for (std::size_t column = 0; column < places.size(); ++column) {
-      order_[column] = static_cast<std::size_t>(
-          std::ranges::count_if(places, [&](std::size_t place) { return place < places[column]; }));
-    }
+    std::vector<std::size_t> named = columns_named_in(line);
+    if (named.size() != order_.size() || std::ranges::count(named, kUnknown) > 1) return true;
+    // Two names settle the third.
+    const auto unnamed = static_cast<std::size_t>(
+        std::ranges::find_if(
+            kColumns, [&](std::size_t each) { return std::ranges::count(named, each) == 0; }) -
+        kColumns.begin());
+    std::ranges::replace(named, kUnknown, unnamed);
+    if (!std::ranges::is_permutation(named, kColumns)) return true;
+    for (std::size_t place = 0; place < named.size(); ++place) order_[named[place]] = place;
     has_header_ = true;
     return true;
   }
@@ -102,7 +134,8 @@ class Reader {
   void add_twitter_row(const Fields& fields) {
     const double cumulative = parse_decimal(fields[0]).value_or(2);
     constexpr double kRoundingError = 1e-3;  // scaled files end slightly below zero
-    if (cumulative > last_cumulative_ || cumulative < -kRoundingError) {
+    if (cumulative > last_cumulative_ ||
+        cumulative < (dataset_.rows.empty() ? 0.99 : -kRoundingError)) {
       file_.reject("the cumulative probability is " + in_quotes(fields[0]) +
                    ". It must fall from 1 to 0, with the hottest key first.");
     }
@@ -131,7 +164,7 @@ class Reader {
   bool is_cumulative_ = false;
   bool has_header_ = false;
   std::size_t columns_ = 3;
-  std::array<std::size_t, 3> order_{0, 1, 2};
+  std::array<std::size_t, 3> order_ = kColumns;  ///< Where each column stands.
   double last_cumulative_ = 1;
   std::unordered_map<std::string, std::uint32_t> short_keys_;
 };

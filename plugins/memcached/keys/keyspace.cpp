@@ -55,11 +55,11 @@ void Keyspace::read_key_sizes(const sdk::Option& option, std::uint64_t distinct_
   }
 }
 
-// Stated sizes are sent as they are; only an endless tail is cut, at what memcached can hold.
+// A fixed size is sent as it is; drawn ones are cut at what memcached can hold.
 void Keyspace::read_value_sizes(const sdk::Option& options) {
-  const double largest = options["value_size"].distribution(LL_UNIT_SIZE).most();
-  max_value_size_ =
-      read_max_value_size(options, std::isinf(largest) ? kDefaultMaxValueSize : std::ceil(largest));
+  const sdk::Distribution sizes = options["value_size"].distribution(LL_UNIT_SIZE);
+  max_value_size_ = read_max_value_size(
+      options, sizes.least() == sizes.most() ? std::ceil(sizes.most()) : kDefaultMaxValueSize);
   value_sizes_ = Sizes(options["value_size"], 0, max_value_size_);
   if (value_sizes_.most > max_value_size_) {
     options["value_size"].reject("this is over max_value_size. Lower it, or raise that.");

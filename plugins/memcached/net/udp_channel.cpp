@@ -47,7 +47,8 @@ void UdpChannel::send(Part& part) {
 
 std::size_t UdpChannel::on_data(std::string_view datagram) {
   const std::optional<UdpFrame> frame = UdpFrame::read(datagram);
-  if (Part* part = frame ? ids_.find(frame->request_id) : nullptr) {
+  Part* part = frame ? ids_.find(frame->request_id) : nullptr;
+  if (frame && part != nullptr) {
     take(*part, *frame);
   } else {
     const bool is_late = frame && ids_.is_abandoned(frame->request_id);

@@ -1,5 +1,7 @@
 #include "trace/trace.hpp"
 
+#include <filesystem>
+
 #include "keys/keyspace.hpp"
 #include "trace/trace_file.hpp"
 
@@ -40,6 +42,11 @@ Trace::Trace(const sdk::Option& options)
   const sdk::Option trace = options["trace"];
   if (!loops && speed == 0)
     trace["loop"].reject("a trace at `speed: max` always loops. Remove one of them.");
+  if (std::error_code ignored; std::filesystem::is_other(path, ignored)) {
+    trace["file"].reject(
+        "every worker and trial reads the trace again, so it cannot be a pipe. Save it as a file; "
+        "zstd keeps it small.");
+  }
   try {
     survey(*this, trace["check_lines"].integer(1, 1'000'000'000'000));
   } catch (const sdk::BadInput& error) {

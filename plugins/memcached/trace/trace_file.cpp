@@ -43,8 +43,12 @@ std::optional<TraceLine> TraceFile::next() {
     std::string_view line = trim_field(*read);
     while (line.ends_with(',') || line.ends_with(';'))
       line = trim_field(line.substr(0, line.size() - 1));
-    if (line.empty() || is_comment(line) || (!first_timestamp_ && is_heading(line))) continue;
-    return parse(line);
+    if (line.empty() || is_comment(line)) continue;
+    if (first_timestamp_ || !is_heading(line)) return parse(line);
+    if (const char separator = separator_of(line);
+        separator != ' ' && std::ranges::count(line, separator) >= 7) {
+      file_.reject("this header has over seven columns. Remove the others, such as a row index.");
+    }
   }
   if (first_timestamp_) return std::nullopt;
   throw sdk::BadInput(file_.path() +

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "core/load/queue_gauge.hpp"
+#include "core/load/operations.hpp"
 #include "tests/support/simulation.hpp"
 
 namespace loadline::testing {
@@ -216,6 +216,25 @@ TEST(Accounting, AWindowWithNoArrivalIsInvalid) {
   Simulation model = light_load();
   model.load.rate = 1e-6;
   EXPECT_EQ(model.run().judgement.verdict, Verdict::kInvalid);
+}
+
+TEST(Accounting, ADroppedDatagramExcusesOnlyARequestThatWasInFlight) {
+  const Figures figures{{{"get"}}, {}, {}};
+  LoopTime time(0);
+  Recorder recorder(figures, {}, kSecond, kMillisecond, 1);
+  recorder.set_window(0, kSecond);
+  Operations operations(time, recorder, kMillisecond, nullptr);
+  const auto lose_a_request = [&](std::uint64_t drops) {
+    operations.begin(0, nullptr, 0, time.now());
+    time.advance(time.now() + kMillisecond);
+    if (drops > 0) operations.excuse_timeouts(drops);
+    operations.expire(time.now(), [](Operation& /*expired*/) {});
+    time.advance(time.now() + 1);
+  };
+  lose_a_request(5);
+  lose_a_request(0);
+  EXPECT_EQ(recorder.measurements().total_counts().timeouts, 2U);
+  EXPECT_EQ(recorder.measurements().dropped_by_generator, 1U);
 }
 
 TEST(QueueGauge, SeesAStandingQueueButNotMereVariation) {

@@ -89,7 +89,7 @@ struct Glue {
     guarded(own.worker().handle(), [&] { own.report_timeout(operation); });
   }
 
-  static bool next_arrival(void* worker, ll_ns* time) {
+  static bool next_arrival(void* worker, ll_ns* time) {  // NOLINT(*-non-const-parameter)
     auto& box = *static_cast<WorkerBox*>(worker);
     bool has_more = false;
     if constexpr (requires { box.state.next_arrival(*time); }) {

@@ -51,7 +51,8 @@ class WeightedChoice {
       Column& topped = columns_[light.back()];
       light.pop_back();
       topped.other = heavy.back();
-      if ((columns_[topped.other].own_share -= 1 - topped.own_share) >= 1) continue;
+      columns_[topped.other].own_share -= 1 - topped.own_share;
+      if (columns_[topped.other].own_share >= 1) continue;
       light.push_back(topped.other);
       heavy.pop_back();
     }
