@@ -28,6 +28,9 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
       share_(share),
       recorder_(recorder),
       activities_(share.part_of(plan.load.clients) * plan.activities_per_client),
+      thinks_(!plan.load.rate && plan.load.think_time.quantile(1) > 0),
+      free_(activities_.size(),
+            thinks_ ? FreePlaces::Order::kByTime : FreePlaces::Order::kAsPushed),
       random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
       unsent_kinds_(weights_of(figures)),
       steps_left_(std::numeric_limits<std::uint64_t>::max()) {
@@ -45,12 +48,11 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
 void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
   end_ = end;
   if (plan_.load.rate) schedule_.emplace(plan_.load, share_, random_.bits(), start, std::move(own));
-  Nanos free_since = start - std::ssize(activities_);
   for (Activity& activity : activities_) {
     activity.ready = start;
     // Thinking clients start part-way through a think time, not all at once.
     const double first_wait = static_cast<double>(draw_think_time()) * random_.share();
-    free_.push({schedule_ ? free_since++ : start + static_cast<Nanos>(first_wait), &activity});
+    free_.push({start + static_cast<Nanos>(first_wait), &activity});
   }
 }
 
@@ -148,6 +150,7 @@ void Dispatcher::record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uin
 }
 
 Nanos Dispatcher::draw_think_time() {
+  if (!thinks_) return 0;
   const double nanos = plan_.load.think_time.quantile(random_.share());
   return static_cast<Nanos>(std::min(nanos, static_cast<double>(kLongestDuration)));
 }

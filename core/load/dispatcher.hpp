@@ -1,11 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <queue>
 #include <vector>
 
-#include "core/load/activity.hpp"
 #include "core/load/arrival_schedule.hpp"
+#include "core/load/free_places.hpp"
 #include "core/stats/recorder.hpp"
 
 namespace loadline {
@@ -50,12 +49,6 @@ class Dispatcher {
   void drop_backlog(Nanos now);
 
  private:
-  struct FreePlace {
-    Nanos time;  ///< Open loop: when it ideally came free. Closed loop: when it is next due.
-    Activity* activity;
-    bool operator<(const FreePlace& other) const { return time > other.time; }
-  };
-
   Activity* take_arrival(ArrivalSchedule& schedule, Nanos now);
   void record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times);
   Nanos draw_think_time();
@@ -64,7 +57,8 @@ class Dispatcher {
   WorkerShare share_;
   Recorder& recorder_;
   std::vector<Activity> activities_;
-  std::priority_queue<FreePlace> free_;
+  bool thinks_;  ///< A closed loop with think times.
+  FreePlaces free_;
   std::optional<ArrivalSchedule> schedule_;
   sdk::Random random_;
   sdk::WeightedChoice unsent_kinds_;

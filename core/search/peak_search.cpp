@@ -57,6 +57,10 @@ void PeakSearch::record(const SearchStep& step, const Observation& observation) 
 
 std::optional<SearchStep> PeakSearch::next() const {
   const std::optional<double> best = best_pass();
+  // Near the end of the budget, telling server from generator matters more than precision.
+  if (best && has_time_for(2) && !has_time_for(6) && standings_.rbegin()->first > *best) {
+    if (auto step = seek_a_fail(*best)) return step;
+  }
   // With a pass in hand, the last trial that fits the budget is kept for confirming it.
   if (has_time_for(best ? 2 : 1)) return next_unhurried();
   return best && has_time_for(1) ? confirm(*best) : std::nullopt;

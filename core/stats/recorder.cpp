@@ -33,20 +33,29 @@ Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Na
 void Recorder::set_window(Nanos start, Nanos end) {
   start_ = start;
   end_ = std::max(start, end);
+  point_start_ = kNever;
 }
 
-std::size_t Recorder::batch_at(Nanos time) const {
+inline std::size_t Recorder::batch_at(Nanos time) const {
   const auto batch = static_cast<Nanos>(static_cast<double>(time - start_) * batches_per_ns_);
   return std::min(static_cast<std::size_t>(batch), kBatches - 1);
 }
 
-TimelinePoint& Recorder::point_at(Nanos time) {
-  // Dividing by a constant is a multiplication, and most runs need no more.
-  auto index = static_cast<std::size_t>((time - start_) / kSecond);
-  if (measurements_.timeline_interval != kSecond) [[unlikely]] {
-    index = static_cast<std::size_t>((time - start_) / measurements_.timeline_interval);
+// Nearly every time falls in the same interval as the one before.
+inline TimelinePoint& Recorder::point_at(Nanos time) {
+  if (time < point_start_ || time >= point_end_) [[unlikely]] {
+    move_to_point_at(time);
   }
-  return measurements_.timeline[std::min(index, measurements_.timeline.size() - 1)];
+  return *point_;
+}
+
+void Recorder::move_to_point_at(Nanos time) {
+  const Nanos interval = measurements_.timeline_interval;
+  const Nanos last = std::ssize(measurements_.timeline) - 1;
+  const Nanos index = std::min((time - start_) / interval, last);
+  point_ = &measurements_.timeline[static_cast<std::size_t>(index)];
+  point_start_ = start_ + index * interval;
+  point_end_ = index == last ? kNever : point_start_ + interval;
 }
 
 bool Recorder::schedule(std::uint32_t kind, Nanos due, std::uint64_t times) {
@@ -57,65 +66,57 @@ bool Recorder::schedule(std::uint32_t kind, Nanos due, std::uint64_t times) {
 }
 
 void Recorder::record(const Sample& sample) {
+  add_time_in_flight(sample.ended - sample.service_time, sample.ended);
   if (sample.outcome == Outcome::kOk) [[likely]] {
     record_success(sample);
   } else {
     record_failure(sample);
   }
-  add_time_in_flight(sample.ended - sample.service_time, sample.ended);
-  if (!sample.counted) return;
-  if (sample.waited_for_client) measurements_.waited_for_client += sample.times;
-  TimelinePoint& point = point_at(sample.due);
-  if (sample.outcome != Outcome::kUnsent) {
-    measurements_.send_lag.record(sample.send_lag);
-    point.longest_send_lag = std::max(point.longest_send_lag, sample.send_lag);
-    ++account().requests;
-    if (sample.outcome != Outcome::kOk)
-      account().failed_wait += static_cast<double>(sample.other_wait);
-    account().own_wait += static_cast<double>(sample.own_wait);
-    account().other_wait += static_cast<double>(sample.other_wait);
-  }
+}
 
+inline void Recorder::add_time_in_flight(Nanos from, Nanos to) {
+  from = std::max(from, start_);
+  to = std::min(to, end_);
+  while (from < to) {
+    TimelinePoint& point = point_at(from);
+    const Nanos until = std::min(to, point_end_);
+    point.in_flight += until - from;
+    from = until;
+  }
+}
+
+inline void Recorder::record_send(const Sample& sample, TimelinePoint& point) {
+  measurements_.send_lag.record(sample.send_lag);
+  point.longest_send_lag = std::max(point.longest_send_lag, sample.send_lag);
+  WorkerAccount& own = account();
+  ++own.requests;
+  own.own_wait += static_cast<double>(sample.own_wait);
+  own.other_wait += static_cast<double>(sample.other_wait);
+}
+
+/// `ok` and `net_ok` say how many of the `times` may meet a limit. Inlined, so that for a success
+/// all three are constants.
+[[gnu::always_inline]] inline void Recorder::record_latency(const Sample& sample,
+                                                            TimelinePoint& point,
+                                                            std::uint64_t times, std::uint64_t ok,
+                                                            std::uint64_t net_ok) {
   OperationMeasurements& operation = measurements_.operations[sample.kind];
   const std::size_t batch_index = batch_at(sample.due);
   Series::Batch& batch = operation.latency.batches[batch_index];
-  batch.count += sample.times;
-  if (sample.outcome == Outcome::kError) {
-    // A quick refusal must not improve a percentile or a mean.
-    batch.sum += static_cast<double>(measurements_.timeout);
-    batch.net_sum += static_cast<double>(measurements_.timeout);
-    return;
-  }
-  const auto times = static_cast<double>(static_cast<std::int64_t>(sample.times));
-  batch.sum += times * static_cast<double>(sample.latency);
-  batch.net_sum += times * static_cast<double>(sample.net_latency);
-  batch.values.record_bucket_only(sample.latency, sample.times);
-  point.latency.record(sample.latency, sample.times);
-  operation.latency.values.record(sample.latency, sample.times);
-  operation.net_latency.record(sample.net_latency, sample.times);
-  if (sample.outcome != Outcome::kUnsent) operation.service_time.record(sample.service_time);
-
-  const std::uint64_t ok = sample.outcome == Outcome::kOk ? 1 : 0;
-  const std::uint64_t net_ok = sample.generator_fault || sample.cut_off ? sample.times : ok;
+  batch.count += times;
   batch.ok += ok;
   batch.net_ok += net_ok;
+  batch.sum += static_cast<double>(times) * static_cast<double>(sample.latency);
+  batch.net_sum += static_cast<double>(times) * static_cast<double>(sample.net_latency);
+  batch.values.record_bucket_only(sample.latency, times);
+  point.latency.record(sample.latency, times);
+  operation.latency.values.record(sample.latency, times);
+  operation.net_latency.record(sample.net_latency, times);
   for (Series::Tally& tally : operation.latency.tallies) {
     tally.below[batch_index] += sample.latency < tally.threshold ? ok : 0;
     tally.net_below[batch_index] += sample.net_latency < tally.threshold ? net_ok : 0;
   }
-}
-
-void Recorder::add_time_in_flight(Nanos from, Nanos to) {
-  from = std::max(from, start_);
-  to = std::min(to, end_);
-  const std::vector<TimelinePoint>& timeline = measurements_.timeline;
-  while (from < to) {
-    TimelinePoint& point = point_at(from);
-    const Nanos point_end =
-        start_ + (&point - timeline.data() + 1) * measurements_.timeline_interval;
-    const Nanos until = &point == &timeline.back() ? to : std::min(to, point_end);
-    point.in_flight += until - std::exchange(from, until);
-  }
+  if (sample.waited_for_client) measurements_.waited_for_client += times;
 }
 
 void Recorder::keep_figures_for(std::size_t servers) {
@@ -152,9 +153,14 @@ void Recorder::record_success(const Sample& sample) {
     ++point_at(sample.ended - fastest_reply_).completed;
   }
   if (!sample.counted) return;
-  ++measurements_.operations[sample.kind].counts.ok;
-  ++point_at(sample.due).counts.ok;
+  OperationMeasurements& operation = measurements_.operations[sample.kind];
+  TimelinePoint& point = point_at(sample.due);
+  ++operation.counts.ok;
+  ++point.counts.ok;
+  operation.service_time.record(sample.service_time);
   measurements_.read_lag.record(sample.read_lag);
+  record_send(sample, point);
+  record_latency(sample, point, 1, 1, 1);
 }
 
 void Recorder::record_failure(const Sample& sample) {
@@ -167,10 +173,25 @@ void Recorder::record_failure(const Sample& sample) {
   OperationMeasurements& operation = measurements_.operations[sample.kind];
   const auto counter = counter_for(sample.outcome);
   operation.counts.*counter += sample.times;
-  point_at(sample.due).counts.*counter += sample.times;
-  if (sample.outcome == Outcome::kError) operation.causes.add(sample.cause, 1);
+  TimelinePoint& point = point_at(sample.due);
+  point.counts.*counter += sample.times;
   if (sample.cut_off) measurements_.cut_off += sample.times;
   if (sample.generator_fault) measurements_.dropped_by_generator += sample.times;
+  if (sample.outcome != Outcome::kUnsent) record_send(sample, point);
+  account().failed_wait += static_cast<double>(sample.other_wait);
+  if (sample.outcome == Outcome::kTimeout) operation.service_time.record(sample.service_time);
+  if (sample.outcome != Outcome::kError) {
+    const bool is_excused = sample.generator_fault || sample.cut_off;
+    record_latency(sample, point, sample.times, 0, is_excused ? sample.times : 0);
+    return;
+  }
+  // A quick refusal must not improve a percentile or a mean.
+  operation.causes.add(sample.cause, 1);
+  Series::Batch& batch = operation.latency.batches[batch_at(sample.due)];
+  ++batch.count;
+  batch.sum += static_cast<double>(measurements_.timeout);
+  batch.net_sum += static_cast<double>(measurements_.timeout);
+  if (sample.waited_for_client) ++measurements_.waited_for_client;
 }
 
 Nanos Recorder::end_streak(FailureStreak& streak, Nanos time) const {

@@ -70,6 +70,10 @@ class Recorder {
  private:
   [[nodiscard]] std::size_t batch_at(Nanos time) const;
   TimelinePoint& point_at(Nanos time);
+  void move_to_point_at(Nanos time);
+  void record_send(const Sample& sample, TimelinePoint& point);
+  void record_latency(const Sample& sample, TimelinePoint& point, std::uint64_t times,
+                      std::uint64_t ok, std::uint64_t net_ok);
   void add_time_in_flight(Nanos from, Nanos to);
   void record_success(const Sample& sample);
   void record_failure(const Sample& sample);
@@ -82,6 +86,9 @@ class Recorder {
   Measurements measurements_;
   Nanos start_ = kNever;
   Nanos end_ = kNever;
+  TimelinePoint* point_ = nullptr;  ///< The one last used, and its interval.
+  Nanos point_start_ = kNever;
+  Nanos point_end_ = kNever;
   double batches_per_ns_;
   Nanos shortest_silence_ = kNever;
   Nanos fastest_reply_ = kNever;

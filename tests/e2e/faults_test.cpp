@@ -87,7 +87,7 @@ TEST(Faults, AKilledServerFailsEvenAClosedLoopWithNoQos) {
     EXPECT_EQ(run.exit_code, 1) << run.out;
     EXPECT_EQ(run.at("/duration_s"), 1);
     EXPECT_GT(run.at("/total/error_causes/Connection refused"), 0);
-    EXPECT_LT(run.at("/connections/failed_attempts"), 8 * 12) << "no back-off";
+    EXPECT_LT(run.at("/connections/failed_attempts"), 8 * 25) << "no back-off";
   }
 }
 

@@ -1,5 +1,5 @@
 name: memcached
-description: A first search on one memcached thread, in about a minute
+description: A first search, of multi-gets on one memcached thread, in about a minute
 plugin: memcached
 
 vars:
@@ -13,22 +13,24 @@ services:
               -t, "${server_threads}", -m, "${server_memory_mb}"]
 
 load:
-  rate: 20000
-  clients: 64
+  rate: 2000
+  clients: 16
   warmup: 300ms
   duration: 2s
   timeout: 1s
 
 qos:
-  - {percentile: 95, under: 1ms}
+  - {percentile: 95, under: 2ms}
 
 search:
-  from: 10000
+  from: 2000
   to: 2000000
   precision: 2%
+  budget: 60s
 
 workload:
-  mix: {get: 80, set: 20}
-  keys: {count: 100000, size: 40, popularity: uniform}
-  value_size: 500
+  mix: {get: 90, set: 10}
+  multiget: 50
+  keys: {count: 500000, size: 20, popularity: uniform}
+  value_size: 32
   preload: true

@@ -143,6 +143,8 @@ TEST(PeakSearch, KeepsToItsBudgetAndSaysWhatItKnows) {
   EXPECT_EQ(bracketed.steps.size(), 12U);
   EXPECT_EQ(bracketed.peak.outcome, Peak::Outcome::kFound);
   EXPECT_TRUE(bracketed.peak.confirmed && bracketed.peak.out_of_time && bracketed.holds(118'000));
+  plan.budget = 14 * kSecond;
+  EXPECT_EQ(search(plan, sharp(70'000, 75'000)).peak.outcome, Peak::Outcome::kFound);
   plan.budget = 4 * kSecond;
   EXPECT_EQ(search(plan, sharp(118'000)).peak.outcome, Peak::Outcome::kIncomplete);
 }
