@@ -79,12 +79,12 @@ void ServerWatch::check_udp(sdk::Inspection& inspection, std::uint32_t server) c
 }
 
 void ServerWatch::check_memory(sdk::Inspection& inspection, std::uint32_t server) const {
-  // An item has a 59-byte header and trailer, and with slab classes 1.25 apart it wastes an eighth.
-  const double needed = footprint_.items * (footprint_.mean_item_size + 59) * 1.125;
+  // An item has a 59-byte header and trailer. What slabs waste varies, and shows as evictions.
+  const double needed = footprint_.items * (footprint_.mean_item_size + 59);
   const double limit = figure(latest_[server], "limit_maxbytes");
   if (limit == 0 || needed <= limit) return;
   inspection.warn("The data does not fit the memory of " + inspection.server_name(server) +
-                  ": it needs about " + whole(needed / 0x1p20) + " MiB, and the server has " +
+                  ": it needs at least " + whole(needed / 0x1p20) + " MiB, and the server has " +
                   whole(limit / 0x1p20) +
                   " MiB, so it will evict. Raise memcached's -m, or use fewer keys.");
 }
