@@ -116,8 +116,7 @@ void Worker::offer_load() {
 }
 
 bool Worker::has_own_arrivals() const {
-  return trial_.plan.load.rate && trial_.workload.traits().own_rate > 0 &&
-         plugin_.next_arrival != nullptr;
+  return trial_.plan.load.rate && trial_.workload.times_arrivals();
 }
 
 bool Worker::is_done() const {

@@ -22,6 +22,11 @@ class Workload {
   [[nodiscard]] const Traits& traits() const { return setup_.traits; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return setup_.warnings; }
 
+  /// Whether the plugin says when each arrival of an open loop comes.
+  [[nodiscard]] bool times_arrivals() const {
+    return traits().own_rate > 0 && plugin().next_arrival != nullptr;
+  }
+
   /// Lets the plugin look around. No worker may be running.
   void inspect(Inspection& inspection, ll_moment moment) const {
     if (plugin().inspect != nullptr) plugin().inspect(state_, &inspection, moment);

@@ -29,6 +29,7 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
                         const std::function<void(const Trial&, const Peak&)>& on_trial) {
   PeakSearch search(search_plan);
   std::map<double, double> offered;
+  const auto peak_so_far = [&] { return as_offered(search.peak(), offered); };
   bool left_backlog = false;
   bool ever_answered = false;
   try {
@@ -38,7 +39,7 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
         // Trials of a server that is still busy with the last one would fail for no fault of their
         // load. One that has never answered is simply too slow, and may go on to fail.
         if (!testbed.drain(search_plan.drain, left_backlog && ever_answered)) {
-          return {as_offered(search.peak(), offered),
+          return {peak_so_far(),
                   "The server has not recovered from the last trial within search.drain."};
         }
         testbed.reset();
@@ -57,21 +58,20 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
       if (trial.nominal_rate && judgement.verdict == Verdict::kPass) {
         offered[step->load] = trial.plan.load.rate.value_or(0);
       }
-      on_trial(trial, as_offered(search.peak(), offered));
+      on_trial(trial, peak_so_far());
       if (interrupted()) throw Interrupted();
       if (trial.ending == Ending::kStopped) {
-        return {as_offered(search.peak(), offered), judgement.reasons.front(),
-                trial.measurements.has_bad_input};
+        return {peak_so_far(), judgement.reasons.front(), trial.measurements.has_bad_input};
       }
       left_backlog = trial.measurements.unanswered > 0;
       ever_answered = ever_answered || trial.measurements.total_counts().ok > 0;
     }
   } catch (const Interrupted&) {
-    return {as_offered(search.peak(), offered), "Interrupted."};
+    return {peak_so_far(), "Interrupted."};
   } catch (const MeasureError& error) {
-    return {as_offered(search.peak(), offered), error.what()};
+    return {peak_so_far(), error.what()};
   }
-  const Peak peak = as_offered(search.peak(), offered);
+  const Peak peak = peak_so_far();
   return {peak, peak.out_of_time ? "The time in search.budget ran out." : ""};
 }
 

@@ -141,7 +141,7 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Trial trial{plan, std::move(result.measurements), result.ending, std::move(judgement),
               std::move(inspection.figures)};
   const Measurements& measured = trial.measurements;
-  if (plan.load.rate && plan_.workload->traits().own_rate > 0 && measured.window > 0) {
+  if (plan.load.rate && plan_.workload->times_arrivals() && measured.window > 0) {
     const double offered = static_cast<double>(measured.arrivals) / to_seconds(measured.window);
     trial.nominal_rate = std::exchange(trial.plan.load.rate, round_to_digits(offered, 6));
   }

@@ -50,10 +50,14 @@ void Client::start(const sdk::Activity& activity) {
 // A trace names the key. Otherwise a cas takes the key of the latest gets, or first makes its own.
 void Client::start_cas(const sdk::Activity& activity, Order order) {
   Key key;
-  traffic_.next_key(order.verb, activity, key);
-  const std::optional<Tokens::Entry> read =
-      traffic_.tokens.take(workload_.trace ? std::optional(key.item.hash) : std::nullopt);
-  if (workload_.keyspace && read) workload_.keyspace->describe(read->item.number, false, key);
+  std::optional<Tokens::Entry> read;
+  if (workload_.keyspace) read = traffic_.tokens.take(std::nullopt);
+  if (workload_.keyspace && read) {
+    workload_.keyspace->describe(read->item.number, false, key);
+  } else {
+    traffic_.next_key(order.verb, activity, key);
+  }
+  if (workload_.trace) read = traffic_.tokens.take(key.item.hash);
   if (workload_.keyspace && !read) order.verb = Verb::kGets;
   if (read) key.item.token = read->item.token;
   Request& request = begin(activity, workload_.mix.id_of(order.verb), activity.due);

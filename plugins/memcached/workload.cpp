@@ -56,7 +56,7 @@ Workload::Workload(sdk::Setup& setup)
       counters(setup, *this),
       hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE)) {
   const sdk::Option& options = setup.options();
-  if (keys_per_get.most() < 1 || keys_per_get.quantile(0.5) > kMaxKeysPerGet) {
+  if (!trace && (keys_per_get.most() < 1 || keys_per_get.quantile(0.5) > kMaxKeysPerGet)) {
     options["multiget"].reject("a get has from 1 to 10000 keys. Write a number in that range.");
   }
   if (transport.uses_udp && clients_per_socket() == 0) {
@@ -64,16 +64,18 @@ Workload::Workload(sdk::Setup& setup)
         "over UDP, a client can have 30000 keys in flight. Lower this or multiget.");
   }
   read_source(options);
-  declare_traits(setup);
+  const double item_size = keyspace ? keyspace->mean_item_size(keys_to_prepare) : 0;
+  declare_traits(setup, item_size);
 
   const double items =
       static_cast<double>(keys_to_prepare) / (transport.is_replicated ? 1 : setup.server_count());
   server_watch.emplace(transport, setup.server_count(), options["server_stats"].flag(),
-                       Footprint{items, keyspace ? keyspace->mean_item_size(keys_to_prepare) : 0});
+                       Footprint{items, item_size});
 }
 
 std::uint32_t Workload::clients_per_socket() const {
-  const double keys = std::clamp(std::ceil(keys_per_get.quantile(0.999)), 1.0, kMaxKeysPerGet);
+  const double keys =
+      trace ? 1 : std::clamp(std::ceil(keys_per_get.quantile(0.999)), 1.0, kMaxKeysPerGet);
   return static_cast<std::uint32_t>(RequestIds::kMostInFlight / (keys * pipeline));
 }
 
@@ -99,7 +101,7 @@ void Workload::read_source(const sdk::Option& options) {
   keys_to_prepare = preloads ? wanted : count;
 }
 
-void Workload::declare_traits(sdk::Setup& setup) const {
+void Workload::declare_traits(sdk::Setup& setup, double item_size) const {
   ll_traits traits{};
   traits.default_port = 11211;
   traits.default_clients = 64;
@@ -112,8 +114,8 @@ void Workload::declare_traits(sdk::Setup& setup) const {
     traits.prepare_steps = keys_to_prepare * (has_counters ? 2 : 1);
     traits.prepare_before_load = preloads;
     traits.prepare_clients = 8;
-    traits.prepare_activities_per_client = static_cast<std::uint32_t>(
-        std::clamp(kBytesInFlight / keyspace->mean_item_size(keys_to_prepare), 1.0, 256.0));
+    traits.prepare_activities_per_client =
+        static_cast<std::uint32_t>(std::clamp(kBytesInFlight / item_size, 1.0, 256.0));
   }
   setup.declare(traits);
 }
@@ -124,8 +126,7 @@ void Workload::inspect(sdk::Inspection& inspection) {
   if (trace && inspection.counter(counters.trace_repeats) > 0) {
     inspection.warn(
         "The trace ran out and started again, so its keys were seen twice. Shorten the trial, or "
-        "set "
-        "workload.trace.loop to false.");
+        "set workload.trace.loop to false.");
   }
 }
 

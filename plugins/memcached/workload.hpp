@@ -51,7 +51,7 @@ struct Workload {
 
  private:
   void read_source(const sdk::Option& options);
-  void declare_traits(sdk::Setup& setup) const;
+  void declare_traits(sdk::Setup& setup, double item_size) const;
   void review_hit_ratio(sdk::Inspection& inspection) const;
 };
 
