@@ -27,7 +27,7 @@ include(cmake/CompilerOptions.cmake)
 include(cmake/LoadlineAddPlugin.cmake)
 
 add_subdirectory(core)
-add_subdirectory(plugins/memcached)
+add_subdirectory(plugins)
 add_subdirectory(harness)
 
 if(LOADLINE_TESTS)

@@ -35,11 +35,11 @@ function(add_test_program name)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
   target_compile_options(${name} PRIVATE -O0)  # a third of the build time
-  add_dependencies(${name} loadline memcached test_plugins)
+  add_dependencies(${name} loadline plugins test_plugins)
   gtest_discover_tests(${name} NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
 endfunction()
 add_test_program(unit_tests core/*_test.cpp plugins/*_test.cpp support/allocations.cpp)
-target_link_libraries(unit_tests PRIVATE loadline_memcached_code rapidcheck)
+target_link_libraries(unit_tests PRIVATE loadline_memcached_code loadline_video_code rapidcheck)
 add_test_program(e2e_tests e2e/*_test.cpp)
 
 add_executable(bare_loop benchmarks/bare_loop.cpp)
@@ -47,3 +47,4 @@ add_executable(framework_benchmark benchmarks/framework_benchmark.cpp support/al
 target_link_libraries(framework_benchmark PRIVATE loadline_core benchmark::benchmark)
 target_compile_definitions(framework_benchmark PRIVATE TEST_PLUGIN_DIR="${test_plugin_dir}")
 add_dependencies(framework_benchmark null)
+add_custom_target(benchmarks DEPENDS bare_loop framework_benchmark)

@@ -6,6 +6,7 @@
 #include <sys/un.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <cerrno>
 #include <charconv>
@@ -33,7 +34,15 @@ bool is_host(const std::string& text) {
 std::string ServerName::text() const {
   if (is_unix()) return "unix:" + host;
   const bool is_ipv6 = host.find(':') != std::string::npos;
-  return (is_ipv6 ? "[" + host + "]" : host) + ":" + std::to_string(port);
+  return (scheme.empty() ? "" : scheme + "://") + (is_ipv6 ? "[" + host + "]" : host) + ":" +
+         std::to_string(port) + path;
+}
+
+std::string Address::host_text() const {
+  std::array<char, NI_MAXHOST> text{};
+  if (storage.ss_family == AF_UNIX) return "";
+  getnameinfo(get(), length, text.data(), text.size(), nullptr, 0, NI_NUMERICHOST);
+  return text.data();
 }
 
 std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port) {
@@ -52,6 +61,23 @@ std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t
     if (rest[0] != ':' || error != std::errc{} || end != rest.end()) return std::nullopt;
   }
   if (name.port == 0 || !is_host(name.host)) return std::nullopt;
+  return name;
+}
+
+std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t default_port) {
+  const std::size_t scheme_end = text.find("://");
+  if (scheme_end == std::string_view::npos) return std::nullopt;
+  const std::string_view rest = text.substr(scheme_end + 3);
+  const std::string_view authority = rest.substr(0, rest.find('/'));
+  std::string_view path = rest.substr(authority.size());
+  while (path.ends_with('/')) path.remove_suffix(1);
+  std::optional<ServerName> name = parse_server_name(authority, default_port);
+  const bool is_plain_path = std::ranges::all_of(path, [](unsigned char letter) {
+    return std::isgraph(letter) != 0 && letter != '?' && letter != '#';
+  });
+  if (!name || name->is_unix() || !is_plain_path) return std::nullopt;
+  name->scheme = text.substr(0, scheme_end);
+  name->path = path;
   return name;
 }
 
@@ -81,13 +107,29 @@ std::vector<Address> resolve(const ServerName& name) {
   return addresses;
 }
 
-ConnectAttempt begin_connect(const Address& address, int type) {
+ConnectAttempt open_socket(const Address& address, int type) {
   Descriptor socket(::socket(address.storage.ss_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-  if (!socket.is_open() ||
-      (::connect(socket.get(), address.get(), address.length) != 0 && errno != EINPROGRESS)) {
+  const int error = socket.is_open() ? 0 : errno;
+  return {std::move(socket), error};
+}
+
+ConnectAttempt begin_connect(ConnectAttempt opened, const Address& address) {
+  if (opened.error == 0 && ::connect(opened.socket.get(), address.get(), address.length) != 0 &&
+      errno != EINPROGRESS) {
     return {Descriptor(), errno};
   }
-  return {std::move(socket), 0};
+  return opened;
+}
+
+int bind_source(const Descriptor& socket, int family, const char* source) {
+  Address local;
+  local.storage.ss_family = static_cast<sa_family_t>(family);
+  void* number = &reinterpret_cast<sockaddr_in&>(local.storage).sin_addr;
+  if (family == AF_INET6) number = &reinterpret_cast<sockaddr_in6&>(local.storage).sin6_addr;
+  if (inet_pton(family, source, number) != 1) return EAFNOSUPPORT;
+  // The connect then picks the port, which need only differ for each pair of addresses.
+  set_option(socket, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, 1);
+  return bind(socket.get(), local.get(), sizeof local.storage) == 0 ? 0 : errno;
 }
 
 int connect_result(int socket) {

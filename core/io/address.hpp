@@ -17,9 +17,11 @@ namespace loadline {
 struct ServerName {
   std::string host;  ///< Or the path of a Unix socket, whose port is zero.
   std::uint16_t port = 0;
+  std::string scheme{};  ///< These two are from a URL. The path has no slash at its end.
+  std::string path{};
 
   [[nodiscard]] bool is_unix() const { return port == 0; }
-  /// "host:port", with brackets around an IPv6 host, or "unix:path".
+  /// "host:port", with brackets around an IPv6 host; a URL; or "unix:path".
   [[nodiscard]] std::string text() const;
 };
 
@@ -27,18 +29,23 @@ struct ServerName {
 /// `default_port` is not zero.
 std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port);
 
+/// Takes "scheme://host[:port][/path]", with no credentials, query or fragment.
+std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t default_port);
+
 struct Address {
   sockaddr_storage storage{};
   socklen_t length = 0;
 
   [[nodiscard]] const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
+  /// In numbers; empty for a Unix socket.
+  [[nodiscard]] std::string host_text() const;
 };
 
 /// A server that load can be sent to.
 struct Server {
   std::string name;
   Address address;
-  std::string host;  ///< For TLS.
+  ServerName parts;
   bool accepts_streams = true;
 };
 
@@ -49,12 +56,20 @@ inline bool set_option(const Descriptor& socket, int level, int option, int valu
   return setsockopt(socket.get(), level, option, &value, sizeof value) == 0;
 }
 
-/// A non-blocking socket on which a connect is under way, or the errno that stopped it.
+/// A non-blocking socket, or the errno that stopped it.
 struct ConnectAttempt {
   Descriptor socket;
   int error = 0;
 };
-ConnectAttempt begin_connect(const Address& address, int type = SOCK_STREAM);
+ConnectAttempt open_socket(const Address& address, int type);
+/// Starts a connect on `opened`, unless that has failed already.
+ConnectAttempt begin_connect(ConnectAttempt opened, const Address& address);
+inline ConnectAttempt begin_connect(const Address& address, int type = SOCK_STREAM) {
+  return begin_connect(open_socket(address, type), address);
+}
+
+/// Makes a socket send from a local address, given in numbers. Returns an errno, or zero.
+int bind_source(const Descriptor& socket, int family, const char* source);
 
 /// How a connect ended, once its socket is writable: an errno, or zero.
 int connect_result(int socket);

@@ -117,12 +117,12 @@ void DatagramConnection::on_ready(std::uint32_t epoll_events) {
 
 bool DatagramConnection::receive_batch() {
   std::array<iovec, kBatch> buffers;
-  std::array<TimestampSpace, kBatch> controls;
+  std::array<ControlSpace, kBatch> controls;
   std::array<mmsghdr, kBatch> messages;
   for (std::size_t index = 0; index < kBatch; ++index) {
     buffers[index] = {network_.datagram_buffers.data() + index * kBufferSize, kBufferSize};
-    messages[index] = {
-        {nullptr, 0, &buffers[index], 1, &controls[index], sizeof(TimestampSpace), 0}, 0};
+    messages[index] = {{nullptr, 0, &buffers[index], 1, &controls[index], sizeof(ControlSpace), 0},
+                       0};
   }
   const int count = recvmmsg(socket_.get(), messages.data(), kBatch, 0, nullptr);
   if (count < 0) {

@@ -99,7 +99,7 @@ bool EventLoop::fire_next_timer() {
 
 void EventLoop::take_arrival_time(const msghdr& message) {
   const cmsghdr* header = CMSG_FIRSTHDR(&message);
-  if (header == nullptr) return;
+  if (header == nullptr || header->cmsg_level != SOL_SOCKET) return;
   timespec on_wall_clock{};
   std::memcpy(&on_wall_clock, CMSG_DATA(header), sizeof on_wall_clock);
   time_.set_event_time(to_nanos(on_wall_clock) - wall_clock_offset_);

@@ -12,9 +12,9 @@
 
 namespace loadline {
 
-/// Room for the control message that SO_TIMESTAMPNS asks for.
-struct alignas(cmsghdr) TimestampSpace {
-  std::array<char, CMSG_SPACE(sizeof(timespec))> bytes;
+/// Room for the control messages that SO_TIMESTAMPNS and TCP_INQ ask for.
+struct alignas(cmsghdr) ControlSpace {
+  std::array<char, CMSG_SPACE(sizeof(timespec)) + CMSG_SPACE(sizeof(int))> bytes;
 };
 
 /// One thread's epoll set and timers. The owner drives it one event at a time, so that it can send

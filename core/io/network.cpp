@@ -1,6 +1,11 @@
 #include "core/io/network.hpp"
 
+#include <fmt/core.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+
 #include <cerrno>
+#include <cstring>
 
 #include "core/io/datagram_connection.hpp"
 #include "core/io/stream_connection.hpp"
@@ -13,15 +18,36 @@ std::unique_ptr<Connection> Network::connect(const Server& server,
   return std::make_unique<StreamConnection>(*this, server, options);
 }
 
+ConnectAttempt Network::open_stream(const Server& server, const ll_connection_options& options) {
+  ConnectAttempt opened = open_socket(server.address, SOCK_STREAM);
+  if (opened.error != 0) return opened;
+  // Both go into the handshake, so they are set before it.
+  if (options.receive_buffer > 0) {
+    set_option(opened.socket, SOL_SOCKET, SO_RCVBUF, static_cast<int>(options.receive_buffer));
+  }
+  if (options.max_segment > 0) {
+    set_option(opened.socket, IPPROTO_TCP, TCP_MAXSEG, static_cast<int>(options.max_segment));
+  }
+  if (options.source == nullptr) return opened;
+  const int error = bind_source(opened.socket, server.address.storage.ss_family, options.source);
+  if (error == 0) return opened;
+  shortage = fmt::format(
+      "The generator cannot send from {} to {}: {}. Name a source address that this machine has, "
+      "of the server's kind.",
+      options.source, server.name, std::strerror(error));
+  return {Descriptor(), error};
+}
+
 void Network::note_error(int error) {
+  if (!shortage.empty()) return;
   if (error == EMFILE || error == ENFILE) {
     shortage =
         "The generator ran out of file descriptors. Raise the limit (ulimit -n), or lower "
         "load.clients.";
   } else if (error == EADDRNOTAVAIL) {
     shortage =
-        "The generator ran out of local ports. Widen net.ipv4.ip_local_port_range, or lower "
-        "load.clients.";
+        "The generator ran out of local ports. Widen net.ipv4.ip_local_port_range, send from more "
+        "source addresses, or lower the load.";
   } else if (error == ENOMEM || error == ENOBUFS || error == ENOSPC) {
     shortage = "The generator ran out of kernel memory for sockets. Lower load.clients.";
   }

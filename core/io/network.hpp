@@ -14,6 +14,8 @@ struct ll_connection {};
 
 namespace loadline {
 
+class Worker;
+
 /// A way to one server. See ll_host for the contract.
 class Connection : public ll_connection, public EventLoop::Handler {
  public:
@@ -21,9 +23,15 @@ class Connection : public ll_connection, public EventLoop::Handler {
   virtual void write(std::string_view bytes, SendStamp* stamp) = 0;
   virtual void flush() = 0;
   virtual void close(bool broken) = 0;
+  // For streams; others ignore them.
+  virtual void change(const Server& /*server*/, const ll_connection_options& /*options*/) {}
+  virtual void discard(std::uint64_t /*size*/) {}
+  virtual void limit_reads(std::uint64_t /*size*/) {}
+  virtual void rest() {}
   /// Datagrams that this machine has dropped since the last call, for want of buffer space.
   virtual std::uint64_t take_receive_drops() { return 0; }
 
+  Worker* worker = nullptr;
   bool has_served = false;  ///< An operation has succeeded on it since it last connected.
 };
 
@@ -42,6 +50,9 @@ struct Network {
 
   /// `server` and this network outlive the connection.
   std::unique_ptr<Connection> connect(const Server& server, const ll_connection_options& options);
+
+  /// An unconnected stream socket, set up as `options` ask.
+  ConnectAttempt open_stream(const Server& server, const ll_connection_options& options);
 
   /// Notes an errno if it means that this machine, not the server, ran out of something.
   void note_error(int error);

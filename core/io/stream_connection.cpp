@@ -16,20 +16,45 @@ constexpr std::size_t kMaxUnusedInput = std::size_t{64} << 20U;
 constexpr int kReadsPerTurn = 16;
 constexpr std::uint32_t kWatchedEvents = EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLET;
 
+/// What TCP_INQ says is left in the socket, if it was asked.
+std::optional<int> bytes_left(msghdr& message) {
+  for (cmsghdr* header = CMSG_FIRSTHDR(&message); header != nullptr;
+       header = CMSG_NXTHDR(&message, header)) {
+    if (header->cmsg_level != IPPROTO_TCP || header->cmsg_type != TCP_CM_INQ) continue;
+    int left = 0;
+    std::memcpy(&left, CMSG_DATA(header), sizeof left);
+    return left;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 StreamConnection::StreamConnection(Network& network, const Server& server,
                                    const ll_connection_options& options)
     : network_(network),
       options_(options),
-      server_(server),
+      server_(&server),
       connect_timer_(
           network.loop.timers(),
           [](void* self) { static_cast<StreamConnection*>(self)->connect(); }, this) {
-  if (!options.on_first_use) {
-    awaiting_flush_ = true;
-    network_.unflushed.push_back(this);
-  }
+  if (!options.on_first_use) await_flush();
+}
+
+void StreamConnection::change(const Server& server, const ll_connection_options& options) {
+  if (state_ != State::kClosed || awaiting_flush_) close(false);  // or it would forget its back-off
+  server_ = &server;
+  options_ = options;
+  if (!options.on_first_use) await_flush();
+}
+
+void StreamConnection::limit_reads(std::uint64_t size) {
+  read_allowance_ = size;
+  if (may_have_input_ && size > 0) await_flush();
+}
+
+void StreamConnection::await_flush() {
+  if (!std::exchange(awaiting_flush_, true)) network_.unflushed.push_back(this);
 }
 
 void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
@@ -38,7 +63,8 @@ void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
     stamp->carrier = this;
     stamps_.push_back(stamp);
   }
-  if (!std::exchange(awaiting_flush_, true)) network_.unflushed.push_back(this);
+  is_resting_ = false;
+  await_flush();
 }
 
 void StreamConnection::flush() {
@@ -52,6 +78,7 @@ void StreamConnection::flush() {
   }
   if (state_ == State::kOpen) {
     send_requests();
+    if (may_have_input_) receive();
   } else if (state_ == State::kHandshaking) {
     send_output();
   } else if (state_ == State::kClosed) {
@@ -101,7 +128,8 @@ void StreamConnection::connect() {
   back_off_.on_attempt(network_.loop.time().now());
   state_ = State::kConnecting;
   ++network_.connecting;
-  ConnectAttempt attempt = begin_connect(server_.address);
+  ConnectAttempt attempt =
+      begin_connect(network_.open_stream(*server_, options_), server_->address);
   if (attempt.error != 0) {
     fail(attempt.error);
     return;
@@ -109,6 +137,7 @@ void StreamConnection::connect() {
   socket_ = std::move(attempt.socket);
   set_option(socket_, IPPROTO_TCP, TCP_NODELAY, 1);
   set_option(socket_, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+  if (options_.on_discarded != nullptr) set_option(socket_, IPPROTO_TCP, TCP_INQ, 1);
   if (!network_.loop.watch(socket_.get(), kWatchedEvents, *this)) fail(errno);
 }
 
@@ -119,8 +148,8 @@ void StreamConnection::finish_connecting() {
     become_open();
   } else {
     state_ = State::kHandshaking;
-    tls_ =
-        std::make_unique<TlsSession>(*static_cast<const TlsContext*>(options_.tls), server_.host);
+    tls_ = std::make_unique<TlsSession>(*static_cast<const TlsContext*>(options_.tls),
+                                        server_->parts.host);
     decrypt({});
   }
 }
@@ -135,38 +164,66 @@ void StreamConnection::become_open() {
 
 void StreamConnection::on_ready(std::uint32_t epoll_events) {
   if (state_ == State::kConnecting) finish_connecting();
-  const bool peer_closed = (epoll_events & (EPOLLRDHUP | EPOLLHUP | EPOLLERR)) != 0;
-  if (socket_.is_open() && (peer_closed || (epoll_events & EPOLLIN) != 0)) receive(peer_closed);
+  if (!socket_.is_open()) return;
+  peer_closed_ = peer_closed_ || (epoll_events & (EPOLLRDHUP | EPOLLHUP | EPOLLERR)) != 0;
+  may_have_input_ = may_have_input_ || peer_closed_ || (epoll_events & EPOLLIN) != 0;
+  receive();
   if (socket_full_ && (epoll_events & EPOLLOUT) != 0) {
     socket_full_ = false;
-    write({}, nullptr);
+    await_flush();
   }
 }
 
-void StreamConnection::receive(bool peer_closed) {
-  EventLoop& loop = network_.loop;
-  std::vector<char>& buffer = network_.read_buffer;
-  for (int reads = 0; reads < kReadsPerTurn; ++reads) {
-    iovec target{buffer.data(), buffer.size()};
-    TimestampSpace control{};
-    msghdr message{nullptr, 0, &target, 1, &control, sizeof control, 0};
-    const long size = syscall(SYS_recvmsg, socket_.get(), &message, 0);
-    if (size <= 0) {
-      if (size == 0) {
-        fail("connection closed by the server");
-      } else if (errno != EAGAIN) {
-        fail(errno);
-      }
+void StreamConnection::receive() {
+  for (int reads = 0; may_have_input_ && read_allowance_ > 0; ++reads) {
+    if (reads == kReadsPerTurn) {
+      may_have_input_ = false;
+      network_.loop.watch(socket_.get(), kWatchedEvents, *this);  // raises the edge again
       return;
     }
-    loop.refresh();
-    loop.take_arrival_time(message);
-    const std::string_view bytes(buffer.data(), static_cast<std::size_t>(size));
-    tls_ ? decrypt(bytes) : deliver(bytes);
-    // A short read has emptied the socket, so new bytes will raise a new edge.
-    if (!socket_.is_open() || (size < std::ssize(buffer) && !peer_closed)) return;
+    if (!read_once()) return;
   }
-  loop.watch(socket_.get(), kWatchedEvents, *this);  // raises the edge again for what is left
+}
+
+/// Returns whether anything was read.
+bool StreamConnection::read_once() {
+  std::vector<char>& buffer = network_.read_buffer;
+  const bool drops = to_discard_ > 0 && !tls_ && !server_->parts.is_unix();
+  constexpr std::uint64_t kLongestDrop = 1U << 30U;
+  const std::size_t wanted =
+      std::min(read_allowance_, drops ? std::min(to_discard_, kLongestDrop) : buffer.size());
+  iovec target{drops ? nullptr : buffer.data(), wanted};
+  ControlSpace control{};
+  msghdr message{nullptr, 0, &target, 1, &control, sizeof control, 0};
+  const long result = syscall(SYS_recvmsg, socket_.get(), &message, drops ? MSG_TRUNC : 0);
+  if (result <= 0) {
+    may_have_input_ = false;
+    if (result == 0) {
+      fail("connection closed by the server");
+    } else if (errno != EAGAIN) {
+      fail(errno);
+    }
+    return false;
+  }
+  const auto size = static_cast<std::size_t>(result);
+  network_.loop.refresh();
+  network_.loop.take_arrival_time(message);
+  // Once the socket is empty, new bytes raise a new edge.
+  may_have_input_ = peer_closed_ || (size == wanted && bytes_left(message).value_or(1) > 0);
+  if (read_allowance_ != LL_NO_LIMIT) read_allowance_ -= size;
+  if (drops) {
+    report_discarded(size);
+  } else {
+    tls_ ? decrypt({buffer.data(), size}) : deliver({buffer.data(), size});
+  }
+  return true;
+}
+
+void StreamConnection::report_discarded(std::size_t size) {
+  to_discard_ -= size;
+  network_.delivering = this;
+  if (options_.on_discarded != nullptr) options_.on_discarded(options_.user, size);
+  network_.delivering = nullptr;
 }
 
 void StreamConnection::decrypt(std::string_view bytes) {
@@ -183,10 +240,7 @@ void StreamConnection::decrypt(std::string_view bytes) {
 void StreamConnection::deliver(std::string_view bytes) {
   const bool continues = !unused_input_.empty();
   if (continues) bytes = unused_input_.append(bytes);
-  network_.delivering = this;
-  const std::size_t used =
-      std::min(options_.on_data(options_.user, bytes.data(), bytes.size()), bytes.size());
-  network_.delivering = nullptr;
+  const std::size_t used = hand_over(bytes);
   if (state_ != State::kOpen) {
     unused_input_.clear();
   } else if (bytes.size() - used > kMaxUnusedInput) {
@@ -196,6 +250,25 @@ void StreamConnection::deliver(std::string_view bytes) {
   } else if (used < bytes.size()) {
     unused_input_.assign(bytes.substr(used));
   }
+}
+
+/// Returns how many of the bytes were used or discarded.
+std::size_t StreamConnection::hand_over(std::string_view bytes) {
+  std::string_view rest = bytes;
+  do {
+    if (to_discard_ > 0) {
+      const std::size_t size = std::min<std::uint64_t>(to_discard_, rest.size());
+      rest.remove_prefix(size);
+      report_discarded(size);
+      continue;
+    }
+    network_.delivering = this;
+    rest.remove_prefix(
+        std::min(options_.on_data(options_.user, rest.data(), rest.size()), rest.size()));
+    network_.delivering = nullptr;
+    if (to_discard_ == 0) break;
+  } while (!rest.empty() && state_ == State::kOpen);
+  return bytes.size() - rest.size();
 }
 
 void StreamConnection::close(bool broken) {
@@ -214,7 +287,9 @@ void StreamConnection::close(bool broken) {
   }
   connect_timer_.cancel();
   state_ = State::kClosed;
-  awaiting_flush_ = socket_full_ = false;
+  awaiting_flush_ = socket_full_ = may_have_input_ = peer_closed_ = is_resting_ = false;
+  read_allowance_ = LL_NO_LIMIT;
+  to_discard_ = 0;
   tls_.reset();
   unencrypted_.clear();
   output_.clear();
@@ -233,7 +308,7 @@ void StreamConnection::fail(int error) {
 }
 
 void StreamConnection::fail(const char* cause) {
-  close(true);
+  close(!is_resting_);
   options_.on_close(options_.user, cause);
 }
 

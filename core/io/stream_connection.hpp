@@ -17,6 +17,10 @@ class StreamConnection final : public Connection {
 
   void write(std::string_view bytes, SendStamp* stamp) override;
   void close(bool broken) override;
+  void change(const Server& server, const ll_connection_options& options) override;
+  void discard(std::uint64_t size) override { to_discard_ = size; }
+  void limit_reads(std::uint64_t size) override;
+  void rest() override { has_served = is_resting_ = state_ == State::kOpen; }
 
  private:
   enum class State : std::uint8_t { kClosed, kBackingOff, kConnecting, kHandshaking, kOpen };
@@ -30,9 +34,13 @@ class StreamConnection final : public Connection {
   void become_open();
   void send_requests();
   void send_output();
-  void receive(bool peer_closed);
+  void receive();
+  bool read_once();
   void decrypt(std::string_view bytes);
   void deliver(std::string_view bytes);
+  std::size_t hand_over(std::string_view bytes);
+  void report_discarded(std::size_t size);
+  void await_flush();
   void fail(int error);
   void fail(const char* cause);
 
@@ -41,6 +49,11 @@ class StreamConnection final : public Connection {
   State state_ = State::kClosed;
   bool awaiting_flush_ = false;
   bool socket_full_ = false;
+  bool may_have_input_ = false;  ///< An edge has come, and the socket has not been emptied since.
+  bool peer_closed_ = false;
+  bool is_resting_ = false;
+  std::uint64_t read_allowance_ = LL_NO_LIMIT;
+  std::uint64_t to_discard_ = 0;
   std::unique_ptr<TlsSession> tls_;
   std::string unencrypted_;
   std::string output_;  ///< As it goes on the wire.
@@ -49,7 +62,7 @@ class StreamConnection final : public Connection {
   std::size_t stamps_attempted_ = 0;  ///< ...of which this many wait only for the connect.
   std::string unused_input_;
   ll_connection_options options_;
-  const Server& server_;
+  const Server* server_;
   BackOff back_off_;
   Timer connect_timer_;
 };

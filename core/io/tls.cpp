@@ -26,7 +26,14 @@ void require(int result, const std::string& file) {
 }  // namespace
 
 TlsContext::TlsContext(const TlsSettings& settings)
-    : context_(SSL_CTX_new(TLS_client_method()), SSL_CTX_free), server_name_(settings.server_name) {
+    : context_(SSL_CTX_new(TLS_client_method()), SSL_CTX_free),
+      settings_(std::make_unique<TlsSettings>(settings)),
+      lent_{sizeof lent_,
+            settings.verify,
+            settings_->ca_file.c_str(),
+            settings_->cert_file.c_str(),
+            settings_->key_file.c_str(),
+            settings_->server_name.c_str()} {
   SSL_CTX* context = context_.get();
   if (context == nullptr) throw std::runtime_error(take_error());
   SSL_CTX_set_verify(context, settings.verify ? SSL_VERIFY_PEER : SSL_VERIFY_NONE, nullptr);
@@ -50,7 +57,7 @@ TlsSession::TlsSession(const TlsContext& context, const std::string& host)
   if (session == nullptr) throw std::bad_alloc();
   SSL_set_bio(session, BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
   SSL_set_connect_state(session);
-  std::string name = context.server_name_.empty() ? host : context.server_name_;
+  std::string name = context.settings_->server_name.empty() ? host : context.settings_->server_name;
   if (X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(session), name.c_str()) != 1) {
     SSL_set1_host(session, name.c_str());
     SSL_ctrl(session, SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name, name.data());

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "loadline/plugin.h"
+
 struct ll_tls {};
 struct ssl_ctx_st;  // NOLINT(readability-identifier-naming): OpenSSL's
 struct ssl_st;      // NOLINT(readability-identifier-naming)
@@ -24,10 +26,13 @@ class TlsContext : public ll_tls {
   /// Throws std::runtime_error if a file cannot be used.
   explicit TlsContext(const TlsSettings& settings);
 
+  [[nodiscard]] const ll_tls_settings& settings() const { return lent_; }
+
  private:
   friend class TlsSession;
   std::unique_ptr<ssl_ctx_st, void (*)(ssl_ctx_st*)> context_;
-  std::string server_name_;
+  std::unique_ptr<const TlsSettings> settings_;  ///< Stays in place, for `lent_`.
+  ll_tls_settings lent_;
 };
 
 /// The client's side of one TLS connection. It only turns bytes into bytes, so that the socket

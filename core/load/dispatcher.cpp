@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <random>
 
 #include "core/load/random.hpp"
 
@@ -27,45 +28,72 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
     : plan_(plan),
       share_(share),
       recorder_(recorder),
-      activities_(share.part_of(plan.load.clients) * plan.activities_per_client),
+      worker_(worker),
       thinks_(!plan.load.rate && plan.load.think_time.quantile(1) > 0),
-      free_(activities_.size(),
-            thinks_ ? FreePlaces::Order::kByTime : FreePlaces::Order::kAsPushed),
+      free_(thinks_ ? FreePlaces::Order::kByTime : FreePlaces::Order::kAsPushed),
       random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
       unsent_kinds_(weights_of(figures)),
+      most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.clients))),
       steps_left_(std::numeric_limits<std::uint64_t>::max()) {
   if (plan.prepare_steps) {
     next_step_ = share.first_of(*plan.prepare_steps);
     steps_left_ = share.part_of(*plan.prepare_steps);
   }
-  const std::uint64_t clients = share.part_of(plan.load.clients);
-  for (std::size_t index = 0; index < activities_.size(); ++index) {
-    activities_[index].worker = worker;
-    activities_[index].client = static_cast<std::uint32_t>(index % clients);
+  under_way_ = std::min(draw_clients_under_way(), most_clients_);
+  clients_ = plan.grows() ? std::min(under_way_ + 1, most_clients_) : most_clients_;
+  for (std::uint32_t depth = 0; depth < plan.activities_per_client; ++depth) {
+    for (std::uint32_t client = 0; client < clients_; ++client) add_place(client);
   }
 }
 
+/// As many as would be busy at a random moment of a long run.
+std::uint32_t Dispatcher::draw_clients_under_way() {
+  const auto length = static_cast<double>(plan_.mean_activity_time);
+  if (length <= 0) return 0;
+  std::mt19937_64 engine(random_.bits());
+  if (!plan_.load.rate) {
+    const double busy = length / (length + plan_.load.think_time.mean());
+    return std::binomial_distribution<std::uint32_t>(most_clients_, busy)(engine);
+  }
+  const double part = static_cast<double>(most_clients_) / static_cast<double>(plan_.load.clients);
+  const double mean =
+      std::min(*plan_.load.rate * part * length / kSecond, 2.0 * most_clients_ + 100);
+  return std::poisson_distribution<std::uint32_t>(mean)(engine);
+}
+
+Activity& Dispatcher::add_place(std::uint32_t client) {
+  Activity& activity = activities_.emplace_back();
+  activity.worker = worker_;
+  activity.client = client;
+  free_.reserve(activities_.size());
+  return activity;
+}
+
+void Dispatcher::keep_a_place_free() {
+  if (!free_.empty() || clients_ == most_clients_) return;
+  for (std::uint32_t depth = 0; depth < plan_.activities_per_client; ++depth) {
+    Activity& activity = add_place(clients_);
+    free_.push({start_, &activity});
+  }
+  ++clients_;
+}
+
 void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
+  start_ = start;
   end_ = end;
   if (plan_.load.rate) schedule_.emplace(plan_.load, share_, random_.bits(), start, std::move(own));
-  for (Activity& activity : activities_) {
-    activity.ready = start;
+  for (std::size_t index = under_way_; index < activities_.size(); ++index) {
+    activities_[index].ready = start;
     // Thinking clients start part-way through a think time, not all at once.
     const double first_wait = static_cast<double>(draw_think_time()) * random_.share();
-    free_.push({start + static_cast<Nanos>(first_wait), &activity});
+    free_.push({start + static_cast<Nanos>(first_wait), &activities_[index]});
   }
 }
 
 Activity* Dispatcher::take(Nanos now) {
   if (next_due() > now) return nullptr;
-  Activity* activity = free_.top().activity;
-  if (schedule_) {
-    activity = take_arrival(*schedule_, now);
-    if (activity == nullptr) return nullptr;
-  } else {
-    activity->due = activity->ready = activity->ideal_start = free_.top().time;
-  }
-  free_.pop();
+  Activity* activity = take_place(now);
+  if (activity == nullptr) return nullptr;
   --steps_left_;
   activity->step = next_step_++;
   activity->running = true;
@@ -74,9 +102,29 @@ Activity* Dispatcher::take(Nanos now) {
   return activity;
 }
 
+Activity* Dispatcher::take_place(Nanos now) {
+  if (resumed_ < under_way_) [[unlikely]] {
+    Activity& resumed = activities_[resumed_++];
+    resumed.due = resumed.ready = resumed.ideal_start = start_;
+    return &resumed;
+  }
+  Activity* activity = free_.top().activity;
+  if (!schedule_) {
+    activity->due = activity->ready = activity->ideal_start = free_.top().time;
+  } else if (take_arrival(*schedule_, now) == nullptr) {
+    return nullptr;
+  }
+  took_arrival_ = true;
+  free_.pop();
+  keep_a_place_free();
+  return activity;
+}
+
 Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
   Activity& activity = *free_.top().activity;
+  const bool could_grow = clients_ < most_clients_;
   const auto ideal_start = [&] {
+    if (could_grow) return schedule.next();
     const Nanos ideal_free = free_.top().time + dropped_work_ - activity.dropped_work_seen;
     return std::max(schedule.next(), std::min(ideal_free, now));
   };
@@ -91,7 +139,7 @@ Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
   if (next_due() > now) return nullptr;
   activity.due = schedule.next();
   recorder_.count_arrivals(activity.due, 1);
-  activity.ready = std::max(activity.ready, activity.due);
+  activity.ready = could_grow ? activity.due : std::max(activity.ready, activity.due);
   activity.ideal_start = ideal_start();
   activity.dropped_work_seen = dropped_work_;
   return &activity;
@@ -130,6 +178,7 @@ void Dispatcher::drop_backlog(Nanos now) {
     record_unsent(due, wait_since(due), now - due - last_behind_, schedule_->drop_stride());
     schedule_->advance(schedule_->drop_stride());
   }
+  resumed_ = under_way_;
   for (; has_backlog(); free_.pop()) record_unsent(next_due(), wait_since(next_due()), 0, 1);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <vector>
 
@@ -11,13 +12,18 @@ namespace loadline {
 
 /// Decides which client starts an activity when, in an open or a closed loop. It is told the time.
 ///
-/// In an open loop an arrival takes the place that has been free longest. If none is, it waits;
-/// after a whole timeout it is dropped as unsent.
+/// In an open loop an arrival takes the place that has been free longest. If none is and no
+/// more can be made, it waits; after a whole timeout it is dropped as unsent.
 class Dispatcher {
  public:
   /// The references outlive the dispatcher. `worker` is only passed on to the activities.
   Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& figures, Recorder& recorder,
              Worker* worker);
+
+  /// How many clients to make before the start. take() may name the next one after them.
+  [[nodiscard]] std::uint32_t clients() const { return clients_; }
+  /// So many of the first clients have an activity at the very start, which is no arrival.
+  [[nodiscard]] std::uint32_t clients_under_way() const { return under_way_; }
 
   /// Arrivals come due in [start, end).
   void begin(Nanos start, Nanos end, OwnArrivals own = {});
@@ -25,6 +31,7 @@ class Dispatcher {
 
   /// When take() will next give an activity, unless one is released first; or kNever.
   [[nodiscard]] Nanos next_due() const {
+    if (resumed_ < under_way_) return start_;
     if (free_.empty() || steps_left_ == 0) return kNever;
     const Nanos due = schedule_ ? schedule_->next() : free_.top().time;
     return due < end_ ? due : kNever;
@@ -32,7 +39,7 @@ class Dispatcher {
   /// The next activity to start, if one is due. Call draw_next() once it has started.
   Activity* take(Nanos now);
   void draw_next() {
-    if (schedule_) schedule_->advance();
+    if (std::exchange(took_arrival_, false) && schedule_) schedule_->advance();
   }
   /// When a plugin's own arrivals ran out, or kNever.
   [[nodiscard]] Nanos arrivals_end() const { return schedule_ ? schedule_->end() : kNever; }
@@ -49,6 +56,10 @@ class Dispatcher {
   void drop_backlog(Nanos now);
 
  private:
+  std::uint32_t draw_clients_under_way();
+  Activity& add_place(std::uint32_t client);
+  void keep_a_place_free();
+  Activity* take_place(Nanos now);
   Activity* take_arrival(ArrivalSchedule& schedule, Nanos now);
   void record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times);
   Nanos draw_think_time();
@@ -56,12 +67,19 @@ class Dispatcher {
   const TrialPlan& plan_;
   WorkerShare share_;
   Recorder& recorder_;
-  std::vector<Activity> activities_;
+  Worker* worker_;
+  std::deque<Activity> activities_;
   bool thinks_;  ///< A closed loop with think times.
   FreePlaces free_;
   std::optional<ArrivalSchedule> schedule_;
   sdk::Random random_;
   sdk::WeightedChoice unsent_kinds_;
+  std::uint32_t most_clients_;
+  std::uint32_t clients_ = 0;
+  std::uint32_t under_way_ = 0;
+  std::uint32_t resumed_ = 0;
+  bool took_arrival_ = false;
+  Nanos start_ = kNever;
   Nanos end_ = 0;
   std::uint64_t next_step_ = 0;
   std::uint64_t steps_left_;

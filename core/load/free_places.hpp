@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 #include <vector>
 
 #include "core/load/activity.hpp"
@@ -20,12 +21,20 @@ class FreePlaces {
   /// Only times that can overtake each other need kByTime, which costs a heap.
   enum class Order : bool { kAsPushed, kByTime };
 
-  FreePlaces(std::size_t capacity, Order order)
-      : entries_(std::bit_ceil(capacity)), mask_(entries_.size() - 1), order_(order) {}
+  explicit FreePlaces(Order order) : order_(order) {}
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] const Entry& top() const { return entries_[first_]; }
+
+  /// Makes room for so many in all.
+  void reserve(std::size_t capacity) {
+    if (capacity <= entries_.size()) return;
+    std::rotate(entries_.data(), entries_.data() + std::exchange(first_, 0),
+                entries_.data() + entries_.size());
+    entries_.resize(std::bit_ceil(capacity));
+    mask_ = entries_.size() - 1;
+  }
 
   void push(Entry entry) {
     entries_[(first_ + size_++) & mask_] = entry;
@@ -43,7 +52,7 @@ class FreePlaces {
 
  private:
   std::vector<Entry> entries_;  ///< A ring, or a heap that starts at zero.
-  std::size_t mask_;
+  std::size_t mask_ = 0;
   Order order_;
   std::size_t first_ = 0;
   std::size_t size_ = 0;

@@ -102,6 +102,12 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   recorder_.record(sample);
 
   operation.state = Operation::State::kRecorded;
+  operation.outcome = outcome == Outcome::kOk      ? LL_SUCCEEDED
+                      : outcome == Outcome::kError ? LL_FAILED
+                      : sample.cut_off             ? LL_ABANDONED
+                                                   : LL_TIMED_OUT;
+  operation.own_delay =
+      sample.generator_fault ? sample.latency : sample.latency - sample.net_latency;
   if (operation.activity != nullptr && operation.activity->due <= operation.due) {
     operation.activity->behind = now - operation.ideal_start - (is_excused ? 0 : server_time);
   }

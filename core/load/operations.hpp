@@ -28,6 +28,8 @@ struct Operation : ll_operation {
   Nanos think_time = 0;
   Nanos timeout = 0;  ///< Runs from the attempt to send.
   SendStamp stamp;
+  ll_outcome outcome = LL_SUCCEEDED;  ///< These two are set when it is recorded.
+  Nanos own_delay = 0;
 
   [[nodiscard]] Nanos deadline() const { return stamp.attempted + timeout; }
 };

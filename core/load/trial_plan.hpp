@@ -32,10 +32,14 @@ struct TrialPlan {
   LoadPlan load;
   std::vector<QosRule> qos;
   std::uint32_t activities_per_client = 1;
+  bool clients_on_demand = false;  ///< These two are as in ll_traits.
+  Nanos mean_activity_time = 0;
   std::uint64_t number = 0;  ///< With the seed, it picks the trial's random streams.
   bool cut_when_hopeless = false;
   /// If set, the trial prepares data: it runs so many steps, however long they take.
   std::optional<std::uint64_t> prepare_steps;
+
+  [[nodiscard]] bool grows() const { return clients_on_demand && load.rate; }
 };
 
 /// One worker's place among all workers.

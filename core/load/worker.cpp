@@ -25,12 +25,19 @@ Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& statu
       share_(share),
       status_(status),
       recorder_(trial.workload.figures(), trial.plan.qos, trial.plan.load.duration,
-                trial.plan.load.timeout, share.part_of(trial.plan.load.clients)),
+                trial.plan.load.timeout,
+                trial.plan.grows() ? 1 : share.part_of(trial.plan.load.clients)),
       dispatcher_(trial.plan, share, trial.workload.figures(), recorder_, this),
       operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
   recorder_.account().index = share.index;
   if (trial.servers.size() > 1) recorder_.keep_figures_for(trial.servers.size());
-  for (const Server& server : trial.servers) server_names_.push_back(server.name.c_str());
+  for (const Server& server : trial.servers) {
+    const ServerName& parts = server.parts;
+    server_names_.push_back(server.name.c_str());
+    server_infos_.push_back({sizeof(ll_server_info), parts.scheme.c_str(), parts.host.c_str(),
+                             parts.port, parts.path.c_str(),
+                             server_addresses_.emplace_back(server.address.host_text()).c_str()});
+  }
 }
 
 Worker::~Worker() {
@@ -45,14 +52,17 @@ Measurements Worker::run() {
   wait_for_start();
   if (!stopping_) offer_load();
   count_receive_drops();
+  // What a plugin resets from here on, the server has not lost.
+  Measurements& measured = recorder_.measurements();
+  measured.connections_lost = network_.connections_lost;
+  measured.connects_failed = network_.connects_failed;
   operations_.abandon_all([this](Operation& operation) { report_expiry(operation); });
+  conclude_clients();
   dispatcher_.drop_backlog(loop_.time().now());
   account_for_window();
   keep_house();
 
-  Measurements& measured = recorder_.measurements();
-  measured.connections_lost = network_.connections_lost;
-  measured.connects_failed = network_.connects_failed;
+  measured.clients = clients_.size();
   if (!network_.shortage.empty()) measured.add_fault(network_.shortage);
   return recorder_.finish();
 }
@@ -82,17 +92,33 @@ void Worker::create_clients() {
     while (pending() && !stopping_ && loop_.time().now() < until) turn(until);
     if (pending()) patience = 0;
   };
-  for (std::uint32_t index = 0; index < info.client_count && !stopping_; ++index) {
-    const std::uint64_t number = share_.first_of(load.clients) + index;
-    const ll_client_info client_info{sizeof client_info, number, load.clients,
-                                     derive_seed(load.seed, plan.number, Stream::kClient, number)};
-    Client& client = clients_.emplace_back(Client{{}, this, index, nullptr});
-    client.plugin_state = plugin_.client_create(plugin_state_, &client, &client_info);
-    if (client.plugin_state == nullptr) abort("it could not create a client");
+  while (clients_.size() < dispatcher_.clients() && !stopping_) {
+    create_client();
     network_.flush();
     wait_while([&] { return network_.connecting >= kMostPendingConnects; });
+    if (!network_.shortage.empty() || trial_.control.stop != kNever) stop_trial();
   }
   wait_while([&] { return network_.connecting > 0 || operations_.any_open_due_before(kNever); });
+}
+
+void Worker::create_client() {
+  const LoadPlan& load = trial_.plan.load;
+  const auto index = static_cast<std::uint32_t>(clients_.size());
+  const std::uint64_t number = share_.first_of(load.clients) + index;
+  const ll_client_info info{sizeof info, number, load.clients,
+                            derive_seed(load.seed, trial_.plan.number, Stream::kClient, number),
+                            index < dispatcher_.clients_under_way()};
+  Client& client = clients_.emplace_back(Client{{}, this, index, nullptr});
+  client.plugin_state = plugin_.client_create(plugin_state_, &client, &info);
+  if (client.plugin_state == nullptr) abort("it could not create a client");
+}
+
+void Worker::conclude_clients() {
+  if (plugin_.client_conclude == nullptr) return;
+  loop_.time().set_event_time(loop_.refresh());
+  for (const Client& client : clients_) {
+    if (client.plugin_state != nullptr) plugin_.client_conclude(client.plugin_state);
+  }
 }
 
 void Worker::wait_for_start() {
@@ -177,7 +203,11 @@ void Worker::start_due_activities() {
     if (activity == nullptr) return;
     time.set_event_time(time.now());
     const ll_activity_info info{sizeof info, activity->due, activity->step};
-    plugin_.activity_start(clients_[activity->client].plugin_state, activity, &info);
+    if (activity->client == clients_.size()) [[unlikely]] {
+      create_client();
+    }
+    void* client = clients_[activity->client].plugin_state;
+    if (client != nullptr) plugin_.activity_start(client, activity, &info);
     dispatcher_.draw_next();
   }
 }
@@ -209,7 +239,8 @@ void Worker::follow_stop(Nanos stop) {
 }
 
 void Worker::end_load_at(Nanos time) {
-  const Nanos timeout = trial_.plan.load.timeout;
+  const Nanos timeout =
+      std::max(trial_.plan.load.timeout, trial_.workload.traits().longest_timeout);
   load_end_ = std::min(load_end_, time);
   window_end_ = std::min(window_end_, load_end_);
   // The last arrival may wait a timeout for a client; what is sent by then gets a moment more.
@@ -263,6 +294,7 @@ bool Worker::is_hopeless() const {
 Connection& Worker::add_connection(const ll_connection_options& options) {
   Connection& connection =
       *connections_.emplace_back(network_.connect(trial_.servers[options.server], options));
+  connection.worker = this;
   if (options.datagrams) lossy_connections_.push_back(&connection);
   return connection;
 }
@@ -300,6 +332,10 @@ void Worker::abort(const std::string& reason) {
     recorder_.measurements().add_fault(std::string("The plugin ") + plugin_.name +
                                        " ended the trial: " + reason);
   }
+  stop_trial();
+}
+
+void Worker::stop_trial() {
   trial_.control.request_stop(loop_.time().now());
   if (!stopping_) follow_stop(loop_.time().now());
 }

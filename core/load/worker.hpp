@@ -47,6 +47,10 @@ class Worker : public ll_worker {
   Recorder& recorder() { return recorder_; }
   Operations& operations() { return operations_; }
   ForeignWatches& watches() { return watches_; }
+  Network& network() { return network_; }
+  [[nodiscard]] const ll_server_info& server_info(std::uint32_t index) const {
+    return server_infos_[index];
+  }
   Connection& add_connection(const ll_connection_options& options);
   Timer& add_timer(Timer::Callback callback, void* user);
   void finish_operation(Operation& operation, const char* error);
@@ -56,6 +60,8 @@ class Worker : public ll_worker {
 
  private:
   void create_clients();
+  void create_client();
+  void conclude_clients();
   void wait_for_start();
   void offer_load();
   [[nodiscard]] bool is_done() const;
@@ -65,6 +71,7 @@ class Worker : public ll_worker {
   void keep_house();
   void report_expiry(Operation& operation);
   void count_receive_drops();
+  void stop_trial();
   void follow_stop(Nanos stop);
   void end_load_at(Nanos time);
   [[nodiscard]] bool has_own_arrivals() const;
@@ -85,6 +92,8 @@ class Worker : public ll_worker {
   std::vector<Connection*> lossy_connections_;
   std::deque<Timer> timers_;
   std::vector<const char*> server_names_;
+  std::deque<std::string> server_addresses_;
+  std::vector<ll_server_info> server_infos_;
   void* plugin_state_ = nullptr;
   std::deque<Client> clients_;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -26,9 +27,13 @@ struct Inspection : ll_inspection {
 
   std::span<const Server> servers;
   std::span<const std::uint64_t> counters;  ///< Of the trial that has just ended.
+  /// As inspect_progress and inspect_note; they may be empty.
+  std::function<bool(const char* task, double done, const char* detail)> on_progress;
+  std::function<void(const char* message)> on_note;
   Answer last_answer;
   std::vector<std::string> warnings;
   std::optional<std::string> refusal;
+  bool refusal_is_bad_input = false;
   std::vector<ServerFigure> figures;
 };
 

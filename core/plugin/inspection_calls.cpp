@@ -38,6 +38,17 @@ void add_inspection_calls(ll_host& host) {
   host.inspect_refuse = [](ll_inspection* inspection, const char* message) {
     if (!own(inspection).refusal) own(inspection).refusal = message;
   };
+  host.inspect_reject = [](ll_inspection* inspection, const char* message) {
+    own(inspection).refusal = message;
+    own(inspection).refusal_is_bad_input = true;
+  };
+  host.inspect_progress = [](ll_inspection* inspection, const char* task, double done,
+                             const char* detail) {
+    return !own(inspection).on_progress || own(inspection).on_progress(task, done, detail);
+  };
+  host.inspect_note = [](ll_inspection* inspection, const char* message) {
+    if (own(inspection).on_note) own(inspection).on_note(message);
+  };
   host.inspect_server_name = [](const ll_inspection* inspection, std::uint32_t server) {
     const auto servers = own(inspection).servers;
     return server < servers.size() ? servers[server].name.c_str() : "";

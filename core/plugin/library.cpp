@@ -78,6 +78,10 @@ std::span<const ll_command> PluginLibrary::commands() const {
   return rows_until_null(table_.commands, &ll_command::name);
 }
 
+std::span<const ll_workload_command> PluginLibrary::workload_commands() const {
+  return rows_until_null(table_.workload_commands, &ll_workload_command::name);
+}
+
 std::vector<PluginFile> list_plugin_files(std::span<const std::filesystem::path> folders) {
   std::vector<PluginFile> files;
   for (const std::filesystem::path& folder : folders) {

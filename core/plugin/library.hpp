@@ -22,6 +22,7 @@ class PluginLibrary {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::span<const ll_option> options() const;
   [[nodiscard]] std::span<const ll_command> commands() const;
+  [[nodiscard]] std::span<const ll_workload_command> workload_commands() const;
 
  private:
   ll_plugin table_{};

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/io/clock.hpp"
 #include "core/io/tls.hpp"
 #include "core/load/distribution.hpp"
 #include "core/spec/node.hpp"
@@ -27,12 +29,18 @@ struct Traits {
   std::string arrival_name = "req";
   double own_rate = 0;
   bool streams_optional = false;
+  std::map<std::string, std::uint16_t> schemes;  ///< With their default ports.
+  bool clients_on_demand = false;
+  Nanos mean_activity_time = 0;
+  Nanos longest_timeout = 0;
+  bool makes_files = false;
 };
 
 /// Collects what a plugin declares and complains of during workload_create.
 struct Setup : ll_setup {
   const Node* options = nullptr;  ///< Only during workload_create.
   std::uint32_t server_count = 0;
+  Nanos load_timeout = 0;
   Figures figures;
   Traits traits;
   std::vector<std::string> warnings;

@@ -145,7 +145,14 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
       .prepare_steps = given.prepare_steps,
       .arrival_name = given.arrival_name != nullptr ? given.arrival_name : "req",
       .own_rate = given.own_rate > 0 ? given.own_rate : 0,
-      .streams_optional = given.streams_optional};
+      .streams_optional = given.streams_optional,
+      .clients_on_demand = given.clients_on_demand,
+      .mean_activity_time = std::clamp<Nanos>(given.mean_activity_time, 0, kLongestDuration),
+      .longest_timeout = std::clamp<Nanos>(given.longest_timeout, 0, kLongestDuration),
+      .makes_files = given.makes_files};
+  for (const ll_scheme* each = given.schemes; each != nullptr && each->name != nullptr; ++each) {
+    own(setup).traits.schemes[each->name] = static_cast<std::uint16_t>(each->default_port);
+  }
 }
 
 }  // namespace
@@ -166,6 +173,12 @@ void add_setup_calls(ll_host& host) {
   host.declare_traits = declare_traits;
   host.server_count = [](const ll_setup* setup) {
     return static_cast<const Setup*>(setup)->server_count;
+  };
+  host.load_timeout = [](const ll_setup* setup) {
+    return static_cast<const Setup*>(setup)->load_timeout;
+  };
+  host.tls_settings = [](const ll_tls* tls) {
+    return &static_cast<const TlsContext*>(tls)->settings();
   };
   host.quantile = [](const ll_distribution* distribution, double share) {
     return static_cast<const Distribution*>(distribution)

@@ -49,6 +49,29 @@ void add_recording_calls(ll_host& host) {
   host.operation_finish = [](ll_operation* operation, const char* error) {
     own(operation).worker->finish_operation(own(operation), error);
   };
+  host.operation_conclude = [](ll_operation* operation, const char* error,
+                               ll_operation_result* result) {
+    Worker& worker = *own(operation).worker;
+    worker.finish_operation(own(operation), error);
+    result->outcome = own(operation).outcome;
+    result->counted = own(operation).counted;
+    result->own_delay = own(operation).own_delay;
+  };
+}
+
+void add_figure_calls(ll_host& host) {
+  host.count_net = [](ll_worker* worker, std::uint32_t counter, ll_ns due, std::uint64_t amount,
+                      std::uint64_t net_amount) {
+    if (is_known(own(worker), counter, figures_of(own(worker)).counters.size())) {
+      own(worker).recorder().count_net(counter, due, amount, net_amount);
+    }
+  };
+  host.observe_net = [](ll_worker* worker, std::uint32_t metric, ll_ns due, double value,
+                        double net_value) {
+    if (is_known(own(worker), metric, figures_of(own(worker)).metrics.size())) {
+      own(worker).recorder().observe_net(metric, due, value, net_value);
+    }
+  };
   host.count = [](ll_worker* worker, std::uint32_t counter, ll_ns due, std::uint64_t amount) {
     if (is_known(own(worker), counter, figures_of(own(worker)).counters.size())) {
       own(worker).recorder().count(counter, due, amount);
@@ -61,15 +84,49 @@ void add_recording_calls(ll_host& host) {
   };
 }
 
+ll_connection_options checked_options(Worker& worker, const ll_connection_options* given) {
+  ll_connection_options options = read_growable(given);
+  if (!is_known(worker, options.server, worker.trial().servers.size())) options.server = 0;
+  return options;
+}
+
+void add_socket_calls(ll_host& host) {
+  host.server_info = [](ll_worker* worker, std::uint32_t server) {
+    const bool exists = is_known(own(worker), server, own(worker).trial().servers.size());
+    return &own(worker).server_info(exists ? server : 0);
+  };
+  host.socket_open = [](ll_worker* worker, const ll_connection_options* given) {
+    const ll_connection_options options = checked_options(own(worker), given);
+    Network& network = own(worker).network();
+    ConnectAttempt opened =
+        network.open_stream(own(worker).trial().servers[options.server], options);
+    network.note_error(opened.error);
+    return opened.socket.release();
+  };
+  host.socket_failed = [](ll_worker* worker, int error, bool was_connected) {
+    Network& network = own(worker).network();
+    network.note_error(error);
+    ++(was_connected ? network.connections_lost : network.connects_failed);
+  };
+}
+
 void add_io_calls(ll_host& host) {
   host.connection_create = [](ll_worker* worker,
                               const ll_connection_options* given) -> ll_connection* {
-    ll_connection_options options = read_growable(given);
-    if (!is_known(own(worker), options.server, own(worker).trial().servers.size())) {
-      options.server = 0;
-    }
-    return &own(worker).add_connection(options);
+    return &own(worker).add_connection(checked_options(own(worker), given));
   };
+  host.connection_change = [](ll_connection* connection, const ll_connection_options* given) {
+    Worker& worker = *own(connection).worker;
+    const ll_connection_options options = checked_options(worker, given);
+    own(connection).change(worker.trial().servers[options.server], options);
+  };
+  host.connection_discard = [](ll_connection* connection, std::uint64_t size) {
+    own(connection).discard(size);
+  };
+  host.connection_limit_reads = [](ll_connection* connection, std::uint64_t size) {
+    own(connection).limit_reads(size);
+  };
+  host.connection_rest = [](ll_connection* connection) { own(connection).rest(); };
   host.connection_write = [](ll_connection* connection, const char* data, std::size_t size,
                              ll_operation* operation) {
     own(connection).write({data, size}, operation != nullptr ? &own(operation).stamp : nullptr);
@@ -100,6 +157,8 @@ void add_worker_calls(ll_host& host) {
     own(worker).abort(reason);
   };
   add_recording_calls(host);
+  add_figure_calls(host);
+  add_socket_calls(host);
   add_io_calls(host);
 }
 

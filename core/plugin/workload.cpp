@@ -20,11 +20,13 @@ void remove_paths(Node& node, const std::vector<std::string>& paths) {
 
 }  // namespace
 
-Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_count)
+Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_count,
+                   Nanos load_timeout)
     : library_(std::move(library)) {
   apply_options(options, library_.options());
   setup_.options = &options;
   setup_.server_count = server_count;
+  setup_.load_timeout = load_timeout;
   setup_.traits.descriptors_per_client = server_count;
   state_ = plugin().workload_create(&setup_, &options);
   setup_.options = nullptr;

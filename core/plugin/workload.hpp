@@ -10,7 +10,7 @@ namespace loadline {
 class Workload {
  public:
   /// Adds the plugin's defaults to `options`. Throws InputError if the plugin refuses them.
-  Workload(PluginLibrary library, Node& options, std::uint32_t server_count);
+  Workload(PluginLibrary library, Node& options, std::uint32_t server_count, Nanos load_timeout);
   Workload(const Workload&) = delete;
   Workload& operator=(const Workload&) = delete;
   ~Workload() { plugin().workload_destroy(state_); }

@@ -14,6 +14,7 @@ namespace loadline {
 namespace {
 
 constexpr Nanos kDefaultSpin = 200 * kMicrosecond;
+constexpr Nanos kDefaultTimeout = 5 * kSecond;
 
 Distribution read_arrivals(const Node& node) {
   const std::string_view word = trim(node.text);
@@ -32,6 +33,16 @@ Nanos read_spin(const Node& node) {
 
 }  // namespace
 
+Nanos read_timeout(const Node* load) {
+  const Node* node = load != nullptr ? load->find("timeout") : nullptr;
+  if (node == nullptr) return kDefaultTimeout;
+  const Nanos timeout = read_positive_duration(*node);
+  if (timeout > 1800 * kSecond) {
+    node->reject("histograms do not reach this far. Write at most 30min.");
+  }
+  return timeout;
+}
+
 double read_rate(const Node& node) {
   Node number = node;
   if (number.text.ends_with("/s")) number.text.resize(number.text.size() - 2);
@@ -45,7 +56,9 @@ double read_rate(const Node& node) {
 }
 
 LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
-  const std::string clients = std::to_string(traits.default_clients);
+  const bool grows = traits.clients_on_demand && load.find("rate") != nullptr;
+  const std::string clients = std::to_string(grows ? kClientsOnDemand : traits.default_clients);
+  const std::string timeout = fmt::format("{}s", kDefaultTimeout / kSecond);
   const std::string rate_text = fmt::format("{}", traits.own_rate);
   const std::string seed = std::to_string(fresh_seed);
   apply_options(load, std::to_array<ll_option>(
@@ -58,7 +71,7 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
                            {"warmup", "1s", ""},
                            {"duration", "10s", ""},
                            {"cooldown", "0s", ""},
-                           {"timeout", "5s", ""},
+                           {"timeout", timeout.c_str(), ""},
                            {"spin", "true", ""},
                            {"coalesce", "true", ""},
                            {"seed", seed.c_str(), ""}}));
@@ -72,10 +85,7 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   plan.warmup = read_duration(load.require("warmup"));
   plan.duration = read_positive_duration(load.require("duration"));
   plan.cooldown = read_duration(load.require("cooldown"));
-  plan.timeout = read_positive_duration(load.require("timeout"));
-  if (plan.timeout > 1800 * kSecond) {
-    load.require("timeout").reject("histograms do not reach this far. Write at most 30min.");
-  }
+  plan.timeout = read_timeout(&load);
   plan.spin = read_spin(load.require("spin"));
   plan.coalesce = read_flag(load.require("coalesce"));
   plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());

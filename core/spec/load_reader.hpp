@@ -8,6 +8,12 @@ namespace loadline {
 
 inline constexpr std::uint64_t kMaxClients = 10'000'000;
 
+/// The default of load.clients where they are made on demand.
+inline constexpr std::uint64_t kClientsOnDemand = 1'000'000;
+
+/// Of a spec's `load`, which may be null. A plugin is told this before the rest can be read.
+Nanos read_timeout(const Node* load);
+
 /// Arrivals per second: "20000", "20k" or "20000/s".
 double read_rate(const Node& node);
 

@@ -8,6 +8,7 @@
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/secrets.hpp"
+#include "core/spec/values.hpp"
 #include "core/spec/yaml.hpp"
 
 namespace loadline {
@@ -81,26 +82,52 @@ void remove(Node& root, const std::vector<std::string>& steps, const std::string
   }
 }
 
+void assign(Node& root, const std::vector<std::string>& steps, Node value) {
+  Node* target = &root;
+  for (const std::string& step : steps) target = &descend(*target, step, value.source);
+  value.key = target->key;
+  *target = std::move(value);
+}
+
+bool is_path(const std::vector<std::string>& steps) {
+  return steps.size() <= kMaxSpecDepth && std::ranges::find(steps, "") == steps.end();
+}
+
 }  // namespace
+
+void apply_preset(Node& root) {
+  const Node presets = root.find("presets") != nullptr ? root.require("presets") : Node();
+  root.erase("presets");
+  if (root.find("preset") == nullptr) return;
+  const Node choice = root.require("preset");
+  root.erase("preset");
+  if (!presets.is_map()) choice.reject("this spec has no `presets`. Remove this.");
+  std::vector<std::string> names;
+  names.reserve(presets.children.size());
+  for (const Node& preset : presets.children) names.push_back(preset.key);
+  const Node& preset = presets.children[read_choice(choice, names)];
+  if (!preset.is_map()) preset.reject("expected keys with values, as in {load.rate: 5000}.");
+  for (const Node& setting : preset.children) {
+    const std::vector<std::string> steps = split_path(setting.key);
+    if (!is_path(steps)) setting.reject("this is no key of a spec. Write one such as load.rate.");
+    assign(root, steps, setting);
+  }
+  root.assign_paths("");
+}
 
 void apply_override(Node& root, const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   const std::string path = assignment.substr(0, equals);
   const std::string source = "--set " + (is_secret_name(path) ? path : assignment);
   const std::vector<std::string> steps = split_path(path);
-  if (equals == std::string::npos || steps.size() > kMaxSpecDepth ||
-      std::ranges::find(steps, "") != steps.end()) {
+  if (equals == std::string::npos || !is_path(steps)) {
     throw InputError(source + ": write KEY=VALUE, as in --set load.rate=5000.");
   }
   const std::string text = assignment.substr(equals + 1);
   if (text == "null" || text == "~") {
     remove(root, steps, source);
   } else {
-    Node* target = &root;
-    for (const std::string& step : steps) target = &descend(*target, step, source);
-    Node value = parse_value(text, source);
-    value.key = target->key;
-    *target = std::move(value);
+    assign(root, steps, parse_value(text, source));
   }
   root.assign_paths("");
 }

@@ -9,4 +9,7 @@ namespace loadline {
 /// Applies "load.rate=5000" or "qos[0].under=2ms". The value is YAML; `null` removes the key.
 void apply_override(Node& root, const std::string& assignment);
 
+/// Applies the settings of the one of `presets` that `preset` names, and removes both keys.
+void apply_preset(Node& root);
+
 }  // namespace loadline

@@ -15,9 +15,18 @@ Node read_spec(const std::filesystem::path& path, const std::vector<std::string>
         "this is no spec. A spec is YAML with the keys plugin, servers, load and workload; "
         "`loadline workloads` lists examples.");
   }
-  const std::vector<std::string> keys{"name", "description", "plugin", "servers", "services",
-                                      "vars", "load",        "qos",    "search",  "workload"};
-  for (const std::string& assignment : overrides) apply_override(root, assignment);
+  const std::vector<std::string> keys{"name",     "description", "plugin",  "servers",
+                                      "services", "vars",        "load",    "qos",
+                                      "search",   "workload",    "presets", "preset"};
+  // A preset comes first, so that other settings can change it.
+  const auto names_preset = [](const std::string& text) { return text.starts_with("preset="); };
+  for (const std::string& assignment : overrides) {
+    if (names_preset(assignment)) apply_override(root, assignment);
+  }
+  apply_preset(root);
+  for (const std::string& assignment : overrides) {
+    if (!names_preset(assignment)) apply_override(root, assignment);
+  }
   allow_keys(root, keys);
   expand_variables(root);
   return root;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <set>
 #include <utility>
 
@@ -19,6 +20,20 @@ bool may_use(const Node& service_part, const std::string& name) {
          service_part.text.find("${" + name + "}") != std::string::npos ||
          std::ranges::any_of(service_part.children,
                              [&](const Node& child) { return may_use(child, name); });
+}
+
+/// ${cache_dir}: where to keep what can be made again.
+Node cache_folder() {
+  const auto folder_in = [](const char* name) -> std::filesystem::path {
+    const char* value = std::getenv(name);
+    return value != nullptr && value[0] == '/' ? value : "";
+  };
+  std::filesystem::path base = folder_in("XDG_CACHE_HOME");
+  if (base.empty()) base = folder_in("HOME") / ".cache";
+  Node folder;
+  folder.kind = LL_NODE_TEXT;
+  folder.text = std::filesystem::absolute(base / "loadline");
+  return folder;
 }
 
 class Expander {
@@ -74,7 +89,8 @@ class Expander {
 
  private:
   Node* find(const std::string& name) {
-    return variables_ != nullptr ? variables_->find(name) : nullptr;
+    Node* own = variables_ != nullptr ? variables_->find(name) : nullptr;
+    return own == nullptr && name == "cache_dir" ? &cache_folder_ : own;
   }
 
   void substitute(Node& node, const Node& value) {
@@ -87,6 +103,7 @@ class Expander {
   }
 
   Node* variables_;
+  Node cache_folder_ = cache_folder();
   std::set<std::string> expanding_;
   std::set<std::string> expanded_;
   ExpansionBudget budget_;

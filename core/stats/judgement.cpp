@@ -115,7 +115,8 @@ std::string missed(const RuleResult& rule) {
   }
   if (!rule.net_met) return reason + ".";
   return fmt::format("{}; but it was {} without the generator's own delay. {}", reason,
-                     figure(rule.net_observed, rule.unit), kMoreGenerator);
+                     std::isnan(rule.net_observed) ? "met" : figure(rule.net_observed, rule.unit),
+                     kMoreGenerator);
 }
 
 struct Misses {
@@ -124,18 +125,15 @@ struct Misses {
   bool clearly_by_server = false;
 };
 
-/// Gives each missed rule its reason.
-Misses collect_misses(Judgement& judgement, const std::vector<QosRule>& rules,
-                      bool generator_was_absent) {
+/// Gives each missed rule its reason. `doubts_plugin`: the generator's delay may be in its figures.
+Misses collect_misses(Judgement& judgement, const std::vector<QosRule>& rules, bool doubts_plugin) {
   Misses misses;
   for (std::size_t index = 0; index < rules.size(); ++index) {
     const RuleResult& rule = judgement.rules[index];
     if (rule.met) continue;
     judgement.reasons.push_back(missed(rule));
     misses.any = true;
-    // A plugin's figures cannot have the generator's delay taken out.
-    if (rule.net_met ||
-        (rules[index].subject != QosRule::Subject::kOperations && generator_was_absent))
+    if (rule.net_met || (rules[index].subject != QosRule::Subject::kOperations && doubts_plugin))
       continue;
     misses.by_server = true;
     misses.clearly_by_server = misses.clearly_by_server || !rule.too_close;
@@ -147,7 +145,7 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
               const Measurements& measurements, std::optional<double> rate) {
   const std::optional<Saturation> saturated = saturation(measurements);
   const std::optional<std::string> absent = absence(measurements, !rate);
-  const Misses misses = collect_misses(judgement, rules, absent.has_value());
+  const Misses misses = collect_misses(judgement, rules, absent && !measurements.plugin_gives_net);
 
   // In an open loop, latency rules see every delay in proportion. Elsewhere a late generator or an
   // absent server only makes fewer requests, and the rest may look fine.

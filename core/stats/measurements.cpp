@@ -97,6 +97,7 @@ Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& r
       operations(figures.operations.size()),
       metrics(figures.metrics.size()),
       counters(figures.counters.size()),
+      net_counters(counters),
       timeline(static_cast<std::size_t>(divide_up(window, timeline_interval))) {
   for (const QosRule& rule : rules) {
     if (!rule.compares_values()) continue;
@@ -122,6 +123,8 @@ void Measurements::merge(const Measurements& other) {
   merge_each(operations, other.operations);
   merge_each(metrics, other.metrics);
   add_each(counters, other.counters);
+  add_each(net_counters, other.net_counters);
+  plugin_gives_net = plugin_gives_net || other.plugin_gives_net;
   servers.resize(std::max(servers.size(), other.servers.size()));
   merge_each(servers, other.servers);
   merge_each(timeline, other.timeline);
@@ -134,6 +137,7 @@ void Measurements::merge(const Measurements& other) {
   timeout = std::max(timeout, other.timeout);
   cut_off += other.cut_off;
   arrivals += other.arrivals;
+  clients += other.clients;
   receive_drops += other.receive_drops;
   has_bad_input = has_bad_input || other.has_bad_input;
   connections_lost += other.connections_lost;

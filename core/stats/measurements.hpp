@@ -119,6 +119,8 @@ struct Measurements {
   std::vector<OperationMeasurements> operations;
   std::vector<Series> metrics;
   std::vector<std::uint64_t> counters;
+  std::vector<std::uint64_t> net_counters;
+  bool plugin_gives_net = false;            ///< If not, its net figures only repeat the others.
   std::vector<ServerMeasurements> servers;  ///< Empty unless there are several.
   std::vector<TimelinePoint> timeline;
   Histogram send_lag;
@@ -130,6 +132,7 @@ struct Measurements {
       0;                            ///< Failures that an on-time generator would not have had.
   std::uint64_t cut_off = 0;        ///< Still open, and not yet late, when the trial was stopped.
   std::uint64_t arrivals = 0;       ///< Of an open loop.
+  std::uint64_t clients = 0;        ///< That were made.
   std::uint64_t receive_drops = 0;  ///< Datagrams that found our own buffer full.
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;

@@ -108,8 +108,12 @@ void estimate_percentile(const QosRule& rule, const Measurements& measurements,
   const double high = is_bounded(share) ? share + (below.high - below.value) : 1;
   result.observed = {value / ticks, low > 0 ? value_at(values, result.samples, low) / ticks : 0,
                      high < 1 ? value_at(values, result.samples, high) / ticks : kInfinity};
+  // A metric keeps no histogram of its net values.
+  const bool is_unknown = rule.subject == Subject::kMetric && measurements.plugin_gives_net;
   result.net_observed =
-      value_at(pooled_values(rule, measurements, View::kNet), result.samples, share) / ticks;
+      is_unknown
+          ? std::numeric_limits<double>::quiet_NaN()
+          : value_at(pooled_values(rule, measurements, View::kNet), result.samples, share) / ticks;
 }
 
 void evaluate_share(const QosRule& rule, const Measurements& measurements, RuleResult& result) {
@@ -166,9 +170,10 @@ RuleResult evaluate(const QosRule& rule, const Measurements& measurements) {
   if (rule.statistic == Statistic::kTotal) {
     const auto total = static_cast<double>(measurements.counters[rule.members.front().id]);
     result.observed = {total, total, total};
-    result.net_observed = total;
+    result.net_observed = static_cast<double>(measurements.net_counters[rule.members.front().id]);
     result.samples = measurements.total_counts().scheduled;
-    result.met = result.net_met = total <= result.limit;
+    result.met = total <= result.limit;
+    result.net_met = result.net_observed <= result.limit;
     return result;
   }
   result.samples =
@@ -191,7 +196,7 @@ bool is_hopeless(const QosRule& rule, const Measurements& so_far, double project
   constexpr double kFewestSamples = 30;
   const double limit = rule.members.front().limit;
   if (rule.statistic == Statistic::kTotal) {
-    return static_cast<double>(so_far.counters[rule.members.front().id]) > limit;
+    return static_cast<double>(so_far.net_counters[rule.members.front().id]) > limit;
   }
   if (rule.statistic == Statistic::kMean) {
     const BatchSum sum = total_of(value_sums(rule, so_far, View::kNet));

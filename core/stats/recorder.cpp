@@ -214,22 +214,45 @@ Nanos Recorder::part_in_window(Nanos from, Nanos to) const {
 }
 
 void Recorder::count(std::uint32_t counter, Nanos due, std::uint64_t amount) {
-  if (in_window(due)) measurements_.counters[counter] += amount;
+  if (!in_window(due)) return;
+  measurements_.counters[counter] += amount;
+  measurements_.net_counters[counter] += amount;
 }
 
-void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
+void Recorder::count_net(std::uint32_t counter, Nanos due, std::uint64_t amount,
+                         std::uint64_t net_amount) {
+  measurements_.plugin_gives_net = true;
+  if (!in_window(due)) return;
+  measurements_.counters[counter] += amount;
+  measurements_.net_counters[counter] += net_amount;
+}
+
+inline void Recorder::record_metric(std::uint32_t metric, Nanos due, double value,
+                                    double net_value) {
   if (!in_window(due)) return;
   const std::int64_t ticks = to_ticks(value, figures_.metrics[metric].unit);
+  const std::int64_t net_ticks = to_ticks(net_value, figures_.metrics[metric].unit);
   Series& series = measurements_.metrics[metric];
   const std::size_t batch_index = batch_at(due);
   Series::Batch& batch = series.batches[batch_index];
   series.values.record(ticks);
   batch.values.record_bucket_only(ticks);
   batch.net_ok = batch.ok = ++batch.count;
-  batch.net_sum = batch.sum += static_cast<double>(ticks);
+  batch.sum += static_cast<double>(ticks);
+  batch.net_sum += static_cast<double>(net_ticks);
   for (Series::Tally& tally : series.tallies) {
-    tally.net_below[batch_index] = tally.below[batch_index] += ticks < tally.threshold ? 1 : 0;
+    tally.below[batch_index] += ticks < tally.threshold ? 1 : 0;
+    tally.net_below[batch_index] += net_ticks < tally.threshold ? 1 : 0;
   }
+}
+
+void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
+  record_metric(metric, due, value, value);
+}
+
+void Recorder::observe_net(std::uint32_t metric, Nanos due, double value, double net_value) {
+  measurements_.plugin_gives_net = true;
+  record_metric(metric, due, value, net_value);
 }
 
 Measurements Recorder::finish() {

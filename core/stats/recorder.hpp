@@ -60,6 +60,8 @@ class Recorder {
   void keep_figures_for(std::size_t servers);
   void count(std::uint32_t counter, Nanos due, std::uint64_t amount);
   void observe(std::uint32_t metric, Nanos due, double value);
+  void count_net(std::uint32_t counter, Nanos due, std::uint64_t amount, std::uint64_t net_amount);
+  void observe_net(std::uint32_t metric, Nanos due, double value, double net_value);
 
   [[nodiscard]] const LiveTotals& live() const { return live_; }
   [[nodiscard]] Measurements& measurements() { return measurements_; }
@@ -75,6 +77,7 @@ class Recorder {
   void record_latency(const Sample& sample, TimelinePoint& point, std::uint64_t times,
                       std::uint64_t ok, std::uint64_t net_ok);
   void add_time_in_flight(Nanos from, Nanos to);
+  void record_metric(std::uint32_t metric, Nanos due, double value, double net_value);
   void record_success(const Sample& sample);
   void record_failure(const Sample& sample);
   /// Returns how much of the window was an outage.

@@ -28,6 +28,11 @@ std::string describe_servers(const Plan& plan) {
 
 std::string describe_loop(const Plan& plan) {
   const LoadPlan& load = plan.load;
+  if (plan.trial().grows()) {
+    const double busy = load.rate.value_or(0) * to_seconds(plan.trial().mean_activity_time);
+    return fmt::format("open loop, {}, about {} clients at once", describe_load(plan, load),
+                       format_number(round_to_digits(busy, 2)));
+  }
   if (load.rate) {
     return fmt::format("open loop, {} over {} clients", describe_load(plan, load), load.clients);
   }

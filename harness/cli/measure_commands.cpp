@@ -31,10 +31,13 @@ class Session {
     report.warnings = plan.warnings;
   }
 
-  Testbed& set_up(std::uint64_t fewest_clients, std::uint64_t most_clients) {
-    std::ranges::copy(reserve_resources(plan, fewest_clients, most_clients),
+  Testbed& set_up(const TrialPlan& lightest, const TrialPlan& heaviest) {
+    std::ranges::copy(reserve_resources(plan, lightest, heaviest),
                       std::back_inserter(report.warnings));
     for (const std::string& warning : report.warnings) progress.warn(warning);
+    if (!plan.services.empty()) {
+      std::ranges::copy(make_files(plan, progress), std::back_inserter(report.warnings));
+    }
     Testbed& testbed = testbed_.emplace(plan, progress);
     report.servers = testbed.servers();
     std::ranges::copy(testbed.warnings(), std::back_inserter(report.warnings));
@@ -84,7 +87,7 @@ int exit_code_for(Peak::Outcome outcome) {
 int run_command(const Arguments& arguments) {
   Session session(arguments, false);
   const Plan& plan = session.plan;
-  Testbed& testbed = session.set_up(plan.load.clients, plan.load.clients);
+  Testbed& testbed = session.set_up(plan.trial(), plan.trial());
   const std::string load = describe_load(plan, plan.load);
   session.progress.note(
       fmt::format("Running {}: {} for {}", plan.name, load,
@@ -101,8 +104,8 @@ int search_command(const Arguments& arguments) {
   Session session(arguments, true);
   const Plan& plan = session.plan;
   const SearchPlan search = plan.search.value_or(SearchPlan());
-  Testbed& testbed = session.set_up(plan.search_trial(search, search.from).load.clients,
-                                    plan.search_trial(search, search.to).load.clients);
+  Testbed& testbed =
+      session.set_up(plan.search_trial(search, search.from), plan.search_trial(search, search.to));
   session.progress.note(
       fmt::format("Searching {} for its peak at {}", plan.name, describe_qos(plan)));
   SearchSummary summary(plan, search);
@@ -124,18 +127,19 @@ int search_command(const Arguments& arguments) {
 int prepare_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
   const std::uint64_t steps = plan.workload->traits().prepare_steps;
+  Progress progress(arguments.quiet);
+  make_files(plan, progress);
   if (steps == 0) {
-    std::cout << "This workload has nothing to prepare.\n";
+    std::cout << (plan.workload->traits().makes_files ? plan.name + " is prepared.\n"
+                                                      : "This workload has nothing to prepare.\n");
     return kExitMet;
   }
-  Progress progress(arguments.quiet);
   if (!plan.services.empty()) {
     progress.warn(
         "the spec's services stop when this command ends, and lose what they hold. To fill a "
         "server that keeps running, add --server HOST:PORT.");
   }
-  const std::uint64_t clients = plan.preparation().load.clients;
-  for (const std::string& warning : reserve_resources(plan, clients, clients))
+  for (const std::string& warning : reserve_resources(plan, plan.preparation(), plan.preparation()))
     progress.warn(warning);
   Testbed(plan, progress).prepare();
   progress.clear();

@@ -114,10 +114,11 @@ Plan::Plan(const SpecRequest& request, bool for_search)
   }
   auto server_count = static_cast<std::uint32_t>(named_servers.size());
   for (const ServiceSpec& service : services) server_count += service.is_target ? service.count : 0;
-  workload =
-      std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count);
+  const Nanos timeout = read_timeout(spec.find("load"));
+  workload = std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count,
+                                        timeout);
   std::ranges::copy(workload->warnings(), std::back_inserter(warnings));
-  servers = read_servers(named_servers, workload->traits().default_port);
+  servers = read_servers(named_servers, workload->traits());
   load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
   if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
   if (for_search || spec.find("search") != nullptr) {
@@ -132,14 +133,21 @@ Plan::Plan(const SpecRequest& request, bool for_search)
 }
 
 TrialPlan Plan::trial() const {
-  return {
-      .load = load, .qos = qos, .activities_per_client = workload->traits().activities_per_client};
+  const Traits& traits = workload->traits();
+  return {.load = load,
+          .qos = qos,
+          .activities_per_client = traits.activities_per_client,
+          .clients_on_demand = traits.clients_on_demand,
+          .mean_activity_time = traits.mean_activity_time};
 }
 
 TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {
   TrialPlan plan = trial();
   if (search_plan.vary == SearchPlan::Vary::kRate) {
     plan.load.rate = amount;
+    if (plan.grows() && is_default(spec.require("load").require("clients"))) {
+      plan.load.clients = kClientsOnDemand;
+    }
   } else {
     plan.load.rate.reset();
     plan.load.clients = static_cast<std::uint64_t>(amount);

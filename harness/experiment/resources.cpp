@@ -2,13 +2,27 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "harness/host/limits.hpp"
 #include "harness/measure_error.hpp"
 
 namespace loadline {
 
-std::vector<std::string> reserve_resources(const Plan& plan, std::uint64_t fewest_clients,
-                                           std::uint64_t most_clients) {
+namespace {
+
+std::uint64_t clients_at_once(const TrialPlan& trial) {
+  if (!trial.grows()) return trial.load.clients;
+  const double busy = trial.load.rate.value_or(0) * to_seconds(trial.mean_activity_time);
+  return static_cast<std::uint64_t>(std::min(busy + 1, static_cast<double>(trial.load.clients)));
+}
+
+}  // namespace
+
+std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& lightest,
+                                           const TrialPlan& heaviest) {
+  const std::uint64_t fewest_clients = clients_at_once(lightest);
+  const std::uint64_t most_clients = clients_at_once(heaviest);
   const auto needed_for = [&](std::uint64_t clients) {
     constexpr std::uint64_t kForTheHarness = 32;
     return clients * plan.workload->traits().descriptors_per_client + plan.load.threads +
@@ -21,7 +35,9 @@ std::vector<std::string> reserve_resources(const Plan& plan, std::uint64_t fewes
         "(ulimit -n {1}, as root), or use fewer clients.",
         clients, needed_for(clients), limit);
   };
-  if (needed_for(fewest_clients) > limit) throw MeasureError(shortfall(fewest_clients));
+  // Of clients made on demand there is only an estimate. A trial that does run out says so.
+  if (needed_for(fewest_clients) > limit && !lightest.grows())
+    throw MeasureError(shortfall(fewest_clients));
 
   std::vector<std::string> warnings;
   if (needed_for(most_clients) > limit) warnings.push_back(shortfall(most_clients));

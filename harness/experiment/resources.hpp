@@ -8,9 +8,9 @@
 
 namespace loadline {
 
-/// Raises the descriptor limit for up to `most_clients`. Throws MeasureError if it cannot hold even
-/// `fewest_clients`; returns warnings if only the most are out of reach.
-std::vector<std::string> reserve_resources(const Plan& plan, std::uint64_t fewest_clients,
-                                           std::uint64_t most_clients);
+/// Raises the descriptor limit for the `heaviest` trial. Throws MeasureError if it cannot hold even
+/// the `lightest`; returns warnings if only the heaviest is out of reach.
+std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& lightest,
+                                           const TrialPlan& heaviest);
 
 }  // namespace loadline

@@ -41,6 +41,24 @@ std::vector<Node> read_servers_file(const std::filesystem::path& path) {
   return entries;
 }
 
+ServerName read_url(const Node& entry, std::string url, const Traits& traits) {
+  const std::string scheme = to_lower(url.substr(0, url.find("://")));
+  const auto known = traits.schemes.find(scheme);
+  if (known == traits.schemes.end()) {
+    std::string forms = "HOST:PORT";
+    for (const auto& [name, port] : traits.schemes) forms += " or " + name + "://HOST";
+    entry.reject(fmt::format("this plugin does not speak {}. Write {}.", scheme, forms));
+  }
+  const std::optional<ServerName> name =
+      parse_server_url(url.replace(0, scheme.size(), scheme), known->second);
+  if (!name) {
+    entry.reject(fmt::format(
+        "this is not a server's URL. Write {}://HOST[:PORT][/PATH], with no user, query or space.",
+        scheme));
+  }
+  return *name;
+}
+
 }  // namespace
 
 void replace_servers(Node& spec, const std::vector<std::string>& servers) {
@@ -64,10 +82,13 @@ std::vector<Node> list_servers(const Node& servers) {
   return entries;
 }
 
-std::vector<ServerName> read_servers(const std::vector<Node>& entries, std::uint16_t default_port) {
+std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Traits& traits) {
   std::vector<ServerName> names;
   for (const Node& entry : entries) {
-    std::optional<ServerName> name = parse_server_name(trim(read_text(entry)), default_port);
+    const std::string text(trim(read_text(entry)));
+    std::optional<ServerName> name = text.find("://") != std::string::npos
+                                         ? read_url(entry, text, traits)
+                                         : parse_server_name(text, traits.default_port);
     if (!name) {
       entry.reject(fmt::format(
           "\"{}\" is not an address. Write HOST:PORT with a port up to 65535, \"[::1]:PORT\" for "

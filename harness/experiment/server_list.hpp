@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/io/address.hpp"
+#include "core/plugin/setup.hpp"
 #include "core/spec/node.hpp"
 
 // A spec's `servers`: a list, or {file: PATH} with "host, port" or "host:port" on each line.
@@ -15,6 +16,6 @@ void replace_servers(Node& spec, const std::vector<std::string>& servers);
 /// One entry for each server; at least one.
 std::vector<Node> list_servers(const Node& servers);
 
-std::vector<ServerName> read_servers(const std::vector<Node>& entries, std::uint16_t default_port);
+std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Traits& traits);
 
 }  // namespace loadline

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/spec/input_error.hpp"
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
 #include "harness/host/interrupt.hpp"
@@ -28,13 +29,13 @@ Server find_server(const ServerName& name, bool streams_optional) {
   for (const Address& address : addresses) {
     error = try_connect(address, kConnectTimeout);
     if (interrupted()) throw Interrupted();
-    if (error == 0) return {name.text(), address, name.host};
+    if (error == 0) return {name.text(), address, name};
   }
   if (streams_optional) {
     // Nothing tells the addresses apart; a server is likelier to listen on IPv4.
     const auto ipv4 = std::ranges::find(
         addresses, AF_INET, [](const Address& address) { return address.storage.ss_family; });
-    return {name.text(), ipv4 != addresses.end() ? *ipv4 : addresses.front(), name.host, false};
+    return {name.text(), ipv4 != addresses.end() ? *ipv4 : addresses.front(), name, false};
   }
   throw MeasureError(
       fmt::format("no server at {}: {}. Start it, or name another with --server HOST:PORT.",
@@ -81,7 +82,34 @@ class TrialDisplay {
   TrialProgress last_;
 };
 
+void inspect(const Plan& plan, Progress& progress, Inspection& inspection, ll_moment moment) {
+  inspection.on_note = [&progress](const char* message) { progress.note(message); };
+  inspection.on_progress = [&progress](const char* task, double done, const char* detail) {
+    if (progress.wants_status()) progress.status(task, done, detail);
+    return !interrupted();
+  };
+  plan.workload->inspect(inspection, moment);
+  progress.clear();
+}
+
+/// An inspection before any load, whose refusal ends the command. Returns its warnings.
+std::vector<std::string> inspect_first(const Plan& plan, Progress& progress,
+                                       std::span<const Server> servers, ll_moment moment) {
+  Inspection inspection(servers);
+  inspect(plan, progress, inspection, moment);
+  if (interrupted()) throw Interrupted();
+  if (inspection.refusal && inspection.refusal_is_bad_input) throw InputError(*inspection.refusal);
+  if (inspection.refusal) throw MeasureError(*inspection.refusal);
+  for (const std::string& warning : inspection.warnings) progress.warn(warning);
+  return inspection.warnings;
+}
+
 }  // namespace
+
+std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
+  if (!plan.workload->traits().makes_files) return {};
+  return inspect_first(plan, progress, {}, LL_MAKE_FILES);
+}
 
 Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(progress) {
   std::vector<ServerName> names = plan.servers;
@@ -94,11 +122,7 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(
     texts.push_back(name.text());
   }
   if (services_) progress.note("Started the services; load goes to " + join(texts, ", "));
-  Inspection inspection(servers_);
-  plan.workload->inspect(inspection, LL_SERVERS_READY);
-  if (inspection.refusal) throw MeasureError(*inspection.refusal);
-  warnings_ = inspection.warnings;
-  for (const std::string& warning : warnings_) progress.warn(warning);
+  warnings_ = inspect_first(plan, progress, servers_, LL_SERVERS_READY);
 }
 
 void Testbed::prepare() {
@@ -128,12 +152,12 @@ void Testbed::prepare() {
 
 Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Inspection inspection(servers_);
-  plan_.workload->inspect(inspection, LL_BEFORE_TRIAL);
+  inspect(plan_, progress_, inspection, LL_BEFORE_TRIAL);
   TrialResult result =
       run_local_trial(*plan_.workload, servers_, plan, TrialDisplay(progress_, plan.load, label));
   progress_.clear();
   inspection.counters = result.measurements.counters;
-  plan_.workload->inspect(inspection, LL_AFTER_TRIAL);
+  inspect(plan_, progress_, inspection, LL_AFTER_TRIAL);
 
   Judgement judgement = judge(plan.qos, result.measurements, plan.load.rate);
   std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
@@ -141,6 +165,7 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Trial trial{plan, std::move(result.measurements), result.ending, std::move(judgement),
               std::move(inspection.figures)};
   const Measurements& measured = trial.measurements;
+  if (plan.grows()) trial.plan.load.clients = measured.clients;
   if (plan.load.rate && plan_.workload->times_arrivals() && measured.window > 0) {
     const double offered = static_cast<double>(measured.arrivals) / to_seconds(measured.window);
     trial.nominal_rate = std::exchange(trial.plan.load.rate, round_to_digits(offered, 6));

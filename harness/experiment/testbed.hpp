@@ -11,6 +11,9 @@
 
 namespace loadline {
 
+/// Lets the plugin write its files on this machine, if it has any. Returns its warnings.
+std::vector<std::string> make_files(const Plan& plan, Progress& progress);
+
 /// A plan's servers, up and reachable, and what can be done to them. Its calls throw MeasureError
 /// or Interrupted.
 class Testbed {

@@ -8,6 +8,7 @@
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
 #include "core/stats/wording.hpp"
+#include "harness/report/figure_summary.hpp"
 #include "harness/report/phrases.hpp"
 #include "harness/report/table.hpp"
 
@@ -72,23 +73,6 @@ std::string rules_table(const std::vector<RuleResult>& rules) {
   return table.text();
 }
 
-std::string counters_line(const Plan& plan, const Measurements& measurements) {
-  const Figures& figures = plan.workload->figures();
-  std::vector<std::string> parts;
-  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
-    const Histogram& values = measurements.metrics[id].values;
-    const ll_unit unit = figures.metrics[id].unit;
-    if (values.count() == 0) continue;
-    parts.push_back(figures.metrics[id].name + " " +
-                    format_quantity(values.mean() / ticks_per(unit), unit));
-  }
-  for (std::size_t id = 0; id < figures.counters.size(); ++id) {
-    if (measurements.counters[id] == 0) continue;
-    parts.push_back(figures.counters[id] + " " + count_text(measurements.counters[id]));
-  }
-  return parts.empty() ? "" : join(parts, "; ") + "\n";
-}
-
 std::string generator_line(const Measurements& measurements) {
   if (measurements.send_lag.count() == 0 || measurements.window <= 0) return "";
   const Nanos busiest = std::ranges::max(measurements.workers, {}, &WorkerAccount::busy).busy;
@@ -112,8 +96,8 @@ std::string summarise_trial(const Plan& plan, const Trial& trial,
   const Measurements& measurements = trial.measurements;
   std::string text = operations_table(plan, measurements, servers) + "\n";
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
-  return text + counters_line(plan, measurements) + generator_line(measurements) +
-         lines_of(trial.judgement.warnings, "Note: ") + "\n" +
+  return text + summarise_figures(plan.workload->figures(), measurements) +
+         generator_line(measurements) + lines_of(trial.judgement.warnings, "Note: ") + "\n" +
          lines_of(trial.judgement.reasons, "") + trial_sentence(plan, trial) + "\n";
 }
 

@@ -13,7 +13,7 @@ namespace {
 /// An open loop is offered more than it can send, so that both loops run flat out.
 void do_nothing(benchmark::State& state, std::optional<double> rate) {
   Node options;
-  const Workload workload(PluginLibrary::load(TEST_PLUGIN_DIR "/null.so"), options, 0);
+  const Workload workload(PluginLibrary::load(TEST_PLUGIN_DIR "/null.so"), options, 0, kSecond);
   TrialPlan plan;
   plan.load.rate = rate;
   plan.load.clients = 64;

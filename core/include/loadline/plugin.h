@@ -22,7 +22,7 @@ extern "C" {
 #endif
 
 /* Rises when the tables grow. A host loads every plugin whose version is at most its own. */
-#define LL_INTERFACE_VERSION 1
+#define LL_INTERFACE_VERSION 2
 
 /* A duration, or a time on the monotonic clock, in nanoseconds. */
 typedef int64_t ll_ns;
@@ -55,10 +55,13 @@ typedef enum ll_unit {
 typedef enum ll_moment {
   LL_SERVERS_READY, /* once, before preparing and before any load */
   LL_BEFORE_TRIAL,
-  LL_AFTER_TRIAL
+  LL_AFTER_TRIAL,
+  LL_MAKE_FILES /* if the traits ask for it; there are no servers yet */
 } ll_moment;
 
 enum { LL_READABLE = 1, LL_WRITABLE = 2 };
+
+#define LL_NO_LIMIT UINT64_MAX
 
 /* Advances a random stream (SplitMix64). Seed it from ll_worker_info or ll_client_info. */
 static inline uint64_t ll_random_next(uint64_t* state) {
@@ -82,6 +85,19 @@ typedef struct ll_command {
   int (*run)(int argc, const char* const* argv);
 } ll_command;
 
+/* `loadline PLUGIN NAME SPEC ARGS...`. The host takes SPEC and --set, and makes the workload. */
+typedef struct ll_workload_command {
+  const char* name; /* NULL ends a table */
+  const char* help;
+  int (*run)(const void* workload, int argc, const char* const* argv);
+} ll_workload_command;
+
+/* Lets users name a server as SCHEME://HOST[:PORT][/PATH]. */
+typedef struct ll_scheme {
+  const char* name; /* NULL ends a table */
+  uint32_t default_port;
+} ll_scheme;
+
 /* What the host must know to drive a workload. Zero asks for the default. */
 typedef struct ll_traits {
   uint32_t size;
@@ -98,13 +114,41 @@ typedef struct ll_traits {
    * It is the default of load.rate; another rate stretches its times. */
   double own_rate;
   bool streams_optional; /* a server may refuse TCP; inspect then tells whether it is there */
+  const ll_scheme* schemes;
+  /* An open loop makes a client whenever none is free, and load.clients is only a cap. */
+  bool clients_on_demand;
+  /* If set, a trial opens as a long one would stand: see ll_client_info.under_way. */
+  ll_ns mean_activity_time;
+  ll_ns longest_timeout; /* of operation_set_timeout; a trial's end waits so long */
+  /* `prepare`, and a run that starts its own services, inspect at LL_MAKE_FILES. */
+  bool makes_files;
 } ll_traits;
+
+/* No text is NULL. */
+typedef struct ll_server_info {
+  uint32_t size;
+  const char* scheme;  /* empty unless it was named by a URL */
+  const char* host;    /* as it was named, without brackets; or a Unix socket's path */
+  uint32_t port;       /* zero for a Unix socket */
+  const char* path;    /* of its URL, with no slash at the end */
+  const char* address; /* the host's, in numbers; empty for a Unix socket */
+} ll_server_info;
+
+/* For a library that does its own TLS. Texts are empty where they are not set. */
+typedef struct ll_tls_settings {
+  uint32_t size;
+  bool verify;
+  const char* ca_file;
+  const char* cert_file;
+  const char* key_file;
+  const char* server_name;
+} ll_tls_settings;
 
 typedef struct ll_worker_info {
   uint32_t size;
   uint32_t index; /* among the `count` workers of all machines */
   uint32_t count;
-  uint32_t client_count; /* on this worker */
+  uint32_t client_count; /* on this worker; the most, if they are made on demand */
   uint32_t activities_per_client;
   uint32_t server_count;
   const char* const* servers; /* "host:port"; valid as long as the worker */
@@ -119,6 +163,9 @@ typedef struct ll_client_info {
   uint64_t index; /* among the `count` clients of all machines */
   uint64_t count;
   uint64_t seed;
+  /* Its first activity comes at the very start, and is no arrival. It should go on from a random
+   * point, with long activities likelier in proportion to their length. */
+  bool under_way;
 } ll_client_info;
 
 typedef struct ll_activity_info {
@@ -140,9 +187,28 @@ typedef struct ll_connection_options {
   /* UDP: each write is one datagram, and so is each on_data. on_close reports a refusal. Datagrams
    * that this machine drops for want of buffer space excuse as many timeouts. */
   bool datagrams;
-  const ll_tls* tls;       /* NULL for none; streams only */
-  uint32_t receive_buffer; /* bytes, under 2^30, for datagrams; default 8 MiB */
+  const ll_tls* tls; /* NULL for none; streams only */
+  /* Bytes, under 2^30. Default: 8 MiB for datagrams, and the kernel's own for streams. */
+  uint32_t receive_buffer;
+  const char* source;   /* a local address in numbers, to send from; must outlive its use */
+  uint32_t max_segment; /* TCP's, in bytes */
+  void (*on_discarded)(void* user, size_t size); /* see connection_discard */
 } ll_connection_options;
+
+typedef enum ll_outcome {
+  LL_SUCCEEDED,
+  LL_FAILED,
+  LL_TIMED_OUT,
+  LL_ABANDONED /* the trial ended first */
+} ll_outcome;
+
+/* How the host recorded an operation. */
+typedef struct ll_operation_result {
+  uint32_t size;
+  ll_outcome outcome;
+  bool counted;    /* it was due in the window */
+  ll_ns own_delay; /* the part of the time from `due` to now that the generator caused */
+} ll_operation_result;
 
 /* One request and its reply, outside any trial. */
 typedef struct ll_question {
@@ -274,6 +340,49 @@ typedef struct ll_host {
    * Pass no events before closing it. Returns false if it cannot be watched. */
   bool (*watch)(ll_worker* worker, int descriptor, uint32_t events,
                 void (*on_ready)(void* user, int descriptor, uint32_t events), void* user);
+
+  /* From interface version 2 on. */
+
+  ll_ns (*load_timeout)(const ll_setup* setup);
+  const ll_tls_settings* (*tls_settings)(const ll_tls* tls);                /* as long as `tls` */
+  const ll_server_info* (*server_info)(ll_worker* worker, uint32_t server); /* as the worker */
+
+  /* Shows how far a long task has come, from 0 to 1. False means that the user has interrupted. */
+  bool (*inspect_progress)(ll_inspection* inspection, const char* task, double done,
+                           const char* detail);
+  void (*inspect_note)(ll_inspection* inspection, const char* message);
+  /* As inspect_refuse, for a fault in the user's spec or files. The exit code is then 2. */
+  void (*inspect_reject)(ll_inspection* inspection, const char* message);
+
+  /* As operation_finish, and tells what became of it. The caller sets result->size. */
+  void (*operation_conclude)(ll_operation* operation, const char* error,
+                             ll_operation_result* result);
+  /* As count and observe, with what it would have been without the generator's own delay. If a
+   * rule is missed only with that delay, the trial is invalid and the server has not failed. */
+  void (*count_net)(ll_worker* worker, uint32_t counter, ll_ns due, uint64_t amount,
+                    uint64_t net_amount);
+  void (*observe_net)(ll_worker* worker, uint32_t metric, ll_ns due, double value,
+                      double net_value);
+
+  /* These four are for streams. A close undoes the last three. */
+  /* Closes the connection, which goes on with these options. */
+  void (*connection_change)(ll_connection* connection, const ll_connection_options* options);
+  /* The next `size` bytes after those that on_data has used go to on_discarded. Over plain TCP they
+   * never leave the kernel. */
+  void (*connection_discard)(ll_connection* connection, uint64_t size);
+  /* Reads at most `size` more bytes from the wire until the next call, so that the server feels a
+   * slow reader. With none left, not even a close is seen. LL_NO_LIMIT lifts it. */
+  void (*connection_limit_reads)(ll_connection* connection, uint64_t size);
+  /* Every reply has come. Until the next write, a close by the server is reported but is no loss.
+   */
+  void (*connection_rest)(ll_connection* connection);
+
+  /* For a library that does its own I/O: an unconnected, non-blocking stream socket for the server,
+   * source, receive_buffer and max_segment of `options`, or -1. The plugin owns it. */
+  int (*socket_open)(ll_worker* worker, const ll_connection_options* options);
+  /* Such a socket broke or could not connect, with this errno or zero. The host counts it, and
+   * tells a shortage on this machine from a fault of the server. */
+  void (*socket_failed)(ll_worker* worker, int error, bool was_connected);
 } ll_host;
 
 typedef struct ll_plugin {
@@ -304,6 +413,9 @@ typedef struct ll_plugin {
    * of the warm-up. The one before has started by now, or was dropped. When there are no more, it
    * gives the time at which the load ends, and returns false. */
   bool (*next_arrival)(void* worker, ll_ns* time);
+  /* The last chance to count and observe, for activities that outlast the trial. May be NULL. */
+  void (*client_conclude)(void* client);
+  const ll_workload_command* workload_commands; /* may be NULL */
 } ll_plugin;
 
 /* The one symbol that a plugin exports. Both tables live as long as the library. It must call no

@@ -8,8 +8,9 @@ namespace loadline::sdk {
 struct Description {
   const char* name = nullptr;
   const char* summary = nullptr;
-  const ll_option* options = nullptr;  ///< Both tables end with an empty row.
+  const ll_option* options = nullptr;  ///< Each table ends with an empty row.
   const ll_command* commands = nullptr;
+  const ll_workload_command* workload_commands = nullptr;
 };
 
 namespace detail {
@@ -53,8 +54,16 @@ struct Glue {
   static void inspect(void* workload, ll_inspection* handle, ll_moment moment) {
     Inspection inspection(handle, moment);
     if constexpr (requires(Workload& own) { own.inspect(inspection); }) {
-      catching([&] { static_cast<Workload*>(workload)->inspect(inspection); },
-               [&](const char* why) { host().inspect_warn(handle, why); });
+      const auto complain = moment == LL_MAKE_FILES ? host().inspect_refuse : host().inspect_warn;
+      catching(
+          [&] {
+            try {
+              static_cast<Workload*>(workload)->inspect(inspection);
+            } catch (const BadInput& error) {
+              host().inspect_reject(handle, error.what());
+            }
+          },
+          [&](const char* why) { complain(handle, why); });
     }
   }
 
@@ -89,6 +98,13 @@ struct Glue {
     guarded(own.worker().handle(), [&] { own.report_timeout(operation); });
   }
 
+  static void client_conclude(void* client) {
+    auto& box = *static_cast<ClientBox*>(client);
+    if constexpr (requires { box.state.conclude(); }) {
+      guarded(box.client.worker().handle(), [&] { box.state.conclude(); });
+    }
+  }
+
   static bool next_arrival(void* worker, ll_ns* time) {  // NOLINT(*-non-const-parameter)
     auto& box = *static_cast<WorkerBox*>(worker);
     bool has_more = false;
@@ -112,6 +128,7 @@ struct Glue {
 ///     WorkerState(const Workload&, Worker&)   optional; without it clients get the workload
 ///                                             optionally: bool next_arrival(ll_ns&)
 ///     ClientState(WorkerState&, Client&)      with void start(Activity), or Task<> run(Activity)
+///                                             optionally: void conclude()
 template <class Workload, class ClientState, class WorkerState = detail::SharedWorkload<Workload>>
 const ll_plugin* export_plugin(const ll_host* host_table, const Description& description) {
   using Glue = detail::Glue<Workload, WorkerState, ClientState>;
@@ -132,7 +149,9 @@ const ll_plugin* export_plugin(const ll_host* host_table, const Description& des
                      .activity_start = &Glue::activity_start,
                      .operation_expired = &Glue::operation_expired,
                      .inspect = &Glue::inspect,
-                     .next_arrival = &Glue::next_arrival};
+                     .next_arrival = &Glue::next_arrival,
+                     .client_conclude = &Glue::client_conclude,
+                     .workload_commands = description.workload_commands};
   }();
   return &table;
 }

@@ -17,6 +17,11 @@ class Inspection {
   }
   void warn(const std::string& message) { host().inspect_warn(handle_, message.c_str()); }
   void refuse(const std::string& message) { host().inspect_refuse(handle_, message.c_str()); }
+  void note(const std::string& message) { host().inspect_note(handle_, message.c_str()); }
+  /// Returns whether to go on.
+  [[nodiscard]] bool show_progress(const char* task, double done, const std::string& detail) {
+    return host().inspect_progress(handle_, task, done, detail.c_str());
+  }
   [[nodiscard]] std::string server_name(std::uint32_t server) const {
     return host().inspect_server_name(handle_, server);
   }

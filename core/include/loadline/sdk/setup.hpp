@@ -56,6 +56,11 @@ class Option {
     return all;
   }
 
+  /// The same, with a lone value as a list of one.
+  [[nodiscard]] std::vector<Option> as_list() const {
+    return is_map() || is(LL_NODE_TEXT) ? std::vector{*this} : entries();
+  }
+
   [[nodiscard]] std::string text() const { return checked(host().read_text(setup_, node_)); }
   [[nodiscard]] std::string path() const { return checked(host().read_path(setup_, node_)); }
   [[nodiscard]] bool flag() const { return read<bool>(host().read_flag); }
@@ -64,6 +69,11 @@ class Option {
   }
   [[nodiscard]] double quantity(ll_unit unit) const {
     return read<double>(host().read_quantity, unit);
+  }
+  [[nodiscard]] double positive_quantity(ll_unit unit) const {
+    const double value = quantity(unit);
+    if (value <= 0) reject("this cannot be zero. Write a larger value.");
+    return value;
   }
   /// A number, or a percentage: "80%" reads as 80.
   [[nodiscard]] double weight() const {
@@ -122,6 +132,7 @@ class Setup {
 
   [[nodiscard]] const Option& options() const { return options_; }
   [[nodiscard]] std::uint32_t server_count() const { return host().server_count(handle_); }
+  [[nodiscard]] ll_ns load_timeout() const { return host().load_timeout(handle_); }
 
   // See ll_host for what each declares.
   OperationId operation(const std::string& name, double weight = 1) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <string_view>
@@ -9,6 +10,11 @@
 
 // What a worker lends, in callback style. ll_host in plugin.h states the contracts.
 namespace loadline::sdk {
+
+/// The monotonic clock, which is the host's too.
+inline ll_ns now() {
+  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
 
 /// One thread of one trial. It outlives the plugin's worker and clients.
 class Worker {
@@ -21,11 +27,27 @@ class Worker {
   Random& random() { return random_; }
   [[nodiscard]] ll_ns event_time() const { return host().event_time(handle_); }
 
+  /// Runs a callback from C code: an exception ends the trial, and goes no further.
+  template <class Work>
+  void guard(Work&& work) const {
+    detail::guarded(handle_, std::forward<Work>(work));
+  }
+  [[nodiscard]] const ll_server_info& server(std::uint32_t index) const {
+    return *host().server_info(handle_, index);
+  }
+
   void count(CounterId counter, ll_ns due, std::uint64_t amount = 1) {
     host().count(handle_, static_cast<std::uint32_t>(counter), due, amount);
   }
   void observe(MetricId metric, ll_ns due, double value) {
     host().observe(handle_, static_cast<std::uint32_t>(metric), due, value);
+  }
+  /// `net` is without the generator's own delay.
+  void count(CounterId counter, ll_ns due, std::uint64_t amount, std::uint64_t net) {
+    host().count_net(handle_, static_cast<std::uint32_t>(counter), due, amount, net);
+  }
+  void observe(MetricId metric, ll_ns due, double value, double net) {
+    host().observe_net(handle_, static_cast<std::uint32_t>(metric), due, value, net);
   }
 
  private:
@@ -56,6 +78,13 @@ struct Operation {
   }
   /// `error` is null for success.
   void finish(const char* error = nullptr) const { host().operation_finish(handle, error); }
+  /// Finishes it, and tells what became of it.
+  [[nodiscard]] ll_operation_result conclude(const char* error) const {
+    ll_operation_result result{};
+    result.size = sizeof result;
+    host().operation_conclude(handle, error, &result);
+    return result;
+  }
 };
 
 /// Calls back once for each time that it is set.
@@ -84,18 +113,15 @@ class Timer {
 };
 
 /// A connection to a server. `Owner` has `size_t on_data(std::string_view)` and
-/// `void on_close(const char* cause)`. Keep it as long as its client: the host frees it with the
-/// worker.
+/// `void on_close(const char* cause)`, and `void on_discarded(size_t)` if it discards. Keep it as
+/// long as its client: the host frees it with the worker.
 template <class Owner>
 class Connection {
  public:
   /// Of `options`, the size, user and callbacks are filled in here.
   Connection(Worker& worker, Owner& owner, ll_connection_options options)
       : worker_(worker.handle()), owner_(owner) {
-    options.size = sizeof options;
-    options.user = this;
-    options.on_data = &deliver;
-    options.on_close = &report_close;
+    fill_in(options);
     handle_ = host().connection_create(worker_, &options);
   }
   Connection(const Connection&) = delete;
@@ -108,8 +134,27 @@ class Connection {
   void close() { host().connection_close(handle_, false); }
   /// Closes a connection that is out of step or silent.
   void reset() { host().connection_close(handle_, true); }
+  void change(ll_connection_options options) {
+    fill_in(options);
+    host().connection_change(handle_, &options);
+  }
+  void discard(std::uint64_t size) { host().connection_discard(handle_, size); }
+  void limit_reads(std::uint64_t size) { host().connection_limit_reads(handle_, size); }
+  void rest() { host().connection_rest(handle_); }
 
  private:
+  void fill_in(ll_connection_options& options) {
+    options.size = sizeof options;
+    options.user = this;
+    options.on_data = &deliver;
+    options.on_close = &report_close;
+    if constexpr (requires { owner_.on_discarded(1); }) {
+      options.on_discarded = [](void* user, std::size_t size) {
+        auto& self = *static_cast<Connection*>(user);
+        detail::guarded(self.worker_, [&] { self.owner_.on_discarded(size); });
+      };
+    }
+  }
   static std::size_t deliver(void* user, const char* data, std::size_t size) {
     auto& self = *static_cast<Connection*>(user);
     std::size_t used = size;

@@ -1,0 +1,19 @@
+# loadline_add_bundled_plugin(NAME LIBRARY...) builds the current folder as NAME.so. All but its
+# entry point is also the library loadline_NAME_code, for the tests.
+function(loadline_add_bundled_plugin name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/plugin\\.cpp$")
+  add_library(loadline_${name}_code STATIC ${sources})
+  target_include_directories(loadline_${name}_code PUBLIC .)
+  target_link_libraries(loadline_${name}_code PUBLIC Loadline::sdk ${ARGN} PRIVATE loadline_warnings)
+
+  loadline_add_plugin(${name} plugin.cpp)
+  target_link_libraries(${name} PRIVATE loadline_${name}_code loadline_warnings)
+  set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${LOADLINE_PLUGIN_DIR})
+  add_dependencies(plugins ${name})
+endfunction()
+
+add_custom_target(plugins)
+add_subdirectory(http)
+add_subdirectory(memcached)
+add_subdirectory(video)

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+// Small pieces of RFC 9110 and RFC 3986.
+namespace loadline::http {
+
+bool equals_ignoring_case(std::string_view one, std::string_view other);
+/// Without white space at either end.
+std::string_view trimmed(std::string_view text);
+/// Whether it can be a method or a header's name.
+bool is_token(std::string_view text);
+/// Whether it stays within one header.
+bool is_field_value(std::string_view text);
+/// Decimal digits, and nothing else.
+std::optional<std::uint64_t> parse_count(std::string_view digits);
+
+struct Field {
+  std::string_view name;
+  std::string_view value;
+};
+/// "Name: value"
+std::optional<Field> split_field(std::string_view line);
+
+enum class Escape : bool {
+  kUnsafe,   ///< Only what cannot stand in a URL.
+  kReserved  ///< Also what has a meaning there.
+};
+void append_percent_encoded(std::string& out, std::string_view text, Escape what);
+std::string percent_decoded(std::string_view text);
+
+}  // namespace loadline::http

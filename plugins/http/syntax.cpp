@@ -1,0 +1,79 @@
+#include "http/syntax.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+
+namespace loadline::http {
+namespace {
+
+bool is_alphanumeric_or(unsigned char letter, std::string_view others) {
+  return std::isalnum(letter) != 0 ||
+         others.find(static_cast<char>(letter)) != std::string_view::npos;
+}
+
+}  // namespace
+
+bool equals_ignoring_case(std::string_view one, std::string_view other) {
+  return std::ranges::equal(one, other, [](unsigned char left, unsigned char right) {
+    return std::tolower(left) == std::tolower(right);
+  });
+}
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view kSpace = " \t\r\n";
+  text.remove_prefix(std::min(text.find_first_not_of(kSpace), text.size()));
+  return text.substr(0, text.find_last_not_of(kSpace) + 1);
+}
+
+bool is_token(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, [](unsigned char letter) {
+    return is_alphanumeric_or(letter, "!#$%&'*+-.^_`|~");
+  });
+}
+
+bool is_field_value(std::string_view text) {
+  return std::ranges::none_of(
+      text, [](unsigned char letter) { return std::iscntrl(letter) != 0 && letter != '\t'; });
+}
+
+std::optional<std::uint64_t> parse_count(std::string_view digits) {
+  std::uint64_t count = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), count);
+  return error == std::errc{} && end == digits.end() ? std::optional(count) : std::nullopt;
+}
+
+std::optional<Field> split_field(std::string_view line) {
+  const std::size_t colon = line.find(':');
+  if (colon == std::string_view::npos || !is_token(line.substr(0, colon))) return std::nullopt;
+  return Field{line.substr(0, colon), trimmed(line.substr(colon + 1))};
+}
+
+void append_percent_encoded(std::string& out, std::string_view text, Escape what) {
+  constexpr std::string_view kDigits = "0123456789ABCDEF";
+  const std::string_view kept = what == Escape::kUnsafe ? "-._~!$&'()*+,;=:@/?%[]" : "-._~";
+  for (const char letter : text) {
+    const auto byte = static_cast<unsigned char>(letter);
+    if (is_alphanumeric_or(byte, kept)) {
+      out += letter;
+    } else {
+      out.append({'%', kDigits[byte >> 4U], kDigits[byte & 15U]});
+    }
+  }
+}
+
+std::string percent_decoded(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::string_view digits = text.substr(at + 1, 2);
+    unsigned char byte = 0;
+    const bool is_escape =
+        text[at] == '%' && digits.size() == 2 &&
+        std::from_chars(digits.begin(), digits.end(), byte, 16).ptr == digits.end();
+    decoded += is_escape ? static_cast<char>(byte) : text[at];
+    if (is_escape) at += 2;
+  }
+  return decoded;
+}
+
+}  // namespace loadline::http

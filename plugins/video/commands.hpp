@@ -1,0 +1,9 @@
+#pragma once
+
+#include "loadline/plugin.h"
+
+namespace loadline::video {
+
+const ll_workload_command* workload_command_table();
+
+}  // namespace loadline::video

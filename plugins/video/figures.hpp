@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "model/source.hpp"
+
+namespace loadline::video {
+
+/// What the plugin records. docs/video.md defines each.
+struct Figures {
+  /// Of all viewers, or those of one quality or link.
+  struct Group {
+    Group(sdk::Setup& setup, const std::string& suffix);
+
+    sdk::MetricId startup_delay, stall_ratio, bit_rate, failure_ratio;
+    sdk::CounterId stalls, missed_deadlines, failed_viewings;
+  };
+
+  Figures(sdk::Setup& setup, const Source& source, const std::vector<LinkClass>& link_classes,
+          bool is_adaptive);
+
+  sdk::OperationId chunk;
+  Group all;
+  std::vector<Group> qualities;
+  std::vector<Group> links;  ///< Empty if the spec has none.
+  sdk::CounterId viewings_started, viewings_completed, requests, connections, reconnects,
+      bytes_received, pauses;
+  // These are declared only for adaptive viewers.
+  sdk::OperationId streamed_chunk{};
+  sdk::MetricId seek_delay{};
+  sdk::CounterId seeks{}, quality_switches{};
+};
+
+}  // namespace loadline::video

@@ -1,0 +1,240 @@
+#include "logs/session_log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <map>
+
+#include "http/syntax.hpp"
+#include "logs/log_line.hpp"
+
+namespace loadline::video {
+namespace {
+
+using Setting = LogLine::Setting;
+
+/// Keeps sums of sizes far from overflow.
+constexpr std::uint64_t kLargestOffset = std::uint64_t{1} << 50U;
+
+/// Reads one request's line, which `file` has just given.
+class RequestReader {
+ public:
+  RequestReader(const sdk::TextFile& file, const LogLine& line, Seconds timeout) : file_(file) {
+    request.fetch = {.form = Fetch::Form::kWhole, .timeout = timeout};
+    request.in_burst = line.is_indented;
+    request.line = file.line_number();
+    read_path(line.head);
+    for (const Setting& setting : line.settings) {
+      if (!read_timing(setting) && !read_content(setting)) {
+        file_.reject(
+            fmt::format("unknown keyword \"{:.40}\". The keywords are: method, think, pace_time, "
+                        "pacing, timeout, "
+                        "range, size, headers, cookie, contents, http.",
+                        setting.key));
+      }
+    }
+    Fetch& fetch = request.fetch;
+    if (size_ > 0 && fetch.size > 0 && size_ != fetch.size) {
+      file_.reject(
+          fmt::format("its range has {} bytes, not size={}. Correct one.", fetch.size, size_));
+    }
+    if (size_ > 0) fetch.size = size_;
+  }
+
+  LoggedRequest request;
+  std::string path;
+  RequestExtras extras;
+  Seconds pace_after = 0;
+  Seconds think_after = 0;
+
+ private:
+  void read_path(const std::string& head) {
+    const std::size_t equals = head.find('=');
+    if (head.find("://") < head.find('?') || (!head.starts_with('/') && equals < head.find('?'))) {
+      file_.reject(
+          "a request starts with its path alone, as in /title.mp4. The spec names the server.");
+    }
+    if (!head.starts_with('/')) path = "/";
+    http::append_percent_encoded(path, head, http::Escape::kUnsafe);
+  }
+
+  bool read_timing(const Setting& setting) {
+    Seconds* target = setting.key == "think"       ? &think_after
+                      : setting.key == "pace_time" ? &pace_after
+                      : setting.key == "pacing"    ? &request.fetch.pace
+                      : setting.key == "timeout"   ? &request.fetch.timeout
+                                                   : nullptr;
+    if (target == nullptr) return false;
+    const std::string_view text = setting.value;
+    Seconds value = -1;
+    const bool is_whole = std::from_chars(text.begin(), text.end(), value).ptr == text.end();
+    const Seconds most = setting.key == "timeout" ? 1800 : 1e6;
+    if (const bool is_in_range = value >= 0 && value <= most; !is_whole || !is_in_range) {
+      file_.reject(fmt::format("{}={:.40} is no time. Write seconds, such as 10 or 0.5, up to {}.",
+                               setting.key, text, most));
+    }
+    if (value > 0) *target = value;  // timeout=0 leaves it to the spec
+    return true;
+  }
+
+  bool read_content(const Setting& setting) {
+    const std::string& value = setting.value;
+    if (setting.key == "range") {
+      read_range(value);
+    } else if (setting.key == "size") {
+      size_ = read_count(value, "size");
+    } else if (setting.key == "headers") {
+      for (std::size_t start = 0, end = 0; start < value.size(); start = end + 1) {
+        end = std::min(value.find('\n', start), value.size());
+        read_header(http::trimmed(std::string_view(value).substr(start, end - start)));
+      }
+    } else if (setting.key == "cookie") {
+      read_header("Cookie: " + value);
+    } else if (setting.key == "contents") {
+      extras.body = value;
+    } else if (setting.key == "method") {
+      if (!http::is_token(value)) file_.reject("this is no method. Write one such as method=GET.");
+      extras.method = value;
+    } else if (setting.key == "http") {
+      if (value != "1.0" && value != "1.1") file_.reject("write http=1.0 or http=1.1.");
+      extras.is_http_1_0 = value == "1.0";
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  void read_header(std::string_view line) {
+    if (line.empty()) return;
+    const http::Field field = http::split_field(line).value_or(http::Field());
+    if (field.name.empty() || !http::is_field_value(field.value)) {
+      file_.reject("this is no header. Write 'Name: value', with \\n between two headers.");
+    }
+    if (http::equals_ignoring_case(field.name, "Range")) {
+      read_range(field.value);
+    } else if (!http::equals_ignoring_case(field.name, "Content-Length")) {
+      extras.headers.push_back(fmt::format("{}: {}", field.name, field.value));
+    }
+  }
+
+  void read_range(std::string_view text) {
+    Fetch& fetch = request.fetch;
+    if (text.starts_with("bytes=")) text.remove_prefix(std::string_view("bytes=").size());
+    const std::size_t dash = text.find('-');
+    if (dash == std::string_view::npos || text == "-" || text == "-0" ||
+        fetch.form != Fetch::Form::kWhole) {
+      file_.reject(
+          "a request has at most one range, as in bytes=0-524287, bytes=100- or bytes=-100.");
+    }
+    const std::string_view last = text.substr(dash + 1);
+    if (dash == 0) {
+      fetch.form = Fetch::Form::kSuffix;
+      fetch.size = read_count(last, "a range");
+      return;
+    }
+    fetch.form = last.empty() ? Fetch::Form::kRest : Fetch::Form::kRange;
+    fetch.first = read_count(text.substr(0, dash), "a range");
+    if (last.empty()) return;
+    const std::uint64_t end = read_count(last, "a range") + 1;
+    if (end <= fetch.first) file_.reject("the range ends before it starts. Swap its ends.");
+    fetch.size = end - fetch.first;
+  }
+
+  [[nodiscard]] std::uint64_t read_count(std::string_view digits, const char* what) const {
+    const std::uint64_t count = http::parse_count(digits).value_or(kLargestOffset);
+    if (count >= kLargestOffset) {
+      file_.reject(
+          fmt::format("\"{:.40}\" in {} is no number of bytes. Write digits alone.", digits, what));
+    }
+    return count;
+  }
+
+  const sdk::TextFile& file_;
+  std::uint64_t size_ = 0;
+};
+
+Destination read_destination(const sdk::TextFile& file, const LogLine& line) {
+  Destination destination;
+  for (const auto& [key, value] : line.settings) {
+    const std::uint64_t port = http::parse_count(value).value_or(0);
+    if (key == "server") {
+      destination.host = value;
+    } else if (key == "port" && port > 0 && port <= UINT16_MAX) {
+      destination.port = static_cast<std::uint32_t>(port);
+    } else if (key == "ssl" && (value == "on" || value == "off")) {
+      destination.is_tls = value == "on";
+    } else {
+      file.reject("a `session` line takes only server=HOST, port=NUMBER and ssl=on or ssl=off.");
+    }
+  }
+  return destination;
+}
+
+}  // namespace
+
+std::uint64_t LoggedFiles::add(const std::string& path, std::uint64_t least_size) {
+  const auto [found, is_new] = numbers_.try_emplace(path, entries_.size());
+  if (is_new) entries_.push_back({path});
+  std::uint64_t& size = entries_[found->second].size;
+  size = std::max(size, least_size);
+  return found->second;
+}
+
+SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& files) {
+  sdk::TextFile file(path);
+  LoggedSession session;
+  Seconds pace = 0;
+  Seconds think = 0;
+  const auto end_session = [&] {
+    if (session.requests.empty()) return;
+    session.requests.shrink_to_fit();
+    sessions.push_back(std::exchange(session, {}));
+    pace = think = 0;
+  };
+  while (const std::optional<LogLine> line = read_log_line(file)) {
+    if (line->is_comment) continue;
+    if (line->head.empty() || line->head == "session") {
+      end_session();
+      if (!line->head.empty()) session.destination = read_destination(file, *line);
+      continue;
+    }
+    RequestReader reader(file, *line, timeout);
+    LoggedRequest& request = session.requests.emplace_back(reader.request);
+    Fetch& fetch = request.fetch;
+    request.in_burst = request.in_burst && session.requests.size() > 1;
+    if (!request.in_burst) request.think = std::exchange(think, 0);
+    think = std::max(think, reader.think_after);
+    fetch.pace = std::max(fetch.pace, std::exchange(pace, reader.pace_after));
+    if (session.requests.size() == 1) fetch.pace = 0;
+    fetch.file = files.add(reader.path, fetch.first + std::max<std::uint64_t>(fetch.size, 1));
+    if (reader.extras == RequestExtras()) continue;
+    if (extras.empty() || extras.back() != reader.extras) extras.push_back(reader.extras);
+    fetch.extras = &extras.back();
+  }
+  end_session();
+  if (sessions.empty()) {
+    throw sdk::BadInput(
+        path + " holds no request. Write one on each line, as in `/title.mp4 timeout=10`.");
+  }
+}
+
+std::optional<Seconds> SessionLog::usual_pace() const {
+  std::map<Seconds, std::size_t> counts;
+  std::size_t followers = 0;
+  std::size_t paced = 0;
+  for (const LoggedSession& session : sessions) {
+    for (const LoggedRequest& request : std::span(session.requests).subspan(1)) {
+      ++followers;
+      if (request.fetch.pace <= 0) continue;
+      ++paced;
+      ++counts[request.fetch.pace];
+    }
+  }
+  if (paced == 0) return std::nullopt;
+  const auto [pace, count] =
+      *std::ranges::max_element(counts, {}, &decltype(counts)::value_type::second);
+  return 3 * count >= 2 * paced && 4 * count >= followers ? std::optional(pace) : std::nullopt;
+}
+
+}  // namespace loadline::video

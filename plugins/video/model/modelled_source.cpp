@@ -1,0 +1,97 @@
+#include "model/modelled_source.hpp"
+
+#include "model/adaptive_viewing.hpp"
+#include "model/paced_viewing.hpp"
+
+namespace loadline::video {
+namespace {
+
+std::optional<AdaptiveSettings> read_player(const sdk::Option& options) {
+  if (options["player"].choice({"paced", "adaptive"}) == 0) {
+    options["adaptive"].set_aside("the player is paced.");
+    return std::nullopt;
+  }
+  options["burst"].set_aside("an adaptive player fills its buffer instead.");
+  return AdaptiveSettings(options["adaptive"]);
+}
+
+}  // namespace
+
+ModelledSource::ModelledSource(const sdk::Option& options, const ViewerSettings& viewers)
+    : viewers_(viewers),
+      adaptive_(read_player(options)),
+      catalog_(options, adaptive_.has_value()),
+      watched_(options["watched"].distribution(LL_UNIT_SHARE)),
+      burst_(static_cast<std::uint32_t>(options["burst"].integer(1, UINT32_MAX))),
+      headroom_(options["headroom"].positive_quantity(LL_UNIT_SHARE)),
+      links_(choice_of_links(viewers.links, [](const LinkClass& /*link*/) { return true; })),
+      link_qualities_(viewers.links.size()) {
+  std::vector<double> weights;
+  std::vector<const char*> names;
+  for (std::uint32_t rung = 0; rung < catalog_.rungs(); ++rung) {
+    weights.push_back(catalog_.quality(rung).weight);
+    names.push_back(catalog_.quality(rung).name.c_str());
+  }
+  rungs_ = sdk::WeightedChoice(weights);
+  const std::vector<sdk::Option> rows = options["links"].as_list();
+  for (std::size_t link = 0; link < rows.size(); ++link) {
+    if (const sdk::Option quality = rows[link]["quality"])
+      link_qualities_[link] = quality.choice(names);
+  }
+}
+
+std::optional<std::uint32_t> ModelledSource::draw_fixed_quality(std::uint32_t link,
+                                                                sdk::Random& random) const {
+  if (link_qualities_[link] || adaptive_ || viewers_.links[link].bandwidth != kNever) {
+    return link_qualities_[link];
+  }
+  return rungs_.pick(random);
+}
+
+std::unique_ptr<Viewing> ModelledSource::draw(sdk::Random& random, LogCursor* /*cursor*/) const {
+  Viewing::Facts facts{.link = static_cast<std::uint32_t>(links_.pick(random))};
+  const std::optional<std::uint32_t> fixed = draw_fixed_quality(facts.link, random);
+  facts.title = catalog_.draw_title(fixed.value_or(0), random);
+  const double watched = std::min(1.0, watched_.draw(random));
+  if (adaptive_) {
+    facts.streams = random.share() < adaptive_->open_ended;
+    const double limit = fixed ? catalog_.quality(*fixed).bit_rate : kNever;
+    return std::make_unique<AdaptiveViewing>(
+        facts, viewers_.startup_buffer,
+        AdaptiveViewing::Plan{catalog_, *adaptive_, watched, headroom_, limit, viewers_.timeout,
+                              random.bits()});
+  }
+  const std::uint32_t quality =
+      fixed ? *fixed
+            : catalog_.best_within(facts.title, headroom_ * viewers_.links[facts.link].bandwidth);
+  const Encoding encoding =
+      catalog_.encoding(facts.title, catalog_.duration_of(facts.title), quality);
+  const double chunks = std::ceil(watched * encoding.duration / encoding.segment_duration - 1e-9);
+  return std::make_unique<PacedViewing>(
+      facts, viewers_.startup_buffer,
+      PacedViewing::Plan{encoding, quality,
+                         std::clamp(static_cast<std::uint32_t>(chunks), 1U, encoding.segments),
+                         burst_, catalog_.has_chunk_files(), viewers_.timeout});
+}
+
+std::vector<std::string> ModelledSource::qualities() const {
+  std::vector<std::string> names;
+  names.reserve(catalog_.rungs());
+  while (names.size() < catalog_.rungs()) {
+    names.push_back(catalog_.quality(static_cast<std::uint32_t>(names.size())).name);
+  }
+  return names;
+}
+
+Source::Hardest ModelledSource::hardest_on(std::uint32_t link) const {
+  // The most popular title has every quality. An adaptive player can always fall to the lowest.
+  const std::uint32_t followed =
+      catalog_.best_within(0, headroom_ * viewers_.links[link].bandwidth);
+  const Quality& quality =
+      catalog_.quality(adaptive_ ? 0 : link_qualities_[link].value_or(followed));
+  return {static_cast<std::uint64_t>(quality.bit_rate / 8 * catalog_.segment_duration()),
+          viewers_.timeout, quality.bit_rate, "a chunk of " + quality.name,
+          "raise load.timeout, or shorten workload.chunk"};
+}
+
+}  // namespace loadline::video

@@ -1,0 +1,62 @@
+#include "model/playout.hpp"
+
+#include <algorithm>
+
+namespace loadline::video {
+namespace {
+
+/// Rounding errors stay below this, and nobody sees it.
+constexpr Seconds kUnnoticed = 1e-6;
+
+}  // namespace
+
+void Playout::advance(Seconds now) {
+  Seconds passed = std::max(0.0, now - now_);
+  now_ += passed;
+  if (state_ == State::kStarting || state_ == State::kSeeking) return;
+  const Seconds paused = std::min(passed, pause_left_);
+  pause_left_ -= paused;
+  passed -= paused;
+  if (state_ == State::kPlaying) {
+    const Seconds played = std::min(passed, buffered_);
+    buffered_ -= played;
+    played_ += played;
+    passed -= played;
+    if (passed <= kUnnoticed || is_complete_) return;
+    state_ = State::kStalled;
+    ++felt_.stalls;
+  }
+  felt_.stall_time += passed;
+}
+
+void Playout::add(Seconds video, double bit_rate, bool is_last) {
+  buffered_ += video;
+  felt_.video += video;
+  felt_.bits += video * bit_rate;
+  is_complete_ = is_last;
+  if (buffered_ + kUnnoticed < threshold_ && !is_last) return;
+  if (state_ == State::kStarting) felt_.startup_delay = now_;
+  if (state_ == State::kSeeking) felt_.seek_delay = now_ - waiting_since_;
+  state_ = State::kPlaying;
+}
+
+void Playout::pause_for(Seconds length) {
+  pause_left_ += length;
+  ++felt_.pauses;
+}
+
+void Playout::seek() {
+  state_ = State::kSeeking;
+  waiting_since_ = now_;
+  buffered_ = 0;
+  is_complete_ = false;
+  ++felt_.seeks;
+}
+
+Seconds Playout::time_after_playing(Seconds video) const {
+  if (video <= 0) return now_ + pause_left_;
+  const bool will_play = state_ == State::kPlaying && video <= buffered_ + kUnnoticed;
+  return will_play ? now_ + pause_left_ + video : kNever;
+}
+
+}  // namespace loadline::video

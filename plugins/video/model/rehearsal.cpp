@@ -1,0 +1,43 @@
+#include "model/rehearsal.hpp"
+
+#include <bit>
+
+namespace loadline::video {
+
+SteadyState::SteadyState(const Source& source, const std::vector<LinkClass>& links)
+    : source_(source), links_(links) {
+  constexpr double kMostViewings = 50'000;
+  constexpr std::uint64_t kMostFetches = 4'000'000;
+  sdk::Random random(0);
+  double viewings = 0;
+  for (std::uint64_t fetches = 0; viewings < kMostViewings && fetches < kMostFetches; ++viewings) {
+    const std::unique_ptr<Viewing> viewing = source.draw(random, nullptr);
+    Link link(links[viewing->facts().link]);
+    std::uint32_t lanes = 0;
+    const Seconds length = rehearse(*viewing, link, kNever, [&](const Fetch& fetch) {
+      ++fetches;
+      lanes |= 1U << fetch.lane;
+    });
+    if (length == kNever) throw std::logic_error("a viewing never ended");
+    mean_length_ += length;
+    mean_connections_ += std::popcount(lanes);
+    longest_ = std::max(longest_, length);
+  }
+  mean_length_ /= viewings;
+  mean_connections_ /= viewings;
+}
+
+// A viewing that began a uniformly random time ago counts if it is still going. That favours long
+// ones exactly as a random moment does.
+SteadyState::UnderWay SteadyState::draw(sdk::Random& random) const {
+  while (true) {
+    std::unique_ptr<Viewing> viewing = source_.draw(random, nullptr);
+    Link link(links_[viewing->facts().link]);
+    const Seconds age = random.share() * longest_;
+    if (rehearse(*viewing, link, age, [](const Fetch& /*fetch*/) {}) != kNever) continue;
+    viewing->playout().take_experience();
+    return {std::move(viewing), link, age};
+  }
+}
+
+}  // namespace loadline::video

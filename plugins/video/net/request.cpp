@@ -1,0 +1,63 @@
+#include "net/request.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "http/syntax.hpp"
+
+namespace loadline::video {
+namespace {
+
+void append_number(std::string& out, std::uint64_t number) {
+  const fmt::format_int digits(number);
+  out.append(digits.data(), digits.size());
+}
+
+/// `start` is a name with its colon.
+bool has_own_header(const RequestExtras* extras, std::string_view start) {
+  return extras != nullptr && std::ranges::any_of(extras->headers, [&](std::string_view header) {
+           return http::equals_ignoring_case(header.substr(0, start.size()), start);
+         });
+}
+
+}  // namespace
+
+void append_range(std::string& out, const Fetch& fetch) {
+  if (fetch.form != Fetch::Form::kSuffix) append_number(out, fetch.first);
+  out += '-';
+  if (fetch.form == Fetch::Form::kSuffix) append_number(out, fetch.size);
+  if (fetch.form == Fetch::Form::kRange) append_number(out, fetch.first + fetch.size - 1);
+}
+
+void append_headers(std::string& out, const Request& request, const http::Origin& origin) {
+  const RequestExtras* extras = request.fetch.extras;
+  if (!has_own_header(extras, "Host:"))
+    out.append("Host: ").append(origin.authority).append("\r\n");
+  if (!has_own_header(extras, "User-Agent:")) out += "User-Agent: loadline\r\n";
+  if (!has_own_header(extras, "X-Playback-Session-Id:")) {
+    append_number(out += "X-Playback-Session-Id: ", request.viewing);
+    out += "\r\n";
+  }
+  if (request.fetch.form != Fetch::Form::kWhole) {
+    append_range(out += "Range: bytes=", request.fetch);
+    out += "\r\n";
+  }
+  if (extras == nullptr) return;
+  for (const std::string& header : extras->headers) out.append(header).append("\r\n");
+}
+
+void append_request(std::string& out, const Request& request, const http::Origin& origin) {
+  const RequestExtras* extras = request.fetch.extras;
+  out.append(extras != nullptr ? std::string_view(extras->method) : "GET").append(" ");
+  out.append(origin.base_path).append(request.path);
+  out += extras != nullptr && extras->is_http_1_0 ? " HTTP/1.0\r\n" : " HTTP/1.1\r\n";
+  append_headers(out, request, origin);
+  if (extras != nullptr && extras->body) {
+    out += fmt::format("Content-Length: {}\r\n\r\n{}", extras->body->size(), *extras->body);
+  } else {
+    out += "\r\n";
+  }
+}
+
+}  // namespace loadline::video

@@ -1,0 +1,13 @@
+#include "commands.hpp"
+#include "loadline/sdk/export.hpp"
+#include "options.hpp"
+#include "viewer.hpp"
+
+const ll_plugin* loadline_plugin(const ll_host* host) {
+  using namespace loadline;
+  return sdk::export_plugin<video::Workload, video::Viewer, video::Audience>(
+      host, {.name = "video",
+             .summary = "Video streaming: paced or adaptive viewers over HTTP or HTTPS",
+             .options = video::option_table(),
+             .workload_commands = video::workload_command_table()});
+}

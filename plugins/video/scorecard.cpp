@@ -1,0 +1,81 @@
+#include "scorecard.hpp"
+
+#include <algorithm>
+
+namespace loadline::video {
+
+/// What a wait would have been without the generator's delay.
+Seconds Scorecard::net_of(Seconds wait, Seconds behind) {
+  const Seconds excuse = std::clamp(behind - excused_, 0.0, wait);
+  excused_ += excuse;
+  return wait - excuse;
+}
+
+void Scorecard::add(Viewing& viewing, const Chunk& chunk) {
+  const Experience felt = viewing.playout().take_experience();
+  const Seconds net_startup_delay = net_of(felt.startup_delay.value_or(0), chunk.behind);
+  const Seconds net_stall_time = net_of(felt.stall_time, chunk.behind);
+  latest_was_counted_ = chunk.result.counted && chunk.result.outcome != LL_ABANDONED;
+  if (!latest_was_counted_) return;
+  const ll_ns due = chunk.due;
+  last_counted_ = due;
+  quality_ = viewing.quality();
+  link_ = viewing.facts().link;
+  video_ += felt.video;
+  bits_ += felt.bits;
+  stall_time_ += felt.stall_time;
+  net_stall_time_ += net_stall_time;
+  for_each_group([&](const Figures::Group& group) {
+    if (felt.stalls > 0)
+      worker_->count(group.stalls, due, felt.stalls, net_stall_time > 0 ? felt.stalls : 0);
+    if (!felt.startup_delay) return;
+    worker_->observe(group.startup_delay, due, *felt.startup_delay * kNanosPerSecond,
+                     net_startup_delay * kNanosPerSecond);
+  });
+  if (felt.seek_delay)
+    worker_->observe(figures_->seek_delay, due, *felt.seek_delay * kNanosPerSecond);
+  if (felt.seeks > 0) worker_->count(figures_->seeks, due, felt.seeks);
+  if (felt.pauses > 0) worker_->count(figures_->pauses, due, felt.pauses);
+  if (felt.switches > 0) worker_->count(figures_->quality_switches, due, felt.switches);
+  chunk.has_failed ? add_failure(viewing, chunk)
+                   : worker_->count(figures_->bytes_received, due, chunk.bytes);
+}
+
+// A quick failure must not make any figure look better.
+void Scorecard::add_failure(const Viewing& viewing, const Chunk& chunk) {
+  has_failed_ = true;
+  const Playout& playout = viewing.playout();
+  for_each_group([&](const Figures::Group& group) {
+    worker_->count(group.failed_viewings, chunk.due, 1, 1);
+    worker_->observe(group.failure_ratio, chunk.due, 1);
+    if (chunk.result.outcome == LL_TIMED_OUT) worker_->count(group.missed_deadlines, chunk.due);
+    if (playout.has_started()) return;
+    worker_->observe(group.startup_delay, chunk.due,
+                     std::max(playout.now(), chunk.timeout) * kNanosPerSecond);
+  });
+}
+
+void Scorecard::complete() {
+  if (!std::exchange(latest_was_counted_, false) || !last_counted_) return;
+  const ll_ns due = *last_counted_;
+  worker_->count(figures_->viewings_completed, due);
+  for_each_group(
+      [&](const Figures::Group& group) { worker_->observe(group.failure_ratio, due, 0); });
+}
+
+void Scorecard::close() {
+  if (last_counted_ && (has_failed_ || video_ > 0)) {
+    const ll_ns due = *last_counted_;
+    const auto ratio = [&](Seconds stalled) {
+      return has_failed_ ? 1 : stalled / (stalled + video_);
+    };
+    for_each_group([&](const Figures::Group& group) {
+      worker_->observe(group.stall_ratio, due, ratio(stall_time_), ratio(net_stall_time_));
+      if (has_failed_ || bits_ > 0)
+        worker_->observe(group.bit_rate, due, has_failed_ ? 0 : bits_ / video_);
+    });
+  }
+  *this = Scorecard(*worker_, *figures_);
+}
+
+}  // namespace loadline::video

@@ -1,0 +1,148 @@
+#include "viewer.hpp"
+
+namespace loadline::video {
+namespace {
+
+/// So that a fixed population does not hammer a server that refuses it.
+constexpr ll_ns kRestAfterFailure = 20'000'000;
+
+}  // namespace
+
+Viewer::Viewer(Audience& audience, sdk::Client& client)
+    : audience_(audience),
+      client_(client),
+      timer_(audience.worker,
+             [this] { viewing_ ? proceed(audience_.worker.event_time()) : finish(); }),
+      access_{{}, Link(audience.workload.viewers.links.front()), {audience.workload.time_scale}},
+      scorecard_(audience.worker, audience.workload.figures) {
+  client.on_timeout([this](const ll_operation* operation) { on_timeout(operation); });
+  if (!client.info().under_way) return;
+  SteadyState::UnderWay found = audience.workload.steady_state.draw(client.random());
+  take_viewing(std::move(found.viewing));
+  access_.link = found.link;
+  access_.clock.own_mark = found.age;
+  if (viewing_->will_fetch()) download_on(0).connect();
+}
+
+void Viewer::take_viewing(std::unique_ptr<Viewing> viewing) {
+  viewing_ = std::move(viewing);
+  access_.route = audience_.route_for(viewing_->facts());
+  access_.link = Link(audience_.workload.viewers.links[viewing_->facts().link]);
+  access_.clock.own_mark = 0;
+  access_.viewing = client_.random().bits() >> 11U;  // exact in any program that reads logs
+  behind_at_start_ = behind_at_end_ = 0;
+}
+
+void Viewer::start(const sdk::Activity& activity) {
+  activity_ = activity;
+  if (!viewing_) {
+    take_viewing(audience_.next_viewing());
+    audience_.worker.count(audience_.workload.figures.viewings_started, activity.due);
+  }
+  access_.clock.real_mark = activity.due;
+  proceed(activity.due);
+}
+
+Download& Viewer::download_on(std::uint32_t lane) {
+  std::unique_ptr<Download>& download = lanes_[lane].download;
+  if (!download) {
+    download = std::make_unique<Download>(
+        audience_, access_, [this](Download& done, const char* error) { on_done(done, error); });
+  }
+  return *download;
+}
+
+void Viewer::proceed(ll_ns now) {
+  using Kind = Viewing::Step::Kind;
+  for (Seconds time = 0; (time = viewing_->next_time()) != kNever;) {
+    const ll_ns due = access_.clock.real_time(time);
+    if (due > now) {
+      timer_.set(due);
+      return;
+    }
+    const bool has_waited = time > viewing_->playout().now();
+    const Viewing::Step step = viewing_->take_step();
+    if (step.kind == Kind::kFetch) {
+      begin_fetch(step.fetch, due, has_waited);
+    } else if (step.kind == Kind::kCloseStreams) {
+      for (const Lane& lane : lanes_) {
+        if (lane.download) lane.download->close_stream();
+      }
+    } else {
+      scorecard_.complete();
+      hang_up();
+    }
+    if (step.kind == Kind::kEnd) {
+      finish();
+      return;
+    }
+  }
+  timer_.cancel();
+}
+
+void Viewer::begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited) {
+  const Figures& figures = audience_.workload.figures;
+  // A paced fetch follows the start of the last one, and any other its end.
+  if (!has_waited) behind_at_start_ = behind_at_end_;
+  lanes_[fetch.lane].behind = behind_at_start_;
+  const sdk::Operation operation = client_.begin(
+      fetch.form == Fetch::Form::kStream ? figures.streamed_chunk : figures.chunk, activity_, due);
+  operation.set_timeout(access_.clock.real_span(fetch.timeout));
+  download_on(fetch.lane).start(fetch, operation);
+}
+
+void Viewer::on_done(Download& download, const char* error) {
+  const ll_ns now = std::max(audience_.worker.event_time(), download.operation().due);
+  record(download, error) ? proceed(now) : give_up();
+}
+
+void Viewer::on_timeout(const ll_operation* operation) {
+  for (const Lane& lane : lanes_) {
+    if (!lane.download || lane.download->operation().handle != operation) continue;
+    lane.download->operation() = lane.download->hang_up(true);
+    on_done(*lane.download, "timeout");
+  }
+}
+
+bool Viewer::record(Download& download, const char* error) {
+  const Fetch& fetch = download.fetch();
+  const sdk::Operation operation = std::exchange(download.operation(), {});
+  const ll_operation_result result = operation.conclude(error);
+  const bool has_succeeded = result.outcome == LL_SUCCEEDED;
+  if (!viewing_) return false;
+  const Seconds now =
+      access_.clock.own_time(std::max(audience_.worker.event_time(), operation.due));
+  has_succeeded ? viewing_->take_arrival(fetch.lane, now) : viewing_->playout().advance(now);
+  behind_at_end_ = lanes_[fetch.lane].behind + access_.clock.own_span(result.own_delay);
+  scorecard_.add(*viewing_, {operation.due, result, download.bytes_received(), fetch.timeout,
+                             behind_at_end_, !has_succeeded});
+  return has_succeeded;
+}
+
+void Viewer::hang_up() {
+  for (const Lane& lane : lanes_) {
+    if (lane.download) lane.download->hang_up(false);
+  }
+}
+
+// What is on its way on the other connections runs to its own end, so that each request is recorded
+// for what the server did with it.
+void Viewer::give_up() {
+  viewing_.reset();
+  timer_.cancel();
+  const auto is_busy = [](const Lane& lane) {
+    return lane.download && lane.download->operation().handle != nullptr;
+  };
+  if (std::ranges::any_of(lanes_, is_busy)) return;
+  hang_up();
+  timer_.set(audience_.worker.event_time() + kRestAfterFailure);
+}
+
+void Viewer::finish() {
+  timer_.cancel();
+  viewing_.reset();
+  scorecard_.close();
+  activity_.finish();
+}
+
+}  // namespace loadline::video

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "loadline/sdk/client.hpp"
+#include "net/download.hpp"
+#include "scorecard.hpp"
+
+namespace loadline::video {
+
+/// A virtual client. It plays one viewing after another against the real server.
+class Viewer {
+ public:
+  Viewer(Audience& audience, sdk::Client& client);
+
+  void start(const sdk::Activity& activity);
+  void conclude() { scorecard_.close(); }
+
+ private:
+  struct Lane {
+    std::unique_ptr<Download> download;
+    Seconds behind = 0;  ///< When its fetch was due; see Scorecard::Chunk.
+  };
+
+  void take_viewing(std::unique_ptr<Viewing> viewing);
+  Download& download_on(std::uint32_t lane);
+  void proceed(ll_ns now);
+  void begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited);
+  void on_done(Download& download, const char* error);
+  void on_timeout(const ll_operation* operation);
+  /// Returns whether it succeeded.
+  bool record(Download& download, const char* error);
+  void hang_up();
+  void give_up();
+  void finish();
+
+  Audience& audience_;
+  sdk::Client& client_;
+  sdk::Timer timer_;
+  sdk::Activity activity_;
+  std::unique_ptr<Viewing> viewing_;  ///< Null between viewings, and after a failure.
+  Access access_;
+  Scorecard scorecard_;
+  std::array<Lane, kMostLanes> lanes_;
+  Seconds behind_at_start_ = 0;  ///< Of the latest fetch.
+  Seconds behind_at_end_ = 0;
+};
+
+}  // namespace loadline::video

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+
+#include "figures.hpp"
+#include "files/file_set.hpp"
+#include "model/rehearsal.hpp"
+
+namespace loadline::video {
+
+/// A spec's `workload`, checked and ready to draw from.
+struct Workload {
+  explicit Workload(sdk::Setup& setup);
+  void inspect(sdk::Inspection& inspection);
+
+  const ll_tls* tls;
+  double time_scale;
+  ViewerSettings viewers;
+  std::unique_ptr<const Source> source;
+  SteadyState steady_state;
+  Figures figures;
+  std::optional<FileSet> files;
+};
+
+}  // namespace loadline::video

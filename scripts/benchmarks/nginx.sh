@@ -1,0 +1,21 @@
+# shellcheck shell=bash
+# One nginx worker that serves $scratch/files, for the parts of scripts/bench that speak HTTP.
+# shellcheck source=scripts/benchmarks/tools.sh
+source scripts/benchmarks/tools.sh
+
+start_server() {
+  mkdir -p "$scratch/files"
+  ulimit -n "$(ulimit -Hn)"
+  sed -e "s|\${dir}|$scratch|; s|\${files}|$scratch/files|; s|\${user}|$(id -un)|" \
+    -e "s|\${host}:\${port}|127.0.0.1:$port|; s|\${server_workers}|1|" \
+    -e "s|\${server_connections}|$(($(ulimit -n) < 65535 ? $(ulimit -n) : 65535))|" \
+    -e 's|access_log .*|access_log off;|; s|^ *root .*|& location = /status { stub_status; }|' \
+    workloads/video/nginx.conf >"$scratch/nginx.conf"
+  PATH=$PATH:/usr/sbin serve "$scratch/nginx.pid" nginx -p "$scratch" -e stderr -c nginx.conf
+}
+
+requests_served() {
+  exec 3<>"/dev/tcp/127.0.0.1/$port"
+  printf 'GET /status HTTP/1.0\r\n\r\n' >&3
+  awk 'NF == 3 && $1 ~ /^[0-9]+$/ { print $3 }' <&3
+}

@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# The video plugin's parts of scripts/bench.
+# shellcheck source=scripts/benchmarks/nginx.sh
+source scripts/benchmarks/nginx.sh
+
+range='Range: bytes=0-524287'
+
+# One tool at 32 connections, each asking for one range after another.
+run_tool() {
+  case $1 in
+    loadline) loadline --set "workload.session_logs=$scratch/ranges.log" ;;
+    wrk) "${pinned[@]}" wrk -t 1 -c 32 -d "${seconds}s" -H "$range" "http://127.0.0.1:$port/title.mp4" ;;
+    httperf) # it has no time limit, and never sleeps
+      "${pinned[@]}" httperf --server 127.0.0.1 --port "$port" --uri /title.mp4 --add-header "$range\n" \
+        --num-conns 32 --rate 10000 --num-calls $((seconds * 100)) --recv-buffer 1048576 ;;
+  esac
+}
+
+bench_ranges() {
+  spec=tests/benchmarks/ranges.yaml
+  head -c 1M /dev/urandom >"$scratch/files/title.mp4"
+  for _ in {1..1000}; do echo "/title.mp4 headers='$range'"; done >"$scratch/ranges.log"
+  echo "Ranges of 512 KiB at 32 connections (medians of $rounds rounds)"
+  compare loadline wrk httperf
+}
+
+# watch_with LABEL [LOADLINE_OPTION...]
+watch_with() {
+  local few viewers=15000
+  loadline --set load.clients=100 --set load.warmup=0s "${@:2}"
+  few=$(peak_kilobytes)
+  loadline --set "load.clients=$viewers" --set load.duration=20s "${@:2}"
+  jq -r --arg name "$1" --argjson each "$(((($(peak_kilobytes) - few) * 1000) / (viewers - 100)))" \
+    '.trials[0] | "  \($name): \(.verdict), \(.total.ok) of \(.total.scheduled) chunks, \($each) bytes a viewer, "
+      + "\(100 * .generator.cpu_s / .duration_s | round)% of a core, "
+      + "send lag p99 \(.generator.send_lag_us.p99 | round) us"' "$scratch/report.json"
+}
+
+bench_viewers() {
+  spec=tests/benchmarks/paced-viewers.yaml
+  build/bin/loadline prepare "$spec" --quiet --set "workload.files.dir=$scratch/files" >/dev/null
+  echo "15,000 paced viewers on one core, for 20 s"
+  watch_with "no links"
+  watch_with "links of 10 Mbps" --set 'workload.links=[{bandwidth: 10Mbps, delay: 50ms}]'
+}

@@ -1,0 +1,68 @@
+name: video-netflix
+description: Netflix-like viewers that adapt, seek and pause, over several connections
+plugin: video
+
+vars:
+  files: ${cache_dir}/video-netflix
+  server_workers: 1
+  server_connections: 65535
+  access_log: /dev/null
+
+services:
+  nginx:
+    package: nginx-light
+    command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
+    files: {nginx.conf: nginx.conf}
+
+load:
+  clients: 50
+  warmup: 2s
+  duration: 10s
+  timeout: 20s
+  spin: false
+
+qos:
+  - {metric: stall_ratio, mean_under: 1%}
+  - {success: 99.9%}
+
+search: {from: 50, to: 3200, precision: 5%}
+
+workload:
+  player: adaptive
+  time_scale: 10
+  startup_buffer: 4s
+  titles:
+    count: 3
+    popularity: {zipf: {exponent: 0.6}}
+    duration: {empirical: {22min: 40, 43min: 35, 75min: 6, 90min: 11, 110min: 8}}
+    median_for_top: 0
+  qualities:
+    - {name: 235k, bit_rate: 235kbps}
+    - {name: 370k, bit_rate: 370kbps}
+    - {name: 1050k, bit_rate: 1050kbps}
+    - {name: 1750k, bit_rate: 1750kbps}
+    - {name: 3000k, bit_rate: 3000kbps}
+    - {name: 4500k, bit_rate: 4500kbps}
+    - {name: 5800k, bit_rate: 5800kbps}
+  chunk: 2s
+  watched: {empirical: {0.5%: 30, 3%: 10, 12%: 10, 30%: 10, 60%: 10, 100%: 30}}
+  adaptive:
+    device_limit: {empirical: {1050kbps: 25, 1750kbps: 30, 3000kbps: 20, 5800kbps: 25}}
+  links:
+    - {bandwidth: 20Mbps, delay: 20ms, share: 19%}
+    - {bandwidth: 12.5Mbps, delay: 20ms, share: 20%}
+    - {bandwidth: 6Mbps, delay: 20ms, share: 34%}
+    - {bandwidth: 2.5Mbps, delay: 20ms, share: 27%}
+  files: {dir: "${files}", content: sparse}
+
+presets:
+  published:
+    vars.files: ${cache_dir}/video-netflix-published
+    vars.server_workers: auto
+    load.clients: 1500
+    load.warmup: 60s
+    load.duration: 30min
+    search: {from: 500, to: 50000}
+    workload.time_scale: 1
+    workload.titles.count: 9793
+    workload.files.content: real

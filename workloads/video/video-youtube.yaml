@@ -1,0 +1,51 @@
+name: video-youtube
+description: YouTube-like SD viewers, and the highest rate at which no viewing fails
+plugin: video
+
+vars:
+  files: ${cache_dir}/video-youtube
+  server_workers: 1
+  server_connections: 65535
+  access_log: /dev/null
+
+services:
+  nginx:
+    package: nginx-light
+    command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
+    files: {nginx.conf: nginx.conf}
+
+load:
+  rate: 20
+  warmup: 1s
+  duration: 5s
+  timeout: 10s
+  spin: false
+
+qos:
+  - {counter: failed_viewings, at_most: 0}
+
+search: {from: 50, step: 50, to: 600}
+
+workload:
+  time_scale: 10
+  titles: {count: 100, popularity: {zipf: {exponent: 0.8}}}
+  qualities: [{name: sd, bit_rate: 419.4304kbps}]
+  chunk: 10s
+  burst: 3
+  links:
+    - {bandwidth: 10Mbps, delay: 50ms, share: 5}
+    - {bandwidth: 3.5Mbps, delay: 50ms, share: 5}
+    - {bandwidth: 1Mbps, delay: 50ms, share: 2}
+  files: {dir: "${files}", content: sparse, warm_chunks: 3500}
+
+presets:
+  published:
+    vars.files: ${cache_dir}/video-youtube-published
+    load.rate: 4
+    load.warmup: 60s
+    load.duration: 30min
+    search: {from: 0.27, step: 0.27, to: 100}
+    workload.time_scale: 1
+    workload.titles.count: 10000
+    workload.files.content: real
+    workload.files.cold_start: true
