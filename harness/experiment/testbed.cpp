@@ -196,9 +196,10 @@ bool Testbed::answers_a_lone_client() const {
   probe.load.think_time = Distribution::constant(2 * kMillisecond);
   probe.load.timeout = plan_.load.timeout;
   const auto go_on = [](const TrialProgress& /*now*/) { return !interrupted(); };
-  const Measurements probed = run_local_trial(*plan_.workload, servers_, probe, go_on).measurements;
+  const Counts probed =
+      run_local_trial(*plan_.workload, servers_, probe, go_on).measurements.total_counts();
   // Over a lossy transport, some request may always go unanswered.
-  return probed.unanswered == 0 || probed.total_counts().ok > probed.unanswered;
+  return probed.timeouts == 0 || probed.ok > probed.timeouts;
 }
 
 void Testbed::reset() {

@@ -39,6 +39,8 @@ Transfer::Transfer(CurlLoop& loop, const UserState& user, const Origin& origin, 
     route_.add("::" + origin.address);
     set(CURLOPT_CONNECT_TO, route_.get());
   }
+  // The bundle has the same authorities. With a folder too, libcurl loads it for each connection.
+  set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
   if (tls != nullptr) set_tls(*sdk::host().tls_settings(tls));
 
   set(CURLOPT_OPENSOCKETDATA, this);

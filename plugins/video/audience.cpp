@@ -29,7 +29,7 @@ Route Audience::route_for(const Viewing::Facts& facts) {
   const LinkClass& link = workload.viewers.links[facts.link];
   Route route{&origin_for(facts.destination)};
   if (link.is_shaped || facts.streams) {
-    route.socket.receive_buffer = link.is_shaped ? 2 * link.portion() : kStreamBuffer;
+    route.socket.receive_buffer = link.is_shaped ? link.portion() : kStreamBuffer;
     route.socket.max_segment = kSlowReadersSegment;
   }
   const std::vector<std::string>& sources =

@@ -5,6 +5,7 @@
 #include <csignal>
 #include <deque>
 
+#include "tests/support/certificate.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/real_memcached.hpp"
 
@@ -28,22 +29,11 @@ workload:
   verify: true
 )";
 
-/// A certificate that is its own authority, for 127.0.0.1.
-struct Certificate {
-  Certificate() {
-    Child({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-           "-nodes", "-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key,
-           "-out", file})
-        .wait();
-  }
-  [[nodiscard]] std::vector<std::string> server_options(const std::string& more = "") const {
-    return {"-Z", "-U", "0", "-o", "ssl_chain_cert=" + file + ",ssl_key=" + key + more};
-  }
-
-  Scratch folder;
-  std::string file = folder.path("cert.pem");
-  std::string key = folder.path("key.pem");
-};
+std::vector<std::string> server_options(const Certificate& certificate,
+                                        const std::string& more = "") {
+  return {"-Z", "-U", "0", "-o",
+          "ssl_chain_cert=" + certificate.file + ",ssl_key=" + certificate.key + more};
+}
 
 double sum_over_servers(const Finished& run, const std::string& pointer) {
   double sum = 0;
@@ -97,7 +87,7 @@ TEST_P(EveryWay, GivesCountsEqualToTheServersStats) {
     if (transport == "unix") {
       servers.emplace_back(folder);
     } else {
-      servers.emplace_back(transport == "tls" ? certificate.server_options()
+      servers.emplace_back(transport == "tls" ? server_options(certificate)
                                               : std::vector<std::string>());
     }
     options.insert(options.end(), {"--server", servers.back().address()});
@@ -132,7 +122,7 @@ INSTANTIATE_TEST_SUITE_P(Memcached, EveryWay,
 TEST(Tls, VerifiesByDefaultAndSaysWhatIsWrong) {
   const Certificate certificate;
   const RealMemcached server(
-      certificate.server_options(",ssl_verify_mode=2,ssl_ca_cert=" + certificate.file));
+      server_options(certificate, ",ssl_verify_mode=2,ssl_ca_cert=" + certificate.file));
   const std::string trust = "ca_file: " + certificate.file;
   const std::string identity = "cert_file: " + certificate.file + ", key_file: " + certificate.key;
   for (const auto& [tls, exit_code, message] :

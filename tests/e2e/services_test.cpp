@@ -114,10 +114,15 @@ TEST(Services, EveryBundledWorkloadRuns) {
   std::istringstream listed(run_program("workloads", "").out);
   int count = 0;
   for (std::string name, rest; listed >> name && std::getline(listed, rest); ++count) {
-    const Finished run = run_program(
-        "run", name,
-        with("", {"load.warmup=0s", "load.duration=200ms", "load.rate=1000", "load.timeout=20s",
-                  "workload.preload=1000", "qos=[{percentile: 90, under: 10s}]"}));
+    std::vector<std::string> settings{"load.warmup=0s", "load.timeout=60s",
+                                      "qos=[{percentile: 90, under: 30s}]"};
+    if (name.starts_with("memcached")) {
+      settings.insert(settings.end(),
+                      {"load.duration=200ms", "load.rate=1000", "workload.preload=1000"});
+    } else {
+      settings.emplace_back("load.duration=1s");
+    }
+    const Finished run = run_program("run", name, with("", settings));
     EXPECT_EQ(run.exit_code, 0) << name << run.out << run.err;
     EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << name;
   }

@@ -26,17 +26,27 @@ Listener::Listener()
   setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
 }
 
+bool Peer::read_more() {
+  std::array<char, 4096> block{};
+  const ssize_t size = recv(socket_, block.data(), block.size(), 0);
+  if (size > 0) input_.append(block.data(), static_cast<std::size_t>(size));
+  return size > 0;
+}
+
+std::string Peer::read(std::size_t size) {
+  while (input_.size() < size && read_more()) {
+  }
+  std::string bytes = input_.substr(0, size);
+  input_.erase(0, size);
+  return bytes;
+}
+
 std::optional<std::string> Peer::read_line() {
   std::size_t end = 0;
   while ((end = input_.find("\r\n")) == std::string::npos) {
-    std::array<char, 4096> block{};
-    const ssize_t size = recv(socket_, block.data(), block.size(), 0);
-    if (size <= 0) return std::nullopt;
-    input_.append(block.data(), static_cast<std::size_t>(size));
+    if (!read_more()) return std::nullopt;
   }
-  std::string line = input_.substr(0, end);
-  input_.erase(0, end + 2);
-  return line;
+  return read(end + 2).substr(0, end);
 }
 
 void Peer::write(const std::string& bytes) const {

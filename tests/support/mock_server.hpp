@@ -28,9 +28,13 @@ class Peer {
 
   /// Without its "\r\n". Nothing once the other side has gone.
   std::optional<std::string> read_line();
+  /// Fewer if the other side has gone.
+  std::string read(std::size_t size);
   void write(const std::string& bytes) const;
 
  private:
+  bool read_more();
+
   int socket_;
   std::string input_;
 };

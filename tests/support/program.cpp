@@ -43,7 +43,7 @@ void expect_nothing_vanished(const Json& trial) {
 Program::Program(const std::string& command, const std::string& spec,
                  std::vector<std::string> options, std::vector<std::string> wrapper)
     : child_(command_line(folder_, command, spec, std::move(options), std::move(wrapper)),
-             {"TMPDIR=" + folder_.path()}) {}
+             {"TMPDIR=" + folder_.path(), "XDG_CACHE_HOME=" + folder_.path("cache")}) {}
 
 Finished Program::finish() {
   Finished finished{child_.wait(), child_.out(), child_.err(), Json()};

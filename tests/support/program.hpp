@@ -34,7 +34,7 @@ class Program {
           std::vector<std::string> options = {}, std::vector<std::string> wrapper = {});
 
   [[nodiscard]] const Child& process() const { return child_; }
-  /// It is also the program's TMPDIR.
+  /// It also holds the program's temporary files and its cache.
   [[nodiscard]] const Scratch& folder() const { return folder_; }
   Finished finish();
 

@@ -84,8 +84,11 @@ class World {
 
 Simulation::Result Simulation::run() const {
   const Figures figures{{{"request", 1}}, {}, {}};
-  const TrialPlan plan{
-      .load = load, .qos = read_qos(yaml(qos), figures), .activities_per_client = pipeline};
+  const TrialPlan plan{.load = load,
+                       .qos = read_qos(yaml(qos), figures),
+                       .activities_per_client = pipeline,
+                       .clients_on_demand = clients_on_demand,
+                       .mean_activity_time = mean_activity_time};
   Measurements measurements = World(*this, plan, figures).run();
   Judgement judgement = judge(plan.qos, measurements, load.rate);
   return {std::move(measurements), std::move(judgement)};

@@ -21,6 +21,8 @@ struct Stretch {
 struct Simulation {
   LoadPlan load;
   std::uint32_t pipeline = 1;
+  bool clients_on_demand = false;
+  Nanos mean_activity_time = 0;
   std::string qos = "[]";
   Distribution service_time = Distribution::constant(10 * kMicrosecond);
   Nanos network_delay = 0;     ///< There and back.

@@ -9,6 +9,22 @@
 namespace loadline::testing {
 namespace {
 
+TEST(ServerName, TakesABaseUrlWithNothingButHostPortAndPath) {
+  for (const auto& [text, parsed] :
+       std::map<std::string, std::string>{{"http://localhost", "localhost 80 "},
+                                          {"http://localhost/", "localhost 80 "},
+                                          {"http://[::1]:8080/a/b/", "::1 8080 /a/b"},
+                                          {"http://user:word@localhost", "-"},
+                                          {"http://localhost/a?b", "-"},
+                                          {"http://localhost/a#b", "-"},
+                                          {"http://localhost/a b", "-"},
+                                          {"http:///a", "-"}}) {
+    const std::optional<ServerName> name = parse_server_url(text, 80);
+    EXPECT_EQ(name ? name->host + " " + std::to_string(name->port) + " " + name->path : "-", parsed)
+        << text;
+  }
+}
+
 TEST(ServerName, TakesBothFamiliesAndNames) {
   for (const auto& [text, parsed] :
        std::map<std::string, std::string>{{"127.0.0.1:80", "127.0.0.1:80"},

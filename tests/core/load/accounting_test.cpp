@@ -26,6 +26,30 @@ void expect_nothing_vanished(const Simulation::Result& result) {
   EXPECT_EQ(counts.scheduled, counts.ok + counts.failed());
 }
 
+TEST(Accounting, ClientsMadeOnDemandNeverKeepAnArrivalWaitingUntilTheirCap) {
+  Simulation model = light_load();
+  model.network_delay = 50 * kMillisecond;  // so about 500 are busy
+  model.clients_on_demand = true;
+  model.load.clients = 1'000'000;
+  const Simulation::Result roomy = model.run();
+  EXPECT_EQ(roomy.measurements.waited_for_client, 0);
+  EXPECT_NEAR(percentile_ms(roomy, 0.999), 50, 0.2);
+  model.load.clients = 400;
+  EXPECT_GT(model.run().measurements.waited_for_client, 50'000);
+}
+
+TEST(Accounting, ActivitiesUnderWayAreAsManyAsLittlesLawGivesAndAreNoArrivals) {
+  Simulation model = light_load();
+  model.clients_on_demand = true;
+  model.load.clients = 1'000'000;
+  const std::uint64_t arrivals = model.run().measurements.arrivals;
+  model.mean_activity_time = kSecond;
+  const Measurements measured = model.run().measurements;
+  EXPECT_NEAR(static_cast<double>(measured.arrivals), static_cast<double>(arrivals), 1500);
+  EXPECT_NEAR(static_cast<double>(measured.total_counts().scheduled - measured.arrivals), 10'000,
+              400);
+}
+
 TEST(Accounting, AnMM1QueueHasItsTextbookLatencies) {
   Simulation model = light_load();
   model.load.rate = 8290.7;

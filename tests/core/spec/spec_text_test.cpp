@@ -167,6 +167,19 @@ TEST(Variables, RefuseUnknownAndCircularNames) {
   EXPECT_THAT(refusal([&] { expand_variables(circular); }), HasSubstr("defined by itself"));
 }
 
+TEST(Presets, ApplyTheirSettingsAndLeaveNoTrace) {
+  const std::string spec =
+      "load: {rate: 1, clients: 2}\npresets: {big: {load.rate: 9, 'qos.x': [1]}}\n";
+  Node plain = yaml(spec);
+  apply_preset(plain);
+  EXPECT_EQ(yaml_text(plain), yaml_text(yaml("load: {rate: 1, clients: 2}")));
+  Node big = yaml(spec + "preset: big");
+  apply_preset(big);
+  EXPECT_EQ(yaml_text(big), yaml_text(yaml("{load: {rate: 9, clients: 2}, qos: {x: [1]}}")));
+  Node wrong = yaml(spec + "preset: bigg");
+  EXPECT_THAT(refusal([&] { apply_preset(wrong); }), HasSubstr("Did you mean \"big\""));
+}
+
 TEST(Secrets, AreMaskedAlsoWhereAVariableTookThem) {
   Node root = yaml(
       "vars: {api_token: hunter2}\nurl: /x?k=${api_token}\nuser: {password: hunter2}\n"

@@ -1,0 +1,176 @@
+// The players on a fake clock.
+
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "core/plugin/host_table.hpp"
+#include "core/plugin/workload.hpp"
+#include "loadline/sdk/export.hpp"
+#include "plugins/video/options.hpp"
+#include "plugins/video/viewer.hpp"
+#include "tests/support/goodness_of_fit.hpp"
+#include "tests/support/spec_text.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using video::Fetch;
+using video::Seconds;
+
+class Model {
+ public:
+  explicit Model(const std::string& options)
+      : options_(yaml(options)),
+        loaded_(PluginLibrary(sdk::export_plugin<video::Workload, video::Viewer, video::Audience>(
+                    &host_table(), {.name = "video", .options = video::option_table()})),
+                options_, 1, 30 * kSecond) {}
+
+  [[nodiscard]] const video::Workload& workload() const {
+    return *static_cast<const video::Workload*>(loaded_.state());
+  }
+  std::unique_ptr<video::Viewing> draw() { return workload().source->draw(random, nullptr); }
+
+  struct Sent {
+    Seconds time;
+    std::string path;
+    Fetch fetch;
+  };
+  /// Plays `viewing` over `link` until then.
+  std::vector<Sent> play(video::Viewing& viewing, const video::LinkClass& kind,
+                         Seconds until = video::kNever) {
+    std::vector<Sent> sent;
+    video::Link link(kind);
+    length = video::rehearse(viewing, link, until, [&](const Fetch& fetch) {
+      workload().source->append_path(
+          fetch.file, sent.emplace_back(Sent{viewing.playout().now(), "", fetch}).path);
+    });
+    return sent;
+  }
+
+  sdk::Random random{7};
+  Seconds length = 0;
+
+ private:
+  Node options_;
+  Workload loaded_;
+};
+
+TEST(Playout, TellsStartingStallingPausingAndSeekingApart) {
+  video::Playout playout(4);
+  const auto add_at = [&](Seconds time, Seconds video, bool is_last = false) {
+    playout.advance(time);
+    playout.add(video, 1000, is_last);
+  };
+  add_at(1, 2);
+  add_at(3, 2);   // starts, and runs empty at 7
+  add_at(8, 2);   // too little to go on
+  add_at(10, 2);  // runs empty at 14, or after the pause at 19
+  playout.pause_for(5);
+  add_at(19, 2);
+  playout.seek();
+  add_at(25, 1, true);
+  playout.advance(100);
+  const video::Experience felt = playout.take_experience();
+  EXPECT_EQ(felt.startup_delay, 3);
+  EXPECT_EQ(felt.stalls, 1);
+  EXPECT_EQ(felt.stall_time, 3);
+  EXPECT_EQ(felt.seek_delay, 6);
+  EXPECT_EQ(felt.bits, 11'000);
+  EXPECT_EQ(playout.played(), 9);
+}
+
+TEST(PacedPlayer, PacesFromEachStartAndNeverOverlaps) {
+  Model model(
+      "{titles: {duration: 55s}, watched: 100%, qualities: [{name: sd, bit_rate: 80kbps}]}");
+  const auto times_over = [&](double bandwidth) {
+    std::vector<Seconds> times;
+    for (const Model::Sent& sent : model.play(*model.draw(), {.bandwidth = bandwidth}))
+      times.push_back(sent.time);
+    return times;
+  };
+  EXPECT_THAT(times_over(800'000), ::testing::ElementsAre(0, 1, 2, 12, 22, 32));
+  EXPECT_EQ(model.length, 56);
+  EXPECT_THAT(times_over(50'000), ::testing::ElementsAre(0, 16, 32, 48, 64, 80));
+}
+
+TEST(Catalog, QualityFollowsBandwidthAndTitleAndPopularityIsZipfs) {
+  Model model(R"(
+titles: {count: 10}
+qualities: [{name: a, bit_rate: 1Mbps}, {name: b, bit_rate: 2Mbps}, {name: c, bit_rate: 4Mbps, titles: 20%}]
+links: [{bandwidth: 2Mbps}, {bandwidth: 3Mbps}, {bandwidth: 5Mbps}])");
+  std::vector<double> counts(10);
+  std::vector<double> weights;
+  for (int rank = 1; rank <= 10; ++rank) weights.push_back(std::pow(rank, -0.8));
+  for (int draw = 0; draw < 20'000; ++draw) {
+    const auto viewing = model.draw();
+    const auto [title, link] = std::pair(viewing->facts().title, viewing->facts().link);
+    ++counts.at(title);
+    ASSERT_EQ(viewing->quality(), link == 2 && title % 5 != 0 ? 1 : link);
+  }
+  EXPECT_LT(misfit(counts, weights), kGoodFit);
+}
+
+TEST(SteadyState, FavoursLongViewingsAndFindsThemAtAnyAge) {
+  Model model("{titles: {duration: 400s}, watched: {empirical: [25%, 100%]}}");
+  EXPECT_NEAR(model.workload().steady_state.mean_length(), 250, 3);
+  std::vector<double> ages(4);
+  for (int draw = 0; draw < 5000; ++draw)
+    ++ages.at(static_cast<std::size_t>(model.workload().steady_state.draw(model.random).age / 100));
+  EXPECT_LT(misfit(ages, {2, 1, 1, 1}), kGoodFit);
+}
+
+constexpr const char* kLadder = R"(
+player: adaptive
+chunk: 2s
+titles: {duration: 1000s}
+watched: 100%
+qualities: [{name: a, bit_rate: 200kbps}, {name: b, bit_rate: 1Mbps}, {name: c, bit_rate: 3Mbps}, {name: d, bit_rate: 9Mbps}]
+)";
+
+TEST(AdaptivePlayer, ClimbsFillsPacesAndStepsDownWhenTheLinkDoes) {
+  Model model(std::string(kLadder) +
+              "adaptive: {start: 0%, connections: 1, separate_audio: 0%, open_ended: 0%, "
+              "seek_every: never, "
+              "pause_every: never, rate_change_every: never}");
+  const auto viewing = model.draw();
+  const std::vector<Model::Sent> sent = model.play(*viewing, {.bandwidth = 8e6}, 400);
+  std::string opening;
+  for (std::size_t index = 0; index < 10; ++index)
+    opening += sent[index].path.substr(6, 1) + (sent[index].fetch.first == 0 ? "i " : " ");
+  EXPECT_EQ(opening, "ai a a bi b b ci c c c ");
+  const auto paced =
+      std::ranges::count_if(sent, [](const Model::Sent& each) { return each.time >= 200; });
+  EXPECT_NEAR(2.0 * static_cast<double>(paced), 200, 10);
+  EXPECT_NEAR(viewing->playout().buffered(), 118, 8);
+  model.play(*viewing, {.bandwidth = 1.5e6});
+  EXPECT_EQ(viewing->quality(), 1);
+  EXPECT_EQ(viewing->playout().take_experience().stalls, 0);
+  EXPECT_NEAR(model.length, 1000, 1);
+}
+
+TEST(AdaptivePlayer, AlwaysEndsStaysInItsFilesAndSendsNothingWhilePaused) {
+  Model model(std::string(kLadder) +
+              "adaptive: {seek_every: {exponential: {mean: 200s}}, pause_every: {exponential: "
+              "{mean: 300s}}, pause_length: 100s}");
+  for (int draw = 0; draw < 200; ++draw) {
+    const auto viewing = model.draw();
+    const auto sent = model.play(*viewing, {.bandwidth = 2e5 + 2e7 * model.random.share(),
+                                            .delay = 0.1 * model.random.share()});
+    ASSERT_LT(model.length, video::kNever);
+    std::uint32_t silences = 0;
+    for (std::size_t index = 0; index < sent.size(); ++index) {
+      const Fetch& fetch = sent[index].fetch;
+      ASSERT_GT(fetch.size, 0);
+      ASSERT_LE(fetch.first + fetch.size, fetch.file_size);
+      if (index > 0 && sent[index].time - sent[index - 1].time > 99) ++silences;
+    }
+    const video::Experience felt = viewing->playout().take_experience();
+    EXPECT_LE(silences, felt.pauses + felt.seeks);
+    EXPECT_GE(model.length + 1e-3,
+              viewing->playout().played() + 100.0 * felt.pauses + felt.stall_time);
+  }
+}
+
+}  // namespace
+}  // namespace loadline::testing
