@@ -260,15 +260,14 @@ TEST(Video, AChunkThatMissesItsTimeoutEndsTheViewing) {
   EXPECT_NEAR(run.at("/total/latency_us/max"), 500'000, 1000);
 }
 
-// Each viewing holds a connection for 1.5 s, so about 40 a second fill what nginx allows.
+// A viewing makes six requests, so about 35 a second are all that nginx allows.
 TEST(Video, ASearchFindsTheHighestRateWithNoFailure) {
-  const RealNginx server("limit_conn all 60;", "limit_conn_zone $server_port zone=all:1m;");
+  const RealNginx server("limit_req zone=all burst=60 nodelay;",
+ "limit_req_zone $server_port zone=all:1m rate=210r/s;");
   const Finished search =
       run_program("search", kViewersSpec,
                   served_by(server, "http",
-                            {"workload.steady_start=true", "workload.qualities[0].bit_rate=400kbps",
-                             "workload.links=[{bandwidth: 500kbps}]", "load.duration=1500ms",
-                             "load.timeout=40s", "qos=[{counter: failed_viewings, at_most: 0}]",
+                            {"workload.steady_start=true", "load.duration=1500ms", "qos=[{counter: failed_viewings, at_most: 0}]",
                              "search={from: 5, step: 20, to: 200}"}));
   EXPECT_EQ(search.report["peak"]["outcome"], "found") << search.out;
   EXPECT_THAT(search.report["peak"]["value"].get<double>(), ::testing::AnyOf(5, 25, 45))
