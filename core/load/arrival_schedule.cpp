@@ -1,6 +1,7 @@
 #include "core/load/arrival_schedule.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace loadline {
@@ -13,7 +14,12 @@ constexpr auto kFarthest = static_cast<double>(4 * kLongestDuration);
 
 ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::uint64_t seed,
                                  Nanos start, OwnArrivals own)
-    : gaps_(load.gaps), random_(seed), own_(std::move(own)), start_(start), next_(start) {
+    : gaps_(load.gaps),
+      random_(seed),
+      own_(std::move(own)),
+      start_(start),
+      ramp_up_(load.ramp_up),
+      next_(start) {
   if (own_.next) {
     nanos_per_unit_ = own_.rate / load.rate.value_or(own_.rate);
     move_to_own_arrival();
@@ -55,7 +61,12 @@ void ArrivalSchedule::move_by(double nanos) {
   fraction_ += std::min(nanos, kFarthest);
   const auto whole = static_cast<Nanos>(fraction_);
   fraction_ -= static_cast<double>(whole);
-  next_ += whole;
+  unramped_ += whole;
+  // A rate that rises evenly brings half as many arrivals while it rises.
+  next_ = start_ + (unramped_ >= ramp_up_ / 2
+                        ? unramped_ + ramp_up_ / 2
+                        : static_cast<Nanos>(std::sqrt(2.0 * static_cast<double>(ramp_up_) *
+                                                       static_cast<double>(unramped_))));
 }
 
 }  // namespace loadline

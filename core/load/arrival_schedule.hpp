@@ -40,6 +40,8 @@ class ArrivalSchedule {
   double nanos_per_unit_ = 1;  ///< Of a gap, or of the plugin's time.
   std::uint64_t drop_stride_ = 1;
   Nanos start_;
+  Nanos ramp_up_;
+  Nanos unramped_ = 0;  ///< When the next arrival would come at the full rate, from the start.
   Nanos next_;
   Nanos end_ = kNever;
   double fraction_ = 0;  ///< Of a nanosecond: rounding each gap would bend the rate.

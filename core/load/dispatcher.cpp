@@ -30,7 +30,8 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
       recorder_(recorder),
       worker_(worker),
       thinks_(!plan.load.rate && plan.load.think_time.quantile(1) > 0),
-      free_(thinks_ ? FreePlaces::Order::kByTime : FreePlaces::Order::kAsPushed),
+      free_(thinks_ || (!plan.load.rate && plan.load.ramp_up > 0) ? FreePlaces::Order::kByTime
+                                                                  : FreePlaces::Order::kAsPushed),
       random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
       unsent_kinds_(weights_of(figures)),
       most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.clients))),
@@ -49,10 +50,12 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
 /// As many as would be busy at a random moment of a long run.
 std::uint32_t Dispatcher::draw_clients_under_way() {
   const auto length = static_cast<double>(plan_.mean_activity_time);
-  if (length <= 0) return 0;
+  if (length <= 0 || plan_.load.ramp_up > 0) return 0;
   std::mt19937_64 engine(random_.bits());
   if (!plan_.load.rate) {
-    const double busy = length / (length + plan_.load.think_time.mean());
+    const double think = plan_.load.think_time.mean();
+    const double busy =
+        length / (plan_.load.thinks_from_start ? std::max(length, think) : length + think);
     return std::binomial_distribution<std::uint32_t>(most_clients_, busy)(engine);
   }
   const double part = static_cast<double>(most_clients_) / static_cast<double>(plan_.load.clients);
@@ -85,7 +88,10 @@ void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
   for (std::size_t index = under_way_; index < activities_.size(); ++index) {
     activities_[index].ready = start;
     // Thinking clients start part-way through a think time, not all at once.
-    const double first_wait = static_cast<double>(draw_think_time()) * random_.share();
+    double first_wait = static_cast<double>(draw_think_time()) * random_.share();
+    if (!schedule_) {
+      first_wait += static_cast<double>(plan_.load.ramp_up) * activities_[index].client / clients_;
+    }
     free_.push({start + static_cast<Nanos>(first_wait), &activities_[index]});
   }
 }
@@ -153,7 +159,8 @@ void Dispatcher::release(Activity& activity, Nanos now) {
     last_hold_ = ideal_end - activity.ideal_start;
     free_.push({ideal_end, &activity});
   } else {
-    activity.think_time = draw_think_time();
+    const Nanos spent = plan_.load.thinks_from_start ? now - activity.due : 0;
+    activity.think_time = std::max<Nanos>(0, draw_think_time() - spent);
     free_.push({now + activity.think_time, &activity});
   }
 }

@@ -25,8 +25,15 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   operation.ideal_start = leads ? activity->ideal_start : due;
   operation.think_time = leads ? activity->think_time : 0;
   operation.stamp = {.attempted = time_.now(), .sent = time_.now(), .stalled = time_.stalled()};
+  operation.held_up = operation.went_on = 0;
   set_timeout(operation, timeout_);
   return operation;
+}
+
+void Operations::go_on(Operation& operation) {
+  const Nanos since = std::max({time_.event_time(), operation.stamp.sent, operation.went_on});
+  operation.went_on = time_.now();
+  operation.held_up += std::max<Nanos>(0, time_.now() - since);
 }
 
 void Operations::set_timeout(Operation& operation, Nanos timeout) {
@@ -50,8 +57,9 @@ void Operations::finish(Operation& operation, const char* error) {
     // The kernel's timestamp misses a stall of ours that held the reply up, as when it filled the
     // receive window. So a stall is never charged to the server.
     const Nanos stalled = time_.stalled() - operation.stamp.stalled;
+    const Nanos event = std::max(time_.event_time(), operation.went_on);
     const Nanos arrived =
-        std::max(std::min(time_.event_time(), time_.now() - stalled), operation.stamp.attempted);
+        std::max(std::min(event, time_.now() - stalled), operation.stamp.attempted);
     const Outcome outcome = arrived > operation.deadline() ? Outcome::kTimeout
                             : error != nullptr             ? Outcome::kError
                                                            : Outcome::kOk;
@@ -65,7 +73,10 @@ void Operations::finish(Operation& operation, const char* error) {
 void Operations::record(Operation& operation, Outcome outcome, const char* error, Nanos arrived) {
   const Nanos now = time_.now();
   const Nanos attempted = operation.stamp.attempted;
-  const Nanos server_time = arrived - attempted;
+  // Stalls are out of `arrived` already.
+  const Nanos held_up = std::clamp<Nanos>(
+      operation.held_up - (time_.stalled() - operation.stamp.stalled), 0, arrived - attempted);
+  const Nanos server_time = arrived - attempted - held_up;
   const Nanos ideal_wait = operation.ideal_start - operation.due;
 
   Sample sample;
@@ -80,7 +91,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   // If an on-time generator would have had a free client, all of the wait is ours.
   sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : operation.due);
   sample.read_lag = now - arrived;
-  sample.own_wait = attempted - operation.ready + sample.read_lag;
+  sample.own_wait = attempted - operation.ready + held_up + sample.read_lag;
   sample.other_wait = server_time + operation.think_time;
   // What we send after a stall goes in a burst of our making, which slows the server in its turn.
   const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
@@ -89,8 +100,9 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   if (outcome == Outcome::kOk) queue_gauge_.add(server_time);
   bool is_excused = false;
   if (outcome == Outcome::kTimeout) {
-    const bool ran_out = server_time >= operation.timeout;
-    is_excused = take_excuse(operation);
+    const bool ran_out = arrived - attempted >= operation.timeout;
+    // How much more it needed is unknown, so a tenth of its time is enough to cast doubt.
+    is_excused = take_excuse(operation) || (ran_out && 10 * held_up >= operation.timeout);
     sample.latency = std::min(sample.latency, operation.timeout);
     sample.service_time =
         ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
@@ -106,6 +118,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
                       : outcome == Outcome::kError ? LL_FAILED
                       : sample.cut_off             ? LL_ABANDONED
                                                    : LL_TIMED_OUT;
+  operation.excused = sample.generator_fault;
   operation.own_delay =
       sample.generator_fault ? sample.latency : sample.latency - sample.net_latency;
   if (operation.activity != nullptr && operation.activity->due <= operation.due) {

@@ -28,8 +28,11 @@ struct Operation : ll_operation {
   Nanos think_time = 0;
   Nanos timeout = 0;  ///< Runs from the attempt to send.
   SendStamp stamp;
-  ll_outcome outcome = LL_SUCCEEDED;  ///< These two are set when it is recorded.
+  Nanos held_up = 0;  ///< By the generator, between its first request and `went_on`.
+  Nanos went_on = 0;
+  ll_outcome outcome = LL_SUCCEEDED;  ///< These three are set when it is recorded.
   Nanos own_delay = 0;
+  bool excused = false;
 
   [[nodiscard]] Nanos deadline() const { return stamp.attempted + timeout; }
 };
@@ -43,6 +46,8 @@ class Operations {
 
   Operation& begin(std::uint32_t client, Activity* activity, std::uint32_t kind, Nanos due);
   void set_timeout(Operation& operation, Nanos timeout);
+  /// As ll_host::operation_continue.
+  void go_on(Operation& operation);
   void record_part(const Operation& operation, std::uint32_t server, bool ok);
   /// `error` is null for success. The operation is free for reuse afterwards.
   void finish(Operation& operation, const char* error);

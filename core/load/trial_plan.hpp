@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "core/io/clock.hpp"
@@ -16,9 +18,11 @@ struct LoadPlan {
   /// The shape of the gaps between arrivals, at any scale.
   Distribution gaps{Distribution::Family::kExponential, 0, 1};
   Distribution think_time;
+  bool thinks_from_start = false;  ///< think_time is a cycle time: it runs from the last start.
   std::uint64_t clients = 1;
   std::uint32_t threads = 1;
   std::vector<int> cpus;  ///< Worker i runs on cpus[i % size]; empty leaves them unpinned.
+  Nanos ramp_up = 0;      ///< Before the warm-up, the load rises evenly from nothing.
   Nanos warmup = 0;
   Nanos duration = kSecond;
   Nanos cooldown = 0;
@@ -26,6 +30,9 @@ struct LoadPlan {
   Nanos spin = 0;        ///< How long before a send to stop sleeping.
   bool coalesce = true;  ///< Batch reads and sends while every client is busy.
   std::uint64_t seed = 0;
+
+  /// From the start to the window.
+  [[nodiscard]] Nanos lead_in() const { return ramp_up + warmup; }
 };
 
 struct TrialPlan {
@@ -38,6 +45,8 @@ struct TrialPlan {
   bool cut_when_hopeless = false;
   /// If set, the trial prepares data: it runs so many steps, however long they take.
   std::optional<std::uint64_t> prepare_steps;
+  /// If set, the first client is traced. It is called on that client's thread.
+  std::function<void(std::string_view)> show_trace;
 
   [[nodiscard]] bool grows() const { return clients_on_demand && load.rate; }
 };

@@ -105,9 +105,13 @@ void Worker::create_client() {
   const LoadPlan& load = trial_.plan.load;
   const auto index = static_cast<std::uint32_t>(clients_.size());
   const std::uint64_t number = share_.first_of(load.clients) + index;
-  const ll_client_info info{sizeof info, number, load.clients,
-                            derive_seed(load.seed, trial_.plan.number, Stream::kClient, number),
-                            index < dispatcher_.clients_under_way()};
+  const ll_client_info info{
+      .size = sizeof info,
+      .index = number,
+      .count = load.clients,
+      .seed = derive_seed(load.seed, trial_.plan.number, Stream::kClient, number),
+      .under_way = index < dispatcher_.clients_under_way(),
+      .traced = number == 0 && trial_.plan.show_trace};
   Client& client = clients_.emplace_back(Client{{}, this, index, nullptr});
   client.plugin_state = plugin_.client_create(plugin_state_, &client, &info);
   if (client.plugin_state == nullptr) abort("it could not create a client");
@@ -129,7 +133,7 @@ void Worker::wait_for_start() {
 void Worker::offer_load() {
   const LoadPlan& load = trial_.plan.load;
   const Nanos start = trial_.control.start;
-  window_start_ = start + load.warmup;
+  window_start_ = start + load.lead_in();
   window_end_ = trial_.plan.prepare_steps ? kNever : window_start_ + load.duration;
   end_load_at(window_end_ + load.cooldown);
   OwnArrivals own{trial_.workload.traits().own_rate, {}};
@@ -287,6 +291,9 @@ bool Worker::is_hopeless() const {
   if (elapsed < planned / 5) return false;
   const double growth = static_cast<double>(planned) / static_cast<double>(elapsed);
   return std::ranges::any_of(trial_.plan.qos, [&](const QosRule& rule) {
+    // Of long activities, those that end early are the ones that failed.
+    if (rule.subject == QosRule::Subject::kMetric && trial_.plan.mean_activity_time > 0)
+      return false;
     return loadline::is_hopeless(rule, recorder_.measurements(), growth);
   });
 }

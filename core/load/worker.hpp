@@ -43,6 +43,7 @@ class Worker : public ll_worker {
 
   // What the host table lends to the plugin.
   [[nodiscard]] const TrialContext& trial() const { return trial_; }
+  [[nodiscard]] Nanos load_end() const { return load_end_; }
   EventLoop& loop() { return loop_; }
   Recorder& recorder() { return recorder_; }
   Operations& operations() { return operations_; }

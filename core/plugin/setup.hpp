@@ -34,6 +34,10 @@ struct Traits {
   Nanos mean_activity_time = 0;
   Nanos longest_timeout = 0;
   bool makes_files = false;
+  bool weights_are_shares = false;
+  bool can_trace = false;
+  std::uint64_t most_clients = UINT64_MAX;
+  std::string more_clients_help;
 };
 
 /// Collects what a plugin declares and complains of during workload_create.
@@ -44,8 +48,9 @@ struct Setup : ll_setup {
   Figures figures;
   Traits traits;
   std::vector<std::string> warnings;
-  std::vector<std::string> set_aside;  ///< Paths of options.
-  std::optional<std::string> fault;    ///< The first one.
+  std::vector<std::string> set_aside;   ///< Paths of options.
+  std::map<const Node*, bool> secrecy;  ///< See mark_secret. Only during workload_create.
+  std::optional<std::string> fault;     ///< The first one.
   // Lent to the plugin, so they stay in place.
   std::deque<Distribution> distributions;
   std::deque<std::string> paths;

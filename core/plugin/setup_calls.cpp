@@ -51,6 +51,10 @@ void add_node_calls(ll_host& host) {
   host.node_find = [](const ll_node* node, const char* key) -> const ll_node* {
     return node != nullptr ? own(node).find(key) : nullptr;
   };
+  host.node_is_quoted = [](const ll_node* node) { return node != nullptr && own(node).quoted; };
+  host.mark_secret = [](ll_setup* setup, const ll_node* node, bool is_secret) {
+    if (node != nullptr) own(setup).secrecy[&own(node)] = is_secret;
+  };
   host.reject = [](ll_setup* setup, const ll_node* node, const char* message) {
     note_fault(setup, node_or_options(setup, node).describe(message));
   };
@@ -149,7 +153,11 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
       .clients_on_demand = given.clients_on_demand,
       .mean_activity_time = std::clamp<Nanos>(given.mean_activity_time, 0, kLongestDuration),
       .longest_timeout = std::clamp<Nanos>(given.longest_timeout, 0, kLongestDuration),
-      .makes_files = given.makes_files};
+      .makes_files = given.makes_files,
+      .weights_are_shares = given.weights_are_shares,
+      .can_trace = given.can_trace,
+      .most_clients = given.most_clients > 0 ? given.most_clients : UINT64_MAX,
+      .more_clients_help = given.more_clients_help != nullptr ? given.more_clients_help : ""};
   for (const ll_scheme* each = given.schemes; each != nullptr && each->name != nullptr; ++each) {
     own(setup).traits.schemes[each->name] = static_cast<std::uint16_t>(each->default_port);
   }

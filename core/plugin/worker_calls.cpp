@@ -43,6 +43,11 @@ void add_recording_calls(ll_host& host) {
     loop.refresh();
     own(operation).stamp.mark_attempted(loop.time());
   };
+  host.operation_continue = [](ll_operation* operation) {
+    Worker& worker = *own(operation).worker;
+    worker.loop().refresh();
+    worker.operations().go_on(own(operation));
+  };
   host.operation_part_done = [](ll_operation* operation, std::uint32_t server, bool ok) {
     own(operation).worker->finish_part(own(operation), server, ok);
   };
@@ -56,6 +61,7 @@ void add_recording_calls(ll_host& host) {
     result->outcome = own(operation).outcome;
     result->counted = own(operation).counted;
     result->own_delay = own(operation).own_delay;
+    result->excused = own(operation).excused;
   };
 }
 
@@ -151,6 +157,10 @@ void add_io_calls(ll_host& host) {
 
 void add_worker_calls(ll_host& host) {
   host.event_time = [](ll_worker* worker) { return own(worker).loop().time().event_time(); };
+  host.load_end = [](ll_worker* worker) { return own(worker).load_end(); };
+  host.trace = [](ll_worker* worker, const char* text, std::size_t size) {
+    if (const auto& show = own(worker).trial().plan.show_trace) show({text, size});
+  };
   host.abort_trial = [](ll_worker* worker, const char* reason) { own(worker).abort(reason); };
   host.reject_input = [](ll_worker* worker, const char* reason) {
     own(worker).recorder().measurements().has_bad_input = true;

@@ -18,6 +18,13 @@ void remove_paths(Node& node, const std::vector<std::string>& paths) {
   for (Node& child : node.children) remove_paths(child, paths);
 }
 
+void apply_secrecy(Node& node, const std::map<const Node*, bool>& secrecy) {
+  if (const auto marked = secrecy.find(&node); marked != secrecy.end()) {
+    (marked->second ? node.secret : node.harmless) = true;
+  }
+  for (Node& child : node.children) apply_secrecy(child, secrecy);
+}
+
 }  // namespace
 
 Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_count,
@@ -30,6 +37,7 @@ Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_co
   setup_.traits.descriptors_per_client = server_count;
   state_ = plugin().workload_create(&setup_, &options);
   setup_.options = nullptr;
+  apply_secrecy(options, std::exchange(setup_.secrecy, {}));
   remove_paths(options, setup_.set_aside);
   if (state_ != nullptr && !setup_.fault && !figures().operations.empty()) return;
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <sched.h>
 
+#include <algorithm>
 #include <array>
 #include <limits>
 
@@ -57,17 +58,21 @@ double read_rate(const Node& node) {
 
 LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   const bool grows = traits.clients_on_demand && load.find("rate") != nullptr;
-  const std::string clients = std::to_string(grows ? kClientsOnDemand : traits.default_clients);
+  const std::string clients = std::to_string(
+      std::min(grows ? kClientsOnDemand : traits.default_clients, traits.most_clients));
   const std::string timeout = fmt::format("{}s", kDefaultTimeout / kSecond);
   const std::string rate_text = fmt::format("{}", traits.own_rate);
   const std::string seed = std::to_string(fresh_seed);
+  const bool has_cycle = load.find("cycle_time") != nullptr;
   apply_options(load, std::to_array<ll_option>(
                           {{"rate", traits.own_rate > 0 ? rate_text.c_str() : nullptr, ""},
                            {"arrivals", "poisson", ""},
-                           {"think_time", "0s", ""},
+                           {"think_time", has_cycle ? nullptr : "0s", ""},
+                           {"cycle_time", nullptr, ""},
                            {"clients", clients.c_str(), ""},
                            {"threads", "1", ""},
                            {"cpus", nullptr, ""},
+                           {"ramp_up", nullptr, ""},
                            {"warmup", "1s", ""},
                            {"duration", "10s", ""},
                            {"cooldown", "0s", ""},
@@ -78,10 +83,21 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   LoadPlan plan;
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
   plan.gaps = read_arrivals(load.require("arrivals"));
-  plan.think_time = read_distribution(load.require("think_time"), LL_UNIT_DURATION);
+  if (has_cycle && load.find("think_time") != nullptr) {
+    load.require("cycle_time")
+        .reject(
+            "a load has a think time or a cycle time. Remove one (--set load.think_time=null).");
+  }
+  plan.think_time =
+      read_distribution(load.require(has_cycle ? "cycle_time" : "think_time"), LL_UNIT_DURATION);
+  plan.thinks_from_start = has_cycle;
   plan.clients = read_integer(load.require("clients"), 1, kMaxClients);
   plan.threads = static_cast<std::uint32_t>(read_integer(load.require("threads"), 1, CPU_SETSIZE));
   if (const Node* cpus = load.find("cpus")) plan.cpus = read_cpus(*cpus);
+  if (const Node* ramp = load.find("ramp_up")) {
+    if (traits.own_rate > 0) ramp->reject("the workload times its own arrivals. Remove this.");
+    plan.ramp_up = read_duration(*ramp);
+  }
   plan.warmup = read_duration(load.require("warmup"));
   plan.duration = read_positive_duration(load.require("duration"));
   plan.cooldown = read_duration(load.require("cooldown"));

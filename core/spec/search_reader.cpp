@@ -1,5 +1,6 @@
 #include "core/spec/search_reader.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "core/spec/load_reader.hpp"
@@ -7,14 +8,15 @@
 
 namespace loadline {
 
-SearchPlan read_search(Node& search, bool is_open_loop) {
+SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients) {
+  const std::string top = std::to_string(std::min<std::uint64_t>(1000, most_clients));
   const Node* vary = search.find("vary");
   const bool by_rate =
       vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
   const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
   apply_options(search, std::to_array<ll_option>({{"vary", by_rate ? "rate" : "clients", ""},
                                                   {"from", by_rate ? "100" : "1", ""},
-                                                  {"to", by_rate ? "10M" : "1000", ""},
+                                                  {"to", by_rate ? "10M" : top.c_str(), ""},
                                                   {"strategy", strategy, ""},
                                                   {"precision", "2%", ""},
                                                   {"growth", "2", ""},

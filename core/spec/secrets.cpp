@@ -10,7 +10,7 @@ namespace loadline {
 namespace {
 
 void mask(Node& node, bool inherited) {
-  const bool secret = inherited || node.secret || is_secret_name(node.key);
+  const bool secret = node.secret || (!node.harmless && (inherited || is_secret_name(node.key)));
   if (secret && node.is_text()) {
     node.text = "***";
     node.quoted = true;

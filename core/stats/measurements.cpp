@@ -8,7 +8,6 @@ namespace {
 /// Runs of over two hours get wider intervals, which bounds the timeline at 15 MB a worker.
 constexpr Nanos kMaxTimelinePoints = 7200;
 constexpr std::size_t kMaxCauses = 32;
-constexpr std::size_t kMaxCauseLength = 160;
 
 Nanos divide_up(Nanos amount, Nanos part) { return (amount + part - 1) / part; }
 

@@ -15,6 +15,7 @@
 namespace loadline {
 
 inline constexpr std::size_t kBatches = 20;
+inline constexpr std::size_t kMaxCauseLength = 400;
 
 struct Counts {
   std::uint64_t scheduled = 0;

@@ -190,6 +190,19 @@ RuleResult evaluate(const QosRule& rule, const Measurements& measurements) {
   return result;
 }
 
+std::optional<Violations> violations_of(std::uint32_t operation, const std::vector<QosRule>& rules,
+                                        const Measurements& measurements) {
+  for (QosRule rule : rules) {
+    std::erase_if(rule.members, [&](const QosRule::Member& each) { return each.id != operation; });
+    if (!rule.limits_latency() || rule.statistic != Statistic::kPercentile || rule.members.empty())
+      continue;
+    const BatchSum good = total_of(good_samples(rule, measurements, View::kWhole));
+    return Violations{static_cast<Nanos>(rule.members.front().limit),
+                      static_cast<std::uint64_t>(good.count - good.amount)};
+  }
+  return std::nullopt;
+}
+
 bool is_hopeless(const QosRule& rule, const Measurements& so_far, double projected_growth) {
   // Room for the projection to be wrong, and for chance in small counts.
   const double room = 2 * projected_growth;

@@ -31,6 +31,15 @@ bool supports_percentile(std::uint64_t samples, double share);
 
 RuleResult evaluate(const QosRule& rule, const Measurements& measurements);
 
+/// How one operation fared against its own latency limit.
+struct Violations {
+  Nanos limit = 0;
+  std::uint64_t count = 0;  ///< Late or failed.
+};
+/// By the first percentile rule that covers the operation, if one does.
+std::optional<Violations> violations_of(std::uint32_t operation, const std::vector<QosRule>& rules,
+                                        const Measurements& measurements);
+
 /// Whether the server has already missed the rule by so much that `projected_growth`
 /// times as many samples could not make up for it. Cheap enough for a worker's thread.
 bool is_hopeless(const QosRule& rule, const Measurements& so_far, double projected_growth);

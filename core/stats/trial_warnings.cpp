@@ -49,8 +49,8 @@ std::vector<std::string> warnings_about(const Measurements& measurements,
   std::ranges::sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
   causes.entries.resize(std::min<std::size_t>(causes.entries.size(), 3));
   for (const ErrorCauses::Entry& entry : causes.entries) {
-    warnings.push_back(
-        fmt::format("{} failed with: {}", count_text(entry.count), printable(entry.cause, 160)));
+    warnings.push_back(fmt::format("{} failed with: {}", count_text(entry.count),
+                                   printable(entry.cause, kMaxCauseLength)));
   }
   if (measurements.connections_lost + measurements.connects_failed > 0) {
     warnings.push_back(fmt::format("Connections lost: {}. Failed attempts to connect: {}.",

@@ -36,7 +36,8 @@ std::string describe_loop(const Plan& plan) {
   if (load.rate) {
     return fmt::format("open loop, {} over {} clients", describe_load(plan, load), load.clients);
   }
-  return fmt::format("closed loop, {}, mean think time {}", describe_load(plan, load),
+  return fmt::format("closed loop, {}, mean {} time {}", describe_load(plan, load),
+                     load.thinks_from_start ? "cycle" : "think",
                      describe_figure(load.think_time.mean(), LL_UNIT_DURATION));
 }
 
@@ -58,10 +59,11 @@ int check_command(const Arguments& arguments) {
   table.add({"#", "plugin", plan.workload->library().path()});
   table.add({"#", "servers", describe_servers(plan)});
   table.add({"#", "load", describe_loop(plan)});
-  table.add(
-      {"#", "time",
-       fmt::format("warm-up {}, window {}, cool-down {}, timeout {}", time_text(load.warmup),
-                   time_text(load.duration), time_text(load.cooldown), time_text(load.timeout))});
+  table.add({"#", "time",
+             fmt::format("{}warm-up {}, window {}, cool-down {}, timeout {}",
+                         load.ramp_up > 0 ? "ramp-up " + time_text(load.ramp_up) + ", " : "",
+                         time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
+                         time_text(load.timeout))});
   table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
   Node spec = shareable(plan.spec);

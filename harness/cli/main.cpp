@@ -60,6 +60,9 @@ void add_options(CLI::App& app, Takes takes, Arguments& arguments) {
     repeatable("--server", request.servers, "HOST:PORT", "Load this server, and start no services");
     app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
   }
+  if (app.get_name() == "run" || app.get_name() == "prepare") {
+    app.add_flag("--trace", request.trace, "Show one client's requests and replies");
+  }
   if (takes == Takes::kSpecAndReport) {
     app.add_option("--report", arguments.report, "Write the JSON report; - is standard output")
         ->type_name("FILE");
@@ -95,6 +98,7 @@ int run_program(const std::vector<std::string>& words) {
   for (const Command& command : kCommands) {
     if (!app.got_subcommand(command.name)) continue;
     catch_interrupts();
+    arguments.quiet = arguments.quiet || arguments.request.trace;  // they share standard error
     return command.run(arguments);
   }
   std::cerr << app.help();

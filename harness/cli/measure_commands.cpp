@@ -106,6 +106,7 @@ int search_command(const Arguments& arguments) {
   const SearchPlan search = plan.search.value_or(SearchPlan());
   Testbed& testbed =
       session.set_up(plan.search_trial(search, search.from), plan.search_trial(search, search.to));
+  testbed.take_snapshot();
   session.progress.note(
       fmt::format("Searching {} for its peak at {}", plan.name, describe_qos(plan)));
   SearchSummary summary(plan, search);

@@ -12,6 +12,7 @@
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
+#include "harness/experiment/progress.hpp"
 #include "harness/experiment/server_list.hpp"
 #include "harness/host/cpus.hpp"
 #include "harness/host/installation.hpp"
@@ -74,7 +75,7 @@ void check_loop(Plan& plan, bool for_search) {
   const bool varies_rate = plan.search && plan.search->vary == SearchPlan::Vary::kRate;
   const bool is_open = for_search ? varies_rate : plan.load.rate.has_value();
   if (is_open && plan.load.think_time.quantile(1) > 0) {
-    plan.warnings.push_back(load.require("think_time")
+    plan.warnings.push_back(load.require(plan.load.thinks_from_start ? "cycle_time" : "think_time")
                                 .describe("not used: with a rate, arrivals follow a schedule. "
                                           "Remove the rate for a closed loop."));
   }
@@ -89,7 +90,14 @@ void check_loop(Plan& plan, bool for_search) {
   const double clients = for_search && plan.search && !varies_rate
                              ? plan.search->to
                              : static_cast<double>(plan.load.clients);
-  if (clients * plan.workload->traits().activities_per_client > kMaxActivities) {
+  const Traits& traits = plan.workload->traits();
+  if (clients > static_cast<double>(traits.most_clients)) {
+    const Node& culprit = for_search && !varies_rate ? plan.spec.require("search").require("to")
+                                                     : load.require("clients");
+    culprit.reject(fmt::format("this workload takes at most {} clients: {}", traits.most_clients,
+                               traits.more_clients_help));
+  }
+  if (clients * traits.activities_per_client > kMaxActivities) {
     load.require("clients").reject(
         fmt::format("clients times pipeline depth is over {}. Lower one of them.", kMaxActivities));
   }
@@ -99,7 +107,8 @@ void check_loop(Plan& plan, bool for_search) {
 
 Plan::Plan(const SpecRequest& request, bool for_search)
     : spec(read_spec(locate_spec(request.spec), request.overrides)),
-      warnings(unused_variable_warnings(spec)) {
+      warnings(unused_variable_warnings(spec)),
+      traces(request.trace) {
   const Node* given_name = spec.find("name");
   name = given_name != nullptr ? read_text(*given_name)
                                : std::filesystem::path(spec.source).stem().string();
@@ -122,11 +131,16 @@ Plan::Plan(const SpecRequest& request, bool for_search)
   load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
   if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
   if (for_search || spec.find("search") != nullptr) {
-    search = read_search(section(spec, "search"), load.rate.has_value());
+    search = read_search(section(spec, "search"), load.rate.has_value(),
+                         workload->traits().most_clients);
   }
   if (for_search && qos.empty()) {
     spec.reject(
         "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
+  }
+  if (traces && !workload->traits().can_trace) {
+    throw InputError(fmt::format("the plugin {} cannot show its traffic. Leave out --trace.",
+                                 workload->plugin().name));
   }
   check_loop(*this, for_search);
   assign_cpus(*this);
@@ -138,7 +152,8 @@ TrialPlan Plan::trial() const {
           .qos = qos,
           .activities_per_client = traits.activities_per_client,
           .clients_on_demand = traits.clients_on_demand,
-          .mean_activity_time = traits.mean_activity_time};
+          .mean_activity_time = traits.mean_activity_time,
+          .show_trace = traces ? &show_trace : nullptr};
 }
 
 TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {
@@ -166,6 +181,7 @@ TrialPlan Plan::preparation() const {
   plan.load.seed = load.seed;
   plan.activities_per_client = traits.prepare_activities_per_client;
   plan.prepare_steps = traits.prepare_steps;
+  plan.show_trace = trial().show_trace;
   return plan;
 }
 

@@ -19,6 +19,7 @@ struct SpecRequest {
   std::vector<std::string> overrides;
   std::vector<std::string> servers;
   std::vector<std::string> plugin_folders;
+  bool trace = false;
 };
 
 /// A spec with everything read, checked and filled in. Making one sends nothing.
@@ -36,6 +37,7 @@ struct Plan {
   std::vector<QosRule> qos;
   std::optional<SearchPlan> search;  ///< If the spec has one, or the plan is for a search.
   std::vector<std::string> warnings;
+  bool traces = false;
 
   [[nodiscard]] Placeholders placeholders() const { return {spec.find("vars"), spec.source}; }
   [[nodiscard]] TrialPlan trial() const;

@@ -26,6 +26,16 @@ std::size_t terminal_width() {
 
 }  // namespace
 
+void show_trace(std::string_view text) {
+  std::string shown(text);
+  std::erase(shown, '\r');
+  const auto is_unprintable = [](char byte) {
+    return (byte < ' ' || byte > '~') && byte != '\n' && byte != '\t';
+  };
+  std::ranges::replace_if(shown, is_unprintable, '?');
+  std::cerr << shown;
+}
+
 Progress::Progress(bool quiet) : quiet_(quiet), is_terminal_(can_redraw()) { schedule_status(); }
 
 void Progress::status(const std::string& task, double done, const std::string& detail) {

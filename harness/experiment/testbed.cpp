@@ -46,7 +46,7 @@ std::string first_failure(const Measurements& measurements) {
   if (!measurements.faults.empty()) return measurements.faults.front();
   const ErrorCauses causes = measurements.total().causes;
   return causes.entries.empty() ? "The server does not answer."
-                                : printable(causes.entries.front().cause, 160) + ".";
+                                : printable(causes.entries.front().cause, kMaxCauseLength) + ".";
 }
 
 /// Shows a trial's progress, with figures for the stretch since the last time.
@@ -57,10 +57,10 @@ class TrialDisplay {
 
   bool operator()(const TrialProgress& now) {
     if (now.elapsed > 0 && progress_.wants_status()) {
-      const Nanos length = load_.warmup + load_.duration + load_.cooldown;
+      const Nanos length = load_.lead_in() + load_.duration + load_.cooldown;
       const auto ok = static_cast<double>(now.totals.ok - last_.totals.ok);
       std::string detail = fmt::format(
-          "{}{} ok/s", now.elapsed < load_.warmup ? "warm-up, " : "",
+          "{}{} ok/s", now.elapsed < load_.lead_in() ? "warm-up, " : "",
           format_number(round_to_digits(ok / to_seconds(now.elapsed - last_.elapsed), 3)));
       if (ok > 0) {
         const double mean = (now.totals.latency_sum - last_.totals.latency_sum) / ok;
@@ -92,7 +92,7 @@ void inspect(const Plan& plan, Progress& progress, Inspection& inspection, ll_mo
   progress.clear();
 }
 
-/// An inspection before any load, whose refusal ends the command. Returns its warnings.
+/// An inspection outside any trial, whose refusal ends the command. Returns its warnings.
 std::vector<std::string> inspect_first(const Plan& plan, Progress& progress,
                                        std::span<const Server> servers, ll_moment moment) {
   Inspection inspection(servers);
@@ -102,6 +102,19 @@ std::vector<std::string> inspect_first(const Plan& plan, Progress& progress,
   if (inspection.refusal) throw MeasureError(*inspection.refusal);
   for (const std::string& warning : inspection.warnings) progress.warn(warning);
   return inspection.warnings;
+}
+
+/// What the services' counts rose by goes with the first server. A failure loses no trial.
+void add_growth(Inspection& inspection, const Tallies& before, Services& services) {
+  try {
+    for (const auto& [key, count] : services.tallies()) {
+      const double earlier = before.contains(key) ? before.at(key) : 0;
+      inspection.figures.push_back({0, key.first, key.second, count - earlier});
+    }
+  } catch (const MeasureError& error) {
+    inspection.warnings.emplace_back(error.what());
+  } catch (const Interrupted&) {  // NOLINT(bugprone-empty-catch): the caller asks interrupted()
+  }
 }
 
 }  // namespace
@@ -114,6 +127,9 @@ std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
 Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(progress) {
   std::vector<ServerName> names = plan.servers;
   if (!plan.services.empty()) {
+    if (std::ranges::any_of(plan.services, &ServiceSpec::needs_setup)) {
+      progress.note("Setting up the services");
+    }
     names = services_.emplace(plan.services, plan.placeholders(), plan.service_cpus).targets();
   }
   std::vector<std::string> texts;
@@ -130,6 +146,7 @@ void Testbed::prepare() {
   if (steps == 0) return;
   const std::string all = format_number(static_cast<double>(steps));
   const Nanos start = read_clock();
+  inspect_first(plan_, progress_, servers_, LL_BEFORE_PREPARE);
   const TrialResult result = run_local_trial(
       *plan_.workload, servers_, plan_.preparation(), [&](const TrialProgress& now) {
         const auto done = static_cast<double>(now.totals.ok);
@@ -139,7 +156,7 @@ void Testbed::prepare() {
         }
         return !interrupted() && now.totals.failed == 0;
       });
-  if (interrupted()) throw Interrupted();
+  inspect_first(plan_, progress_, servers_, LL_AFTER_PREPARE);
   if (result.measurements.total_counts().failed() > 0 || !result.measurements.faults.empty()) {
     throw MeasureError(fmt::format("cannot prepare the data on {}{}: {}", servers_.front().name,
                                    servers_.size() > 1 ? " and the other servers" : "",
@@ -153,11 +170,14 @@ void Testbed::prepare() {
 Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Inspection inspection(servers_);
   inspect(plan_, progress_, inspection, LL_BEFORE_TRIAL);
+  const Tallies before = services_ ? services_->tallies() : Tallies();
   TrialResult result =
       run_local_trial(*plan_.workload, servers_, plan, TrialDisplay(progress_, plan.load, label));
   progress_.clear();
   inspection.counters = result.measurements.counters;
   inspect(plan_, progress_, inspection, LL_AFTER_TRIAL);
+
+  if (services_ && !interrupted()) add_growth(inspection, before, *services_);
 
   Judgement judgement = judge(plan.qos, result.measurements, plan.load.rate);
   std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
@@ -202,8 +222,11 @@ bool Testbed::answers_a_lone_client() const {
   return probed.timeouts == 0 || probed.ok > probed.timeouts;
 }
 
+void Testbed::take_snapshot() { has_snapshot_ = services_ && services_->take_snapshots(); }
+
 void Testbed::reset() {
-  if (services_ && services_->reset() && plan_.workload->traits().prepare_before_load) prepare();
+  const bool lost_data = services_ && services_->reset() && !has_snapshot_;
+  if (lost_data && plan_.workload->traits().prepare_before_load) prepare();
 }
 
 }  // namespace loadline

@@ -33,7 +33,9 @@ class Testbed {
   /// Waits until the servers accept connections and, if `expect_backlog`, answer a lone client.
   /// Returns whether they answer; throws if they are gone.
   bool drain(Nanos limit, bool expect_backlog);
-  /// Runs the services' reset commands, if there are any, and prepares again.
+  /// Runs the services' snapshot commands, for reset() to go back to.
+  void take_snapshot();
+  /// Runs the services' reset commands, if there are any. With no snapshot, it prepares again.
   void reset();
 
  private:
@@ -44,6 +46,7 @@ class Testbed {
   std::optional<Services> services_;
   std::vector<Server> servers_;
   std::vector<std::string> warnings_;
+  bool has_snapshot_ = false;
 };
 
 }  // namespace loadline

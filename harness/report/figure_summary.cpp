@@ -1,10 +1,13 @@
 #include "harness/report/figure_summary.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
 #include "core/spec/words.hpp"
 #include "core/stats/wording.hpp"
+#include "harness/report/standings.hpp"
 #include "harness/report/table.hpp"
 
 namespace loadline {
@@ -16,8 +19,30 @@ struct ShownFigure {
   bool is_empty = false;
 };
 
-std::vector<ShownFigure> shown_figures(const Figures& figures, const Measurements& measurements) {
+/// Each operation's place in the mix, where the plugin states one.
+std::vector<ShownFigure> shown_mix(const Trial& trial, const Workload& workload) {
   std::vector<ShownFigure> all;
+  if (!workload.traits().weights_are_shares) return all;
+  for (const Standing& standing : standings(trial, workload)) {
+    const auto add = [&](const char* figure, bool is_known, const std::string& text) {
+      all.push_back({figure + ("." + standing.name), is_known ? text : "-", !standing.share});
+    };
+    const auto percent = [](std::optional<double> share) {
+      return fmt::format("{:.1f}%", 100 * share.value_or(0));
+    };
+    add("share", standing.share.has_value(), percent(standing.share));
+    add("target", standing.target_share.has_value(), percent(standing.target_share));
+    const Violations violations = standing.violations.value_or(Violations());
+    add("limit", violations.limit > 0, time_text(violations.limit));
+    add("violations", violations.limit > 0, count_text(violations.count));
+  }
+  return all;
+}
+
+std::vector<ShownFigure> shown_figures(const Trial& trial, const Workload& workload) {
+  const Figures& figures = workload.figures();
+  const Measurements& measurements = trial.measurements;
+  std::vector<ShownFigure> all = shown_mix(trial, workload);
   for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
     const Histogram& values = measurements.metrics[id].values;
     const auto& [name, unit] = figures.metrics[id];
@@ -38,8 +63,8 @@ void add_once(std::vector<std::string>& names, const std::string& name) {
 
 }  // namespace
 
-std::string summarise_figures(const Figures& figures, const Measurements& measurements) {
-  const std::vector<ShownFigure> all = shown_figures(figures, measurements);
+std::string summarise_figures(const Trial& trial, const Workload& workload) {
+  const std::vector<ShownFigure> all = shown_figures(trial, workload);
   std::map<std::string, std::string> texts;
   std::vector<std::string> columns;
   std::vector<std::string> rows;

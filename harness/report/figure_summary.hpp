@@ -2,12 +2,12 @@
 
 #include <string>
 
-#include "core/stats/measurements.hpp"
+#include "harness/experiment/trial.hpp"
 
 namespace loadline {
 
 /// A plugin's counters and the means of its metrics, for the terminal. Names of the form
 /// FIGURE.GROUP make a table with a row for each group.
-std::string summarise_figures(const Figures& figures, const Measurements& measurements);
+std::string summarise_figures(const Trial& trial, const Workload& workload);
 
 }  // namespace loadline

@@ -33,7 +33,7 @@ Json environment_json(const Environment& environment, const Plan& plan,
 }  // namespace
 
 void Report::add(const Trial& trial) {
-  trials_.push_back(json_text(trial_json(trial, plan_.workload->figures(), servers), 2));
+  trials_.push_back(json_text(trial_json(trial, *plan_.workload, servers), 2));
 }
 
 void Report::write(const OutputFile& file) const {

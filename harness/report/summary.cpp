@@ -83,6 +83,21 @@ std::string generator_line(const Measurements& measurements) {
                      time_text(measurements.send_lag.max()));
 }
 
+std::string tally_lines(const Plan& plan, const Trial& trial) {
+  std::string text;
+  for (const ServiceSpec& service : plan.services) {
+    std::vector<std::string> parts;
+    for (const ServerFigure& figure : trial.server_figures) {
+      if (figure.group == service.name && !service.tally_command.empty()) {
+        parts.push_back(figure.name + " " + format_number(figure.value));
+      }
+    }
+    if (!parts.empty())
+      text += service.name + " gained, warm-up included: " + join(parts, "; ") + "\n";
+  }
+  return text;
+}
+
 std::string lines_of(const std::vector<std::string>& lines, const std::string& prefix) {
   std::string text;
   for (const std::string& line : lines) text += prefix + line + "\n";
@@ -96,7 +111,7 @@ std::string summarise_trial(const Plan& plan, const Trial& trial,
   const Measurements& measurements = trial.measurements;
   std::string text = operations_table(plan, measurements, servers) + "\n";
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
-  return text + summarise_figures(plan.workload->figures(), measurements) +
+  return text + summarise_figures(trial, *plan.workload) + tally_lines(plan, trial) +
          generator_line(measurements) + lines_of(trial.judgement.warnings, "Note: ") + "\n" +
          lines_of(trial.judgement.reasons, "") + trial_sentence(plan, trial) + "\n";
 }

@@ -5,6 +5,7 @@
 
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
+#include "harness/report/standings.hpp"
 
 namespace loadline {
 namespace {
@@ -191,9 +192,25 @@ void add_plugin_figures(Json& json, const Measurements& measurements, const Figu
   }
 }
 
+void add_standings(Json& operations, const Trial& trial, const Workload& workload) {
+  for (const Standing& standing : standings(trial, workload)) {
+    const auto share = [](std::optional<double> value) {
+      return value ? Json(tidy(*value)) : Json();
+    };
+    const std::optional<Violations>& violations = standing.violations;
+    operations[standing.name].update(
+        {{"share", share(standing.share)},
+         {"target_share", share(standing.target_share)},
+         {"limit_us",
+          violations ? Json(tidy(static_cast<double>(violations->limit) / kMicrosecond)) : Json()},
+         {"violations", violations ? Json(violations->count) : Json()},
+         {"counters", standing.counters}});
+  }
+}
+
 }  // namespace
 
-Json trial_json(const Trial& trial, const Figures& figures, const std::vector<Server>& servers) {
+Json trial_json(const Trial& trial, const Workload& workload, const std::vector<Server>& servers) {
   const Measurements& measurements = trial.measurements;
   const LoadPlan& load = trial.plan.load;
   constexpr std::array kEndings{"on_time", "cut_short", "stopped"};
@@ -220,7 +237,8 @@ Json trial_json(const Trial& trial, const Figures& figures, const std::vector<Se
               {"outage_s", to_seconds(outage)}}},
             {"generator", generator_json(measurements)}};
   for (const RuleResult& rule : trial.judgement.rules) json["qos"].push_back(rule_json(rule));
-  add_plugin_figures(json, measurements, figures);
+  add_plugin_figures(json, measurements, workload.figures());
+  add_standings(json["operations"], trial, workload);
   json["servers"] = servers_json(trial, servers);
   json["timeline"] = timeline_json(measurements);
   return json;

@@ -6,6 +6,6 @@
 namespace loadline {
 
 /// One entry of the report's `trials`; docs/report.schema.json describes it.
-Json trial_json(const Trial& trial, const Figures& figures, const std::vector<Server>& servers);
+Json trial_json(const Trial& trial, const Workload& workload, const std::vector<Server>& servers);
 
 }  // namespace loadline

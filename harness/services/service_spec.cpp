@@ -47,7 +47,8 @@ std::vector<ServiceSpec::File> read_files(const Node& files) {
 }
 
 ServiceSpec read_service(const Node& node) {
-  allow_keys(node, {"command", "count", "cpus", "files", "ready", "reset", "target", "package"});
+  allow_keys(node, {"command", "count", "cpus", "files", "ready", "reset", "target", "package",
+                    "setup", "snapshot", "tally", "socket"});
   ServiceSpec service;
   service.name = node.key;
   service.command = read_command(node.require("command", "[server, --port, \"${port}\"]"));
@@ -56,7 +57,16 @@ ServiceSpec read_service(const Node& node) {
   }
   if (const Node* cpus = node.find("cpus")) service.cpus = read_cpus(*cpus);
   if (const Node* files = node.find("files")) service.files = read_files(*files);
-  if (const Node* reset = node.find("reset")) service.reset_command = read_command(*reset);
+  for (const auto& [key, command] : {std::pair{"setup", &service.setup_command},
+                                     {"snapshot", &service.snapshot_command},
+                                     {"reset", &service.reset_command},
+                                     {"tally", &service.tally_command}}) {
+    if (const Node* words = node.find(key)) *command = read_command(*words);
+  }
+  if (service.reset_command.empty() && !service.snapshot_command.empty()) {
+    node.require("snapshot").reject("nothing would restore it. Add a `reset` command.");
+  }
+  if (const Node* socket = node.find("socket")) service.socket = read_text(*socket);
   if (const Node* target = node.find("target")) service.is_target = read_flag(*target);
   if (const Node* package = node.find("package")) service.package = read_text(*package);
   if (const Node* ready = node.find("ready")) {
@@ -76,6 +86,7 @@ Placeholders::Placeholders(const Node* variables, const std::string& spec_file) 
   const passwd* user = getpwuid(geteuid());
   values_["user"] = user != nullptr ? user->pw_name : std::to_string(geteuid());
   values_["spec_dir"] = std::filesystem::absolute(spec_file).parent_path();
+  values_["start_dir"] = std::filesystem::current_path();
   values_["host"] = "127.0.0.1";
   if (variables == nullptr) return;
   for (const Node& variable : variables->children) {
@@ -127,7 +138,9 @@ std::vector<ServiceSpec> read_services(const Node& services, Placeholders placeh
     for (std::uint32_t index = 0; index < service.count; ++index) {
       placeholders.enter_instance(service.name, index, 1, "");
     }
-    for (const auto* words : {&service.command, &service.ready_command, &service.reset_command}) {
+    for (const auto* words :
+         {&service.command, &service.setup_command, &service.ready_command,
+          &service.snapshot_command, &service.reset_command, &service.tally_command}) {
       static_cast<void>(placeholders.fill(*words));
     }
     for (const ServiceSpec::File& file : service.files) {

@@ -18,20 +18,26 @@ struct ServiceSpec {
 
   std::string name;
   std::vector<Node> command;
-  std::vector<Node> ready_command;  ///< These two may be empty.
+  std::vector<Node> setup_command;  ///< These five may be empty.
+  std::vector<Node> ready_command;
+  std::vector<Node> snapshot_command;
   std::vector<Node> reset_command;
+  std::vector<Node> tally_command;
+  std::string socket;  ///< If set, it listens on this file in its folder, and on no port.
   std::vector<File> files;
   std::vector<int> cpus;  ///< Empty: those that the workers leave.
   std::uint32_t count = 1;
   Nanos ready_timeout = 10 * kSecond;
   bool is_target = false;
   std::string package;  ///< The Debian package to suggest if the program is missing.
+
+  [[nodiscard]] bool needs_setup() const { return !setup_command.empty(); }
 };
 
 /// Values for a service's placeholders.
 class Placeholders {
  public:
-  /// Starts with the spec's `vars`, which may be null, and ${user} and ${spec_dir}.
+  /// Starts with the spec's `vars`, which may be null, and those that are the same for all.
   Placeholders(const Node* variables, const std::string& spec_file);
 
   void enter_instance(const std::string& service, std::uint32_t index, std::uint16_t port,

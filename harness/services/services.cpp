@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <sstream>
 
 #include "core/spec/words.hpp"
 #include "harness/host/interrupt.hpp"
@@ -18,8 +19,10 @@ namespace fs = std::filesystem;
 
 constexpr const char* kLoopback = "127.0.0.1";
 constexpr const char* kServiceLog = ".service.log";
+constexpr const char* kCommandLog = ".command.log";
+constexpr std::size_t kLongestTallyName = 80;
 constexpr Nanos kPollInterval = 10 * kMillisecond;
-constexpr Nanos kLongestReset = 600 * kSecond;
+constexpr Nanos kLongestCommand = 600 * kSecond;
 
 std::uint16_t free_port() {
   const Descriptor probe(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
@@ -67,6 +70,23 @@ std::string last_words(const fs::path& log) {
   return words.empty() ? "" : " Its output ends:" + words;
 }
 
+/// Returns what went wrong, if anything did.
+std::optional<std::string> wait_for_success(Process& process, const Launch& launch,
+                                            Nanos deadline) {
+  while (!process.wait_status() && read_clock() < deadline) pause_for(kPollInterval);
+  const std::optional<int> status = process.wait_status();
+  if (status == 0) return std::nullopt;
+  return fmt::format("{} {}.{}", launch.command.front(),
+                     status ? describe_wait_status(*status) : "did not end in time",
+                     last_words(launch.log));
+}
+
+void expect_success(const std::optional<std::string>& fault, const char* purpose,
+                    const ServiceSpec& spec) {
+  if (!fault) return;
+  throw MeasureError(fmt::format("cannot {} the service \"{}\": {}", purpose, spec.name, *fault));
+}
+
 }  // namespace
 
 Services::Services(const std::vector<ServiceSpec>& specs, Placeholders placeholders,
@@ -85,19 +105,31 @@ Services::~Services() {
 }
 
 void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus) {
-  const ServerName address{kLoopback, free_port()};
+  const std::uint16_t port = free_port();
   const fs::path folder = make_scratch_folder();
+  const ServerName address =
+      spec.socket.empty() ? ServerName{kLoopback, port} : ServerName{folder / spec.socket, 0};
   try {
-    placeholders_.enter_instance(spec.name, index, address.port, folder);
+    placeholders_.enter_instance(spec.name, index, port, folder);
     for (const ServiceSpec::File& file : spec.files) {
       if (!(std::ofstream(folder / file.name) << placeholders_.fill(file.contents) << std::flush)) {
         throw MeasureError(fmt::format("cannot write {}: {}.", (folder / file.name).string(),
                                        std::strerror(errno)));
       }
     }
-    instances_.emplace_back(spec, placeholders_, address,
-                            Launch{locate(placeholders_.fill(spec.command), spec), folder,
-                                   folder / kServiceLog, cpus, true});
+    const Launch launch{locate(placeholders_.fill(spec.command), spec), folder,
+                        folder / kServiceLog, cpus, true};
+    if (spec.needs_setup()) {
+      const Launch setup{locate(placeholders_.fill(spec.setup_command), spec),
+                         folder,
+                         folder / kCommandLog,
+                         {},
+                         true};
+      expect_success(
+          wait_for_success(setups_.emplace_back(setup), setup, read_clock() + kLongestCommand),
+          "set up", spec);
+    }
+    instances_.emplace_back(spec, placeholders_, address, launch);
   } catch (...) {
     std::error_code ignored;
     fs::remove_all(folder, ignored);  // no guardian owns it yet
@@ -112,10 +144,11 @@ void Services::wait_until_ready(Instance& instance) {
   while (true) {
     std::optional<std::string> obstacle;
     if (try_connect(address, kSecond) != 0) {
-      obstacle = fmt::format("nothing listens on {}. Its command must use ${{port}}.{}",
-                             instance.address.text(), last_words(instance.folder / kServiceLog));
+      obstacle = fmt::format("nothing listens on {}. Its command must use {}.{}",
+                             instance.address.text(), spec.socket.empty() ? "${port}" : "that file",
+                             last_words(instance.folder / kServiceLog));
     } else if (!spec.ready_command.empty()) {
-      obstacle = run_command(instance, spec.ready_command, deadline);
+      obstacle = instance.run(spec.ready_command, deadline);
     }
     if (const std::optional<std::string> end = obituary(instance)) {
       throw MeasureError(*end + "\nA service must start, and stay in the foreground.");
@@ -129,18 +162,11 @@ void Services::wait_until_ready(Instance& instance) {
   }
 }
 
-/// Returns what went wrong, if anything did.
-std::optional<std::string> Services::run_command(const Instance& instance,
-                                                 const std::vector<Node>& command, Nanos deadline) {
-  const Launch launch{locate(instance.placeholders.fill(command), instance.spec), instance.folder,
-                      instance.folder / ".command.log"};
-  Process process(launch);
-  while (!process.wait_status() && read_clock() < deadline) pause_for(kPollInterval);
-  const std::optional<int> status = process.wait_status();
-  if (status == 0) return std::nullopt;
-  return fmt::format("{} {}.{}", launch.command.front(),
-                     status ? describe_wait_status(*status) : "did not end in time",
-                     last_words(launch.log));
+std::optional<std::string> Services::Instance::run(const std::vector<Node>& command,
+                                                   Nanos deadline) const {
+  const Launch launch{locate(placeholders.fill(command), spec), folder, folder / kCommandLog};
+  Process runner(launch);
+  return wait_for_success(runner, launch, deadline);
 }
 
 std::optional<std::string> Services::obituary(Instance& instance) {
@@ -158,18 +184,32 @@ std::vector<ServerName> Services::targets() const {
   return names;
 }
 
-bool Services::reset() {
+bool Services::run_all(std::vector<Node> ServiceSpec::* command, const char* purpose) {
   bool any = false;
   for (const Instance& instance : instances_) {
-    if (instance.spec.reset_command.empty()) continue;
+    const std::vector<Node>& words = instance.spec.*command;
+    if (words.empty()) continue;
     any = true;
-    if (const auto fault =
-            run_command(instance, instance.spec.reset_command, read_clock() + kLongestReset)) {
-      throw MeasureError(
-          fmt::format("cannot reset the service \"{}\": {}", instance.spec.name, *fault));
-    }
+    expect_success(instance.run(words, read_clock() + kLongestCommand), purpose, instance.spec);
   }
   return any;
+}
+
+Tallies Services::tallies() {
+  run_all(&ServiceSpec::tally_command, "read the tally of");
+  Tallies all;
+  for (const Instance& instance : instances_) {
+    if (instance.spec.tally_command.empty()) continue;
+    std::ifstream output(instance.folder / kCommandLog);
+    for (std::string line; std::getline(output, line);) {
+      std::istringstream words(line);
+      std::string name;
+      if (double count = 0; words >> name >> count) {
+        all[{instance.spec.name, printable(name, kLongestTallyName)}] += count;
+      }
+    }
+  }
+  return all;
 }
 
 std::vector<std::string> Services::casualties() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,6 +11,9 @@
 #include "harness/services/service_spec.hpp"
 
 namespace loadline {
+
+/// What services have counted, by service and name.
+using Tallies = std::map<std::pair<std::string, std::string>, double>;
 
 /// The running services of a spec. They stop when this goes, or when the program does.
 class Services {
@@ -24,8 +28,11 @@ class Services {
 
   /// Where the load goes.
   [[nodiscard]] std::vector<ServerName> targets() const;
-  /// Runs the reset commands, and returns whether there were any. Throws MeasureError.
-  bool reset();
+  // These three run each service's command of that name, and throw MeasureError. The first two
+  // return whether there was any.
+  bool take_snapshots() { return run_all(&ServiceSpec::snapshot_command, "take a snapshot of"); }
+  bool reset() { return run_all(&ServiceSpec::reset_command, "reset"); }
+  Tallies tallies();
   /// A sentence for each service that has ended, with its last output.
   std::vector<std::string> casualties();
 
@@ -39,6 +46,10 @@ class Services {
           folder(launch.folder),
           process(launch) {}
 
+    /// Returns what went wrong, if anything did.
+    [[nodiscard]] std::optional<std::string> run(const std::vector<Node>& command,
+                                                 Nanos deadline) const;
+
     const ServiceSpec& spec;
     Placeholders placeholders;
     ServerName address;
@@ -48,11 +59,11 @@ class Services {
 
   void start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus);
   static void wait_until_ready(Instance& instance);
-  static std::optional<std::string> run_command(const Instance& instance,
-                                                const std::vector<Node>& command, Nanos deadline);
+  bool run_all(std::vector<Node> ServiceSpec::* command, const char* purpose);
   static std::optional<std::string> obituary(Instance& instance);
 
   Placeholders placeholders_;
+  std::deque<Process> setups_;  ///< Ended, but each removes its service's folder when it goes.
   std::deque<Instance> instances_;
 };
 

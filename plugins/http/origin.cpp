@@ -1,5 +1,7 @@
 #include "http/origin.hpp"
 
+#include <arpa/inet.h>
+
 namespace loadline::http {
 namespace {
 
@@ -32,6 +34,19 @@ std::vector<Origin> origins_of(const sdk::Worker& worker, const ll_tls* tls) {
     origins.back().index = index;
   }
   return origins;
+}
+
+std::vector<std::string> read_sources(const sdk::Option& sources) {
+  std::vector<std::string> all;
+  for (const sdk::Option& source : sources.as_list()) {
+    const std::string& text = all.emplace_back(source.text());
+    in6_addr number{};
+    if (inet_pton(AF_INET, text.c_str(), &number) != 1 &&
+        inet_pton(AF_INET6, text.c_str(), &number) != 1) {
+      source.reject("this is no address. Write one of this machine's in numbers, as in 127.0.0.2.");
+    }
+  }
+  return all;
 }
 
 }  // namespace loadline::http

@@ -47,6 +47,7 @@ Transfer::Transfer(CurlLoop& loop, const UserState& user, const Origin& origin, 
   set(
       CURLOPT_OPENSOCKETFUNCTION, +[](void* user_data, curlsocktype, curl_sockaddr*) {
         auto& self = *static_cast<Transfer*>(user_data);
+        if (!self.may_connect_) return CURL_SOCKET_BAD;
         ++self.connects_;
         return sdk::host().socket_open(self.loop_.worker().handle(), &self.socket_);
       });
@@ -128,6 +129,7 @@ std::string Transfer::explain(CURLcode result) {
   };
   switch (result) {
     case CURLE_COULDNT_CONNECT:
+      if (!may_connect_) return kNeedsConnection;
       count_failure(error, false);
       return error != 0 ? std::strerror(error) : curl_easy_strerror(result);
     case CURLE_PEER_FAILED_VERIFICATION:

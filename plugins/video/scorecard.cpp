@@ -3,6 +3,11 @@
 #include <algorithm>
 
 namespace loadline::video {
+namespace {
+
+constexpr double kBeyondAnyBitRate = 1e11;
+
+}  // namespace
 
 /// What a wait would have been without the generator's delay.
 Seconds Scorecard::net_of(Seconds wait, Seconds behind) {
@@ -44,14 +49,17 @@ void Scorecard::add(Viewing& viewing, const Chunk& chunk) {
 // A quick failure must not make any figure look better.
 void Scorecard::add_failure(const Viewing& viewing, const Chunk& chunk) {
   has_failed_ = true;
+  server_has_failed_ = server_has_failed_ || !chunk.result.excused;
+  const std::uint64_t net = chunk.result.excused ? 0 : 1;
   const Playout& playout = viewing.playout();
   for_each_group([&](const Figures::Group& group) {
-    worker_->count(group.failed_viewings, chunk.due, 1, 1);
-    worker_->observe(group.failure_ratio, chunk.due, 1);
-    if (chunk.result.outcome == LL_TIMED_OUT) worker_->count(group.missed_deadlines, chunk.due);
+    worker_->count(group.failed_viewings, chunk.due, 1, net);
+    worker_->observe(group.failure_ratio, chunk.due, 1, static_cast<double>(net));
+    if (chunk.result.outcome == LL_TIMED_OUT)
+      worker_->count(group.missed_deadlines, chunk.due, 1, net);
     if (playout.has_started()) return;
-    worker_->observe(group.startup_delay, chunk.due,
-                     std::max(playout.now(), chunk.timeout) * kNanosPerSecond);
+    const double wait = std::max(playout.now(), chunk.timeout) * kNanosPerSecond;
+    worker_->observe(group.startup_delay, chunk.due, wait, wait * static_cast<double>(net));
   });
 }
 
@@ -67,12 +75,16 @@ void Scorecard::close() {
   if (last_counted_ && (has_failed_ || video_ > 0)) {
     const ll_ns due = *last_counted_;
     const auto ratio = [&](Seconds stalled) {
-      return has_failed_ ? 1 : stalled / (stalled + video_);
+      return stalled > 0 ? stalled / (stalled + video_) : 0;
     };
+    // Of a viewing that the generator cut off before any video, nothing says that it was poor.
+    const double bit_rate = bits_ > 0 ? bits_ / video_ : kBeyondAnyBitRate;
     for_each_group([&](const Figures::Group& group) {
-      worker_->observe(group.stall_ratio, due, ratio(stall_time_), ratio(net_stall_time_));
-      if (has_failed_ || bits_ > 0)
-        worker_->observe(group.bit_rate, due, has_failed_ ? 0 : bits_ / video_);
+      worker_->observe(group.stall_ratio, due, has_failed_ ? 1 : ratio(stall_time_),
+                       server_has_failed_ ? 1 : ratio(net_stall_time_));
+      if (!has_failed_ && bits_ <= 0) return;
+      worker_->observe(group.bit_rate, due, has_failed_ ? 0 : bit_rate,
+                       server_has_failed_ ? 0 : bit_rate);
     });
   }
   *this = Scorecard(*worker_, *figures_);

@@ -46,6 +46,7 @@ class Scorecard {
   std::optional<ll_ns> last_counted_;  ///< When that chunk was due.
   bool latest_was_counted_ = false;
   bool has_failed_ = false;
+  bool server_has_failed_ = false;
   Seconds video_ = 0;
   double bits_ = 0;
   Seconds stall_time_ = 0;

@@ -12,16 +12,20 @@ Viewer::Viewer(Audience& audience, sdk::Client& client)
     : audience_(audience),
       client_(client),
       timer_(audience.worker,
-             [this] { viewing_ ? proceed(audience_.worker.event_time()) : finish(); }),
+             [this] { viewing_ ? proceed(audience_.worker.event_time()) : recover(); }),
       access_{{}, Link(audience.workload.viewers.links.front()), {audience.workload.time_scale}},
       scorecard_(audience.worker, audience.workload.figures) {
   client.on_timeout([this](const ll_operation* operation) { on_timeout(operation); });
   if (!client.info().under_way) return;
-  SteadyState::UnderWay found = audience.workload.steady_state.draw(client.random());
+  take_viewing_under_way();
+  if (viewing_->will_fetch()) download_on(0).connect();
+}
+
+void Viewer::take_viewing_under_way() {
+  SteadyState::UnderWay found = audience_.workload.steady_state.draw(client_.random());
   take_viewing(std::move(found.viewing));
   access_.link = found.link;
   access_.clock.own_mark = found.age;
-  if (viewing_->will_fetch()) download_on(0).connect();
 }
 
 void Viewer::take_viewing(std::unique_ptr<Viewing> viewing) {
@@ -110,6 +114,7 @@ bool Viewer::record(Download& download, const char* error) {
   const ll_operation_result result = operation.conclude(error);
   const bool has_succeeded = result.outcome == LL_SUCCEEDED;
   if (!viewing_) return false;
+  has_failed_unseen_ = !has_succeeded && !result.counted;
   const Seconds now =
       access_.clock.own_time(std::max(audience_.worker.event_time(), operation.due));
   has_succeeded ? viewing_->take_arrival(fetch.lane, now) : viewing_->playout().advance(now);
@@ -136,6 +141,21 @@ void Viewer::give_up() {
   if (std::ranges::any_of(lanes_, is_busy)) return;
   hang_up();
   timer_.set(audience_.worker.event_time() + kRestAfterFailure);
+}
+
+// A server that shed its viewers during the warm-up would meet a lighter load in the window, and
+// could pass there.
+void Viewer::recover() {
+  const ll_ns now = audience_.worker.event_time();
+  if (!has_failed_unseen_ || !audience_.workload.starts_steady ||
+      now >= audience_.worker.load_end()) {
+    finish();
+    return;
+  }
+  scorecard_.close();
+  take_viewing_under_way();
+  access_.clock.real_mark = now;
+  proceed(now);
 }
 
 void Viewer::finish() {

@@ -24,6 +24,7 @@ class Viewer {
   };
 
   void take_viewing(std::unique_ptr<Viewing> viewing);
+  void take_viewing_under_way();
   Download& download_on(std::uint32_t lane);
   void proceed(ll_ns now);
   void begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited);
@@ -33,6 +34,7 @@ class Viewer {
   bool record(Download& download, const char* error);
   void hang_up();
   void give_up();
+  void recover();
   void finish();
 
   Audience& audience_;
@@ -45,6 +47,7 @@ class Viewer {
   std::array<Lane, kMostLanes> lanes_;
   Seconds behind_at_start_ = 0;  ///< Of the latest fetch.
   Seconds behind_at_end_ = 0;
+  bool has_failed_unseen_ = false;  ///< Outside the window.
 };
 
 }  // namespace loadline::video

@@ -67,6 +67,7 @@ bool is_adaptive(const sdk::Option& options) {
 Workload::Workload(sdk::Setup& setup)
     : tls(setup.options()["tls"].tls()),
       time_scale(read_time_scale(setup.options()["time_scale"])),
+      starts_steady(setup.options()["steady_start"].flag()),
       viewers{read_links(setup.options()["links"]),
               static_cast<double>(setup.load_timeout()) / kNanosPerSecond,
               read_seconds(setup.options()["startup_buffer"])},
@@ -84,8 +85,7 @@ Workload::Workload(sdk::Setup& setup)
       static_cast<std::uint32_t>(std::ceil(steady_state.mean_connections()));
   traits.arrival_name = "viewings";
   traits.clients_on_demand = true;
-  if (setup.options()["steady_start"].flag())
-    traits.mean_activity_time = clock.real_span(steady_state.mean_length());
+  if (starts_steady) traits.mean_activity_time = clock.real_span(steady_state.mean_length());
   traits.longest_timeout = clock.real_span(source->longest_timeout());
   traits.makes_files = files.has_value();
   setup.declare(traits);

@@ -15,6 +15,7 @@ struct Workload {
 
   const ll_tls* tls;
   double time_scale;
+  bool starts_steady;
   ViewerSettings viewers;
   std::unique_ptr<const Source> source;
   SteadyState steady_state;

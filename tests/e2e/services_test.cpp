@@ -110,10 +110,43 @@ TEST(Services, AreCheckedBeforeAnyStartsAndSkippedForANamedServer) {
               ::testing::Not(HasSubstr("services")));
 }
 
+// The tally is the square of the lines in a file, to which each trial's start and end add one.
+TEST(Services, AreSetUpFirstAndGoBackToTheirSnapshotBetweenTrials) {
+  const Finished search = run_program("search", R"yaml(
+plugin: memcached
+services:
+  helper:
+    setup: [touch, made]
+    command: [sh, -c, 'test -f made && exec memcached -u "$0" -s own.sock', "${user}"]
+    socket: own.sock
+    snapshot: [cp, made, kept]
+    reset: [cp, kept, made]
+    tally: [sh, -c, 'echo >>made; n=$(wc -l <made); echo "squared $((n * n))"; echo no number']
+  cache: {command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}"]}
+load: {rate: 100, warmup: 0s, duration: 200ms}
+qos: [{percentile: 50, under: 5s}]
+search: {from: 100, to: 200}
+)yaml");
+  ASSERT_GE(search.report["trials"].size(), 2) << search.err;
+  for (const Json& trial : search.report["trials"]) {
+    EXPECT_EQ(trial["servers"][0]["figures"]["helper"], Json({{"squared", 4 - 1}}));
+  }
+}
+
+TEST(Services, ASetupThatFailsShowsItsOutput) {
+  const Finished run = run_program("run", R"(
+plugin: memcached
+services: {cache: {setup: [sh, -c, 'echo no disk; exit 7'], command: [memcached]}}
+)");
+  EXPECT_EQ(run.exit_code, 3);
+  EXPECT_THAT(run.err, ::testing::ContainsRegex("cannot set up .*status 7.*no disk"));
+}
+
 TEST(Services, EveryBundledWorkloadRuns) {
   std::istringstream listed(run_program("workloads", "").out);
   int count = 0;
   for (std::string name, rest; listed >> name && std::getline(listed, rest); ++count) {
+    if (name == "elgg" || name == "wordpress") continue;  // they have tests of their own
     std::vector<std::string> settings{"load.warmup=0s", "load.timeout=60s",
                                       "qos=[{percentile: 90, under: 30s}]"};
     if (name.starts_with("memcached")) {

@@ -263,15 +263,30 @@ TEST(Video, AChunkThatMissesItsTimeoutEndsTheViewing) {
 // A viewing makes six requests, so about 35 a second are all that nginx allows.
 TEST(Video, ASearchFindsTheHighestRateWithNoFailure) {
   const RealNginx server("limit_req zone=all burst=60 nodelay;",
- "limit_req_zone $server_port zone=all:1m rate=210r/s;");
+                         "limit_req_zone $server_port zone=all:1m rate=210r/s;");
   const Finished search =
       run_program("search", kViewersSpec,
                   served_by(server, "http",
-                            {"workload.steady_start=true", "load.duration=1500ms", "qos=[{counter: failed_viewings, at_most: 0}]",
+                            {"workload.steady_start=true", "load.duration=1500ms",
+                             "qos=[{counter: failed_viewings, at_most: 0}]",
                              "search={from: 5, step: 20, to: 200}"}));
   EXPECT_EQ(search.report["peak"]["outcome"], "found") << search.out;
   EXPECT_THAT(search.report["peak"]["value"].get<double>(), ::testing::AnyOf(5, 25, 45))
       << search.out;
+}
+
+// nginx has room for a tenth of the viewers, and the rest fail at once, in the warm-up.
+TEST(Video, ViewersLostInTheWarmUpDoNotLightenTheWindow) {
+  const RealNginx server("limit_req zone=all burst=20 nodelay;",
+                         "limit_req_zone $server_port zone=all:1m rate=40r/s;");
+  const Finished run = run_program(
+      "run", kViewersSpec,
+      served_by(server, "http",
+                {"workload.steady_start=true", "workload.titles.duration=3000s", "workload.burst=1",
+                 "load={rate: 1, warmup: 3s, duration: 1s, timeout: 200s, seed: 1}",
+                 "qos=[{counter: failed_viewings, at_most: 10}]"}));
+  EXPECT_EQ(run.exit_code, 1) << run.out;
+  EXPECT_GT(run.at("/counters/failed_viewings"), 50);
 }
 
 TEST(Video, ASourceAddressOfAnotherKindMakesTheTrialInvalid) {

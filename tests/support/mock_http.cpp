@@ -24,6 +24,41 @@ std::function<void(Peer&)> answer_http(std::function<bool(const HttpRequest&, Pe
   };
 }
 
+MockSite::MockSite(std::function<std::string(const HttpRequest&)> answer)
+    : server_(
+          answer_http([this, answer = std::move(answer)](const HttpRequest& request, Peer& peer) {
+            const std::scoped_lock lock(mutex_);
+            requests_.push_back(request);
+            peer.write(answer(request));
+            return true;
+          })) {}
+
+std::vector<HttpRequest> MockSite::requests() const {
+  const std::scoped_lock lock(mutex_);
+  return requests_;
+}
+
+std::vector<HttpRequest> MockSite::requests_for(const std::string& start) const {
+  std::vector<HttpRequest> found = requests();
+  std::erase_if(found, [&](const HttpRequest& each) { return !each.target.starts_with(start); });
+  return found;
+}
+
+std::map<std::string, std::string> form_fields(const std::string& text) {
+  const auto decoded = [](std::string part) {
+    for (std::size_t at = 0; (at = part.find('%', at)) != std::string::npos; ++at) {
+      part.replace(at, 3, 1, static_cast<char>(std::stoi(part.substr(at + 1, 2), nullptr, 16)));
+    }
+    return part;
+  };
+  std::map<std::string, std::string> fields;
+  std::istringstream pairs(text);
+  for (std::string pair; std::getline(pairs, pair, '&');) {
+    fields[decoded(pair.substr(0, pair.find('=')))] = decoded(pair.substr(pair.find('=') + 1));
+  }
+  return fields;
+}
+
 std::string http_reply(int status, const std::string& body, const std::string& headers) {
   return fmt::format("HTTP/1.1 {} Mock\r\n{}Content-Length: {}\r\n\r\n{}", status, headers,
                      body.size(), body);

@@ -22,7 +22,7 @@ load:
   spin: false
 
 qos:
-  - {operation: chunk, success: 95%}
+  - {metric: failure_ratio, mean_under: 5%}
 
 search: {from: 5, to: 200, precision: 5%}
 

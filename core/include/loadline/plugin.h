@@ -56,7 +56,9 @@ typedef enum ll_moment {
   LL_SERVERS_READY, /* once, before preparing and before any load */
   LL_BEFORE_TRIAL,
   LL_AFTER_TRIAL,
-  LL_MAKE_FILES /* if the traits ask for it; there are no servers yet */
+  LL_MAKE_FILES, /* if the traits ask for it; there are no servers yet */
+  LL_BEFORE_PREPARE,
+  LL_AFTER_PREPARE /* also if it failed, or was interrupted */
 } ll_moment;
 
 enum { LL_READABLE = 1, LL_WRITABLE = 2 };
@@ -122,6 +124,11 @@ typedef struct ll_traits {
   ll_ns longest_timeout; /* of operation_set_timeout; a trial's end waits so long */
   /* `prepare`, and a run that starts its own services, inspect at LL_MAKE_FILES. */
   bool makes_files;
+  /* The operations' weights are their target shares, and the report sets them beside the real. */
+  bool weights_are_shares;
+  bool can_trace;                /* it heeds ll_client_info.traced */
+  uint64_t most_clients;         /* default: no limit */
+  const char* more_clients_help; /* why that is the limit, and how to raise it */
 } ll_traits;
 
 /* No text is NULL. */
@@ -166,6 +173,7 @@ typedef struct ll_client_info {
   /* Its first activity comes at the very start, and is no arrival. It should go on from a random
    * point, with long activities likelier in proportion to their length. */
   bool under_way;
+  bool traced; /* the user wants to see its requests and replies: call trace */
 } ll_client_info;
 
 typedef struct ll_activity_info {
@@ -208,6 +216,7 @@ typedef struct ll_operation_result {
   ll_outcome outcome;
   bool counted;    /* it was due in the window */
   ll_ns own_delay; /* the part of the time from `due` to now that the generator caused */
+  bool excused;    /* it timed out through the generator's fault */
 } ll_operation_result;
 
 /* One request and its reply, outside any trial. */
@@ -383,6 +392,18 @@ typedef struct ll_host {
   /* Such a socket broke or could not connect, with this errno or zero. The host counts it, and
    * tells a shortage on this machine from a fault of the server. */
   void (*socket_failed)(ll_worker* worker, int error, bool was_connected);
+
+  bool (*node_is_quoted)(const ll_node* node); /* so it is text, even if it looks like a number */
+  /* Whether reports mask this text. By default the keys above it decide. One that was built from a
+   * secret variable stays masked. */
+  void (*mark_secret)(ll_setup* setup, const ll_node* node, bool is_secret);
+  /* Nothing that is due from then on is counted or waited for. An interrupt brings it forward. */
+  ll_ns (*load_end)(ll_worker* worker);
+  /* The operation goes on now in answer to the present event, as with a further request or a paced
+   * read. The time since event_time then counts as the generator's delay. */
+  void (*operation_continue)(ll_operation* operation);
+  /* Shows lines of a traced client's traffic. The plugin masks its secrets. */
+  void (*trace)(ll_worker* worker, const char* text, size_t size);
 } ll_host;
 
 typedef struct ll_plugin {

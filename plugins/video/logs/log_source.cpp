@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "http/origin.hpp"
+
 namespace loadline::video {
 namespace {
 
@@ -57,7 +59,7 @@ void LogSource::add_log(const sdk::Option& row) {
   settings.quality =
       static_cast<std::uint32_t>(std::ranges::find(qualities_, quality) - qualities_.begin());
   if (settings.quality == qualities_.size()) qualities_.push_back(quality);
-  log.sources = read_sources(row["source"]);
+  log.sources = http::read_sources(row["source"]);
   read_log_links(row["links"], log);
   survey(row, path, log);
 }

@@ -1,6 +1,6 @@
 #include "model/link.hpp"
 
-#include <arpa/inet.h>
+#include "http/origin.hpp"
 
 namespace loadline::video {
 namespace {
@@ -21,7 +21,7 @@ LinkClass read_link(const sdk::Option& row) {
   link.is_shaped = (row["bandwidth"] || link.delay > 0) && (!row["shaped"] || row["shaped"].flag());
   if (row["share"]) link.share = row["share"].weight();
   if (row["quality"]) link.quality = row["quality"].text();
-  link.sources = read_sources(row["source"]);
+  link.sources = http::read_sources(row["source"]);
   return link;
 }
 
@@ -48,19 +48,6 @@ std::vector<LinkClass> read_links(const sdk::Option& links) {
   if (rows.front()["share"] && rows.front()["share"].text().ends_with('%') &&
       std::abs(total - 100) > 2) {
     links.warn("the shares do not add up to 100%, so they are taken as weights.");
-  }
-  return all;
-}
-
-std::vector<std::string> read_sources(const sdk::Option& sources) {
-  std::vector<std::string> all;
-  for (const sdk::Option& source : sources.as_list()) {
-    const std::string& text = all.emplace_back(source.text());
-    in6_addr number{};
-    if (inet_pton(AF_INET, text.c_str(), &number) != 1 &&
-        inet_pton(AF_INET6, text.c_str(), &number) != 1) {
-      source.reject("this is no address. Write one of this machine's in numbers, as in 127.0.0.2.");
-    }
   }
   return all;
 }

@@ -32,8 +32,6 @@ struct LinkClass {
 
 /// With no `links`, one that is neither named nor shaped.
 std::vector<LinkClass> read_links(const sdk::Option& links);
-/// An address in numbers, or a list of them.
-std::vector<std::string> read_sources(const sdk::Option& sources);
 
 /// One viewer's downlink, which its connections share.
 class Link {

@@ -88,6 +88,7 @@ void Download::on_bytes(std::uint64_t read, std::uint64_t body, bool is_last) {
     return;
   }
   if (allowance_ != LL_NO_LIMIT) allowance_ -= std::min(allowance_, read);
+  if (state_ != State::kIdle) operation_.mark_continued();
   if (state_ == State::kAwaitingReply) {
     begin_reply();
   } else if (state_ == State::kReading) {
@@ -142,6 +143,7 @@ void Download::carry(ll_ns since) {
 
 void Download::on_time() {
   const ll_ns now = audience_.worker.event_time();
+  operation_.mark_continued();
   if (state_ == State::kEnding) {
     state_ = State::kIdle;
     on_done_(*this, nullptr);

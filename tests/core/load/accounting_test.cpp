@@ -50,6 +50,34 @@ TEST(Accounting, ActivitiesUnderWayAreAsManyAsLittlesLawGivesAndAreNoArrivals) {
               400);
 }
 
+TEST(Accounting, ACycleTimeHoldsTheRateUntilTheServerIsSlowerThanIt) {
+  Simulation model = light_load();
+  model.load.rate.reset();
+  model.load.clients = 100;
+  model.load.think_time = Distribution::constant(100 * kMillisecond);
+  model.load.thinks_from_start = true;
+  for (const auto& [delay_ms, rate] : {std::pair{0, 1000}, {60, 1000}, {200, 500}}) {
+    model.network_delay = delay_ms * kMillisecond;
+    EXPECT_NEAR(model.run().measurements.throughput(), rate, 0.02 * rate);
+  }
+}
+
+// The simulation's window opens at once, and so holds the ramp.
+TEST(Accounting, ARampUpRisesEvenlyToTheFullLoad) {
+  Simulation model = light_load();
+  model.load.ramp_up = 4 * kSecond;
+  for (const bool is_open : {true, false}) {
+    if (!is_open) model.load.rate.reset();
+    model.load.clients = 100;
+    model.load.think_time = Distribution::constant(10 * kMillisecond);
+    const Measurements measured = model.run().measurements;
+    int second = 0;
+    for (const double rate : {1250, 3750, 6250, 8750, 10'000, 10'000}) {
+      EXPECT_NEAR(static_cast<double>(measured.timeline[second++].counts.scheduled), rate, 300);
+    }
+  }
+}
+
 TEST(Accounting, AnMM1QueueHasItsTextbookLatencies) {
   Simulation model = light_load();
   model.load.rate = 8290.7;
@@ -259,6 +287,34 @@ TEST(Accounting, ADroppedDatagramExcusesOnlyARequestThatWasInFlight) {
   lose_a_request(0);
   EXPECT_EQ(recorder.measurements().total_counts().timeouts, 2U);
   EXPECT_EQ(recorder.measurements().dropped_by_generator, 1U);
+}
+
+TEST(Accounting, LatenessWithinAnOperationIsTheGeneratorsAndExcusesItsTimeout) {
+  const Figures figures{{{"page"}}, {}, {}};
+  LoopTime time(0);
+  Recorder recorder(figures, {}, kSecond, 20 * kMillisecond, 1);
+  recorder.set_window(0, kSecond);
+  Operations operations(time, recorder, 20 * kMillisecond, nullptr);
+  // Each of three replies takes the server a millisecond, and is seen `late` after that.
+  const auto take_steps = [&](Nanos late) -> Operation& {
+    Operation& operation = operations.begin(0, nullptr, 0, time.now());
+    for (int step = 0; step < 3; ++step) {
+      time.advance(time.now() + kMillisecond + late);
+      time.set_event_time(time.now() - late);
+      operations.go_on(operation);
+    }
+    return operation;
+  };
+  Operation& finished = take_steps(2 * kMillisecond);
+  operations.finish(finished, nullptr);
+  EXPECT_EQ(finished.own_delay, 6 * kMillisecond);
+  for (const Nanos late : {kMillisecond / 10, kMillisecond}) {
+    const Operation& hung = take_steps(late);
+    time.advance_after_wait(time.now() + 30 * kMillisecond, 30 * kMillisecond);
+    operations.expire(time.now(), [](Operation& /*expired*/) {});
+    EXPECT_EQ(hung.outcome, LL_TIMED_OUT);
+    EXPECT_EQ(hung.excused, late == kMillisecond);
+  }
 }
 
 TEST(QueueGauge, SeesAStandingQueueButNotMereVariation) {

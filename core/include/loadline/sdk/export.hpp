@@ -54,7 +54,9 @@ struct Glue {
   static void inspect(void* workload, ll_inspection* handle, ll_moment moment) {
     Inspection inspection(handle, moment);
     if constexpr (requires(Workload& own) { own.inspect(inspection); }) {
-      const auto complain = moment == LL_MAKE_FILES ? host().inspect_refuse : host().inspect_warn;
+      const bool makes_data =
+          moment == LL_MAKE_FILES || moment == LL_BEFORE_PREPARE || moment == LL_AFTER_PREPARE;
+      const auto complain = makes_data ? host().inspect_refuse : host().inspect_warn;
       catching(
           [&] {
             try {

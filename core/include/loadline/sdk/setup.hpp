@@ -46,6 +46,8 @@ class Option {
 
   [[nodiscard]] bool is_map() const { return is(LL_NODE_MAP); }
   [[nodiscard]] bool is_list() const { return is(LL_NODE_LIST); }
+  [[nodiscard]] bool is_text() const { return is(LL_NODE_TEXT); }
+  [[nodiscard]] bool is_quoted() const { return host().node_is_quoted(node_); }
   [[nodiscard]] std::string key() const { return host().node_key(node_); }
   /// Of a list or a map, in the order written.
   [[nodiscard]] std::vector<Option> entries() const {
@@ -58,7 +60,7 @@ class Option {
 
   /// The same, with a lone value as a list of one.
   [[nodiscard]] std::vector<Option> as_list() const {
-    return is_map() || is(LL_NODE_TEXT) ? std::vector{*this} : entries();
+    return is_map() || is_text() ? std::vector{*this} : entries();
   }
 
   [[nodiscard]] std::string text() const { return checked(host().read_text(setup_, node_)); }
@@ -101,6 +103,7 @@ class Option {
   }
   /// For an option that others make pointless.
   void set_aside(const char* reason) const { host().set_aside(setup_, node_, reason); }
+  void mark_secret(bool is_secret) const { host().mark_secret(setup_, node_, is_secret); }
   void warn(const std::string& message) const { host().warn(setup_, node_, message.c_str()); }
 
  private:

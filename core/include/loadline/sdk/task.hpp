@@ -56,6 +56,16 @@ class [[nodiscard]] Task {
   /// Runs it without a caller, up to its first wait.
   void start() { handle_.resume(); }
   [[nodiscard]] bool is_done() const { return handle_.done(); }
+  /// `co_await task.join()` waits for one that was started, so that several can run side by side.
+  auto join() {
+    struct Join {
+      [[nodiscard]] bool await_ready() const { return task.is_done(); }
+      void await_suspend(std::coroutine_handle<> caller) { task.handle_.promise().caller = caller; }
+      Value await_resume() { return task.await_resume(); }
+      Task& task;
+    };
+    return Join{*this};
+  }
 
   [[nodiscard]] bool await_ready() const { return false; }
   std::coroutine_handle<> await_suspend(std::coroutine_handle<> caller) {

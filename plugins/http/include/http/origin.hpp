@@ -26,4 +26,7 @@ struct Origin {
 /// A URL's scheme decides on TLS. For HOST:PORT, `tls` being set does.
 std::vector<Origin> origins_of(const sdk::Worker& worker, const ll_tls* tls);
 
+/// Local addresses to send from: one in numbers, or a list of them.
+std::vector<std::string> read_sources(const sdk::Option& sources);
+
 }  // namespace loadline::http

@@ -69,6 +69,10 @@ class Transfer {
   virtual Flow on_body(std::string_view bytes) = 0;
   void post_news() { loop_.post(*this); }
 
+  /// While this is false, a request that finds no open connection ends with kNeedsConnection.
+  void allow_connecting(bool allowed) { may_connect_ = allowed; }
+  static constexpr const char* kNeedsConnection = "no open connection";
+
   /// `ended` is empty while the request runs. At its end it holds why it failed, or "".
   virtual void on_news(const std::optional<std::string>& ended) = 0;
 
@@ -85,6 +89,7 @@ class Transfer {
   std::array<char, CURL_ERROR_SIZE> error_{};
   std::optional<CURLcode> result_;
   std::uint32_t connects_ = 0;
+  bool may_connect_ = true;
   bool is_running_ = false;
   bool has_news_ = false;
   std::unique_ptr<CURL, void (*)(CURL*)> easy_;

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <map>
+
+#include "workload.hpp"
+
+namespace loadline::web {
+
+/// What one worker's users share.
+struct Crowd {
+  Crowd(const Workload& shared, sdk::Worker& own) : workload(shared), worker(own), curl(own) {
+    for (const http::Origin& origin : http::origins_of(own, shared.browser.tls)) {
+      sites.emplace_back(origin, shared.browser.authority);
+    }
+  }
+
+  const Workload& workload;
+  sdk::Worker& worker;
+  http::CurlLoop curl;
+  std::vector<Site> sites;
+  UniqueTexts unique;
+  /// Each fault with the start of the first reply that had it, so that the report can group them.
+  std::map<std::string, std::string> causes;
+};
+
+}  // namespace loadline::web

@@ -1,0 +1,11 @@
+#include "loadline/sdk/export.hpp"
+#include "options.hpp"
+#include "user.hpp"
+
+const ll_plugin* loadline_plugin(const ll_host* host) {
+  using namespace loadline;
+  return sdk::export_plugin<web::Workload, web::User, web::Crowd>(
+      host, {.name = "web",
+             .summary = "Users with cookies and state, who follow a mix of HTTP operations",
+             .options = web::option_table()});
+}

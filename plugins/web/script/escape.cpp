@@ -1,0 +1,100 @@
+#include "script/escape.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <nlohmann/json.hpp>
+
+#include "http/syntax.hpp"
+
+namespace loadline::web {
+namespace {
+
+constexpr auto kEntities = std::to_array<std::pair<std::string_view, char>>({{"&amp;", '&'},
+                                                                             {"&lt;", '<'},
+                                                                             {"&gt;", '>'},
+                                                                             {"&quot;", '"'},
+                                                                             {"&#39;", '\''},
+                                                                             {"&apos;", '\''}});
+
+void append_letter(std::string& out, char letter, Context context) {
+  const auto byte = static_cast<unsigned char>(letter);
+  if (context == Context::kHtml) {
+    const auto* entity =
+        std::ranges::find(kEntities, letter, &decltype(kEntities)::value_type::second);
+    out += entity != kEntities.end() ? entity->first : std::string_view(&letter, 1);
+  } else if (context == Context::kHeader) {
+    http::is_field_value({&letter, 1})
+        ? out.push_back(letter)
+        : http::append_percent_encoded(out, {&letter, 1}, http::Escape::kReserved);
+  } else if (byte < ' ') {
+    out += fmt::format("\\u{:04x}", byte);
+  } else {
+    if (letter == '"' || letter == '\\') out += '\\';
+    out += letter;
+  }
+}
+
+/// Takes the entity that `text` starts with, if it is one that escaping HTML makes.
+std::optional<char> take_entity(std::string_view& text) {
+  const std::string_view entity = text.substr(0, text.substr(0, 10).find(';') + 1);
+  const auto* named = std::ranges::find(kEntities, entity, &decltype(kEntities)::value_type::first);
+  char letter = named != kEntities.end() ? named->second : '\0';
+  if (entity.starts_with("&#")) {
+    const bool is_hex = entity[2] == 'x' || entity[2] == 'X';
+    const std::string_view digits = entity.substr(is_hex ? 3 : 2);
+    const auto parsed = std::from_chars(digits.begin(), digits.end(), letter, is_hex ? 16 : 10);
+    if (*parsed.ptr != ';') letter = 0;
+  }
+  if (letter <= 0) return std::nullopt;
+  text.remove_prefix(entity.size());
+  return letter;
+}
+
+std::string without_entities(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    const std::optional<char> entity = text.front() == '&' ? take_entity(text) : std::nullopt;
+    plain += entity ? *entity : text.front();
+    if (!entity) text.remove_prefix(1);
+  }
+  return plain;
+}
+
+}  // namespace
+
+void append_escaped(std::string& out, std::string_view text, Context context) {
+  if (context == Context::kText) {
+    out += text;
+  } else if (context == Context::kUrl || context == Context::kLink) {
+    http::append_percent_encoded(
+        out, text, context == Context::kUrl ? http::Escape::kReserved : http::Escape::kUnsafe);
+  } else {
+    for (const char letter : text) append_letter(out, letter, context);
+  }
+}
+
+std::string escaped(std::string_view text, Context context) {
+  std::string out;
+  append_escaped(out, text, context);
+  return out;
+}
+
+std::string unescaped(std::string_view text, Context context) {
+  if (context == Context::kUrl) return http::percent_decoded(text);
+  if (context == Context::kHtml) return without_entities(text);
+  if (context != Context::kJson) return std::string(text);
+  const auto parsed = nlohmann::json::parse(fmt::format("\"{}\"", text), nullptr, false);
+  return parsed.is_string() ? parsed.get<std::string>() : std::string(text);
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return lower;
+}
+
+}  // namespace loadline::web

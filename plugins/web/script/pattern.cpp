@@ -1,0 +1,34 @@
+#include "script/pattern.hpp"
+
+#include <re2/re2.h>
+
+#include <array>
+
+namespace loadline::web {
+
+Pattern::Pattern(const sdk::Option& option)
+    : expression_(std::make_shared<RE2>(option.text(), RE2::Quiet)) {
+  option.mark_secret(false);
+  if (!expression_->ok()) {
+    option.reject("this is no regular expression (" + expression_->error() +
+                  "). Write it in RE2's syntax, in single quotes.");
+  }
+}
+
+bool Pattern::is_in(std::string_view text) const { return RE2::PartialMatch(text, *expression_); }
+
+std::vector<std::string_view> Pattern::find(std::string_view text, std::size_t most) const {
+  const std::size_t wanted = expression_->NumberOfCapturingGroups() > 0 ? 1 : 0;
+  std::array<re2::StringPiece, 2> groups;
+  std::vector<std::string_view> found;
+  for (std::size_t start = 0; found.size() < most && start <= text.size() &&
+                              expression_->Match(text, start, text.size(), RE2::UNANCHORED,
+                                                 groups.data(), static_cast<int>(wanted) + 1);) {
+    found.emplace_back(groups[wanted].data(), groups[wanted].size());
+    start = static_cast<std::size_t>(groups[0].data() - text.data()) +
+            std::max<std::size_t>(groups[0].size(), 1);
+  }
+  return found;
+}
+
+}  // namespace loadline::web

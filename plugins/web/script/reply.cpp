@@ -1,0 +1,65 @@
+#include "script/reply.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "http/syntax.hpp"
+
+namespace loadline::web {
+namespace {
+
+/// Writing JSON out recurses, so a server must not choose how far.
+bool nests_too_deeply(const nlohmann::json& value, int levels_left = 200) {
+  if (!value.is_structured()) return false;
+  return levels_left == 0 ||
+         std::any_of(value.begin(), value.end(), [&](const nlohmann::json& child) {
+           return nests_too_deeply(child, levels_left - 1);
+         });
+}
+
+}  // namespace
+
+void Reply::clear() {
+  status = 0;
+  head.clear();
+  body.clear();
+  json_.reset();
+}
+
+std::vector<std::string_view> Reply::headers(std::string_view name) const {
+  std::vector<std::string_view> values;
+  for (std::size_t start = 0, end = 0; start < head.size(); start = end + 1) {
+    end = std::min(head.find('\n', start), head.size());
+    const auto field = http::split_field(std::string_view(head).substr(start, end - start));
+    if (field && http::equals_ignoring_case(field->name, name)) values.push_back(field->value);
+  }
+  return values;
+}
+
+bool Reply::is_json() {
+  if (!json_) json_ = std::make_shared<nlohmann::json>(nlohmann::json::parse(body, nullptr, false));
+  return !json_->is_discarded();
+}
+
+std::optional<std::string> Reply::json_at(const std::string& pointer) {
+  if (!is_json()) return std::nullopt;
+  try {
+    const nlohmann::json::json_pointer place(pointer);
+    if (!json_->contains(place)) return std::nullopt;
+    const nlohmann::json& value = json_->at(place);
+    if (value.is_null() || nests_too_deeply(value)) return std::nullopt;
+    return value.is_string() ? value.get<std::string>() : value.dump();
+  } catch (const nlohmann::json::exception&) {
+    return std::nullopt;  // an index that no array has
+  }
+}
+
+bool is_json_pointer(const std::string& text) {
+  try {
+    static_cast<void>(nlohmann::json::json_pointer(text));
+    return true;
+  } catch (const nlohmann::json::exception&) {
+    return false;
+  }
+}
+
+}  // namespace loadline::web

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace loadline::web {
+
+/// What came back, for checks and extractions.
+class Reply {
+ public:
+  void clear();
+
+  [[nodiscard]] std::vector<std::string_view> headers(std::string_view name) const;
+  /// The value at a JSON pointer: a string as it is, and anything else as JSON. Nothing for null.
+  std::optional<std::string> json_at(const std::string& pointer);
+  bool is_json();
+
+  int status = 0;
+  std::string head;  ///< The status line and the headers, with their line ends.
+  std::string body;  ///< Decoded. Only its start, unless the step reads it.
+
+ private:
+  std::shared_ptr<const nlohmann::json> json_;  ///< Parsed at its first use.
+};
+
+bool is_json_pointer(const std::string& text);
+
+}  // namespace loadline::web

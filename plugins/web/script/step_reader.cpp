@@ -1,0 +1,270 @@
+#include "script/step_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "http/syntax.hpp"
+#include "script/secrets.hpp"
+
+namespace loadline::web {
+namespace {
+
+constexpr std::array kMethodKeys{"get", "post", "put", "patch", "delete", "head", "options"};
+
+std::optional<sdk::Option> find_header(const sdk::Option& headers, std::string_view name) {
+  for (const sdk::Option& header : headers.entries()) {
+    if (http::equals_ignoring_case(header.key(), name)) return header;
+  }
+  return std::nullopt;
+}
+
+Context context_for_type(const std::string& content_type) {
+  const auto names = [&](const char* word) { return content_type.find(word) != std::string::npos; };
+  if (names("json")) return Context::kJson;
+  if (names("urlencoded")) return Context::kUrl;
+  return names("xml") || names("html") ? Context::kHtml : Context::kText;
+}
+
+}  // namespace
+
+void Effects::append(const Effects& later) {
+  std::ranges::copy_if(later.needs, std::back_inserter(needs),
+                       [&](const TemplateReader::Use& use) { return !gives.contains(use.slot); });
+  gives.insert(later.gives.begin(), later.gives.end());
+  starts_session = starts_session || later.starts_session;
+  sends = sends || later.sends;
+}
+
+StepReader::StepReader(const sdk::Option& options, Names& names, std::vector<std::string> columns)
+    : options_(options), templates_(names), columns_(std::move(columns)) {
+  plain_.label = "an asset";
+  plain_.method = "GET";
+  read_headers(options["headers"], "", plain_);
+  take_uses();
+}
+
+Effects StepReader::take_uses() { return {.needs = std::exchange(templates_.uses, {})}; }
+
+Script StepReader::read(const sdk::Option& steps, const std::string& prefix) {
+  Script script;
+  int number = 0;
+  for (const sdk::Option& step : steps.as_list()) {
+    read_step(step, prefix + std::to_string(++number), script);
+  }
+  return script;
+}
+
+void StepReader::read_step(const sdk::Option& step, const std::string& label, Script& script) {
+  if (step.is_text() && step.text() == "new_session") {
+    script.steps.push_back({NewSession()});
+    script.effects.starts_session = true;
+    return;
+  }
+  if (!step.is_map())
+    step.reject("this is no step. Write one such as {get: /path}, or new_session.");
+  for (const char* alone : {"set", "pick_user", "parallel"}) {
+    if (step[alone]) step.allow_keys({alone});
+  }
+  if (const sdk::Option values = step["set"]) {
+    if (!values.is_map())
+      values.reject("expected names with values, as in {name: \"u{{unique}}\"}.");
+    for (const sdk::Option& value : values.entries()) {
+      const Assignment assignment = templates_.read_assignment(value);
+      Effects effects = take_uses();
+      effects.gives = {assignment.slot};
+      script.effects.append(effects);
+      script.steps.push_back({assignment});
+    }
+  } else if (step["pick_user"]) {
+    script.steps.push_back({read_pick(step["pick_user"], script.effects)});
+  } else if (step["parallel"]) {
+    script.steps.push_back({read_parallel(step["parallel"], label, script.effects)});
+  } else {
+    script.steps.push_back({read_request(step, label, script.effects)});
+  }
+}
+
+Parallel StepReader::read_parallel(const sdk::Option& list, const std::string& label,
+                                   Effects& effects) {
+  has_parallel_requests_ = true;
+  Parallel parallel;
+  Effects all;
+  for (const sdk::Option& step : list.as_list()) {
+    // Each may use only what was set before any of them started.
+    Effects own;
+    parallel.requests.push_back(
+        read_request(step, fmt::format("{}.{}", label, parallel.requests.size() + 1), own));
+    own.gives.merge(all.gives);
+    own.needs.insert(own.needs.end(), all.needs.begin(), all.needs.end());
+    all = std::move(own);
+  }
+  if (parallel.requests.empty()) list.reject("expected requests, as in [{get: /a}, {get: /b}].");
+  effects.append(all);
+  return parallel;
+}
+
+PickUser StepReader::read_pick(const sdk::Option& option, Effects& effects) {
+  if (columns_.empty()) option.reject("there are no users to pick from. Add workload.users.");
+  picks_users_ = true;
+  if (option.is_map()) option.allow_keys({"as", "among", "order"});
+  const std::string prefix = (option.is_map() ? option.require("as") : option).text() + ".";
+  PickUser pick{.number = templates_.names.define(prefix + "user_number", option)};
+  for (const std::string& column : columns_) {
+    pick.slots.push_back(templates_.names.define(prefix + column, option));
+    templates_.names[pick.slots.back()].is_secret =
+        templates_.names[templates_.names.slot_of(column)].is_secret;
+  }
+  pick.among_clients = option["among"] && option["among"].choice({"all", "clients"}) == 1;
+  if (option["order"] && option["order"].choice({"random", "in_turn"}) == 1) pick.turn = turns_++;
+  effects.gives.insert(pick.slots.begin(), pick.slots.end());
+  effects.gives.insert(pick.number);
+  return pick;
+}
+
+Request StepReader::read_request(const sdk::Option& step, const std::string& label,
+                                 Effects& effects) {
+  std::vector<const char*> keys(kMethodKeys.begin(), kMethodKeys.end());
+  keys.insert(keys.end(),
+              {"method", "url", "query", "headers", "form", "json", "body", "follow_redirects",
+               "expect", "extract", "on_status", "assets", "set", "pick_user", "parallel"});
+  step.allow_keys(keys);  // the last three are there for the hint; they make steps of their own
+  Request request{.label = label};
+  read_target(step, request);
+  read_headers(step["headers"], read_body(step, request), request);
+  Effects own = take_uses();
+  own.sends = true;
+  effects.append(own);
+
+  Effects handled = read_handling(step, request);
+  const sdk::Option branches = step["on_status"];
+  if (branches && !branches.is_map())
+    branches.reject("expected statuses with steps, as in {401: [...]}.");
+  for (const sdk::Option& branch : branches.entries()) {
+    Script script = read(branch, fmt::format("{}/{}/", label, branch.key()));
+    request.branches.push_back({{}, std::move(script.steps)});
+    request.branches.back().statuses.add(branch.key(), branch);
+    std::erase_if(handled.gives, [&](Slot slot) { return !script.effects.gives.contains(slot); });
+    handled.needs.insert(handled.needs.end(), script.effects.needs.begin(),
+                         script.effects.needs.end());
+    handled.starts_session = handled.starts_session || script.effects.starts_session;
+  }
+  effects.append(handled);
+  return request;
+}
+
+void StepReader::read_target(const sdk::Option& step, Request& request) {
+  std::vector<sdk::Option> targets;
+  for (const char* key : kMethodKeys) {
+    if (step[key]) targets.push_back(step[key]);
+  }
+  if (step["url"]) targets.push_back(step["url"]);
+  if (targets.size() != 1 || static_cast<bool>(step["method"]) != static_cast<bool>(step["url"])) {
+    step.reject(
+        "a request has one method and path. Write {get: /path}, or {method: PURGE, url: /path}.");
+  }
+  const sdk::Option& target = targets.front();
+  request.method = step["method"] ? step["method"].text() : target.key();
+  for (char& letter : request.method)
+    letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+  if (!http::is_token(request.method))
+    step["method"].reject("this is no method. Write one such as PURGE.");
+  request.url = templates_.read_url(target);
+  const std::string text = target.text();
+  request.label +=
+      fmt::format(" ({} {:.60})", request.method, scrubbed(text.substr(0, text.find('?')), {}));
+  if (step["query"]) {
+    request.url.add_text(text.find('?') == std::string::npos ? "?" : "&");
+    templates_.read_fields(step["query"], request.url);
+  }
+}
+
+std::string StepReader::read_body(const sdk::Option& step, Request& request) {
+  const auto is_body = [&](const char* key) { return static_cast<bool>(step[key]); };
+  const auto bodies = std::ranges::count_if(std::array{"form", "json", "body"}, is_body);
+  if (bodies > (request.method == "HEAD" ? 0 : 1)) {
+    step.reject("a request has at most one of form, json and body, and HEAD has none. Remove one.");
+  }
+  if (bodies == 0 && request.method != "POST" && request.method != "PUT" &&
+      request.method != "PATCH")
+    return "";
+  Template& body = request.body.emplace();
+  if (step["form"]) {
+    templates_.read_fields(step["form"], body);
+    return "application/x-www-form-urlencoded";
+  }
+  if (step["json"]) {
+    templates_.read_json(step["json"], body);
+    return "application/json";
+  }
+  std::optional<sdk::Option> type = find_header(step["headers"], "Content-Type");
+  if (!type) type = find_header(options_["headers"], "Content-Type");
+  if (step["body"])
+    body = templates_.read(step["body"], context_for_type(type ? lower_case(type->text()) : ""));
+  return "text/plain";
+}
+
+void StepReader::read_headers(const sdk::Option& own, const std::string& content_type,
+                              Request& request) {
+  std::set<std::string> given;
+  for (const sdk::Option& headers : {own, options_["headers"]}) {
+    if (headers && !headers.is_map())
+      headers.reject("expected names with values, as in {Accept: text/html}.");
+    for (const sdk::Option& header : headers.entries()) {
+      if (!given.insert(lower_case(header.key())).second) continue;
+      if (!http::is_token(header.key()) || !http::is_field_value(header.text())) {
+        header.reject("this is no header. Write a plain name, and a value on one line.");
+      }
+      if (http::equals_ignoring_case(header.key(), "Content-Length")) {
+        header.reject("this follows from the body. Remove it.");
+      }
+      Template& line = request.headers.emplace_back();
+      line.add_text(header.key() + ": ");
+      templates_.read(header, Context::kText, Context::kHeader, line);
+    }
+  }
+  // libcurl would otherwise wait for "100 Continue" before a large body.
+  for (const auto& [name, value] :
+       {std::pair<std::string, std::string>{"Content-Type", content_type}, {"Expect", ""}}) {
+    if (!request.body || given.contains(lower_case(name))) continue;
+    request.headers.emplace_back().add_text(fmt::format("{}: {}", name, value));
+  }
+}
+
+Effects StepReader::read_handling(const sdk::Option& step, Request& request) {
+  request.follows_redirects =
+      (step["follow_redirects"] ? step : options_)["follow_redirects"].flag();
+  request.expectation = Expectation(step["expect"], templates_);
+  request.reads_body = request.expectation.reads_body();
+  Effects effects = take_uses();
+  const sdk::Option extract = step["extract"];
+  if (extract && !extract.is_map()) extract.reject("expected variables, as in {id: {json: /id}}.");
+  for (const sdk::Option& entry : extract.entries()) {
+    const Extraction& extraction = request.extractions.emplace_back(entry, templates_.names);
+    effects.gives.insert(extraction.slot());
+    request.reads_body = request.reads_body || extraction.reads_body();
+  }
+  const sdk::Option assets = step["assets"];
+  request.finds_assets = assets && !assets.is_list() && assets.flag();
+  for (const sdk::Option& asset : assets.entries())
+    request.assets.push_back(templates_.read_url(asset));
+  effects.append(take_uses());
+  request.reads_body = request.reads_body || request.finds_assets;
+  has_parallel_requests_ =
+      has_parallel_requests_ || request.finds_assets || !request.assets.empty();
+  return effects;
+}
+
+void require_defined(const std::vector<TemplateReader::Use>& needs, const std::set<Slot>& known,
+                     const Names& names, const std::string& advice) {
+  for (const auto& [slot, place] : needs) {
+    if (known.contains(slot)) continue;
+    std::vector<std::string> others;
+    others.reserve(known.size());
+    for (const Slot each : known) others.push_back(names[each].name);
+    place.reject(fmt::format("{{{{{}}}}} may not be defined here. {} Defined are: {}.",
+                             names[slot].name, advice, fmt::join(others, ", ")));
+  }
+}
+
+}  // namespace loadline::web

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "script/escape.hpp"
+#include "script/variables.hpp"
+
+namespace loadline::web {
+
+/// Text with {{placeholders}}, each of which knows how to escape its value.
+class Template {
+ public:
+  struct Part {
+    std::string before;  ///< Literal text.
+    Slot slot = 0;
+    Context context = Context::kText;
+  };
+
+  void add_text(std::string_view text) { tail_ += text; }
+  void add_value(Slot slot, Context context) {
+    parts_.push_back({std::exchange(tail_, {}), slot, context});
+  }
+
+  void render(Scope& scope, std::string& out) const {
+    for (const Part& part : parts_)
+      append_escaped(out += part.before, scope.get(part.slot), part.context);
+    out += tail_;
+  }
+  [[nodiscard]] std::string render(Scope& scope) const {
+    std::string out;
+    render(scope, out);
+    return out;
+  }
+
+  [[nodiscard]] std::span<const Part> parts() const { return parts_; }
+  /// The literal text that it starts with.
+  [[nodiscard]] std::string_view head() const {
+    return parts_.empty() ? tail_ : parts_.front().before;
+  }
+
+ private:
+  std::vector<Part> parts_;
+  std::string tail_;
+};
+
+struct Assignment {
+  Slot slot = 0;
+  Template value;
+};
+
+/// Reads templates from the spec, and notes which variables they use.
+class TemplateReader {
+ public:
+  struct Use {
+    Slot slot;
+    sdk::Option place;
+  };
+
+  explicit TemplateReader(Names& all) : names(all) {}
+
+  /// Adds the option's text to `out`, with `literal` escaping what is written and `context` what is
+  /// filled in.
+  void read(const sdk::Option& option, Context literal, Context context, Template& out);
+  Template read(const sdk::Option& option, Context context = Context::kText);
+  /// NAME: TEMPLATE. What is made from a secret is one too.
+  Assignment read_assignment(const sdk::Option& option);
+  /// A path, or a link that starts with a placeholder.
+  Template read_url(const sdk::Option& option);
+  /// Adds NAME=VALUE pairs from a map, where a list repeats its name.
+  void read_fields(const sdk::Option& fields, Template& out);
+  /// Adds the option as JSON. Text that is not quoted may be a number, true or false.
+  void read_json(const sdk::Option& option, Template& out);
+
+  Names& names;
+  std::vector<Use> uses;  ///< Since the owner last emptied it.
+
+ private:
+  struct Placeholder {
+    Slot slot;
+    std::optional<Context> filter;
+  };
+  struct Piece {
+    std::string text;
+    std::optional<Placeholder> then;
+  };
+
+  std::vector<Piece> split(const sdk::Option& option);
+  Placeholder read_placeholder(std::string_view inside, const sdk::Option& option);
+  static void add(const std::vector<Piece>& pieces, Context literal, Context context,
+                  Template& out);
+};
+
+}  // namespace loadline::web

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "crowd.hpp"
+#include "loadline/sdk/client.hpp"
+
+namespace loadline::web {
+
+/// All that one user remembers: cookies, variables, and who they are.
+class Session {
+ public:
+  /// The references outlive it.
+  Session(Crowd& own_crowd, sdk::Client& own_client);
+
+  /// Forgets everything, and becomes the user of that row.
+  void reset(std::uint64_t row);
+  void pick_user(const PickUser& pick);
+  /// With this user's secrets, and whatever else looks like one, masked.
+  std::string scrub(std::string_view text);
+
+  Crowd& crowd;
+  sdk::Client& client;
+  Browser browser;
+  Scope scope;
+
+ private:
+  void take_row(std::uint64_t row, const std::vector<Slot>& slots, Slot number);
+
+  std::uint64_t row_ = 0;
+  std::vector<std::uint64_t> turns_;
+};
+
+}  // namespace loadline::web

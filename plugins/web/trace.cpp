@@ -1,0 +1,57 @@
+#include "trace.hpp"
+
+#include <fmt/core.h>
+#include <re2/re2.h>
+
+#include "http/syntax.hpp"
+
+namespace loadline::web {
+namespace {
+
+/// It masks more than it shows, so that the cut leaves no part of a secret.
+std::string masked_start(Session& session, std::string_view text, std::size_t length) {
+  return session.scrub(text.substr(0, length + 4096)).substr(0, length);
+}
+
+std::string quoted_lines(std::string_view mark, std::string_view text) {
+  std::string lines;
+  for (text = http::trimmed(text); !text.empty();) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    lines += fmt::format("{} {}\n", mark, line);
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  }
+  return lines;
+}
+
+std::string shown_body(Session& session, std::string_view mark, std::string_view body) {
+  constexpr std::size_t kShown = 2000;
+  if (body.empty()) return "";
+  return fmt::format(
+      "{}\n{}{}", mark, quoted_lines(mark, masked_start(session, body, kShown)),
+      body.size() > kShown ? fmt::format("{} [{} bytes in all]\n", mark, body.size()) : "");
+}
+
+}  // namespace
+
+std::string reply_start(Session& session, const Reply& reply) {
+  static const RE2 blanks(R"(\s+)", RE2::Latin1);
+  const std::vector<std::string_view> places = reply.headers("Location");
+  std::string start = places.empty() ? masked_start(session, reply.body, 400)
+                                     : "to " + masked_start(session, places.front(), 400);
+  RE2::GlobalReplace(&start, blanks, " ");
+  return fmt::format("{} {}", reply.status, start.empty() ? "with no body" : start.substr(0, 140));
+}
+
+void trace_exchange(Session& session, const std::string& step, const Message& message,
+                    const Exchange& exchange, const std::string& fault) {
+  const std::string_view head = exchange.sent_head;
+  session.crowd.worker.trace(
+      fmt::format("== {}\n{}{}{}{}{}\n", step,
+                  quoted_lines(">", session.scrub(head.substr(0, head.find("\r\n\r\n")))),
+                  shown_body(session, ">", message.body.value_or("")),
+                  quoted_lines("<", session.scrub(exchange.reply.head)),
+                  shown_body(session, "<", exchange.reply.body),
+                  fault.empty() ? "" : "== Failed: " + fault + "\n"));
+}
+
+}  // namespace loadline::web

@@ -1,0 +1,115 @@
+// Browsers against real nginx, whose own log is the witness.
+
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "tests/support/mock_http.hpp"
+#include "tests/support/real_nginx.hpp"
+#include "tests/support/web_spec.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+constexpr const char* kPageWorkload =
+    "  operations: {page: {steps: [{get: /page.html, assets: true, expect: {contains: end}}]}}";
+constexpr const char* kEightUsers =
+    "load={clients: 8, think_time: 20ms, warmup: 0s, duration: 1s, threads: 2, timeout: 20s}";
+
+class WebOver : public ::testing::TestWithParam<std::string> {};
+INSTANTIATE_TEST_SUITE_P(, WebOver, ::testing::Values("http_1", "https_1", "https_2"),
+                         [](const auto& each) { return each.param; });
+
+TEST_P(WebOver, UsersShareNeitherConnectionsNorCookies) {
+  const RealNginx server(
+      R"(gzip on; location = /site/start { add_header Set-Cookie "user=$arg_n; Path=/"; return 204; }
+                            location ~ css$ { expires 1h; })");
+  std::filesystem::create_directory(server.files().path("site"));
+  server.files().write("site/page.html",
+                       std::string(5000, ' ') + R"(<link rel="stylesheet" href="a.css">
+      <img src="b.png"><img src="/site/c.png"><img src="//127.0.0.2/d.png"> end)");
+  for (const char* name : {"site/a.css", "site/b.png", "site/c.png"}) server.add_file(name, 100);
+  const bool is_h2 = GetParam().ends_with('2');
+  const Finished run =
+      run_program("run", web_spec(kPageWorkload),
+                  with(server.url(GetParam().substr(0, GetParam().find('_'))) + "/site/",
+                       {kEightUsers, R"(workload.on_start=[{get: "/start?n={{user_number}}"}])",
+                        is_h2 ? "workload.http_version=auto" : "workload.http_version=1.1",
+                        "workload.tls={ca_file: " + server.certificate().file + "}"}));
+  ASSERT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out << run.err;
+  server.wait_for_requests(static_cast<std::size_t>(run.at("/counters/requests")));
+
+  std::map<int, std::set<std::string>> users_of_connection;
+  std::map<std::string, double> count_of;
+  for (const Json& request : server.requests()) {
+    const std::string path = request["path"];
+    const bool is_start = path.starts_with("/site/start");
+    users_of_connection[request["connection"]].insert(
+        is_start ? "user=" + path.substr(path.size() - 1) : request["cookie"].get<std::string>());
+    ++count_of[path];
+    EXPECT_EQ(request["protocol"], is_h2 ? "HTTP/2.0" : "HTTP/1.1");
+    EXPECT_EQ(request["encoding"], path.ends_with("html") ? "gzip" : "");
+  }
+  for (const auto& [connection, users] : users_of_connection) EXPECT_EQ(users.size(), 1);
+  EXPECT_EQ(users_of_connection.size() == 8, is_h2);
+  EXPECT_LE(users_of_connection.size(), 8 * 3);
+  EXPECT_EQ(run.at("/counters/connections"), users_of_connection.size());
+  const double pages = run.at("/operations/page/ok");
+  EXPECT_EQ(count_of["/site/a.css"], 8);
+  EXPECT_EQ(count_of["/site/b.png"], pages);
+  EXPECT_EQ(run.at("/counters/assets_elsewhere"), pages);
+  EXPECT_EQ(run.at("/counters/requests"), server.requests().size());
+  EXPECT_LT(run.at("/counters/bytes_received"), 5000 * pages);
+}
+
+TEST(Web, ACertificateIsVerifiedUnlessTheSpecSaysNo) {
+  const RealNginx server;
+  server.files().write("page.html", "end");
+  EXPECT_THAT(first_cause(run_program("run", web_spec(kPageWorkload), with(server.url("https")))),
+              HasSubstr("TLS"));
+  EXPECT_EQ(run_program("run", web_spec(kPageWorkload),
+                        with(server.url("https"), {"workload.tls={verify: false}"}))
+                .at("/total/ok"),
+            1);
+}
+
+TEST(Web, Http2NeedsNoTls) {
+  const std::string address = "127.0.0.1:" + std::to_string(unused_port());
+  const RealNginx server("listen " + address + " http2; keepalive_time 300ms;");
+  server.files().write("page.html", "end");
+  const Finished run = run_program("run", web_spec(kPageWorkload),
+                                   with(address, {kEightUsers, "workload.http_version=2"}));
+  EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out;
+  EXPECT_EQ(server.requests().at(0)["protocol"], "HTTP/2.0");
+  EXPECT_GT(run.at("/counters/connections"), 8);
+  EXPECT_LE(run.at("/counters/connections"), 8 * 5);
+  EXPECT_EQ(run.at("/connections/failed_attempts"), 0);
+}
+
+TEST(Web, ProxyVariablesRerouteNothing) {
+  const RealNginx server;
+  server.files().write("page.html", "end");
+  const MockSite proxy([](const HttpRequest&) { return http_reply(200, "end"); });
+  const Finished run = Program("run", web_spec(kPageWorkload), with(server.url()),
+                               {"env", "-u", "no_proxy", "-u", "NO_PROXY",
+                                "http_proxy=" + proxy.url(), "all_proxy=" + proxy.url()})
+                           .finish();
+  EXPECT_EQ(run.at("/total/ok"), 1);
+  EXPECT_THAT(proxy.requests(), ::testing::IsEmpty());
+}
+
+TEST(Web, AConnectionIsOpenedAgainWhenEitherSideEndsIt) {
+  const RealNginx server("keepalive_timeout 50ms;");
+  server.files().write("page.html", "end");
+  for (const char* setting : {"load.rate=4", "workload.keep_alive=false"}) {
+    const Finished run = run_program("run", web_spec(kPageWorkload),
+                                     with(server.url(), {"load.duration=1s", setting}));
+    EXPECT_EQ(run.at("/total/errors"), 0) << run.out;
+    EXPECT_GT(run.at("/counters/connections"), 1);
+  }
+}
+
+}  // namespace
+}  // namespace loadline::testing

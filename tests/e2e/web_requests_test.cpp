@@ -1,0 +1,216 @@
+// What single requests look like on the wire, and what is made of their replies.
+
+#include <gmock/gmock.h>
+
+#include "tests/support/mock_http.hpp"
+#include "tests/support/web_spec.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+Finished run_steps(const MockSite& site, const std::string& steps,
+                   const std::vector<std::string>& settings = {}) {
+  return run_program("run", web_spec("  operations:\n    visit:\n      steps: " + steps),
+                     with(site.url(), settings));
+}
+
+std::string always_ok(const HttpRequest& /*request*/) { return http_reply(200, "ok"); }
+
+TEST(WebRequests, AValueStaysTextWhereverItLands) {
+  const std::string value = "a b&c=d/e?f#\"g\\\r\nX-Evil: <é>{{now}}";
+  const MockSite site(
+      [&](const HttpRequest&) { return http_reply(200, Json{{"v", value}, {"n", 7}}.dump()); });
+  const Finished run = run_steps(site, R"(
+        - {get: /, extract: {v: {json: /v}, n: {json: /n}}}
+        - {post: "/p/{{v}}?a={{v}}", query: {b: "{{v}}"}, headers: {X-V: "{{v}}"}, form: {"c[]": "x & {{v}}"}}
+        - {put: /, json: {s: "<{{v}}>", n: "{{n|raw}}", t: "7", u: 7, l: [true, null, {}]}}
+        - {method: purge, url: "/{{v|raw}}", headers: {Content-Type: application/json}, body: '{"s":"{{v}}","o":{"n":{{n}}}}'}
+        - {patch: /, headers: {Content-Type: text/xml}, body: "<a>{{v}}</a>{{{{"})");
+  ASSERT_EQ(run.at("/total/ok"), 1) << run.out << run.err;
+  const std::vector<HttpRequest> seen = site.requests();
+  const std::string coded =
+      "a%20b%26c%3Dd%2Fe%3Ff%23%22g%5C%0D%0AX-Evil%3A%20%3C%C3%A9%3E%7B%7Bnow%7D%7D";
+  EXPECT_EQ(seen[1].target, "/p/" + coded + "?a=" + coded + "&b=" + coded);
+  EXPECT_EQ(form_fields(seen[1].body).at("c[]"), "x & " + value);
+  EXPECT_THAT(seen[1].header("x-v"), HasSubstr("g\\%0D%0AX-Evil"));
+  EXPECT_EQ(seen[2].method + seen[2].header("content-type"), "PUTapplication/json");
+  EXPECT_EQ(Json::parse(seen[2].body), Json({{"s", "<" + value + ">"},
+                                             {"n", 7},
+                                             {"t", "7"},
+                                             {"u", 7},
+                                             {"l", {true, nullptr, Json::object()}}}));
+  EXPECT_THAT(seen[3].method + seen[3].target, ::testing::StartsWith("PURGE/a%20b&c=d/e?f%23"));
+  EXPECT_EQ(Json::parse(seen[3].body), Json({{"s", value}, {"o", {{"n", 7}}}}));
+  EXPECT_THAT(seen[4].body, ::testing::EndsWith("&lt;é&gt;{{now}}</a>{{"));
+  for (const HttpRequest& request : seen) EXPECT_EQ(request.header("x-evil"), "");
+}
+
+TEST(WebRequests, ExtractFromTextJsonAndHeaders) {
+  const MockSite site([](const HttpRequest&) {
+    return http_reply(200, R"({"list":[{"id":1},{"id":2}],"link":"/next?a=1&amp;b=2"})",
+                      "X-Id: a\r\nX-Id: b-55\r\n");
+  });
+  run_steps(site, R"(
+        - get: /
+          extract:
+            first: {regex: '"id":(\d)'}
+            last: {regex: '"id":(\d)', pick: last}
+            item: {json: /list/1}
+            tail: {header: x-id, regex: '\d+'}
+            link: {json: /link, unescape: html}
+            none: {json: /list/9, default: nothing}
+        - {get: "{{link}}", headers: {X-All: "{{first}} {{last}} {{item}} {{tail}} {{none}} {{user_number}}"}})");
+  EXPECT_EQ(site.requests_for("/next?a=1&b=2").at(0).header("x-all"),
+            R"(1 2 {"id":2} 55 nothing 1)");
+}
+
+TEST(WebRequests, EachCheckThatFailsIsAnErrorThatNamesItsPlace) {
+  const MockSite site([](const HttpRequest& request) {
+    if (request.target == "/page") return http_reply(200, "<p>hello\n  you</p>");
+    return http_reply(request.target == "/gone" ? 404 : 200, R"({"ok":false,"user":null})",
+                      "X-A: b\r\n");
+  });
+  for (const auto& [step, cause] : std::map<std::string, std::string>{
+           {"{get: /gone}", "visit, step 2 (GET /gone): HTTP 404"},
+           {"{get: /gone, expect: {status: [200, 4xx]}}", ""},
+           {"{get: /, expect: {status: 201}}", "HTTP 200"},
+           {"{get: /, expect: {contains: [ok, hello]}}", "lacks 'hello'"},
+           {"{get: /, expect: {not_contains: 'false'}}", "contains 'false'"},
+           {"{get: /, expect: {matches: '^ok'}}", "does not match"},
+           {"{get: /, expect: {headers: {x-a: c}}}", "header x-a"},
+           {"{get: /, expect: {json: {/ok: true}}}", "/ok is not as expected"},
+           {"{get: /, expect: {json: {/ok: false}, json_lacks: /user, headers: {x-a: b}}}", ""},
+           {"{get: /, expect: {json_has: /user}}", "lacks /user"},
+           {"{get: /page, expect: {json_lacks: /error}}", "not JSON"},
+           {"{get: /gone, on_status: {404: [{get: /}]}}", ""},
+           {"{parallel: [{get: /}, {get: /gone}, {get: /}]}", "step 2.2 (GET /gone)"},
+           {"{get: /, assets: [/gone]}", "its asset gone: HTTP 404"},
+           {"{get: /page, extract: {id: {regex: '[0-9]'}}}",
+            "visit, step 2 (GET /page): nothing to extract for id. The first such reply: 200 "
+            "<p>hello you</p>"}}) {
+    const Finished run = run_steps(site, "[{get: /}, " + step + "]");
+    EXPECT_EQ(run.at("/total/errors"), cause.empty() ? 0 : 1) << step << run.err;
+    EXPECT_THAT(first_cause(run), HasSubstr(cause)) << step;
+  }
+}
+
+TEST(WebRequests, RedirectsKeepCookiesAndNeverLeaveTheSite) {
+  const MockSite elsewhere(always_ok);
+  const MockSite site([&](const HttpRequest& request) {
+    const std::map<std::string, std::pair<int, std::string>> moves{
+        {"/see", {302, "end"}},
+        {"/again", {307, "/end"}},
+        {"/loop", {301, "/loop"}},
+        {"/away", {302, elsewhere.url()}}};
+    if (!moves.contains(request.target)) return always_ok(request);
+    const auto& [status, place] = moves.at(request.target);
+    return http_reply(status, "", "Location: " + place + "\r\nSet-Cookie: a=b\r\n");
+  });
+  const Finished run = run_steps(site,
+                                 "[{post: /see, form: {x: y}}, {post: /again, form: {x: y}}, {get: "
+                                 "/see, expect: {status: 302}}]");
+  EXPECT_EQ(run.at("/counters/redirects"), 2);
+  EXPECT_EQ(run.at("/operations/visit/counters/requests"), 5);
+  const std::vector<HttpRequest> ends = site.requests_for("/end");
+  EXPECT_EQ(
+      ends.at(0).method + ends[0].body + ends[0].header("content-type") + ends[0].header("cookie"),
+      "GETa=b");
+  EXPECT_EQ(ends.at(1).method + ends[1].body, "POSTx=y");
+  EXPECT_THAT(first_cause(run_steps(site, "[{get: /loop}]")), HasSubstr("over ten redirects"));
+  EXPECT_THAT(first_cause(run_steps(site, "[{get: /away}]")), HasSubstr("another site"));
+  EXPECT_THAT(first_cause(run_steps(site, "[{get: /see, follow_redirects: false}]")),
+              HasSubstr("302 to end"));
+  EXPECT_THAT(first_cause(run_steps(site, R"([{get: "{{link}}"}])",
+                                    {"workload.variables.link=" + elsewhere.url()})),
+              HasSubstr("another site"));
+  EXPECT_THAT(elsewhere.requests(), ::testing::IsEmpty());
+}
+
+TEST(WebRequests, AfterAnErrorOrATimeoutTheUserStartsOver) {
+  int visits = 0;
+  const MockSite site([&](const HttpRequest& request) {
+    if (request.target == "/start") return http_reply(200, "", "Set-Cookie: a=b\r\n");
+    ++visits;
+    return visits == 2 ? http_reply(500, "") : visits == 4 ? "" : always_ok(request);
+  });
+  const Finished run = run_steps(site, "[{get: /visit}]",
+                                 {"workload.on_start=[{get: /start}]", "load.duration=1200ms",
+                                  "workload.operations.visit.timeout=1s"});
+  const Json& visit = run.trial()["operations"]["visit"];
+  EXPECT_EQ(visit["errors"], 1);
+  EXPECT_EQ(visit["timeouts"], 1);
+  EXPECT_EQ(run.at("/counters/restarts"), 2);
+  EXPECT_EQ(site.requests_for("/start").size(), 3);
+  for (const HttpRequest& request : site.requests()) {
+    EXPECT_EQ(request.header("cookie"), request.target == "/start" ? "" : "a=b");
+  }
+}
+
+TEST(WebRequests, ABodyIsCappedAndDeepJsonIsHarmless) {
+  const MockServer endless(answer_http([](const HttpRequest&, Peer& peer) {
+    peer.write("HTTP/1.1 200 OK\r\n\r\n" + std::string(2'000'000, 'x'));
+    return false;
+  }));
+  EXPECT_THAT(first_cause(run_program(
+                  "run", web_spec("  {max_body: 1MB, operations: {a: {steps: [{get: /}]}}}"),
+                  with(endless.address()))),
+              HasSubstr("max_body"));
+  const MockSite deep([](const HttpRequest&) {
+    return http_reply(200, std::string(500'000, '[') + std::string(500'000, ']'));
+  });
+  EXPECT_THAT(first_cause(run_steps(deep, "[{get: /, extract: {a: {json: /0}}}]")),
+              HasSubstr("nothing to extract"));
+}
+
+TEST(WebRequests, SecretsStayOutOfReportsAndTracesAndTheRestStaysIn) {
+  const MockSite site([](const HttpRequest& request) {
+    if (request.target == "/") return http_reply(200, "key is hush1", "Set-Cookie: id=hush2\r\n");
+    return http_reply(
+        403, "\x1b[2J no: " + request.header("cookie") + " " + request.target + " " + request.body);
+  });
+  std::vector<std::string> options = with(site.url());
+  options.emplace_back("--trace");
+  const Finished run = run_program("run", web_spec(R"(
+  variables: {password: hush3}
+  basic_auth: "me:hush4"
+  operations:
+    reset_password:
+      weight: 1
+      steps:
+        - {get: "/", extract: {token: {regex: 'is (\w+)'}}}
+        - {post: "/{{token}}?api_key=hush5", form: {p: "{{password}}", token: "{{token}}", pwd: hush6}})"),
+                                   options);
+  EXPECT_THAT(run.out + run.err + run.report.dump(), Not(HasSubstr("hush")));
+  EXPECT_THAT(run.err, AllOf(HasSubstr("> POST /***?api_key=*** HTTP/1.1"),
+                             HasSubstr("< HTTP/1.1 403"), HasSubstr("Failed: HTTP 403"),
+                             Not(HasSubstr("\x1b")), Not(HasSubstr("bWU6aHVzaDQ"))));
+  EXPECT_EQ(site.requests().at(0).header("authorization"), "Basic bWU6aHVzaDQ=");
+  const Json& kept = run.report["spec"]["workload"]["operations"]["reset_password"];
+  EXPECT_EQ(kept["steps"][0]["get"], "/");
+  EXPECT_EQ(kept["steps"][0]["extract"]["token"]["regex"], R"(is (\w+))");
+  EXPECT_EQ(kept["steps"][1]["form"]["token"], "{{token}}");
+}
+
+TEST(WebRequests, RandomValuesHaveTheirKindAndFollowTheSeed) {
+  const MockSite site(always_ok);
+  for (int run = 0; run < 2; ++run) {
+    run_steps(
+        site,
+        R"([{post: /, body: "{{t}}|{{l}}|{{n}}|{{c}}", headers: {X-Own: "{{unique}}", X-S: "{{s}}"}}])",
+        {"workload.random={t: {text: 30}, l: {letters: 5}, n: {number: {uniform: {min: 10, max: "
+         "19}}}, "
+         "c: {choice: {red: 1, blue: 0}}, s: {secret: 12}}"});
+  }
+  const std::vector<HttpRequest> seen = site.requests();
+  EXPECT_THAT(seen.at(0).body,
+              ::testing::MatchesRegex(R"([a-z][a-z ]{28}[a-z]\|[a-z]{5}\|1[0-9]\|red)"));
+  EXPECT_EQ(seen.at(1).body, seen[0].body);
+  for (const char* name : {"x-own", "x-s"}) EXPECT_NE(seen[0].header(name), seen[1].header(name));
+}
+
+}  // namespace
+}  // namespace loadline::testing

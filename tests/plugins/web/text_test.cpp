@@ -1,0 +1,83 @@
+#include <gmock/gmock.h>
+
+#include "http/syntax.hpp"
+#include "loadline/sdk/random.hpp"
+#include "net/asset_cache.hpp"
+#include "net/site.hpp"
+#include "script/escape.hpp"
+#include "script/secrets.hpp"
+
+namespace loadline::web {
+namespace {
+
+TEST(Escaping, IsUndoneExactlyAndKeepsAHeaderOnOneLine) {
+  sdk::Random random(1);
+  for (int round = 0; round < 2000; ++round) {
+    std::string text(random.below(20), ' ');
+    for (char& letter : text) letter = static_cast<char>(random.below(128));
+    for (const Context context : {Context::kUrl, Context::kJson, Context::kHtml}) {
+      EXPECT_EQ(unescaped(escaped(text, context), context), text);
+    }
+    EXPECT_TRUE(http::is_field_value(escaped(text, Context::kHeader)));
+  }
+  EXPECT_EQ(unescaped("a&#038;b&#x26;c&nbsp;&#;&#999;&", Context::kHtml), "a&b&c&nbsp;&#;&#999;&");
+  EXPECT_EQ(unescaped(R"(\/\u0026)", Context::kJson), "/&");
+}
+
+TEST(Scrubbing, MasksSecretsHoweverTheyAreWritten) {
+  for (const char* text :
+       {"Cookie: a=hush", "Set-Cookie: id=hush; Path=/", "Authorization: Basic hush",
+        "?_wpnonce=hush&a=1", R"({"__elgg_token":"hush"})", R"({\"token\":\"hush\"})",
+        R"(<input name="csrf" type="hidden" value="hush">)",
+        R"(<meta name='csrf-token' content='hush'>)", R"({"password": "a hush b"})",
+        "X-Api-Key: hush", "known: my%20hush", "opaque hush7fA9c3B2d8E1f4a6"}) {
+    EXPECT_THAT(scrubbed(text, {"my hush"}), ::testing::Not(::testing::HasSubstr("hush"))) << text;
+  }
+  for (const char* text :
+       {"Wrong password. Try again.", "/a-long-path-of-plain-words", R"({"id":12,"ok":true})"}) {
+    EXPECT_EQ(scrubbed(text, {"", "a"}), text);
+  }
+  EXPECT_EQ(scrubbed("Set-Cookie: id=1; Path=/", {}), "Set-Cookie: id=***; Path=/");
+}
+
+TEST(Assets, AreThoseThatABrowserFetches) {
+  EXPECT_THAT(find_assets(R"(
+    <LINK href="/a.css?x=1&amp;y=2" rel="stylesheet"><link rel=canonical href=/no>
+    <script defer src='b.js'></script><script>write('<img src="/no.png">')</script>
+    <!-- <img src="/no.png"> --><img data-src="/no.png" src=c.png><img src="data:,"><a href="/no">)"),
+              ::testing::ElementsAre("/a.css?x=1&y=2", "b.js", "c.png"));
+}
+
+TEST(Assets, StayFreshAsLongAsTheirHeadersSay) {
+  constexpr ll_ns kSecond = 1'000'000'000;
+  for (const auto& [head, seconds] :
+       std::map<std::string, int>{{"Cache-Control: public, max-age=60", 60},
+                                  {"Cache-Control: no-cache, max-age=60", 0},
+                                  {"Cache-Control: s-maxage=60", 0},
+                                  {"Expires: Thu, 01 Jan 1970 00:02:00 GMT", 20},
+                                  {"Expires: 0", 0}}) {
+    Reply reply;
+    reply.head = head + "\r\n";
+    AssetCache cache;
+    cache.store("a", reply, 0, 100);
+    EXPECT_EQ(cache.is_fresh("a", seconds * kSecond - 1), seconds > 0) << head;
+    EXPECT_FALSE(cache.is_fresh("a", seconds * kSecond)) << head;
+  }
+}
+
+TEST(Site, OwnsOnlyItsSchemeHostAndPort) {
+  const Site site({.host = "localhost", .port = 80, .authority = "localhost", .base_path = "/app"},
+                  "");
+  const auto is_own = [&](const char* link) {
+    return site.owns(Site::resolve("http://localhost/app/a", link));
+  };
+  for (const char* link : {"b", "/c d", "?e", "//LOCALHOST:80/f", "http://localhost#g"})
+    EXPECT_TRUE(is_own(link)) << link;
+  for (const char* link : {"https://localhost/", "//localhost:81/", "http://localhost@127.0.0.2/",
+                           "file:///etc/passwd"}) {
+    EXPECT_FALSE(is_own(link)) << link;
+  }
+}
+
+}  // namespace
+}  // namespace loadline::web
