@@ -24,7 +24,7 @@ load:
 qos:
   - {counter: failed_viewings, at_most: 0}
 
-search: {from: 10, step: 10, to: 120}
+search: {from: 5, step: 5, to: 120}
 
 workload:
   time_scale: 10

@@ -24,7 +24,7 @@ load:
 qos:
   - {counter: failed_viewings, at_most: 0}
 
-search: {from: 20, step: 20, to: 200}
+search: {from: 10, step: 10, to: 200}
 
 workload:
   time_scale: 10

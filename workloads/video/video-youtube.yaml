@@ -24,7 +24,7 @@ load:
 qos:
   - {counter: failed_viewings, at_most: 0}
 
-search: {from: 50, step: 50, to: 600}
+search: {from: 20, step: 20, to: 600}
 
 workload:
   time_scale: 10
