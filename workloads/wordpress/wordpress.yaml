@@ -39,9 +39,9 @@ services:
 load:
   clients: 20
   think_time: {exponential: {mean: 1s}}
-  ramp_up: 3s
-  warmup: 4s
-  duration: 15s
+  ramp_up: 20s
+  warmup: 5s
+  duration: 20s
   timeout: 10s
   spin: false
 
