@@ -44,6 +44,8 @@ foreach(plugin memcached video web)
   add_test_program(${plugin}_tests plugins/${plugin}/*_test.cpp)
   target_link_libraries(${plugin}_tests PRIVATE loadline_${plugin}_code rapidcheck)
 endforeach()
+add_test_program(harness_tests harness/*_test.cpp)
+target_link_libraries(harness_tests PRIVATE loadline_harness)
 add_test_program(e2e_tests e2e/*_test.cpp)
 
 add_executable(bare_loop benchmarks/bare_loop.cpp)

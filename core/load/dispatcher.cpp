@@ -117,6 +117,7 @@ Activity* Dispatcher::take_place(Nanos now) {
   Activity* activity = free_.top().activity;
   if (!schedule_) {
     activity->due = activity->ready = activity->ideal_start = free_.top().time;
+    recorder_.count_arrivals(activity->due, 1);
   } else if (take_arrival(*schedule_, now) == nullptr) {
     return nullptr;
   }

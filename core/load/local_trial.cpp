@@ -72,7 +72,7 @@ class Supervisor {
       if (control_.start == kNever && all(&WorkerStatus::ready)) {
         control_.start = now + 5 * kMillisecond;
       }
-      const bool go_on = observer_({now - control_.start, totals_of(statuses_)});
+      const bool go_on = observer_({now - control_.start, totals_of(statuses_), control_.start});
       if (control_.stop == kNever && (!go_on || all(&WorkerStatus::hopeless))) {
         cut_short_ = go_on;
         control_.request_stop(now);

@@ -13,6 +13,7 @@ namespace loadline {
 struct TrialProgress {
   Nanos elapsed = 0;  ///< Since the warm-up began; negative while clients connect.
   LiveTotals totals;
+  Nanos start = kNever;  ///< On the monotonic clock, once it is known.
 };
 
 /// Called on the caller's thread about twenty times a second. Returning false stops the trial.

@@ -38,6 +38,7 @@ struct Traits {
   bool can_trace = false;
   std::uint64_t most_clients = UINT64_MAX;
   std::string more_clients_help;
+  std::vector<std::string> prepare_ignores;
 };
 
 /// Collects what a plugin declares and complains of during workload_create.

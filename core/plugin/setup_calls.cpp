@@ -158,6 +158,8 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
       .can_trace = given.can_trace,
       .most_clients = given.most_clients > 0 ? given.most_clients : UINT64_MAX,
       .more_clients_help = given.more_clients_help != nullptr ? given.more_clients_help : ""};
+  if (given.prepare_ignores != nullptr)
+    own(setup).traits.prepare_ignores = names_until_null(given.prepare_ignores);
   for (const ll_scheme* each = given.schemes; each != nullptr && each->name != nullptr; ++each) {
     own(setup).traits.schemes[each->name] = static_cast<std::uint16_t>(each->default_port);
   }

@@ -95,6 +95,14 @@ bool is_path(const std::vector<std::string>& steps) {
 
 }  // namespace
 
+void apply_setting(Node& root, const Node& setting) {
+  const std::vector<std::string> steps = split_path(setting.key);
+  if (!is_path(steps)) setting.reject("this is no key of a spec. Write one such as load.rate.");
+  assign(root, steps, setting);
+  if (setting.kind == LL_NODE_EMPTY) remove(root, steps, setting.source);
+  root.assign_paths("");
+}
+
 void apply_preset(Node& root) {
   const Node presets = root.find("presets") != nullptr ? root.require("presets") : Node();
   root.erase("presets");
@@ -107,12 +115,7 @@ void apply_preset(Node& root) {
   for (const Node& preset : presets.children) names.push_back(preset.key);
   const Node& preset = presets.children[read_choice(choice, names)];
   if (!preset.is_map()) preset.reject("expected keys with values, as in {load.rate: 5000}.");
-  for (const Node& setting : preset.children) {
-    const std::vector<std::string> steps = split_path(setting.key);
-    if (!is_path(steps)) setting.reject("this is no key of a spec. Write one such as load.rate.");
-    assign(root, steps, setting);
-  }
-  root.assign_paths("");
+  for (const Node& setting : preset.children) apply_setting(root, setting);
 }
 
 void apply_override(Node& root, const std::string& assignment) {

@@ -8,24 +8,31 @@
 
 namespace loadline {
 
-Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides,
+               const std::vector<Node>& settings) {
   Node root = parse_yaml(read_text_file(path, kMaxSpecBytes), path.string(), SourceKind::kFile);
   if (!root.is_map()) {
     root.reject(
         "this is no spec. A spec is YAML with the keys plugin, servers, load and workload; "
         "`loadline workloads` lists examples.");
   }
-  const std::vector<std::string> keys{"name",     "description", "plugin",  "servers",
-                                      "services", "vars",        "load",    "qos",
-                                      "search",   "workload",    "presets", "preset"};
+  const std::vector<std::string> keys{"name",    "description", "plugin", "servers", "services",
+                                      "vars",    "load",        "qos",    "search",  "workload",
+                                      "presets", "preset",      "sweep"};
   // A preset comes first, so that other settings can change it.
   const auto names_preset = [](const std::string& text) { return text.starts_with("preset="); };
   for (const std::string& assignment : overrides) {
     if (names_preset(assignment)) apply_override(root, assignment);
   }
+  for (const Node& setting : settings) {
+    if (setting.key == "preset") apply_setting(root, setting);
+  }
   apply_preset(root);
   for (const std::string& assignment : overrides) {
     if (!names_preset(assignment)) apply_override(root, assignment);
+  }
+  for (const Node& setting : settings) {
+    if (setting.key != "preset") apply_setting(root, setting);
   }
   allow_keys(root, keys);
   expand_variables(root);

@@ -8,7 +8,9 @@
 
 namespace loadline {
 
-/// Reads a spec, applies "KEY=VALUE" overrides, checks the top-level keys and expands variables.
-Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides);
+/// Reads a spec, applies "KEY=VALUE" overrides and then settings, checks the top-level keys and
+/// expands variables.
+Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides,
+               const std::vector<Node>& settings = {});
 
 }  // namespace loadline

@@ -166,6 +166,7 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
     return;
   }
   judgement.verdict = Verdict::kInvalid;
+  judgement.blames_generator = saturated || (absent && measurements.cut_off == 0);
   if (saturated || absent) {
     judgement.reasons.insert(judgement.reasons.begin(), saturated ? saturated->finding : *absent);
   }

@@ -14,8 +14,9 @@ struct Judgement {
   std::vector<std::string> reasons;  ///< Why it is not a pass, and what to do.
   std::vector<std::string> warnings;
   std::vector<RuleResult> rules;
-  bool too_close = false;   ///< A repeat could well give another verdict.
-  bool overloaded = false;  ///< Much of the load went unserved, so a heavier one cannot pass.
+  bool too_close = false;         ///< A repeat could well give another verdict.
+  bool blames_generator = false;  ///< It is invalid for the generator's lack of time.
+  bool overloaded = false;        ///< Much of the load went unserved, so a heavier one cannot pass.
 };
 
 /// Decides a trial, as docs/methodology.md sets out. `rate` is that of an open loop.

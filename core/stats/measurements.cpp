@@ -53,6 +53,10 @@ void Series::merge(const Series& other) {
   }
 }
 
+Nanos timeline_interval_for(Nanos window) {
+  return divide_up(window, kMaxTimelinePoints * kSecond) * kSecond;
+}
+
 void ErrorCauses::add(std::string_view cause, std::uint64_t count) {
   cause = cause.substr(0, kMaxCauseLength);
   auto found = std::ranges::find(entries, cause, &Entry::cause);
@@ -92,7 +96,7 @@ void TimelinePoint::merge(const TimelinePoint& other) {
 Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& rules,
                            Nanos planned_window)
     : window(planned_window),
-      timeline_interval(divide_up(window, kMaxTimelinePoints * kSecond) * kSecond),
+      timeline_interval(timeline_interval_for(window)),
       operations(figures.operations.size()),
       metrics(figures.metrics.size()),
       counters(figures.counters.size()),

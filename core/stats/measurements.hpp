@@ -55,6 +55,9 @@ struct Series {
   void merge(const Series& other);
 };
 
+/// How far apart the timeline's points lie, for a window of this length.
+Nanos timeline_interval_for(Nanos window);
+
 /// Errors by cause, in bounded memory whatever a server sends.
 struct ErrorCauses {
   struct Entry {
@@ -132,7 +135,7 @@ struct Measurements {
   std::uint64_t dropped_by_generator =
       0;                            ///< Failures that an on-time generator would not have had.
   std::uint64_t cut_off = 0;        ///< Still open, and not yet late, when the trial was stopped.
-  std::uint64_t arrivals = 0;       ///< Of an open loop.
+  std::uint64_t arrivals = 0;       ///< Activities that came due.
   std::uint64_t clients = 0;        ///< That were made.
   std::uint64_t receive_drops = 0;  ///< Datagrams that found our own buffer full.
   std::uint64_t connections_lost = 0;

@@ -190,6 +190,17 @@ RuleResult evaluate(const QosRule& rule, const Measurements& measurements) {
   return result;
 }
 
+Estimate estimate_latency(const Measurements& measurements, double share) {
+  QosRule rule{.share = share};
+  RuleResult result;
+  for (std::uint32_t id = 0; id < measurements.operations.size(); ++id) {
+    rule.members.push_back({id, 0});
+    result.samples += measurements.operations[id].latency.values.count();
+  }
+  if (result.samples > 0) estimate_percentile(rule, measurements, result);
+  return result.observed;
+}
+
 std::optional<Violations> violations_of(std::uint32_t operation, const std::vector<QosRule>& rules,
                                         const Measurements& measurements) {
   for (QosRule rule : rules) {

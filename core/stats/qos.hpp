@@ -31,6 +31,9 @@ bool supports_percentile(std::uint64_t samples, double share);
 
 RuleResult evaluate(const QosRule& rule, const Measurements& measurements);
 
+/// A percentile of all operations' latencies, in nanoseconds. Errors are left out.
+Estimate estimate_latency(const Measurements& measurements, double share);
+
 /// How one operation fared against its own latency limit.
 struct Violations {
   Nanos limit = 0;

@@ -12,6 +12,7 @@
 #include "harness/cli/commands.hpp"
 #include "harness/report/phrases.hpp"
 #include "harness/report/table.hpp"
+#include "harness/sweep/design.hpp"
 
 namespace loadline {
 namespace {
@@ -49,6 +50,15 @@ std::string describe_search(const Plan& plan, const SearchPlan& search) {
                                  : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
 }
 
+std::string describe_sweep(const Design& design) {
+  double seconds = 0;
+  for (const Design::Cell& cell : design.cells)
+    seconds += to_seconds(cell.least_time) * static_cast<double>(design.repetitions);
+  return fmt::format("{} cells {} times, {}", design.cells.size(), design.repetitions,
+                     design.searches ? "with a search in each"
+                                     : "with " + time_text(seconds * kSecond) + " of load in all");
+}
+
 }  // namespace
 
 int check_command(const Arguments& arguments) {
@@ -66,6 +76,8 @@ int check_command(const Arguments& arguments) {
                          time_text(load.timeout))});
   table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
+  if (plan.spec.find("sweep") != nullptr)
+    table.add({"#", "sweep", describe_sweep(Design(arguments.request))});
   Node spec = shareable(plan.spec);
   // A seed drawn just now would make every run of this output the same.
   if (is_default(spec.require("load").require("seed"))) spec.find("load")->erase("seed");

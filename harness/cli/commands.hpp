@@ -18,15 +18,56 @@ enum ExitCode : std::uint8_t {
   kExitInterrupted = 130,
 };
 
+/// For the commands that read reports. An empty text is an option that was not given.
+struct Reading {
+  std::vector<std::string> files;
+  std::string html;
+  std::string csv;
+  std::string hgrm;
+  std::size_t trial = 0;  ///< From 1.
+  std::string operation;
+  std::string tolerance = "5%";
+  bool as_json = false;
+};
+
+/// For `analyze`.
+struct Analysis {
+  std::string kind;
+  std::string file;
+  std::vector<std::string> responses;
+  std::vector<std::string> factors;
+  std::vector<std::string> conditions;
+  std::string decimal;
+  std::string time_unit;
+  std::string clients;  ///< These three are columns with a file, and values without.
+  std::string throughput;
+  std::string think_time;
+  std::string round_trip;
+  std::string bandwidth;
+  std::string bytes;
+  std::string arrival_rate;
+  std::string service_rate;
+  std::string service_time;
+  std::string servers = "1";
+  std::vector<std::string> stations;
+};
+
 struct Arguments {
   SpecRequest request;
   std::string report;  ///< Empty for none.
   std::string plugin;  ///< For `plugins`.
   bool quiet = false;
+  bool resume = false;
+  Reading reading;
+  Analysis analysis;
 };
 
 int run_command(const Arguments& arguments);
 int search_command(const Arguments& arguments);
+int sweep_command(const Arguments& arguments);
+int report_command(const Arguments& arguments);
+int compare_command(const Arguments& arguments);
+int analyze_command(const Arguments& arguments);
 int prepare_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);

@@ -14,61 +14,140 @@
 namespace loadline {
 namespace {
 
-enum class Takes : std::uint8_t { kNothing, kPluginName, kSpec, kSpecAndReport };
+void add_repeatable(CLI::App& app, const char* name, std::vector<std::string>& values,
+                    const char* type, const char* help) {
+  app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+}
+
+void add_text(CLI::App& app, const char* name, std::string& value, const char* type,
+              const char* help) {
+  app.add_option(name, value, help)->type_name(type);
+}
+
+void take_plugin_folders(CLI::App& app, Arguments& arguments) {
+  add_repeatable(app, "--plugin-dir", arguments.request.plugin_folders, "DIR",
+                 "Look here first for plugins");
+}
+
+void take_plugin_name(CLI::App& app, Arguments& arguments) {
+  add_text(app, "NAME", arguments.plugin, "", "The plugin whose options to show");
+  take_plugin_folders(app, arguments);
+}
+
+void take_spec(CLI::App& app, Arguments& arguments) {
+  SpecRequest& request = arguments.request;
+  const std::string& command = app.get_name();
+  app.add_option("SPEC", request.spec, "A YAML file, or the name of a bundled workload")
+      ->type_name("")
+      ->required();
+  add_repeatable(app, "--set", request.overrides, "KEY=VALUE",
+                 "Change a key, as in load.rate=5000; null removes it");
+  add_repeatable(app, "--server", request.servers, "HOST:PORT",
+                 "Load this server, and start no services");
+  app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
+  if (command != "prepare" && command != "check")
+    add_text(app, "--report", arguments.report, "FILE",
+             "Write the JSON report; - is standard output");
+  if (command == "run" || command == "prepare")
+    app.add_flag("--trace", request.trace, "Show one client's requests and replies");
+  if (command == "sweep")
+    app.add_flag("--resume", arguments.resume, "Go on with a sweep that did not finish");
+  take_plugin_folders(app, arguments);
+}
+
+void take_report(CLI::App& app, Arguments& arguments) {
+  Reading& reading = arguments.reading;
+  app.add_option("REPORT", reading.files, "A JSON report")->type_name("")->required()->expected(1);
+  add_text(app, "--html", reading.html, "FILE", "Write one page with charts, which works offline");
+  add_text(app, "--csv", reading.csv, "FILE", "Write a row for each trial and operation");
+  add_text(app, "--hgrm", reading.hgrm, "FILE",
+           "Write one trial's latencies in HdrHistogram's percentile format");
+  app.add_option("--trial", reading.trial, "The trial to show or to list, from 1")
+      ->type_name("NUMBER")
+      ->check(CLI::PositiveNumber.description(""));
+  add_text(app, "--operation", reading.operation, "NAME", "For --hgrm: only this operation");
+}
+
+void take_two_reports(CLI::App& app, Arguments& arguments) {
+  app.add_option("REPORTS", arguments.reading.files, "The earlier one, then the later")
+      ->type_name("")
+      ->required()
+      ->expected(2);
+  add_text(app, "--tolerance", arguments.reading.tolerance, "SHARE",
+           "A smaller change does not count; the default is 5%");
+  app.add_flag("--json", arguments.reading.as_json, "Write JSON");
+}
+
+void take_analysis(CLI::App& app, Arguments& arguments) {
+  Analysis& analysis = arguments.analysis;
+  app.add_option("KIND", analysis.kind)
+      ->type_name("")
+      ->required()
+      ->check(CLI::IsMember({"means", "factorial", "knee", "law", "queue", "steady"}));
+  add_text(app, "FILE", analysis.file, "",
+           "A report or a CSV file. Without one, law and queue calculate from the options.");
+  add_repeatable(app, "--response", analysis.responses, "COLUMN",
+                 "What was measured; for knee, law and queue, the response time");
+  app.add_option("--factors", analysis.factors,
+                 "What was varied; the default is every other column")
+      ->type_name("A,B")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  add_repeatable(app, "--where", analysis.conditions, "COLUMN=A,B",
+                 "Only the rows with one of these values");
+  add_text(app, "--clients,--load", analysis.clients, "COLUMN|NUMBER", "The load");
+  add_text(app, "--throughput", analysis.throughput, "COLUMN|NUMBER", "Requests a second");
+  add_text(app, "--think-time", analysis.think_time, "COLUMN|TIME", "The default is zero");
+  app.add_option("--time-unit", analysis.time_unit, "Of columns that name none; the default is ms")
+      ->type_name("")
+      ->check(CLI::IsMember({"ns", "us", "ms", "s"}));
+  app.add_option("--decimal", analysis.decimal, "The file's decimal mark, if it cannot be told")
+      ->type_name("")
+      ->check(CLI::IsMember({"point", "comma"}));
+  add_text(app, "--bandwidth", analysis.bandwidth, "RATE",
+           "For law: how many clients fill this link");
+  add_text(app, "--round-trip", analysis.round_trip, "TIME", "Of that link");
+  add_text(app, "--bytes", analysis.bytes, "SIZE", "Of one request on that link");
+  add_text(app, "--arrival-rate", analysis.arrival_rate, "NUMBER", "For M/M/m: a second");
+  add_text(app, "--service-time", analysis.service_time, "TIME", "For M/M/m: of one server");
+  add_text(app, "--service-rate", analysis.service_rate, "NUMBER",
+           "Or how many it serves a second");
+  add_text(app, "--servers", analysis.servers, "NUMBER", "For M/M/m: m");
+  add_repeatable(app, "--station", analysis.stations, "NAME:TIME[:SERVERS]",
+                 "For a closed network, with --clients");
+  app.add_flag("--json", arguments.reading.as_json, "Write JSON");
+}
 
 struct Command {
   const char* name;
   const char* help;
-  Takes takes;
+  void (*add_options)(CLI::App&, Arguments&);  ///< May be null.
   int (*run)(const Arguments&);
 };
 
 constexpr auto kCommands = std::to_array<Command>({
-    {"run", "Run one trial at the spec's load", Takes::kSpecAndReport, run_command},
-    {"search", "Find the peak load that meets the spec's QoS", Takes::kSpecAndReport,
-     search_command},
-    {"prepare", "Make the workload's data, such as a cache's contents", Takes::kSpec,
-     prepare_command},
-    {"check", "Validate a spec and print its plan; sends nothing", Takes::kSpec, check_command},
-    {"plugins", "List the plugins, or the options of one", Takes::kPluginName, plugins_command},
-    {"workloads", "List the bundled workloads", Takes::kNothing, workloads_command},
+    {"run", "Run one trial at the spec's load", take_spec, run_command},
+    {"search", "Find the peak load that meets the spec's QoS", take_spec, search_command},
+    {"sweep", "Run or search at every combination of the spec's factors", take_spec, sweep_command},
+    {"prepare", "Make the workload's data, such as a cache's contents", take_spec, prepare_command},
+    {"check", "Validate a spec and print its plan; sends nothing", take_spec, check_command},
+    {"report", "Show a report, or write it as HTML or CSV", take_report, report_command},
+    {"compare", "Tell whether a report is better or worse than another", take_two_reports,
+     compare_command},
+    {"analyze", "Find means, effects, knees and queueing models", take_analysis, analyze_command},
+    {"plugins", "List the plugins, or the options of one", take_plugin_name, plugins_command},
+    {"workloads", "List the bundled workloads", nullptr, workloads_command},
 });
 
 constexpr const char* kFooter = R"(Examples:
   loadline workloads
   loadline search WORKLOAD --report peak.json
+  loadline report peak.json --html peak.html
   loadline run my.yaml --server HOST:PORT --set load.rate=50000
 
 Exit codes:
   0 QoS met, or a peak found    2 wrong usage, spec or input    130 interrupted
   1 QoS missed                  3 could not measure)";
-
-void add_options(CLI::App& app, Takes takes, Arguments& arguments) {
-  SpecRequest& request = arguments.request;
-  const auto repeatable = [&](const char* name, auto& values, const char* type, const char* help) {
-    app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
-  };
-  if (takes == Takes::kNothing) return;
-  if (takes == Takes::kPluginName) {
-    app.add_option("NAME", arguments.plugin, "The plugin whose options to show")->type_name("");
-  } else {
-    app.add_option("SPEC", request.spec, "A YAML file, or the name of a bundled workload")
-        ->type_name("")
-        ->required();
-    repeatable("--set", request.overrides, "KEY=VALUE",
-               "Change a key, as in load.rate=5000; null removes it");
-    repeatable("--server", request.servers, "HOST:PORT", "Load this server, and start no services");
-    app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
-  }
-  if (app.get_name() == "run" || app.get_name() == "prepare") {
-    app.add_flag("--trace", request.trace, "Show one client's requests and replies");
-  }
-  if (takes == Takes::kSpecAndReport) {
-    app.add_option("--report", arguments.report, "Write the JSON report; - is standard output")
-        ->type_name("FILE");
-  }
-  repeatable("--plugin-dir", request.plugin_folders, "DIR", "Look here first for plugins");
-}
 
 int run_program(const std::vector<std::string>& words) {
   std::vector<std::string> names;
@@ -86,7 +165,8 @@ int run_program(const std::vector<std::string>& words) {
   app.footer(kFooter);
   Arguments arguments;
   for (const Command& command : kCommands) {
-    add_options(*app.add_subcommand(command.name, command.help), command.takes, arguments);
+    CLI::App& own = *app.add_subcommand(command.name, command.help);
+    if (command.add_options != nullptr) command.add_options(own, arguments);
   }
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
@@ -97,7 +177,7 @@ int run_program(const std::vector<std::string>& words) {
   }
   for (const Command& command : kCommands) {
     if (!app.got_subcommand(command.name)) continue;
-    catch_interrupts();
+    if (command.add_options == take_spec) catch_interrupts();
     arguments.quiet = arguments.quiet || arguments.request.trace;  // they share standard error
     return command.run(arguments);
   }

@@ -22,13 +22,12 @@ class Session {
       : plan(arguments.request, is_search),
         progress(arguments.quiet),
         report(plan, is_search ? "search" : "run") {
-    if (std::error_code none;
-        std::filesystem::equivalent(arguments.report, plan.spec.source, none)) {
-      throw InputError("--report names the spec itself. Give the report a file of its own.");
-    }
-    if (!arguments.report.empty()) file_.emplace(arguments.report);
+    if (!arguments.report.empty())
+      file_.emplace(arguments.report).refuse_to_replace(plan.spec.source, "the spec");
     if (is_search) report.peak.emplace();
     report.warnings = plan.warnings;
+    if (const Node* sweep = plan.spec.find("sweep"))
+      report.warnings.push_back(sweep->describe("not used: that takes `loadline sweep`."));
   }
 
   Testbed& set_up(const TrialPlan& lightest, const TrialPlan& heaviest) {
@@ -111,13 +110,15 @@ int search_command(const Arguments& arguments) {
       fmt::format("Searching {} for its peak at {}", plan.name, describe_qos(plan)));
   SearchSummary summary(plan, search);
   const SearchResult result =
-      run_search(plan, search, testbed, [&](const Trial& trial, const Peak& peak) {
-        if (trial.ending != Ending::kStopped) session.progress.note(trial_line(plan, trial));
-        summary.add(trial);
-        session.report.add(trial);
-        session.report.peak = peak;
-        session.save_so_far();
-      });
+      run_search(plan, search, testbed, {},
+                 [&](const Trial& trial, const SearchLesson& /*lesson*/, const Peak& peak) {
+                   if (trial.ending != Ending::kStopped)
+                     session.progress.note(trial_line(plan, trial));
+                   summary.add(trial);
+                   session.report.add(trial);
+                   session.report.peak = peak;
+                   session.save_so_far();
+                 });
   session.report.peak = result.peak;
   session.report.stop_reason = result.stop_reason;
   session.report.summary = peak_sentence(plan, search, result.peak);

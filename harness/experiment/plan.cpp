@@ -106,7 +106,7 @@ void check_loop(Plan& plan, bool for_search) {
 }  // namespace
 
 Plan::Plan(const SpecRequest& request, bool for_search)
-    : spec(read_spec(locate_spec(request.spec), request.overrides)),
+    : spec(read_spec(locate_spec(request.spec), request.overrides, request.settings)),
       warnings(unused_variable_warnings(spec)),
       traces(request.trace) {
   const Node* given_name = spec.find("name");

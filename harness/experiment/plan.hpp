@@ -17,6 +17,7 @@ namespace loadline {
 struct SpecRequest {
   std::string spec;  ///< A file, or a bundled workload.
   std::vector<std::string> overrides;
+  std::vector<Node> settings;  ///< A sweep's, for one cell.
   std::vector<std::string> servers;
   std::vector<std::string> plugin_folders;
   bool trace = false;

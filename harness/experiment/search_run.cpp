@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "core/spec/quantity.hpp"
@@ -25,17 +26,26 @@ Peak as_offered(Peak peak, const std::map<double, double>& offered) {
 
 }  // namespace
 
-SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed& testbed,
-                        const std::function<void(const Trial&, const Peak&)>& on_trial) {
+SearchResult run_search(
+    const Plan& plan, const SearchPlan& search_plan, Testbed& testbed, const SearchStart& from,
+    const std::function<void(const Trial&, const SearchLesson&, const Peak&)>& on_trial) {
   PeakSearch search(search_plan);
   std::map<double, double> offered;
+  const auto learn = [&](const SearchLesson& lesson) {
+    search.record(lesson.step, lesson.observation);
+    if (lesson.offered && lesson.observation.verdict == Verdict::kPass)
+      offered[lesson.step.load] = *lesson.offered;
+  };
+  std::ranges::for_each(from.lessons, learn);
+  const std::uint64_t first = from.first_number + from.lessons.size();
   const auto peak_so_far = [&] { return as_offered(search.peak(), offered); };
   bool left_backlog = false;
   bool ever_answered = false;
   try {
-    for (std::uint64_t number = 1; const std::optional<SearchStep> step = search.next(); ++number) {
+    for (std::uint64_t number = first; const std::optional<SearchStep> step = search.next();
+         ++number) {
       const Nanos start = read_clock();
-      if (number > 1) {
+      if (number > first) {
         // Trials of a server that is still busy with the last one would fail for no fault of their
         // load. One that has never answered is simply too slow, and may go on to fail.
         if (!testbed.drain(search_plan.drain, left_backlog && ever_answered)) {
@@ -48,17 +58,16 @@ SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed
       trial_plan.number = number;
       trial_plan.cut_when_hopeless = true;
       Trial trial = testbed.run(
-          trial_plan, fmt::format("Trial {}, {}", number, describe_load(plan, trial_plan.load)));
+          trial_plan, fmt::format("{}Trial {}, {}", from.label, number - from.first_number + 1,
+                                  describe_load(plan, trial_plan.load)));
       trial.purpose = step->purpose;
       const Judgement& judgement = trial.judgement;
-      if (trial.ending != Ending::kStopped) {
-        search.record(*step, {judgement.verdict, judgement.too_close, judgement.overloaded,
-                              read_clock() - start});
-      }
-      if (trial.nominal_rate && judgement.verdict == Verdict::kPass) {
-        offered[step->load] = trial.plan.load.rate.value_or(0);
-      }
-      on_trial(trial, peak_so_far());
+      const SearchLesson lesson{
+          *step,
+          {judgement.verdict, judgement.too_close, judgement.overloaded, read_clock() - start},
+          trial.nominal_rate ? trial.plan.load.rate : std::nullopt};
+      if (trial.ending != Ending::kStopped) learn(lesson);
+      on_trial(trial, lesson, peak_so_far());
       if (interrupted()) throw Interrupted();
       if (trial.ending == Ending::kStopped) {
         return {peak_so_far(), judgement.reasons.front(), trial.measurements.has_bad_input};

@@ -13,9 +13,24 @@ struct SearchResult {
   bool has_bad_input = false;
 };
 
+/// What a search has learnt from one trial.
+struct SearchLesson {
+  SearchStep step;
+  Observation observation;
+  std::optional<double> offered;  ///< The rate that the window had, if a plugin timed its arrivals.
+};
+
+/// Where a search starts from.
+struct SearchStart {
+  std::vector<SearchLesson> lessons;  ///< Of trials that it has made before.
+  std::uint64_t first_number = 1;
+  std::string label{};  ///< Goes before each trial's in the progress.
+};
+
 /// Runs the trials that the search asks for, and drains the servers between them. `on_trial` gets
 /// each one with what is known after it.
-SearchResult run_search(const Plan& plan, const SearchPlan& search_plan, Testbed& testbed,
-                        const std::function<void(const Trial&, const Peak&)>& on_trial);
+SearchResult run_search(
+    const Plan& plan, const SearchPlan& search_plan, Testbed& testbed, const SearchStart& from,
+    const std::function<void(const Trial&, const SearchLesson&, const Peak&)>& on_trial);
 
 }  // namespace loadline

@@ -10,6 +10,7 @@
 #include "core/spec/words.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/measure_error.hpp"
+#include "harness/monitor/monitor.hpp"
 
 namespace loadline {
 namespace {
@@ -124,7 +125,7 @@ std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
   return inspect_first(plan, progress, {}, LL_MAKE_FILES);
 }
 
-Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(progress) {
+Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_(progress) {
   std::vector<ServerName> names = plan.servers;
   if (!plan.services.empty()) {
     if (std::ranges::any_of(plan.services, &ServiceSpec::needs_setup)) {
@@ -138,17 +139,28 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(plan), progress_(
     texts.push_back(name.text());
   }
   if (services_) progress.note("Started the services; load goes to " + join(texts, ", "));
-  warnings_ = inspect_first(plan, progress, servers_, LL_SERVERS_READY);
+  if (services_) processes_ = services_->processes();
+  for (const Server& server : services_ ? std::vector<Server>() : servers_) {
+    const std::optional<Watched> found = find_listener(server);
+    if (found && std::ranges::count(processes_, found->process, &Watched::process) == 0)
+      processes_.push_back(*found);
+  }
+  adopt(plan);
+}
+
+void Testbed::adopt(const Plan& plan) {
+  plan_ = &plan;
+  warnings_ = inspect_first(plan, progress_, servers_, LL_SERVERS_READY);
 }
 
 void Testbed::prepare() {
-  const std::uint64_t steps = plan_.workload->traits().prepare_steps;
+  const std::uint64_t steps = plan_->workload->traits().prepare_steps;
   if (steps == 0) return;
   const std::string all = format_number(static_cast<double>(steps));
   const Nanos start = read_clock();
-  inspect_first(plan_, progress_, servers_, LL_BEFORE_PREPARE);
+  inspect_first(*plan_, progress_, servers_, LL_BEFORE_PREPARE);
   const TrialResult result = run_local_trial(
-      *plan_.workload, servers_, plan_.preparation(), [&](const TrialProgress& now) {
+      *plan_->workload, servers_, plan_->preparation(), [&](const TrialProgress& now) {
         const auto done = static_cast<double>(now.totals.ok);
         if (progress_.wants_status()) {
           progress_.status("Preparing", done / static_cast<double>(steps),
@@ -156,7 +168,7 @@ void Testbed::prepare() {
         }
         return !interrupted() && now.totals.failed == 0;
       });
-  inspect_first(plan_, progress_, servers_, LL_AFTER_PREPARE);
+  inspect_first(*plan_, progress_, servers_, LL_AFTER_PREPARE);
   if (result.measurements.total_counts().failed() > 0 || !result.measurements.faults.empty()) {
     throw MeasureError(fmt::format("cannot prepare the data on {}{}: {}", servers_.front().name,
                                    servers_.size() > 1 ? " and the other servers" : "",
@@ -169,24 +181,36 @@ void Testbed::prepare() {
 
 Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Inspection inspection(servers_);
-  inspect(plan_, progress_, inspection, LL_BEFORE_TRIAL);
+  inspect(*plan_, progress_, inspection, LL_BEFORE_TRIAL);
   const Tallies before = services_ ? services_->tallies() : Tallies();
+  Monitor monitor(processes_, plan_->service_cpus, plan.load.duration,
+                  timeline_interval_for(plan.load.duration));
+  TrialDisplay display(progress_, plan.load, label);
   TrialResult result =
-      run_local_trial(*plan_.workload, servers_, plan, TrialDisplay(progress_, plan.load, label));
+      run_local_trial(*plan_->workload, servers_, plan, [&](const TrialProgress& now) {
+        if (now.start != kNever) monitor.start_at(now.start + plan.load.lead_in());
+        return display(now);
+      });
+  HostRecord host = monitor.finish(result.measurements.window);
   progress_.clear();
   inspection.counters = result.measurements.counters;
-  inspect(plan_, progress_, inspection, LL_AFTER_TRIAL);
+  inspect(*plan_, progress_, inspection, LL_AFTER_TRIAL);
 
   if (services_ && !interrupted()) add_growth(inspection, before, *services_);
 
   Judgement judgement = judge(plan.qos, result.measurements, plan.load.rate);
   std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
   if (services_) std::ranges::copy(services_->casualties(), std::back_inserter(judgement.warnings));
-  Trial trial{plan, std::move(result.measurements), result.ending, std::move(judgement),
-              std::move(inspection.figures)};
+  Trial trial{plan,
+              std::move(result.measurements),
+              result.ending,
+              std::move(judgement),
+              std::move(inspection.figures),
+              std::move(host)};
   const Measurements& measured = trial.measurements;
+  trial.bottleneck = find_bottleneck(measured, trial.judgement, trial.host.whole);
   if (plan.grows()) trial.plan.load.clients = measured.clients;
-  if (plan.load.rate && plan_.workload->times_arrivals() && measured.window > 0) {
+  if (plan.load.rate && plan_->workload->times_arrivals() && measured.window > 0) {
     const double offered = static_cast<double>(measured.arrivals) / to_seconds(measured.window);
     trial.nominal_rate = std::exchange(trial.plan.load.rate, round_to_digits(offered, 6));
   }
@@ -214,10 +238,10 @@ bool Testbed::answers_a_lone_client() const {
   TrialPlan probe;
   probe.load.duration = 20 * kMillisecond;
   probe.load.think_time = Distribution::constant(2 * kMillisecond);
-  probe.load.timeout = plan_.load.timeout;
+  probe.load.timeout = plan_->load.timeout;
   const auto go_on = [](const TrialProgress& /*now*/) { return !interrupted(); };
   const Counts probed =
-      run_local_trial(*plan_.workload, servers_, probe, go_on).measurements.total_counts();
+      run_local_trial(*plan_->workload, servers_, probe, go_on).measurements.total_counts();
   // Over a lossy transport, some request may always go unanswered.
   return probed.timeouts == 0 || probed.ok > probed.timeouts;
 }
@@ -226,7 +250,7 @@ void Testbed::take_snapshot() { has_snapshot_ = services_ && services_->take_sna
 
 void Testbed::reset() {
   const bool lost_data = services_ && services_->reset() && !has_snapshot_;
-  if (lost_data && plan_.workload->traits().prepare_before_load) prepare();
+  if (lost_data && plan_->workload->traits().prepare_before_load) prepare();
 }
 
 }  // namespace loadline

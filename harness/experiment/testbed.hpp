@@ -21,6 +21,9 @@ class Testbed {
   /// Starts the services and finds the servers. Both references outlive it.
   Testbed(const Plan& plan, Progress& progress);
 
+  /// Goes on with another plan, which has the same servers and services and outlives its use.
+  void adopt(const Plan& plan);
+
   [[nodiscard]] const std::vector<Server>& servers() const { return servers_; }
   /// What the plugin found amiss with the servers.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
@@ -41,10 +44,11 @@ class Testbed {
  private:
   [[nodiscard]] bool answers_a_lone_client() const;
 
-  const Plan& plan_;
+  const Plan* plan_;
   Progress& progress_;
   std::optional<Services> services_;
   std::vector<Server> servers_;
+  std::vector<Watched> processes_;
   std::vector<std::string> warnings_;
   bool has_snapshot_ = false;
 };

@@ -4,7 +4,7 @@
 
 #include "core/load/local_trial.hpp"
 #include "core/search/peak_search.hpp"
-#include "core/stats/judgement.hpp"
+#include "harness/analysis/bottleneck.hpp"
 
 namespace loadline {
 
@@ -15,6 +15,8 @@ struct Trial {
   Ending ending = Ending::kOnTime;
   Judgement judgement;
   std::vector<ServerFigure> server_figures;
+  HostRecord host;
+  Bottleneck bottleneck;
   /// If the plugin times the arrivals: the rate that was set. The plan's is then the one that the
   /// window really had.
   std::optional<double> nominal_rate;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/spec/quantity.hpp"
 #include "core/spec/secrets.hpp"
 
 namespace loadline {
@@ -32,7 +33,8 @@ Json node_json(const Node& node) {
 }  // namespace
 
 std::string json_text(const Json& value, std::size_t depth) {
-  if (std::ranges::none_of(value, &Json::is_structured)) {
+  constexpr std::size_t kDeepestIndent = 5;
+  if (depth >= kDeepestIndent || std::ranges::none_of(value, &Json::is_structured)) {
     return one_line(value);
   }
   const std::string indent(2 * depth, ' ');
@@ -43,6 +45,14 @@ std::string json_text(const Json& value, std::size_t depth) {
     text += json_text(*entry, depth + 1);
   }
   return text + "\n" + indent + (value.is_array() ? "]" : "}");
+}
+
+double tidy(double value) { return std::isfinite(value) ? round_to_digits(value, 10) : value; }
+
+Json estimate_json(const Estimate& estimate, double per_unit) {
+  return {{"value", tidy(estimate.value / per_unit)},
+          {"low", tidy(estimate.low / per_unit)},
+          {"high", tidy(estimate.high / per_unit)}};
 }
 
 Json spec_json(const Node& spec) { return node_json(shareable(spec)); }

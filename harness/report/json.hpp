@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/spec/node.hpp"
+#include "core/stats/batch_means.hpp"
 
 namespace loadline {
 
@@ -12,6 +13,11 @@ using Json = nlohmann::ordered_json;
 /// Indented from `depth`, but with whatever holds only plain values on one line. What is not finite
 /// becomes null.
 std::string json_text(const Json& value, std::size_t depth);
+
+/// Without the last digits' noise.
+double tidy(double value);
+/// In units of `per_unit`.
+Json estimate_json(const Estimate& estimate, double per_unit = 1);
 
 /// A resolved spec, with secrets masked. It is itself a spec that can be run.
 Json spec_json(const Node& spec);

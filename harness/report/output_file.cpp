@@ -66,6 +66,13 @@ void OutputFile::write(std::span<const std::string_view> pieces) const {
   }
 }
 
+void OutputFile::refuse_to_replace(const std::string& input, const char* what) const {
+  if (std::error_code none; fs::equivalent(path_, input, none)) {
+    throw InputError(
+        fmt::format("{} is {} itself. Give the output a file of its own.", input, what));
+  }
+}
+
 fs::path OutputFile::draft_path() const {
   return path_.parent_path() / fmt::format(".loadline-{}.tmp", getpid());
 }

@@ -16,6 +16,8 @@ class OutputFile {
   [[nodiscard]] bool is_standard_output() const { return path_ == "-"; }
   /// A pipe or a device cannot be replaced, so it should be written only once.
   [[nodiscard]] bool is_replaceable() const { return is_replaceable_; }
+  /// Throws InputError if it is `input`, which `what` describes.
+  void refuse_to_replace(const std::string& input, const char* what) const;
   /// Throws InputError, and leaves the earlier contents.
   void write(std::span<const std::string_view> pieces) const;
 

@@ -61,6 +61,14 @@ std::string trial_sentence(const Plan& plan, const Trial& trial) {
                      load);
 }
 
+std::string unsteady_sentence(double throughput_change, double latency_change) {
+  return fmt::format(
+      "The window was not steady: from its first third to its last, throughput moved by {:+.0f}% "
+      "and mean "
+      "latency by {:+.0f}%. Unless it was overloaded, raise load.warmup.",
+      100 * throughput_change, 100 * latency_change);
+}
+
 std::string peak_sentence(const Plan& plan, const SearchPlan& search, const Peak& peak) {
   const auto load = [&](double amount) {
     return describe_load(plan, plan.search_trial(search, amount).load);

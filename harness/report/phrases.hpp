@@ -19,4 +19,7 @@ std::string describe_figure(double value, ll_unit unit);
 std::string trial_sentence(const Plan& plan, const Trial& trial);
 std::string peak_sentence(const Plan& plan, const SearchPlan& search, const Peak& peak);
 
+/// The changes are shares.
+std::string unsteady_sentence(double throughput_change, double latency_change);
+
 }  // namespace loadline

@@ -6,8 +6,6 @@
 namespace loadline {
 namespace {
 
-constexpr int kSchemaVersion = 1;
-
 Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
 Json environment_json(const Environment& environment, const Plan& plan,
@@ -36,32 +34,41 @@ void Report::add(const Trial& trial) {
   trials_.push_back(json_text(trial_json(trial, *plan_.workload, servers), 2));
 }
 
-void Report::write(const OutputFile& file) const {
-  Json head{{"schema_version", kSchemaVersion},
+Json peak_json(const Peak& peak, const SearchPlan& search, const std::string& stop_reason) {
+  return {{"outcome", name_of(peak.outcome)},
+          {"value", or_null(peak.value)},
+          {"low", or_null(peak.low)},
+          {"high", or_null(peak.high)},
+          {"vary", search.vary == SearchPlan::Vary::kRate ? "rate" : "clients"},
+          {"confirmed", peak.confirmed},
+          {"stop_reason", stop_reason.empty() ? Json() : Json(stop_reason)}};
+}
+
+Json Report::head() const {
+  Json json{{"schema_version", kSchemaVersion},
             {"kind", kind_},
             {"name", plan_.name},
             {"summary", summary},
             {"interrupted", interrupted()},
             {"warnings", warnings},
-            {"seed", plan_.load.seed}};
-  if (peak && plan_.search) {
-    head["peak"] = {{"outcome", name_of(peak->outcome)},
-                    {"value", or_null(peak->value)},
-                    {"low", or_null(peak->low)},
-                    {"high", or_null(peak->high)},
-                    {"vary", plan_.search->vary == SearchPlan::Vary::kRate ? "rate" : "clients"},
-                    {"confirmed", peak->confirmed},
-                    {"stop_reason", stop_reason.empty() ? Json() : Json(stop_reason)}};
-  }
-  head["spec"] = spec_json(plan_.spec);
-  head["environment"] = environment_json(environment_, plan_, servers);
+            {"seed", plan_.load.seed},
+            {"arrival_name", plan_.workload->traits().arrival_name}};
+  if (peak && plan_.search) json["peak"] = peak_json(*peak, *plan_.search, stop_reason);
+  json["spec"] = spec_json(plan_.spec);
+  json["environment"] = environment_json(environment_, plan_, servers);
+  return json;
+}
 
+void Report::write(const OutputFile& file) const { write_report(file, head(), trials_); }
+
+void write_report(const OutputFile& file, const Json& head,
+                  const std::vector<std::string>& trials) {
   const std::string head_text = json_text(head, 0);
   constexpr std::string_view kClose = "\n}";
   std::vector<std::string_view> pieces{{head_text.data(), head_text.size() - kClose.size()},
                                        ",\n  \"trials\": ["};
-  for (const std::string& trial : trials_) {
-    pieces.insert(pieces.end(), {&trial == trials_.data() ? "\n    " : ",\n    ", trial});
+  for (const std::string& trial : trials) {
+    pieces.insert(pieces.end(), {&trial == trials.data() ? "\n    " : ",\n    ", trial});
   }
   pieces.insert(pieces.end(), {"\n  ]", kClose, "\n"});
   file.write(pieces);

@@ -7,9 +7,16 @@
 #include "harness/experiment/plan.hpp"
 #include "harness/experiment/trial.hpp"
 #include "harness/host/environment.hpp"
+#include "harness/report/json.hpp"
 #include "harness/report/output_file.hpp"
 
 namespace loadline {
+
+inline constexpr int kSchemaVersion = 1;
+
+Json peak_json(const Peak& peak, const SearchPlan& search, const std::string& stop_reason);
+/// `trials` are as json_text gives them at depth 2.
+void write_report(const OutputFile& file, const Json& head, const std::vector<std::string>& trials);
 
 /// The JSON report, as it grows. docs/report.schema.json describes it.
 class Report {
@@ -18,6 +25,8 @@ class Report {
   Report(const Plan& plan, std::string kind) : plan_(plan), kind_(std::move(kind)) {}
 
   void add(const Trial& trial);
+  /// All but the trials.
+  [[nodiscard]] Json head() const;
   void write(const OutputFile& file) const;
 
   std::string summary = "The run has not ended.";

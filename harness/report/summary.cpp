@@ -8,6 +8,7 @@
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
 #include "core/stats/wording.hpp"
+#include "harness/analysis/trial_checks.hpp"
 #include "harness/report/figure_summary.hpp"
 #include "harness/report/phrases.hpp"
 #include "harness/report/table.hpp"
@@ -83,6 +84,13 @@ std::string generator_line(const Measurements& measurements) {
                      time_text(measurements.send_lag.max()));
 }
 
+std::string unsteady_line(const Trial& trial) {
+  const auto checked =
+      trial.ending == Ending::kOnTime ? check_steadiness(trial.measurements) : std::nullopt;
+  if (!checked || checked->is_steady()) return "";
+  return unsteady_sentence(checked->throughput.change.value, checked->latency.change.value) + "\n";
+}
+
 std::string tally_lines(const Plan& plan, const Trial& trial) {
   std::string text;
   for (const ServiceSpec& service : plan.services) {
@@ -112,7 +120,8 @@ std::string summarise_trial(const Plan& plan, const Trial& trial,
   std::string text = operations_table(plan, measurements, servers) + "\n";
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
   return text + summarise_figures(trial, *plan.workload) + tally_lines(plan, trial) +
-         generator_line(measurements) + lines_of(trial.judgement.warnings, "Note: ") + "\n" +
+         generator_line(measurements) + trial.bottleneck.sentence + "\n" + unsteady_line(trial) +
+         lines_of(trial.judgement.warnings, "Note: ") + "\n" +
          lines_of(trial.judgement.reasons, "") + trial_sentence(plan, trial) + "\n";
 }
 
@@ -139,6 +148,7 @@ void SearchSummary::add(const Trial& trial) {
   }
   row.reasons = trial.judgement.reasons;
   row.warnings = trial.judgement.warnings;
+  row.bottleneck = trial.bottleneck.sentence;
 }
 
 std::string SearchSummary::text(const SearchResult& result) const {
@@ -162,6 +172,8 @@ std::string SearchSummary::text(const SearchResult& result) const {
     }
     text = table.text() + "\n" + lines_of(best->second.warnings, "Note: ");
     const auto miss = peak.value ? std::next(best) : best;
+    if (miss != rows_.end())
+      text += "At " + miss->second.cells.front() + ": " + miss->second.bottleneck + "\n";
     if (peak.outcome != Peak::Outcome::kFound && miss != rows_.end()) {
       text += lines_of(miss->second.reasons, "At " + miss->second.cells.front() + ": ");
     }

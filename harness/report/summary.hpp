@@ -31,6 +31,7 @@ class SearchSummary {
     std::vector<std::string> cells;
     std::vector<std::string> reasons;
     std::vector<std::string> warnings;
+    std::string bottleneck;
   };
 
   const Plan& plan_;

@@ -5,6 +5,8 @@
 
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
+#include "harness/analysis/trial_checks.hpp"
+#include "harness/report/host_json.hpp"
 #include "harness/report/standings.hpp"
 
 namespace loadline {
@@ -12,8 +14,6 @@ namespace {
 
 constexpr std::array<std::pair<const char*, double>, 5> kPercentiles{
     {{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}};
-
-double tidy(double value) { return std::isfinite(value) ? round_to_digits(value, 10) : value; }
 
 /// The report's unit for a kind of quantity, and how many of the base unit make one.
 std::pair<const char*, double> report_unit(ll_unit unit) {
@@ -76,12 +76,6 @@ Json operation_json(const OperationMeasurements& operation) {
   }
   json["error_causes"] = causes;
   return json;
-}
-
-Json estimate_json(const Estimate& estimate, double per_unit) {
-  return {{"value", tidy(estimate.value / per_unit)},
-          {"low", tidy(estimate.low / per_unit)},
-          {"high", tidy(estimate.high / per_unit)}};
 }
 
 Json rule_json(const RuleResult& rule) {
@@ -192,6 +186,34 @@ void add_plugin_figures(Json& json, const Measurements& measurements, const Figu
   }
 }
 
+Json drift_json(const Drift& drift) { return estimate_json(drift.change, 1); }
+
+void add_checks(Json& json, const Trial& trial, const Workload& workload) {
+  const Measurements& measured = trial.measurements;
+  json["estimates"] = {{"throughput_per_s", estimate_json(estimate_throughput(measured), 1)},
+                       {"mean_us", estimate_json(estimate_mean_latency(measured), kMicrosecond)},
+                       {"p50_us", estimate_json(estimate_latency(measured, 0.5), kMicrosecond)},
+                       {"p95_us", estimate_json(estimate_latency(measured, 0.95), kMicrosecond)},
+                       {"p99_us", estimate_json(estimate_latency(measured, 0.99), kMicrosecond)}};
+  json["law"] = json["steadiness"] = Json();
+  if (const auto law = check_law(trial.plan, measured, workload.figures(),
+                                 !workload.traits().weights_are_shares)) {
+    json["law"] = {{"clients", law->clients},
+                   {"cycles_per_s", tidy(law->throughput)},
+                   {"think_time_us", tidy(law->think_time * 1e6)},
+                   {"predicted_us", tidy(law->predicted() * 1e6)},
+                   {"measured_us", tidy(law->measured * 1e6)},
+                   {"gap", tidy(law->gap())},
+                   {"holds", law->holds(static_cast<double>(measured.arrivals))}};
+  }
+  if (const auto steadiness =
+          trial.ending == Ending::kOnTime ? check_steadiness(measured) : std::nullopt) {
+    json["steadiness"] = {{"steady", steadiness->is_steady()},
+                          {"throughput_change", drift_json(steadiness->throughput)},
+                          {"latency_change", drift_json(steadiness->latency)}};
+  }
+}
+
 void add_standings(Json& operations, const Trial& trial, const Workload& workload) {
   for (const Standing& standing : standings(trial, workload)) {
     const auto share = [](std::optional<double> value) {
@@ -239,8 +261,10 @@ Json trial_json(const Trial& trial, const Workload& workload, const std::vector<
   for (const RuleResult& rule : trial.judgement.rules) json["qos"].push_back(rule_json(rule));
   add_plugin_figures(json, measurements, workload.figures());
   add_standings(json["operations"], trial, workload);
+  add_checks(json, trial, workload);
   json["servers"] = servers_json(trial, servers);
   json["timeline"] = timeline_json(measurements);
+  add_host_figures(json, trial);
   return json;
 }
 

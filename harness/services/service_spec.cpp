@@ -1,6 +1,6 @@
 #include "harness/services/service_spec.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pwd.h>
 #include <unistd.h>
 
@@ -48,7 +48,7 @@ std::vector<ServiceSpec::File> read_files(const Node& files) {
 
 ServiceSpec read_service(const Node& node) {
   allow_keys(node, {"command", "count", "cpus", "files", "ready", "reset", "target", "package",
-                    "setup", "snapshot", "tally", "socket"});
+                    "setup", "snapshot", "tally", "socket", "figures"});
   ServiceSpec service;
   service.name = node.key;
   service.command = read_command(node.require("command", "[server, --port, \"${port}\"]"));
@@ -66,6 +66,7 @@ ServiceSpec read_service(const Node& node) {
   if (service.reset_command.empty() && !service.snapshot_command.empty()) {
     node.require("snapshot").reject("nothing would restore it. Add a `reset` command.");
   }
+  if (const Node* figures = node.find("figures")) service.figures_file = read_text(*figures);
   if (const Node* socket = node.find("socket")) service.socket = read_text(*socket);
   if (const Node* target = node.find("target")) service.is_target = read_flag(*target);
   if (const Node* package = node.find("package")) service.package = read_text(*package);
@@ -128,25 +129,33 @@ std::vector<std::string> Placeholders::fill(const std::vector<Node>& words) cons
   return filled;
 }
 
-std::vector<ServiceSpec> read_services(const Node& services, Placeholders placeholders) {
+std::string describe_services(const std::vector<ServiceSpec>& services, Placeholders placeholders) {
+  std::string text;
+  for (const ServiceSpec& service : services) {
+    for (std::uint32_t index = 0; index < service.count; ++index) {
+      placeholders.enter_instance(service.name, index, 1, "");
+    }
+    text += fmt::format("{} {} {} {} {} {}\n", service.name, service.count, service.is_target,
+                        fmt::join(service.cpus, ","), service.socket, service.figures_file);
+    for (const auto* words :
+         {&service.command, &service.setup_command, &service.ready_command,
+          &service.snapshot_command, &service.reset_command, &service.tally_command}) {
+      text += join(placeholders.fill(*words), "\t") + "\n";
+    }
+    for (const ServiceSpec::File& file : service.files)
+      text += file.name + "\n" + placeholders.fill(file.contents);
+  }
+  return text;
+}
+
+std::vector<ServiceSpec> read_services(const Node& services, const Placeholders& placeholders) {
   if (!services.is_map() || services.children.empty()) {
     services.reject("expected named services, as in `services: {cache: {command: [...]}}`.");
   }
   std::vector<ServiceSpec> all;
-  for (const Node& node : services.children) {
-    const ServiceSpec& service = all.emplace_back(read_service(node));
-    for (std::uint32_t index = 0; index < service.count; ++index) {
-      placeholders.enter_instance(service.name, index, 1, "");
-    }
-    for (const auto* words :
-         {&service.command, &service.setup_command, &service.ready_command,
-          &service.snapshot_command, &service.reset_command, &service.tally_command}) {
-      static_cast<void>(placeholders.fill(*words));
-    }
-    for (const ServiceSpec::File& file : service.files) {
-      static_cast<void>(placeholders.fill(file.contents));
-    }
-  }
+  all.reserve(services.children.size());
+  for (const Node& node : services.children) all.push_back(read_service(node));
+  describe_services(all, placeholders);  // for its errors
   if (std::ranges::none_of(all, &ServiceSpec::is_target)) all.back().is_target = true;
   return all;
 }

@@ -23,7 +23,8 @@ struct ServiceSpec {
   std::vector<Node> snapshot_command;
   std::vector<Node> reset_command;
   std::vector<Node> tally_command;
-  std::string socket;  ///< If set, it listens on this file in its folder, and on no port.
+  std::string socket;        ///< If set, it listens on this file in its folder, and on no port.
+  std::string figures_file;  ///< In its folder; may be empty.
   std::vector<File> files;
   std::vector<int> cpus;  ///< Empty: those that the workers leave.
   std::uint32_t count = 1;
@@ -50,7 +51,10 @@ class Placeholders {
   std::map<std::string, std::string> values_;
 };
 
+/// Text that is the same for two lists of services just if they would run alike.
+std::string describe_services(const std::vector<ServiceSpec>& services, Placeholders placeholders);
+
 /// Reads `services`, and checks every placeholder.
-std::vector<ServiceSpec> read_services(const Node& services, Placeholders placeholders);
+std::vector<ServiceSpec> read_services(const Node& services, const Placeholders& placeholders);
 
 }  // namespace loadline

@@ -89,10 +89,10 @@ void expect_success(const std::optional<std::string>& fault, const char* purpose
 
 }  // namespace
 
-Services::Services(const std::vector<ServiceSpec>& specs, Placeholders placeholders,
+Services::Services(std::vector<ServiceSpec> specs, Placeholders placeholders,
                    const std::vector<int>& default_cpus)
-    : placeholders_(std::move(placeholders)) {
-  for (const ServiceSpec& spec : specs) {
+    : specs_(std::move(specs)), placeholders_(std::move(placeholders)) {
+  for (const ServiceSpec& spec : specs_) {
     for (std::uint32_t index = 0; index < spec.count; ++index) {
       start(spec, index, spec.cpus.empty() ? default_cpus : spec.cpus);
       wait_until_ready(instances_.back());
@@ -182,6 +182,18 @@ std::vector<ServerName> Services::targets() const {
     if (instance.spec.is_target) names.push_back(instance.address);
   }
   return names;
+}
+
+std::vector<Watched> Services::processes() const {
+  std::vector<Watched> all;
+  std::map<std::string, int> seen;
+  for (const Instance& instance : instances_) {
+    const ServiceSpec& spec = instance.spec;
+    all.push_back({spec.count > 1 ? fmt::format("{}.{}", spec.name, seen[spec.name]++) : spec.name,
+                   instance.process.pid(),
+                   spec.figures_file.empty() ? fs::path() : instance.folder / spec.figures_file});
+  }
+  return all;
 }
 
 bool Services::run_all(std::vector<Node> ServiceSpec::* command, const char* purpose) {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/io/address.hpp"
+#include "harness/monitor/process_reader.hpp"
 #include "harness/services/process.hpp"
 #include "harness/services/service_spec.hpp"
 
@@ -18,9 +18,8 @@ using Tallies = std::map<std::pair<std::string, std::string>, double>;
 /// The running services of a spec. They stop when this goes, or when the program does.
 class Services {
  public:
-  /// Starts them in order, each once the one before is ready. `specs` outlives this. Throws
-  /// MeasureError or Interrupted.
-  Services(const std::vector<ServiceSpec>& specs, Placeholders placeholders,
+  /// Starts them in order, each once the one before is ready. Throws MeasureError or Interrupted.
+  Services(std::vector<ServiceSpec> specs, Placeholders placeholders,
            const std::vector<int>& default_cpus);
   Services(const Services&) = delete;
   Services& operator=(const Services&) = delete;
@@ -28,6 +27,7 @@ class Services {
 
   /// Where the load goes.
   [[nodiscard]] std::vector<ServerName> targets() const;
+  [[nodiscard]] std::vector<Watched> processes() const;
   // These three run each service's command of that name, and throw MeasureError. The first two
   // return whether there was any.
   bool take_snapshots() { return run_all(&ServiceSpec::snapshot_command, "take a snapshot of"); }
@@ -62,6 +62,7 @@ class Services {
   bool run_all(std::vector<Node> ServiceSpec::* command, const char* purpose);
   static std::optional<std::string> obituary(Instance& instance);
 
+  std::vector<ServiceSpec> specs_;
   Placeholders placeholders_;
   std::deque<Process> setups_;  ///< Ended, but each removes its service's folder when it goes.
   std::deque<Instance> instances_;

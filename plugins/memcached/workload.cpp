@@ -105,6 +105,10 @@ void Workload::declare_traits(sdk::Setup& setup, double item_size) const {
   ll_traits traits{};
   traits.default_port = 11211;
   traits.default_clients = 64;
+  // A mix that counts needs more items, which changes the number of steps.
+  static constexpr auto kWaysOfAsking = std::to_array<const char*>(
+      {"mix", "multiget", "pipeline", "transport", "protocol", "udp", "server_stats", nullptr});
+  traits.prepare_ignores = kWaysOfAsking.data();
   traits.activities_per_client = pipeline;
   traits.streams_optional = transport.uses_udp;
   traits.own_rate = trace ? trace->rate : 0;

@@ -207,6 +207,10 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   }
   if (users["create"]) {
     traits.prepare_steps = roster.size();
+    static constexpr auto kWhatUsersDo = std::to_array<const char*>(
+        {"operations", "on_start", "start_state", "first", "on_failure", "http_version",
+         "compression", "keep_alive", "connections", "cache_assets", nullptr});
+    traits.prepare_ignores = kWhatUsersDo.data();
     traits.prepare_clients = 4;
     traits.prepare_before_load = !users["prepare"] || users["prepare"].flag();
   }

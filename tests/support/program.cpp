@@ -14,7 +14,8 @@ std::vector<std::string> command_line(const Scratch& folder, const std::string& 
   if (!spec.empty()) {
     words.push_back(spec.find(':') != std::string::npos ? folder.write("spec.yaml", spec) : spec);
   }
-  if ((command == "run" || command == "search") && std::ranges::count(options, "--report") == 0) {
+  if ((command == "run" || command == "search" || command == "sweep") &&
+      std::ranges::count(options, "--report") == 0) {
     options.insert(options.end(), {"--report", folder.path("report.json")});
   }
   words.insert(words.end(), options.begin(), options.end());

@@ -129,6 +129,8 @@ typedef struct ll_traits {
   bool can_trace;                /* it heeds ll_client_info.traced */
   uint64_t most_clients;         /* default: no limit */
   const char* more_clients_help; /* why that is the limit, and how to raise it */
+  /* Keys under `workload` that a sweep may change without preparing again. NULL ends the list. */
+  const char* const* prepare_ignores;
 } ll_traits;
 
 /* No text is NULL. */

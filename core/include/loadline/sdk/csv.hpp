@@ -1,0 +1,154 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "loadline/sdk/host.hpp"
+
+namespace loadline::sdk {
+
+/// A spreadsheet runs a cell that starts so, unless an apostrophe comes first.
+inline bool starts_formula(std::string_view cell) {
+  const std::size_t first = cell.find_first_not_of('\'');
+  return first != std::string_view::npos &&
+         std::string_view("=+-@\t\r").find(cell[first]) != std::string_view::npos;
+}
+
+/// Text as one cell of a CSV line, which no spreadsheet takes for a formula.
+inline std::string csv_cell(std::string_view text) {
+  std::string cell = starts_formula(text) ? "'" : "";
+  for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
+  return text.find_first_of(",;\t\"\r\n# ") == std::string_view::npos ? cell : '"' + cell + '"';
+}
+
+/// A CSV file as people and spreadsheets save it. Cells are trimmed; empty rows, empty cells at a
+/// row's end and comments above the first row are left out.
+class Csv {
+ public:
+  struct Row {
+    std::vector<std::string> cells;
+    std::size_t line = 0;
+  };
+
+  /// `name` is for messages. `separators` are those to choose from, the likeliest first. Throws
+  /// BadInput.
+  Csv(std::span<const std::string> lines, std::string name, std::string_view separators = "\t;,")
+      : name_(std::move(name)), lines_(lines) {
+    while (next_ < lines.size() &&
+           (trimmed(lines[next_]).empty() || lines[next_].starts_with("# ")))
+      ++next_;
+    const bool is_declared =
+        next_ < lines.size() && lines[next_].starts_with("sep=") && lines[next_].size() > 4;
+    separator = is_declared ? lines[next_++][4] : likeliest_of(separators);
+    while (next_ < lines.size()) {
+      Row row{{}, next_ + 1};
+      rest_ = lines[next_++];
+      for (bool has_more = true; has_more;) has_more = take_cell(row.cells.emplace_back());
+      while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+      if (!row.cells.empty()) rows.push_back(std::move(row));
+    }
+  }
+
+  /// Takes out the header, and any title above it: it is the first row with as many filled cells as
+  /// most rows have.
+  Row take_header() {
+    std::map<std::size_t, std::size_t> rows_by_width;
+    const auto width_of = [](const Row& row) {
+      return row.cells.size() - static_cast<std::size_t>(std::ranges::count(row.cells, ""));
+    };
+    std::size_t usual = 0;
+    for (const Row& row : rows) {
+      if (++rows_by_width[width_of(row)] > rows_by_width[usual] ||
+          (usual == 1 && rows_by_width[width_of(row)] == rows_by_width[usual]))
+        usual = width_of(row);
+    }
+    const auto found =
+        std::ranges::find_if(rows, [&](const Row& row) { return width_of(row) >= usual; });
+    if (found == rows.end()) return {};
+    Row header = *found;
+    rows.erase(rows.begin(), found + 1);
+    return header;
+  }
+
+  [[noreturn]] void reject(std::size_t line, const std::string& message) const {
+    throw BadInput(name_ + ":" + std::to_string(line) + ": " + message);
+  }
+
+  char separator = ',';
+  std::vector<Row> rows;
+
+ private:
+  static std::string_view trimmed(std::string_view text) {
+    for (bool has_shrunk = true; has_shrunk;) {
+      const std::size_t size = text.size();
+      for (const std::string_view blank : {" ", "\t", "\xC2\xA0"}) {
+        if (text.starts_with(blank)) text.remove_prefix(blank.size());
+        if (text.ends_with(blank)) text.remove_suffix(blank.size());
+      }
+      has_shrunk = text.size() < size;
+    }
+    return text;
+  }
+
+  /// The one that the most of the first lines have outside quotes.
+  [[nodiscard]] char likeliest_of(std::string_view separators) const {
+    const auto lines_with = [&](char wanted) {
+      return std::ranges::count_if(
+          lines_.subspan(next_, std::min<std::size_t>(50, lines_.size() - next_)),
+          [&](const std::string& line) {
+            bool is_quoted = false;
+            return std::ranges::any_of(trimmed(line), [&](char letter) {
+              is_quoted = is_quoted != (letter == '"');
+              return !is_quoted && letter == wanted;
+            });
+          });
+    };
+    const char best = std::ranges::max(separators, {}, lines_with);
+    return lines_with(best) > 0 ? best : ',';
+  }
+
+  /// Returns whether another follows.
+  bool take_cell(std::string& cell) {
+    rest_.remove_prefix(
+        std::min(rest_.find_first_not_of(separator == '\t' ? " " : " \t"), rest_.size()));
+    const bool is_quoted = rest_.starts_with('"');
+    if (is_quoted) take_quoted(cell);
+    const std::size_t end = rest_.find(separator);
+    const std::string_view plain = trimmed(rest_.substr(0, end));
+    if (is_quoted && !plain.empty())
+      reject(next_,
+             R"(a cell goes on after its closing quote. Write a quote inside a cell as "".)");
+    cell += plain;
+    if (cell.starts_with('\'') && starts_formula(cell)) cell.erase(0, 1);
+    rest_.remove_prefix(end == std::string_view::npos ? rest_.size() : end + 1);
+    return end != std::string_view::npos;
+  }
+
+  void take_quoted(std::string& cell) {
+    const std::size_t first_line = next_;
+    for (rest_.remove_prefix(1);;) {
+      const std::size_t quote = rest_.find('"');
+      cell += rest_.substr(0, quote);
+      if (quote == std::string_view::npos) {
+        if (next_ == lines_.size()) reject(first_line, "a quote is never closed. Close it.");
+        cell += '\n';
+        rest_ = lines_[next_++];
+        continue;
+      }
+      rest_.remove_prefix(quote + 1);
+      if (!rest_.starts_with('"')) return;
+      cell += '"';
+      rest_.remove_prefix(1);
+    }
+  }
+
+  std::string name_;
+  std::span<const std::string> lines_;  ///< These three are only for the constructor.
+  std::size_t next_ = 0;
+  std::string_view rest_;
+};
+
+}  // namespace loadline::sdk

@@ -1,0 +1,145 @@
+#include "harness/analysis/bottleneck.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/stats/wording.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr double kNearCapacity = 0.85;
+/// Losing this much of a core counts as running out of it.
+constexpr double kHeavySteal = 0.25;
+constexpr double kHeavySwapping = 1000;  ///< Pages a second.
+
+std::string whole_percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
+
+double own_share(const WorkerAccount& worker) {
+  return share_of(worker.own_wait, worker.own_wait + worker.other_wait);
+}
+
+Resource generator_resource(const WorkerAccount& worker, Nanos window) {
+  const double occupied = std::min(1.0, share_of(worker.busy + worker.stalled, window));
+  return {"generator", "the generator", occupied,
+          fmt::format("worker {} had work for {} of the window, ran for {}, and caused {} of its "
+                      "clients' waiting",
+                      worker.index, whole_percent(occupied),
+                      whole_percent(std::min(1.0, share_of(worker.cpu_time, window))),
+                      whole_percent(own_share(worker)))};
+}
+
+/// A service is short of CPU if one of its threads is, or if the cores that it may use are full and
+/// it is the service that takes most of them.
+Resource service_cpu(const std::string& name, const HostFigures::Service& service,
+                     const HostFigures& host) {
+  double cores_busy = 0;
+  for (const int number : service.cpus) {
+    const auto cpu = host.cpus.find(number);
+    if (cpu != host.cpus.end())
+      cores_busy +=
+          (cpu->second.busy + cpu->second.steal) / static_cast<double>(service.cpus.size());
+  }
+  const bool takes_most =
+      service.cpu >= 0.25 * static_cast<double>(service.cpus.size()) &&
+      std::ranges::none_of(host.services, [&](const auto& other) {
+        return other.second.cpus == service.cpus && other.second.cpu > service.cpu;
+      });
+  return {"service_cpu", "the CPU of " + name,
+          std::max(service.busiest_thread, takes_most ? cores_busy : 0),
+          fmt::format("it used {:.2f} of its {} {}, which {} {} busy, and its busiest thread ran "
+                      "for {} of the window",
+                      service.cpu, service.cpus.size(), service.cpus.size() == 1 ? "core" : "cores",
+                      service.cpus.size() == 1 ? "was" : "were", whole_percent(cores_busy),
+                      whole_percent(service.busiest_thread))};
+}
+
+void add_host_resources(const HostFigures& host, std::vector<Resource>& all) {
+  constexpr std::string_view kOwnShare = "_utilisation";
+  for (const auto& [name, service] : host.services) {
+    all.push_back(service_cpu(name, service, host));
+    for (const auto& [figure, value] : service.own) {
+      if (!figure.ends_with(kOwnShare)) continue;
+      all.push_back(
+          {"service",
+           fmt::format("the {} of {}", figure.substr(0, figure.size() - kOwnShare.size()), name),
+           std::clamp(value, 0.0, 1.0), "it gives their utilisation as " + whole_percent(value)});
+    }
+  }
+  for (const auto& [name, link] : host.links) {
+    if (link.busy > 0)
+      all.push_back({"network", "the link " + name, link.busy,
+                     "it carried " + whole_percent(link.busy) + " of its speed"});
+  }
+  double steal = 0;
+  double io_wait = 0;
+  for (const auto& [number, cpu] : host.cpus) {
+    steal = std::max(steal, cpu.steal);
+    io_wait = std::max(io_wait, cpu.io_wait);
+  }
+  if (steal >= kHeavySteal) {
+    all.push_back({"hypervisor", "the hypervisor", kNearCapacity,
+                   "it kept " + whole_percent(steal) + " of a core's time from this machine"});
+  }
+  if (host.services.empty()) return;  // this machine's disks are not the server's
+  for (const auto& [name, disk] : host.disks) {
+    all.push_back(
+        {"disk", "the disk " + name, disk.busy,
+         fmt::format("it had requests for {} of the window, and a core waited for I/O for {}",
+                     whole_percent(disk.busy), whole_percent(io_wait))});
+  }
+  if (host.pages_swapped_in >= kHeavySwapping) {
+    all.push_back({"memory", "memory", 1,
+                   fmt::format("{} pages a second came back from swap",
+                               format_number(host.pages_swapped_in))});
+  }
+}
+
+}  // namespace
+
+Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgement,
+                           const std::optional<HostFigures>& host) {
+  Bottleneck found;
+  if (measured.workers.empty() || measured.window <= 0 || measured.total_counts().scheduled == 0) {
+    found.sentence = "The bottleneck cannot be told: nothing was measured.";
+    return found;
+  }
+  const WorkerAccount worker = std::ranges::max(
+      measured.workers, {}, [](const WorkerAccount& each) { return each.busy + each.stalled; });
+  const Resource generator = generator_resource(worker, measured.window);
+  if (host) add_host_resources(*host, found.candidates);
+  std::ranges::stable_sort(found.candidates, std::greater{}, &Resource::utilisation);
+  const bool other_is_full =
+      !found.candidates.empty() && found.candidates.front().utilisation >= kNearCapacity;
+
+  // A worker that batches less looks busy beside a full server. Its clients' waiting tells who held
+  // them up.
+  const bool holds_clients_up = generator.utilisation >= kNearCapacity && own_share(worker) > 0.5;
+  if (holds_clients_up || (judgement.blames_generator && !other_is_full)) {
+    found.likely = generator;
+  } else if (other_is_full) {
+    found.likely = found.candidates.front();
+  }
+  found.candidates.push_back(generator);
+  std::ranges::stable_sort(found.candidates, std::greater{}, &Resource::utilisation);
+  if (!found.likely) {
+    const Resource& fullest = found.candidates.front();
+    found.sentence = fmt::format(
+        "The bottleneck cannot be told: of what was watched, {} was fullest, at {}. {}",
+        fullest.name, whole_percent(fullest.utilisation),
+        host && !host->services.empty() ? "The load may be below any limit."
+                                        : "The server's own resources were not watched.");
+    return found;
+  }
+  found.sentence =
+      fmt::format("The likely bottleneck is {}: {}.", found.likely->name, found.likely->evidence);
+  for (const Resource& other : found.candidates) {
+    if (other.utilisation < kNearCapacity || other.name == found.likely->name) continue;
+    found.sentence += fmt::format(" Also near its capacity: {}, at {}.", other.name,
+                                  whole_percent(other.utilisation));
+  }
+  return found;
+}
+
+}  // namespace loadline

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/stats/judgement.hpp"
+#include "harness/monitor/host_figures.hpp"
+
+namespace loadline {
+
+/// Something that can run out, and how near it came.
+struct Resource {
+  /// generator, service_cpu, service, disk, network, memory or hypervisor.
+  std::string kind;
+  std::string name;
+  double utilisation = 0;
+  std::string evidence;
+};
+
+struct Bottleneck {
+  std::optional<Resource> likely;    ///< Nothing if it cannot be told.
+  std::vector<Resource> candidates;  ///< The fullest first.
+  std::string sentence;
+};
+
+/// `host` is this machine over the window, if it was watched.
+Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgement,
+                           const std::optional<HostFigures>& host);
+
+}  // namespace loadline

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "core/load/trial_plan.hpp"
+#include "core/stats/batch_means.hpp"
+#include "core/stats/measurements.hpp"
+
+// Checks of one trial against itself.
+namespace loadline {
+
+/// The interactive law, R = N/X - Z, beside the measurement. Times are in seconds.
+struct LawCheck {
+  double clients = 0;  ///< Times the pipeline's depth.
+  double throughput = 0;
+  double think_time = 0;
+  double measured = 0;
+
+  [[nodiscard]] double predicted() const;
+  /// How far X (R + Z) lies from N, as a share of it.
+  [[nodiscard]] double gap() const { return throughput * (measured + think_time) / clients - 1; }
+  /// Within 5%, and what chance adds to that over so many cycles.
+  [[nodiscard]] bool holds(double cycles) const;
+};
+
+/// Nothing where the law does not apply. `counts_background`: operations of no weight are part of
+/// the clients' cycles.
+std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& measured,
+                                  const Figures& figures, bool counts_background);
+
+/// How a figure moved from the first third of a series to the last, as a share of its mean.
+struct Drift {
+  Estimate change;
+  bool is_clear = false;  ///< It is over the tolerance, and beyond chance.
+};
+/// Nothing for under six values.
+std::optional<Drift> drift_of(std::span<const double> values, double tolerance);
+
+inline constexpr double kThroughputTolerance = 0.1;
+inline constexpr double kLatencyTolerance = 0.25;
+
+struct Steadiness {
+  Drift throughput;
+  Drift latency;
+
+  [[nodiscard]] bool is_steady() const { return !throughput.is_clear && !latency.is_clear; }
+};
+/// For a window that ran to its end. Nothing if it has too few requests to tell.
+std::optional<Steadiness> check_steadiness(const Measurements& measured);
+
+/// With an interval from how the window's batches differ.
+Estimate estimate_throughput(const Measurements& measured);
+/// In nanoseconds, of the latencies that the histogram has.
+Estimate estimate_mean_latency(const Measurements& measured);
+
+}  // namespace loadline

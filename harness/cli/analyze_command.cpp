@@ -1,0 +1,254 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <iostream>
+#include <sstream>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/quantity.hpp"
+#include "core/spec/words.hpp"
+#include "harness/cli/commands.hpp"
+#include "harness/study/csv_input.hpp"
+#include "harness/study/report_findings.hpp"
+#include "harness/study/report_tables.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr double kMostCalculated = 1e6;
+
+/// An option's value, in seconds if it is a duration.
+double quantity_of(const char* option, const std::string& text, ll_unit unit,
+                   bool may_be_zero = false) {
+  if (text.empty())
+    throw InputError(
+        fmt::format("name a file, or give {}. See `loadline analyze --help`.", option));
+  const ParsedQuantity parsed =
+      parse_quantity(text.ends_with("/s") ? text.substr(0, text.size() - 2) : text, unit);
+  if (!parsed.value) throw InputError(fmt::format("{}: {}", option, parsed.fault));
+  if (*parsed.value < 0 || (*parsed.value == 0 && !may_be_zero))
+    throw InputError(fmt::format("{} {}: write a value above zero.", option, text));
+  return unit == LL_UNIT_DURATION ? *parsed.value / 1e9 : *parsed.value;
+}
+
+std::uint64_t count_of(const char* option, const std::string& text) {
+  const double count = quantity_of(option, text, LL_UNIT_NUMBER);
+  if (count != std::round(count) || count > kMostCalculated)
+    throw InputError(fmt::format("{} {}: write a whole number, up to a million.", option, text));
+  return static_cast<std::uint64_t>(count);
+}
+
+double think_time_of(const Analysis& options) {
+  return options.think_time.empty()
+             ? 0
+             : quantity_of("--think-time", options.think_time, LL_UNIT_DURATION, true);
+}
+
+Finding calculate_network(const Analysis& options) {
+  const std::uint64_t clients = count_of("--clients", options.clients);
+  std::vector<std::string> names;
+  std::vector<Station> stations;
+  double work = 0;
+  for (const std::string& text : options.stations) {
+    std::istringstream parts(text);
+    std::string time;
+    std::string servers = "1";
+    std::getline(std::getline(parts, names.emplace_back(), ':'), time, ':') >> servers;
+    if (time.empty())
+      throw InputError("--station " + text +
+                       ": write NAME:SERVICE_TIME[:SERVERS], as in workers:0.6ms:16.");
+    stations.push_back(
+        {quantity_of("--station", time, LL_UNIT_DURATION), count_of("--station", servers)});
+    work += static_cast<double>(clients * std::min(clients, stations.back().servers));
+  }
+  if (work > 1e9)
+    throw InputError(
+        "so many clients and servers would take minutes to solve. Divide both by the same number.");
+  return describe_closed_network(names, stations, think_time_of(options), clients);
+}
+
+Finding calculate_link(const Analysis& options) {
+  const double clients =
+      std::ceil(clients_to_fill(quantity_of("--round-trip", options.round_trip, LL_UNIT_DURATION),
+                                quantity_of("--bandwidth", options.bandwidth, LL_UNIT_BIT_RATE) / 8,
+                                quantity_of("--bytes", options.bytes, LL_UNIT_SIZE)));
+  return {{{"clients", clients}},
+          {{Paragraph{format_number(clients) + " clients with no think time fill the link."}}}};
+}
+
+/// With no file, the figures come from the options.
+Finding calculate(const Analysis& options) {
+  if (options.kind == "law" && !options.bandwidth.empty()) return calculate_link(options);
+  if (options.kind == "law") {
+    const Dataset data{
+        "the options",
+        {"--clients", "--throughput"},
+        {{{{"-", quantity_of("--clients", options.clients, LL_UNIT_NUMBER)},
+           {"-", quantity_of("--throughput", options.throughput, LL_UNIT_NUMBER)}}}}};
+    Finding finding = find_law_gaps(
+        data, {.load = 0, .throughput = 1, .fixed_think_time = think_time_of(options)});
+    finding.json = Json(finding.json.at(0));
+    return finding;
+  }
+  if (options.kind != "queue")
+    throw InputError(
+        fmt::format("name a report or a CSV file: loadline analyze {} FILE", options.kind));
+  if (!options.stations.empty()) return calculate_network(options);
+  const double arrival_rate = quantity_of("--arrival-rate", options.arrival_rate, LL_UNIT_NUMBER);
+  if (!options.service_rate.empty() && !options.service_time.empty())
+    throw InputError("give --service-rate or --service-time, not both.");
+  const double service_time =
+      options.service_rate.empty()
+          ? quantity_of("--service-time", options.service_time, LL_UNIT_DURATION)
+          : 1 / quantity_of("--service-rate", options.service_rate, LL_UNIT_NUMBER);
+  return describe_open_queue(arrival_rate, service_time, count_of("--servers", options.servers));
+}
+
+/// Which of a table's columns play which part, by the options or by their names.
+class Casting {
+ public:
+  Casting(const Dataset& data, const Analysis& options) : data_(data), options_(options) {}
+
+  [[nodiscard]] Dataset::Columns responses() const {
+    Dataset::Columns all;
+    for (const std::string& name : options_.responses) all.push_back(data_.column(name));
+    if (all.empty())
+      all.push_back(
+          needed("", "--response", data_.factors ? Starts{"peak", "throughput"} : Starts()));
+    return all;
+  }
+
+  /// By default, all that vary but for the measured ones and those that count repetitions.
+  [[nodiscard]] Dataset::Columns factors(const Dataset::Columns& measured) const {
+    Dataset::Columns all;
+    for (const std::string& name : options_.factors) all.push_back(data_.column(name));
+    if (!all.empty()) return all;
+    const Starts counters{"repetition", "rep", "replicate", "run", "trial"};
+    for (std::size_t column = 0; column < data_.columns.size(); ++column) {
+      const bool could_be =
+          data_.factors ? std::ranges::count(*data_.factors, column) > 0
+                        : std::ranges::count(counters, to_lower(data_.columns[column])) == 0;
+      if (could_be && std::ranges::count(measured, column) == 0 &&
+          data_.group_by({column}).size() > 1)
+        all.push_back(column);
+    }
+    return all;
+  }
+
+  CurveColumns curves(Document& notes) const {
+    const std::optional<CurveColumns> own =
+        data_.factors && options_.clients.empty() ? curve_columns_of(data_) : std::nullopt;
+    CurveColumns columns = own.value_or(CurveColumns());
+    if (!own) {
+      columns.load =
+          needed(options_.clients, "--load",
+                 {"clients", "users", "n", "load", "connections", "rate", "arrival_rate"});
+      columns.is_closed_loop =
+          to_lower(data_.columns[columns.load]).find("rate") == std::string::npos;
+    }
+    columns.throughput = needed(options_.throughput, "--throughput",
+                                {"throughput", "x", "ops", "requests", "tps", "qps"});
+    columns.response = time_column(options_.responses.empty() ? "" : options_.responses[0],
+                                   {"latency_mean", "response", "latency", "mean", "r"}, notes);
+    const bool is_fixed = parse_quantity(options_.think_time, LL_UNIT_DURATION).value.has_value();
+    columns.fixed_think_time = is_fixed ? think_time_of(options_) : 0;
+    columns.think_time =
+        is_fixed ? std::nullopt : time_column(options_.think_time, {"think", "z"}, notes);
+    Dataset::Columns measured{columns.load, columns.throughput};
+    for (const auto& time : {columns.response, columns.think_time}) {
+      if (time) measured.push_back(time->index);
+    }
+    columns.others = factors(measured);
+    return columns;
+  }
+
+ private:
+  using Starts = std::vector<std::string>;
+
+  [[nodiscard]] std::size_t needed(const std::string& name, const char* option,
+                                   const Starts& starts) const {
+    const std::optional<std::size_t> column =
+        name.empty() ? data_.guess_column(starts) : data_.column(name);
+    if (!column)
+      throw InputError(fmt::format("{}: say which column to use, with {} COLUMN. It has: {}.",
+                                   data_.source, option, join(data_.columns, ", ")));
+    return *column;
+  }
+
+  std::optional<TimeColumn> time_column(const std::string& name, const Starts& starts,
+                                        Document& notes) const {
+    const std::optional<std::size_t> column =
+        name.empty() ? data_.guess_column(starts) : data_.column(name);
+    if (!column) return std::nullopt;
+    const double seconds = data_.seconds_per_unit(*column, kUnknown);
+    if (!std::isnan(seconds)) return TimeColumn{*column, seconds};
+    if (options_.time_unit.empty())
+      notes.say(data_.columns[*column] +
+                " has no unit, and is taken as milliseconds. --time-unit changes that.");
+    return TimeColumn{
+        *column,
+        quantity_of("--time-unit", "1" + (options_.time_unit.empty() ? "ms" : options_.time_unit),
+                    LL_UNIT_DURATION)};
+  }
+
+  const Dataset& data_;
+  const Analysis& options_;
+};
+
+Finding analyse_table(Dataset data, const Analysis& options, Document& notes) {
+  if (data.rows.empty())
+    throw InputError(data.source + " has no measurement to analyse. Repeat it.");
+  const auto picks_operation = [](const std::string& condition) {
+    return condition.starts_with("operation=");
+  };
+  if (data.factors && data.guess_column({"operation"}) &&
+      std::ranges::none_of(options.conditions, picks_operation))
+    data.keep_where("operation=total");
+  for (const std::string& condition : options.conditions) data.keep_where(condition);
+  if (const auto verdicts = data.factors ? data.guess_column({"verdict"}) : std::nullopt) {
+    const auto invalid = std::ranges::count(
+        data.rows, "invalid", [&](const Dataset::Row& row) { return row.cells[*verdicts].text; });
+    if (invalid > 0)
+      notes.say(fmt::format(
+          "{} of the trials are invalid. --where verdict=pass,fail leaves them out.", invalid));
+  }
+  const Casting casting(data, options);
+  if (options.kind == "knee") return find_knees(data, casting.curves(notes));
+  if (options.kind == "queue") return find_model_fits(data, casting.curves(notes));
+  if (options.kind == "law") return find_law_gaps(data, casting.curves(notes));
+  const Dataset::Columns responses = casting.responses();
+  if (options.kind == "steady") return find_drifts(data, responses);
+  if (options.kind == "means") return find_means(data, casting.factors(responses), responses);
+  if (responses.size() > 1)
+    throw InputError("a factorial analysis takes one --response. Run it once for each.");
+  return find_effects(data, casting.factors(responses), responses[0]);
+}
+
+Finding analyse_file(const Analysis& options, Document& notes) {
+  if (!looks_like_report(options.file)) {
+    const char mark = options.decimal.empty() ? '\0' : options.decimal == "comma" ? ',' : '.';
+    return analyse_table(read_csv(options.file, mark), options, notes);
+  }
+  const StoredReport report = read_report(options.file);
+  Finding finding;
+  blaming_reports(options.file, [&] {
+    finding = options.kind == "law"      ? find_trials_laws(report)
+              : options.kind == "steady" ? find_trials_steadiness(report)
+                                         : analyse_table(measurement_table(report), options, notes);
+  });
+  return finding;
+}
+
+}  // namespace
+
+int analyze_command(const Arguments& arguments) {
+  const Analysis& options = arguments.analysis;
+  Document notes;
+  const Finding finding = options.file.empty() ? calculate(options) : analyse_file(options, notes);
+  std::cerr << notes.text();
+  std::cout << (arguments.reading.as_json ? json_text(finding.json, 0) + "\n"
+                                          : finding.document.text());
+  return kExitMet;
+}
+
+}  // namespace loadline

@@ -1,0 +1,112 @@
+#include <fmt/core.h>
+
+#include <iostream>
+#include <map>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/quantity.hpp"
+#include "core/spec/words.hpp"
+#include "harness/cli/commands.hpp"
+#include "harness/page/html.hpp"
+#include "harness/page/trial_pages.hpp"
+#include "harness/report/output_file.hpp"
+#include "harness/study/comparison.hpp"
+#include "harness/study/report_tables.hpp"
+
+namespace loadline {
+namespace {
+
+std::optional<OutputFile> output_for(const std::string& name, const std::string& report) {
+  if (name.empty()) return std::nullopt;
+  const OutputFile file(name);
+  file.refuse_to_replace(report, "the report");
+  return file;
+}
+
+void write_whole(const OutputFile& file, std::string_view text) { file.write({&text, 1}); }
+
+/// `wanted` counts from 1, and is zero for the one that the answer rests on.
+std::size_t chosen_trial(const StoredReport& report, std::size_t wanted) {
+  const std::optional<std::size_t> index =
+      wanted > 0 ? std::optional(wanted - 1) : report.deciding_trial();
+  if (!index || *index >= report.trials.size()) {
+    throw InputError(fmt::format("{} has {} trials. Name one with --trial NUMBER, counting from 1.",
+                                 report.path, report.trials.size()));
+  }
+  return *index;
+}
+
+Latencies read_latencies(const StoredReport& report, std::size_t index,
+                         const std::string& operation) {
+  std::vector<std::string> names;
+  for (const auto& [name, figures] : report.trials[index].at("operations").items())
+    names.push_back(name);
+  if (!operation.empty() && std::ranges::count(names, operation) == 0) {
+    throw InputError(fmt::format("{} has no operation \"{}\". {}", report.path, operation,
+                                 suggest(operation, names)));
+  }
+  Latencies latencies;
+  std::size_t seen = 0;
+  read_report(report.path, [&](const Json& trial) {
+    if (seen++ == index) latencies = latencies_of(trial, operation);
+  });
+  if (latencies.empty())
+    throw InputError(
+        fmt::format("trial {} of {} has no such latencies. Name another.", index + 1, report.path));
+  return latencies;
+}
+
+void print_report(const StoredReport& report, std::size_t wanted_trial) {
+  Document text;
+  text.say(text_in(report.head, "summary"));
+  if (wanted_trial == 0) text.add(overview_of(report));
+  if (wanted_trial > 0 || report.deciding_trial()) {
+    const std::size_t index = chosen_trial(report, wanted_trial);
+    text.add(
+        Heading{fmt::format("Trial {}: {}", index + 1, report.load_text(report.trials[index]))});
+    text.add(trial_tables(report.trials[index]));
+  }
+  std::cout << text.text();
+}
+
+}  // namespace
+
+int report_command(const Arguments& arguments) {
+  const Reading& options = arguments.reading;
+  const std::string& path = options.files.at(0);
+  const std::optional<OutputFile> html = output_for(options.html, path);
+  const std::optional<OutputFile> csv = output_for(options.csv, path);
+  const std::optional<OutputFile> listing = output_for(options.hgrm, path);
+  blaming_reports(path, [&] {
+    HtmlPage page;
+    const StoredReport report = read_report(path, [&](const Json& trial) {
+      if (html) page.add_trial(trial);
+    });
+    if (listing)
+      write_whole(*listing, percentile_listing(read_latencies(
+                                report, chosen_trial(report, options.trial), options.operation)));
+    if (csv) write_whole(*csv, csv_text(tidy_table(report)));
+    if (html) write_whole(*html, page.finish(report));
+    if (!html && !csv && !listing) print_report(report, options.trial);
+  });
+  return kExitMet;
+}
+
+int compare_command(const Arguments& arguments) {
+  const Reading& options = arguments.reading;
+  const ParsedQuantity tolerance = parse_quantity(options.tolerance, LL_UNIT_SHARE);
+  if (!tolerance.value || *tolerance.value < 0)
+    throw InputError("--tolerance takes a share. Write one such as 5%.");
+  const StoredReport first = read_report(options.files.at(0));
+  const StoredReport second = read_report(options.files.at(1));
+  Comparison comparison;
+  blaming_reports(first.path + " or " + second.path, [&] {
+    comparison = compare_reports(first, second, tolerance.value.value_or(0));
+  });
+  std::cout << (options.as_json ? json_text(comparison.finding.json, 0) + "\n"
+                                : comparison.finding.document.text());
+  if (comparison.is_unsound) return kExitNotMeasured;
+  return comparison.is_worse ? kExitMissed : kExitMet;
+}
+
+}  // namespace loadline

@@ -1,0 +1,132 @@
+#include <fmt/core.h>
+
+#include <iostream>
+#include <random>
+#include <set>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/values.hpp"
+#include "harness/cli/commands.hpp"
+#include "harness/host/interrupt.hpp"
+#include "harness/measure_error.hpp"
+#include "harness/page/trial_pages.hpp"
+#include "harness/report/report.hpp"
+#include "harness/study/comparison.hpp"
+#include "harness/sweep/sweep_run.hpp"
+
+namespace loadline {
+namespace {
+
+std::string default_report_name(const Design& design) {
+  return std::filesystem::path(design.spec.source).stem().string() + ".sweep.json";
+}
+
+void require_same_spec(const Design& design, const Json& earlier, const std::string& path) {
+  const Json differences =
+      differences_between(field(earlier, "written_spec"), spec_json(design.spec), "");
+  if (differences.empty() && field(earlier, "templates") == std::to_string(design.templates_hash))
+    return;
+  const std::string change =
+      differences.empty()
+          ? "a service's template is different"
+          : fmt::format("{} was {:.60}, and is now {:.60}", text_in(differences[0], "key"),
+                        text_in(differences[0], "a"), text_in(differences[0], "b"));
+  throw InputError(
+      fmt::format("cannot resume {}: the spec has changed: {}. Change it back, or start a new "
+                  "sweep with another --report.",
+                  path, change));
+}
+
+int show_sweep(const StoredReport& report, std::ostream& out) {
+  out << "\n"
+      << overview_of(report).text() << "\n"
+      << Document{{Paragraph{text_in(report.head, "summary")}}}.text() << std::flush;
+  if (interrupted()) return kExitInterrupted;
+  const Json& sweep = report.head.at("sweep");
+  if (sweep.at("complete") != true || sweep.at("unmeasured_cells") > 0) return kExitNotMeasured;
+  return sweep.at("missed_cells") > 0 ? kExitMissed : kExitMet;
+}
+
+/// Checks a journal that is there against the spec, or begins one.
+void open_journal(const Design& design, Journal& journal, bool resumes) {
+  if (!journal.header().is_null()) {
+    if (!resumes) {
+      throw InputError(journal.path() +
+                       " holds a sweep that has not finished. Add --resume to go on with it, or "
+                       "remove it to start again.");
+    }
+    require_same_spec(design, journal.header(), journal.path());
+    return;
+  }
+  const Node* load = design.spec.find("load");
+  const Node* seed = load != nullptr ? load->find("seed") : nullptr;
+  journal.begin(
+      {{"seed", seed != nullptr ? read_integer(*seed, 0, UINT64_MAX) : std::random_device()()},
+       {"written_spec", spec_json(design.spec)},
+       {"templates", std::to_string(design.templates_hash)}});
+}
+
+Json report_head(const Design& design, const Json& header, Report& report, const SweepRun& run) {
+  report.servers = run.servers;
+  std::set<std::string> warnings(design.warnings.begin(), design.warnings.end());
+  warnings.insert(run.warnings.begin(), run.warnings.end());
+  report.warnings.assign(warnings.begin(), warnings.end());
+  Json head = report.head();
+  // One cell's defaults would not be right for the others.
+  head["spec"] = spec_json(design.spec);
+  head["spec"]["load"]["seed"] = head["seed"] = header.at("seed");
+  head["resume"] = {{"written_spec", header.at("written_spec")},
+                    {"templates", header.at("templates")}};
+  return head;
+}
+
+}  // namespace
+
+int sweep_command(const Arguments& arguments) {
+  const Design design(arguments.request);
+  const std::string name =
+      arguments.report.empty() ? default_report_name(design) : arguments.report;
+  const OutputFile file(name);
+  file.refuse_to_replace(design.spec.source, "the spec");
+  std::ostream& out = file.is_standard_output() ? std::cerr : std::cout;
+  const std::string journal_path =
+      (file.is_replaceable() ? name : default_report_name(design)) + ".journal";
+  if (arguments.resume && file.is_replaceable() && std::filesystem::exists(name) &&
+      !std::filesystem::exists(journal_path)) {
+    const StoredReport finished = read_report(name);
+    if (finished.kind() != "sweep")
+      throw InputError(
+          name + " is no sweep's report, so there is nothing to resume. Give another --report.");
+    require_same_spec(design, field(finished.head, "resume"), name);
+    return show_sweep(finished, out);
+  }
+
+  Journal journal(journal_path);
+  open_journal(design, journal, arguments.resume);
+  Ledger ledger(design, journal);
+  Progress progress(arguments.quiet);
+  for (const std::string& warning : design.warnings) progress.warn(warning);
+  progress.note(fmt::format("Sweeping {} cells {} times; finished trials go to {}",
+                            design.cells.size(), design.repetitions, journal_path));
+  SweepRun run(design, ledger, progress, journal.header().at("seed"));
+  const std::unique_ptr<Plan> first_plan = design.plan_for(design.cells.front(), 0);
+  Report frame(*first_plan, "sweep");
+  run.run_all();
+  progress.clear();
+  if (ledger.is_empty()) {
+    journal.remove();
+    if (interrupted()) throw Interrupted();
+    throw MeasureError("no cell could be measured, for the reasons above.");
+  }
+
+  const StoredReport& report = ledger.conclude(report_head(design, journal.header(), frame, run));
+  const int exit_code = show_sweep(report, out);
+  write_report(file, report.head, ledger.trial_texts());
+  if (ledger.is_complete()) journal.remove();
+  progress.note(ledger.is_complete()
+                    ? "The report is " + name
+                    : "Add --resume to run what is missing. The report so far is " + name);
+  return exit_code;
+}
+
+}  // namespace loadline

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Reading the text in /proc and /sys. A file that cannot be read counts as empty.
+namespace loadline {
+
+std::string read_kernel_file(const std::filesystem::path& path);
+
+using Words = std::vector<std::string_view>;
+/// They point into `text`.
+Words words_of(std::string_view text);
+std::vector<Words> lines_of_words(std::string_view text);
+
+/// The number that the word at `index` starts with, or zero.
+double number_at(const Words& words, std::size_t index);
+
+/// The entries of a folder whose names are numbers, such as processes.
+std::vector<int> numbered_entries(const std::filesystem::path& folder);
+
+}  // namespace loadline

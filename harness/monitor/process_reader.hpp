@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/io/address.hpp"
+#include "harness/monitor/event_counters.hpp"
+
+namespace loadline {
+
+/// A process of this machine to watch, with all that descends from it.
+struct Watched {
+  std::string name;
+  int process = 0;
+  std::filesystem::path figures_file{};  ///< Where it writes lines of NAME NUMBER; may be empty.
+};
+
+/// The process that listens at a loopback address or a Unix socket, if we may see it.
+std::optional<Watched> find_listener(const Server& server);
+
+/// Keeps the running totals of one watched process.
+class ProcessReader {
+ public:
+  explicit ProcessReader(Watched watched);
+
+  /// As MachineReader::read.
+  void read(HostFigures& totals, double seconds);
+  [[nodiscard]] std::string counters_note() const { return counters_.note(); }
+
+ private:
+  void read_own_figures(HostFigures::Named& totals, double seconds) const;
+
+  Watched watched_;
+  EventCounters counters_;
+  std::map<int, double> thread_times_;
+};
+
+}  // namespace loadline

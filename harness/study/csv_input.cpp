@@ -1,0 +1,143 @@
+#include "harness/study/csv_input.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/text_file.hpp"
+#include "core/spec/words.hpp"
+#include "loadline/sdk/csv.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr std::string_view kDigitsOnly = "0123456789";
+
+/// With a plain minus, and with _ for each space or apostrophe between digits.
+std::string with_plain_signs(std::string text) {
+  for (const auto& [odd, plain] : {std::pair<std::string_view, const char*>{"\xE2\x88\x92", "-"},
+                                   {"\xC2\xA0", " "},
+                                   {"\xE2\x80\xAF", " "},
+                                   {"\xE2\x80\x89", " "},
+                                   {"\xE2\x80\x99", "'"}}) {
+    for (std::size_t at = 0; (at = text.find(odd, at)) != std::string::npos;)
+      text.replace(at, odd.size(), plain);
+  }
+  for (std::size_t at = 1; at + 1 < text.size(); ++at) {
+    const bool is_between = kDigitsOnly.find(text[at - 1]) != std::string::npos &&
+                            kDigitsOnly.find(text[at + 1]) != std::string::npos;
+    if (is_between && (text[at] == ' ' || text[at] == '\'')) text[at] = '_';
+  }
+  return text;
+}
+
+/// The cell as it reads with that decimal mark. The other mark may only part thousands.
+Dataset::Cell read_with(char mark, const std::string& original) {
+  std::string text = with_plain_signs(original);
+  const char other = mark == '.' ? ',' : '.';
+  const std::size_t start = text.find_first_not_of("+-");
+  for (std::size_t at = 0; (at = text.find(other, at)) != std::string::npos; text[at] = '_') {
+    const std::size_t group_end =
+        std::min(text.find_first_not_of(kDigitsOnly, at + 1), text.size());
+    const std::size_t before = std::min(text.find_first_not_of(kDigitsOnly, start), at) - start;
+    if (group_end != at + 4 || text.find(mark) < at || before < 1 || before > 3 ||
+        text[start] == '0')
+      return {original};
+  }
+  std::ranges::replace(text, mark, '.');
+  Dataset::Cell cell = cell_of(text);
+  cell.text = original;
+  return cell;
+}
+
+/// The mark with which more cells are numbers. Where nothing tells, a file with commas between its
+/// cells has points, and only a number that could be either is refused.
+char find_decimal_mark(const sdk::Csv& csv) {
+  int lead_of_point = 0;
+  std::optional<std::pair<std::size_t, std::string>> doubtful;
+  for (const auto& [cells, line] : csv.rows) {
+    for (const std::string& text : cells) {
+      if (text.find_first_of(".,") == std::string::npos) continue;
+      const bool with_point = !std::isnan(read_with('.', text).number);
+      const bool with_comma = !std::isnan(read_with(',', text).number);
+      lead_of_point += (with_point ? 1 : 0) - (with_comma ? 1 : 0);
+      const bool is_usual = csv.separator != ';' && text.find(',') == std::string::npos;
+      if (with_point && with_comma && !is_usual && !doubtful) doubtful.emplace(line, text);
+    }
+  }
+  if (lead_of_point == 0 && doubtful) {
+    csv.reject(doubtful->first,
+               "\"" + doubtful->second +
+                   "\" could have thousands or decimals. Add --decimal point, or --decimal comma.");
+  }
+  return lead_of_point < 0 ? ',' : '.';
+}
+
+Dataset read_rows(sdk::Csv csv, const std::string& path, char decimal_mark) {
+  const sdk::Csv::Row header = csv.take_header();
+  const auto is_number = [](const std::string& text) {
+    return text.empty() || !std::isnan(read_with(',', text).number) ||
+           !std::isnan(cell_of(text).number);
+  };
+  if (csv.rows.empty() || std::ranges::all_of(header.cells, is_number)) {
+    throw InputError(
+        path +
+        " is no table with a header. Write the columns' names, and a row for each measurement.");
+  }
+  const char mark = decimal_mark != 0 ? decimal_mark : find_decimal_mark(csv);
+  Dataset data{path};
+  for (const std::string& name : header.cells) {
+    if (std::ranges::count(data.columns, name) > 0)
+      csv.reject(header.line, "two columns are named " + name + ". Rename one.");
+    if (!name.empty()) data.columns.emplace_back(trim(name));
+  }
+  for (auto& [cells, line] : csv.rows) {
+    if (cells == header.cells) continue;  // files that were joined
+    if (cells.size() > header.cells.size()) {
+      csv.reject(
+          line,
+          fmt::format(
+              "this row has {} cells, and the header {}. Put a number with a comma in quotes.",
+              cells.size(), header.cells.size()));
+    }
+    cells.resize(header.cells.size());
+    Dataset::Row& row = data.rows.emplace_back(Dataset::Row{{}, line});
+    for (std::size_t index = 0; index < cells.size(); ++index) {
+      if (!header.cells[index].empty())
+        row.cells.push_back(read_with(mark, std::string(trim(cells[index]))));
+    }
+  }
+  return data;
+}
+
+/// A file from `report --csv` has a row for each operation, and its factors before `repetition`.
+void recognise_own_export(Dataset& data) {
+  const auto place_of = [&](const char* name) {
+    return static_cast<std::size_t>(std::ranges::find(data.columns, name) - data.columns.begin());
+  };
+  if (place_of("trial") != 0 || std::max({place_of("repetition"), place_of("operation"),
+                                          place_of("verdict")}) >= data.columns.size())
+    return;
+  data.factors.emplace();
+  for (std::size_t index = 1; index < place_of("repetition"); ++index)
+    data.factors->push_back(index);
+}
+
+}  // namespace
+
+Dataset read_csv(const std::string& path, char decimal_mark) {
+  std::vector<std::string> lines;
+  for (TextReader reader(path); const std::optional<std::string_view> line = reader.read_line();)
+    lines.emplace_back(*line);
+  try {
+    Dataset data = read_rows(sdk::Csv(lines, path), path, decimal_mark);
+    recognise_own_export(data);
+    return data;
+  } catch (const sdk::BadInput& error) {
+    throw InputError(error.what());
+  }
+}
+
+}  // namespace loadline

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "harness/analysis/queueing.hpp"
+#include "harness/report/json.hpp"
+#include "harness/study/dataset.hpp"
+
+// Each analysis, from a table to its result. They throw InputError for a table that does not fit.
+namespace loadline {
+
+/// One result, for programs and for people.
+struct Finding {
+  Json json;
+  Document document;
+};
+
+/// Each factor's name with its level.
+Json levels_json(const Dataset& data, const Dataset::Columns& factors,
+                 const std::vector<Dataset::Cell>& levels);
+
+Finding find_means(const Dataset& data, const Dataset::Columns& factors,
+                   const Dataset::Columns& responses);
+Finding find_effects(const Dataset& data, const Dataset::Columns& factors, std::size_t response);
+
+/// A column of times.
+struct TimeColumn {
+  std::size_t index = 0;
+  double seconds = 1;  ///< For each of its units.
+};
+
+/// Which columns make up curves of throughput against load.
+struct CurveColumns {
+  Dataset::Columns others;  ///< A curve for each of their combinations.
+  std::size_t load = 0;
+  std::size_t throughput = 0;
+  std::optional<TimeColumn> response;
+  std::optional<TimeColumn> think_time;
+  double fixed_think_time = 0;  ///< Seconds, where there is no such column.
+  bool is_closed_loop = true;
+};
+
+Finding find_knees(const Dataset& data, const CurveColumns& columns);
+/// Each curve beside what queueing models predict.
+Finding find_model_fits(const Dataset& data, const CurveColumns& columns);
+/// The interactive law on each row.
+Finding find_law_gaps(const Dataset& data, const CurveColumns& columns);
+/// Whether the columns drift from the first rows to the last.
+Finding find_drifts(const Dataset& data, const Dataset::Columns& responses);
+
+// Calculators. Times are in seconds.
+Finding describe_open_queue(double arrival_rate, double service_time, std::uint64_t servers);
+Finding describe_closed_network(const std::vector<std::string>& names,
+                                const std::vector<Station>& stations, double think_time,
+                                std::uint64_t clients);
+
+}  // namespace loadline

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "harness/study/findings.hpp"
+#include "harness/study/stored_report.hpp"
+
+namespace loadline {
+
+/// The interactive law, as each closed-loop trial checked it.
+Finding find_trials_laws(const StoredReport& report);
+/// Whether each trial's window was steady.
+Finding find_trials_steadiness(const StoredReport& report);
+
+/// The columns for curves in a report's measurement_table, if a factor is its load.
+std::optional<CurveColumns> curve_columns_of(const Dataset& table);
+
+/// Every analysis that fits a sweep.
+Finding analyse_sweep(const StoredReport& report);
+
+/// "64 clients", or in a sweep "a=1, b=2".
+std::string trial_label(const StoredReport& report, const Json& trial);
+std::string levels_text(const Json& levels);
+
+}  // namespace loadline

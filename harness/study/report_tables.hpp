@@ -1,0 +1,24 @@
+#pragma once
+
+#include "harness/study/dataset.hpp"
+#include "harness/study/stored_report.hpp"
+
+// A report's trials as tables.
+namespace loadline {
+
+/// A row for each trial and operation, with one named "total" for all of a trial's.
+Dataset tidy_table(const StoredReport& report);
+
+/// A row for each trial; in a sweep of searches, for each search that found its peak. The factors
+/// are the sweep's, or else the load.
+Dataset measurement_table(const StoredReport& report);
+
+/// The columns of that table that tell how well the server did.
+std::vector<std::string> response_names(const StoredReport& report);
+
+std::string csv_text(const Dataset& table);
+
+/// HdrHistogram's percentile listing, in milliseconds.
+std::string percentile_listing(const Latencies& latencies);
+
+}  // namespace loadline

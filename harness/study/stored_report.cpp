@@ -1,0 +1,180 @@
+#include "harness/study/stored_report.hpp"
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <map>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/quantity.hpp"
+#include "core/spec/text_file.hpp"
+#include "core/spec/words.hpp"
+#include "harness/report/report.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr const char* kRemedy =
+    "Name a file that `loadline run`, `search` or `sweep` wrote with --report.";
+
+void check_version(const std::string& path, const Json& version) {
+  if (version.is_number_integer() && version > kSchemaVersion) {
+    throw InputError(fmt::format(
+        "{} is a report of format {}, and this Loadline reads up to {}. Use a newer one.", path,
+        version.dump(), kSchemaVersion));
+  }
+}
+
+void check_head(const StoredReport& report) {
+  const Json& head = report.head;
+  const std::string kind = text_in(head, "kind");
+  if (field(head, "schema_version") != kSchemaVersion || !field(head, "trials").is_array() ||
+      (kind != "run" && kind != "search" && kind != "sweep")) {
+    throw InputError(fmt::format("{} is not a Loadline report. {}", report.path, kRemedy));
+  }
+}
+
+/// A shell on Windows may have saved it as UTF-16, which takes the slow way.
+Json parse_file(const std::string& path, const Json::parser_callback_t& callback) {
+  std::ifstream file(path, std::ios::binary);
+  std::error_code none;
+  if (std::filesystem::is_directory(path, none) || !file || file.peek() >= 0xFE) {
+    return Json::parse(read_text_file(path, std::size_t{1} << 31U), callback);
+  }
+  return Json::parse(file, callback);
+}
+
+}  // namespace
+
+std::string StoredReport::load_text(const Json& trial) const {
+  const double load = load_of(trial);
+  if (field(trial, "load/rate").is_null())
+    return format_number(load) + (load == 1 ? " client" : " clients");
+  return fmt::format("{} {}/s", format_number(load), head.value("arrival_name", "req"));
+}
+
+std::optional<std::size_t> StoredReport::deciding_trial() const {
+  if (trials.empty() || kind() == "sweep") return std::nullopt;
+  for (std::size_t index = trials.size(); index-- > 0;) {
+    if (load_of(trials[index]) == number_in(head, "peak/value") &&
+        field(trials[index], "verdict") == "pass")
+      return index;
+  }
+  return trials.size() - 1;
+}
+
+bool looks_like_report(const std::string& path) {
+  if (path.ends_with(".json")) return true;
+  // A pipe can be read only once.
+  std::error_code none;
+  return std::filesystem::is_regular_file(path, none) &&
+         (std::ifstream(path) >> std::ws).peek() == '{';
+}
+
+Json without_bulk(Json trial) {
+  trial.erase("timeline");
+  for (Json& operation : trial.at("operations")) operation.erase("latency_histogram");
+  for (const char* unread : {"servers", "connections"}) trial.erase(unread);
+  return trial;
+}
+
+StoredReport read_report(const std::string& path,
+                         const std::function<void(const Json&)>& on_trial) {
+  constexpr int kDeepest = 100;
+  StoredReport report{path};
+  Json section;
+  const auto take = [&](int depth, Json::parse_event_t event, Json& parsed) {
+    if (depth > kDeepest)
+      throw InputError(fmt::format("{} is not a Loadline report. {}", path, kRemedy));
+    if (depth == 1 && event == Json::parse_event_t::key) section = parsed;
+    if (depth == 1 && event == Json::parse_event_t::value && section == "schema_version")
+      check_version(path, parsed);
+    if (depth != 2 || event != Json::parse_event_t::object_end || section != "trials") return true;
+    for (const char* required : {"load", "verdict", "total", "throughput_per_s"})
+      static_cast<void>(parsed.at(required));
+    if (on_trial) on_trial(parsed);
+    report.trials.push_back(without_bulk(std::move(parsed)));
+    return false;
+  };
+  blaming_reports(path, [&] { report.head = parse_file(path, take); });
+  check_head(report);
+  return report;
+}
+
+void blaming_reports(const std::string& paths, const std::function<void()>& work) {
+  const auto cause = [](const Json::exception& error) {
+    const std::string_view text = error.what();
+    return printable(text.substr(text.find("] ") + 2), 120);
+  };
+  try {
+    work();
+  } catch (const Json::parse_error& error) {
+    const bool is_cut =
+        std::string_view(error.what()).find("end of input") != std::string_view::npos ||
+        std::string_view(error.what()).find("missing closing quote") != std::string_view::npos;
+    throw InputError(is_cut ? paths + " is cut off. Copy it again, or repeat the run."
+                            : fmt::format("{} is not JSON ({}). {}", paths, cause(error), kRemedy));
+  } catch (const Json::exception& error) {
+    throw InputError(fmt::format("{} is damaged, or not a Loadline report ({}). {}", paths,
+                                 cause(error), kRemedy));
+  }
+}
+
+const Json& field(const Json& json, std::string_view path) {
+  static const Json none;
+  const Json* place = &json;
+  while (!path.empty()) {
+    const std::string_view key = path.substr(0, path.find('/'));
+    const auto found = place->find(key);
+    if (found == place->end()) return none;
+    place = &*found;
+    path.remove_prefix(std::min(key.size() + 1, path.size()));
+  }
+  return *place;
+}
+
+double number_in(const Json& json, std::string_view path) {
+  const Json& value = field(json, path);
+  return value.is_number() ? value.get<double>() : std::numeric_limits<double>::quiet_NaN();
+}
+
+std::string text_in(const Json& json, std::string_view path) {
+  const Json& value = field(json, path);
+  return value.is_string() ? value.get<std::string>()
+                           : value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Estimate estimate_in(const Json& json, std::string_view path) {
+  const Json& place = field(json, path);
+  Estimate estimate{.value = number_in(place, "value")};
+  if (field(place, "low").is_number()) estimate.low = number_in(place, "low");
+  if (field(place, "high").is_number()) estimate.high = number_in(place, "high");
+  return estimate;
+}
+
+double load_of(const Json& trial) {
+  return number_in(trial, field(trial, "load/rate").is_null() ? "load/clients" : "load/rate");
+}
+
+Latencies latencies_of(const Json& trial, const std::string& operation) {
+  std::vector<std::uint64_t> counts(Histogram::kBuckets);
+  for (const auto& [name, each] : trial.at("operations").items()) {
+    if (!operation.empty() && name != operation) continue;
+    std::uint64_t bucket = 0;
+    for (const Json& entry : field(each, "latency_histogram")) {
+      const auto run = entry.get<std::int64_t>();
+      if (run > 0 && bucket < counts.size()) counts[bucket] += static_cast<std::uint64_t>(run);
+      bucket += run < 0 ? 0 - static_cast<std::uint64_t>(run) : 1;
+    }
+  }
+  Latencies latencies;
+  for (std::size_t bucket = 0; bucket < counts.size(); ++bucket) {
+    if (counts[bucket] == 0) continue;
+    const std::int64_t middle =
+        (Histogram::lowest_in(bucket) + Histogram::lowest_in(bucket + 1)) / 2;
+    latencies.emplace_back(middle, counts[bucket]);
+  }
+  return latencies;
+}
+
+}  // namespace loadline

@@ -1,0 +1,150 @@
+// `analyze` on users' files. The designs' figures are those that Ajil (2018) and Meier (2019)
+// measured.
+
+#include <gmock/gmock.h>
+
+#include "tests/support/program.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+constexpr const char* kAjilsDesign =
+    "proxies,servers,workers,throughput\n1,1,8,5616.83\n1,1,32,9514.23\n2,1,8,7264.69\n2,1,32,"
+    "11776.94\n"
+    "1,3,8,4035.64\n1,3,32,7010.56\n2,3,8,5993.84\n2,3,32,9174.76\n";
+
+Finished analyse(const std::string& kind, const std::string& file,
+                 std::vector<std::string> options = {}) {
+  const Scratch folder;
+  if (!file.empty()) options.insert(options.begin(), folder.write("data.csv", file));
+  options.emplace_back("--json");
+  return run_program("analyze", kind, options);
+}
+
+Json effects_in(const std::string& file) {
+  const Finished run = analyse("factorial", file, {"--response", "throughput"});
+  EXPECT_EQ(run.exit_code, 0) << file << run.err;
+  return Json::parse(run.out, nullptr, false);
+}
+
+void expect_effects(const Json& result,
+                    const std::map<std::string, std::pair<double, double>>& expected) {
+  for (const auto& [name, figures] : expected) {
+    EXPECT_NEAR(result["effects"][name]["effect"], figures.first, 0.006) << name;
+    EXPECT_NEAR(result["effects"][name]["variation_percent"], figures.second, 0.006) << name;
+  }
+}
+
+TEST(Analyze, ThePublishedDesignsHaveTheirPublishedAnswers) {
+  const Json once = effects_in(kAjilsDesign);
+  EXPECT_NEAR(once["mean"], 7548.44, 0.006);
+  expect_effects(once, {{"proxies", {1004.12, 18.65}},
+                        {"servers", {-994.74, 18.30}},
+                        {"workers", {1820.69, 61.32}},
+                        {"servers*workers", {-281.73, 1.47}}});
+  EXPECT_EQ(once["error_percent"], 0);
+
+  std::string design = "servers,proxies,workers,throughput\n";
+  for (const auto& [cell, values] :
+       std::map<std::string, std::vector<int>>{{"1,1,8,", {13915, 13955, 13526}},
+                                               {"3,1,8,", {15169, 13904, 14834}},
+                                               {"1,2,8,", {19799, 19713, 19928}},
+                                               {"3,2,8,", {23515, 24034, 23624}},
+                                               {"1,1,32,", {25531, 25160, 25455}},
+                                               {"3,1,32,", {27471, 26668, 27102}},
+                                               {"1,2,32,", {26856, 26759, 26957}},
+                                               {"3,2,32,", {38313, 38539, 38280}}}) {
+    for (const int value : values) design += cell + std::to_string(value) + "\n";
+  }
+  const Json thrice = effects_in(design);
+  EXPECT_NEAR(thrice["mean"], 23708.62, 0.006);
+  expect_effects(thrice, {{"servers", {2245.79, 9.27}},
+                          {"proxies", {3484.46, 22.30}},
+                          {"workers", {5715.62, 60.01}},
+                          {"servers*proxies", {1611.96, 4.77}}});
+  EXPECT_NEAR(thrice["error_percent"], 0.12, 0.006);
+}
+
+TEST(Analyze, AFileAsSpreadsheetsSaveItGivesTheSameAnswer) {
+  const std::string clean = "a,b,throughput\n1,8,1200.5\n1,32,2500\n2,8,1900.25\n2,32,4000\n";
+  std::string wide = "\xFF\xFE";
+  for (const char letter : clean) wide += {letter == ',' ? '\t' : letter, '\0'};
+  for (const std::string& saved :
+       {wide,
+        std::string("\xEF\xBB\xBFResults, "
+                    "March;;\r\n;;\r\na;b;throughput\r\n1;8;1.200,5\r\n1;32;2.500\r\n\r\n2;8;1900,"
+                    "25\r\n2;32;4\xC2\xA0"
+                    "000\r\n;;\r\n"),
+        std::string("sep=,\n,a , "
+                    "b,\"throughput\",\n,2,32,\"4,000\",\n,1,8,\"1,200.5\",\n,1,32.0,2.5e3,\n,2,8,"
+                    "1900.25,")}) {
+    EXPECT_EQ(effects_in(saved), effects_in(clean)) << saved;
+  }
+}
+
+TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
+  const std::string whole = kAjilsDesign;
+  for (const auto& [file, message] : std::map<std::string, std::string>{
+           {whole.substr(0, whole.rfind("2,3,32")),
+            "no row has a throughput for proxies=2, servers=3, workers=32"},
+           {whole + "3,1,8,1\n", "proxies has 3 levels"},
+           {whole + "1,1,8,fast\n", "data.csv:10: \"fast\""},
+           {whole + "1,1,8,1,5\n", "data.csv:10: this row has 5 cells"},
+           {"a;throughput\n1;1,234\n2;2,345\n", "--decimal"},
+           {"a,thruput\n1,1\n2,2\n", "thruput"},
+           {"1,2\n3,4\n", "header"}}) {
+    const Finished run = analyse("factorial", file, {"--response", "throughput"});
+    EXPECT_EQ(run.exit_code, 2) << file;
+    EXPECT_THAT(run.err, HasSubstr(message));
+  }
+}
+
+TEST(Analyze, CurvesComeFromColumnsByTheirNames) {
+  const std::string file =
+      "Clients,Throughput,Response time "
+      "(ms),think_us\n6,3000,1,1000\n12,6000,1,1000\n24,10000,1.4,1000\n48,10200,3.7,1000\n96,8000,"
+      "20,1000\n";
+  const Json knee = Json::parse(analyse("knee", file).out).at(0);
+  EXPECT_EQ(knee["knee"], 24);
+  EXPECT_EQ(knee["points"][4]["phase"], "over-saturated");
+  const Json law = Json::parse(analyse("law", file).out);
+  EXPECT_EQ(law[2]["predicted_us"], 1400);
+  EXPECT_EQ(law[3]["holds"], true);
+  EXPECT_EQ(law[4]["holds"], false);
+  const Json models = Json::parse(analyse("queue", file).out).at(0);
+  EXPECT_NEAR(models["points"][0]["mm1_us"], 1e6 / (10'200 - 3000), 0.01);
+  EXPECT_TRUE(models["points"][3]["mm1_us"].is_null());
+  const Json steady = Json::parse(analyse("steady", "x,y\n1,5\n1.1,6\n2,5\n3,6\n4,5\n4.1,6\n",
+                                          {"--response", "x", "--response", "y"})
+                                      .out);
+  EXPECT_EQ(steady["x"]["steady"], false);
+  EXPECT_EQ(steady["y"]["steady"], true);
+}
+
+TEST(Analyze, QueuesAreCalculatedFromOptions) {
+  const auto result = [](const char* kind, const std::vector<std::string>& options) {
+    return Json::parse(analyse(kind, "", options).out);
+  };
+  EXPECT_NEAR(
+      result("queue", {"--arrival-rate", "8290.7", "--service-rate", "9800"})["response_p95_us"],
+      1e6 * 2.9957 / 1509.3, 0.1);
+  EXPECT_NEAR(result("queue", {"--arrival-rate", "15k", "--service-time", "0.51ms", "--servers",
+                               "8"})["intensity"],
+              0.956, 0.0005);
+  EXPECT_NEAR(result("law", {"--clients", "192", "--throughput", "25682", "--think-time",
+                             "2.95ms"})["predicted_us"],
+              4530, 5);
+  EXPECT_NEAR(result("queue", {"--clients", "200", "--station", "net:0.033ms:2", "--station",
+                               "workers:0.6ms:16"})["throughput_per_s"],
+              16 / 0.6e-3, 1);
+  EXPECT_EQ(result("law", {"--round-trip", "0.85ms", "--bandwidth", "90.112Mbps", "--bytes",
+                           "356"})["clients"],
+            27);
+  EXPECT_THAT(run_program("analyze", "queue", {"--arrival-rate", "10", "--service-rate", "10"}).out,
+              HasSubstr("unstable"));
+}
+
+}  // namespace
+}  // namespace loadline::testing

@@ -1,0 +1,189 @@
+// Worked answers, from Ajil (2018), Meier (2019) and Jain (1991).
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "harness/analysis/bottleneck.hpp"
+#include "harness/analysis/curve.hpp"
+#include "harness/analysis/factorial.hpp"
+#include "harness/analysis/means.hpp"
+#include "harness/analysis/queueing.hpp"
+#include "harness/analysis/trial_checks.hpp"
+#include "loadline/sdk/random.hpp"
+#include "tests/support/simulation.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+TEST(Means, HaveStudentsAndWelchsIntervals) {
+  const std::vector<double> some{10, 12, 14};
+  EXPECT_NEAR(mean_of(some).high, 12 + 4.3027 * 2 / std::sqrt(3), 1e-3);
+  EXPECT_FALSE(std::isfinite(mean_of(std::span(some).first(1)).low));
+
+  const Estimate difference = difference_of(std::vector{19.12, 3.52, 3.38, 2.50, 3.60, 1.74},
+                                            std::vector{5.36, 16.57, 0.62, 1.41, 0.64, 7.26}, 0.9);
+  EXPECT_NEAR(difference.value, -0.333, 0.001);
+  EXPECT_NEAR(difference.high - difference.value, 1.814 * 3.698, 0.01);
+}
+
+TEST(Factorial, GivesJainsEffectsVariationAndIntervals) {
+  const Factorial result =
+      analyse_factorial({{15, 18, 12}, {45, 48, 51}, {25, 28, 19}, {75, 75, 81}});
+  EXPECT_DOUBLE_EQ(result.mean.value, 41);
+  std::size_t index = 0;
+  for (const auto& [effect, percent] : {std::pair{21.5, 78.88}, {9.5, 15.40}, {5.0, 4.27}}) {
+    EXPECT_DOUBLE_EQ(result.effects[index].estimate.value, effect);
+    EXPECT_NEAR(result.effects[index].estimate.high, effect + 2.306 * 1.031, 0.01);
+    EXPECT_NEAR(100 * result.effects[index++].variation, percent, 0.01);
+  }
+  EXPECT_NEAR(100 * result.error_variation, 1.45, 0.01);
+}
+
+TEST(Queueing, TheInteractiveLaw) {
+  EXPECT_NEAR(response_by_law(288, 36'311, 0), 7.93e-3, 0.005e-3);
+  EXPECT_NEAR(response_by_law(192, 25'682, 2.95e-3), 4.53e-3, 0.005e-3);
+  EXPECT_EQ(std::ceil(clients_to_fill(0.85e-3, 11'000 * 1024, 356)), 27);
+}
+
+TEST(Queueing, OpenQueues) {
+  const OpenQueue one = solve_open_queue(8290.7, 1 / 9800.0, 1).value_or(OpenQueue());
+  EXPECT_NEAR(one.chance_of_waiting, 0.846, 0.0005);
+  EXPECT_NEAR(one.in_system, 5.49, 0.005);
+  EXPECT_NEAR(one.in_queue, 4.647, 0.0005);
+  EXPECT_NEAR(one.response, 0.66e-3, 0.005e-3);
+  EXPECT_NEAR(one.wait, 0.56e-3, 0.005e-3);
+  const OpenQueue eight = solve_open_queue(15'000, 0.51e-3, 8).value_or(OpenQueue());
+  EXPECT_NEAR(eight.in_queue, 18.86, 0.005);
+  EXPECT_NEAR(eight.wait, 1.257e-3, 0.0005e-3);
+  const OpenQueue many = solve_open_queue(26'500, 1e-3, 32).value_or(OpenQueue());
+  EXPECT_NEAR(many.in_queue, 1.075, 0.0005);
+  EXPECT_NEAR(many.wait, 0.04e-3, 0.005e-3);
+  EXPECT_FALSE(solve_open_queue(9800, 1 / 9800.0, 1));
+  // Halfin and Whitt's limit, with one standard deviation of spare servers.
+  EXPECT_NEAR(solve_open_queue(250'000, 1, 250'500).value_or(OpenQueue()).chance_of_waiting, 0.2234,
+              0.002);
+}
+
+/// The textbook's recursion, with each station's chances of holding so many.
+double throughput_by_mean_values(const std::vector<Station>& stations, double delay,
+                                 std::size_t clients) {
+  std::vector<std::vector<double>> chances(stations.size(), {1});
+  double throughput = 0;
+  for (std::size_t count = 1; count <= clients; ++count) {
+    const auto time_with = [&](std::size_t station, std::size_t here) {
+      return stations[station].service_time /
+             static_cast<double>(std::min(here, stations[station].servers));
+    };
+    double cycle = delay;
+    for (std::size_t station = 0; station < stations.size(); ++station) {
+      for (std::size_t here = 1; here <= count; ++here)
+        cycle += static_cast<double>(here) * time_with(station, here) * chances[station][here - 1];
+    }
+    throughput = static_cast<double>(count) / cycle;
+    for (std::size_t station = 0; station < stations.size(); ++station) {
+      std::vector<double>& own = chances[station];
+      own.insert(own.begin(), 1);
+      for (std::size_t here = 1; here <= count; ++here)
+        own[0] -= own[here] *= throughput * time_with(station, here);
+    }
+  }
+  return throughput;
+}
+
+TEST(Queueing, AClosedNetworkAgreesWithMeanValueAnalysisAndStaysStable) {
+  sdk::Random random(1);
+  for (int round = 0; round < 100; ++round) {
+    const std::vector<Station> stations{{random.share(), 1 + random.below(4)},
+                                        {random.share(), 1 + random.below(3)},
+                                        {random.share()}};
+    const double delay = round % 2 == 0 ? 0 : random.share();
+    EXPECT_NEAR(solve_closed_network(stations, delay, 12).back(),
+                throughput_by_mean_values(stations, delay, 12), 1e-6);
+  }
+  EXPECT_NEAR(solve_closed_network({{1e-6}, {1e-3, 500}}, 0, 5000).back(), 500'000, 1);
+  EXPECT_NEAR((Station{0.033e-3, 2}.utilisation(25'000)), 0.42, 0.01);
+  EXPECT_NEAR((Station{0.6e-3, 16}.utilisation(25'000)), 0.94, 0.005);
+}
+
+TEST(Knee, IsTheLastLoadBeforeSaturationAndNotTheHighestThroughput) {
+  using enum Phase;
+  const std::vector<CurvePoint> curve{{6, 6000},    {12, 11'800}, {24, 20'000},
+                                      {48, 20'900}, {96, 21'500}, {192, 17'000}};
+  EXPECT_EQ(find_knee(curve).point, 2);
+  EXPECT_THAT(find_knee(curve).phases,
+              ::testing::ElementsAre(kUnderSaturated, kUnderSaturated, kUnderSaturated, kSaturated,
+                                     kSaturated, kOverSaturated));
+  EXPECT_FALSE(find_knee(std::span(curve).first(3)).point);
+  EXPECT_FALSE(find_knee(std::span(curve).last(3)).point);
+  std::vector<CurvePoint> fine;
+  for (int load = 100; load <= 200; ++load)
+    fine.push_back({static_cast<double>(load), std::min(load, 150) * 10.0});
+  EXPECT_NEAR(fine.at(find_knee(fine).point.value_or(0)).load, 150, 5);
+  EXPECT_FALSE(find_knee(std::span(fine).first(40)).point);
+}
+
+TEST(Knee, TheClosedNetworkFitsACurveThatCameFromOne) {
+  const std::vector<double> truth = solve_closed_network({{1e-3}}, 0.012, 100);
+  std::vector<CurvePoint> curve;
+  for (const int clients : {1, 5, 10, 20, 100})
+    curve.push_back(
+        {1.0 * clients, truth[clients], response_by_law(clients, truth[clients], 0.01), 0.01});
+  const CurveModels models = fit_models(curve, true);
+  for (std::size_t index = 0; index < curve.size(); ++index)
+    EXPECT_NEAR(models.predictions[index].network.value_or(0), curve[index].response, 1e-6);
+  EXPECT_FALSE(models.predictions.back().mm1);
+}
+
+TEST(TrialChecks, AQuietClosedLoopIsLawfulAndSteadyAndAFreezeIsNeither) {
+  Simulation model{.load = {.think_time = Distribution::constant(kMillisecond),
+                            .clients = 20,
+                            .duration = 4 * kSecond},
+                   .service_time = {Distribution::Family::kExponential, 0, 4e4}};
+  const Figures figures{{{"get", 1}}, {}, {}};
+  const Measurements quiet = model.run().measurements;
+  EXPECT_NEAR(check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).gap(), 0,
+              0.002);
+  EXPECT_TRUE(check_steadiness(quiet).value_or(Steadiness()).throughput.change.straddles(0));
+  EXPECT_TRUE(estimate_throughput(quiet).straddles(quiet.throughput()));
+  model.server_frozen = {0, 1200 * kMillisecond};
+  model.load.timeout = 100 * kMillisecond;
+  EXPECT_FALSE(check_steadiness(model.run().measurements).value_or(Steadiness()).is_steady());
+  model.load.think_time = Distribution::constant(2 * kMillisecond);  // not what the clients did
+  EXPECT_FALSE(
+      check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).holds(1e5));
+}
+
+TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
+  Measurements measured({{{"get"}}, {}, {}}, {}, kSecond);
+  measured.operations[0].counts.scheduled = 1;
+  WorkerAccount& worker = measured.workers.emplace_back(
+      WorkerAccount{.busy = kSecond / 2, .own_wait = 1, .other_wait = 9});
+  HostFigures host{.cpus = {{0, {0.3}}, {1, {0.3}}},
+                   .disks = {{"sda", {0.1}}},
+                   .services = {{"db", {.cpu = 0.5, .busiest_thread = 0.4, .cpus = {0, 1}}}}};
+  const auto likely = [&] {
+    return find_bottleneck(measured, {}, host).likely.value_or(Resource{.name = "untold"}).name;
+  };
+  EXPECT_EQ(likely(), "untold");
+  EXPECT_THAT(find_bottleneck(measured, {}, std::nullopt).sentence, HasSubstr("not watched"));
+  host.cpus[0].steal = 0.4;
+  EXPECT_EQ(likely(), "the hypervisor");
+  host.services["db"].busiest_thread = 0.9;
+  EXPECT_EQ(likely(), "the CPU of db");
+  host.disks["sda"].busy = 0.92;
+  EXPECT_EQ(likely(), "the disk sda");
+  host.links["eth0"].busy = 0.94;
+  EXPECT_EQ(likely(), "the link eth0");
+  host.services["db"].own["workers_utilisation"] = 0.96;
+  EXPECT_EQ(likely(), "the workers of db");
+  worker.busy = kSecond;
+  EXPECT_EQ(likely(), "the workers of db") << "its clients wait for the server";
+  worker.own_wait = 90;
+  EXPECT_EQ(likely(), "the generator");
+}
+
+}  // namespace
+}  // namespace loadline::testing
