@@ -52,6 +52,9 @@ void add_node_calls(ll_host& host) {
     return node != nullptr ? own(node).find(key) : nullptr;
   };
   host.node_is_quoted = [](const ll_node* node) { return node != nullptr && own(node).quoted; };
+  host.node_null_key = [](const ll_node* node, std::size_t index) {
+    return index < own(node).null_keys.size() ? own(node).null_keys[index].c_str() : nullptr;
+  };
   host.mark_secret = [](ll_setup* setup, const ll_node* node, bool is_secret) {
     if (node != nullptr) own(setup).secrecy[&own(node)] = is_secret;
   };

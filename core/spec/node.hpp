@@ -16,14 +16,15 @@ struct Node : ll_node {
   ll_node_kind kind = LL_NODE_EMPTY;
   std::string text;
   std::vector<Node> children;
-  std::string key;        ///< Its name in the map that holds it.
-  std::string path;       ///< From the root, as in "qos[0].under".
-  std::string source;     ///< A file name, or the command-line option that gave it.
-  int line = 0;           ///< From 1; 0 when the source is no file.
-  bool quoted = false;    ///< Text even if it looks like a number.
-  bool secret = false;    ///< Built from a secret variable, or marked by the plugin.
-  bool harmless = false;  ///< No secret, whatever its keys suggest.
-  bool used = false;      ///< Of a variable: something refers to it.
+  std::vector<std::string> null_keys;  ///< Of a map: set to null, and so not among the children.
+  std::string key;                     ///< Its name in the map that holds it.
+  std::string path;                    ///< From the root, as in "qos[0].under".
+  std::string source;                  ///< A file name, or the command-line option that gave it.
+  int line = 0;                        ///< From 1; 0 when the source is no file.
+  bool quoted = false;                 ///< Text even if it looks like a number.
+  bool secret = false;                 ///< Built from a secret variable, or marked by the plugin.
+  bool harmless = false;               ///< No secret, whatever its keys suggest.
+  bool used = false;                   ///< Of a variable: something refers to it.
 
   [[nodiscard]] bool is_text() const { return kind == LL_NODE_TEXT; }
   [[nodiscard]] bool is_list() const { return kind == LL_NODE_LIST; }

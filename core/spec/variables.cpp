@@ -100,6 +100,7 @@ class Expander {
     node.quoted = value.quoted;
     node.secret = value.secret;
     node.children = value.children;
+    node.null_keys = value.null_keys;
   }
 
   Node* variables_;

@@ -39,7 +39,8 @@ class TreeBuilder final : public YAML::EventHandler {
         text_.substr(std::min(static_cast<std::size_t>(std::max(mark.pos, 0)), text_.size()));
     const bool spelled_out = rest.starts_with("null") || rest.starts_with('~');
     if (spelled_out && !open_.empty() && open_.back().key) {
-      open_.back().key.reset();
+      open_.back().node.null_keys.push_back(
+          std::exchange(open_.back().key, std::nullopt).value_or(Node()).text);
     } else if (!open_.empty()) {
       add(make(mark, LL_NODE_EMPTY), anchor);
     }

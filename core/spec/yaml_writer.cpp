@@ -20,6 +20,9 @@ void emit(YAML::Emitter& out, const Node& node, int depth) {
     if (node.is_map()) out << child.key;
     emit(out, child, depth + 1);
   }
+  for (const std::string& key : node.null_keys) {
+    if (node.find(key) == nullptr) out << key << YAML::Null;
+  }
   out << (node.is_map() ? YAML::EndMap : YAML::EndSeq);
 }
 

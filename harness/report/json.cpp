@@ -20,6 +20,7 @@ Json node_json(const Node& node) {
     return is_typed && typed.dump() == node.text ? typed : Json(node.text);
   }
   Json json = node.is_list() ? Json::array() : node.is_map() ? Json::object() : Json();
+  for (const std::string& key : node.null_keys) json[key] = nullptr;
   for (const Node& child : node.children) {
     if (node.is_list()) {
       json.push_back(node_json(child));

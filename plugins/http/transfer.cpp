@@ -42,7 +42,18 @@ Transfer::Transfer(CurlLoop& loop, const UserState& user, const Origin& origin, 
   // The bundle has the same authorities. With a folder too, libcurl loads it for each connection.
   set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
   if (tls != nullptr) set_tls(*sdk::host().tls_settings(tls));
+  set_callbacks();
+}
 
+void Transfer::set_callbacks() {
+  set(CURLOPT_PREREQDATA, this);
+  set(
+      CURLOPT_PREREQFUNCTION, +[](void* user_data, char*, char*, int, int) {
+        auto& self = *static_cast<Transfer*>(user_data);
+        if (self.times_sent_ > 0 && !self.may_resend_) return CURL_PREREQFUNC_ABORT;
+        ++self.times_sent_;
+        return CURL_PREREQFUNC_OK;
+      });
   set(CURLOPT_OPENSOCKETDATA, this);
   set(
       CURLOPT_OPENSOCKETFUNCTION, +[](void* user_data, curlsocktype, curl_sockaddr*) {
@@ -90,6 +101,7 @@ void Transfer::set_method(const std::string& method, std::optional<std::string_v
 
 void Transfer::start() {
   is_running_ = true;
+  times_sent_ = 0;
   result_.reset();
   loop_.add(*this);
 }
@@ -136,6 +148,7 @@ std::string Transfer::explain(CURLcode result) {
     case CURLE_SSL_CONNECT_ERROR:
       count_failure(0, false);
       return std::string("TLS: ") + error_.data();
+    case CURLE_ABORTED_BY_CALLBACK:
     case CURLE_GOT_NOTHING:
     case CURLE_PARTIAL_FILE:
     case CURLE_RECV_ERROR:

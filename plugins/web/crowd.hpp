@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "workload.hpp"
 
 namespace loadline::web {
@@ -19,8 +17,6 @@ struct Crowd {
   http::CurlLoop curl;
   std::vector<Site> sites;
   UniqueTexts unique;
-  /// Each fault with the start of the first reply that had it, so that the report can group them.
-  std::map<std::string, std::string> causes;
 };
 
 }  // namespace loadline::web

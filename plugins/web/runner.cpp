@@ -11,7 +11,6 @@ namespace loadline::web {
 namespace {
 
 constexpr int kMostRedirects = 10;
-constexpr std::size_t kMostKeptCauses = 256;
 
 const Request::Branch* branch_for(const Request& request, int status) {
   const auto found = std::ranges::find_if(
@@ -31,6 +30,12 @@ void redirect(Message& message, int status) {
   });
 }
 
+std::string with_query(std::string url, const std::string& query) {
+  if (!url.empty() && !query.empty())
+    (url += url.find('?') == std::string::npos ? '?' : '&') += query;
+  return url;
+}
+
 template <class Job>
 sdk::Task<> work_through(std::size_t* next, std::size_t count, Job* job) {
   while (*next < count) co_await (*job)((*next)++);
@@ -38,16 +43,17 @@ sdk::Task<> work_through(std::size_t* next, std::size_t count, Job* job) {
 
 }  // namespace
 
-sdk::Task<bool> Runner::perform(const Routine& routine, sdk::Activity activity, ll_ns due) {
+sdk::Task<bool> Runner::perform(const Routine& routine, sdk::Activity activity, ll_ns due,
+                                sdk::Task<>* first) {
   routine_ = &routine;
-  has_sent_ = false;
   fault_.clear();
-  if (!routine.script.effects.sends) {
-    co_await run(routine.script.steps);
-    co_return true;
-  }
   operation_ = session_.client.begin(routine.id, activity, due);
   if (routine.timeout) operation_.set_timeout(*routine.timeout);
+  has_sent_ = first != nullptr;
+  if (first != nullptr) {
+    operation_.mark_sent();
+    co_await *first;
+  }
   co_await run(routine.script.steps);
   const sdk::Operation operation = std::exchange(operation_, {});
   if (session_.crowd.sites.size() > 1)
@@ -93,7 +99,8 @@ sdk::Task<> Runner::side_by_side(std::size_t count, Job job) {
 
 sdk::Task<> Runner::send(const Request& request) {
   if (has_failed()) co_return;
-  Message message = compose(request, url_of(request.url));
+  Message message =
+      compose(request, with_query(url_of(request.url), request.query.render(session_.scope)));
   if (message.url.empty()) {
     fail(request.label, "the link leads to another site", nullptr);
     co_return;
@@ -199,8 +206,10 @@ void Runner::count(const Message& message, Exchange& exchange) {
   const Figures& figures = workload.figures;
   const ll_ns due = operation_.due;
   const std::uint64_t received = exchange.bytes_received();
+  const std::uint32_t times = std::max(1U, exchange.times_sent());
   for (const sdk::CounterId counter : {figures.requests, routine_->requests})
-    worker.count(counter, due);
+    worker.count(counter, due, times);
+  if (times > 1) worker.count(figures.resends, due, times - 1);
   for (const sdk::CounterId counter : {figures.bytes_received, routine_->bytes_received})
     worker.count(counter, due, received);
   if (message.body) worker.count(figures.body_bytes_sent, due, message.body->size());
@@ -225,8 +234,9 @@ std::vector<std::string> Runner::assets_to_fetch(const Request& request, const s
   named.reserve(request.assets.size());
   for (const Template& link : request.assets) named.push_back(url_of(link));
   if (request.finds_assets) {
-    for (const std::string& link : find_assets(reply.body))
-      named.push_back(Site::resolve(page, link));
+    const PageLinks links = find_assets(reply.body);
+    const std::string base = Site::resolve(page, links.base);
+    for (const std::string& link : links.assets) named.push_back(Site::resolve(base, link));
   }
   const Figures& figures = session_.crowd.workload.figures;
   std::vector<std::string> wanted;
@@ -251,13 +261,12 @@ void Runner::trace(std::string_view label, const Message& message, const Exchang
 void Runner::fail(const std::string& label, const std::string& fault, const Reply* reply) {
   if (has_failed()) return;
   fault_ = fmt::format("{}, {}: {}", routine_->name, label, fault);
-  if (reply == nullptr) return;
-  std::map<std::string, std::string>& causes = session_.crowd.causes;
-  if (!causes.contains(fault_) && causes.size() < kMostKeptCauses) {
-    causes[fault_] =
-        fmt::format("{}. The first such reply: {}", fault_, reply_start(session_, *reply));
+  if (reply != nullptr) {
+    fault_ = session_.crowd.workload.causes.with_sample(
+        fault_, [&] { return reply_start(session_, *reply); });
   }
-  if (const auto cause = causes.find(fault_); cause != causes.end()) fault_ = cause->second;
+  // Waiting for the others could turn this error into a timeout.
+  session_.browser.cancel_all_of(this);
 }
 
 }  // namespace loadline::web

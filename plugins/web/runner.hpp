@@ -9,15 +9,18 @@ class Runner {
  public:
   explicit Runner(Session& session) : session_(session) {}
 
-  /// Gives whether it succeeded. `activity` is empty for a poll.
-  sdk::Task<bool> perform(const Routine& routine, sdk::Activity activity, ll_ns due);
+  /// Gives whether it succeeded. `activity` is empty for a poll. `first`, a wait for the server, is
+  /// part of the operation.
+  sdk::Task<bool> perform(const Routine& routine, sdk::Activity activity, ll_ns due,
+                          sdk::Task<>* first = nullptr);
+  /// Steps that send need an operation around them.
+  sdk::Task<> run(const Steps& steps);
   /// The one that it is at, or null.
   [[nodiscard]] const ll_operation* operation() const { return operation_.handle; }
   /// Ends that operation, which has timed out.
   void give_up();
 
  private:
-  sdk::Task<> run(const Steps& steps);
   /// Runs `job(index)` for each index, as many at once as the browser has connections.
   template <class Job>
   sdk::Task<> side_by_side(std::size_t count, Job job);

@@ -31,26 +31,40 @@ sdk::Task<> User::run(sdk::Activity activity) {
     co_return;
   }
   ll_ns due = activity.due;
-  bool is_well = true;
-  if (must_start_over_) {
-    is_well = co_await start_over(activity, due);
-    if (workload_.on_start.script.effects.sends) due = now_or(due);
+  bool starts_over = std::exchange(must_start_over_, false);
+  if (starts_over) begin_session(due);
+  if (starts_over && workload_.on_start.script.effects.sends) {
+    const bool has_started = co_await perform(workload_.on_start, activity, due, true);
+    due = now_or(due);
+    if (!has_started || due >= worker_.load_end()) co_return;
+    starts_over = false;
   }
-  if (is_well) {
-    const Move& move = workload_.mix.next(node_, client_.random());
-    const Routine& routine = workload_.operations[move.operation];
-    holds_polls_ = routine.disturbs_polls;
-    if (holds_polls_ && polls_running_ > 0) {
-      co_await polls_ended();
-      due = now_or(due);
-    }
-    if (due >= worker_.load_end() && due != activity.due) co_return;
-    is_well = co_await runner_.perform(routine, activity, due);
-    holds_polls_ = false;
-    if (is_well) node_ = move.to;
-    if (!is_well) note_failure(routine, due);
-  }
-  if (!is_well) co_await client_.sleep_for(kPauseAfterFailure);
+  const Move& move = workload_.mix.next(node_, client_.random());
+  const bool is_done =
+      co_await perform(workload_.operations[move.operation], activity, due, starts_over);
+  if (is_done || !workload_.mix.changes_state(move.operation)) node_ = move.to;
+}
+
+sdk::Task<bool> User::perform(const Routine& routine, sdk::Activity activity, ll_ns due,
+                              bool starts_over) {
+  holds_polls_ = starts_over || routine.disturbs_polls;
+  std::optional<sdk::Task<>> first;
+  if (starts_over || (holds_polls_ && polls_running_ > 0)) first.emplace(make_way(starts_over));
+  const bool is_done = co_await runner_.perform(routine, activity, due, first ? &*first : nullptr);
+  holds_polls_ = false;
+  if (is_done) co_return true;
+  note_failure(routine, due);
+  co_await client_.sleep_for(kPauseAfterFailure);
+  co_return false;
+}
+
+sdk::Task<> User::make_way(bool starts_over) {
+  if (polls_running_ > 0) co_await polls_ended();
+  if (!starts_over) co_return;
+  must_start_over_ = false;  // whatever became of those polls
+  session_.reset(client_.info().index);
+  const Script& opening = workload_.on_start.script;
+  if (!opening.effects.sends) co_await runner_.run(opening.steps);
 }
 
 sdk::Task<> User::create(sdk::Activity activity) {
@@ -59,20 +73,11 @@ sdk::Task<> User::create(sdk::Activity activity) {
   if (is_created) workload_.roster.keep(activity.step, session_.scope);
 }
 
-sdk::Task<bool> User::start_over(sdk::Activity activity, ll_ns due) {
-  if (polls_running_ > 0) {
-    co_await polls_ended();
-    due = now_or(due);
-  }
-  session_.reset(client_.info().index);
+void User::begin_session(ll_ns due) {
   node_ = 0;
-  if (!std::exchange(has_begun_, true)) {
-    worker_.count(workload_.figures.users_started, due);
-    start_polls();
-  }
-  const bool has_started = co_await runner_.perform(workload_.on_start, activity, due);
-  must_start_over_ = !has_started;
-  co_return has_started;
+  if (std::exchange(has_begun_, true)) return;
+  worker_.count(workload_.figures.users_started, due);
+  start_polls();
 }
 
 void User::note_failure(const Routine& routine, ll_ns due) {

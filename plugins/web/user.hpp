@@ -15,7 +15,11 @@ class User {
 
  private:
   sdk::Task<> create(sdk::Activity activity);
-  sdk::Task<bool> start_over(sdk::Activity activity, ll_ns due);
+  sdk::Task<bool> perform(const Routine& routine, sdk::Activity activity, ll_ns due,
+                          bool starts_over);
+  /// Waits for the polls in flight, and then resets the session if it is to.
+  sdk::Task<> make_way(bool starts_over);
+  void begin_session(ll_ns due);
   sdk::Task<> poll(std::uint32_t operation, Runner* runner);
   void start_polls();
   /// `co_await polls_ended()`

@@ -63,6 +63,7 @@ Figures::Figures(sdk::Setup& setup)
       bytes_received(setup.counter("bytes_received")),
       connections(setup.counter("connections")),
       redirects(setup.counter("redirects")),
+      resends(setup.counter("resends")),
       assets_cached(setup.counter("assets_cached")),
       assets_elsewhere(setup.counter("assets_elsewhere")),
       users_started(setup.counter("users_started")),
@@ -218,6 +219,7 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
 }
 
 void Workload::inspect(sdk::Inspection& inspection) {
+  causes.clear();
   if (inspection.moment() == LL_BEFORE_PREPARE) roster.begin_creating();
   if (inspection.moment() == LL_AFTER_PREPARE) roster.end_creating();
   if (inspection.moment() != LL_AFTER_TRIAL) return;

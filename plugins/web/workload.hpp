@@ -1,5 +1,6 @@
 #pragma once
 
+#include "causes.hpp"
 #include "loadline/sdk/inspection.hpp"
 #include "mix/mix.hpp"
 #include "net/browser.hpp"
@@ -29,6 +30,7 @@ struct Figures {
   sdk::CounterId bytes_received;
   sdk::CounterId connections;
   sdk::CounterId redirects;
+  sdk::CounterId resends;
   sdk::CounterId assets_cached;
   sdk::CounterId assets_elsewhere;
   sdk::CounterId users_started;
@@ -53,6 +55,7 @@ class Workload {
   Routine on_start;                 ///< These two may have no steps.
   Routine create;
   Request asset_request;
+  Causes causes;
   std::uint32_t turns = 0;  ///< How many picks go in turn.
 
  private:

@@ -107,7 +107,7 @@ TEST(SessionLogs, ReachNginxWithTheirTimingAndHeaders) {
         "cl-240p-1.log",
         "/t%201.mp4?x=1 range=0-99999 pace_time=0.6 think=0.1\n/t%201.mp4 range=100000- think=0.3 "
         "cookie='a=b'\n"
-        "  /small method=HEAD\n/t%201.mp4 range=-10 http=1.0\n/t%201.mp4 range=0-100009\n");
+        "  /small method=HEAD size=99\n/t%201.mp4 range=-10 http=1.0\n/t%201.mp4 range=0-100009\n");
     const auto options =
         with(server.url(),
              {"workload.files.dir=" + server.files().path(), "load.rate=0.5",

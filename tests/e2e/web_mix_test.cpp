@@ -65,6 +65,28 @@ TEST(WebMix, AMatrixGivesTheOrderAndItsLongRunShares) {
   EXPECT_NEAR(run.at("/operations/b/target_share"), 0.6, 1e-9);
 }
 
+TEST(WebMix, NoArrivalIsLostToWaitingForAPollOrStuckOnAFailure) {
+  const MockServer server(answer_http([](const HttpRequest& request, Peer& peer) {
+    if (request.target == "/poll") std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    peer.write(http_reply(request.target == "/item" ? 500 : 200,
+                          "reply " + std::to_string(request.number)));
+    return true;
+  }));
+  const Finished run = run_program("run", web_spec(R"(
+  first: list
+  on_failure: continue
+  operations:
+    list: {next: item, steps: [new_session, {get: /list}]}
+    item: {next: list, steps: [{get: /item}]}
+    poll: {every: 20ms, steps: [{get: /poll}]}
+)"),
+                                   with(server.address(), {"load.rate=40", "load.duration=1s",
+                                                           "load.clients=2", "load.threads=2"}));
+  EXPECT_EQ(run.at("/operations/list/ok"), 20) << run.out;
+  EXPECT_EQ(run.at("/operations/item/errors"), 20);
+  EXPECT_EQ(run.total()["error_causes"].size(), 1);
+}
+
 TEST(WebMix, WhatCannotWorkIsRefusedWithItsLine) {
   const std::string states = "start_state: out, operations: ";
   for (

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include <atomic>
+
 #include "tests/support/mock_http.hpp"
 #include "tests/support/web_spec.hpp"
 
@@ -27,7 +29,7 @@ TEST(WebRequests, AValueStaysTextWhereverItLands) {
   const Finished run = run_steps(site, R"(
         - {get: /, extract: {v: {json: /v}, n: {json: /n}}}
         - {post: "/p/{{v}}?a={{v}}", query: {b: "{{v}}"}, headers: {X-V: "{{v}}"}, form: {"c[]": "x & {{v}}"}}
-        - {put: /, json: {s: "<{{v}}>", n: "{{n|raw}}", t: "7", u: 7, l: [true, null, {}]}}
+        - {put: /, json: {s: "<{{v}}>", n: "{{n|raw}}", t: "7", u: 7, z: null, l: [true, null, {}]}}
         - {method: purge, url: "/{{v|raw}}", headers: {Content-Type: application/json}, body: '{"s":"{{v}}","o":{"n":{{n}}}}'}
         - {patch: /, headers: {Content-Type: text/xml}, body: "<a>{{v}}</a>{{{{"})");
   ASSERT_EQ(run.at("/total/ok"), 1) << run.out << run.err;
@@ -42,6 +44,7 @@ TEST(WebRequests, AValueStaysTextWhereverItLands) {
                                              {"n", 7},
                                              {"t", "7"},
                                              {"u", 7},
+                                             {"z", nullptr},
                                              {"l", {true, nullptr, Json::object()}}}));
   EXPECT_THAT(seen[3].method + seen[3].target, ::testing::StartsWith("PURGE/a%20b&c=d/e?f%23"));
   EXPECT_EQ(Json::parse(seen[3].body), Json({{"s", value}, {"o", {{"n", 7}}}}));
@@ -63,15 +66,17 @@ TEST(WebRequests, ExtractFromTextJsonAndHeaders) {
             tail: {header: x-id, regex: '\d+'}
             link: {json: /link, unescape: html}
             none: {json: /list/9, default: nothing}
-        - {get: "{{link}}", headers: {X-All: "{{first}} {{last}} {{item}} {{tail}} {{none}} {{user_number}}"}})");
-  EXPECT_EQ(site.requests_for("/next?a=1&b=2").at(0).header("x-all"),
+        - {get: "{{link}}", query: {c: 3}, headers: {X-All: "{{first}} {{last}} {{item}} {{tail}} {{none}} {{user_number}}"}})");
+  EXPECT_EQ(site.requests_for("/next?a=1&b=2&c=3").at(0).header("x-all"),
             R"(1 2 {"id":2} 55 nothing 1)");
 }
 
 TEST(WebRequests, EachCheckThatFailsIsAnErrorThatNamesItsPlace) {
   const MockSite site([](const HttpRequest& request) {
+    if (request.target == "/silent") return std::string();
+    if (request.target == "/old") return http_reply(200, "<caf\xE9>");
     if (request.target == "/page") return http_reply(200, "<p>hello\n  you</p>");
-    return http_reply(request.target == "/gone" ? 404 : 200, R"({"ok":false,"user":null})",
+    return http_reply(request.target == "/gone" ? 404 : 200, R"({"ok":false,"user":null,"p":1.50})",
                       "X-A: b\r\n");
   });
   for (const auto& [step, cause] : std::map<std::string, std::string>{
@@ -83,11 +88,14 @@ TEST(WebRequests, EachCheckThatFailsIsAnErrorThatNamesItsPlace) {
            {"{get: /, expect: {matches: '^ok'}}", "does not match"},
            {"{get: /, expect: {headers: {x-a: c}}}", "header x-a"},
            {"{get: /, expect: {json: {/ok: true}}}", "/ok is not as expected"},
-           {"{get: /, expect: {json: {/ok: false}, json_lacks: /user, headers: {x-a: b}}}", ""},
+           {"{get: /, expect: {json: {/ok: false, /p: 1.50}, json_lacks: /user, headers: {x-a: "
+            "b}}}",
+            ""},
            {"{get: /, expect: {json_has: /user}}", "lacks /user"},
            {"{get: /page, expect: {json_lacks: /error}}", "not JSON"},
            {"{get: /gone, on_status: {404: [{get: /}]}}", ""},
-           {"{parallel: [{get: /}, {get: /gone}, {get: /}]}", "step 2.2 (GET /gone)"},
+           {"{parallel: [{get: /}, {get: /gone}, {get: /silent}]}", "step 2.2 (GET /gone)"},
+           {"{get: /old, expect: {matches: '<[^>]+>'}}", ""},
            {"{get: /, assets: [/gone]}", "its asset gone: HTTP 404"},
            {"{get: /page, extract: {id: {regex: '[0-9]'}}}",
             "visit, step 2 (GET /page): nothing to extract for id. The first such reply: 200 "
@@ -150,6 +158,24 @@ TEST(WebRequests, AfterAnErrorOrATimeoutTheUserStartsOver) {
   }
 }
 
+TEST(WebRequests, OnlyARequestThatIsSafeToRepeatIsSentAgainAndThenItIsCounted) {
+  std::atomic<int> seen = 0;
+  const MockServer dropping(answer_http([&](const HttpRequest& request, Peer& peer) {
+    ++seen;
+    if (request.number == 0) peer.write(http_reply(200, ""));
+    return request.number == 0;
+  }));
+  for (const auto& [method, errors] : {std::pair{"get", 0}, {"post", 1}}) {
+    seen = 0;
+    const Finished run = run_program(
+        "run", web_spec(std::string("  operations: {a: {steps: [{get: /}, {") + method + ": /}]}}"),
+        with(dropping.address()));
+    EXPECT_EQ(run.at("/total/errors"), errors);
+    EXPECT_EQ(run.at("/counters/resends"), 1 - errors);
+    EXPECT_EQ(run.at("/counters/requests"), seen);
+  }
+}
+
 TEST(WebRequests, ABodyIsCappedAndDeepJsonIsHarmless) {
   const MockServer endless(answer_http([](const HttpRequest&, Peer& peer) {
     peer.write("HTTP/1.1 200 OK\r\n\r\n" + std::string(2'000'000, 'x'));
@@ -172,10 +198,10 @@ TEST(WebRequests, SecretsStayOutOfReportsAndTracesAndTheRestStaysIn) {
     return http_reply(
         403, "\x1b[2J no: " + request.header("cookie") + " " + request.target + " " + request.body);
   });
-  std::vector<std::string> options = with(site.url());
+  std::vector<std::string> options = with(site.url(), {"vars.word=hush3"});
   options.emplace_back("--trace");
   const Finished run = run_program("run", web_spec(R"(
-  variables: {password: hush3}
+  variables: {password: "${word}"}
   basic_auth: "me:hush4"
   operations:
     reset_password:

@@ -22,7 +22,7 @@ constexpr const char* kGreetingWorkload = R"(
 TEST(WebUsers, EachClientHasItsOwnRowHoweverTheFileWasSaved) {
   const Scratch folder;
   for (const auto& [text, columns] : std::map<std::string, std::string>{
-           {"name,pass_word\nann,\"a,\"\"b\"\nbob,=1\ncy,\n", ""},
+           {"name,pass_word\nann,\"a,\"\"b\"\n# dan, locked\nbob,=1\ncy,\n", ""},
            {"\xEF\xBB\xBFsep=;\r\nOur users;;\r\n Name ; Pass "
             "Word;\r\n\r\nann;\"a,\"\"b\";\r\n\"bob\";'=1;\r\ncy\r\n;;\r\n",
             ""},

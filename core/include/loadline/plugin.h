@@ -396,6 +396,8 @@ typedef struct ll_host {
   void (*socket_failed)(ll_worker* worker, int error, bool was_connected);
 
   bool (*node_is_quoted)(const ll_node* node); /* so it is text, even if it looks like a number */
+  /* The keys of a map that are set to null, and so count as absent. NULL past the last. */
+  const char* (*node_null_key)(const ll_node* node, size_t index);
   /* Whether reports mask this text. By default the keys above it decide. One that was built from a
    * secret variable stays masked. */
   void (*mark_secret)(ll_setup* setup, const ll_node* node, bool is_secret);

@@ -75,7 +75,10 @@ FillerState examine_filler(const fs::path& path, std::uint64_t size, Filling fil
   if (static_cast<std::uint64_t>(facts.st_size) == size && start == mark_of(filling, size)) {
     return {Kind::kReady, space};
   }
-  return {start == kRealMark || start == kSparseMark ? Kind::kOutdated : Kind::kForeign, space};
+  // A file that is smaller than its mark has what fits, and is known by the first word.
+  const bool is_ours = start.starts_with("Loadline") &&
+                       (kRealMark.starts_with(start) || kSparseMark.starts_with(start));
+  return {is_ours ? Kind::kOutdated : Kind::kForeign, space};
 }
 
 bool write_filler(const fs::path& path, std::uint64_t size, Filling filling,

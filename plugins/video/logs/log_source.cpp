@@ -123,6 +123,11 @@ std::unique_ptr<Viewing> LogSource::draw(sdk::Random& random, LogCursor* cursor)
 
 void LogSource::for_each_file(const FileVisitor& visit) const {
   const std::vector<LoggedFiles::Entry>& entries = files_.entries();
+  for (const LoggedFiles::Entry& entry : entries) {
+    if (entry.is_sized) continue;
+    throw sdk::BadInput("no log says how large " + entry.path +
+                        " is, so it cannot be made. Give one of its lines size=BYTES.");
+  }
   for (std::uint64_t file = 0; file < entries.size() && visit(file, entries[file].size);) ++file;
 }
 

@@ -173,11 +173,12 @@ Destination read_destination(const sdk::TextFile& file, const LogLine& line) {
 
 }  // namespace
 
-std::uint64_t LoggedFiles::add(const std::string& path, std::uint64_t least_size) {
+std::uint64_t LoggedFiles::add(const std::string& path, const Fetch& fetch) {
   const auto [found, is_new] = numbers_.try_emplace(path, entries_.size());
   if (is_new) entries_.push_back({path});
-  std::uint64_t& size = entries_[found->second].size;
-  size = std::max(size, least_size);
+  Entry& entry = entries_[found->second];
+  entry.size = std::max(entry.size, fetch.first + std::max<std::uint64_t>(fetch.size, 1));
+  entry.is_sized = entry.is_sized || fetch.size > 0;
   return found->second;
 }
 
@@ -207,7 +208,7 @@ SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& fi
     think = std::max(think, reader.think_after);
     fetch.pace = std::max(fetch.pace, std::exchange(pace, reader.pace_after));
     if (session.requests.size() == 1) fetch.pace = 0;
-    fetch.file = files.add(reader.path, fetch.first + std::max<std::uint64_t>(fetch.size, 1));
+    fetch.file = files.add(reader.path, fetch);
     if (reader.extras == RequestExtras()) continue;
     if (extras.empty() || extras.back() != reader.extras) extras.push_back(reader.extras);
     fetch.extras = &extras.back();

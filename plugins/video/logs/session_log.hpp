@@ -28,10 +28,11 @@ class LoggedFiles {
   struct Entry {
     std::string path;
     std::uint64_t size = 0;
+    bool is_sized = false;  ///< Some request says how much of it is wanted.
   };
 
   /// Returns its number.
-  std::uint64_t add(const std::string& path, std::uint64_t least_size);
+  std::uint64_t add(const std::string& path, const Fetch& fetch);
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
 
  private:

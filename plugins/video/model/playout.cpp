@@ -7,6 +7,8 @@ namespace {
 
 /// Rounding errors stay below this, and nobody sees it.
 constexpr Seconds kUnnoticed = 1e-6;
+/// Video that comes just in time is late by less than this, and the picture does not stop.
+constexpr Seconds kFrame = 0.04;
 
 }  // namespace
 
@@ -22,7 +24,8 @@ void Playout::advance(Seconds now) {
     buffered_ -= played;
     played_ += played;
     passed -= played;
-    if (passed <= kUnnoticed || is_complete_) return;
+    if (is_complete_ || (dry_for_ += passed) <= kFrame) return;
+    passed = dry_for_;
     state_ = State::kStalled;
     ++felt_.stalls;
   }
@@ -31,6 +34,7 @@ void Playout::advance(Seconds now) {
 
 void Playout::add(Seconds video, double bit_rate, bool is_last) {
   buffered_ += video;
+  dry_for_ = 0;
   felt_.video += video;
   felt_.bits += video * bit_rate;
   is_complete_ = is_last;

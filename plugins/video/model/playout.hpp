@@ -56,6 +56,7 @@ class Playout {
   Seconds buffered_ = 0;
   Seconds played_ = 0;
   Seconds pause_left_ = 0;
+  Seconds dry_for_ = 0;
   Seconds waiting_since_ = 0;
   Experience felt_;
 };

@@ -77,6 +77,8 @@ void Exchange::begin(const Message& message) {
     set(CURLOPT_HTTPHEADER, headers_.get());
   }
   if (message.credentials) set(CURLOPT_USERPWD, message.credentials->c_str());
+  // The server may have acted on what it dropped. HTTP/2 sends again only what it is told was not.
+  allow_resending(browser_.speaks_http2 || (message.method != "POST" && message.method != "PATCH"));
   keeps_body_ = message.keeps_body || browser_.is_traced;
   reply.clear();
   fault.clear();
@@ -120,6 +122,7 @@ void Exchange::on_news(const std::optional<std::string>& ended) {
   }
   fault = *ended;
   reply.status = static_cast<int>(status());
+  if (fault.empty()) browser_.speaks_http2 = reply.head.starts_with("HTTP/2");
   if (body_size > browser_.settings.max_body) {
     fault = "the reply is larger than workload.max_body";
   } else if (fault.empty() && browser_.settings.version == BrowserSettings::Version::kTwo &&
@@ -132,7 +135,7 @@ void Exchange::on_news(const std::optional<std::string>& ended) {
 void Exchange::cancel() {
   if (!waiter_) return;
   stop();
-  fault = "timeout";
+  fault = "cancelled";
   std::exchange(waiter_, nullptr).resume();
 }
 

@@ -73,7 +73,7 @@ class Exchange final : public http::Transfer {
   Flow on_body(std::string_view bytes) override;
   void on_news(const std::optional<std::string>& ended) override;
 
-  const Browser& browser_;
+  Browser& browser_;
   http::Lines headers_;
   std::vector<std::string> header_lines_;  ///< What headers_ was made from.
   bool is_plain_get_ = true;
@@ -103,6 +103,7 @@ class Browser {
   const char* const source;  ///< May be null.
   const http::UserState state;
   AssetCache cache;
+  bool speaks_http2 = false;
 
  private:
   std::vector<std::unique_ptr<Exchange>> exchanges_;  ///< At least one.

@@ -3,6 +3,7 @@
 #include <curl/curl.h>
 #include <re2/re2.h>
 
+#include <map>
 #include <memory>
 
 #include "http/syntax.hpp"
@@ -29,6 +30,19 @@ class Url {
   std::unique_ptr<CURLU, void (*)(CURLU*)> handle_{curl_url(), curl_url_cleanup};
 };
 
+std::map<std::string, std::string> attributes_in(std::string_view tag) {
+  static const RE2 attribute(R"re(([^\s=/"']+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+)))?)re",
+                             RE2::Latin1);
+  std::map<std::string, std::string> all;
+  re2::StringPiece rest(tag);
+  for (std::string name, doubly, singly, bare;
+       RE2::FindAndConsume(&rest, attribute, &name, &doubly, &singly, &bare);) {
+    all.try_emplace(lower_case(name),
+                    unescaped(doubly.append(singly).append(bare), Context::kHtml));
+  }
+  return all;
+}
+
 }  // namespace
 
 Site::Site(http::Origin origin, const std::string& authority)
@@ -51,26 +65,25 @@ std::string Site::resolve(const std::string& base, const std::string& link) {
   return url.set(base) && url.set(escaped(wanted, Context::kLink)) ? url.get(CURLUPART_URL) : "";
 }
 
-std::vector<std::string> find_assets(std::string_view html) {
+PageLinks find_assets(std::string_view html) {
   // Comments and the insides of scripts are matched too, so as to skip what they hold.
-  static const RE2 tags(R"((?is)<!--.*?-->|(<script\b[^>]*>).*?</script|(<(?:img|link)\b[^>]*>))",
-                        RE2::Latin1);
-  static const RE2 wanted_link(
-      R"((?i)\srel\s*=\s*["']?[\w ]*\b(?:stylesheet|modulepreload|preload)\b)", RE2::Latin1);
-  static const RE2 target(R"re((?i)\s(?:src|href)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+)))re",
-                          RE2::Latin1);
+  static const RE2 tags(
+      R"re((?is)<!--.*?-->|<noscript\b.*?</noscript|<template\b.*?</template|)re"
+      R"re(<script\b((?:"[^"]*"|'[^']*'|[^>])*?)>.*?</script|<(img|link|base)\b((?:"[^"]*"|'[^']*'|[^'">])*)>)re",
+      RE2::Latin1);
+  static const RE2 wanted_link(R"((?i)\b(?:stylesheet|modulepreload|preload)\b)", RE2::Latin1);
   constexpr std::size_t kMostAssets = 500;
-  std::vector<std::string> links;
+  PageLinks links;
   re2::StringPiece rest(html);
-  for (std::string script, other;
-       links.size() < kMostAssets && RE2::FindAndConsume(&rest, tags, &script, &other);) {
-    if (lower_case(other).starts_with("<link") && !RE2::PartialMatch(other, wanted_link)) continue;
-    std::string doubly;
-    std::string singly;
-    std::string bare;
-    if (!RE2::PartialMatch(script += other, target, &doubly, &singly, &bare)) continue;
-    const std::string link = unescaped(doubly.append(singly).append(bare), Context::kHtml);
-    if (!link.empty() && !link.starts_with("data:")) links.push_back(link);
+  for (std::string script, kind, other; links.assets.size() < kMostAssets &&
+                                        RE2::FindAndConsume(&rest, tags, &script, &kind, &other);) {
+    std::map<std::string, std::string> attributes = attributes_in(script += other);
+    kind = lower_case(kind);
+    if (kind == "base" && links.base.empty()) links.base = attributes["href"];
+    const bool is_wanted =
+        kind != "base" && (kind != "link" || RE2::PartialMatch(attributes["rel"], wanted_link));
+    const std::string& link = attributes[kind == "link" ? "href" : "src"];
+    if (is_wanted && !link.empty() && !link.starts_with("data:")) links.assets.push_back(link);
   }
   return links;
 }

@@ -30,7 +30,12 @@ class Site {
   std::string root_;
 };
 
-/// The links to the styles, scripts and images that a browser fetches for a page.
-std::vector<std::string> find_assets(std::string_view html);
+struct PageLinks {
+  std::string base;  ///< What the others are relative to; "" for the page itself.
+  std::vector<std::string> assets;
+};
+
+/// The styles, scripts and images that a browser fetches for a page.
+PageLinks find_assets(std::string_view html);
 
 }  // namespace loadline::web

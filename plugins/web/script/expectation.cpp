@@ -97,7 +97,7 @@ bool Expectation::Check::holds(Reply& reply, Scope& scope) const {
     case Kind::kJsonIs:
       break;
   }
-  return reply.json_at(where) == value.render(scope);
+  return reply.json_is(where, value.render(scope));
 }
 
 std::string Expectation::fault_in(Reply& reply, Scope& scope) const {

@@ -5,9 +5,20 @@
 #include <array>
 
 namespace loadline::web {
+namespace {
+
+bool is_utf8(std::string_view text) {
+  static const RE2 characters("(?s).*");
+  return RE2::FullMatch(text, characters);
+}
+
+}  // namespace
 
 Pattern::Pattern(const sdk::Option& option)
     : expression_(std::make_shared<RE2>(option.text(), RE2::Quiet)) {
+  RE2::Options bytes(RE2::Latin1);
+  bytes.set_log_errors(false);
+  by_bytes_ = std::make_shared<RE2>(option.text(), bytes);
   option.mark_secret(false);
   if (!expression_->ok()) {
     option.reject("this is no regular expression (" + expression_->error() +
@@ -15,15 +26,21 @@ Pattern::Pattern(const sdk::Option& option)
   }
 }
 
-bool Pattern::is_in(std::string_view text) const { return RE2::PartialMatch(text, *expression_); }
+bool Pattern::is_in(std::string_view text) const { return !find(text, 1).empty(); }
 
 std::vector<std::string_view> Pattern::find(std::string_view text, std::size_t most) const {
-  const std::size_t wanted = expression_->NumberOfCapturingGroups() > 0 ? 1 : 0;
+  std::vector<std::string_view> found = matches_of(*expression_, text, most);
+  return found.empty() && !is_utf8(text) ? matches_of(*by_bytes_, text, most) : found;
+}
+
+std::vector<std::string_view> Pattern::matches_of(const RE2& expression, std::string_view text,
+                                                  std::size_t most) {
+  const std::size_t wanted = expression.NumberOfCapturingGroups() > 0 ? 1 : 0;
   std::array<re2::StringPiece, 2> groups;
   std::vector<std::string_view> found;
   for (std::size_t start = 0; found.size() < most && start <= text.size() &&
-                              expression_->Match(text, start, text.size(), RE2::UNANCHORED,
-                                                 groups.data(), static_cast<int>(wanted) + 1);) {
+                              expression.Match(text, start, text.size(), RE2::UNANCHORED,
+                                               groups.data(), static_cast<int>(wanted) + 1);) {
     found.emplace_back(groups[wanted].data(), groups[wanted].size());
     start = static_cast<std::size_t>(groups[0].data() - text.data()) +
             std::max<std::size_t>(groups[0].size(), 1);

@@ -22,7 +22,11 @@ class Pattern {
   [[nodiscard]] std::vector<std::string_view> find(std::string_view text, std::size_t most) const;
 
  private:
+  static std::vector<std::string_view> matches_of(const re2::RE2& expression, std::string_view text,
+                                                  std::size_t most);
+
   std::shared_ptr<const re2::RE2> expression_;
+  std::shared_ptr<const re2::RE2> by_bytes_;  ///< For a reply in another encoding.
 };
 
 }  // namespace loadline::web

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <random>
 
+#include "script/secrets.hpp"
+
 namespace loadline::web {
 namespace {
 
@@ -42,6 +44,8 @@ RandomValue::RandomValue(const sdk::Option& option) {
   const sdk::Option value = option.entries().front();
   kind_ = static_cast<Kind>(std::ranges::find(kinds, value.key()) - kinds.begin());
   if (kind_ == Kind::kChoice) {
+    if (value.is_map() && suggests_secret(option.key()))
+      value.reject("a report would show these secrets. Write them as a list.");
     read_choices(value);
     return;
   }

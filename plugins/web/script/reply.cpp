@@ -53,6 +53,13 @@ std::optional<std::string> Reply::json_at(const std::string& pointer) {
   }
 }
 
+bool Reply::json_is(const std::string& pointer, const std::string& expected) {
+  const std::optional<std::string> text = json_at(pointer);
+  if (!text || *text == expected) return text.has_value();
+  const nlohmann::json& value = json_->at(nlohmann::json::json_pointer(pointer));
+  return value.is_number() && value == nlohmann::json::parse(expected, nullptr, false);
+}
+
 bool is_json_pointer(const std::string& text) {
   try {
     static_cast<void>(nlohmann::json::json_pointer(text));

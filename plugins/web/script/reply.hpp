@@ -16,6 +16,8 @@ class Reply {
   [[nodiscard]] std::vector<std::string_view> headers(std::string_view name) const;
   /// The value at a JSON pointer: a string as it is, and anything else as JSON. Nothing for null.
   std::optional<std::string> json_at(const std::string& pointer);
+  /// Numbers are compared by their value.
+  bool json_is(const std::string& pointer, const std::string& expected);
   bool is_json();
 
   int status = 0;

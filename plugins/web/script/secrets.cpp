@@ -26,7 +26,7 @@ const RE2& named_secret() {
   static const RE2 pattern(
       std::string("((?:") + kSecretWords +
           R"re()[\w-]*(?:\\?["']?[ \t]*[:=][ \t]*|["'][^<>]{0,80}?\b(?:value|content)=))re"
-          R"re()(?:"[^"]+"?|'[^']+'?|\\?["']?[^"'&\s<>,;{}\[\\]+))re",
+          R"re()(?:\[[^\]]+\]?|\{\s*\\?"[^}]*\}?|"[^"]+"?|'[^']+'?|\\?["']?[^"'&\s<>,;{}\[\\]+))re",
       bytewise());
   return pattern;
 }
@@ -57,8 +57,12 @@ bool suggests_secret(std::string_view name) {
 bool holds_named_secret(std::string_view text) { return RE2::PartialMatch(text, named_secret()); }
 
 std::string scrubbed(std::string_view text, const std::vector<std::string>& known) {
-  static const RE2 credentials(R"((?m)^((?:proxy-)?authorization: *|cookie: *)[^\r\n]+)",
-                               bytewise());
+  static const std::string name = std::string(R"([\w-]*(?:)") + kSecretWords + R"()[\w-]*)";
+  static const RE2 header("(?m)^(" + name + R"(: *)[^\r\n]+)", bytewise());
+  static const RE2 element("(<" + name + R"((?:\s[^<>]*)?>)[^<]+)", bytewise());
+  static const RE2 value_first(
+      R"re((\b(?:value|content)=)(?:"[^"]*"|'[^']*')([^<>]*["'])re" + name + R"(["']))",
+      bytewise());
   static const RE2 new_cookie(R"((?m)^(set-cookie): *([^=\r\n]*)=[^;\r\n]*)", bytewise());
   std::string clean(text);
   for (const std::string& secret : known) {
@@ -67,10 +71,11 @@ std::string scrubbed(std::string_view text, const std::vector<std::string>& know
       mask_all(clean, escaped(secret, context));
     }
   }
-  RE2::GlobalReplace(&clean, credentials, R"(\1***)");
   // The mark keeps the cookie's name from being taken for the header's value.
   RE2::GlobalReplace(&clean, new_cookie, "\\1\x01 \\2=***");
-  RE2::GlobalReplace(&clean, named_secret(), R"(\1***)");
+  RE2::GlobalReplace(&clean, value_first, R"(\1***\2)");
+  for (const RE2* pattern : {&header, &element, &named_secret()})
+    RE2::GlobalReplace(&clean, *pattern, R"(\1***)");
   std::ranges::replace(clean, '\x01', ':');
   mask_opaque_runs(clean);
   return clean;

@@ -21,6 +21,7 @@ struct Request {
   std::string label;  ///< Names the step in errors.
   std::string method;
   Template url;
+  Template query;
   std::vector<Template> headers;  ///< Whole lines.
   std::optional<Template> body;
   bool follows_redirects = true;

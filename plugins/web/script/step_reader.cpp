@@ -173,10 +173,9 @@ void StepReader::read_target(const sdk::Option& step, Request& request) {
   const std::string text = target.text();
   request.label +=
       fmt::format(" ({} {:.60})", request.method, scrubbed(text.substr(0, text.find('?')), {}));
-  if (step["query"]) {
-    request.url.add_text(text.find('?') == std::string::npos ? "?" : "&");
-    templates_.read_fields(step["query"], request.url);
-  }
+  if (text.find('#') != std::string::npos)
+    target.reject("what follows # is never sent. Remove it, or write %23.");
+  if (step["query"]) templates_.read_fields(step["query"], request.query);
 }
 
 std::string StepReader::read_body(const sdk::Option& step, Request& request) {
@@ -250,6 +249,8 @@ Effects StepReader::read_handling(const sdk::Option& step, Request& request) {
     request.assets.push_back(templates_.read_url(asset));
   effects.append(take_uses());
   request.reads_body = request.reads_body || request.finds_assets;
+  if (request.reads_body && request.method == "HEAD")
+    step.reject("a reply to HEAD has no body to look at. Use get, or check its headers.");
   has_parallel_requests_ =
       has_parallel_requests_ || request.finds_assets || !request.assets.empty();
   return effects;
@@ -259,11 +260,11 @@ void require_defined(const std::vector<TemplateReader::Use>& needs, const std::s
                      const Names& names, const std::string& advice) {
   for (const auto& [slot, place] : needs) {
     if (known.contains(slot)) continue;
-    std::vector<std::string> others;
-    others.reserve(known.size());
-    for (const Slot each : known) others.push_back(names[each].name);
-    place.reject(fmt::format("{{{{{}}}}} may not be defined here. {} Defined are: {}.",
-                             names[slot].name, advice, fmt::join(others, ", ")));
+    // The known names are not listed: in a file with no header they are a user's name and password.
+    place.reject(
+        fmt::format("{{{{{}}}}} may not be defined here. {} A column of users.file needs its name "
+                    "in the header, or in users.columns.",
+                    names[slot].name, advice));
   }
 }
 

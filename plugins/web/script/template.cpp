@@ -139,6 +139,11 @@ void TemplateReader::read_json(const sdk::Option& option, Template& out) {
       if (option.is_map()) out.add_text("\"" + escaped(entry.key(), Context::kJson) + "\":");
       read_json(entry, out);
     }
+    for (const std::string& key : option.null_keys()) {
+      if (!option[key.c_str()])
+        out.add_text(std::exchange(separator, ",") + ("\"" + escaped(key, Context::kJson)) +
+                     "\":null");
+    }
     out.add_text(option.is_map() ? "}" : "]");
     return;
   }

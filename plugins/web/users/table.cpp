@@ -36,7 +36,7 @@ Table read_table(const std::string& path, const Table::Row& columns) {
     lines.emplace_back(*line);
   sdk::Csv csv(lines, path, columns.empty() ? "\t;," : "\t;, ");
   const sdk::Csv::Row header = columns.empty() ? csv.take_header() : sdk::Csv::Row{columns};
-  Table table{as_names(header.cells), {}};
+  Table table{as_names(header.cells), {}, csv.remarks};
   for (std::set<std::string> seen; const std::string& name : table.columns) {
     if (!name.empty() && !seen.insert(name).second)
       csv.reject(header.line, "two columns have one name. Rename one.");
@@ -55,7 +55,9 @@ Table read_table(const std::string& path, const Table::Row& columns) {
 }
 
 void write_table(const std::string& path, const Table& table) {
-  std::string text = csv_line(table.columns);
+  std::string text;
+  for (const std::string& remark : table.remarks) text += remark + "\n";
+  text += csv_line(table.columns);
   for (const Table::Row& row : table.rows) text += csv_line(row);
   const std::filesystem::path target =
       std::filesystem::weakly_canonical(std::filesystem::absolute(path));

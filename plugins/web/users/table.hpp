@@ -11,6 +11,7 @@ struct Table {
 
   Row columns;
   std::vector<Row> rows;
+  std::vector<std::string> remarks;  ///< Lines that are written back at the top.
 };
 
 /// Reads a file as people and spreadsheets save it. With `columns`, it needs no header, and spaces

@@ -30,7 +30,9 @@ TEST(Scrubbing, MasksSecretsHoweverTheyAreWritten) {
         "?_wpnonce=hush&a=1", R"({"__elgg_token":"hush"})", R"({\"token\":\"hush\"})",
         R"(<input name="csrf" type="hidden" value="hush">)",
         R"(<meta name='csrf-token' content='hush'>)", R"({"password": "a hush b"})",
-        "X-Api-Key: hush", "known: my%20hush", "opaque hush7fA9c3B2d8E1f4a6"}) {
+        "X-Api-Key: a hush", R"(<input value="hush" name="csrf_token">)", "<token>hush</token>",
+        R"({"tokens":["hush"]})", R"({"session":{"id":"hush"}})", "known: my%20hush",
+        "opaque hush7fA9c3B2d8E1f4a6"}) {
     EXPECT_THAT(scrubbed(text, {"my hush"}), ::testing::Not(::testing::HasSubstr("hush"))) << text;
   }
   for (const char* text :
@@ -44,8 +46,11 @@ TEST(Assets, AreThoseThatABrowserFetches) {
   EXPECT_THAT(find_assets(R"(
     <LINK href="/a.css?x=1&amp;y=2" rel="stylesheet"><link rel=canonical href=/no>
     <script defer src='b.js'></script><script>write('<img src="/no.png">')</script>
-    <!-- <img src="/no.png"> --><img data-src="/no.png" src=c.png><img src="data:,"><a href="/no">)"),
-              ::testing::ElementsAre("/a.css?x=1&y=2", "b.js", "c.png"));
+    <!-- <img src="/no.png"> --><img data-src="/no.png" src=c.png><img src="data:,"><a href="/no">
+    <img alt="a > src=no" src="d.png"><noscript><img src="/no.png"></noscript>)")
+                  .assets,
+              ::testing::ElementsAre("/a.css?x=1&y=2", "b.js", "c.png", "d.png"));
+  EXPECT_EQ(find_assets(R"(<base href="/static/">)").base, "/static/");
 }
 
 TEST(Assets, StayFreshAsLongAsTheirHeadersSay) {

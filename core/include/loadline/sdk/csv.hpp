@@ -24,8 +24,8 @@ inline std::string csv_cell(std::string_view text) {
   return text.find_first_of(",;\t\"\r\n# ") == std::string_view::npos ? cell : '"' + cell + '"';
 }
 
-/// A CSV file as people and spreadsheets save it. Cells are trimmed; empty rows, empty cells at a
-/// row's end and comments above the first row are left out.
+/// A CSV file as people and spreadsheets save it. Cells are trimmed; empty rows and empty cells at
+/// a row's end are left out. A line that starts with "# " is a remark.
 class Csv {
  public:
   struct Row {
@@ -33,17 +33,15 @@ class Csv {
     std::size_t line = 0;
   };
 
-  /// `name` is for messages. `separators` are those to choose from, the likeliest first. Throws
-  /// BadInput.
+  /// `lines` outlive it, and `name` is for messages. `separators` are those to choose from, the
+  /// likeliest first. Throws BadInput.
   Csv(std::span<const std::string> lines, std::string name, std::string_view separators = "\t;,")
       : name_(std::move(name)), lines_(lines) {
-    while (next_ < lines.size() &&
-           (trimmed(lines[next_]).empty() || lines[next_].starts_with("# ")))
-      ++next_;
+    skip_remarks();
     const bool is_declared =
         next_ < lines.size() && lines[next_].starts_with("sep=") && lines[next_].size() > 4;
     separator = is_declared ? lines[next_++][4] : likeliest_of(separators);
-    while (next_ < lines.size()) {
+    for (skip_remarks(); next_ < lines.size(); skip_remarks()) {
       Row row{{}, next_ + 1};
       rest_ = lines[next_++];
       for (bool has_more = true; has_more;) has_more = take_cell(row.cells.emplace_back());
@@ -69,6 +67,8 @@ class Csv {
         std::ranges::find_if(rows, [&](const Row& row) { return width_of(row) >= usual; });
     if (found == rows.end()) return {};
     Row header = *found;
+    for (const Row& title : std::span(rows.begin(), found))
+      remarks.push_back("# " + lines_[title.line - 1]);
     rows.erase(rows.begin(), found + 1);
     return header;
   }
@@ -79,8 +79,17 @@ class Csv {
 
   char separator = ',';
   std::vector<Row> rows;
+  std::vector<std::string> remarks;  ///< With the titles, once the header is taken.
 
  private:
+  void skip_remarks() {
+    for (; next_ < lines_.size() &&
+           (trimmed(lines_[next_]).empty() || lines_[next_].starts_with("# "));
+         ++next_) {
+      if (lines_[next_].starts_with('#')) remarks.push_back(lines_[next_]);
+    }
+  }
+
   static std::string_view trimmed(std::string_view text) {
     for (bool has_shrunk = true; has_shrunk;) {
       const std::size_t size = text.size();
@@ -146,7 +155,7 @@ class Csv {
   }
 
   std::string name_;
-  std::span<const std::string> lines_;  ///< These three are only for the constructor.
+  std::span<const std::string> lines_;
   std::size_t next_ = 0;
   std::string_view rest_;
 };

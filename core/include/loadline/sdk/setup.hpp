@@ -58,6 +58,12 @@ class Option {
     return all;
   }
 
+  [[nodiscard]] std::vector<std::string> null_keys() const {
+    std::vector<std::string> keys;
+    while (const char* each = host().node_null_key(node_, keys.size())) keys.emplace_back(each);
+    return keys;
+  }
+
   /// The same, with a lone value as a list of one.
   [[nodiscard]] std::vector<Option> as_list() const {
     return is_map() || is_text() ? std::vector{*this} : entries();

@@ -59,6 +59,9 @@ class Transfer {
   void resume();
   [[nodiscard]] bool is_running() const { return is_running_; }
   [[nodiscard]] long status() const;
+  /// How often the last request went out. libcurl sends one again if a connection that it reused
+  /// ends with no reply.
+  [[nodiscard]] std::uint32_t times_sent() const { return times_sent_; }
   /// How many connections this transfer has made since it was last asked.
   std::uint32_t take_connects() { return std::exchange(connects_, 0); }
 
@@ -73,12 +76,15 @@ class Transfer {
   void allow_connecting(bool allowed) { may_connect_ = allowed; }
   static constexpr const char* kNeedsConnection = "no open connection";
 
+  void allow_resending(bool allowed) { may_resend_ = allowed; }
+
   /// `ended` is empty while the request runs. At its end it holds why it failed, or "".
   virtual void on_news(const std::optional<std::string>& ended) = 0;
 
  private:
   friend class CurlLoop;
 
+  void set_callbacks();
   void set_tls(const ll_tls_settings& settings);
   void deliver_news();
   std::string explain(CURLcode result);
@@ -89,7 +95,9 @@ class Transfer {
   std::array<char, CURL_ERROR_SIZE> error_{};
   std::optional<CURLcode> result_;
   std::uint32_t connects_ = 0;
+  std::uint32_t times_sent_ = 0;
   bool may_connect_ = true;
+  bool may_resend_ = true;
   bool is_running_ = false;
   bool has_news_ = false;
   std::unique_ptr<CURL, void (*)(CURL*)> easy_;
