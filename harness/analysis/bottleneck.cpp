@@ -30,35 +30,43 @@ Resource generator_resource(const WorkerAccount& worker, Nanos window) {
                       whole_percent(own_share(worker)))};
 }
 
-/// A service is short of CPU if one of its threads is, or if the cores that it may use are full and
-/// it is the service that takes most of them.
-Resource service_cpu(const std::string& name, const HostFigures::Service& service,
-                     const HostFigures& host) {
-  double cores_busy = 0;
+/// A service is short of CPU if one of its threads is, or if the cores that it may use are full,
+/// mostly of services, and it is the largest of those.
+void add_service_cpu(const std::string& name, const HostFigures::Service& service,
+                     const HostFigures& host, std::vector<Resource>& all) {
+  double used = 0;
   for (const int number : service.cpus) {
-    const auto cpu = host.cpus.find(number);
-    if (cpu != host.cpus.end())
-      cores_busy +=
-          (cpu->second.busy + cpu->second.steal) / static_cast<double>(service.cpus.size());
+    if (const auto cpu = host.cpus.find(number); cpu != host.cpus.end())
+      used += cpu->second.busy + cpu->second.steal;
   }
-  const bool takes_most =
-      service.cpu >= 0.25 * static_cast<double>(service.cpus.size()) &&
-      std::ranges::none_of(host.services, [&](const auto& other) {
-        return other.second.cpus == service.cpus && other.second.cpu > service.cpu;
-      });
-  return {"service_cpu", "the CPU of " + name,
-          std::max(service.busiest_thread, takes_most ? cores_busy : 0),
-          fmt::format("it used {:.2f} of its {} {}, which {} {} busy, and its busiest thread ran "
-                      "for {} of the window",
-                      service.cpu, service.cpus.size(), service.cpus.size() == 1 ? "core" : "cores",
-                      service.cpus.size() == 1 ? "was" : "were", whole_percent(cores_busy),
-                      whole_percent(service.busiest_thread))};
+  double by_services = 0;
+  bool is_largest = true;
+  for (const auto& [other_name, other] : host.services) {
+    by_services += other.cpus == service.cpus ? other.cpu : 0;
+    is_largest = is_largest && (other.cpus != service.cpus || other.cpu <= service.cpu);
+  }
+  const double cores_busy = share_of(used, service.cpus.size());
+  const bool has_them = by_services >= 0.6 * used;
+  const std::string evidence = fmt::format(
+      "it used {:.2f} of its {} {} busy, and its busiest thread ran for {} of the window",
+      service.cpu,
+      service.cpus.size() == 1 ? "one core, which was"
+                               : fmt::format("{} cores, which were", service.cpus.size()),
+      whole_percent(cores_busy), whole_percent(service.busiest_thread));
+  all.push_back({"service_cpu", "the CPU of " + name,
+                 std::max(service.busiest_thread, is_largest && has_them ? cores_busy : 0),
+                 evidence});
+  if (is_largest && !has_them && cores_busy >= kNearCapacity &&
+      service.busiest_thread < kNearCapacity) {
+    all.push_back({"shared_cpu", "the CPU that " + name + " shares with other programs", cores_busy,
+                   evidence});
+  }
 }
 
 void add_host_resources(const HostFigures& host, std::vector<Resource>& all) {
   constexpr std::string_view kOwnShare = "_utilisation";
   for (const auto& [name, service] : host.services) {
-    all.push_back(service_cpu(name, service, host));
+    add_service_cpu(name, service, host, all);
     for (const auto& [figure, value] : service.own) {
       if (!figure.ends_with(kOwnShare)) continue;
       all.push_back(

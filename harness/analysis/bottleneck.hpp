@@ -10,7 +10,7 @@ namespace loadline {
 
 /// Something that can run out, and how near it came.
 struct Resource {
-  /// generator, service_cpu, service, disk, network, memory or hypervisor.
+  /// generator, service_cpu, shared_cpu, service, disk, network, memory or hypervisor.
   std::string kind;
   std::string name;
   double utilisation = 0;

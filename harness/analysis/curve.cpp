@@ -8,9 +8,32 @@
 namespace loadline {
 namespace {
 
-/// Twice the load must bring 19% more throughput, and no step less than 5%, to count as a rise.
+/// Twice the load must bring 19% more throughput to count as a rise; any step, from 5% to 40%.
 bool rises(const CurvePoint& from, const CurvePoint& to) {
-  return to.throughput > from.throughput * std::max(1.05, std::pow(to.load / from.load, 0.25));
+  return to.throughput >
+         from.throughput * std::clamp(std::pow(to.load / from.load, 0.25), 1.05, 1.4);
+}
+
+/// How many points come before saturation: up to the last that rises above all before it. Small
+/// steps are judged over a longer stretch.
+std::size_t rising_points(std::span<const CurvePoint> curve) {
+  std::size_t last = 0;
+  for (std::size_t index = 1; index < curve.size(); ++index) {
+    if (rises(curve[last], curve[index])) last = index;
+  }
+  const bool still_rises = curve.back().throughput / curve[last].throughput >
+                           std::max(1.0, std::sqrt(curve.back().load / curve[last].load));
+  if (still_rises) return curve.size();
+  return last > 0 ? last + 1 : 0;
+}
+
+/// In an open loop, up to the last that keeps up with its load as the first does. An arrival may
+/// make several requests.
+std::size_t served_points(std::span<const CurvePoint> curve) {
+  const auto yield = [](const CurvePoint& point) { return point.throughput / point.load; };
+  std::size_t count = curve.size();
+  while (count > 1 && yield(curve[count - 1]) < 0.9 * yield(curve[0])) --count;
+  return count > 1 || yield(curve[0]) >= 0.9 ? count : 0;
 }
 
 std::optional<double> open_response(double rate, double capacity, std::uint64_t servers) {
@@ -20,21 +43,15 @@ std::optional<double> open_response(double rate, double capacity, std::uint64_t 
 
 }  // namespace
 
-Knee find_knee(std::span<const CurvePoint> curve) {
-  // The last point that rises above all before it. Small steps are judged over a longer stretch.
-  std::size_t last = 0;
-  for (std::size_t index = 1; index < curve.size(); ++index) {
-    if (rises(curve[last], curve[index])) last = index;
-  }
-  const bool still_rises = curve.back().throughput / curve[last].throughput >
-                           std::max(1.0, std::pow(curve.back().load / curve[last].load, 0.5));
-  if (still_rises) last = curve.size() - 1;
+Knee find_knee(std::span<const CurvePoint> curve, bool is_closed_loop) {
+  const std::size_t before_saturation =
+      is_closed_loop ? rising_points(curve) : served_points(curve);
   Knee knee;
-  if (last > 0 && last + 1 < curve.size()) knee.point = last;
+  if (before_saturation > 0 && before_saturation < curve.size()) knee.point = before_saturation - 1;
   double highest = 0;
   for (std::size_t index = 0; index < curve.size(); ++index) {
     highest = std::max(highest, curve[index].throughput);
-    knee.phases.push_back(index <= last && last > 0                 ? Phase::kUnderSaturated
+    knee.phases.push_back(index < before_saturation                 ? Phase::kUnderSaturated
                           : curve[index].throughput < 0.9 * highest ? Phase::kOverSaturated
                                                                     : Phase::kSaturated);
   }

@@ -23,7 +23,7 @@ struct Knee {
   std::vector<Phase> phases;
 };
 
-Knee find_knee(std::span<const CurvePoint> curve);
+Knee find_knee(std::span<const CurvePoint> curve, bool is_closed_loop = true);
 
 /// What three models, set by a curve's two ends, predict for its points.
 struct CurveModels {

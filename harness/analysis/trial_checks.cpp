@@ -74,10 +74,11 @@ std::optional<Drift> drift_of(std::span<const double> values, double tolerance) 
   const std::size_t third = values.size() / 3;
   if (third < 2) return std::nullopt;
   const double mean = std::abs(Moments(values).mean);
-  if (mean == 0) return Drift{{0, 0, 0}};
+  if (mean == 0) return Drift{{0, 0, 0}, true};
   const Estimate moved = difference_of(values.first(third), values.last(third));
   const Estimate change{moved.value / mean, moved.low / mean, moved.high / mean};
-  return Drift{change, std::abs(change.value) > tolerance && !change.straddles(0)};
+  const bool is_small = std::abs(change.value) <= tolerance;
+  return Drift{change, is_small || !change.straddles(0) ? std::optional(is_small) : std::nullopt};
 }
 
 std::optional<Steadiness> check_steadiness(const Measurements& measured) {

@@ -32,7 +32,8 @@ std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& mea
 /// How a figure moved from the first third of a series to the last, as a share of its mean.
 struct Drift {
   Estimate change;
-  bool is_clear = false;  ///< It is over the tolerance, and beyond chance.
+  /// Whether it is within the tolerance. Nothing if it is not, but may be chance.
+  std::optional<bool> is_steady;
 };
 /// Nothing for under six values.
 std::optional<Drift> drift_of(std::span<const double> values, double tolerance);
@@ -44,7 +45,10 @@ struct Steadiness {
   Drift throughput;
   Drift latency;
 
-  [[nodiscard]] bool is_steady() const { return !throughput.is_clear && !latency.is_clear; }
+  [[nodiscard]] std::optional<bool> is_steady() const {
+    if (throughput.is_steady == false || latency.is_steady == false) return false;
+    return throughput.is_steady && latency.is_steady ? std::optional(true) : std::nullopt;
+  }
 };
 /// For a window that ran to its end. Nothing if it has too few requests to tell.
 std::optional<Steadiness> check_steadiness(const Measurements& measured);

@@ -119,7 +119,7 @@ class Casting {
   }
 
   /// By default, all that vary but for the measured ones and those that count repetitions.
-  [[nodiscard]] Dataset::Columns factors(const Dataset::Columns& measured) const {
+  Dataset::Columns factors(const Dataset::Columns& measured, Document& notes) const {
     Dataset::Columns all;
     for (const std::string& name : options_.factors) all.push_back(data_.column(name));
     if (!all.empty()) return all;
@@ -131,6 +131,7 @@ class Casting {
       if (could_be && std::ranges::count(measured, column) == 0 &&
           data_.group_by({column}).size() > 1)
         all.push_back(column);
+      if (could_be && std::ranges::count(measured, column) == 0) note_spellings(column, notes);
     }
     return all;
   }
@@ -144,12 +145,15 @@ class Casting {
           needed(options_.clients, "--load",
                  {"clients", "users", "n", "load", "connections", "rate", "arrival_rate"});
       columns.is_closed_loop =
+          !options_.is_open_loop &&
           to_lower(data_.columns[columns.load]).find("rate") == std::string::npos;
     }
     columns.throughput = needed(options_.throughput, "--throughput",
                                 {"throughput", "x", "ops", "requests", "tps", "qps"});
     columns.response = time_column(options_.responses.empty() ? "" : options_.responses[0],
-                                   {"latency_mean", "response", "latency", "mean", "r"}, notes);
+                                   {"latency_mean", "latency_avg", "response_mean", "response_avg",
+                                    "mean", "avg", "response", "latency", "r"},
+                                   notes);
     const bool is_fixed = parse_quantity(options_.think_time, LL_UNIT_DURATION).value.has_value();
     columns.fixed_think_time = is_fixed ? think_time_of(options_) : 0;
     columns.think_time =
@@ -158,12 +162,29 @@ class Casting {
     for (const auto& time : {columns.response, columns.think_time}) {
       if (time) measured.push_back(time->index);
     }
-    columns.others = factors(measured);
+    columns.others = factors(measured, notes);
+    notes.say(fmt::format(
+        "The load is {}, as {}; the throughput is {}{}.", data_.columns[columns.load],
+        columns.is_closed_loop ? "clients (--open-loop takes it as a rate)" : "a rate",
+        data_.columns[columns.throughput],
+        columns.response ? "; the mean response time is " + data_.columns[columns.response->index]
+                         : ""));
     return columns;
   }
 
  private:
   using Starts = std::vector<std::string>;
+
+  void note_spellings(std::size_t column, Document& notes) const {
+    for (const Dataset::Group& level : data_.group_by({column})) {
+      const std::string& text = level.levels[0].text;
+      const auto other = std::ranges::find_if(
+          level.rows, [&](const Dataset::Row* row) { return row->cells[column].text != text; });
+      if (other == level.rows.end()) continue;
+      notes.say(fmt::format(R"(Under {}, "{}" and "{}" count as one level.)", data_.columns[column],
+                            text, (*other)->cells[column].text));
+    }
+  }
 
   [[nodiscard]] std::size_t needed(const std::string& name, const char* option,
                                    const Starts& starts) const {
@@ -218,10 +239,11 @@ Finding analyse_table(Dataset data, const Analysis& options, Document& notes) {
   if (options.kind == "law") return find_law_gaps(data, casting.curves(notes));
   const Dataset::Columns responses = casting.responses();
   if (options.kind == "steady") return find_drifts(data, responses);
-  if (options.kind == "means") return find_means(data, casting.factors(responses), responses);
+  if (options.kind == "means")
+    return find_means(data, casting.factors(responses, notes), responses);
   if (responses.size() > 1)
     throw InputError("a factorial analysis takes one --response. Run it once for each.");
-  return find_effects(data, casting.factors(responses), responses[0]);
+  return find_effects(data, casting.factors(responses, notes), responses[0]);
 }
 
 Finding analyse_file(const Analysis& options, Document& notes) {

@@ -50,6 +50,7 @@ struct Analysis {
   std::string service_time;
   std::string servers = "1";
   std::vector<std::string> stations;
+  bool is_open_loop = false;
 };
 
 struct Arguments {

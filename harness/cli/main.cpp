@@ -96,6 +96,7 @@ void take_analysis(CLI::App& app, Arguments& arguments) {
   add_repeatable(app, "--where", analysis.conditions, "COLUMN=A,B",
                  "Only the rows with one of these values");
   add_text(app, "--clients,--load", analysis.clients, "COLUMN|NUMBER", "The load");
+  app.add_flag("--open-loop", analysis.is_open_loop, "That column is a rate, and not clients");
   add_text(app, "--throughput", analysis.throughput, "COLUMN|NUMBER", "Requests a second");
   add_text(app, "--think-time", analysis.think_time, "COLUMN|TIME", "The default is zero");
   app.add_option("--time-unit", analysis.time_unit, "Of columns that name none; the default is ms")

@@ -21,16 +21,28 @@ std::string default_report_name(const Design& design) {
   return std::filesystem::path(design.spec.source).stem().string() + ".sweep.json";
 }
 
+/// All that must stay the same for a sweep to go on.
+Json identity_of(const Design& design) {
+  Json names = Json::array();
+  for (const Design::Factor& factor : design.factors) names.push_back(factor.name);
+  return {{"written_spec", spec_json(design.spec)},
+          {"factors", names},
+          {"templates", std::to_string(design.templates_hash)}};
+}
+
 void require_same_spec(const Design& design, const Json& earlier, const std::string& path) {
+  const Json now = identity_of(design);
   const Json differences =
-      differences_between(field(earlier, "written_spec"), spec_json(design.spec), "");
-  if (differences.empty() && field(earlier, "templates") == std::to_string(design.templates_hash))
+      differences_between(field(earlier, "written_spec"), now["written_spec"], "");
+  const bool has_same_order = field(earlier, "factors") == now["factors"];
+  if (differences.empty() && has_same_order && field(earlier, "templates") == now["templates"])
     return;
-  const std::string change =
-      differences.empty()
-          ? "a service's template is different"
-          : fmt::format("{} was {:.60}, and is now {:.60}", text_in(differences[0], "key"),
-                        text_in(differences[0], "a"), text_in(differences[0], "b"));
+  std::string change =
+      has_same_order ? "a service's template is different" : "the factors are in another order";
+  if (!differences.empty()) {
+    change = fmt::format("{} was {:.60}, and is now {:.60}", text_in(differences[0], "key"),
+                         text_in(differences[0], "a"), text_in(differences[0], "b"));
+  }
   throw InputError(
       fmt::format("cannot resume {}: the spec has changed: {}. Change it back, or start a new "
                   "sweep with another --report.",
@@ -60,10 +72,9 @@ void open_journal(const Design& design, Journal& journal, bool resumes) {
   }
   const Node* load = design.spec.find("load");
   const Node* seed = load != nullptr ? load->find("seed") : nullptr;
-  journal.begin(
-      {{"seed", seed != nullptr ? read_integer(*seed, 0, UINT64_MAX) : std::random_device()()},
-       {"written_spec", spec_json(design.spec)},
-       {"templates", std::to_string(design.templates_hash)}});
+  Json header = identity_of(design);
+  header["seed"] = seed != nullptr ? read_integer(*seed, 0, UINT64_MAX) : std::random_device()();
+  journal.begin(header);
 }
 
 Json report_head(const Design& design, const Json& header, Report& report, const SweepRun& run) {
@@ -75,8 +86,7 @@ Json report_head(const Design& design, const Json& header, Report& report, const
   // One cell's defaults would not be right for the others.
   head["spec"] = spec_json(design.spec);
   head["spec"]["load"]["seed"] = head["seed"] = header.at("seed");
-  head["resume"] = {{"written_spec", header.at("written_spec")},
-                    {"templates", header.at("templates")}};
+  head["resume"] = identity_of(design);
   return head;
 }
 
@@ -120,8 +130,8 @@ int sweep_command(const Arguments& arguments) {
   }
 
   const StoredReport& report = ledger.conclude(report_head(design, journal.header(), frame, run));
-  const int exit_code = show_sweep(report, out);
   write_report(file, report.head, ledger.trial_texts());
+  const int exit_code = show_sweep(report, out);
   if (ledger.is_complete()) journal.remove();
   progress.note(ledger.is_complete()
                     ? "The report is " + name

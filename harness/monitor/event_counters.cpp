@@ -61,7 +61,8 @@ std::vector<Descriptor> EventCounters::open_all(const std::vector<int>& threads,
         syscall(SYS_perf_event_open, &settings, thread, -1, -1, PERF_FLAG_FD_CLOEXEC);
     if (counter >= 0) {
       opened.emplace_back(static_cast<int>(counter));
-    } else if ((error_ = errno) != ESRCH) {
+    } else if (errno != ESRCH) {
+      error_ = errno;
       return {};
     }
   }
@@ -79,6 +80,7 @@ std::map<HardwareEvent, double> EventCounters::read() const {
     double& total = totals[event];
     for (const Descriptor& counter : counters) {
       Reading got{};
+      // NOLINTNEXTLINE(clang-analyzer-unix.BlockInCriticalSection): a counter never blocks
       if (::read(counter.get(), &got, sizeof got) != sizeof got || got.running == 0) continue;
       total += static_cast<double>(got.count) * static_cast<double>(got.enabled) /
                static_cast<double>(got.running);

@@ -21,6 +21,8 @@ std::string html_text(std::string_view text) {
                 ? std::string_view(&letter, 1)
                 : std::array{"&amp;", "&lt;", "&gt;", "&quot;"}.at(special);
   }
+  for (std::size_t at = 0; (at = safe.find(" +- ", at)) != std::string::npos;)
+    safe.replace(at + 1, 2, "&plusmn;");
   return safe;
 }
 

@@ -94,7 +94,7 @@ void add_leaves(const Json& value, const std::string& path, Grid& grid) {
     return;
   }
   for (const auto& [key, inner] : value.items())
-    add_leaves(inner, (path.empty() ? "" : path + ".") + key, grid);
+    add_leaves(inner, path.empty() ? key : fmt::format("{}.{}", path, key), grid);
 }
 
 }  // namespace

@@ -161,7 +161,8 @@ Document trial_charts(const Json& trial) {
   add_host_timelines(timelines);
   for (const auto& [service, figures] : field(trial, "host/services").items()) {
     for (const auto& [figure, mean] : field(figures, "figures").items()) {
-      timelines.add((service + ": " + figure).c_str(), figure.c_str(), Measure::kNumber,
+      timelines.add(fmt::format("{}: {}", service, figure).c_str(), figure.c_str(),
+                    Measure::kNumber,
                     [&, &owner = service, &name = figure](const Json& point, const auto& take) {
                       const Json::json_pointer place =
                           Json::json_pointer("/host/services") / owner / "figures" / name;

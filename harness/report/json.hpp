@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <string>
 
 #include "core/spec/node.hpp"
@@ -13,6 +14,11 @@ using Json = nlohmann::ordered_json;
 /// Indented from `depth`, but with whatever holds only plain values on one line. What is not finite
 /// becomes null.
 std::string json_text(const Json& value, std::size_t depth);
+
+template <class Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
 
 /// Without the last digits' noise.
 double tidy(double value);

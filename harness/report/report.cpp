@@ -6,8 +6,6 @@
 namespace loadline {
 namespace {
 
-Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
-
 Json environment_json(const Environment& environment, const Plan& plan,
                       const std::vector<Server>& servers) {
   Json names = Json::array();

@@ -87,7 +87,7 @@ std::string generator_line(const Measurements& measurements) {
 std::string unsteady_line(const Trial& trial) {
   const auto checked =
       trial.ending == Ending::kOnTime ? check_steadiness(trial.measurements) : std::nullopt;
-  if (!checked || checked->is_steady()) return "";
+  if (!checked || checked->is_steady().value_or(true)) return "";
   return unsteady_sentence(checked->throughput.change.value, checked->latency.change.value) + "\n";
 }
 

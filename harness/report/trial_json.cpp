@@ -208,7 +208,7 @@ void add_checks(Json& json, const Trial& trial, const Workload& workload) {
   }
   if (const auto steadiness =
           trial.ending == Ending::kOnTime ? check_steadiness(measured) : std::nullopt) {
-    json["steadiness"] = {{"steady", steadiness->is_steady()},
+    json["steadiness"] = {{"steady", or_null(steadiness->is_steady())},
                           {"throughput_change", drift_json(steadiness->throughput)},
                           {"latency_change", drift_json(steadiness->latency)}};
   }

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/words.hpp"
@@ -29,11 +30,18 @@ struct Pairing {
     return measure == Measure::kShare ? amount : amount / first;
   }
 
+  /// Too much to let pass, though chance could explain it.
+  [[nodiscard]] bool may_be_a_collapse(double tolerance) const {
+    return measure == Measure::kNumber && relative(difference.value) < -std::max(0.25, tolerance) &&
+           difference.high >= 0;
+  }
+
   [[nodiscard]] std::string_view verdict(double tolerance) const {
     constexpr double kLeastFailureChange = 0.001;
     const bool is_large = std::abs(relative(difference.value)) >
                           (measure == Measure::kShare ? kLeastFailureChange : tolerance);
-    if (!is_large || !(difference.low > 0 || difference.high < 0)) return "no clear change";
+    const bool is_clear = difference.low > 0 || difference.high < 0;
+    if (!is_large || !is_clear) return "no clear change";
     return (difference.value > 0) == (measure == Measure::kNumber) ? "better" : "worse";
   }
 };
@@ -157,6 +165,57 @@ std::string doubt_about(const StoredReport& report) {
   return outcome == "generator_limited" || outcome == "incomplete" ? "ended as " + outcome : "";
 }
 
+/// What a report's parts came to: each cell's outcomes by its name, or the one run's or search's.
+std::map<std::string, std::vector<std::string>> outcomes_of(const StoredReport& report) {
+  std::map<std::string, std::vector<std::string>> all;
+  if (report.kind() == "run") {
+    const auto is_close = [](const Json& rule) { return field(rule, "too_close") == true; };
+    all[""] = {std::ranges::any_of(field(report.trials[0], "qos"), is_close)
+                   ? "close"
+                   : text_in(report.trials[0], "verdict")};
+  }
+  for (const Json& cell : field(report.head, "sweep/cells")) {
+    std::vector<std::string>& outcomes = all[levels_text(Json(nlohmann::json(cell.at("factors"))))];
+    for (const Json& run : cell.at("runs")) outcomes.push_back(run.at("outcome"));
+  }
+  return all;
+}
+
+/// Adds where the second mostly misses a QoS that the first always met. Returns how many cells both
+/// have.
+std::size_t add_lost_passes(const StoredReport& first, const StoredReport& second,
+                            std::vector<std::string>& worse) {
+  const auto later = outcomes_of(second);
+  std::size_t shared = 0;
+  for (const auto& [name, earlier] : outcomes_of(first)) {
+    if (!later.contains(name)) continue;
+    ++shared;
+    const auto fails = std::ranges::count(later.at(name), "fail");
+    if (!earlier.empty() && std::ranges::count(earlier, "pass") == std::ssize(earlier) &&
+        fails > 0 && 2 * fails >= std::ssize(later.at(name))) {
+      worse.push_back((name.empty() ? "" : name + ": ") + "meeting the QoS");
+    }
+  }
+  return shared;
+}
+
+/// Why no verdict can be given, or "".
+std::string doubt_about(const std::vector<Pairing>& pairings, std::size_t shared_cells,
+                        double tolerance) {
+  std::set<std::string> cells;
+  bool has_intervals = false;
+  for (const Pairing& pairing : pairings) {
+    if (pairing.may_be_a_collapse(tolerance))
+      return fmt::format("{} fell by over a quarter, but too unevenly to be sure. Add repetitions",
+                         pairing.figure);
+    has_intervals = has_intervals || std::isfinite(pairing.difference.low) ||
+                    std::isfinite(pairing.difference.high);
+    cells.insert(pairing.cell);
+  }
+  if (cells.size() < shared_cells) return "a cell that both have lacks a figure in one";
+  return has_intervals ? "" : "no figure has an interval, for want of repetitions or of a peak";
+}
+
 void add_differences(const StoredReport& first, const StoredReport& second, Finding& finding) {
   Json& all = finding.json["differences"] = Json::array();
   Grid grid{"lll", {{"what differed", "A", "B"}}};
@@ -192,8 +251,9 @@ Json differences_between(const Json& first, const Json& second, const std::strin
   Json keys = first;
   keys.update(second);
   for (const auto& [key, either] : keys.items()) {
-    const Json inner = differences_between(first.value(key, Json()), second.value(key, Json()),
-                                           (prefix.empty() ? "" : prefix + ".") + key);
+    const Json inner =
+        differences_between(first.value(key, Json()), second.value(key, Json()),
+                            prefix.empty() ? key : fmt::format("{}.{}", prefix, key));
     all.insert(all.end(), inner.begin(), inner.end());
   }
   return all;
@@ -232,21 +292,16 @@ Comparison compare_reports(const StoredReport& first, const StoredReport& second
   add_differences(first, second, finding);
   finding.document.add(notes);
 
-  result.is_worse = by_verdict.contains("worse");
-  std::string verdict = result.is_worse                 ? "worse"
-                        : by_verdict.contains("better") ? "better"
-                                                        : "no clear change";
+  const std::size_t shared_cells = add_lost_passes(first, second, by_verdict["worse"]);
+  result.is_worse = !by_verdict["worse"].empty();
+  const std::string verdict = result.is_worse                 ? "worse"
+                              : by_verdict.contains("better") ? "better"
+                                                              : "no clear change";
   std::string summary =
       verdict == "no clear change"
           ? "There is no clear change from A to B."
           : fmt::format("B is {} than A, in {}.", verdict, join(by_verdict[verdict], "; "));
-  std::string doubt = std::ranges::none_of(pairings,
-                                           [](const Pairing& each) {
-                                             return std::isfinite(each.difference.low) ||
-                                                    std::isfinite(each.difference.high);
-                                           })
-                          ? "no figure has an interval, for want of repetitions or of a peak"
-                          : "";
+  std::string doubt = result.is_worse ? "" : doubt_about(pairings, shared_cells, tolerance);
   for (const StoredReport* report : {&second, &first}) {
     if (!doubt_about(*report).empty()) doubt = report->path + " " + doubt_about(*report);
   }

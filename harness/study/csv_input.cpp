@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/text_file.hpp"
@@ -52,18 +53,35 @@ Dataset::Cell read_with(char mark, const std::string& original) {
   return cell;
 }
 
+/// Those in which a point may part thousands: all in a file with semicolons, and with tabs those
+/// where 1.900 stands under a number such as 980.
+std::set<std::size_t> columns_that_may_group(const sdk::Csv& csv) {
+  std::set<std::size_t> columns;
+  for (const sdk::Csv::Row& row : csv.rows) {
+    for (std::size_t column = 0; column < row.cells.size(); ++column) {
+      const std::string& text = row.cells[column];
+      const bool is_hundreds =
+          text.size() == 3 && text.find_first_not_of(kDigitsOnly) == std::string::npos;
+      if (csv.separator == ';' || (csv.separator == '\t' && is_hundreds)) columns.insert(column);
+    }
+  }
+  return columns;
+}
+
 /// The mark with which more cells are numbers. Where nothing tells, a file with commas between its
 /// cells has points, and only a number that could be either is refused.
 char find_decimal_mark(const sdk::Csv& csv) {
   int lead_of_point = 0;
   std::optional<std::pair<std::size_t, std::string>> doubtful;
+  const std::set<std::size_t> unsure = columns_that_may_group(csv);
   for (const auto& [cells, line] : csv.rows) {
     for (const std::string& text : cells) {
       if (text.find_first_of(".,") == std::string::npos) continue;
       const bool with_point = !std::isnan(read_with('.', text).number);
       const bool with_comma = !std::isnan(read_with(',', text).number);
       lead_of_point += (with_point ? 1 : 0) - (with_comma ? 1 : 0);
-      const bool is_usual = csv.separator != ';' && text.find(',') == std::string::npos;
+      const bool is_usual = !unsure.contains(static_cast<std::size_t>(&text - cells.data())) &&
+                            text.find(',') == std::string::npos;
       if (with_point && with_comma && !is_usual && !doubtful) doubtful.emplace(line, text);
     }
   }
@@ -76,12 +94,22 @@ char find_decimal_mark(const sdk::Csv& csv) {
 }
 
 Dataset read_rows(sdk::Csv csv, const std::string& path, char decimal_mark) {
-  const sdk::Csv::Row header = csv.take_header();
-  const auto is_number = [](const std::string& text) {
-    return text.empty() || !std::isnan(read_with(',', text).number) ||
-           !std::isnan(cell_of(text).number);
+  const auto has_number = [](const sdk::Csv::Row& row) {
+    return std::ranges::any_of(row.cells, [](const std::string& text) {
+      return !std::isnan(read_with(',', text).number) || !std::isnan(read_with('.', text).number);
+    });
   };
-  if (csv.rows.empty() || std::ranges::all_of(header.cells, is_number)) {
+  // The header is the first row of words that has numbers below it, and names for all but their
+  // index.
+  const auto place = std::ranges::adjacent_find(
+      csv.rows, [&](const sdk::Csv::Row& row, const sdk::Csv::Row& next) {
+        return !has_number(row) && has_number(next) && row.cells.size() > 1 &&
+               row.cells.size() >= next.cells.size();
+      });
+  const bool is_found = place != csv.rows.end();
+  const sdk::Csv::Row header = is_found ? *place : csv.take_header();
+  if (is_found) csv.rows.erase(csv.rows.begin(), place + 1);
+  if (csv.rows.empty() || has_number(header)) {
     throw InputError(
         path +
         " is no table with a header. Write the columns' names, and a row for each measurement.");
@@ -123,6 +151,13 @@ void recognise_own_export(Dataset& data) {
   data.factors.emplace();
   for (std::size_t index = 1; index < place_of("repetition"); ++index)
     data.factors->push_back(index);
+  if (!data.guess_column({"purpose"})) return;
+  if (!data.factors->empty())
+    throw InputError(
+        data.source +
+        " has the steps of a sweep's searches, and not their peaks. Analyse the JSON report.");
+  data.factors->push_back(
+      data.column(data.guess_column({"rate_per_s"}) ? "rate_per_s" : "clients"));
 }
 
 }  // namespace

@@ -135,7 +135,7 @@ Finding find_knees(const Dataset& data, const CurveColumns& columns) {
   const std::string& load = data.columns[columns.load];
   Finding finding{Json::array()};
   for (const Curve& curve : curves_of(data, columns)) {
-    const Knee knee = find_knee(curve.points);
+    const Knee knee = find_knee(curve.points, columns.is_closed_loop);
     const std::string sentence = curve.sentence(knee_sentence(curve, knee, load));
     Json& json = finding.json.emplace_back(
         Json{{"factors", curve.levels},
@@ -163,7 +163,7 @@ Finding find_model_fits(const Dataset& data, const CurveColumns& columns) {
     throw InputError(data.source + " has no column of response times. Name one with --response.");
   Finding finding{Json::array()};
   for (const Curve& curve : curves_of(data, columns)) {
-    if (find_knee(curve.points).phases.back() == Phase::kUnderSaturated) {
+    if (find_knee(curve.points, columns.is_closed_loop).phases.back() == Phase::kUnderSaturated) {
       finding.document.say(curve.sentence(
           "No model is set: the curve does not saturate, so the capacity is unknown."));
     } else if (!(curve.points[0].response > 0) || !(curve.points[0].throughput > 0)) {

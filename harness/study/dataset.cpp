@@ -100,8 +100,11 @@ std::vector<Dataset::Group> Dataset::group_by(const Columns& by) const {
   for (const Row& row : rows) {
     std::vector<Cell> levels;
     std::vector<std::pair<double, std::string>> ranks;
-    for (const std::size_t index : by)
+    for (const std::size_t index : by) {
       ranks.push_back(rank_of_level(levels.emplace_back(row.cells[index])));
+      if (factors)
+        ranks.back().second += " " + levels.back().text;  // a sweep's 1.1 is not its 1.10
+    }
     groups.try_emplace(ranks, Group{levels}).first->second.rows.push_back(&row);
   }
   std::vector<Group> ordered;

@@ -82,6 +82,12 @@ std::string effect_name(const Dataset& data, const Dataset::Columns& factors, un
   return join(names, "*");
 }
 
+/// Where the cells show their unit, the name need not.
+std::string short_name(const Dataset& data, std::size_t column) {
+  const std::string& name = data.columns[column];
+  return data.measure_of(column) == Measure::kNumber ? name : name.substr(0, name.rfind('_'));
+}
+
 Json level_json(const Dataset::Cell& cell) {
   const bool is_plain =
       !std::isnan(cell.number) && std::isdigit(static_cast<unsigned char>(cell.text.back())) != 0;
@@ -106,7 +112,7 @@ Finding find_means(const Dataset& data, const Dataset::Columns& factors,
   Grid grid{std::string(factors.size(), 'l') + std::string(responses.size() + 1, 'r'), {{}}};
   for (const std::size_t column : factors) grid.rows[0].push_back(data.columns[column]);
   grid.rows[0].emplace_back("n");
-  for (const std::size_t column : responses) grid.rows[0].push_back(data.columns[column]);
+  for (const std::size_t column : responses) grid.rows[0].push_back(short_name(data, column));
   Finding finding{Json::array()};
   for (const Dataset::Group& group : data.group_by(factors)) {
     Json& json = finding.json.emplace_back(
@@ -115,9 +121,12 @@ Finding find_means(const Dataset& data, const Dataset::Columns& factors,
     for (const Dataset::Cell& level : group.levels) row.push_back(level.text);
     row.push_back(std::to_string(group.rows.size()));
     for (const std::size_t column : responses) {
-      const Estimate mean = mean_of(data.numbers(group.rows, column));
-      json["means"][data.columns[column]] = estimate_json(mean);
-      row.push_back(estimate_text(mean, data.measure_of(column)));
+      const std::vector<double> values = data.numbers(group.rows, column);
+      const Estimate mean = mean_of(values);
+      (json["means"][data.columns[column]] = estimate_json(mean))["count"] = values.size();
+      row.push_back(
+          estimate_text(mean, data.measure_of(column)) +
+          (values.size() < group.rows.size() ? fmt::format(" (of {})", values.size()) : ""));
     }
   }
   finding.document.add(grid);
@@ -196,11 +205,11 @@ Finding find_drifts(const Dataset& data, const Dataset::Columns& responses) {
       throw InputError(
           fmt::format("{}: {} has under six values, too few to tell a drift. Measure for longer.",
                       data.source, data.columns[column]));
-    finding.json[data.columns[column]] = {{"steady", !drift->is_clear},
+    finding.json[data.columns[column]] = {{"steady", or_null(drift->is_steady)},
                                           {"change", estimate_json(drift->change)}};
     grid.rows.push_back({data.columns[column], change_text(drift->change.value),
                          change_text(drift->change.low) + " to " + change_text(drift->change.high),
-                         drift->is_clear ? "not steady" : "steady"});
+                         steadiness_word(or_null(drift->is_steady))});
   }
   finding.document.add(grid);
   return finding;

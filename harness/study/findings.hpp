@@ -13,6 +13,12 @@ struct Finding {
   Document document;
 };
 
+/// For true, false or null.
+inline const char* steadiness_word(const Json& is_steady) {
+  if (is_steady.is_null()) return "cannot tell";
+  return is_steady == true ? "steady" : "not steady";
+}
+
 /// Each factor's name with its level.
 Json levels_json(const Dataset& data, const Dataset::Columns& factors,
                  const std::vector<Dataset::Cell>& levels);

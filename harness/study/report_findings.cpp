@@ -48,6 +48,17 @@ Chart sweep_chart(const Dataset& table, std::size_t response, const std::string&
   return chart;
 }
 
+void add_sweep_charts(const Dataset& table, bool has_peaks, Document& page) {
+  if (has_peaks) {
+    page.add(sweep_chart(table, table.column("peak"), "Peak load", "peak"));
+    return;
+  }
+  page.add(
+      sweep_chart(table, table.column("throughput_per_s"), "Throughput", "successes a second"));
+  page.add(
+      sweep_chart(table, table.column("latency_p95_us"), "Latency, 95th percentile", "latency"));
+}
+
 /// "3 pass, 1 fail"
 std::string tally_text(const std::map<std::string, int>& counts) {
   std::vector<std::string> parts;
@@ -162,9 +173,7 @@ Finding find_trials_steadiness(const StoredReport& report) {
     grid.rows.push_back({std::to_string(finding.json.size()), trial_label(report, trial),
                          change_text(number_in(checked, "throughput_change/value")),
                          change_text(number_in(checked, "latency_change/value")),
-                         checked.is_null()              ? "cannot tell"
-                         : checked.at("steady") == true ? "steady"
-                                                        : "not steady"});
+                         steadiness_word(field(checked, "steady"))});
   }
   finding.document.add(grid);
   finding.document.say("Each change is from the window's first third to its last.");
@@ -210,15 +219,14 @@ Finding analyse_sweep(const StoredReport& report) {
     responses.push_back(table.column(name));
   if (!responses.empty()) {
     const bool has_peaks = responses.size() == 1;
-    all.document.add(sweep_chart(table, responses[0], has_peaks ? "Peak load" : "Throughput",
-                                 has_peaks ? "peak" : "successes a second"));
-    if (!has_peaks)
-      all.document.add(sweep_chart(table, table.column("latency_p95_us"),
-                                   "Latency, 95th percentile", "latency"));
+    if (!factors.empty()) add_sweep_charts(table, has_peaks, all.document);
     const Finding means = find_means(table, factors, responses);
     all.json["means"] = means.json;
     all.document.add(means.document);
-    if (has_peaks) all.document.say("Only searches that found their peak are in the means.");
+    if (has_peaks)
+      all.document.say(
+          "A search in which no load passes counts as zero. One that found no peak for another "
+          "reason is left out.");
   }
   all.document.add(cells_grid(report));
   add_trial_checks(report, all);

@@ -45,6 +45,7 @@ Json operation_row(const StoredReport& report, std::size_t index, const std::str
   cells.update({{"clients", field(trial, "load/clients")},
                 {"rate_per_s", field(trial, "load/rate")},
                 {"verdict", trial.at("verdict")},
+                {"purpose", field(trial, "purpose")},
                 {"operation", name}});
   for (const char* count : {"scheduled", "ok", "errors", "timeouts", "unsent"})
     cells[count] = field(operation, count);
@@ -88,9 +89,10 @@ Dataset measurement_table(const StoredReport& report) {
   for (const Json& cell :
        sweeps_searches(report) ? field(report.head, "sweep/cells") : field(report.head, "none")) {
     for (const Json& run : cell.at("runs")) {
-      if (field(run, "peak/outcome") != "found") continue;
+      const bool has_no_pass = field(run, "peak/outcome") == "none_passes";
+      if (field(run, "peak/outcome") != "found" && !has_no_pass) continue;
       Json cells = placing(report, table.rows.size() + 1, cell.at("factors"), run.at("repetition"));
-      cells["peak"] = field(run, "peak/value");
+      cells["peak"] = has_no_pass ? Json(0) : field(run, "peak/value");
       add_row(table, cells);
     }
   }
@@ -99,7 +101,7 @@ Dataset measurement_table(const StoredReport& report) {
   }
   Dataset::Columns& factors = table.factors.emplace(field(report.head, "sweep/factors").size());
   std::iota(factors.begin(), factors.end(), 1);
-  if (factors.empty() && !table.rows.empty()) {
+  if (report.kind() != "sweep" && !table.rows.empty()) {
     factors.push_back(table.column(
         field(report.trials.front(), "load/rate").is_null() ? "clients" : "rate_per_s"));
   }

@@ -9,8 +9,8 @@ namespace loadline {
 /// A row for each trial and operation, with one named "total" for all of a trial's.
 Dataset tidy_table(const StoredReport& report);
 
-/// A row for each trial; in a sweep of searches, for each search that found its peak. The factors
-/// are the sweep's, or else the load.
+/// A row for each trial; in a sweep of searches, for each search that found its peak, or that no
+/// load passes. The factors are the sweep's, or else the load.
 Dataset measurement_table(const StoredReport& report);
 
 /// The columns of that table that tell how well the server did.

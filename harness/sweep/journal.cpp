@@ -46,9 +46,9 @@ Journal::Journal(std::string path)
   if (ftruncate(file_.get(), whole) != 0) fail();
 }
 
-void Journal::begin(Json header) {
+void Journal::begin(const Json& header) {
   header_ = {{"loadline_journal", kJournalVersion}};
-  header_.update(std::move(header));
+  header_.update(header);
   if (ftruncate(file_.get(), 0) != 0) fail();
   append(header_);
 }

@@ -19,7 +19,7 @@ class Journal {
   /// Null if it is new.
   [[nodiscard]] const Json& header() const { return header_; }
   /// Starts it afresh.
-  void begin(Json header);
+  void begin(const Json& header);
   /// Returns once the record is on the disk.
   void append(const Json& record);
   /// All but the header.

@@ -46,13 +46,12 @@ std::string best_cell_sentence(const Json& means, bool has_peaks) {
       means, {}, [&](const Json& cell) { return estimate_in(cell, path).value; });
   const auto cell_text = [&](const Json& cell) {
     return estimate_text(estimate_in(cell, path), Measure::kNumber) +
+           (has_peaks ? "" : " a second") +
            (cell.at("factors").empty() ? "" : " at " + levels_text(cell.at("factors")));
   };
   const char* figure = has_peaks ? "The peak" : "Throughput";
-  const char* unit = has_peaks ? "" : " a second";
-  if (means.size() == 1) return fmt::format("{} is {}{}.", figure, cell_text(*most), unit);
-  return fmt::format("{} is highest, {}, and lowest, {}.", figure, cell_text(*most),
-                     cell_text(*least));
+  if (means.size() == 1) return fmt::format("{} is {}.", figure, cell_text(*most));
+  return fmt::format("{} ranges from {} to {}.", figure, cell_text(*least), cell_text(*most));
 }
 
 std::string sweep_sentence(const Json& head) {
@@ -95,9 +94,9 @@ void Ledger::add_error(const Design::Run& run, const std::string& error) {
   write(run, {{"error", error}});
 }
 
-void Ledger::write(const Design::Run& run, Json record) {
+void Ledger::write(const Design::Run& run, const Json& record) {
   Json whole{{"cell", run.cell}, {"repetition", run.repetition}};
-  whole.update(std::move(record));
+  whole.update(record);
   journal_.append(whole);
   take(whole);
 }

@@ -41,7 +41,7 @@ class Ledger {
   [[nodiscard]] const std::vector<std::string>& trial_texts() const { return trial_texts_; }
 
  private:
-  void write(const Design::Run& run, Json record);
+  void write(const Design::Run& run, const Json& record);
   void take(Json& record);
   [[nodiscard]] Json cells_json() const;
 

@@ -80,6 +80,9 @@ std::string SweepRun::run_one(const Design::Run& run, std::uint64_t number,
     TrialPlan trial_plan = plan.trial();
     trial_plan.number = number + 1;
     const Trial trial = testbed->run(trial_plan, label);
+    // This throws if a server has gone, whose last trial is then no measurement of it.
+    if (trial.measurements.connections_lost + trial.measurements.connects_failed > 0)
+      testbed->drain(0, false);
     keep(trial, nullptr);
     if (trial.ending == Ending::kStopped && interrupted()) throw Interrupted();
     if (trial.ending == Ending::kStopped) throw MeasureError(trial.judgement.reasons.at(0));

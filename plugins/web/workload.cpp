@@ -23,7 +23,7 @@ Names read_random_values(const sdk::Option& values) {
 }
 
 /// The workload, once its operations have the keys that the mix reads.
-const sdk::Option& with_valid_operations(const sdk::Option& options) {
+sdk::Option with_valid_operations(const sdk::Option& options) {
   const sdk::Option operations = options.require("operations");
   if (!operations.is_map() || operations.entries().empty()) {
     operations.reject("expected named operations, as in {home: {steps: [{get: /}]}}.");
@@ -173,7 +173,7 @@ void Workload::check_variables(const sdk::Option& options, std::set<Slot> known)
   }
 }
 
-void Workload::check_creation(const sdk::Option& users, std::set<Slot> known) const {
+void Workload::check_creation(const sdk::Option& users, const std::set<Slot>& known) const {
   if (!users["create"]) return;
   const Effects& effects = create.script.effects;
   if (!effects.sends)

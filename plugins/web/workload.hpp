@@ -62,7 +62,7 @@ class Workload {
   std::set<Slot> read_variables(const sdk::Option& options, std::set<Slot> known);
   void read_operation(sdk::Setup& setup, const sdk::Option& option, StepReader& reader);
   void check_variables(const sdk::Option& options, std::set<Slot> known);
-  void check_creation(const sdk::Option& users, std::set<Slot> known) const;
+  void check_creation(const sdk::Option& users, const std::set<Slot>& known) const;
   void declare_traits(sdk::Setup& setup, const StepReader& reader) const;
 };
 

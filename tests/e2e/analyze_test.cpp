@@ -73,6 +73,9 @@ TEST(Analyze, AFileAsSpreadsheetsSaveItGivesTheSameAnswer) {
   for (const char letter : clean) wide += {letter == ',' ? '\t' : letter, '\0'};
   for (const std::string& saved :
        {wide,
+        std::string(
+            "Results,2024,lab "
+            "B,x\n,a,b,throughput\n0,1,8,1200.5\n1,1,32,2500\n2,2,8,1900.25\n3,2,32,4000\n"),
         std::string("\xEF\xBB\xBFResults, "
                     "March;;\r\n;;\r\na;b;throughput\r\n1;8;1.200,5\r\n1;32;2.500\r\n\r\n2;8;1900,"
                     "25\r\n2;32;4\xC2\xA0"
@@ -93,6 +96,7 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
            {whole + "1,1,8,fast\n", "data.csv:10: \"fast\""},
            {whole + "1,1,8,1,5\n", "data.csv:10: this row has 5 cells"},
            {"a;throughput\n1;1,234\n2;2,345\n", "--decimal"},
+           {"a\tthroughput\n1\t980\n2\t1.900\n", "--decimal"},
            {"a,thruput\n1,1\n2,2\n", "thruput"},
            {"1,2\n3,4\n", "header"}}) {
     const Finished run = analyse("factorial", file, {"--response", "throughput"});

@@ -177,6 +177,12 @@ TEST(Compare, RunsAndSweepsEqualThemselvesAndShowALoss) {
       trial["throughput_per_s"] = 800;
   }
   EXPECT_EQ(compare_two(sweep, sweep).exit_code, 0);
+  Json erratic = sweep;
+  for (Json& trial : erratic["trials"])
+    trial["throughput_per_s"] = trial["repetition"] == 1 ? 1000 : 10;
+  EXPECT_EQ(compare_two(sweep, erratic).exit_code, 3);
+  erratic["sweep"]["cells"][0]["runs"][1]["outcome"] = "fail";
+  EXPECT_THAT(compare_two(sweep, erratic).out, HasSubstr("meeting the QoS"));
   EXPECT_THAT(
       compare_two(sweep, later).out,
       HasSubstr("worse than A, in load.rate=2000, workload.value_size=8: throughput_per_s."));

@@ -106,6 +106,12 @@ TEST(Sweep, OneThatWasKilledResumesToTheWholeResult) {
   EXPECT_EQ(changed.exit_code, 2);
   EXPECT_THAT(changed.err, HasSubstr("load.timeout was 20s, and is now 9s"));
 
+  EXPECT_THAT(sweep
+                  .run({"--resume", "--set",
+                        "sweep.factors={workload.value_size: [64, 1KiB], load.clients: [1, 4]}"})
+                  .err,
+              HasSubstr("another order"));
+
   const Finished resumed = sweep.run({"--resume"});
   ASSERT_EQ(resumed.report["sweep"]["complete"], true) << resumed.err;
   std::set<Json> runs;
@@ -130,6 +136,15 @@ TEST(Sweep, ASearchGoesOnFromItsLastTrial) {
   for (const Json& trial : resumed.report["trials"]) rates.push_back(trial["load"]["rate"]);
   EXPECT_THAT(rates, ::testing::ElementsAre(100, 200, 400, 800, 1600, 1600)) << resumed.err;
   EXPECT_EQ(resumed.report["sweep"]["cells"][0]["runs"][0]["peak"]["outcome"], "above_range");
+}
+
+TEST(Sweep, ASearchThatNoLoadPassesHasAPeakOfZero) {
+  const Finished sweep = run_program(
+      "sweep", kSweepSpec,
+      with("", {"sweep={each: search, repetitions: 1}", "qos=[{percentile: 50, under: 1ns}]",
+                "load.rate=500", "search={from: 500, to: 500}"}));
+  EXPECT_EQ(sweep.exit_code, 1) << sweep.err;
+  EXPECT_EQ(sweep.report["analysis"]["means"][0]["means"]["peak"]["value"], 0);
 }
 
 TEST(Sweep, ACellThatFailsLosesNoOther) {

@@ -118,6 +118,10 @@ TEST(Knee, IsTheLastLoadBeforeSaturationAndNotTheHighestThroughput) {
                                      kSaturated, kOverSaturated));
   EXPECT_FALSE(find_knee(std::span(curve).first(3)).point);
   EXPECT_FALSE(find_knee(std::span(curve).last(3)).point);
+  const std::vector<CurvePoint> open{{1000, 990}, {2000, 2010}, {4000, 2500}, {8000, 2500}};
+  EXPECT_EQ(find_knee(open, false).point, 1);
+  EXPECT_EQ(find_knee(std::vector<CurvePoint>{{1, 10'000}, {64, 27'000}, {128, 27'500}}).phases[0],
+            kUnderSaturated);
   std::vector<CurvePoint> fine;
   for (int load = 100; load <= 200; ++load)
     fine.push_back({static_cast<double>(load), std::min(load, 150) * 10.0});
@@ -150,7 +154,7 @@ TEST(TrialChecks, AQuietClosedLoopIsLawfulAndSteadyAndAFreezeIsNeither) {
   EXPECT_TRUE(estimate_throughput(quiet).straddles(quiet.throughput()));
   model.server_frozen = {0, 1200 * kMillisecond};
   model.load.timeout = 100 * kMillisecond;
-  EXPECT_FALSE(check_steadiness(model.run().measurements).value_or(Steadiness()).is_steady());
+  EXPECT_EQ(check_steadiness(model.run().measurements).value_or(Steadiness()).is_steady(), false);
   model.load.think_time = Distribution::constant(2 * kMillisecond);  // not what the clients did
   EXPECT_FALSE(
       check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).holds(1e5));
@@ -169,7 +173,9 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   };
   EXPECT_EQ(likely(), "untold");
   EXPECT_THAT(find_bottleneck(measured, {}, std::nullopt).sentence, HasSubstr("not watched"));
-  host.cpus[0].steal = 0.4;
+  host.cpus = {{0, {0.9}}, {1, {0.9}}};
+  EXPECT_EQ(likely(), "the CPU that db shares with other programs");
+  host.cpus = {{0, {0.3, 0, 0.4}}, {1, {0.3}}};
   EXPECT_EQ(likely(), "the hypervisor");
   host.services["db"].busiest_thread = 0.9;
   EXPECT_EQ(likely(), "the CPU of db");

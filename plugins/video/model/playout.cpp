@@ -24,7 +24,8 @@ void Playout::advance(Seconds now) {
     buffered_ -= played;
     played_ += played;
     passed -= played;
-    if (is_complete_ || (dry_for_ += passed) <= kFrame) return;
+    dry_for_ += passed;
+    if (is_complete_ || dry_for_ <= kFrame) return;
     passed = dry_for_;
     state_ = State::kStalled;
     ++felt_.stalls;

@@ -1,5 +1,6 @@
 #include "script/reply.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "http/syntax.hpp"
@@ -10,8 +11,7 @@ namespace {
 /// Writing JSON out recurses, so a server must not choose how far.
 bool nests_too_deeply(const nlohmann::json& value, int levels_left = 200) {
   if (!value.is_structured()) return false;
-  return levels_left == 0 ||
-         std::any_of(value.begin(), value.end(), [&](const nlohmann::json& child) {
+  return levels_left == 0 || std::ranges::any_of(value, [&](const nlohmann::json& child) {
            return nests_too_deeply(child, levels_left - 1);
          });
 }

@@ -57,7 +57,7 @@ Script StepReader::read(const sdk::Option& steps, const std::string& prefix) {
 
 void StepReader::read_step(const sdk::Option& step, const std::string& label, Script& script) {
   if (step.is_text() && step.text() == "new_session") {
-    script.steps.push_back({NewSession()});
+    script.steps.emplace_back().action = NewSession();
     script.effects.starts_session = true;
     return;
   }

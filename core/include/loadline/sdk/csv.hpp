@@ -59,9 +59,8 @@ class Csv {
     };
     std::size_t usual = 0;
     for (const Row& row : rows) {
-      if (++rows_by_width[width_of(row)] > rows_by_width[usual] ||
-          (usual == 1 && rows_by_width[width_of(row)] == rows_by_width[usual]))
-        usual = width_of(row);
+      const std::size_t count = ++rows_by_width[width_of(row)];
+      if (count + (usual == 1 ? 1 : 0) > rows_by_width[usual]) usual = width_of(row);
     }
     const auto found =
         std::ranges::find_if(rows, [&](const Row& row) { return width_of(row) >= usual; });
