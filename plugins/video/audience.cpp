@@ -29,7 +29,9 @@ Route Audience::route_for(const Viewing::Facts& facts) {
   const LinkClass& link = workload.viewers.links[facts.link];
   Route route{&origin_for(facts.destination)};
   if (link.is_shaped || facts.streams) {
-    route.socket.receive_buffer = link.is_shaped ? link.portion() : kStreamBuffer;
+    // A fast link's larger portions take fewer reads if they have room to spare.
+    route.socket.receive_buffer =
+        link.is_shaped ? 2 * link.portion() - LinkClass::kLeastPortion : kStreamBuffer;
     route.socket.max_segment = kSlowReadersSegment;
   }
   const std::vector<std::string>& sources =

@@ -110,3 +110,12 @@ bench_framework() {
   echo "The framework's own cost"
   taskset -c "$client_cpu" build/bin/framework_benchmark 2>/dev/null | grep -F do_nothing
 }
+
+# One real trial of ten seconds, a thousand times over.
+bench_report() {
+  loadline --set load.duration=10s --set load.rate=20000
+  jq -r '"Monitoring took \(.trials[0].host.monitor_cores * 100)% of a core"' "$scratch/report.json"
+  jq '.kind = "search" | .trials = [range(1000) as $_ | .trials[0]]' "$scratch/report.json" >"$scratch/many.json"
+  /usr/bin/time -f "A report of 1,000 trials ($(du -h "$scratch/many.json" | cut -f1)) became HTML in %e s and %M KiB" \
+    build/bin/loadline report "$scratch/many.json" --html "$scratch/many.html" 2>&1
+}

@@ -12,6 +12,8 @@ namespace loadline::video {
 
 /// One row of `links`.
 struct LinkClass {
+  static constexpr std::uint32_t kLeastPortion = 16384;
+
   std::string name;           ///< Empty if the spec has no links.
   double bandwidth = kNever;  ///< Bits per second.
   Seconds delay = 0;          ///< Each way.
@@ -26,7 +28,8 @@ struct LinkClass {
   /// How much to read at a time.
   [[nodiscard]] std::uint32_t portion() const {
     constexpr Seconds kTick = 0.04;
-    return static_cast<std::uint32_t>(std::clamp(bandwidth / 8 * kTick, 16384.0, 65536.0));
+    return static_cast<std::uint32_t>(
+        std::clamp(bandwidth / 8 * kTick, double{kLeastPortion}, 65536.0));
   }
 };
 
