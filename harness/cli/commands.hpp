@@ -53,6 +53,15 @@ struct Analysis {
   bool is_open_loop = false;
 };
 
+/// For `doctor` and `tune`.
+struct Tuning {
+  std::string root = "/";
+  std::string interface;
+  std::string cpus;
+  bool applies = false;
+  bool restores = false;
+};
+
 struct Arguments {
   SpecRequest request;
   std::string report;  ///< Empty for none.
@@ -61,6 +70,7 @@ struct Arguments {
   bool resume = false;
   Reading reading;
   Analysis analysis;
+  Tuning tuning;
 };
 
 int run_command(const Arguments& arguments);
@@ -71,6 +81,8 @@ int compare_command(const Arguments& arguments);
 int analyze_command(const Arguments& arguments);
 int prepare_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
+int doctor_command(const Arguments& arguments);
+int tune_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);
 int workloads_command(const Arguments& arguments);
 

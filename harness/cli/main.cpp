@@ -119,6 +119,21 @@ void take_analysis(CLI::App& app, Arguments& arguments) {
   app.add_flag("--json", arguments.reading.as_json, "Write JSON");
 }
 
+void take_host(CLI::App& app, Arguments& arguments) {
+  Tuning& tuning = arguments.tuning;
+  add_text(app, "--root", tuning.root, "DIR", "Use the proc and sys in this folder");
+  if (app.get_name() == "doctor") {
+    app.add_flag("--json", arguments.reading.as_json, "Write JSON");
+    return;
+  }
+  add_text(app, "--interface", tuning.interface, "NAME", "The card that carries the load");
+  add_text(app, "--cpus", tuning.cpus, "LIST",
+           "Where its interrupts go, as in 0-3,6; the default is all");
+  CLI::Option* apply =
+      app.add_flag("--apply", tuning.applies, "Make the changes, after saving the old values");
+  app.add_flag("--restore", tuning.restores, "Put the old values back")->excludes(apply);
+}
+
 struct Command {
   const char* name;
   const char* help;
@@ -136,6 +151,8 @@ constexpr auto kCommands = std::to_array<Command>({
     {"compare", "Tell whether a report is better or worse than another", take_two_reports,
      compare_command},
     {"analyze", "Find means, effects, knees and queueing models", take_analysis, analyze_command},
+    {"doctor", "Say what on this machine would spoil a measurement", take_host, doctor_command},
+    {"tune", "Print a plan for this machine's settings, or apply it", take_host, tune_command},
     {"plugins", "List the plugins, or the options of one", take_plugin_name, plugins_command},
     {"workloads", "List the bundled workloads", nullptr, workloads_command},
 });

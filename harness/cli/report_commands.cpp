@@ -18,7 +18,7 @@ namespace {
 
 std::optional<OutputFile> output_for(const std::string& name, const std::string& report) {
   if (name.empty()) return std::nullopt;
-  const OutputFile file(name);
+  OutputFile file(name);
   file.refuse_to_replace(report, "the report");
   return file;
 }

@@ -33,12 +33,14 @@ std::string utc_now() {
 
 const char* product_version() { return LOADLINE_VERSION; }
 
+const char* build_type() { return LOADLINE_BUILD_TYPE; }
+
 Environment read_environment() {
   utsname system{};
   uname(&system);
   return {
       .version = product_version(),
-      .build_type = LOADLINE_BUILD_TYPE,
+      .build_type = build_type(),
       .compiler = LOADLINE_COMPILER,
       .started_at = utc_now(),
       .host = system.nodename,
@@ -48,7 +50,8 @@ Environment read_environment() {
       .clock_source =
           read_field("/sys/devices/system/clocksource/clocksource0/current_clocksource", ""),
       .cpus = allowed_cpus(),
-      .memory_bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE))};
+      .memory_bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)),
+      .findings = diagnose(HostState("/"), build_type())};
 }
 
 }  // namespace loadline

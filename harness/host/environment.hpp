@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "harness/tuning/diagnosis.hpp"
+
 namespace loadline {
 
 /// The build and the machine, for the report.
@@ -19,9 +21,11 @@ struct Environment {
   std::string clock_source;
   std::vector<int> cpus;
   std::uint64_t memory_bytes = 0;
+  std::vector<HostFault> findings;
 };
 
 const char* product_version();
+const char* build_type();
 Environment read_environment();
 
 }  // namespace loadline

@@ -15,10 +15,12 @@ std::string read_kernel_file(const std::filesystem::path& path) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   std::string text;
   std::array<char, 8192> block{};
+  // NOLINTBEGIN(clang-analyzer-unix.BlockInCriticalSection): the file is non-blocking
   for (ssize_t size = 0;
        text.size() < kLargest && (size = read(file.get(), block.data(), block.size())) > 0;) {
     text.append(block.data(), static_cast<std::size_t>(size));
   }
+  // NOLINTEND(clang-analyzer-unix.BlockInCriticalSection)
   return text;
 }
 

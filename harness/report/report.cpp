@@ -23,13 +23,21 @@ Json environment_json(const Environment& environment, const Plan& plan,
           {"cpus", environment.cpus},
           {"memory_bytes", environment.memory_bytes},
           {"clock_source", environment.clock_source},
-          {"servers", names}};
+          {"servers", names},
+          {"findings", faults_json(environment.findings)}};
 }
 
 }  // namespace
 
 void Report::add(const Trial& trial) {
   trials_.push_back(json_text(trial_json(trial, *plan_.workload, servers), 2));
+}
+
+Json faults_json(const std::vector<HostFault>& faults) {
+  Json all = Json::array();
+  for (const HostFault& fault : faults)
+    all.push_back({{"check", fault.check}, {"problem", fault.problem}, {"fix", fault.fix}});
+  return all;
 }
 
 Json peak_json(const Peak& peak, const SearchPlan& search, const std::string& stop_reason) {

@@ -14,6 +14,7 @@ namespace loadline {
 
 inline constexpr int kSchemaVersion = 1;
 
+Json faults_json(const std::vector<HostFault>& faults);
 Json peak_json(const Peak& peak, const SearchPlan& search, const std::string& stop_reason);
 /// `trials` are as json_text gives them at depth 2.
 void write_report(const OutputFile& file, const Json& head, const std::vector<std::string>& trials);

@@ -33,9 +33,8 @@ std::string ElggDouble::answer(const HttpRequest& request) {
 }
 
 void ElggDouble::replace_cookie(const Visitor& kept) {
-  const Visitor copy = kept;
   visitors_.erase(cookie_);
-  visitors_[cookie_ = "Elgg=" + fresh_text()] = copy;
+  visitors_[cookie_ = "Elgg=" + fresh_text()] = kept;
 }
 
 std::string ElggDouble::page(const std::string& path) {
