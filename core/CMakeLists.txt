@@ -19,3 +19,4 @@ target_link_libraries(loadline_core
   PUBLIC Loadline::sdk fmt::fmt Threads::Threads
   PRIVATE Boost::headers OpenSSL::SSL yaml-cpp zstd::libzstd_shared
           ${CMAKE_DL_LIBS} loadline_warnings)
+loadline_unite(loadline_core)

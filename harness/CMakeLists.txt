@@ -1,5 +1,7 @@
+find_package(cereal REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(zstd REQUIRED)
 
 # The HTML report carries its style and its script.
 foreach(kind css js)
@@ -9,12 +11,12 @@ endforeach()
 configure_file(page/assets.hpp.in generated/page_assets.hpp @ONLY)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/(cli|mpi)/[^/]*$")
 add_library(loadline_harness STATIC ${sources})
 target_include_directories(loadline_harness SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(loadline_harness
   PUBLIC loadline_core nlohmann_json::nlohmann_json
-  PRIVATE loadline_warnings)
+  PRIVATE cereal::cereal zstd::libzstd_shared loadline_warnings)
 target_compile_definitions(loadline_harness PRIVATE
   LOADLINE_VERSION="${PROJECT_VERSION}"
   LOADLINE_BUILD_TYPE="${CMAKE_BUILD_TYPE}"
@@ -28,3 +30,17 @@ target_link_libraries(loadline PRIVATE loadline_harness CLI11::CLI11 loadline_wa
 foreach(target loadline loadline_harness)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
+set_source_files_properties(cluster/wire.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+loadline_unite(loadline loadline_harness)
+
+# Only this module links MPI, and the program loads it only under mpirun.
+find_package(MPI COMPONENTS C)
+if(MPI_C_FOUND)
+  add_library(loadline_mpi MODULE mpi/module.cpp)
+  target_include_directories(loadline_mpi PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(loadline_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(loadline_mpi PRIVATE MPI::MPI_C loadline_warnings)
+  set_target_properties(loadline_mpi PROPERTIES
+    PREFIX "" OUTPUT_NAME mpi LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/loadline)
+  add_dependencies(loadline loadline_mpi)
+endif()

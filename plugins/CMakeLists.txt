@@ -6,6 +6,7 @@ function(loadline_add_bundled_plugin name)
   add_library(loadline_${name}_code STATIC ${sources})
   target_include_directories(loadline_${name}_code PUBLIC .)
   target_link_libraries(loadline_${name}_code PUBLIC Loadline::sdk ${ARGN} PRIVATE loadline_warnings)
+  loadline_unite(loadline_${name}_code)
 
   loadline_add_plugin(${name} plugin.cpp)
   target_link_libraries(${name} PRIVATE loadline_${name}_code loadline_warnings)

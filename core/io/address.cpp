@@ -45,6 +45,18 @@ std::string Address::host_text() const {
   return text.data();
 }
 
+bool Address::is_loopback() const {
+  const std::string host = host_text();
+  return host.empty() || host.starts_with("127.") || host.starts_with("::ffff:127.") ||
+         host == "::1" || host == "0.0.0.0" || host == "::";
+}
+
+bool Address::is_local() const {
+  if (is_loopback()) return true;
+  const Descriptor probe(socket(storage.ss_family, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  return probe.is_open() && bind_source(probe, storage.ss_family, host_text().c_str()) == 0;
+}
+
 std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port) {
   if (text.starts_with("unix:") || text.starts_with('/')) {
     if (text[0] != '/') text.remove_prefix(std::string_view("unix:").size());

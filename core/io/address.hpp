@@ -39,6 +39,10 @@ struct Address {
   [[nodiscard]] const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
   /// In numbers; empty for a Unix socket.
   [[nodiscard]] std::string host_text() const;
+  /// Whether it leads each machine to itself: loopback, a wildcard, or a Unix socket.
+  [[nodiscard]] bool is_loopback() const;
+  /// Whether it leads to this machine.
+  [[nodiscard]] bool is_local() const;
 };
 
 /// A server that load can be sent to.

@@ -27,9 +27,10 @@ ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::u
   }
   // Even gaps interleave only if the workers' rates are equal.
   const bool is_even = gaps_.quantile(0) == gaps_.quantile(1);
-  const double part = is_even ? 1.0 / share.count
-                              : static_cast<double>(share.part_of(load.clients)) /
-                                    static_cast<double>(load.clients);
+  const double part =
+      is_even && share.are_all_equal()
+          ? 1.0 / share.count
+          : static_cast<double>(share.part_of(load.clients)) / static_cast<double>(load.clients);
   const double rate = load.rate.value_or(1) * part;
   constexpr double kMostDropDrawsPerSecond = 500'000;
   drop_stride_ = 1 + static_cast<std::uint64_t>(rate / kMostDropDrawsPerSecond);

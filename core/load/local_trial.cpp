@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <chrono>
 #include <csignal>
-#include <future>
 
 #include "core/load/worker.hpp"
 
@@ -31,99 +30,79 @@ int adopt_thread(const LoadPlan& load, std::uint32_t index) {
   return sched_setaffinity(0, sizeof only, &only) == 0 ? cpu : -1;
 }
 
-Measurements run_worker(const TrialContext& trial, WorkerShare share, WorkerStatus& status) {
+Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thread,
+                        WorkerStatus& status) {
+  std::string cause = "an exception of an unknown type";
   try {
     // Pinned first, so that the worker's memory lies next to its core.
-    const int cpu = adopt_thread(trial.plan.load, share.index);
+    const int cpu = adopt_thread(trial.plan.load, thread);
     Measurements measurements = Worker(trial, share, status).run();
     measurements.workers.front().cpu = cpu;
     return measurements;
   } catch (const std::exception& error) {
-    trial.control.request_stop(read_clock());
-    Measurements nothing(trial.workload.figures(), trial.plan.qos, trial.plan.load.duration);
-    nothing.window = 0;
-    nothing.add_fault(fmt::format("Worker {} could not run: {}.", share.index, error.what()));
-    return nothing;
+    cause = error.what();
+  } catch (...) {  // NOLINT(bugprone-empty-catch): a plugin without the SDK may throw anything
   }
+  trial.control.request_stop(read_clock());
+  Measurements nothing(trial.workload.figures(), trial.plan.qos, trial.plan.load.duration);
+  nothing.window = 0;
+  nothing.add_fault(fmt::format("Worker {} of the plugin {} could not run: {}.", share.index,
+                                trial.workload.plugin().name, cause));
+  return nothing;
 }
-
-LiveTotals totals_of(const std::vector<WorkerStatus>& statuses) {
-  LiveTotals totals;
-  for (const WorkerStatus& status : statuses) {
-    totals.ok += status.ok;
-    totals.failed += status.failed;
-    totals.latency_sum += status.latency_sum;
-  }
-  return totals;
-}
-
-/// Starts the workers once all are ready, and stops them early if there is cause.
-class Supervisor {
- public:
-  Supervisor(TrialControl& control, const std::vector<WorkerStatus>& statuses,
-             const TrialObserver& observer)
-      : control_(control), statuses_(statuses), observer_(observer) {}
-
-  void wait_for(const std::future<Measurements>& worker) {
-    using std::chrono::milliseconds;
-    while (worker.wait_for(milliseconds(control_.start == kNever ? 1 : 50)) !=
-           std::future_status::ready) {
-      const Nanos now = read_clock();
-      if (control_.start == kNever && all(&WorkerStatus::ready)) {
-        control_.start = now + 5 * kMillisecond;
-      }
-      const bool go_on = observer_({now - control_.start, totals_of(statuses_), control_.start});
-      if (control_.stop == kNever && (!go_on || all(&WorkerStatus::hopeless))) {
-        cut_short_ = go_on;
-        control_.request_stop(now);
-      }
-    }
-  }
-
-  [[nodiscard]] Ending ending(const Measurements& measurements, const TrialPlan& plan) const {
-    const bool is_whole = !plan.prepare_steps && measurements.window == plan.load.duration;
-    if (control_.stop == kNever || is_whole) return Ending::kOnTime;
-    return cut_short_ ? Ending::kCutShort : Ending::kStopped;
-  }
-
- private:
-  [[nodiscard]] bool all(std::atomic<bool> WorkerStatus::* flag) const {
-    return std::ranges::all_of(statuses_, [&](auto& status) { return (status.*flag).load(); });
-  }
-
-  TrialControl& control_;
-  const std::vector<WorkerStatus>& statuses_;
-  const TrialObserver& observer_;
-  bool cut_short_ = false;
-};
 
 }  // namespace
+
+LocalCrew::LocalCrew(const Workload& workload, const std::vector<Server>& servers,
+                     const TrialPlan& plan, const std::vector<WorkerShare>& shares)
+    : statuses_(shares.size()) {
+  const TrialContext trial{workload, servers, plan, control_};
+  try {
+    for (std::uint32_t thread = 0; thread < shares.size(); ++thread) {
+      workers_.push_back(std::async(std::launch::async, run_worker, trial, shares[thread], thread,
+                                    std::ref(statuses_[thread])));
+    }
+  } catch (...) {
+    control_.request_stop(read_clock());  // or they would wait for a start that never comes
+    throw;
+  }
+}
+
+LocalCrew::~LocalCrew() { control_.request_stop(read_clock()); }
+
+CrewStatus LocalCrew::watch(Nanos patience) {
+  const auto until = std::chrono::steady_clock::now() + std::chrono::nanoseconds(patience);
+  CrewStatus status;
+  status.done = std::ranges::all_of(workers_, [&](const std::future<Measurements>& worker) {
+    return worker.wait_until(until) == std::future_status::ready;
+  });
+  status.stopped = control_.stop != kNever;
+  for (const WorkerStatus& worker : statuses_) {
+    status.merge({.ready = worker.ready,
+                  .hopeless = worker.hopeless,
+                  .totals = {worker.ok, worker.failed, worker.latency_sum}});
+  }
+  return status;
+}
+
+Nanos LocalCrew::start() { return control_.start = read_clock() + 5 * kMillisecond; }
+
+Measurements LocalCrew::finish() {
+  Measurements all = workers_.front().get();
+  for (std::size_t index = 1; index < workers_.size(); ++index) all.merge(workers_[index].get());
+  return all;
+}
 
 TrialResult run_local_trial(const Workload& workload, const std::vector<Server>& servers,
                             const TrialPlan& plan, const TrialObserver& observer) {
   const auto count =
       static_cast<std::uint32_t>(std::min<std::uint64_t>(plan.load.threads, plan.load.clients));
-  TrialControl control;
-  const TrialContext trial{workload, servers, plan, control};
-  std::vector<WorkerStatus> statuses(count);
-  std::vector<std::future<Measurements>> workers;
-  Supervisor supervisor(control, statuses, observer);
-  try {
-    for (std::uint32_t index = 0; index < count; ++index) {
-      workers.push_back(std::async(std::launch::async, run_worker, std::cref(trial),
-                                   WorkerShare{index, count}, std::ref(statuses[index])));
-    }
-    for (const std::future<Measurements>& worker : workers) supervisor.wait_for(worker);
-  } catch (...) {
-    control.request_stop(read_clock());  // or the futures would wait for a start that never comes
-    throw;
-  }
-  TrialResult result{workers.front().get()};
-  for (std::size_t index = 1; index < count; ++index) {
-    result.measurements.merge(workers[index].get());
-  }
-  result.ending = supervisor.ending(result.measurements, plan);
-  return result;
+  std::vector<WorkerShare> shares;
+  shares.reserve(count);
+  for (std::uint32_t index = 0; index < count; ++index) shares.push_back({index, count});
+  LocalCrew crew(workload, servers, plan, shares);
+  const Ending ending = supervise(crew, observer);
+  return conclude_trial(crew.finish(), ending, plan);
 }
 
 }  // namespace loadline

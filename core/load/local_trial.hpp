@@ -1,29 +1,40 @@
 #pragma once
 
-#include <functional>
+#include <future>
 #include <vector>
 
 #include "core/io/address.hpp"
+#include "core/load/crew.hpp"
+#include "core/load/trial_control.hpp"
 #include "core/load/trial_plan.hpp"
 #include "core/plugin/workload.hpp"
-#include "core/stats/recorder.hpp"
 
 namespace loadline {
 
-struct TrialProgress {
-  Nanos elapsed = 0;  ///< Since the warm-up began; negative while clients connect.
-  LiveTotals totals;
-  Nanos start = kNever;  ///< On the monotonic clock, once it is known.
-};
+/// A trial's workers in this process. They connect at once, and then wait for the start.
+class LocalCrew : public Crew {
+ public:
+  /// The references outlive it. The worker of shares[i] runs on the i-th of the plan's CPUs.
+  LocalCrew(const Workload& workload, const std::vector<Server>& servers, const TrialPlan& plan,
+            const std::vector<WorkerShare>& shares);
+  LocalCrew(const LocalCrew&) = delete;
+  LocalCrew& operator=(const LocalCrew&) = delete;
+  /// Stops the workers, and waits for them.
+  ~LocalCrew() override;
 
-/// Called on the caller's thread about twenty times a second. Returning false stops the trial.
-using TrialObserver = std::function<bool(const TrialProgress&)>;
+  CrewStatus watch(Nanos patience) override;
+  Nanos start() override;
+  void stop() override { control_.request_stop(read_clock()); }
+  void start_at(Nanos time) { control_.start = time; }
+  void stop_at(Nanos time) { control_.stop_at(time); }
 
-enum class Ending : std::uint8_t { kOnTime, kCutShort, kStopped };
+  /// Once, when it is done. It has at least one worker.
+  Measurements finish();
 
-struct TrialResult {
-  Measurements measurements;
-  Ending ending = Ending::kOnTime;
+ private:
+  TrialControl control_;
+  std::vector<WorkerStatus> statuses_;
+  std::vector<std::future<Measurements>> workers_;
 };
 
 /// Runs one trial on this machine's threads. Faults of the generator are in the result.

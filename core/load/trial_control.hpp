@@ -16,10 +16,11 @@ struct TrialControl {
   std::atomic<Nanos> stop = kNever;
 
   /// The first request counts.
-  void request_stop(Nanos now) {
+  void stop_at(Nanos time) {
     Nanos unset = kNever;
-    stop.compare_exchange_strong(unset, now + kNotice);
+    stop.compare_exchange_strong(unset, time);
   }
+  void request_stop(Nanos now) { stop_at(now + kNotice); }
 };
 
 /// What one worker shows of itself while it runs, on a cache line of its own.

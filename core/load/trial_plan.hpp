@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -55,6 +57,10 @@ struct TrialPlan {
 struct WorkerShare {
   std::uint32_t index = 0;
   std::uint32_t count = 1;
+  /// If above zero, the first worker has only this share of everything, and at least one thing.
+  double light_share = 0;
+
+  [[nodiscard]] bool are_all_equal() const { return light_share == 0 || count == 1; }
 
   /// This worker's part of `total` things is [first_of(total), end_of(total)).
   [[nodiscard]] std::uint64_t first_of(std::uint64_t total) const { return boundary(total, index); }
@@ -67,7 +73,14 @@ struct WorkerShare {
 
  private:
   [[nodiscard]] std::uint64_t boundary(std::uint64_t total, std::uint64_t worker) const {
-    return total / count * worker + total % count * worker / count;
+    if (are_all_equal() || worker == 0 || total < count) return even(total, worker, count);
+    const auto wanted = std::llround(light_share * static_cast<double>(total));
+    const std::uint64_t light =
+        std::clamp<std::uint64_t>(static_cast<std::uint64_t>(wanted), 1, total - (count - 1));
+    return light + even(total - light, worker - 1, count - 1);
+  }
+  static std::uint64_t even(std::uint64_t total, std::uint64_t part, std::uint64_t parts) {
+    return total / parts * part + total % parts * part / parts;
   }
 };
 

@@ -39,6 +39,7 @@ struct Traits {
   std::uint64_t most_clients = UINT64_MAX;
   std::string more_clients_help;
   std::vector<std::string> prepare_ignores;
+  bool prepare_saves = false;
 };
 
 /// Collects what a plugin declares and complains of during workload_create.
@@ -52,6 +53,8 @@ struct Setup : ll_setup {
   std::vector<std::string> set_aside;   ///< Paths of options.
   std::map<const Node*, bool> secrecy;  ///< See mark_secret. Only during workload_create.
   std::optional<std::string> fault;     ///< The first one.
+  /// The paths that it has read, by the spec's keys for them.
+  std::map<std::string, std::string> input_paths;
   // Lent to the plugin, so they stay in place.
   std::deque<Distribution> distributions;
   std::deque<std::string> paths;

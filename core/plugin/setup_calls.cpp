@@ -78,6 +78,7 @@ void add_read_calls(ll_host& host) {
   };
   host.read_path = [](ll_setup* setup, const ll_node* node) {
     return guarded(setup, node, [&](const Node& each) {
+      own(setup).input_paths[each.path] = read_path(each);
       return own(setup).paths.emplace_back(read_path(each)).c_str();
     });
   };
@@ -115,6 +116,10 @@ void add_read_calls(ll_host& host) {
   host.read_tls = [](ll_setup* setup, const ll_node* node, const ll_tls** tls) {
     return guarded(setup, node, [&](const Node& each) {
       std::optional<TlsContext> context = read_tls(each);
+      for (const Node& setting : each.children) {
+        if (setting.key.ends_with("_file"))
+          own(setup).input_paths[setting.path] = read_path(setting);
+      }
       *tls = context ? &own(setup).tls_contexts.emplace_back(std::move(*context)) : nullptr;
       return true;
     });
@@ -160,7 +165,8 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
       .weights_are_shares = given.weights_are_shares,
       .can_trace = given.can_trace,
       .most_clients = given.most_clients > 0 ? given.most_clients : UINT64_MAX,
-      .more_clients_help = given.more_clients_help != nullptr ? given.more_clients_help : ""};
+      .more_clients_help = given.more_clients_help != nullptr ? given.more_clients_help : "",
+      .prepare_saves = given.prepare_saves};
   if (given.prepare_ignores != nullptr)
     own(setup).traits.prepare_ignores = names_until_null(given.prepare_ignores);
   for (const ll_scheme* each = given.schemes; each != nullptr && each->name != nullptr; ++each) {

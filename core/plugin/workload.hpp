@@ -21,6 +21,9 @@ class Workload {
   [[nodiscard]] const Figures& figures() const { return setup_.figures; }
   [[nodiscard]] const Traits& traits() const { return setup_.traits; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return setup_.warnings; }
+  [[nodiscard]] const std::map<std::string, std::string>& input_paths() const {
+    return setup_.input_paths;
+  }
 
   /// Whether the plugin says when each arrival of an open loop comes.
   [[nodiscard]] bool times_arrivals() const {

@@ -18,7 +18,7 @@ Node read_spec(const std::filesystem::path& path, const std::vector<std::string>
   }
   const std::vector<std::string> keys{"name",    "description", "plugin", "servers", "services",
                                       "vars",    "load",        "qos",    "search",  "workload",
-                                      "presets", "preset",      "sweep"};
+                                      "presets", "preset",      "sweep",  "ranks"};
   // A preset comes first, so that other settings can change it.
   const auto names_preset = [](const std::string& text) { return text.starts_with("preset="); };
   for (const std::string& assignment : overrides) {

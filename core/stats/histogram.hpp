@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <tuple>
 #include <vector>
 
 namespace loadline {
@@ -97,6 +98,8 @@ class BasicHistogram {
   }
 
   bool operator==(const BasicHistogram&) const = default;
+  /// For sending it to another machine.
+  auto fields() { return std::tie(buckets_, count_, sum_, min_, max_); }
 
  private:
   std::vector<Count> buckets_ = std::vector<Count>(kBuckets);

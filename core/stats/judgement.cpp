@@ -40,9 +40,9 @@ std::optional<Saturation> saturation(const Measurements& measurements) {
     const double own = share_of(worker.own_wait, worker.own_wait + worker.other_wait);
     if (busy < kSaturatedBusy || own <= 0.5 || (worst && worst->is_sole_limit)) continue;
     const double on_core = share_of(worker.cpu_time, measurements.window);
-    worst = {fmt::format("The generator ran out of CPU: worker {} had no time to spare, ran for {} "
+    worst = {fmt::format("The generator ran out of CPU: {} had no time to spare, ran for {} "
                          "of the window, and caused {} of its clients' waiting. {}",
-                         worker.index, percent_text(std::min(on_core, 1.0)), percent_text(own),
+                         worker.name(), percent_text(std::min(on_core, 1.0)), percent_text(own),
                          kMoreGenerator),
              own >= kSoleLimitOwnWait || on_core < kStarvedCpu};
   }
@@ -52,16 +52,15 @@ std::optional<Saturation> saturation(const Measurements& measurements) {
 std::optional<std::string> absence(const Measurements& measurements, bool is_closed_loop) {
   for (const WorkerAccount& worker : measurements.workers) {
     if (share_of(worker.stalled, measurements.window) >= kTolerableStall) {
-      return fmt::format("The generator stalled: worker {} did not run for {} of the window. {}",
-                         worker.index, time_text(worker.stalled), kMoreGenerator);
+      return fmt::format("The generator stalled: {} did not run for {} of the window. {}",
+                         worker.name(), time_text(worker.stalled), kMoreGenerator);
     }
     // Many short absences are no stall, and leave a worker that looks idle.
     const double own_each = share_of(worker.own_wait, worker.requests);
     if (is_closed_loop && own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
         share_of(worker.busy, measurements.window) < kSaturatedBusy) {
-      return fmt::format(
-          "The generator was often off its core: worker {} delayed each request by {}. {}",
-          worker.index, time_text(own_each), kMoreGenerator);
+      return fmt::format("The generator was often off its core: {} delayed each request by {}. {}",
+                         worker.name(), time_text(own_each), kMoreGenerator);
     }
   }
   if (measurements.cut_off > 0) {
@@ -77,6 +76,33 @@ std::optional<std::string> absence(const Measurements& measurements, bool is_clo
   }
   return fmt::format("The generator fell so far behind that it dropped {} requests. {}",
                      count_text(measurements.dropped_by_generator), kMoreGenerator);
+}
+
+bool has_ranks(const Measurements& measurements) {
+  return !measurements.workers.empty() && !measurements.workers.front().rank.empty();
+}
+
+/// Names the rank whose requests the generator held up most.
+std::string slowest_rank(const Measurements& measurements) {
+  const auto own_each = [](const WorkerAccount& worker) {
+    return share_of(worker.own_wait, worker.requests);
+  };
+  const WorkerAccount& worker = *std::ranges::max_element(measurements.workers, {}, own_each);
+  return fmt::format("The generator's delay was longest for {}: {} a request.", worker.name(),
+                     time_text(own_each(worker)));
+}
+
+/// A latency rank speaks for all, unless more requests failed elsewhere than the rule could bear.
+RuleResult evaluate_with(const QosRule& rule, const Measurements& all, const Measurements* probe) {
+  constexpr double kMostFailuresElsewhere = 0.01;
+  if (probe == nullptr || !rule.limits_latency() || probe->workers.empty())
+    return evaluate(rule, all);
+  const Counts counts = all.total_counts();
+  const double bearable = std::min(kMostFailuresElsewhere, 1 - rule.share);
+  if (share_of(counts.failed(), counts.scheduled) > bearable) return evaluate(rule, all);
+  RuleResult result = evaluate(rule, *probe);
+  result.text += " on " + probe->workers.front().rank;
+  return result;
 }
 
 /// The ways in which a server can fail a closed loop while few requests show it.
@@ -153,7 +179,9 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   const std::optional<std::string> server_out =
       rate && !rules.empty() ? std::nullopt : outage(measurements);
   const bool set_the_pace = saturated && saturated->is_sole_limit;
-  if (!misses.any && (rules_see_all || !(set_the_pace || absent || server_out))) {
+  // One rank among many has too few of the samples to move a percentile.
+  const bool hides_a_rank = has_ranks(measurements) && (set_the_pace || absent);
+  if (!misses.any && !hides_a_rank && (rules_see_all || !(set_the_pace || absent || server_out))) {
     judgement.verdict = Verdict::kPass;
     if (saturated) judgement.warnings.push_back("The server may carry more. " + saturated->finding);
     judgement.too_close = std::ranges::any_of(judgement.rules, &RuleResult::too_close);
@@ -170,14 +198,17 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   if (saturated || absent) {
     judgement.reasons.insert(judgement.reasons.begin(), saturated ? saturated->finding : *absent);
   }
+  if (has_ranks(measurements) && !saturated && measurements.cut_off == 0)
+    judgement.reasons.push_back(slowest_rank(measurements));
 }
 
 }  // namespace
 
 Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements,
-                std::optional<double> rate) {
+                std::optional<double> rate, const Measurements* latency_rank) {
   Judgement judgement;
-  for (const QosRule& rule : rules) judgement.rules.push_back(evaluate(rule, measurements));
+  for (const QosRule& rule : rules)
+    judgement.rules.push_back(evaluate_with(rule, measurements, latency_rank));
   judgement.warnings = warnings_about(measurements, judgement.rules, rate);
   const Counts counts = measurements.total_counts();
   judgement.overloaded = share_of(measurements.completed, counts.scheduled) < 0.8 &&

@@ -20,7 +20,8 @@ struct Judgement {
 };
 
 /// Decides a trial, as docs/methodology.md sets out. `rate` is that of an open loop.
+/// `latency_rank` is the part of `measurements` on which latency is judged, if not all of it.
 Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements,
-                std::optional<double> rate);
+                std::optional<double> rate, const Measurements* latency_rank = nullptr);
 
 }  // namespace loadline

@@ -93,6 +93,10 @@ void TimelinePoint::merge(const TimelinePoint& other) {
   latency.merge(other.latency);
 }
 
+std::string WorkerAccount::name() const {
+  return "worker " + std::to_string(index) + (rank.empty() ? "" : " on " + rank);
+}
+
 Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& rules,
                            Nanos planned_window)
     : window(planned_window),

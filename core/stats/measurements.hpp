@@ -112,6 +112,9 @@ struct WorkerAccount {
   /// What its clients waited for, summed over requests: this worker; the server or a think time.
   double own_wait = 0;
   double other_wait = 0;
+  std::string rank{};  ///< As in "rank 2 (host)", if there are several.
+
+  [[nodiscard]] std::string name() const;
 };
 
 struct Measurements {

@@ -23,9 +23,9 @@ double own_share(const WorkerAccount& worker) {
 Resource generator_resource(const WorkerAccount& worker, Nanos window) {
   const double occupied = std::min(1.0, share_of(worker.busy + worker.stalled, window));
   return {"generator", "the generator", occupied,
-          fmt::format("worker {} had work for {} of the window, ran for {}, and caused {} of its "
+          fmt::format("{} had work for {} of the window, ran for {}, and caused {} of its "
                       "clients' waiting",
-                      worker.index, whole_percent(occupied),
+                      worker.name(), whole_percent(occupied),
                       whole_percent(std::min(1.0, share_of(worker.cpu_time, window))),
                       whole_percent(own_share(worker)))};
 }
@@ -63,7 +63,7 @@ void add_service_cpu(const std::string& name, const HostFigures::Service& servic
   }
 }
 
-void add_host_resources(const HostFigures& host, std::vector<Resource>& all) {
+void add_host_resources(const HostFigures& host, bool is_servers, std::vector<Resource>& all) {
   constexpr std::string_view kOwnShare = "_utilisation";
   for (const auto& [name, service] : host.services) {
     add_service_cpu(name, service, host, all);
@@ -90,7 +90,7 @@ void add_host_resources(const HostFigures& host, std::vector<Resource>& all) {
     all.push_back({"hypervisor", "the hypervisor", kNearCapacity,
                    "it kept " + whole_percent(steal) + " of a core's time from this machine"});
   }
-  if (host.services.empty()) return;  // this machine's disks are not the server's
+  if (!is_servers) return;  // this machine's disks are not the server's
   for (const auto& [name, disk] : host.disks) {
     all.push_back(
         {"disk", "the disk " + name, disk.busy,
@@ -104,10 +104,36 @@ void add_host_resources(const HostFigures& host, std::vector<Resource>& all) {
   }
 }
 
+void add_other_host(const OtherHost& host, std::vector<Resource>& all) {
+  std::vector<Resource> own;
+  add_host_resources(host.figures, host.is_servers || !host.figures.services.empty(), own);
+  const bool cpu_is_explained = std::ranges::any_of(own, [](const Resource& each) {
+    return each.kind.ends_with("_cpu") && each.utilisation >= kNearCapacity;
+  });
+  // Interrupts, or a tier that the load does not go to directly.
+  double busiest = 0;
+  double used = 0;
+  for (const auto& [number, cpu] : host.figures.cpus) {
+    if (std::ranges::count(host.spare_cpus, number) == 0) continue;
+    busiest = std::max(busiest, cpu.busy);
+    used += cpu.busy;
+  }
+  if (host.is_servers && !cpu_is_explained) {
+    own.push_back({"host_cpu", "the busiest core", busiest,
+                   fmt::format("it was {} busy, and {:.2f} of {} cores were in use",
+                               whole_percent(busiest), used, host.spare_cpus.size())});
+  }
+  for (Resource& resource : own) {
+    resource.name += " on " + host.name;
+    all.push_back(std::move(resource));
+  }
+}
+
 }  // namespace
 
 Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgement,
-                           const std::optional<HostFigures>& host) {
+                           const std::optional<HostFigures>& host,
+                           const std::vector<OtherHost>& others) {
   Bottleneck found;
   if (measured.workers.empty() || measured.window <= 0 || measured.total_counts().scheduled == 0) {
     found.sentence = "The bottleneck cannot be told: nothing was measured.";
@@ -116,7 +142,12 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
   const WorkerAccount worker = std::ranges::max(
       measured.workers, {}, [](const WorkerAccount& each) { return each.busy + each.stalled; });
   const Resource generator = generator_resource(worker, measured.window);
-  if (host) add_host_resources(*host, found.candidates);
+  bool saw_a_server = host && !host->services.empty();
+  if (host) add_host_resources(*host, saw_a_server, found.candidates);
+  for (const OtherHost& other : others) {
+    add_other_host(other, found.candidates);
+    saw_a_server = saw_a_server || other.is_servers || !other.figures.services.empty();
+  }
   std::ranges::stable_sort(found.candidates, std::greater{}, &Resource::utilisation);
   const bool other_is_full =
       !found.candidates.empty() && found.candidates.front().utilisation >= kNearCapacity;
@@ -133,11 +164,11 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
   std::ranges::stable_sort(found.candidates, std::greater{}, &Resource::utilisation);
   if (!found.likely) {
     const Resource& fullest = found.candidates.front();
-    found.sentence = fmt::format(
-        "The bottleneck cannot be told: of what was watched, {} was fullest, at {}. {}",
-        fullest.name, whole_percent(fullest.utilisation),
-        host && !host->services.empty() ? "The load may be below any limit."
-                                        : "The server's own resources were not watched.");
+    found.sentence =
+        fmt::format("The bottleneck cannot be told: of what was watched, {} was fullest, at {}. {}",
+                    fullest.name, whole_percent(fullest.utilisation),
+                    saw_a_server ? "The load may be below any limit."
+                                 : "The server's own resources were not watched.");
     return found;
   }
   found.sentence =

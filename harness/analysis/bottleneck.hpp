@@ -10,7 +10,7 @@ namespace loadline {
 
 /// Something that can run out, and how near it came.
 struct Resource {
-  /// generator, service_cpu, shared_cpu, service, disk, network, memory or hypervisor.
+  /// generator, service_cpu, shared_cpu, host_cpu, service, disk, network, memory or hypervisor.
   std::string kind;
   std::string name;
   double utilisation = 0;
@@ -23,8 +23,17 @@ struct Bottleneck {
   std::string sentence;
 };
 
+/// A host that another rank watched.
+struct OtherHost {
+  std::string name;
+  HostFigures figures;
+  bool is_servers = false;      ///< Even if no server's process was found there.
+  std::vector<int> spare_cpus;  ///< Those that no worker is on.
+};
+
 /// `host` is this machine over the window, if it was watched.
 Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgement,
-                           const std::optional<HostFigures>& host);
+                           const std::optional<HostFigures>& host,
+                           const std::vector<OtherHost>& others = {});
 
 }  // namespace loadline

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <iostream>
@@ -10,6 +10,7 @@
 #include "core/spec/yaml_writer.hpp"
 #include "core/stats/wording.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/cluster/cluster.hpp"
 #include "harness/report/phrases.hpp"
 #include "harness/report/table.hpp"
 #include "harness/sweep/design.hpp"
@@ -64,6 +65,7 @@ std::string describe_sweep(const Design& design) {
 int check_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
   for (const std::string& warning : plan.warnings) std::cerr << "warning: " << warning << "\n";
+  if (plan.cluster != nullptr) plan.cluster->share(plan);
   const LoadPlan& load = plan.load;
   Table table("lll");
   table.add({"#", "plugin", plan.workload->library().path()});
@@ -75,6 +77,13 @@ int check_command(const Arguments& arguments) {
                          time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
                          time_text(load.timeout))});
   table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
+  for (std::size_t rank = 0; rank < plan.layout.seats.size(); ++rank) {
+    const Seat& seat = plan.layout.seats[rank];
+    table.add({"#", name_of_rank(plan.cluster->members(), rank),
+               seat.cpus.empty()
+                   ? name_of(seat.role)
+                   : fmt::format("{}, on CPU {}", name_of(seat.role), fmt::join(seat.cpus, ", "))});
+  }
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
   if (plan.spec.find("sweep") != nullptr)
     table.add({"#", "sweep", describe_sweep(Design(arguments.request))});

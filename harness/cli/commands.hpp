@@ -4,19 +4,13 @@
 #include <span>
 #include <string>
 
+#include "harness/cluster/messages.hpp"
+#include "harness/exit_code.hpp"
 #include "harness/experiment/plan.hpp"
 
 // The program's commands. Each returns an exit code, or throws InputError, MeasureError or
 // Interrupted.
 namespace loadline {
-
-enum ExitCode : std::uint8_t {
-  kExitMet = 0,
-  kExitMissed = 1,
-  kExitBadInput = 2,
-  kExitNotMeasured = 3,
-  kExitInterrupted = 130,
-};
 
 /// For the commands that read reports. An empty text is an option that was not given.
 struct Reading {
@@ -85,6 +79,10 @@ int doctor_command(const Arguments& arguments);
 int tune_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);
 int workloads_command(const Arguments& arguments);
+
+/// `doctor` and `tune` on this host alone.
+message::Reply doctor_here(const Arguments& arguments);
+message::Reply tune_here(const Arguments& arguments);
 
 /// `loadline PLUGIN COMMAND ARGS...`, given the words after the program's name. Nothing if the
 /// first names no plugin.

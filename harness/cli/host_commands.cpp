@@ -5,6 +5,8 @@
 #include "core/spec/input_error.hpp"
 #include "core/spec/words.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/cluster/cluster.hpp"
+#include "harness/cluster/follower.hpp"
 #include "harness/host/environment.hpp"
 #include "harness/report/report.hpp"
 #include "harness/report/table.hpp"
@@ -44,58 +46,89 @@ std::vector<int> chosen_cpus(const HostState& host, const std::string& list) {
   return {named.begin(), named.end()};
 }
 
-void print_changes(const std::vector<SettingChange>& changes) {
+std::string changes_table(const std::vector<SettingChange>& changes) {
   Table table("lll");
   table.add({"setting", "from", "to"});
   for (const SettingChange& change : changes)
     table.add({"/" + change.path, change.from, change.to});
-  std::cout << table.text() << "\n";
+  return changes.empty() ? "" : table.text() + "\n";
 }
 
-int conclude_tuning(const std::vector<std::string>& failures, const char* sentence) {
-  for (const std::string& failure : failures) std::cerr << "error: " << failure << ".\n";
-  std::cout << (failures.empty() ? sentence
-                                 : "Some settings stay as they were. This needs root, and some "
-                                   "drivers place their own interrupts.")
-            << "\n";
-  return failures.empty() ? kExitMet : kExitNotMeasured;
+message::Reply conclude_tuning(message::Reply reply, const std::vector<std::string>& failures,
+                               const std::string& sentence) {
+  for (const std::string& failure : failures) reply.err += "error: " + failure + ".\n";
+  reply.out += failures.empty() ? sentence + "\n"
+                                : "Some settings stay as they were. This needs root, and some "
+                                  "drivers place their own interrupts.\n";
+  reply.exit_code = failures.empty() ? kExitMet : kExitNotMeasured;
+  return reply;
+}
+
+/// Shows what `here` gives on each host, and returns the worst exit code.
+int on_every_host(const Arguments& arguments, message::Reply (*here)(const Arguments&)) {
+  Cluster* cluster = arguments.request.cluster;
+  if (cluster == nullptr) {
+    const message::Reply reply = here(arguments);
+    std::cerr << reply.err;
+    std::cout << reply.out;
+    return reply.exit_code;
+  }
+  std::map<std::size_t, message::Reply> replies = cluster->run_errands();
+  replies[0] = run_errand([&] { return here(arguments); });
+  int exit_code = kExitMet;
+  Json findings = Json::array();
+  for (const auto& [rank, reply] : replies) {
+    exit_code = std::max(exit_code, reply.exit_code);
+    const std::string name = name_of_rank(cluster->members(), rank);
+    if (!arguments.reading.as_json) std::cout << "== " << name << "\n" << reply.out << std::flush;
+    if (!reply.err.empty()) std::cerr << name << ": " << reply.err;
+    if (!arguments.reading.as_json || !Json::accept(reply.out)) continue;
+    for (Json finding : Json::parse(reply.out)) {
+      finding.update({{"rank", rank}, {"host", cluster->members()[rank].environment.host}});
+      findings.push_back(finding);
+    }
+  }
+  if (arguments.reading.as_json) std::cout << json_text(findings, 0) << "\n";
+  return exit_code;
 }
 
 }  // namespace
 
-int doctor_command(const Arguments& arguments) {
+message::Reply doctor_here(const Arguments& arguments) {
   const std::vector<HostFault> faults = diagnose(read_host(arguments.tuning.root), build_type());
-  if (arguments.reading.as_json) {
-    std::cout << json_text(faults_json(faults), 0) << "\n";
-    return kExitMet;
-  }
-  for (const HostFault& fault : faults)
-    std::cout << fmt::format("{}\n  {}\n", fault.problem, fault.fix);
-  if (faults.empty()) std::cout << "Nothing that was checked would spoil a measurement.\n";
-  return kExitMet;
+  if (arguments.reading.as_json) return {kExitMet, json_text(faults_json(faults), 0) + "\n"};
+  std::string text = faults.empty() ? "Nothing that was checked would spoil a measurement.\n" : "";
+  for (const HostFault& fault : faults) text += fmt::format("{}\n  {}\n", fault.problem, fault.fix);
+  return {kExitMet, text};
 }
 
-int tune_command(const Arguments& arguments) {
+message::Reply tune_here(const Arguments& arguments) {
   const Tuning& options = arguments.tuning;
   const HostState host = read_host(options.root);
   const std::vector<SettingChange> changes =
       options.restores ? plan_restoring(options.root)
                        : plan_tuning(host, chosen_interface(host, options.interface),
                                      chosen_cpus(host, options.cpus));
-  if (!changes.empty()) print_changes(changes);
+  message::Reply reply{kExitMet, changes_table(changes)};
   if (options.restores) {
-    return conclude_tuning(restore_tuning(options.root), changes.empty()
-                                                             ? "There is nothing to restore."
-                                                             : "The old values are back.");
+    return conclude_tuning(
+        reply, restore_tuning(options.root),
+        changes.empty() ? "There is nothing to restore." : "The old values are back.");
   }
   if (host.runs_irqbalance)
-    std::cerr << "warning: irqbalance will move the interrupts again. Stop it: systemctl stop "
-                 "irqbalance.\n";
-  if (changes.empty()) return conclude_tuning({}, "There is nothing to change.");
+    reply.err =
+        "warning: irqbalance will move the interrupts again. Stop it: systemctl stop "
+        "irqbalance.\n";
+  if (changes.empty()) return conclude_tuning(reply, {}, "There is nothing to change.");
   if (!options.applies)
-    return conclude_tuning({}, "Nothing was changed. Add --apply, as root, to make these changes.");
-  return conclude_tuning(apply_tuning(options.root, changes),
+    return conclude_tuning(reply, {},
+                           "Nothing was changed. Add --apply, as root, to make these changes.");
+  return conclude_tuning(reply, apply_tuning(options.root, changes),
                          "Done. `loadline tune --restore` undoes it, and so does a restart.");
 }
+
+int doctor_command(const Arguments& arguments) { return on_every_host(arguments, doctor_here); }
+
+int tune_command(const Arguments& arguments) { return on_every_host(arguments, tune_here); }
 
 }  // namespace loadline

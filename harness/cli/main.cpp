@@ -8,6 +8,8 @@
 #include "core/spec/input_error.hpp"
 #include "core/spec/words.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/cli/ranks.hpp"
+#include "harness/cluster/launch.hpp"
 #include "harness/host/environment.hpp"
 #include "harness/host/interrupt.hpp"
 
@@ -168,10 +170,14 @@ Exit codes:
   1 QoS missed                  3 could not measure)";
 
 int run_program(const std::vector<std::string>& words) {
+  undo_default_binding();
+  const std::optional<LaunchedAs> launch = launched_as();
+  const bool is_spare_rank = launch && launch->rank > 0;  // for a command that needs only one
   std::vector<std::string> names;
   names.reserve(kCommands.size());
   for (const Command& command : kCommands) names.emplace_back(command.name);
   if (!words.empty() && !words[0].starts_with('-') && std::ranges::count(names, words[0]) == 0) {
+    if (is_spare_rank) return kExitMet;
     if (const std::optional<int> exit_code = plugin_command(words)) return *exit_code;
     throw InputError("unknown command \"" + words[0] + "\". " + suggest(words[0], names));
   }
@@ -197,7 +203,9 @@ int run_program(const std::vector<std::string>& words) {
     if (!app.got_subcommand(command.name)) continue;
     if (command.add_options == take_spec) catch_interrupts();
     arguments.quiet = arguments.quiet || arguments.request.trace;  // they share standard error
-    return command.run(arguments);
+    if (launch && (command.add_options == take_spec || command.add_options == take_host))
+      run_as_rank(*launch, command.run, arguments);
+    return is_spare_rank ? kExitMet : command.run(arguments);
   }
   std::cerr << app.help();
   return kExitBadInput;
@@ -207,17 +215,5 @@ int run_program(const std::vector<std::string>& words) {
 }  // namespace loadline
 
 int main(int argc, char** argv) {
-  using namespace loadline;
-  try {
-    return run_program({argv + 1, argv + argc});
-  } catch (const Interrupted&) {
-    std::cerr << "Interrupted before anything was measured.\n";
-    return kExitInterrupted;
-  } catch (const InputError& error) {
-    std::cerr << "error: " << error.what() << "\n";
-    return kExitBadInput;
-  } catch (const std::exception& error) {
-    std::cerr << "error: " << error.what() << "\n";
-    return kExitNotMeasured;
-  }
+  return loadline::exit_code_of([&] { return loadline::run_program({argv + 1, argv + argc}); });
 }

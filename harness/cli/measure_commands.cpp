@@ -6,6 +6,8 @@
 #include "core/spec/input_error.hpp"
 #include "core/spec/quantity.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/cluster/cluster.hpp"
+#include "harness/cluster/reach.hpp"
 #include "harness/experiment/resources.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/report/phrases.hpp"
@@ -34,6 +36,7 @@ class Session {
     std::ranges::copy(reserve_resources(plan, lightest, heaviest),
                       std::back_inserter(report.warnings));
     for (const std::string& warning : report.warnings) progress.warn(warning);
+    if (plan.cluster != nullptr) require_reachable_servers(plan, plan.cluster->members());
     if (!plan.services.empty()) {
       std::ranges::copy(make_files(plan, progress), std::back_inserter(report.warnings));
     }

@@ -12,6 +12,7 @@
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
+#include "harness/cluster/cluster.hpp"
 #include "harness/experiment/progress.hpp"
 #include "harness/experiment/server_list.hpp"
 #include "harness/host/cpus.hpp"
@@ -29,17 +30,6 @@ Node& section(Node& spec, std::string_view name) {
   empty.line = spec.line;
   Node* found = spec.find(name);
   return found != nullptr ? *found : spec.put(name, empty);
-}
-
-PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders) {
-  const std::string& name = read_text(plugin);
-  const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
-  try {
-    const bool is_path = name.find('/') != std::string::npos || name.ends_with(".so");
-    return is_path ? PluginLibrary::load(read_path(plugin)) : find_plugin(name, folders);
-  } catch (const InputError& error) {
-    plugin.reject(error.what());
-  }
 }
 
 std::vector<ServiceSpec> read_required_services(const Plan& plan) {
@@ -68,6 +58,24 @@ void assign_cpus(Plan& plan) {
   plan.warnings.push_back(node.require("threads").describe(
       "the workers have no CPUs to themselves, so they will not spin, and sends will be less "
       "punctual. Lower load.threads, or use a larger machine."));
+}
+
+void assign_ranks(Plan& plan) {
+  plan.layout =
+      arrange_ranks(plan.spec, plan.load,
+                    plan.cluster != nullptr ? plan.cluster->members() : std::span<const Member>());
+  std::ranges::copy(plan.layout.warnings, std::back_inserter(plan.warnings));
+  if (plan.cluster == nullptr) {
+    assign_cpus(plan);
+    return;
+  }
+  plan.service_cpus = plan.layout.seats[0].spare_cpus;
+  plan.load.cpus = plan.layout.seats[0].cpus;
+  if (plan.workload->times_arrivals() &&
+      std::ranges::count(plan.layout.seats, Role::kLatency, &Seat::role) > 0) {
+    plan.spec.require("ranks").require("latency").reject(
+        "this workload times its own arrivals, and gives every worker as many. Remove this.");
+  }
 }
 
 void check_loop(Plan& plan, bool for_search) {
@@ -105,10 +113,27 @@ void check_loop(Plan& plan, bool for_search) {
 
 }  // namespace
 
+bool is_plugin_path(const std::string& name) {
+  return name.find('/') != std::string::npos || name.ends_with(".so");
+}
+
+PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders) {
+  const std::string& name = read_text(plugin);
+  const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
+  try {
+    return is_plugin_path(name) ? PluginLibrary::load(read_path(plugin))
+                                : find_plugin(name, folders);
+  } catch (const InputError& error) {
+    plugin.reject(error.what());
+  }
+}
+
 Plan::Plan(const SpecRequest& request, bool for_search)
     : spec(read_spec(locate_spec(request.spec), request.overrides, request.settings)),
       warnings(unused_variable_warnings(spec)),
-      traces(request.trace) {
+      plugin_folders(request.plugin_folders),
+      traces(request.trace),
+      cluster(request.cluster) {
   const Node* given_name = spec.find("name");
   name = given_name != nullptr ? read_text(*given_name)
                                : std::filesystem::path(spec.source).stem().string();
@@ -121,15 +146,11 @@ Plan::Plan(const SpecRequest& request, bool for_search)
   } else {
     services = read_required_services(*this);
   }
-  auto server_count = static_cast<std::uint32_t>(named_servers.size());
+  server_count = static_cast<std::uint32_t>(named_servers.size());
   for (const ServiceSpec& service : services) server_count += service.is_target ? service.count : 0;
-  const Nanos timeout = read_timeout(spec.find("load"));
-  workload = std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count,
-                                        timeout);
+  read_trial(std::move(library));
   std::ranges::copy(workload->warnings(), std::back_inserter(warnings));
   servers = read_servers(named_servers, workload->traits());
-  load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
-  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
   if (for_search || spec.find("search") != nullptr) {
     search = read_search(section(spec, "search"), load.rate.has_value(),
                          workload->traits().most_clients);
@@ -143,7 +164,20 @@ Plan::Plan(const SpecRequest& request, bool for_search)
                                  workload->plugin().name));
   }
   check_loop(*this, for_search);
-  assign_cpus(*this);
+  assign_ranks(*this);
+}
+
+Plan::Plan(Node resolved, PluginLibrary library, std::uint32_t servers_in_all, bool is_traced)
+    : spec(std::move(resolved)), server_count(servers_in_all), traces(is_traced) {
+  read_trial(std::move(library));
+}
+
+void Plan::read_trial(PluginLibrary library) {
+  const Nanos timeout = read_timeout(spec.find("load"));
+  workload = std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count,
+                                        timeout);
+  load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
+  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
 }
 
 TrialPlan Plan::trial() const {
@@ -175,7 +209,8 @@ TrialPlan Plan::preparation() const {
   TrialPlan plan;
   plan.load.threads = load.threads;
   plan.load.cpus = load.cpus;
-  plan.load.clients = std::uint64_t{traits.prepare_clients} * load.threads;
+  const bool is_divided = cluster != nullptr && !traits.prepare_saves;
+  plan.load.clients = traits.prepare_clients * (is_divided ? layout.workers() : load.threads);
   // The spec's timeout is for light requests; here they queue deep behind one another.
   plan.load.timeout = std::max(load.timeout, 5 * kSecond);
   plan.load.seed = load.seed;

@@ -17,12 +17,22 @@ std::uint64_t clients_at_once(const TrialPlan& trial) {
   return static_cast<std::uint64_t>(std::min(busy + 1, static_cast<double>(trial.load.clients)));
 }
 
+/// Another rank that runs short says so in its trial.
+std::uint64_t own_clients(const Plan& plan, const TrialPlan& trial) {
+  const std::uint64_t all = clients_at_once(trial);
+  if (plan.cluster == nullptr) return all;
+  const std::vector<std::vector<WorkerShare>> shares = plan.layout.divide(trial);
+  std::uint64_t own = 0;
+  for (const WorkerShare& share : shares[0]) own += share.part_of(all);
+  return own;
+}
+
 }  // namespace
 
 std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& lightest,
                                            const TrialPlan& heaviest) {
-  const std::uint64_t fewest_clients = clients_at_once(lightest);
-  const std::uint64_t most_clients = clients_at_once(heaviest);
+  const std::uint64_t fewest_clients = own_clients(plan, lightest);
+  const std::uint64_t most_clients = own_clients(plan, heaviest);
   const auto needed_for = [&](std::uint64_t clients) {
     constexpr std::uint64_t kForTheHarness = 32;
     return clients * plan.workload->traits().descriptors_per_client + plan.load.threads +

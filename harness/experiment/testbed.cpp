@@ -3,45 +3,20 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
+#include <set>
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/quantity.hpp"
 #include "core/spec/words.hpp"
+#include "core/stats/wording.hpp"
+#include "harness/cluster/cluster.hpp"
+#include "harness/experiment/server_search.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/measure_error.hpp"
 #include "harness/monitor/monitor.hpp"
 
 namespace loadline {
 namespace {
-
-constexpr Nanos kConnectTimeout = 3 * kSecond;
-
-/// The first of the name's addresses that accepts a connection.
-Server find_server(const ServerName& name, bool streams_optional) {
-  std::vector<Address> addresses;
-  try {
-    addresses = resolve(name);
-  } catch (const std::runtime_error& error) {
-    throw MeasureError(fmt::format("cannot find the server {}: {}. Check the host's name.",
-                                   name.text(), error.what()));
-  }
-  int error = 0;
-  for (const Address& address : addresses) {
-    error = try_connect(address, kConnectTimeout);
-    if (interrupted()) throw Interrupted();
-    if (error == 0) return {name.text(), address, name};
-  }
-  if (streams_optional) {
-    // Nothing tells the addresses apart; a server is likelier to listen on IPv4.
-    const auto ipv4 = std::ranges::find(
-        addresses, AF_INET, [](const Address& address) { return address.storage.ss_family; });
-    return {name.text(), ipv4 != addresses.end() ? *ipv4 : addresses.front(), name, false};
-  }
-  throw MeasureError(
-      fmt::format("no server at {}: {}. Start it, or name another with --server HOST:PORT.",
-                  name.text(), std::strerror(error)));
-}
 
 std::string first_failure(const Measurements& measurements) {
   if (!measurements.faults.empty()) return measurements.faults.front();
@@ -118,6 +93,40 @@ void add_growth(Inspection& inspection, const Tallies& before, Services& service
   }
 }
 
+RankedResult run_anywhere(const Plan& plan, const std::vector<Server>& servers,
+                          const TrialPlan& trial, const TrialObserver& observer) {
+  const bool stays_here =
+      plan.cluster == nullptr || (trial.prepare_steps && plan.workload->traits().prepare_saves);
+  if (stays_here) return {run_local_trial(*plan.workload, servers, trial, observer)};
+  return plan.cluster->run(plan, servers, trial, observer);
+}
+
+void warn_of_uneven_starts(const Plan& plan, Trial& trial) {
+  constexpr Nanos kTolerableStartError = 5 * kMillisecond;
+  const auto worst = std::ranges::max_element(trial.ranks, {}, &RankFigures::start_error);
+  if (worst == trial.ranks.end() || worst->start_error <= kTolerableStartError) return;
+  trial.judgement.warnings.push_back(fmt::format(
+      "The start of {} may be off by up to {}: it answered rank 0 that slowly.",
+      name_of_rank(plan.cluster->members(), static_cast<std::size_t>(worst - trial.ranks.begin())),
+      time_text(worst->start_error)));
+}
+
+/// What the other ranks saw of their hosts.
+std::vector<OtherHost> other_hosts(const Plan& plan, const std::vector<RankFigures>& ranks) {
+  std::vector<OtherHost> hosts;
+  std::set<std::string> seen;
+  for (std::size_t rank = 0; rank < ranks.size(); ++rank) {
+    const std::optional<HostFigures>& figures = ranks[rank].host.whole;
+    if ((rank > 0 && !figures) || !seen.insert(plan.cluster->members()[rank].host_id).second)
+      continue;
+    if (figures) {
+      hosts.push_back({ranks[rank].host_name, *figures, ranks[rank].role == Role::kMonitor,
+                       plan.layout.seats[rank].spare_cpus});
+    }
+  }
+  return hosts;
+}
+
 }  // namespace
 
 std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
@@ -126,6 +135,7 @@ std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
 }
 
 Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_(progress) {
+  if (plan.cluster != nullptr) plan.cluster->share(plan);
   std::vector<ServerName> names = plan.servers;
   if (!plan.services.empty()) {
     if (std::ranges::any_of(plan.services, &ServiceSpec::needs_setup)) {
@@ -133,24 +143,24 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_
     }
     names = services_.emplace(plan.services, plan.placeholders(), plan.service_cpus).targets();
   }
+  servers_ = find_servers(names, plan.workload->traits().streams_optional);
+  processes_ = services_ ? services_->processes() : find_listeners(servers_);
   std::vector<std::string> texts;
-  for (const ServerName& name : names) {
-    servers_.push_back(find_server(name, plan.workload->traits().streams_optional));
-    texts.push_back(name.text());
-  }
+  texts.reserve(servers_.size());
+  for (const Server& server : servers_) texts.push_back(server.name);
   if (services_) progress.note("Started the services; load goes to " + join(texts, ", "));
-  if (services_) processes_ = services_->processes();
-  for (const Server& server : services_ ? std::vector<Server>() : servers_) {
-    const std::optional<Watched> found = find_listener(server);
-    if (found && std::ranges::count(processes_, found->process, &Watched::process) == 0)
-      processes_.push_back(*found);
-  }
-  adopt(plan);
+  greet_servers();
 }
 
 void Testbed::adopt(const Plan& plan) {
   plan_ = &plan;
-  warnings_ = inspect_first(plan, progress_, servers_, LL_SERVERS_READY);
+  if (plan.cluster != nullptr) plan.cluster->share(plan);
+  greet_servers();
+}
+
+void Testbed::greet_servers() {
+  warnings_ = inspect_first(*plan_, progress_, servers_, LL_SERVERS_READY);
+  if (plan_->cluster != nullptr) plan_->cluster->meet(*plan_, servers_);
 }
 
 void Testbed::prepare() {
@@ -159,20 +169,24 @@ void Testbed::prepare() {
   const std::string all = format_number(static_cast<double>(steps));
   const Nanos start = read_clock();
   inspect_first(*plan_, progress_, servers_, LL_BEFORE_PREPARE);
-  const TrialResult result = run_local_trial(
-      *plan_->workload, servers_, plan_->preparation(), [&](const TrialProgress& now) {
+  const TrialResult result =
+      run_anywhere(*plan_, servers_, plan_->preparation(), [&](const TrialProgress& now) {
         const auto done = static_cast<double>(now.totals.ok);
         if (progress_.wants_status()) {
           progress_.status("Preparing", done / static_cast<double>(steps),
                            format_number(done) + " of " + all);
         }
         return !interrupted() && now.totals.failed == 0;
-      });
+      }).all;
   inspect_first(*plan_, progress_, servers_, LL_AFTER_PREPARE);
   if (result.measurements.total_counts().failed() > 0 || !result.measurements.faults.empty()) {
     throw MeasureError(fmt::format("cannot prepare the data on {}{}: {}", servers_.front().name,
                                    servers_.size() > 1 ? " and the other servers" : "",
                                    first_failure(result.measurements)));
+  }
+  if (plan_->cluster != nullptr && plan_->workload->traits().prepare_saves) {
+    plan_->cluster->share(*plan_);
+    plan_->cluster->meet(*plan_, servers_);
   }
   progress_.note(
       fmt::format("Prepared {} items in {}", all,
@@ -186,8 +200,8 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
   Monitor monitor(processes_, plan_->service_cpus, plan.load.duration,
                   timeline_interval_for(plan.load.duration));
   TrialDisplay display(progress_, plan.load, label);
-  TrialResult result =
-      run_local_trial(*plan_->workload, servers_, plan, [&](const TrialProgress& now) {
+  auto [result, ranks, latency_rank] =
+      run_anywhere(*plan_, servers_, plan, [&](const TrialProgress& now) {
         if (now.start != kNever) monitor.start_at(now.start + plan.load.lead_in());
         return display(now);
       });
@@ -198,7 +212,8 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
 
   if (services_ && !interrupted()) add_growth(inspection, before, *services_);
 
-  Judgement judgement = judge(plan.qos, result.measurements, plan.load.rate);
+  Judgement judgement =
+      judge(plan.qos, result.measurements, plan.load.rate, latency_rank ? &*latency_rank : nullptr);
   std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
   if (services_) std::ranges::copy(services_->casualties(), std::back_inserter(judgement.warnings));
   Trial trial{plan,
@@ -206,9 +221,12 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
               result.ending,
               std::move(judgement),
               std::move(inspection.figures),
-              std::move(host)};
+              std::move(host),
+              std::move(ranks)};
+  warn_of_uneven_starts(*plan_, trial);
   const Measurements& measured = trial.measurements;
-  trial.bottleneck = find_bottleneck(measured, trial.judgement, trial.host.whole);
+  trial.bottleneck = find_bottleneck(measured, trial.judgement, trial.host.whole,
+                                     other_hosts(*plan_, trial.ranks));
   if (plan.grows()) trial.plan.load.clients = measured.clients;
   if (plan.load.rate && plan_->workload->times_arrivals() && measured.window > 0) {
     const double offered = static_cast<double>(measured.arrivals) / to_seconds(measured.window);

@@ -42,6 +42,7 @@ class Testbed {
   void reset();
 
  private:
+  void greet_servers();
   [[nodiscard]] bool answers_a_lone_client() const;
 
   const Plan* plan_;

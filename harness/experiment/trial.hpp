@@ -5,6 +5,7 @@
 #include "core/load/local_trial.hpp"
 #include "core/search/peak_search.hpp"
 #include "harness/analysis/bottleneck.hpp"
+#include "harness/cluster/rank_figures.hpp"
 
 namespace loadline {
 
@@ -16,6 +17,7 @@ struct Trial {
   Judgement judgement;
   std::vector<ServerFigure> server_figures;
   HostRecord host;
+  std::vector<RankFigures> ranks;  ///< Empty without MPI.
   Bottleneck bottleneck;
   /// If the plugin times the arrivals: the rate that was set. The plan's is then the one that the
   /// window really had.

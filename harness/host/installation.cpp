@@ -29,6 +29,8 @@ std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
   return folders;
 }
 
+fs::path mpi_module() { return prefix() / "lib/loadline/mpi.so"; }
+
 std::vector<fs::path> bundled_workloads() {
   std::vector<fs::path> specs;
   std::error_code missing;

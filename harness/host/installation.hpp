@@ -10,6 +10,9 @@ namespace loadline {
 /// Where to look for plugins, in order: `extra`, then the bundled ones.
 std::vector<std::filesystem::path> plugin_folders(const std::vector<std::string>& extra);
 
+/// It may not exist.
+std::filesystem::path mpi_module();
+
 /// The bundled specs, by name. A spec's name is its file's stem.
 std::vector<std::filesystem::path> bundled_workloads();
 

@@ -78,12 +78,11 @@ std::vector<std::string> listening_sockets(const Server& server) {
         sockets.push_back(fmt::format("socket:[{}]", line[inode_column]));
     }
   };
-  const std::string host = server.address.host_text();
   const std::string port = fmt::format(":{:04X}", server.parts.port);
   if (server.parts.is_unix()) {
     collect("/proc/net/unix", 6,
             [&](const Words& line) { return line.back() == server.parts.host; });
-  } else if (host.starts_with("127.") || host == "::1") {
+  } else if (server.address.is_local()) {
     for (const char* table : {"/proc/net/tcp", "/proc/net/tcp6"}) {
       collect(table, 9,
               [&](const Words& line) { return line[3] == "0A" && line[1].ends_with(port); });
@@ -102,8 +101,6 @@ bool holds_any(int process, const std::vector<std::string>& sockets) {
       });
 }
 
-}  // namespace
-
 std::optional<Watched> find_listener(const Server& server) {
   const std::vector<std::string> sockets = listening_sockets(server);
   if (sockets.empty()) return std::nullopt;
@@ -114,6 +111,18 @@ std::optional<Watched> find_listener(const Server& server) {
     return Watched{printable(name.substr(0, name.find('\n')), 16) + " at " + server.name, process};
   }
   return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<Watched> find_listeners(const std::vector<Server>& servers) {
+  std::vector<Watched> processes;
+  for (const Server& server : servers) {
+    const std::optional<Watched> found = find_listener(server);
+    if (found && std::ranges::count(processes, found->process, &Watched::process) == 0)
+      processes.push_back(*found);
+  }
+  return processes;
 }
 
 ProcessReader::ProcessReader(Watched watched)

@@ -14,8 +14,8 @@ struct Watched {
   std::filesystem::path figures_file{};  ///< Where it writes lines of NAME NUMBER; may be empty.
 };
 
-/// The process that listens at a loopback address or a Unix socket, if we may see it.
-std::optional<Watched> find_listener(const Server& server);
+/// The processes that are these servers, as far as they are on this host and we may see them.
+std::vector<Watched> find_listeners(const std::vector<Server>& servers);
 
 /// Keeps the running totals of one watched process.
 class ProcessReader {

@@ -53,12 +53,14 @@ Chart histogram_chart(const Latencies& latencies) {
 /// Builds charts of the timeline's figures.
 class Timelines {
  public:
-  Timelines(const Json& trial, Document& page) : points_(field(trial, "timeline")), page_(page) {}
+  /// `owner` is a trial or one of its ranks, and `place` ends each title.
+  Timelines(const Json& owner, Document& page, std::string place = "")
+      : points_(field(owner, "timeline")), page_(page), place_(std::move(place)) {}
 
   /// `lines` calls its second argument with each name and value of a point.
   template <class Lines>
   Chart* add(const char* title, const char* label, Measure measure, Lines lines) {
-    Chart chart{title, {"seconds into the window"}, {label, measure}};
+    Chart chart{title + place_, {"seconds into the window"}, {label, measure}};
     bool has_values = false;
     for (const Json& point : points_) {
       const double middle = number_in(point, "start_s") + number_in(point, "duration_s") / 2;
@@ -100,6 +102,7 @@ class Timelines {
 
   const Json& points_;
   Document& page_;
+  std::string place_;
 };
 
 void add_host_timelines(Timelines& timelines) {
@@ -159,6 +162,10 @@ Document trial_charts(const Json& trial) {
     mark_limits(trial, *latency);
   }
   add_host_timelines(timelines);
+  for (const Json& rank : field(trial, "ranks")) {
+    Timelines its_own(rank, page, " on " + text_in(rank, "host_name"));
+    add_host_timelines(its_own);
+  }
   for (const auto& [service, figures] : field(trial, "host/services").items()) {
     for (const auto& [figure, mean] : field(figures, "figures").items()) {
       timelines.add(fmt::format("{}: {}", service, figure).c_str(), figure.c_str(),

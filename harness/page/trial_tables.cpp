@@ -106,6 +106,33 @@ void add_plugins_figures(const Json& trial, Document& page) {
   if (counters.rows.size() > 1) page.add(counters);
 }
 
+void add_ranks(const Json& trial, Document& page) {
+  Grid grid{"rllrrrrrrr",
+            {{"rank", "host", "role", "clients", "scheduled", "ok", "p50", "p99", "send lag p99",
+              "busy"}}};
+  for (const Json& rank : field(trial, "ranks")) {
+    const auto time = [&](const char* path) {
+      return figure_text(number_in(rank, path), Measure::kTime);
+    };
+    grid.rows.push_back({count_in(rank, "rank"), text_in(rank, "host_name"), text_in(rank, "role"),
+                         count_in(rank, "clients"), count_in(rank, "scheduled"),
+                         count_in(rank, "ok"), time("latency_us/p50"), time("latency_us/p99"),
+                         time("send_lag_us/p99"), share_in(rank, "busiest_worker")});
+  }
+  if (grid.rows.size() > 1) page.add(grid);
+}
+
+void add_services(const Json& owner, Grid& figures) {
+  for (const auto& [name, service] : field(owner, "host/services").items()) {
+    figures.rows.push_back(
+        {name, "memory", figure_text(number_in(service, "memory_bytes"), Measure::kBytes)});
+    for (const char* group : {"hardware", "figures"}) {
+      for (const auto& [figure, value] : field(service, group).items())
+        figures.rows.push_back({name, figure, count_in(value, "")});
+    }
+  }
+}
+
 void add_machine(const Json& trial, Document& page) {
   Grid resources{"lrl", {{"resource", "utilisation", "evidence"}}};
   for (const Json& each : field(trial, "bottleneck/candidates")) {
@@ -114,14 +141,8 @@ void add_machine(const Json& trial, Document& page) {
   }
   if (resources.rows.size() > 1) page.add(resources);
   Grid figures{"llr", {{"service", "figure", ""}}};
-  for (const auto& [name, service] : field(trial, "host/services").items()) {
-    figures.rows.push_back(
-        {name, "memory", figure_text(number_in(service, "memory_bytes"), Measure::kBytes)});
-    for (const char* group : {"hardware", "figures"}) {
-      for (const auto& [figure, value] : field(service, group).items())
-        figures.rows.push_back({name, figure, count_in(value, "")});
-    }
-  }
+  add_services(trial, figures);
+  for (const Json& rank : field(trial, "ranks")) add_services(rank, figures);
   if (figures.rows.size() > 1) page.add(figures);
   if (trial.contains("host")) page.say(text_in(trial, "host/hardware_counters"));
 }
@@ -133,6 +154,7 @@ Document trial_tables(const Json& trial) {
   add_verdict(trial, page);
   add_operations(trial, page);
   add_plugins_figures(trial, page);
+  add_ranks(trial, page);
   add_machine(trial, page);
   return page;
 }

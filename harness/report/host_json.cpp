@@ -56,14 +56,28 @@ Json figures_json(const HostFigures& host) {
   return json;
 }
 
+Json whole_json(const HostRecord& record) {
+  Json json = record.whole ? figures_json(*record.whole) : Json::object();
+  json.update(
+      {{"hardware_counters", record.counters_note}, {"monitor_cores", rough(record.monitor_load)}});
+  return json;
+}
+
 }  // namespace
+
+void add_rank_host(Json& json, const HostRecord& record) {
+  if (record.whole) json["host"] = whole_json(record);
+  for (const HostRecord::Span& span : record.spans) {
+    json["timeline"].push_back({{"start_s", to_seconds(span.start)},
+                                {"duration_s", to_seconds(span.end - span.start)},
+                                {"host", figures_json(span.rates)}});
+  }
+}
 
 void add_host_figures(Json& json, const Trial& trial) {
   const HostRecord& record = trial.host;
   const Bottleneck& bottleneck = trial.bottleneck;
-  json["host"] = record.whole ? figures_json(*record.whole) : Json::object();
-  json["host"].update(
-      {{"hardware_counters", record.counters_note}, {"monitor_cores", rough(record.monitor_load)}});
+  json["host"] = whole_json(record);
   json["bottleneck"] = {{"kind", bottleneck.likely ? Json(bottleneck.likely->kind) : Json()},
                         {"name", bottleneck.likely ? Json(bottleneck.likely->name) : Json()},
                         {"summary", bottleneck.sentence},

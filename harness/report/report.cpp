@@ -1,30 +1,37 @@
 #include "harness/report/report.hpp"
 
+#include "harness/cluster/cluster.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/report/trial_json.hpp"
 
 namespace loadline {
 namespace {
 
-Json environment_json(const Environment& environment, const Plan& plan,
-                      const std::vector<Server>& servers) {
-  Json names = Json::array();
-  for (const Server& server : servers) names.push_back(server.name);
-  return {{"loadline_version", environment.version},
-          {"build_type", environment.build_type},
-          {"compiler", environment.compiler},
-          {"plugin", plan.workload->library().path().string()},
-          {"spec_file", plan.spec.source},
-          {"started_at", environment.started_at},
-          {"host", environment.host},
+Json machine_json(const Environment& environment) {
+  return {{"host", environment.host},
           {"kernel", environment.kernel},
           {"architecture", environment.architecture},
           {"cpu_model", environment.cpu_model},
           {"cpus", environment.cpus},
           {"memory_bytes", environment.memory_bytes},
           {"clock_source", environment.clock_source},
-          {"servers", names},
           {"findings", faults_json(environment.findings)}};
+}
+
+Json environment_json(const Environment& environment, const Plan& plan,
+                      const std::vector<Server>& servers) {
+  Json json{{"loadline_version", environment.version},
+            {"build_type", environment.build_type},
+            {"compiler", environment.compiler},
+            {"plugin", plan.workload->library().path().string()},
+            {"spec_file", plan.spec.source},
+            {"started_at", environment.started_at},
+            {"servers", Json::array()}};
+  for (const Server& server : servers) json["servers"].push_back(server.name);
+  json.update(machine_json(environment));
+  for (std::size_t rank = 0; rank < plan.layout.seats.size(); ++rank)
+    json["ranks"].push_back(machine_json(plan.cluster->members()[rank].environment));
+  return json;
 }
 
 }  // namespace

@@ -74,6 +74,30 @@ std::string rules_table(const std::vector<RuleResult>& rules) {
   return table.text();
 }
 
+/// Of many ranks, the busiest and those with a role of their own.
+std::string ranks_table(const std::vector<RankFigures>& ranks) {
+  constexpr std::size_t kMostShown = 16;
+  if (ranks.empty()) return "";
+  const auto busiest = std::ranges::max_element(ranks, {}, &RankFigures::busiest);
+  Table table("rllrrrrrr");
+  table.add({"rank", "host", "role", "clients", "ok", "failed", "p50", "p99", "busy"});
+  for (auto rank = ranks.begin(); rank != ranks.end(); ++rank) {
+    if (ranks.size() > kMostShown && rank != busiest && rank->role == Role::kLoad) continue;
+    std::vector<std::string> cells{std::to_string(rank - ranks.begin()), rank->host_name,
+                                   name_of(rank->role)};
+    const auto percentile = [&](std::size_t index) {
+      return rank->latency.samples > 0 ? time_text(rank->latency.percentiles.at(index)) : "-";
+    };
+    if (rank->workers > 0) {
+      cells.insert(cells.end(), {count_text(rank->clients), count_text(rank->counts.ok),
+                                 count_text(rank->counts.failed()), percentile(0), percentile(3),
+                                 fmt::format("{:.0f}%", 100 * std::min(1.0, rank->busiest))});
+    }
+    table.add(cells);
+  }
+  return table.text() + "\n";
+}
+
 std::string generator_line(const Measurements& measurements) {
   if (measurements.send_lag.count() == 0 || measurements.window <= 0) return "";
   const Nanos busiest = std::ranges::max(measurements.workers, {}, &WorkerAccount::busy).busy;
@@ -118,6 +142,7 @@ std::string summarise_trial(const Plan& plan, const Trial& trial,
                             const std::vector<Server>& servers) {
   const Measurements& measurements = trial.measurements;
   std::string text = operations_table(plan, measurements, servers) + "\n";
+  text += ranks_table(trial.ranks);
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
   return text + summarise_figures(trial, *plan.workload) + tally_lines(plan, trial) +
          generator_line(measurements) + trial.bottleneck.sentence + "\n" + unsteady_line(trial) +

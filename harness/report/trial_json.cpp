@@ -12,24 +12,26 @@
 namespace loadline {
 namespace {
 
-constexpr std::array<std::pair<const char*, double>, 5> kPercentiles{
-    {{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}};
-
 /// The report's unit for a kind of quantity, and how many of the base unit make one.
 std::pair<const char*, double> report_unit(ll_unit unit) {
   constexpr std::array kNames{"number", "us", "bytes", "bits_per_s", "share"};
   return {kNames.at(unit), unit == LL_UNIT_DURATION ? kMicrosecond : 1};
 }
 
-Json distribution_json(const Histogram& values, ll_unit unit = LL_UNIT_DURATION) {
+Json distribution_json(const Spread& values, ll_unit unit = LL_UNIT_DURATION) {
   const double ticks = ticks_per(unit) * report_unit(unit).second;
   const auto figure = [&](auto value) {
-    return values.count() > 0 ? Json(tidy(static_cast<double>(value) / ticks)) : Json();
+    return values.samples > 0 ? Json(tidy(static_cast<double>(value) / ticks)) : Json();
   };
-  Json json{{"mean", figure(values.mean())}};
-  for (const auto& [name, share] : kPercentiles) json[name] = figure(values.quantile(share));
-  json["max"] = figure(values.max());
+  Json json{{"mean", figure(values.mean)}};
+  for (std::size_t index = 0; index < kPercentiles.size(); ++index)
+    json[kPercentiles.at(index).first] = figure(values.percentiles.at(index));
+  json["max"] = figure(values.max);
   return json;
+}
+
+Json distribution_json(const Histogram& values, ll_unit unit = LL_UNIT_DURATION) {
+  return distribution_json(spread_of(values), unit);
 }
 
 Json thin_percentiles(const Histogram& values) {
@@ -113,6 +115,26 @@ Json generator_json(const Measurements& measurements) {
           {"dropped", measurements.dropped_by_generator},
           {"receive_drops", measurements.receive_drops},
           {"each_worker", each}};
+}
+
+Json ranks_json(const std::vector<RankFigures>& ranks) {
+  Json all = Json::array();
+  for (const RankFigures& rank : ranks) {
+    Json json{{"rank", all.size()},         {"host_name", rank.host_name},
+              {"role", name_of(rank.role)}, {"workers", rank.workers},
+              {"clients", rank.clients},    {"throughput_per_s", tidy(rank.throughput)}};
+    json.update(counts_json(rank.counts));
+    json.update({{"latency_us", distribution_json(rank.latency)},
+                 {"send_lag_us", distribution_json(rank.send_lag)},
+                 {"cpu_s", to_seconds(rank.cpu_time)},
+                 {"busiest_worker", tidy(std::min(1.0, rank.busiest))},
+                 {"clock_ahead_s", to_seconds(rank.clock_ahead)},
+                 {"start_error_us", static_cast<double>(rank.start_error) / kMicrosecond},
+                 {"result_bytes", rank.result_bytes}});
+    add_rank_host(json, rank.host);
+    all.push_back(std::move(json));
+  }
+  return all;
 }
 
 Json timeline_json(const Measurements& measurements) {
@@ -265,6 +287,7 @@ Json trial_json(const Trial& trial, const Workload& workload, const std::vector<
   json["servers"] = servers_json(trial, servers);
   json["timeline"] = timeline_json(measurements);
   add_host_figures(json, trial);
+  if (!trial.ranks.empty()) json["ranks"] = ranks_json(trial.ranks);
   return json;
 }
 

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "core/io/address.hpp"
 #include "core/spec/input_error.hpp"
 #include "core/spec/load_reader.hpp"
 #include "core/spec/text_file.hpp"
@@ -34,6 +35,12 @@ std::vector<ServiceSpec::File> read_files(const Node& files) {
     if (file.key.find('/') != std::string::npos || file.key.starts_with('.')) {
       file.reject("a file goes directly into the service's folder. Give a plain name.");
     }
+    if (file.is_map()) {
+      allow_keys(file, {"text"});
+      read_text(file.require("text"));
+      all.push_back({file.key, file.require("text")});
+      continue;
+    }
     const std::filesystem::path path = read_path(file);
     Node contents = file;
     try {
@@ -46,9 +53,21 @@ std::vector<ServiceSpec::File> read_files(const Node& files) {
   return all;
 }
 
-ServiceSpec read_service(const Node& node) {
+std::string read_listen(const Node& node, const Placeholders& placeholders) {
+  read_text(node);
+  std::string host = placeholders.fill(node);
+  const std::optional<ServerName> name =
+      parse_server_name(host.find(':') != std::string::npos ? "[" + host + "]" : host, 1);
+  if (!name || name->is_unix() || std::ranges::count(host, ':') == 1 || host == "0.0.0.0" ||
+      host == "::") {
+    node.reject("write the one address of this machine that the load goes to, with no port.");
+  }
+  return host;
+}
+
+ServiceSpec read_service(const Node& node, const Placeholders& placeholders) {
   allow_keys(node, {"command", "count", "cpus", "files", "ready", "reset", "target", "package",
-                    "setup", "snapshot", "tally", "socket", "figures"});
+                    "setup", "snapshot", "tally", "socket", "figures", "listen"});
   ServiceSpec service;
   service.name = node.key;
   service.command = read_command(node.require("command", "[server, --port, \"${port}\"]"));
@@ -68,6 +87,7 @@ ServiceSpec read_service(const Node& node) {
   }
   if (const Node* figures = node.find("figures")) service.figures_file = read_text(*figures);
   if (const Node* socket = node.find("socket")) service.socket = read_text(*socket);
+  if (const Node* listen = node.find("listen")) service.host = read_listen(*listen, placeholders);
   if (const Node* target = node.find("target")) service.is_target = read_flag(*target);
   if (const Node* package = node.find("package")) service.package = read_text(*package);
   if (const Node* ready = node.find("ready")) {
@@ -88,21 +108,20 @@ Placeholders::Placeholders(const Node* variables, const std::string& spec_file) 
   values_["user"] = user != nullptr ? user->pw_name : std::to_string(geteuid());
   values_["spec_dir"] = std::filesystem::absolute(spec_file).parent_path();
   values_["start_dir"] = std::filesystem::current_path();
-  values_["host"] = "127.0.0.1";
   if (variables == nullptr) return;
   for (const Node& variable : variables->children) {
     if (variable.is_text()) values_[variable.key] = variable.text;
   }
 }
 
-void Placeholders::enter_instance(const std::string& service, std::uint32_t index,
+void Placeholders::enter_instance(const ServiceSpec& service, std::uint32_t index,
                                   std::uint16_t port, const std::string& folder) {
   values_["index"] = std::to_string(index);
-  values_["port"] = values_[fmt::format("{}.{}.port", service, index)] = std::to_string(port);
-  values_["dir"] = values_[fmt::format("{}.{}.dir", service, index)] = folder;
-  if (index > 0) return;
-  values_[service + ".port"] = std::to_string(port);
-  values_[service + ".dir"] = folder;
+  for (const auto& [key, value] :
+       {std::pair{"host", service.host}, {"port", std::to_string(port)}, {"dir", folder}}) {
+    values_[key] = values_[fmt::format("{}.{}.{}", service.name, index, key)] = value;
+    if (index == 0) values_[fmt::format("{}.{}", service.name, key)] = value;
+  }
 }
 
 std::string Placeholders::fill(const Node& text) const {
@@ -133,10 +152,11 @@ std::string describe_services(const std::vector<ServiceSpec>& services, Placehol
   std::string text;
   for (const ServiceSpec& service : services) {
     for (std::uint32_t index = 0; index < service.count; ++index) {
-      placeholders.enter_instance(service.name, index, 1, "");
+      placeholders.enter_instance(service, index, 1, "");
     }
-    text += fmt::format("{} {} {} {} {} {}\n", service.name, service.count, service.is_target,
-                        fmt::join(service.cpus, ","), service.socket, service.figures_file);
+    text += fmt::format("{} {} {} {} {} {} {}\n", service.name, service.host, service.count,
+                        service.is_target, fmt::join(service.cpus, ","), service.socket,
+                        service.figures_file);
     for (const auto* words :
          {&service.command, &service.setup_command, &service.ready_command,
           &service.snapshot_command, &service.reset_command, &service.tally_command}) {
@@ -154,7 +174,7 @@ std::vector<ServiceSpec> read_services(const Node& services, const Placeholders&
   }
   std::vector<ServiceSpec> all;
   all.reserve(services.children.size());
-  for (const Node& node : services.children) all.push_back(read_service(node));
+  for (const Node& node : services.children) all.push_back(read_service(node, placeholders));
   describe_services(all, placeholders);  // for its errors
   if (std::ranges::none_of(all, &ServiceSpec::is_target)) all.back().is_target = true;
   return all;

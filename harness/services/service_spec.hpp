@@ -23,6 +23,7 @@ struct ServiceSpec {
   std::vector<Node> snapshot_command;
   std::vector<Node> reset_command;
   std::vector<Node> tally_command;
+  std::string host = "127.0.0.1";
   std::string socket;        ///< If set, it listens on this file in its folder, and on no port.
   std::string figures_file;  ///< In its folder; may be empty.
   std::vector<File> files;
@@ -41,7 +42,7 @@ class Placeholders {
   /// Starts with the spec's `vars`, which may be null, and those that are the same for all.
   Placeholders(const Node* variables, const std::string& spec_file);
 
-  void enter_instance(const std::string& service, std::uint32_t index, std::uint16_t port,
+  void enter_instance(const ServiceSpec& service, std::uint32_t index, std::uint16_t port,
                       const std::string& folder);
   /// Throws InputError for an unknown name, or a value that would not stay a single one.
   [[nodiscard]] std::string fill(const Node& text) const;

@@ -10,6 +10,7 @@
 
 #include "core/spec/words.hpp"
 #include "harness/host/interrupt.hpp"
+#include "harness/host/scratch_folder.hpp"
 #include "harness/measure_error.hpp"
 
 namespace loadline {
@@ -17,34 +18,31 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kLoopback = "127.0.0.1";
 constexpr const char* kServiceLog = ".service.log";
 constexpr const char* kCommandLog = ".command.log";
 constexpr std::size_t kLongestTallyName = 80;
 constexpr Nanos kPollInterval = 10 * kMillisecond;
 constexpr Nanos kLongestCommand = 600 * kSecond;
 
-std::uint16_t free_port() {
-  const Descriptor probe(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
-  socklen_t size = sizeof address;
-  auto* generic = reinterpret_cast<sockaddr*>(&address);
-  if (!probe.is_open() || bind(probe.get(), generic, size) != 0 ||
-      getsockname(probe.get(), generic, &size) != 0) {
-    throw MeasureError(fmt::format("cannot find a free loopback port: {}.", std::strerror(errno)));
+std::uint16_t free_port(const ServiceSpec& spec) {
+  std::string cause;
+  try {
+    Address address = resolve({spec.host, 1}).front();
+    // IPv4 and IPv6 have their ports at the same place.
+    in_port_t& port = reinterpret_cast<sockaddr_in&>(address.storage).sin_port;
+    port = 0;
+    const Descriptor probe(socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (probe.is_open() && bind(probe.get(), address.get(), address.length) == 0 &&
+        getsockname(probe.get(), reinterpret_cast<sockaddr*>(&address.storage), &address.length) ==
+            0)
+      return ntohs(port);
+    cause = std::strerror(errno);
+  } catch (const std::runtime_error& error) {
+    cause = error.what();
   }
-  return ntohs(address.sin_port);
-}
-
-fs::path make_scratch_folder() {
-  std::error_code missing;
-  std::string pattern = fs::temp_directory_path(missing) / "loadline-XXXXXX";
-  if (missing || mkdtemp(pattern.data()) == nullptr) {
-    throw MeasureError(
-        fmt::format("cannot make a scratch folder: {}. Point TMPDIR at a writable one.",
-                    std::strerror(missing ? missing.value() : errno)));
-  }
-  return fs::absolute(pattern);
+  throw MeasureError(fmt::format(
+      "the service \"{}\" cannot listen on {}: {}. `listen` takes an address of this machine.",
+      spec.name, spec.host, cause));
 }
 
 /// With the program's full path first.
@@ -105,12 +103,12 @@ Services::~Services() {
 }
 
 void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus) {
-  const std::uint16_t port = free_port();
+  const std::uint16_t port = free_port(spec);
   const fs::path folder = make_scratch_folder();
   const ServerName address =
-      spec.socket.empty() ? ServerName{kLoopback, port} : ServerName{folder / spec.socket, 0};
+      spec.socket.empty() ? ServerName{spec.host, port} : ServerName{folder / spec.socket, 0};
   try {
-    placeholders_.enter_instance(spec.name, index, port, folder);
+    placeholders_.enter_instance(spec, index, port, folder);
     for (const ServiceSpec::File& file : spec.files) {
       if (!(std::ofstream(folder / file.name) << placeholders_.fill(file.contents) << std::flush)) {
         throw MeasureError(fmt::format("cannot write {}: {}.", (folder / file.name).string(),
@@ -144,9 +142,10 @@ void Services::wait_until_ready(Instance& instance) {
   while (true) {
     std::optional<std::string> obstacle;
     if (try_connect(address, kSecond) != 0) {
-      obstacle = fmt::format("nothing listens on {}. Its command must use {}.{}",
-                             instance.address.text(), spec.socket.empty() ? "${port}" : "that file",
-                             last_words(instance.folder / kServiceLog));
+      obstacle =
+          fmt::format("nothing listens on {}. Its command must use {}.{}", instance.address.text(),
+                      spec.socket.empty() ? "${host} and ${port}" : "that file",
+                      last_words(instance.folder / kServiceLog));
     } else if (!spec.ready_command.empty()) {
       obstacle = instance.run(spec.ready_command, deadline);
     }

@@ -33,6 +33,8 @@ class Design {
   /// As the report's `sweep` begins.
   [[nodiscard]] Json description() const;
 
+  [[nodiscard]] const Cluster* cluster() const { return request_.cluster; }
+
   Node spec;  ///< As written, with overrides and variables but no defaults.
   std::vector<Factor> factors;
   std::vector<Cell> cells;

@@ -4,6 +4,7 @@
 
 #include "core/spec/input_error.hpp"
 #include "core/stats/wording.hpp"
+#include "harness/cluster/cluster.hpp"
 #include "harness/experiment/resources.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/measure_error.hpp"
@@ -49,6 +50,7 @@ void SweepRun::run_all() {
       testbed_.reset();
       ledger_.add_error(run, error.what());
       progress_.warn(label + ": " + error.what());
+      if (design_.cluster() != nullptr && design_.cluster()->has_lost_a_rank()) return;
     }
     planned_done += to_seconds(cell.least_time);
     planned_left -= to_seconds(cell.least_time);

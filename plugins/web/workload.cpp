@@ -213,6 +213,7 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
          "compression", "keep_alive", "connections", "cache_assets", nullptr});
     traits.prepare_ignores = kWhatUsersDo.data();
     traits.prepare_clients = 4;
+    traits.prepare_saves = true;
     traits.prepare_before_load = !users["prepare"] || users["prepare"].flag();
   }
   setup.declare(traits);

@@ -111,6 +111,11 @@ bench_framework() {
   taskset -c "$client_cpu" build/bin/framework_benchmark 2>/dev/null | grep -F do_nothing
 }
 
+bench_merge() {
+  echo "Merging the results of 1,000 ranks"
+  taskset -c "$client_cpu" build/bin/merge_benchmark 2>/dev/null | grep -F merge_ranks
+}
+
 # One real trial of ten seconds, a thousand times over.
 bench_report() {
   loadline --set load.duration=10s --set load.rate=20000

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include <set>
+
+#include "tests/support/hosts.hpp"
 #include "tests/support/program.hpp"
 
 namespace loadline::testing {
@@ -52,6 +55,7 @@ class UntunedMachine {
     options.insert(options.end(), {"--root", root_.path()});
     return run_program(command, "", options);
   }
+  [[nodiscard]] std::string root() const { return root_.path(); }
   [[nodiscard]] std::vector<std::string> faults() const {
     std::vector<std::string> checks;
     for (const Json& fault : Json::parse(run("doctor", {"--json"}).out))
@@ -125,6 +129,39 @@ TEST(Tune, WhatIsUnclearOrCannotBeSavedChangesNothing) {
     EXPECT_THAT(run.err, HasSubstr(message));
   }
   EXPECT_EQ(machine.files(), original);
+}
+
+TEST(Tune, UnderMpiWorksOnEveryHostOnce) {
+  if (const std::string why = Hosts::obstacle(); !why.empty()) GTEST_SKIP() << why;
+  const Hosts hosts;
+  const UntunedMachine first;
+  const UntunedMachine second;
+  const UntunedMachine twin;  // of a second rank on the second host
+  const auto untuned = first.files();
+  const auto run = [&](const std::vector<std::string>& words) {
+    std::vector<std::string> command = hosts.mpirun({});
+    for (const auto& [host, machine] :
+         {std::pair{"alpha", &first}, {"beta", &second}, {"beta", &twin}}) {
+      command.insert(command.end(), {"-n", "1", "-H", host + std::string(":2"), LOADLINE_PROGRAM});
+      command.insert(command.end(), words.begin(), words.end());
+      command.insert(command.end(), {"--root", machine->root(), ":"});
+    }
+    command.pop_back();
+    Child job(command);
+    EXPECT_EQ(job.wait(), 0) << job.err();
+    return job.out();
+  };
+  std::multiset<std::string> throttled;
+  for (const Json& fault : Json::parse(run({"doctor", "--json"}))) {
+    if (fault["check"] == "governor") throttled.insert(fault["host"].get<std::string>());
+  }
+  EXPECT_THAT(throttled, ::testing::ElementsAre("alpha", "beta"));
+  EXPECT_THAT(run({"tune"}), HasSubstr("== rank 1 (beta)"));
+  EXPECT_EQ(second.files(), untuned);
+  run({"tune", "--apply"});
+  EXPECT_NE(first.files(), untuned);
+  EXPECT_EQ(second.files(), first.files());
+  EXPECT_EQ(twin.files(), untuned);
 }
 
 }  // namespace

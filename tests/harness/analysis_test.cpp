@@ -189,6 +189,19 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   EXPECT_EQ(likely(), "the workers of db") << "its clients wait for the server";
   worker.own_wait = 90;
   EXPECT_EQ(likely(), "the generator");
+
+  worker.busy = 0;
+  std::vector<OtherHost> others{{"far", {.cpus = {{0, {0.1}}, {1, {1}}}}, true, {0}}};
+  const auto likely_elsewhere = [&] {
+    return find_bottleneck(measured, {}, {}, others)
+        .likely.value_or(Resource{.name = "untold"})
+        .name;
+  };
+  EXPECT_EQ(likely_elsewhere(), "untold") << "a worker spins on that core";
+  others[0].spare_cpus = {0, 1};
+  EXPECT_EQ(likely_elsewhere(), "the busiest core on far");
+  others[0].figures.services["db"] = {.cpu = 0.9, .busiest_thread = 0.9, .cpus = {0, 1}};
+  EXPECT_EQ(likely_elsewhere(), "the CPU of db on far");
 }
 
 }  // namespace

@@ -24,7 +24,8 @@ std::vector<std::string> command_line(const Scratch& folder, const std::string& 
 
 void expect_nothing_vanished(const Json& trial) {
   for (const char* count : {"scheduled", "ok", "errors", "timeouts", "unsent"}) {
-    for (const char* parts : {"operations", "timeline"}) {
+    for (const char* parts : {"operations", "timeline", "ranks"}) {
+      if (!trial.contains(parts)) continue;
       std::uint64_t sum = 0;
       for (const Json& part : trial.at(parts)) sum += part.at(count).get<std::uint64_t>();
       EXPECT_EQ(sum, trial.at("total").at(count)) << count << " over " << parts;

@@ -6,6 +6,9 @@
  * Threads: a workload is made on the main thread and is read-only while workers run. Everything
  * that belongs to a worker is used on that worker's thread alone.
  *
+ * Ranks: under MPI, each rank that sends load makes its own workload from the same options. Every
+ * one is inspected at LL_SERVERS_READY and LL_BEFORE_TRIAL, and only rank 0's at other moments.
+ *
  * Calls: the host never calls into the plugin from inside a host function, and it copies any text
  * that it keeps. No exception may cross this interface.
  */
@@ -22,7 +25,7 @@ extern "C" {
 #endif
 
 /* Rises when the tables grow. A host loads every plugin whose version is at most its own. */
-#define LL_INTERFACE_VERSION 2
+#define LL_INTERFACE_VERSION 3
 
 /* A duration, or a time on the monotonic clock, in nanoseconds. */
 typedef int64_t ll_ns;
@@ -131,6 +134,9 @@ typedef struct ll_traits {
   const char* more_clients_help; /* why that is the limit, and how to raise it */
   /* Keys under `workload` that a sweep may change without preparing again. NULL ends the list. */
   const char* const* prepare_ignores;
+  /* Preparing leaves results in the workload, and inspect saves them in a file from read_path. So
+   * rank 0 prepares alone, and the other ranks then make their workloads again. */
+  bool prepare_saves;
 } ll_traits;
 
 /* No text is NULL. */
@@ -251,7 +257,8 @@ typedef struct ll_host {
   const ll_node* (*node_at)(const ll_node* node, size_t index);
   const ll_node* (*node_find)(const ll_node* node, const char* key); /* NULL if absent */
   const char* (*read_text)(ll_setup* setup, const ll_node* node);
-  const char* (*read_path)(ll_setup* setup, const ll_node* node); /* relative to the spec */
+  /* Relative to the spec. Other ranks get a copy of a small file, under the same last name. */
+  const char* (*read_path)(ll_setup* setup, const ll_node* node);
   bool (*read_flag)(ll_setup* setup, const ll_node* node, bool* value);
   bool (*read_integer)(ll_setup* setup, const ll_node* node, uint64_t least, uint64_t most,
                        uint64_t* value);
@@ -441,6 +448,9 @@ typedef struct ll_plugin {
   /* The last chance to count and observe, for activities that outlast the trial. May be NULL. */
   void (*client_conclude)(void* client);
   const ll_workload_command* workload_commands; /* may be NULL */
+  /* For `loadline init`: a spec that runs, without `plugin`, and with `workload` last if it has
+   * one. May be NULL. */
+  const char* starter;
 } ll_plugin;
 
 /* The one symbol that a plugin exports. Both tables live as long as the library. It must call no

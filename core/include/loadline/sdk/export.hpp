@@ -11,6 +11,7 @@ struct Description {
   const ll_option* options = nullptr;  ///< Each table ends with an empty row.
   const ll_command* commands = nullptr;
   const ll_workload_command* workload_commands = nullptr;
+  const char* starter = nullptr;  ///< See ll_plugin.
 };
 
 namespace detail {
@@ -153,7 +154,8 @@ const ll_plugin* export_plugin(const ll_host* host_table, const Description& des
                      .inspect = &Glue::inspect,
                      .next_arrival = &Glue::next_arrival,
                      .client_conclude = &Glue::client_conclude,
-                     .workload_commands = description.workload_commands};
+                     .workload_commands = description.workload_commands,
+                     .starter = description.starter};
   }();
   return &table;
 }

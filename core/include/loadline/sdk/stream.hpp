@@ -83,6 +83,9 @@ class Stream {
   /// To the first server.
   explicit Stream(Client& client) : Stream(client, ll_connection_options{}) {}
 
+  /// Whether the next request is the first on its connection, and so must log in, if any must.
+  [[nodiscard]] bool is_new() const { return is_new_; }
+
   /// Hangs up while no request is open. The next one connects again.
   void close() {
     connection_.close();
@@ -115,6 +118,7 @@ class Stream {
   }
 
   void fail_all(const char* cause) {
+    is_new_ = true;
     input_used_ = input_.size();
     for (Request* request : std::exchange(requests_, {})) {
       request->is_finished_ = true;
@@ -152,10 +156,12 @@ class Stream {
   std::string input_;
   std::size_t input_used_ = 0;
   bool resuming_ = false;
+  bool is_new_ = true;
 };
 
 inline Request::Request(Stream& stream, Operation operation, std::string_view bytes)
     : stream_(stream), operation_(operation) {
+  stream_.is_new_ = false;
   stream_.requests_.push_back(this);
   stream_.connection_.write(bytes, operation);
 }

@@ -1,0 +1,44 @@
+#include "harness/cli/ranks.hpp"
+
+#include <iostream>
+
+#include "core/spec/input_error.hpp"
+#include "harness/cluster/cluster.hpp"
+#include "harness/cluster/follower.hpp"
+#include "harness/host/interrupt.hpp"
+
+namespace loadline {
+
+int exit_code_of(const std::function<int()>& command) {
+  try {
+    return command();
+  } catch (const Interrupted&) {
+    std::cerr << "Interrupted before anything was measured.\n";
+    return kExitInterrupted;
+  } catch (const InputError& error) {
+    std::cerr << std::string("error: ") + error.what() + "\n";
+    return kExitBadInput;
+  } catch (const std::exception& error) {
+    std::cerr << std::string("error: ") + error.what() + "\n";
+    return kExitNotMeasured;
+  }
+}
+
+void run_as_rank(LaunchedAs launch, int (*command)(const Arguments&), Arguments arguments) {
+  Link link(launch);
+  link.leave(exit_code_of([&]() -> int {
+    if (link.rank() == 0) {
+      Cluster cluster(link);
+      arguments.request.cluster = &cluster;
+      return command(arguments);
+    }
+    follow(link, arguments.request.plugin_folders, [&] {
+      if (command == doctor_command) return doctor_here(arguments);
+      if (command == tune_command) return tune_here(arguments);
+      throw InputError("this rank was given another command than rank 0. Give all the same.");
+    });
+    return kExitMet;
+  }));
+}
+
+}  // namespace loadline

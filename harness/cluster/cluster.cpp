@@ -1,0 +1,188 @@
+#include "harness/cluster/cluster.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+#include <set>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/words.hpp"
+#include "core/stats/wording.hpp"
+#include "harness/cluster/follower.hpp"
+#include "harness/cluster/input_files.hpp"
+#include "harness/cluster/rank_crew.hpp"
+#include "harness/cluster/rank_merge.hpp"
+#include "harness/cluster/reach.hpp"
+#include "harness/cluster/wire.hpp"
+#include "harness/exit_code.hpp"
+#include "harness/host/interrupt.hpp"
+#include "harness/measure_error.hpp"
+
+namespace loadline {
+namespace {
+
+/// "rank 1 (a), rank 2 (b), rank 3 (c) and 5 more"
+std::string some_of(std::vector<std::string> names) {
+  constexpr std::size_t kMostNamed = 8;
+  const std::size_t more = names.size() - std::min(names.size(), kMostNamed);
+  names.resize(names.size() - more);
+  return join(names, ", ") + (more > 0 ? fmt::format(" and {} more", more) : "");
+}
+
+std::string take_line(std::string_view& text) {
+  const std::string line(text.substr(0, text.find('\n')));
+  text.remove_prefix(std::min(text.size(), line.size() + 1));
+  return printable(line, 200);
+}
+
+}  // namespace
+
+Cluster::Cluster(Link& link) : link_(link), members_{own_membership()} {
+  const std::string build = own_build();
+  std::vector<std::string> strangers;
+  for (const auto& [rank, greeting] : hear_from(followers())) {
+    std::string_view rest = greeting;
+    const std::string its_build = take_line(rest);
+    const std::string host = take_line(rest);
+    if (its_build == build) {
+      members_.push_back(std::get<Member>(decode(rest)));
+    } else {
+      strangers.push_back(fmt::format("rank {} ({}) has {}", rank, host, its_build));
+    }
+  }
+  if (strangers.empty()) return;
+  throw InputError(fmt::format(
+      "the ranks run different builds: rank 0 has {}, but {}. Copy one build to every machine.",
+      build, some_of(strangers)));
+}
+
+std::vector<std::size_t> Cluster::followers() const {
+  std::vector<std::size_t> ranks(static_cast<std::size_t>(link_.size() - 1));
+  std::iota(ranks.begin(), ranks.end(), 1);
+  return ranks;
+}
+
+void Cluster::lose(std::size_t rank, const std::string& fault) {
+  link_.fail(static_cast<int>(rank), fault);
+  check();
+  std::terminate();
+}
+
+void Cluster::check() const {
+  if (const std::optional<Link::Failure> failure = link_.failure()) {
+    throw MeasureError(fmt::format("The job has ended: {} {}",
+                                   name_of_rank(members_, static_cast<std::size_t>(failure->rank)),
+                                   failure->fault));
+  }
+}
+
+std::map<std::size_t, std::string> Cluster::hear_from(const std::vector<std::size_t>& ranks) {
+  const Nanos patience = kSetUpTimeouts * link_.timeout();
+  const Nanos deadline = read_clock() + patience;
+  std::map<std::size_t, std::string> heard;
+  std::set<std::size_t> awaited(ranks.begin(), ranks.end());
+  for (check(); !awaited.empty(); check()) {
+    if (std::optional<Link::Letter> letter = link_.receive(100 * kMillisecond)) {
+      const auto rank = static_cast<std::size_t>(letter->from);
+      if (!is_status(letter->bytes) && awaited.erase(rank) > 0)
+        heard[rank] = std::move(letter->bytes);
+    } else if (read_clock() > deadline) {
+      lose(*awaited.begin(), fmt::format("has not answered in {}. If it is only slow, raise "
+                                         "ranks.timeout.",
+                                         time_text(patience)));
+    }
+  }
+  return heard;
+}
+
+void Cluster::expect_consent(const std::vector<std::size_t>& ranks) {
+  std::optional<message::Reply> first;
+  std::vector<std::string> names;
+  for (const auto& [rank, bytes] : hear_from(ranks)) {
+    const auto reply = std::get<message::Reply>(decode(bytes));
+    if (reply.exit_code == kExitMet) continue;
+    if (!first) first = reply;
+    if (reply.err == first->err) names.push_back(name_of_rank(members_, rank));
+  }
+  if (interrupted()) throw Interrupted();
+  if (!first) return;
+  const std::string text = fmt::format("on {}: {}", some_of(names), first->err);
+  if (first->exit_code == kExitBadInput) throw InputError(text);
+  throw MeasureError(text);
+}
+
+void Cluster::share(const Plan& plan) {
+  require_reachable_servers(plan, members_);
+  link_.set_timeout(plan.layout.timeout);
+  link_.keep_to(plan.layout.seats[0].spare_cpus);
+  const std::string bytes = encode(pack_plan(plan));
+  // A few at a time, since each holds a copy of the files until it is delivered.
+  constexpr std::size_t kAtOnce = 32;
+  std::vector<std::size_t> asked;
+  for (const std::size_t rank : followers()) {
+    if (plan.layout.seats[rank].role == Role::kMonitor) continue;
+    link_.send(static_cast<int>(rank), bytes);
+    asked.push_back(rank);
+    if (asked.size() == kAtOnce) expect_consent(std::exchange(asked, {}));
+  }
+  expect_consent(asked);
+}
+
+void Cluster::meet(const Plan& plan, const std::vector<Server>& servers) {
+  message::Servers order;
+  for (const Server& server : servers) order.names.push_back(server.parts);
+  for (const std::size_t rank : followers()) {
+    order.seat = plan.layout.seats[rank];
+    link_.send(static_cast<int>(rank), encode(order));
+  }
+  expect_consent(followers());
+}
+
+RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
+                          const TrialPlan& trial, const TrialObserver& observer) {
+  RankCrew crew(*this, plan, servers, trial);
+  const Ending ending = supervise(crew, observer);
+  for (const std::size_t rank : followers())
+    link_.send(static_cast<int>(rank), encode(message::Collect{crew.window()}));
+  const std::string own = encode(crew.own_result());
+  std::map<std::size_t, std::string> results = hear_from(followers());
+  results[0] = own;
+  crew.require_no_lone_interrupt();
+
+  RankMerge merge(plan.workload->figures(), trial);
+  std::vector<RankFigures> ranks;
+  std::optional<Measurements> latency_rank;
+  for (const auto& [rank, bytes] : results) {
+    message::Any answer = decode(bytes);
+    if (const auto* reply = std::get_if<message::Reply>(&answer))
+      lose(rank, "failed: " + reply->err);
+    auto& result = std::get<message::Result>(answer);
+    RankFigures& figures = ranks.emplace_back(std::move(result.figures));
+    figures.host_name = members_[rank].environment.host;
+    figures.role = plan.layout.seats[rank].role;
+    figures.clock_ahead = crew.clock_of(rank).ahead;
+    figures.start_error += crew.clock_of(rank).round_trip / 2;
+    figures.result_bytes = bytes.size();
+    if (result.measurements.empty()) continue;
+    const Measurements& part = merge.add(result.measurements, name_of_rank(members_, rank));
+    if (figures.role == Role::kLatency) latency_rank = part;
+  }
+  return {conclude_trial(std::move(merge).take(), ending, trial), std::move(ranks),
+          std::move(latency_rank)};
+}
+
+std::map<std::size_t, message::Reply> Cluster::run_errands() {
+  std::set<std::string> hosts{members_[0].host_id};
+  std::vector<std::size_t> asked;
+  for (const std::size_t rank : followers()) {
+    if (!hosts.insert(members_[rank].host_id).second) continue;
+    link_.send(static_cast<int>(rank), encode(message::Errand()));
+    asked.push_back(rank);
+  }
+  std::map<std::size_t, message::Reply> replies;
+  for (const auto& [rank, bytes] : hear_from(asked))
+    replies[rank] = std::get<message::Reply>(decode(bytes));
+  return replies;
+}
+
+}  // namespace loadline

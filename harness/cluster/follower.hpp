@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+
+#include "harness/cluster/link.hpp"
+#include "harness/cluster/messages.hpp"
+
+namespace loadline {
+
+/// The same for copies of one program, and readable by every build.
+std::string own_build();
+Member own_membership();
+
+/// What it throws becomes an exit code and a line of error.
+message::Reply run_errand(const std::function<message::Reply()>& errand);
+
+/// The life of every rank but 0: it does as it is told until it is dismissed. `errand` is this
+/// rank's own `doctor` or `tune`, if that is its command.
+void follow(Link& link, const std::vector<std::string>& plugin_folders,
+            const std::function<message::Reply()>& errand);
+
+}  // namespace loadline

@@ -1,0 +1,114 @@
+#include "harness/cluster/input_files.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <fstream>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/values.hpp"
+#include "harness/host/scratch_folder.hpp"
+
+namespace loadline {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A plan's files are sent until they add up to this.
+constexpr std::uintmax_t kMostBytesSent = std::uintmax_t{16} << 20U;
+
+std::string read_part(const fs::path& path, std::uintmax_t from, std::uintmax_t size) {
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes(size, '\0');
+  file.seekg(static_cast<std::streamoff>(from)).read(bytes.data(), std::ssize(bytes));
+  bytes.resize(static_cast<std::size_t>(file.gcount()));
+  return bytes;
+}
+
+Node* node_at(Node& node, const std::string& key) {
+  if (node.path == key) return &node;
+  for (Node& child : node.children) {
+    if (Node* found = node_at(child, key)) return found;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+std::string fingerprint_of(const fs::path& path) {
+  std::error_code error;
+  const std::uintmax_t size = fs::file_size(path, error);
+  if (error || !std::ifstream(path)) return "";
+  const std::uintmax_t head = std::min(size, kMostBytesSent);
+  const std::uintmax_t tail = std::min(size - head, kMostBytesSent);
+  const std::string ends = read_part(path, 0, head) + read_part(path, size - tail, tail);
+  return fmt::format("{} bytes, hash {:016x}", size, std::hash<std::string>()(ends));
+}
+
+message::Spec pack_plan(const Plan& plan) {
+  message::Spec sent{.spec = plan.spec,
+                     .plugin_fingerprint = fingerprint_of(plan.workload->library().path()),
+                     .server_count = plan.server_count,
+                     .traces = plan.traces};
+  for (const char* key : {"servers", "services", "vars", "presets", "sweep"}) sent.spec.erase(key);
+  if (Node& plugin = *sent.spec.find("plugin"); is_plugin_path(plugin.text))
+    plugin.text = fs::absolute(read_path(plugin));
+  for (const std::string& folder : plan.plugin_folders)
+    sent.plugin_folders.push_back(fs::absolute(folder));
+  std::uintmax_t room = kMostBytesSent;
+  for (const auto& [key, path] : plan.workload->input_paths()) {
+    message::File& file = sent.files.emplace_back(
+        message::File{key, fs::current_path() / path, fingerprint_of(path)});
+    if (file.fingerprint.empty() || fs::file_size(path) > room) continue;
+    room -= file.contents.emplace(read_part(path, 0, fs::file_size(path))).size();
+  }
+  return sent;
+}
+
+PlanCopy::Folder::~Folder() {
+  std::error_code ignored;
+  if (!path.empty()) fs::remove_all(path, ignored);
+}
+
+PlanCopy::PlanCopy(message::Spec sent, std::vector<std::string> plugin_folders) {
+  for (std::size_t number = 0; number < sent.files.size(); ++number) {
+    const message::File& file = sent.files[number];
+    if (Node* value = node_at(sent.spec, file.key)) value->text = place(file, number, *value);
+  }
+  for (const std::string& folder : sent.plugin_folders) {
+    if (std::error_code none; fs::is_directory(folder, none)) plugin_folders.push_back(folder);
+  }
+  PluginLibrary library = load_plugin(sent.spec.require("plugin"), plugin_folders);
+  if (const std::string own = fingerprint_of(library.path()); own != sent.plugin_fingerprint) {
+    throw InputError(
+        fmt::format("{} is another build of the plugin ({}) than rank 0's ({}). Copy one build to "
+                    "every machine.",
+                    library.path().string(), own, sent.plugin_fingerprint));
+  }
+  plan_ = std::make_unique<Plan>(std::move(sent.spec), std::move(library), sent.server_count,
+                                 sent.traces);
+}
+
+fs::path PlanCopy::place(const message::File& file, std::size_t number, const Node& value) {
+  if (!file.contents) {
+    if (file.fingerprint.empty() || fingerprint_of(file.path) == file.fingerprint) return file.path;
+    value.reject(fmt::format(
+        "{} is {} here, and too large to send (over 16 MiB in all). Copy it to that path on every "
+        "machine.",
+        file.path, fingerprint_of(file.path).empty() ? "missing" : "different"));
+  }
+  if (folder_.path.empty()) {
+    // Open MPI removes this folder even if it has to kill the rank.
+    const char* of_job = std::getenv("OMPI_FILE_LOCATION");
+    std::error_code none;
+    folder_.path =
+        make_scratch_folder(of_job != nullptr && fs::is_directory(of_job, none) ? of_job : "");
+  }
+  fs::path copy = folder_.path / std::to_string(number) / fs::path(file.path).filename();
+  fs::create_directory(copy.parent_path());
+  if (!(std::ofstream(copy, std::ios::binary) << *file.contents << std::flush))
+    value.reject(fmt::format("cannot write its copy, {}. Make room there.", copy.string()));
+  return copy;
+}
+
+}  // namespace loadline

@@ -1,0 +1,184 @@
+#include "harness/cluster/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "core/spec/values.hpp"
+#include "core/spec/words.hpp"
+#include "harness/cluster/link.hpp"
+#include "harness/host/cpus.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr double kDefaultLatencyShare = 0.05;
+
+/// A number is a rank; a host's name, with or without its domain, stands for all ranks there.
+std::vector<std::size_t> ranks_named(const Node& node, std::span<const Member> members) {
+  const std::string name = to_lower(read_text(node));
+  std::vector<std::size_t> ranks;
+  std::set<std::string> hosts;
+  for (std::size_t rank = 0; rank < members.size(); ++rank) {
+    const std::string host = to_lower(members[rank].environment.host);
+    hosts.insert(host);
+    if (name == std::to_string(rank) || name == host || host.starts_with(name + ".") ||
+        name.starts_with(host + "."))
+      ranks.push_back(rank);
+  }
+  if (ranks.empty()) {
+    node.reject(fmt::format("no rank is \"{}\". Name one from 0 to {}, or its host. {}", node.text,
+                            members.size() - 1,
+                            suggest(name, std::vector(hosts.begin(), hosts.end()))));
+  }
+  return ranks;
+}
+
+void assign_roles(Layout& layout, const Node& ranks, std::span<const Member> members) {
+  std::vector<Seat>& seats = layout.seats;
+  if (const Node* monitors = ranks.find("monitor")) {
+    for (const Node& each : read_list(*monitors)) {
+      for (const std::size_t rank : ranks_named(each, members)) seats[rank].role = Role::kMonitor;
+    }
+    if (std::ranges::count(seats, Role::kLoad, &Seat::role) == 0)
+      monitors->reject("no rank is left to send load. Start more ranks, or name fewer here.");
+  }
+  if (const Node* latency = ranks.find("latency")) {
+    Seat& seat = seats[ranks_named(*latency, members).front()];
+    if (std::exchange(seat.role, Role::kLatency) == Role::kMonitor)
+      latency->reject("this rank only monitors. Name another.");
+    if (std::ranges::count(seats, Role::kLoad, &Seat::role) == 0)
+      latency->reject("no other rank is left to supply the load. Start more ranks.");
+  }
+}
+
+/// The CPUs that a rank's workers may take, best first.
+std::vector<int> candidate_cpus(const Node& spec, const LoadPlan& load,
+                                std::span<const Member> members, std::size_t rank) {
+  const std::vector<int>& allowed = members[rank].environment.cpus;
+  if (load.cpus.empty()) return {allowed.rbegin(), allowed.rend()};
+  for (const int cpu : load.cpus) {
+    if (std::ranges::count(allowed, cpu) > 0) continue;
+    spec.require("load").require("cpus").reject(
+        fmt::format("CPU {} is not available to {}. Choose from {} to {}.", cpu,
+                    name_of_rank(members, rank), allowed.front(), allowed.back()));
+  }
+  return load.cpus;
+}
+
+void deal_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
+               std::span<const Member> members) {
+  std::map<std::string, std::vector<int>> taken;  // by kernel, once for each worker
+  for (std::size_t rank = 0; rank < members.size(); ++rank) {
+    Seat& seat = layout.seats[rank];
+    if (seat.role == Role::kMonitor) continue;
+    const std::vector<int> candidates = candidate_cpus(spec, load, members, rank);
+    std::vector<int>& own = taken[members[rank].kernel_id];
+    while (seat.cpus.size() < (seat.role == Role::kLatency ? 1 : load.threads)) {
+      own.push_back(
+          std::ranges::min(candidates, {}, [&](int cpu) { return std::ranges::count(own, cpu); }));
+      seat.cpus.push_back(own.back());
+    }
+  }
+  std::vector<std::string> crowded;
+  for (std::size_t rank = 0; rank < members.size(); ++rank) {
+    Seat& seat = layout.seats[rank];
+    const std::vector<int>& own = taken[members[rank].kernel_id];
+    seat.spare_cpus = choose_service_cpus(members[rank].environment.cpus, own);
+    const auto is_shared = [&](int cpu) {
+      return std::ranges::count(own, cpu) > 1 ||
+             (spec.find("services") != nullptr && members[rank].kernel_id == members[0].kernel_id &&
+              std::ranges::count(layout.seats[0].spare_cpus, cpu) > 0);
+    };
+    seat.spins = std::ranges::none_of(seat.cpus, is_shared);
+    if (!seat.spins) crowded.push_back(name_of_rank(members, rank));
+  }
+  if (crowded.empty()) return;
+  layout.warnings.push_back(fmt::format(
+      "the workers of {}{} have no CPUs to themselves, so they will not spin, and sends will be "
+      "less punctual. Lower load.threads, or start fewer ranks on a machine.",
+      crowded.front(), crowded.size() > 1 ? fmt::format(" and {} more", crowded.size() - 1) : ""));
+}
+
+void choose_watchers(Layout& layout, std::span<const Member> members) {
+  std::set<std::string> watched{members[0].host_id};
+  for (std::size_t rank = 1; rank < members.size(); ++rank) {
+    if (layout.seats[rank].role != Role::kMonitor) continue;
+    layout.seats[rank].watches = true;
+    watched.insert(members[rank].host_id);
+  }
+  for (std::size_t rank = 1; rank < members.size(); ++rank) {
+    if (watched.insert(members[rank].host_id).second) layout.seats[rank].watches = true;
+  }
+}
+
+}  // namespace
+
+std::string name_of_rank(std::span<const Member> members, std::size_t rank) {
+  return rank < members.size() ? fmt::format("rank {} ({})", rank, members[rank].environment.host)
+                               : fmt::format("rank {}", rank);
+}
+
+const char* name_of(Role role) {
+  constexpr std::array kNames{"load", "latency", "monitor"};
+  return kNames.at(static_cast<std::size_t>(role));
+}
+
+std::uint64_t Layout::workers() const {
+  std::uint64_t count = 0;
+  for (const Seat& seat : seats) count += seat.cpus.size();
+  return count;
+}
+
+std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) const {
+  const auto count = static_cast<std::uint32_t>(std::min(workers(), trial.load.clients));
+  std::vector<std::vector<WorkerShare>> shares(seats.size());
+  WorkerShare next{0, count, 0};
+  const auto latency = std::ranges::find(seats, Role::kLatency, &Seat::role);
+  if (latency != seats.end()) {
+    next.light_share = trial.prepare_steps ? 0 : latency_share;
+    shares[static_cast<std::size_t>(latency - seats.begin())].push_back(next);
+    ++next.index;
+  }
+  // Round by round, so that few clients still spread over all machines.
+  while (next.index < count) {
+    for (std::size_t rank = 0; rank < seats.size() && next.index < count; ++rank) {
+      if (shares[rank].size() == seats[rank].cpus.size()) continue;
+      shares[rank].push_back(next);
+      ++next.index;
+    }
+  }
+  return shares;
+}
+
+Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const Member> members) {
+  Layout layout{std::vector<Seat>(members.size()), kDefaultLatencyShare, kDefaultRankTimeout};
+  if (const Node* ranks = spec.find("ranks")) {
+    allow_keys(*ranks, {"monitor", "latency", "latency_share", "timeout"});
+    if (const Node* share = ranks->find("latency_share")) {
+      layout.latency_share = read_positive_quantity(*share, LL_UNIT_SHARE);
+      if (layout.latency_share > 0.5) share->reject("this is no light load. Write at most 50%.");
+      if (ranks->find("latency") == nullptr) share->reject("no rank has it. Add `latency: RANK`.");
+    }
+    if (const Node* timeout = ranks->find("timeout")) {
+      layout.timeout = read_duration(*timeout);
+      if (layout.timeout < kSecond || layout.timeout > 3600 * kSecond)
+        timeout->reject("write from 1s to 1h.");
+    }
+    if (members.empty()) {
+      layout.warnings.push_back(ranks->describe("not used: that takes mpirun and two ranks."));
+    } else {
+      assign_roles(layout, *ranks, members);
+    }
+  }
+  if (members.empty()) return layout;
+  deal_cpus(layout, spec, load, members);
+  choose_watchers(layout, members);
+  return layout;
+}
+
+}  // namespace loadline

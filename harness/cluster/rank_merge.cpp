@@ -1,0 +1,22 @@
+#include "harness/cluster/rank_merge.hpp"
+
+#include <fmt/core.h>
+
+#include "harness/cluster/wire.hpp"
+
+namespace loadline {
+
+RankMerge::RankMerge(const Figures& figures, const TrialPlan& plan)
+    : all_(figures, plan.qos, plan.load.duration), latest_(all_) {
+  all_.window = 0;
+}
+
+const Measurements& RankMerge::add(std::string_view packed, const std::string& rank) {
+  unpack(packed, latest_);
+  for (WorkerAccount& worker : latest_.workers) worker.rank = rank;
+  for (std::string& fault : latest_.faults) fault = fmt::format("On {}: {}", rank, fault);
+  all_.merge(latest_);
+  return latest_;
+}
+
+}  // namespace loadline

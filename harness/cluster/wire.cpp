@@ -1,0 +1,185 @@
+#include "harness/cluster/wire.hpp"
+
+#include <zstd.h>
+
+#include <cereal/archives/binary.hpp>
+#include <cereal/types/array.hpp>
+#include <cereal/types/map.hpp>
+#include <cereal/types/optional.hpp>
+#include <cereal/types/string.hpp>
+#include <cereal/types/variant.hpp>
+#include <cereal/types/vector.hpp>
+#include <sstream>
+
+// The structured binding makes it a compile error to leave a member out.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define LOADLINE_FIELDS(Type, ...)                 \
+  template <class Archive>                         \
+  void serialize(Archive& archive, Type& fields) { \
+    auto& [__VA_ARGS__] = fields;                  \
+    archive(__VA_ARGS__);                          \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+
+namespace loadline {
+namespace {
+
+void put_number(std::string& bytes, std::uint64_t number) {
+  for (; number >= 0x80; number >>= 7U) bytes += static_cast<char>(number | 0x80U);
+  bytes += static_cast<char>(number);
+}
+
+std::uint64_t take_number(const std::string& bytes, std::size_t& at) {
+  std::uint64_t number = 0;
+  for (unsigned shift = 0;; shift += 7) {
+    const auto byte = static_cast<unsigned char>(bytes.at(at++));
+    number |= std::uint64_t{byte & 0x7FU} << shift;
+    if (byte < 0x80) return number;
+  }
+}
+
+std::size_t checked_size(std::size_t result) {
+  if (ZSTD_isError(result) != 0) throw std::runtime_error(ZSTD_getErrorName(result));
+  return result;
+}
+
+template <class Value>
+std::string write_whole(const Value& value) {
+  std::ostringstream bytes;
+  cereal::BinaryOutputArchive archive(bytes);
+  archive(value);
+  return std::move(bytes).str();
+}
+
+template <class Value>
+void read_whole(std::string_view bytes, Value& value) {
+  std::istringstream input{std::string(bytes)};
+  cereal::BinaryInputArchive archive(input);
+  archive(value);
+}
+
+}  // namespace
+
+// A number for each bucket that is not empty: its count, times eight, plus the empty ones before
+// it. A longer gap has a count of zero, and follows as a number of its own.
+constexpr std::uint64_t kShortGaps = 8;
+
+template <unsigned Precision, unsigned Unit, class Count>
+void serialize(cereal::BinaryOutputArchive& archive,
+               BasicHistogram<Precision, Unit, Count>& histogram) {
+  auto [buckets, count, sum, min, max] = histogram.fields();
+  std::string bytes;
+  std::uint64_t gap = 0;
+  for (const std::uint64_t bucket : buckets) {
+    if (bucket == 0) {
+      ++gap;
+      continue;
+    }
+    if (gap >= kShortGaps) {
+      put_number(bytes, 0);
+      put_number(bytes, std::exchange(gap, 0));
+    }
+    put_number(bytes, bucket * kShortGaps + std::exchange(gap, 0));
+  }
+  archive(bytes, count, sum, min, max);
+}
+
+template <unsigned Precision, unsigned Unit, class Count>
+void serialize(cereal::BinaryInputArchive& archive,
+               BasicHistogram<Precision, Unit, Count>& histogram) {
+  auto [buckets, count, sum, min, max] = histogram.fields();
+  std::string bytes;
+  archive(bytes, count, sum, min, max);
+  std::ranges::fill(buckets, 0);
+  for (std::size_t at = 0, next = 0; at < bytes.size();) {
+    const std::uint64_t number = take_number(bytes, at);
+    next += number == 0 ? take_number(bytes, at) : number % kShortGaps;
+    if (number != 0) buckets.at(next++) = static_cast<Count>(number / kShortGaps);
+  }
+}
+
+LOADLINE_FIELDS(Counts, scheduled, ok, errors, timeouts, unsent)
+LOADLINE_FIELDS(Series::Batch, count, ok, net_ok, sum, net_sum, values)
+LOADLINE_FIELDS(Series::Tally, threshold, below, net_below)
+LOADLINE_FIELDS(Series, values, batches, tallies)
+LOADLINE_FIELDS(ErrorCauses::Entry, cause, count)
+LOADLINE_FIELDS(ErrorCauses, entries)
+LOADLINE_FIELDS(OperationMeasurements, counts, latency, net_latency, service_time, causes)
+LOADLINE_FIELDS(ServerMeasurements, counts, service_time)
+LOADLINE_FIELDS(TimelinePoint, counts, completed, in_flight, longest_send_lag, latency)
+LOADLINE_FIELDS(WorkerAccount, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
+                failed_wait, own_wait, other_wait, rank)
+LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
+                net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, workers,
+                completed, waited_for_client, dropped_by_generator, cut_off, arrivals, clients,
+                receive_drops, connections_lost, connects_failed, unanswered, faults, has_bad_input)
+
+LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts)
+LOADLINE_FIELDS(HostFigures::Disk, busy, bytes_read, bytes_written)
+LOADLINE_FIELDS(HostFigures::Link, bytes_received, bytes_sent, busy)
+LOADLINE_FIELDS(HostFigures::Service, cpu, busiest_thread, memory, events, own, cpus)
+LOADLINE_FIELDS(HostFigures, cpus, memory_used, pages_swapped_in, disks, links, services)
+LOADLINE_FIELDS(HostRecord::Span, start, end, rates)
+LOADLINE_FIELDS(HostRecord, spans, whole, counters_note, monitor_load)
+LOADLINE_FIELDS(Spread, samples, mean, percentiles, max)
+LOADLINE_FIELDS(RankFigures, counts, workers, clients, throughput, latency, send_lag, cpu_time,
+                busiest, start_error, host, host_name, role, clock_ahead, result_bytes)
+
+LOADLINE_FIELDS(HostFault, check, problem, fix)
+LOADLINE_FIELDS(Environment, version, build_type, compiler, started_at, host, kernel, architecture,
+                cpu_model, clock_source, cpus, memory_bytes, findings)
+LOADLINE_FIELDS(Member, environment, kernel_id, host_id)
+LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, quoted, secret,
+                harmless, used)
+LOADLINE_FIELDS(ServerName, host, port, scheme, path)
+LOADLINE_FIELDS(Seat, role, cpus, spare_cpus, spins, watches)
+LOADLINE_FIELDS(WorkerShare, index, count, light_share)
+LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum)
+LOADLINE_FIELDS(CrewStatus, ready, hopeless, done, stopped, totals)
+
+namespace message {
+
+LOADLINE_FIELDS(File, key, path, fingerprint, contents)
+LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_count, traces)
+LOADLINE_FIELDS(Servers, names, seat)
+LOADLINE_FIELDS(Begin, prepares, rate, clients, number, cut_when_hopeless, lead_in, duration, seat,
+                shares)
+LOADLINE_FIELDS(Start, time)
+LOADLINE_FIELDS(Stop, time)
+LOADLINE_FIELDS(Collect, window)
+LOADLINE_FIELDS(Reply, exit_code, out, err)
+LOADLINE_FIELDS(Status, crew, window, is_interrupted)
+LOADLINE_FIELDS(Result, figures, measurements)
+template <class Archive>
+void serialize(Archive& /*archive*/, Errand& /*errand*/) {}
+
+}  // namespace message
+
+std::string encode(const message::Any& message) { return write_whole(message); }
+
+message::Any decode(std::string_view bytes) {
+  message::Any message;
+  read_whole(bytes, message);
+  return message;
+}
+
+bool is_status(std::string_view bytes) {
+  static const std::string tag = encode(message::Status()).substr(0, sizeof(std::int32_t));
+  return bytes.starts_with(tag);
+}
+
+std::string pack(const Measurements& measurements) {
+  const std::string plain = write_whole(measurements);
+  std::string packed(ZSTD_compressBound(plain.size()), '\0');
+  packed.resize(
+      checked_size(ZSTD_compress(packed.data(), packed.size(), plain.data(), plain.size(), 1)));
+  return packed;
+}
+
+void unpack(std::string_view bytes, Measurements& into) {
+  std::string plain(checked_size(ZSTD_getFrameContentSize(bytes.data(), bytes.size())), '\0');
+  checked_size(ZSTD_decompress(plain.data(), plain.size(), bytes.data(), bytes.size()));
+  read_whole(plain, into);
+}
+
+}  // namespace loadline
