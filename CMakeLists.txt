@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
-project(Loadline VERSION 0.1.0 LANGUAGES C CXX)
+project(Loadline VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Finds how much load a server can carry within its quality of service")
 
 option(LOADLINE_TESTS "Build the tests and benchmarks" OFF)
 option(LOADLINE_STRICT "Treat the product's warnings as errors" OFF)
@@ -24,12 +25,15 @@ file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/loadline)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/workloads ${PROJECT_BINARY_DIR}/share/loadline/workloads
      SYMBOLIC)
 
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
+
 include(cmake/CompilerOptions.cmake)
 include(cmake/LoadlineAddPlugin.cmake)
 
 add_subdirectory(core)
 add_subdirectory(plugins)
 add_subdirectory(harness)
+add_subdirectory(packaging)
 
 if(LOADLINE_TESTS)
   enable_testing()

@@ -1,8 +1,9 @@
 # Every target of the product links this.
 add_library(loadline_warnings INTERFACE)
 target_compile_options(loadline_warnings INTERFACE
-  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wcast-qual
-  -Wnon-virtual-dtor -Woverloaded-virtual -Wformat=2 -Wimplicit-fallthrough
+  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wcast-qual -Wformat=2
+  -Wimplicit-fallthrough
+  "$<$<COMPILE_LANGUAGE:CXX>:-Wold-style-cast;-Wnon-virtual-dtor;-Woverloaded-virtual>"
   # Designated initialisers leave fields at their defaults on purpose.
   -Wno-missing-field-initializers
   # GCC 12 sees overlaps in std::string concatenation that cannot happen (GCC bug 105329).

@@ -8,7 +8,9 @@ find_package(yaml-cpp REQUIRED)
 # All that a plugin sees.
 add_library(loadline_sdk INTERFACE)
 add_library(Loadline::sdk ALIAS loadline_sdk)
-target_include_directories(loadline_sdk INTERFACE include)
+set_target_properties(loadline_sdk PROPERTIES EXPORT_NAME sdk)
+target_include_directories(loadline_sdk INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(loadline_sdk INTERFACE cxx_std_20)
 
 file(GLOB sources CONFIGURE_DEPENDS io/*.cpp load/*.cpp plugin/*.cpp search/*.cpp spec/*.cpp

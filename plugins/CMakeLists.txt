@@ -12,6 +12,7 @@ function(loadline_add_bundled_plugin name)
   target_link_libraries(${name} PRIVATE loadline_${name}_code loadline_warnings)
   set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${LOADLINE_PLUGIN_DIR})
   add_dependencies(plugins ${name})
+  install(TARGETS ${name} DESTINATION lib/loadline/plugins)
 endfunction()
 
 add_custom_target(plugins)

@@ -7,7 +7,8 @@ include(GoogleTest)
 set(test_plugin_dir ${CMAKE_CURRENT_BINARY_DIR}/plugins)
 add_custom_target(test_plugins)
 function(add_test_plugin name source)
-  loadline_add_plugin(${name} plugins/fixtures/${source})
+  cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/plugins/fixtures)
+  loadline_add_plugin(${name} ${source})
   target_compile_definitions(${name} PRIVATE ${ARGN})
   set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${test_plugin_dir})
   add_dependencies(test_plugins ${name})
@@ -17,7 +18,15 @@ add_test_plugin(null null.c)
 add_test_plugin(too_new null.c INTERFACE_VERSION=999)
 add_test_plugin(incomplete null.c INCOMPLETE)
 add_test_plugin(foreign foreign.c)
-# The SDK is all headers, so this is where the compiler checks it.
+add_test_plugin(throwing throwing.cpp)
+set(frozen ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/interface-3)
+add_test_plugin(frozen ${frozen}/ping.c)
+target_include_directories(frozen BEFORE PRIVATE ${frozen})
+
+# The tests build the examples against an installation. Here they and the SDK get the warnings.
+file(GLOB sources ${PROJECT_SOURCE_DIR}/examples/plugins/*/*.c*)
+add_library(example_plugins OBJECT ${sources})
+target_link_libraries(example_plugins PRIVATE Loadline::sdk loadline_warnings)
 target_link_libraries(lines PRIVATE loadline_warnings)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
@@ -30,6 +39,7 @@ target_compile_definitions(test_support PUBLIC
   LOADLINE_PROGRAM="$<TARGET_FILE:loadline>"
   PLUGIN_DIR="${LOADLINE_PLUGIN_DIR}"
   TEST_PLUGIN_DIR="${test_plugin_dir}"
+  BUILD_DIR="${PROJECT_BINARY_DIR}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 function(add_test_program name)
@@ -38,7 +48,7 @@ function(add_test_program name)
   target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
   target_compile_options(${name} PRIVATE -O0)  # a third of the build time
   loadline_unite(${name})
-  add_dependencies(${name} loadline plugins test_plugins)
+  add_dependencies(${name} loadline plugins schema test_plugins)
   gtest_discover_tests(${name} NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
 endfunction()
 add_test_program(core_tests core/*_test.cpp support/allocations.cpp)

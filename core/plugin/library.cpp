@@ -3,14 +3,12 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
 #include <utility>
 
 #include "core/plugin/growable.hpp"
 #include "core/plugin/host_table.hpp"
 #include "core/spec/input_error.hpp"
-#include "core/spec/words.hpp"
 
 namespace loadline {
 namespace {
@@ -38,7 +36,14 @@ PluginLibrary PluginLibrary::load(const std::filesystem::path& path) {
         "{} is not a Loadline plugin: it exports no loadline_plugin(). See docs/plugins.md.",
         path.string()));
   }
-  return PluginLibrary(entry(&host_table()), path);
+  const ll_plugin* table = nullptr;
+  try {
+    table = entry(&host_table());
+  } catch (...) {
+    throw InputError(fmt::format("{} is a faulty plugin: its loadline_plugin() threw an exception.",
+                                 path.string()));
+  }
+  return PluginLibrary(table, path);
 }
 
 PluginLibrary::PluginLibrary(const ll_plugin* table, std::filesystem::path path)
@@ -80,33 +85,6 @@ std::span<const ll_command> PluginLibrary::commands() const {
 
 std::span<const ll_workload_command> PluginLibrary::workload_commands() const {
   return rows_until_null(table_.workload_commands, &ll_workload_command::name);
-}
-
-std::vector<PluginFile> list_plugin_files(std::span<const std::filesystem::path> folders) {
-  std::vector<PluginFile> files;
-  for (const std::filesystem::path& folder : folders) {
-    const std::ptrdiff_t first = std::ssize(files);
-    std::error_code unreadable;
-    for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
-      if (entry.path().extension() != ".so") continue;
-      const std::string stem = entry.path().stem();
-      files.push_back({stem.starts_with("lib") ? stem.substr(3) : stem, entry.path()});
-    }
-    std::ranges::sort(files.begin() + first, files.end(), {}, &PluginFile::name);
-  }
-  return files;
-}
-
-PluginLibrary find_plugin(const std::string& name, std::span<const std::filesystem::path> folders) {
-  std::vector<std::string> names;
-  for (const PluginFile& file : list_plugin_files(folders)) {
-    if (file.name == name || file.path.stem() == name) return PluginLibrary::load(file.path);
-    names.push_back(file.name);
-  }
-  const std::vector<std::string> places(folders.begin(), folders.end());
-  throw InputError(fmt::format(
-      "there is no plugin \"{}\" in {}. {} For a plugin elsewhere, add --plugin-dir DIR.", name,
-      join(places, " or "), suggest(name, names)));
 }
 
 }  // namespace loadline

@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <span>
 #include <string>
-#include <vector>
 
 #include "loadline/plugin.h"
 
@@ -19,6 +18,7 @@ class PluginLibrary {
   explicit PluginLibrary(const ll_plugin* table, std::filesystem::path path = "(built in)");
 
   [[nodiscard]] const ll_plugin& table() const { return table_; }
+  [[nodiscard]] std::string name() const { return table_.name; }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::span<const ll_option> options() const;
   [[nodiscard]] std::span<const ll_command> commands() const;
@@ -28,17 +28,5 @@ class PluginLibrary {
   ll_plugin table_{};
   std::filesystem::path path_;
 };
-
-/// A library that may be a plugin. NAME.so and libNAME.so both stand for NAME.
-struct PluginFile {
-  std::string name;
-  std::filesystem::path path;
-};
-
-/// By folder, then by name. Nothing is loaded.
-std::vector<PluginFile> list_plugin_files(std::span<const std::filesystem::path> folders);
-
-/// Loads the first plugin of this name. Throws InputError.
-PluginLibrary find_plugin(const std::string& name, std::span<const std::filesystem::path> folders);
 
 }  // namespace loadline

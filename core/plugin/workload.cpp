@@ -7,6 +7,7 @@
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/values.hpp"
+#include "loadline/sdk/host.hpp"
 
 namespace loadline {
 namespace {
@@ -35,7 +36,11 @@ Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_co
   setup_.server_count = server_count;
   setup_.load_timeout = load_timeout;
   setup_.traits.descriptors_per_client = server_count;
-  state_ = plugin().workload_create(&setup_, &options);
+  sdk::detail::catching([&] { state_ = plugin().workload_create(&setup_, &options); },
+                        [&](const char* why) {
+                          setup_.fault = setup_.fault.value_or(options.describe(fmt::format(
+                              "the plugin {} threw an exception: {}", plugin().name, why)));
+                        });
   setup_.options = nullptr;
   apply_secrecy(options, std::exchange(setup_.secrecy, {}));
   remove_paths(options, setup_.set_aside);

@@ -1,12 +1,18 @@
+// The commands that tell what is installed.
+
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <iostream>
 
+#include "core/plugin/discovery.hpp"
 #include "core/spec/input_error.hpp"
 #include "core/spec/spec_file.hpp"
+#include "core/spec/words.hpp"
+#include "harness/catalog/spec_schema.hpp"
+#include "harness/catalog/starter.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/host/installation.hpp"
+#include "harness/report/output_file.hpp"
 #include "harness/report/table.hpp"
 
 namespace loadline {
@@ -14,97 +20,90 @@ namespace {
 
 std::string text_or_empty(const char* text) { return text != nullptr ? text : ""; }
 
-std::string commands_table(const PluginLibrary& library) {
+std::string figures_table(const Figures& figures) {
+  const auto listing = [](const auto& entries, auto name) {
+    std::vector<std::string> names;
+    names.reserve(entries.size());
+    for (const auto& entry : entries) names.push_back(std::invoke(name, entry));
+    return names.empty() ? "none" : join(names, ", ");
+  };
   Table table("ll");
-  for (const ll_command& command : library.commands()) {
-    table.add({fmt::format("  loadline {} {}", library.table().name, command.name),
-               text_or_empty(command.help)});
-  }
-  for (const ll_workload_command& command : library.workload_commands()) {
-    table.add({fmt::format("  loadline {} {} SPEC", library.table().name, command.name),
-               text_or_empty(command.help)});
-  }
+  table.add({"  Operations", listing(figures.operations, &Figures::Operation::name)});
+  table.add({"  Counters", listing(figures.counters, std::identity())});
+  table.add({"  Metrics", listing(figures.metrics, &Figures::Metric::name)});
   return table.text();
 }
 
-/// Takes every `option VALUE` and `option=VALUE` out of `words`, and returns the values.
-std::vector<std::string> take_option(std::vector<std::string>& words, const std::string& option) {
-  std::vector<std::string> values;
-  std::vector<std::string> others;
-  for (std::size_t index = 0; index < words.size(); ++index) {
-    if (words[index] == option && index + 1 < words.size()) {
-      values.push_back(words[++index]);
-    } else if (words[index].starts_with(option + "=")) {
-      values.push_back(words[index].substr(option.size() + 1));
-    } else {
-      others.push_back(words[index]);
-    }
-  }
-  words = others;
-  return values;
-}
-
-template <class Run>
-int run_with_argv(const std::vector<std::string>& words, Run run) {
-  std::vector<const char*> argv;
-  argv.reserve(words.size() + 1);
-  for (const std::string& word : words) argv.push_back(word.c_str());
-  argv.push_back(nullptr);
-  return run(static_cast<int>(words.size()), argv.data());
-}
-
-/// `words` start with the command's name.
-int run_workload_command(const PluginLibrary& library, const ll_workload_command& command,
-                         std::vector<std::string> words, std::vector<std::string> plugin_folders) {
-  SpecRequest request{.overrides = take_option(words, "--set"),
-                      .plugin_folders = std::move(plugin_folders)};
-  const char* plugin = library.table().name;
-  if (words.size() < 2 || words[1].starts_with('-')) {
-    throw InputError(fmt::format(
-        "name a spec first: loadline {0} {1} SPEC. For its options: loadline {0} {1} SPEC --help",
-        plugin, command.name));
-  }
-  request.spec = words[1];
-  words.erase(words.begin() + 1);
-  const Plan plan(request, false);
-  if (plan.workload->library().path() != library.path()) {
-    plan.spec.require("plugin").reject(fmt::format("this command needs a spec for {}.", plugin));
-  }
-  for (const std::string& warning : plan.warnings) std::cerr << "warning: " << warning << "\n";
-  return run_with_argv(words, [&](int argc, const char* const* argv) {
-    return command.run(plan.workload->state(), argc, argv);
-  });
-}
-
 void describe_plugin(const PluginLibrary& library) {
-  std::cout << fmt::format("{}: {}\n{}\n\nOptions under `workload`:\n", library.table().name,
-                           library.table().summary, library.path().string());
+  std::cout << fmt::format("{}: {}\n{}\n\nOptions under `workload`:{}\n", library.name(),
+                           library.table().summary, library.path().string(),
+                           library.options().empty() ? " none" : "");
   for (const ll_option& option : library.options()) {
     std::cout << fmt::format("  {}{}{}\n      {}\n", option.key,
                              option.default_value != nullptr ? ": " : "",
                              text_or_empty(option.default_value), text_or_empty(option.help));
   }
+  if (const std::unique_ptr<Workload> workload = starter_workload(library)) {
+    std::cout << "\nWhat it records with the options of `loadline init`; others may change this:\n"
+              << figures_table(workload->figures());
+  } else {
+    std::cout << "\nIts operations and metrics depend on options that have no default.\n";
+  }
   const std::string commands = commands_table(library);
   if (!commands.empty()) std::cout << "\nCommands:\n" << commands;
 }
 
+std::vector<PluginLibrary> all_plugins(const Arguments& arguments) {
+  std::vector<std::string> warnings;
+  std::vector<PluginLibrary> plugins =
+      load_plugins(plugin_folders(arguments.request.plugin_folders), warnings);
+  show_warnings(warnings);
+  return plugins;
+}
+
 }  // namespace
 
+void show_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) std::cerr << "warning: " << warning << "\n";
+}
+
+PluginLibrary named_plugin(const std::string& name, const std::vector<std::string>& extra_folders) {
+  if (is_plugin_path(name)) return PluginLibrary::load(name);
+  std::vector<std::string> warnings;
+  PluginLibrary library = find_plugin(name, plugin_folders(extra_folders), warnings);
+  show_warnings(warnings);
+  return library;
+}
+
 int plugins_command(const Arguments& arguments) {
-  const auto folders = plugin_folders(arguments.request.plugin_folders);
   if (!arguments.plugin.empty()) {
-    describe_plugin(find_plugin(arguments.plugin, folders));
+    describe_plugin(named_plugin(arguments.plugin, arguments.request.plugin_folders));
     return kExitMet;
   }
   Table table("ll");
-  for (const PluginFile& file : list_plugin_files(folders)) {
-    try {
-      table.add({file.name, PluginLibrary::load(file.path).table().summary});
-    } catch (const InputError& error) {
-      std::cerr << "warning: " << error.what() << "\n";
-    }
-  }
+  for (const PluginLibrary& plugin : all_plugins(arguments))
+    table.add({plugin.name(), plugin.table().summary});
   std::cout << table.text();
+  return kExitMet;
+}
+
+int init_command(const Arguments& arguments) {
+  const std::vector<std::string>& extra_folders = arguments.request.plugin_folders;
+  const PluginLibrary library = named_plugin(arguments.plugin, extra_folders);
+  const std::string& file = arguments.request.spec;
+  if (std::error_code absent; std::filesystem::exists(file, absent))
+    throw InputError(file + " exists already. Name a new file, or remove that one.");
+  // The spec should run with no option, so it has the path of a plugin that took one to find.
+  const bool needs_path = is_plugin_path(arguments.plugin) || !extra_folders.empty();
+  const std::string text = starter_spec(
+      library, needs_path ? std::filesystem::absolute(library.path()).lexically_normal().string()
+                          : arguments.plugin);
+  OutputFile(file.empty() ? "-" : file).write(std::array{std::string_view(text)});
+  return kExitMet;
+}
+
+int schema_command(const Arguments& arguments) {
+  std::cout << json_text(spec_schema(all_plugins(arguments)), 0) << "\n";
   return kExitMet;
 }
 
@@ -117,29 +116,6 @@ int workloads_command(const Arguments& /*arguments*/) {
   }
   std::cout << table.text();
   return kExitMet;
-}
-
-std::optional<int> plugin_command(std::span<const std::string> words) {
-  std::vector<std::string> own_words(words.begin() + 1, words.end());
-  const std::vector<std::string> extra_folders = take_option(own_words, "--plugin-dir");
-  const auto folders = plugin_folders(extra_folders);
-  if (std::ranges::count(list_plugin_files(folders), words[0], &PluginFile::name) == 0) {
-    return std::nullopt;
-  }
-  const PluginLibrary library = find_plugin(words[0], folders);
-  const std::string name = own_words.empty() ? "" : own_words.front();
-  for (const ll_command& command : library.commands()) {
-    if (command.name == name) return run_with_argv(own_words, command.run);
-  }
-  for (const ll_workload_command& command : library.workload_commands()) {
-    if (command.name == name)
-      return run_workload_command(library, command, own_words, extra_folders);
-  }
-  if (commands_table(library).empty()) {
-    throw InputError(fmt::format(
-        "the plugin {} adds no commands. To send load, use `loadline run SPEC`.", words[0]));
-  }
-  throw InputError(fmt::format("name one of the plugin's commands:\n{}", commands_table(library)));
 }
 
 }  // namespace loadline

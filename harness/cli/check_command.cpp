@@ -64,7 +64,7 @@ std::string describe_sweep(const Design& design) {
 
 int check_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
-  for (const std::string& warning : plan.warnings) std::cerr << "warning: " << warning << "\n";
+  show_warnings(plan.warnings);
   if (plan.cluster != nullptr) plan.cluster->share(plan);
   const LoadPlan& load = plan.load;
   Table table("lll");

@@ -59,7 +59,8 @@ struct Tuning {
 struct Arguments {
   SpecRequest request;
   std::string report;  ///< Empty for none.
-  std::string plugin;  ///< For `plugins`.
+  std::string plugin;  ///< For `plugins` and `init`.
+  std::string listen;  ///< For `serve`.
   bool quiet = false;
   bool resume = false;
   Reading reading;
@@ -78,7 +79,15 @@ int check_command(const Arguments& arguments);
 int doctor_command(const Arguments& arguments);
 int tune_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);
+int init_command(const Arguments& arguments);
+int schema_command(const Arguments& arguments);
 int workloads_command(const Arguments& arguments);
+int serve_command(const Arguments& arguments);
+
+void show_warnings(const std::vector<std::string>& warnings);
+/// By its name or its path. Shows warnings, and throws InputError.
+PluginLibrary named_plugin(const std::string& name, const std::vector<std::string>& extra_folders);
+std::string commands_table(const PluginLibrary& library);
 
 /// `doctor` and `tune` on this host alone.
 message::Reply doctor_here(const Arguments& arguments);

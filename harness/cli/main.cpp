@@ -36,6 +36,12 @@ void take_plugin_name(CLI::App& app, Arguments& arguments) {
   take_plugin_folders(app, arguments);
 }
 
+void take_new_spec(CLI::App& app, Arguments& arguments) {
+  app.add_option("PLUGIN", arguments.plugin, "A plugin's name or path")->type_name("")->required();
+  add_text(app, "FILE", arguments.request.spec, "", "A new file; the default is standard output");
+  take_plugin_folders(app, arguments);
+}
+
 void take_spec(CLI::App& app, Arguments& arguments) {
   SpecRequest& request = arguments.request;
   const std::string& command = app.get_name();
@@ -44,10 +50,15 @@ void take_spec(CLI::App& app, Arguments& arguments) {
       ->required();
   add_repeatable(app, "--set", request.overrides, "KEY=VALUE",
                  "Change a key, as in load.rate=5000; null removes it");
-  add_repeatable(app, "--server", request.servers, "HOST:PORT",
-                 "Load this server, and start no services");
+  if (command == "serve") {
+    add_text(app, "--listen", arguments.listen, "HOST[:PORT]",
+             "Where the load will come; further instances take the next ports");
+  } else {
+    add_repeatable(app, "--server", request.servers, "HOST:PORT",
+                   "Load this server, and start no services");
+  }
   app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
-  if (command != "prepare" && command != "check")
+  if (command == "run" || command == "search" || command == "sweep")
     add_text(app, "--report", arguments.report, "FILE",
              "Write the JSON report; - is standard output");
   if (command == "run" || command == "prepare")
@@ -149,6 +160,8 @@ constexpr auto kCommands = std::to_array<Command>({
     {"sweep", "Run or search at every combination of the spec's factors", take_spec, sweep_command},
     {"prepare", "Make the workload's data, such as a cache's contents", take_spec, prepare_command},
     {"check", "Validate a spec and print its plan; sends nothing", take_spec, check_command},
+    {"serve", "Run a spec's services until interrupted, for load from elsewhere", take_spec,
+     serve_command},
     {"report", "Show a report, or write it as HTML or CSV", take_report, report_command},
     {"compare", "Tell whether a report is better or worse than another", take_two_reports,
      compare_command},
@@ -156,11 +169,14 @@ constexpr auto kCommands = std::to_array<Command>({
     {"doctor", "Say what on this machine would spoil a measurement", take_host, doctor_command},
     {"tune", "Print a plan for this machine's settings, or apply it", take_host, tune_command},
     {"plugins", "List the plugins, or the options of one", take_plugin_name, plugins_command},
+    {"init", "Write a starter spec for a plugin", take_new_spec, init_command},
+    {"schema", "Write the JSON Schema of specs, for editors", take_plugin_folders, schema_command},
     {"workloads", "List the bundled workloads", nullptr, workloads_command},
 });
 
 constexpr const char* kFooter = R"(Examples:
   loadline workloads
+  loadline init PLUGIN my.yaml
   loadline search WORKLOAD --report peak.json
   loadline report peak.json --html peak.html
   loadline run my.yaml --server HOST:PORT --set load.rate=50000

@@ -21,6 +21,9 @@ int exit_code_of(const std::function<int()>& command) {
   } catch (const std::exception& error) {
     std::cerr << std::string("error: ") + error.what() + "\n";
     return kExitNotMeasured;
+  } catch (...) {
+    std::cerr << "error: the plugin threw an exception of an unknown type.\n";
+    return kExitNotMeasured;
   }
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <random>
 
+#include "core/plugin/discovery.hpp"
 #include "core/spec/input_error.hpp"
 #include "core/spec/load_reader.hpp"
 #include "core/spec/qos_reader.hpp"
@@ -117,12 +118,13 @@ bool is_plugin_path(const std::string& name) {
   return name.find('/') != std::string::npos || name.ends_with(".so");
 }
 
-PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders) {
+PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders,
+                          std::vector<std::string>& warnings) {
   const std::string& name = read_text(plugin);
   const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
   try {
     return is_plugin_path(name) ? PluginLibrary::load(read_path(plugin))
-                                : find_plugin(name, folders);
+                                : find_plugin(name, folders, warnings);
   } catch (const InputError& error) {
     plugin.reject(error.what());
   }
@@ -138,7 +140,8 @@ Plan::Plan(const SpecRequest& request, bool for_search)
   name = given_name != nullptr ? read_text(*given_name)
                                : std::filesystem::path(spec.source).stem().string();
   if (!request.servers.empty()) replace_servers(spec, request.servers);
-  PluginLibrary library = load_plugin(spec.require("plugin", "NAME"), request.plugin_folders);
+  PluginLibrary library =
+      load_plugin(spec.require("plugin", "NAME"), request.plugin_folders, warnings);
   std::vector<Node> named_servers;
   if (const Node* named = spec.find("servers")) {
     named_servers = list_servers(*named);

@@ -29,7 +29,8 @@ struct SpecRequest {
 
 bool is_plugin_path(const std::string& name);
 /// The one that a spec's `plugin` names. Throws InputError.
-PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders);
+PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders,
+                          std::vector<std::string>& warnings);
 
 /// A spec with everything read, checked and filled in. Making one sends nothing.
 struct Plan {

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <sstream>
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/words.hpp"
@@ -25,11 +27,18 @@ std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
     }
     folders.emplace_back(folder);
   }
+  const char* listed = std::getenv("LOADLINE_PLUGIN_PATH");
+  std::istringstream entries(listed != nullptr ? listed : "");
+  for (std::string folder; std::getline(entries, folder, ':');) {
+    if (!folder.empty()) folders.emplace_back(folder);  // unlike in PATH, empty is not "."
+  }
   folders.push_back(prefix() / "lib/loadline/plugins");
   return folders;
 }
 
 fs::path mpi_module() { return prefix() / "lib/loadline/mpi.so"; }
+
+fs::path spec_schema_file() { return prefix() / "share/loadline/schemas/spec.schema.json"; }
 
 std::vector<fs::path> bundled_workloads() {
   std::vector<fs::path> specs;

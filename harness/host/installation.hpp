@@ -7,11 +7,12 @@
 // Where the program's own files are: always at the same place relative to it.
 namespace loadline {
 
-/// Where to look for plugins, in order: `extra`, then the bundled ones.
+/// Where to look for plugins, in order: `extra`, LOADLINE_PLUGIN_PATH, then the bundled ones.
 std::vector<std::filesystem::path> plugin_folders(const std::vector<std::string>& extra);
 
-/// It may not exist.
+// These two may not exist.
 std::filesystem::path mpi_module();
+std::filesystem::path spec_schema_file();
 
 /// The bundled specs, by name. A spec's name is its file's stem.
 std::vector<std::filesystem::path> bundled_workloads();

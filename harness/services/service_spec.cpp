@@ -6,7 +6,6 @@
 
 #include <algorithm>
 
-#include "core/io/address.hpp"
 #include "core/spec/input_error.hpp"
 #include "core/spec/load_reader.hpp"
 #include "core/spec/text_file.hpp"
@@ -58,8 +57,7 @@ std::string read_listen(const Node& node, const Placeholders& placeholders) {
   std::string host = placeholders.fill(node);
   const std::optional<ServerName> name =
       parse_server_name(host.find(':') != std::string::npos ? "[" + host + "]" : host, 1);
-  if (!name || name->is_unix() || std::ranges::count(host, ':') == 1 || host == "0.0.0.0" ||
-      host == "::") {
+  if (!name || !can_listen_on(*name) || std::ranges::count(host, ':') == 1) {
     node.reject("write the one address of this machine that the load goes to, with no port.");
   }
   return host;
@@ -102,6 +100,10 @@ ServiceSpec read_service(const Node& node, const Placeholders& placeholders) {
 }
 
 }  // namespace
+
+bool can_listen_on(const ServerName& name) {
+  return !name.is_unix() && name.host != "0.0.0.0" && name.host != "::";
+}
 
 Placeholders::Placeholders(const Node* variables, const std::string& spec_file) {
   const passwd* user = getpwuid(geteuid());

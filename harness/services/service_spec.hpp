@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/io/address.hpp"
 #include "core/io/clock.hpp"
 #include "core/spec/node.hpp"
 
@@ -24,8 +25,9 @@ struct ServiceSpec {
   std::vector<Node> reset_command;
   std::vector<Node> tally_command;
   std::string host = "127.0.0.1";
-  std::string socket;        ///< If set, it listens on this file in its folder, and on no port.
-  std::string figures_file;  ///< In its folder; may be empty.
+  std::uint16_t first_port = 0;  ///< Zero for any free ones.
+  std::string socket;            ///< If set, it listens on this file in its folder, and on no port.
+  std::string figures_file;      ///< In its folder; may be empty.
   std::vector<File> files;
   std::vector<int> cpus;  ///< Empty: those that the workers leave.
   std::uint32_t count = 1;
@@ -35,6 +37,9 @@ struct ServiceSpec {
 
   [[nodiscard]] bool needs_setup() const { return !setup_command.empty(); }
 };
+
+/// Whether it is one host, and so is also where clients can connect.
+bool can_listen_on(const ServerName& name);
 
 /// Values for a service's placeholders.
 class Placeholders {

@@ -24,14 +24,18 @@ constexpr std::size_t kLongestTallyName = 80;
 constexpr Nanos kPollInterval = 10 * kMillisecond;
 constexpr Nanos kLongestCommand = 600 * kSecond;
 
-std::uint16_t free_port(const ServiceSpec& spec) {
+std::uint16_t free_port(const ServiceSpec& spec, std::uint32_t index) {
+  const auto wanted =
+      static_cast<std::uint16_t>(spec.first_port != 0 ? spec.first_port + index : 0);
   std::string cause;
   try {
     Address address = resolve({spec.host, 1}).front();
     // IPv4 and IPv6 have their ports at the same place.
     in_port_t& port = reinterpret_cast<sockaddr_in&>(address.storage).sin_port;
-    port = 0;
+    port = htons(wanted);
     const Descriptor probe(socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const int reuses = wanted != 0 ? 1 : 0;  // past closed connections, but not past a listener
+    setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &reuses, sizeof reuses);
     if (probe.is_open() && bind(probe.get(), address.get(), address.length) == 0 &&
         getsockname(probe.get(), reinterpret_cast<sockaddr*>(&address.storage), &address.length) ==
             0)
@@ -40,9 +44,10 @@ std::uint16_t free_port(const ServiceSpec& spec) {
   } catch (const std::runtime_error& error) {
     cause = error.what();
   }
-  throw MeasureError(fmt::format(
-      "the service \"{}\" cannot listen on {}: {}. `listen` takes an address of this machine.",
-      spec.name, spec.host, cause));
+  throw MeasureError(
+      fmt::format("the service \"{}\" cannot listen on {}: {}. Name an address of this machine{}.",
+                  spec.name, wanted != 0 ? ServerName{spec.host, wanted}.text() : spec.host, cause,
+                  wanted != 0 ? ", and a free port" : ""));
 }
 
 /// With the program's full path first.
@@ -103,7 +108,7 @@ Services::~Services() {
 }
 
 void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus) {
-  const std::uint16_t port = free_port(spec);
+  const std::uint16_t port = free_port(spec, index);
   const fs::path folder = make_scratch_folder();
   const ServerName address =
       spec.socket.empty() ? ServerName{spec.host, port} : ServerName{folder / spec.socket, 0};

@@ -1,11 +1,13 @@
 #include "client.hpp"
 #include "loadline/sdk/export.hpp"
 #include "options.hpp"
+#include "starter.hpp"
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
   using namespace loadline;
   return sdk::export_plugin<memcached::Workload, memcached::Client, memcached::Traffic>(
       host, {.name = "memcached",
              .summary = "Object caching: memcached over TCP, UDP, TLS or Unix sockets",
-             .options = memcached::option_table()});
+             .options = memcached::option_table(),
+             .starter = memcached::kStarter});
 }

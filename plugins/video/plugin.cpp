@@ -1,6 +1,7 @@
 #include "commands.hpp"
 #include "loadline/sdk/export.hpp"
 #include "options.hpp"
+#include "starter.hpp"
 #include "viewer.hpp"
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
@@ -9,5 +10,6 @@ const ll_plugin* loadline_plugin(const ll_host* host) {
       host, {.name = "video",
              .summary = "Video streaming: paced or adaptive viewers over HTTP or HTTPS",
              .options = video::option_table(),
-             .workload_commands = video::workload_command_table()});
+             .workload_commands = video::workload_command_table(),
+             .starter = video::kStarter});
 }

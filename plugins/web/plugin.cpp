@@ -1,5 +1,6 @@
 #include "loadline/sdk/export.hpp"
 #include "options.hpp"
+#include "starter.hpp"
 #include "user.hpp"
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
@@ -7,5 +8,6 @@ const ll_plugin* loadline_plugin(const ll_host* host) {
   return sdk::export_plugin<web::Workload, web::User, web::Crowd>(
       host, {.name = "web",
              .summary = "Users with cookies and state, who follow a mix of HTTP operations",
-             .options = web::option_table()});
+             .options = web::option_table(),
+             .starter = web::kStarter});
 }

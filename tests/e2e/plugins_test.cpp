@@ -35,6 +35,84 @@ TEST(Plugins, WhatIsNoUsablePluginIsNamedAsSuch) {
               AllOf(HasSubstr("Pings over"), HasSubstr("memcached"), Not(HasSubstr("foreign"))));
 }
 
+TEST(Plugins, AreFoundInOrderAndNamesakesAreReported) {
+  const Scratch first;
+  const Scratch second;
+  const std::string code = read_file(TEST_PLUGIN_DIR "/null.so");
+  const std::string used = first.write("null.so", code);
+  const std::string hidden = second.write("libnull.so", code);
+  const auto check = [&](const std::string& path, std::vector<std::string> options) {
+    return Program("check", "{plugin: 'null', servers: ['127.0.0.1:1']}", std::move(options),
+                   {"env", "-C", first.path(), "LOADLINE_PLUGIN_PATH=" + path})
+        .finish();
+  };
+  EXPECT_EQ(check("::", {}).exit_code, 2);
+  EXPECT_EQ(check(first.path() + ":" + first.path(), {}).err, "");
+  for (const Finished& both : {check(first.path() + ":" + second.path(), {}),
+                               check(second.path(), {"--plugin-dir", first.path()})}) {
+    EXPECT_THAT(both.out, HasSubstr(used));
+    EXPECT_THAT(both.err, HasSubstr(used + " is used, and " + hidden + " is not"));
+  }
+  const std::string renamed = second.write("other.so", code);
+  EXPECT_THAT(run_program("plugins", "", {"--plugin-dir", second.path()}).err,
+              AllOf(HasSubstr(hidden), HasSubstr(renamed)));
+  std::filesystem::remove(hidden);
+  EXPECT_THAT(check(second.path(), {}).out, HasSubstr(renamed));
+}
+
+TEST(Plugins, DescribeThemselves) {
+  EXPECT_THAT(run_program("plugins", "memcached").out,
+              AllOf(HasSubstr("keys.count: 100000"), HasSubstr("get, set"),
+                    HasSubstr("hits, misses"), HasSubstr("hit_ratio")));
+  EXPECT_THAT(run_program("plugins", "video").out,
+              AllOf(HasSubstr("stall_ratio"), HasSubstr("loadline video export")));
+}
+
+TEST(Plugins, AnExceptionWithoutTheSdkIsCaughtToo) {
+  const MockServer server(answer_lines(pong));
+  for (const std::string place : {"workload", "worker", "client", "activity"}) {
+    const Finished run = run_program(
+        "run", kLinesSpec,
+        with(server.address(), {"plugin=" TEST_PLUGIN_DIR "/throwing.so", "workload.in=" + place}));
+    EXPECT_EQ(run.exit_code, place == "workload" ? 2 : 3);
+    EXPECT_THAT(run.out + run.err, HasSubstr("thrown in " + place));
+    EXPECT_EQ(run.report.is_null(), place == "workload");
+  }
+}
+
+TEST(FrozenInterface, APluginBuiltFromItRuns) {
+  const MockServer server(answer_lines([](const std::string&) { return "+PONG\r\n"; }));
+  const Finished run = run_program(
+      "run", kLinesSpec, with(server.address(), {"plugin=" TEST_PLUGIN_DIR "/frozen.so"}));
+  EXPECT_EQ(run.at("/operations/ping/ok"), 100);
+}
+
+/// The members of each struct and enum in a header, without comments and spaces.
+std::map<std::string, std::string> members_by_type(const std::string& path) {
+  std::string code = read_file(path);
+  for (std::size_t at = 0; (at = code.find("/*", at)) != std::string::npos;)
+    code.erase(at, code.find("*/", at) + 2 - at);
+  std::erase_if(code, [](char each) { return each == ' ' || each == '\n'; });
+  std::map<std::string, std::string> types;
+  for (std::size_t at = 0; (at = code.find("typedef", at)) != std::string::npos; ++at) {
+    const std::size_t open = code.find_first_of("{;", at);
+    if (code[open] == '{')
+      types[code.substr(at, open - at)] = code.substr(open + 1, code.find('}', open) - open - 1);
+  }
+  return types;
+}
+
+TEST(FrozenInterface, HasOnlyGrownSince) {
+  const auto frozen =
+      members_by_type(SOURCE_DIR "/tests/compatibility/interface-3/loadline/plugin.h");
+  auto today = members_by_type(SOURCE_DIR "/core/include/loadline/plugin.h");
+  ASSERT_GT(frozen.size(), 15);
+  for (const auto& [type, members] : frozen) {
+    const bool may_grow = members.starts_with("uint32_tsize;") || type.starts_with("typedefenum");
+    EXPECT_EQ(may_grow ? today[type].substr(0, members.size()) : today[type], members);
+  }
+}
+
 TEST(Plugins, OneInPlainCRuns) {
   const MockServer server(answer_lines(pong));
   const Finished run = run_program("run", kLinesSpec,

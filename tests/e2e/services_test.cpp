@@ -162,5 +162,24 @@ TEST(Services, EveryBundledWorkloadRuns) {
   EXPECT_GT(count, 0);
 }
 
+TEST(Serve, KeepsServicesUpOnTheNamedPortsUntilInterrupted) {
+  Program first("serve", "memcached");
+  wait_until([&] { return first.process().out().ends_with("\n"); });
+  const std::string address = first.process().out().substr(0, first.process().out().size() - 1);
+  const Finished second = run_program("serve", "memcached", {"--listen", address});
+  EXPECT_EQ(second.exit_code, 3);
+  EXPECT_THAT(second.err, ::testing::HasSubstr("Address already in use"));
+  first.process().signal(SIGTERM);
+  EXPECT_EQ(first.finish().exit_code, 0);
+
+  const Program again("serve", "memcached", {"--listen", address});
+  wait_until([&] { return again.process().out() == address + "\n"; });
+  EXPECT_GT(run_program("run", "memcached",
+                        with(address, {"load.duration=100ms", "workload.preload=false"}))
+                .at("/total/ok"),
+            0);
+  EXPECT_EQ(run_program("serve", "memcached", {"--listen", "0.0.0.0:1"}).exit_code, 2);
+}
+
 }  // namespace
 }  // namespace loadline::testing

@@ -449,7 +449,7 @@ typedef struct ll_plugin {
   void (*client_conclude)(void* client);
   const ll_workload_command* workload_commands; /* may be NULL */
   /* For `loadline init`: a spec that runs, without `plugin`, and with `workload` last if it has
-   * one. May be NULL. */
+   * one, as a block that is indented by two. May be NULL. */
   const char* starter;
 } ll_plugin;
 

@@ -1,0 +1,12 @@
+# docker compose -f containers/video.yaml run --build --rm -T client > peak.json
+name: loadline-video
+services:
+  server:
+    extends: {file: common.yaml, service: server}
+    command: [serve, "${WORKLOAD:-video-youtube}", --listen, "server:8000"]
+  client:
+    extends: {file: common.yaml, service: client}
+    command: [search, "${WORKLOAD:-video-youtube}", --server, "server:8000", --report, "-"]
+    depends_on: {server: {condition: service_healthy}}
+networks:
+  default: {internal: true}

@@ -1,0 +1,94 @@
+#include "core/plugin/discovery.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/spec/input_error.hpp"
+#include "core/spec/words.hpp"
+
+namespace loadline {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// By folder, then by name. A file that can be reached in two ways comes once.
+std::vector<fs::path> library_files(std::span<const fs::path> folders) {
+  std::vector<fs::path> files;
+  std::set<fs::path> seen;
+  std::error_code unreadable;
+  for (const fs::path& folder : folders) {
+    const std::set<fs::path> entries(fs::directory_iterator(folder, unreadable), {});
+    for (const fs::path& file : entries) {
+      if (file.extension() == ".so" && seen.insert(fs::weakly_canonical(file, unreadable)).second)
+        files.push_back(file);
+    }
+  }
+  return files;
+}
+
+std::vector<fs::path> files_named(const std::string& name, std::span<const fs::path> folders) {
+  std::vector<fs::path> files = library_files(folders);
+  std::erase_if(files, [&](const fs::path& file) {
+    return file.stem() != name && file.stem() != "lib" + name;
+  });
+  return files;
+}
+
+std::string namesake_warning(const std::string& name, const fs::path& used,
+                             const fs::path& hidden) {
+  return fmt::format(
+      "two plugins are named \"{}\": {} is used, and {} is not. Remove one, or give its path as "
+      "the spec's `plugin`.",
+      name, used.string(), hidden.string());
+}
+
+}  // namespace
+
+std::vector<PluginLibrary> load_plugins(std::span<const fs::path> folders,
+                                        std::vector<std::string>& warnings) {
+  std::vector<PluginLibrary> plugins;
+  for (const fs::path& file : library_files(folders)) {
+    try {
+      const PluginLibrary plugin = PluginLibrary::load(file);
+      const auto namesake = std::ranges::find(plugins, plugin.name(), &PluginLibrary::name);
+      if (namesake == plugins.end()) {
+        plugins.push_back(plugin);
+      } else if (files_named(plugin.name(), folders) == std::vector{file}) {
+        warnings.push_back(namesake_warning(plugin.name(), file, namesake->path()));
+        *namesake = plugin;
+      } else {
+        warnings.push_back(namesake_warning(plugin.name(), namesake->path(), file));
+      }
+    } catch (const InputError& error) {
+      warnings.emplace_back(error.what());
+    }
+  }
+  return plugins;
+}
+
+PluginLibrary find_plugin(const std::string& name, std::span<const fs::path> folders,
+                          std::vector<std::string>& warnings) {
+  const std::vector<fs::path> files = files_named(name, folders);
+  for (std::size_t index = 1; index < files.size(); ++index)
+    warnings.push_back(namesake_warning(name, files.front(), files[index]));
+  if (!files.empty()) return PluginLibrary::load(files.front());
+
+  std::vector<std::string> names;
+  for (const PluginLibrary& plugin : load_plugins(folders, warnings)) {
+    if (plugin.name() == name) return plugin;
+    names.push_back(plugin.name());
+  }
+  const std::vector<std::string> places(folders.begin(), folders.end());
+  throw InputError(
+      fmt::format("there is no plugin \"{}\" in {}. {} For a plugin elsewhere, add --plugin-dir "
+                  "DIR, or set LOADLINE_PLUGIN_PATH.",
+                  name, join(places, " or "), suggest(name, names)));
+}
+
+bool has_plugin_file(const std::string& name, std::span<const fs::path> folders) {
+  return !files_named(name, folders).empty();
+}
+
+}  // namespace loadline

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "core/plugin/workload.hpp"
+
+namespace loadline {
+
+/// The plugin's workload with its starter's options, or null if it refuses them.
+std::unique_ptr<Workload> starter_workload(const PluginLibrary& library);
+
+/// A commented spec for the plugin, which it names as `plugin`. The options that it leaves out
+/// follow as comments.
+std::string starter_spec(const PluginLibrary& library, const std::string& plugin);
+
+}  // namespace loadline
