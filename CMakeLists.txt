@@ -33,6 +33,7 @@ include(cmake/LoadlineAddPlugin.cmake)
 add_subdirectory(core)
 add_subdirectory(plugins)
 add_subdirectory(harness)
+add_subdirectory(examples/servers)
 add_subdirectory(packaging)
 
 if(LOADLINE_TESTS)

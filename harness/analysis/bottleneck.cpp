@@ -69,10 +69,11 @@ void add_host_resources(const HostFigures& host, bool is_servers, std::vector<Re
     add_service_cpu(name, service, host, all);
     for (const auto& [figure, value] : service.own) {
       if (!figure.ends_with(kOwnShare)) continue;
-      all.push_back(
-          {"service",
-           fmt::format("the {} of {}", figure.substr(0, figure.size() - kOwnShare.size()), name),
-           std::clamp(value, 0.0, 1.0), "it gives their utilisation as " + whole_percent(value)});
+      std::string part = figure.substr(0, figure.size() - kOwnShare.size());
+      std::ranges::replace(part, '_', ' ');
+      all.push_back({"service", fmt::format("the {} of {}", part, name),
+                     std::clamp(value, 0.0, 1.0),
+                     "it gives the utilisation as " + whole_percent(value)});
     }
   }
   for (const auto& [name, link] : host.links) {
@@ -129,6 +130,16 @@ void add_other_host(const OtherHost& host, std::vector<Resource>& all) {
   }
 }
 
+/// `candidates` has the fullest first. A service's threads are all busy when they wait for a full
+/// core or disk too, so such hardware comes before what it says of itself.
+const Resource& first_cause(const std::vector<Resource>& candidates) {
+  constexpr double kFull = 0.95;
+  const auto hardware =
+      std::ranges::find_if(candidates, [](const Resource& each) { return each.kind != "service"; });
+  return hardware != candidates.end() && hardware->utilisation >= kFull ? *hardware
+                                                                        : candidates.front();
+}
+
 }  // namespace
 
 Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgement,
@@ -158,7 +169,7 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
   if (holds_clients_up || (judgement.blames_generator && !other_is_full)) {
     found.likely = generator;
   } else if (other_is_full) {
-    found.likely = found.candidates.front();
+    found.likely = first_cause(found.candidates);
   }
   found.candidates.push_back(generator);
   std::ranges::stable_sort(found.candidates, std::greater{}, &Resource::utilisation);

@@ -248,6 +248,8 @@ Finding analyse_table(Dataset data, const Analysis& options, Document& notes) {
 
 Finding analyse_file(const Analysis& options, Document& notes) {
   if (!looks_like_report(options.file)) {
+    if (options.kind == "inside")
+      throw InputError(options.file + " is no report, and this analysis needs one.");
     const char mark = options.decimal.empty() ? '\0' : options.decimal == "comma" ? ',' : '.';
     return analyse_table(read_csv(options.file, mark), options, notes);
   }
@@ -255,6 +257,7 @@ Finding analyse_file(const Analysis& options, Document& notes) {
   Finding finding;
   blaming_reports(options.file, [&] {
     finding = options.kind == "law"      ? find_trials_laws(report)
+              : options.kind == "inside" ? find_inside_models(report)
               : options.kind == "steady" ? find_trials_steadiness(report)
                                          : analyse_table(measurement_table(report), options, notes);
   });

@@ -96,7 +96,7 @@ void take_analysis(CLI::App& app, Arguments& arguments) {
   app.add_option("KIND", analysis.kind)
       ->type_name("")
       ->required()
-      ->check(CLI::IsMember({"means", "factorial", "knee", "law", "queue", "steady"}));
+      ->check(CLI::IsMember({"means", "factorial", "knee", "law", "queue", "inside", "steady"}));
   add_text(app, "FILE", analysis.file, "",
            "A report or a CSV file. Without one, law and queue calculate from the options.");
   add_repeatable(app, "--response", analysis.responses, "COLUMN",

@@ -117,7 +117,7 @@ LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, me
 LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts)
 LOADLINE_FIELDS(HostFigures::Disk, busy, bytes_read, bytes_written)
 LOADLINE_FIELDS(HostFigures::Link, bytes_received, bytes_sent, busy)
-LOADLINE_FIELDS(HostFigures::Service, cpu, busiest_thread, memory, events, own, cpus)
+LOADLINE_FIELDS(HostFigures::Service, cpu, busiest_thread, memory, events, own, cpus, weights)
 LOADLINE_FIELDS(HostFigures, cpus, memory_used, pages_swapped_in, disks, links, services)
 LOADLINE_FIELDS(HostRecord::Span, start, end, rates)
 LOADLINE_FIELDS(HostRecord, spans, whole, counters_note, monitor_load)

@@ -14,9 +14,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path prefix() { return fs::read_symlink("/proc/self/exe").parent_path().parent_path(); }
+fs::path prefix() { return program_folder().parent_path(); }
 
 }  // namespace
+
+fs::path program_folder() { return fs::read_symlink("/proc/self/exe").parent_path(); }
 
 std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
   std::vector<fs::path> folders;

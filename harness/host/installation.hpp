@@ -7,6 +7,8 @@
 // Where the program's own files are: always at the same place relative to it.
 namespace loadline {
 
+std::filesystem::path program_folder();
+
 /// Where to look for plugins, in order: `extra`, LOADLINE_PLUGIN_PATH, then the bundled ones.
 std::vector<std::filesystem::path> plugin_folders(const std::vector<std::string>& extra);
 

@@ -15,6 +15,18 @@ Map pair_up(const Map& earlier, const Map& later, Rate rate_of) {
   return rates;
 }
 
+HostFigures::Named own_figures_between(const HostFigures::Service& earlier,
+                                       const HostFigures::Service& later, double seconds) {
+  const auto rise = [](double before, double now) { return now - before; };
+  const HostFigures::Named weights = pair_up(earlier.weights, later.weights, rise);
+  HostFigures::Named figures;
+  for (const auto& [name, sum] : pair_up(earlier.own, later.own, rise)) {
+    const double weight = weights.contains(name) ? weights.at(name) : seconds;
+    if (weight > 0) figures[name] = sum / weight;
+  }
+  return figures;
+}
+
 }  // namespace
 
 HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, double seconds) {
@@ -36,12 +48,13 @@ HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, 
     return Figures::Link{rate(before.bytes_received, now.bytes_received),
                          rate(before.bytes_sent, now.bytes_sent), share(before.busy, now.busy)};
   };
-  const auto own = [&](double before, double now) { return (now - before) / seconds; };
   const auto service = [&](const Figures::Service& before, const Figures::Service& now) {
-    return Figures::Service{
-        rate(before.cpu, now.cpu),         share(before.busiest_thread, now.busiest_thread),
-        rate(before.memory, now.memory),   pair_up(before.events, now.events, rate),
-        pair_up(before.own, now.own, own), now.cpus};
+    return Figures::Service{rate(before.cpu, now.cpu),
+                            share(before.busiest_thread, now.busiest_thread),
+                            rate(before.memory, now.memory),
+                            pair_up(before.events, now.events, rate),
+                            own_figures_between(before, now, seconds),
+                            now.cpus};
   };
   return {pair_up(earlier.cpus, later.cpus, cpu),
           rate(earlier.memory_used, later.memory_used),

@@ -49,6 +49,7 @@ struct HostFigures {
     std::map<HardwareEvent, double> events;  ///< Those that the machine counts.
     Named own;                               ///< What it says of itself.
     std::vector<int> cpus;                   ///< Where it may run. No total.
+    Named weights{};  ///< In a reading: what some of `own` are divided by, in place of time.
   };
 
   std::map<int, Cpu> cpus;

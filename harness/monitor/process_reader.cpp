@@ -148,25 +148,29 @@ void ProcessReader::read(HostFigures& totals, double seconds) {
   service.events = counters_.read();
   if (service.cpus.empty()) service.cpus = cpus_of(watched_.process);
   thread_times_ = std::move(times);
-  if (!watched_.figures_file.empty()) read_own_figures(service.own, seconds);
+  if (!watched_.figures_file.empty()) read_own_figures(service, seconds);
 }
 
-void ProcessReader::read_own_figures(HostFigures::Named& totals, double seconds) const {
+void ProcessReader::read_own_figures(HostFigures::Service& service, double seconds) const {
   constexpr std::size_t kMostOwnFigures = 100;
   constexpr std::string_view kTotal = "_total";
+  const auto parse = [](std::string_view word, double& number) {
+    return std::from_chars(word.begin(), word.end(), number).ptr == word.end() &&
+           std::isfinite(number);
+  };
   const std::string text = read_kernel_file(watched_.figures_file);
   for (const Words& line : lines_of_words(text)) {
     double value = 0;
-    if (line.size() != 2 ||
-        std::from_chars(line[1].begin(), line[1].end(), value).ptr != line[1].end() ||
-        !std::isfinite(value))
-      continue;
-    const bool is_total = line[0].ends_with(kTotal);
+    double weight = 0;
+    const bool is_weighted = line.size() == 3 && parse(line[2], weight);
+    if ((line.size() != 2 && !is_weighted) || !parse(line[1], value)) continue;
+    const bool is_total = !is_weighted && line[0].ends_with(kTotal);
     const std::string name =
         printable(line[0].substr(0, line[0].size() - (is_total ? kTotal.size() : 0)), 80) +
         (is_total ? "_per_s" : "");
-    if (totals.size() >= kMostOwnFigures && !totals.contains(name)) continue;
-    totals[name] = is_total ? value : totals[name] + value * seconds;
+    if (service.own.size() >= kMostOwnFigures && !service.own.contains(name)) continue;
+    service.own[name] = is_total || is_weighted ? value : service.own[name] + value * seconds;
+    if (is_weighted) service.weights[name] = weight;
   }
 }
 

@@ -27,7 +27,7 @@ class ProcessReader {
   [[nodiscard]] std::string counters_note() const { return counters_.note(); }
 
  private:
-  void read_own_figures(HostFigures::Named& totals, double seconds) const;
+  void read_own_figures(HostFigures::Service& service, double seconds) const;
 
   Watched watched_;
   EventCounters counters_;

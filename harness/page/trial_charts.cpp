@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <set>
+
 #include <cmath>
 
 #include "harness/page/trial_pages.hpp"
@@ -126,6 +128,28 @@ void add_host_timelines(Timelines& timelines) {
                      {{"hardware/instructions_per_cycle", ""}});
 }
 
+/// A chart for each figure, which those named FIGURE.GROUP share.
+void add_services_own_timelines(const Json& trial, Timelines& timelines) {
+  const auto stem = [](const std::string& name) { return name.substr(0, name.find('.')); };
+  for (const auto& service : field(trial, "host/services").items()) {
+    std::set<std::string> stems;
+    for (const auto& figure : field(service.value(), "figures").items())
+      stems.insert(stem(figure.key()));
+    for (const std::string& name : stems) {
+      if (name.ends_with("_servers")) continue;
+      const Json::json_pointer place =
+          Json::json_pointer("/host/services") / service.key() / "figures";
+      timelines.add(fmt::format("{}: {}", service.key(), name).c_str(), name.c_str(),
+                    measure_named(name), [&](const Json& point, const auto& take) {
+                      if (!point.contains(place)) return;
+                      for (const auto& [figure, value] : point.at(place).items()) {
+                        if (stem(figure) == name) take(figure, number_in(value));
+                      }
+                    });
+    }
+  }
+}
+
 }  // namespace
 
 Document trial_charts(const Json& trial) {
@@ -166,17 +190,7 @@ Document trial_charts(const Json& trial) {
     Timelines its_own(rank, page, " on " + text_in(rank, "host_name"));
     add_host_timelines(its_own);
   }
-  for (const auto& [service, figures] : field(trial, "host/services").items()) {
-    for (const auto& [figure, mean] : field(figures, "figures").items()) {
-      timelines.add(fmt::format("{}: {}", service, figure).c_str(), figure.c_str(),
-                    Measure::kNumber,
-                    [&, &owner = service, &name = figure](const Json& point, const auto& take) {
-                      const Json::json_pointer place =
-                          Json::json_pointer("/host/services") / owner / "figures" / name;
-                      if (point.contains(place)) take(name, number_in(point.at(place)));
-                    });
-    }
-  }
+  add_services_own_timelines(trial, timelines);
   return page;
 }
 

@@ -130,6 +130,21 @@ std::string tally_lines(const Plan& plan, const Trial& trial) {
   return text;
 }
 
+/// What services handed in, but for their groups.
+std::string own_figure_lines(const Trial& trial) {
+  std::string text;
+  if (!trial.host.whole) return text;
+  for (const auto& [name, service] : trial.host.whole->services) {
+    std::vector<std::string> parts;
+    for (const auto& [figure, value] : service.own) {
+      if (figure.find('.') == std::string::npos)
+        parts.push_back(figure + " " + format_number(round_to_digits(value, 3)));
+    }
+    if (!parts.empty()) text += name + ": " + join(parts, "; ") + "\n";
+  }
+  return text;
+}
+
 std::string lines_of(const std::vector<std::string>& lines, const std::string& prefix) {
   std::string text;
   for (const std::string& line : lines) text += prefix + line + "\n";
@@ -145,8 +160,8 @@ std::string summarise_trial(const Plan& plan, const Trial& trial,
   text += ranks_table(trial.ranks);
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
   return text + summarise_figures(trial, *plan.workload) + tally_lines(plan, trial) +
-         generator_line(measurements) + trial.bottleneck.sentence + "\n" + unsteady_line(trial) +
-         lines_of(trial.judgement.warnings, "Note: ") + "\n" +
+         own_figure_lines(trial) + generator_line(measurements) + trial.bottleneck.sentence + "\n" +
+         unsteady_line(trial) + lines_of(trial.judgement.warnings, "Note: ") + "\n" +
          lines_of(trial.judgement.reasons, "") + trial_sentence(plan, trial) + "\n";
 }
 

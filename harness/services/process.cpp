@@ -10,6 +10,7 @@
 #include <sstream>
 #include <system_error>
 
+#include "harness/host/installation.hpp"
 #include "harness/services/guardian.hpp"
 
 namespace loadline {
@@ -60,6 +61,8 @@ std::optional<std::filesystem::path> find_program(const std::string& name) {
     return is_program(name) ? std::optional(std::filesystem::absolute(name)) : std::nullopt;
   }
   const char* path = std::getenv("PATH");
+  if (name.starts_with("loadline-") && is_program(program_folder() / name))
+    return program_folder() / name;
   std::istringstream folders(std::string(path != nullptr ? path : "/usr/bin") + ":/usr/sbin:/sbin");
   for (std::string folder; std::getline(folders, folder, ':');) {
     const std::filesystem::path program = std::filesystem::path(folder) / name;

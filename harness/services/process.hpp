@@ -47,7 +47,7 @@ class Process {
 /// "exited with status 1", "was killed by signal 9"
 std::string describe_wait_status(int status);
 
-/// Looks on PATH, then where Debian keeps servers.
+/// Looks on PATH, then where Debian keeps servers. Loadline's own come from beside it.
 std::optional<std::filesystem::path> find_program(const std::string& name);
 
 }  // namespace loadline

@@ -119,6 +119,8 @@ Placeholders::Placeholders(const Node* variables, const std::string& spec_file) 
 void Placeholders::enter_instance(const ServiceSpec& service, std::uint32_t index,
                                   std::uint16_t port, const std::string& folder) {
   values_["index"] = std::to_string(index);
+  std::string& addresses = values_[service.name + ".addresses"];
+  addresses = (index == 0 ? "" : addresses + ",") + ServerName{service.host, port}.text();
   for (const auto& [key, value] :
        {std::pair{"host", service.host}, {"port", std::to_string(port)}, {"dir", folder}}) {
     values_[key] = values_[fmt::format("{}.{}.{}", service.name, index, key)] = value;

@@ -90,10 +90,7 @@ double Dataset::seconds_per_unit(std::size_t column, double fallback) const {
   return nanos ? *nanos / 1e9 : fallback;
 }
 
-Measure Dataset::measure_of(std::size_t column) const {
-  if (columns[column].ends_with("_share")) return Measure::kShare;
-  return columns[column].ends_with("_us") ? Measure::kTime : Measure::kNumber;
-}
+Measure Dataset::measure_of(std::size_t column) const { return measure_named(columns[column]); }
 
 std::vector<Dataset::Group> Dataset::group_by(const Columns& by) const {
   std::map<std::vector<std::pair<double, std::string>>, Group> groups;

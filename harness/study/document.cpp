@@ -50,6 +50,13 @@ std::string Document::text() const {
   return all;
 }
 
+Measure measure_named(std::string_view name) {
+  if (name.ends_with("_share") || name.ends_with("_utilisation")) return Measure::kShare;
+  if (name.ends_with("_bytes_per_s")) return Measure::kByteRate;
+  if (name.ends_with("_bytes")) return Measure::kBytes;
+  return name.ends_with("_us") ? Measure::kTime : Measure::kNumber;
+}
+
 std::string figure_text(double value, Measure measure) {
   if (!std::isfinite(value)) return "-";
   switch (measure) {

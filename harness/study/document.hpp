@@ -15,6 +15,9 @@ inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 /// What a number measures. Times are in microseconds, as in reports.
 enum class Measure : std::uint8_t { kNumber, kTime, kShare, kBytes, kByteRate, kPercentile };
 
+/// By the end of a figure's name, as in latency_us.
+Measure measure_named(std::string_view name);
+
 struct Heading {
   std::string text;
 };

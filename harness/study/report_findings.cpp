@@ -244,6 +244,8 @@ Finding analyse_sweep(const StoredReport& report) {
     add_if_it_fits(all, "/models", "Queueing models",
                    [&] { return find_model_fits(table, *columns); });
   }
+  add_if_it_fits(all, "/inside", "Models from the services' own figures",
+                 [&] { return find_inside_models(report); });
   return all;
 }
 

@@ -10,6 +10,9 @@ Finding find_trials_laws(const StoredReport& report);
 /// Whether each trial's window was steady.
 Finding find_trials_steadiness(const StoredReport& report);
 
+/// Queueing models from the figures that services handed in, beside what they measured.
+Finding find_inside_models(const StoredReport& report);
+
 /// The columns for curves in a report's measurement_table, if a factor is its load.
 std::optional<CurveColumns> curve_columns_of(const Dataset& table);
 

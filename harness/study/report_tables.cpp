@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "loadline/sdk/csv.hpp"
@@ -66,6 +67,23 @@ Json operation_row(const StoredReport& report, std::size_t index, const std::str
   return cells;
 }
 
+/// A column for each figure that a service handed in. `trials` has each row's.
+void add_services_figures(Dataset& table, const std::vector<const Json*>& trials) {
+  std::map<std::string, std::size_t> places;
+  for (std::size_t row = 0; row < trials.size(); ++row) {
+    for (const auto& [service, figures] : field(*trials[row], "host/services").items()) {
+      for (const auto& [figure, value] : field(figures, "figures").items()) {
+        const auto [place, is_new] =
+            places.try_emplace(fmt::format("{}.{}", service, figure), table.columns.size());
+        if (is_new) table.columns.push_back(place->first);
+        table.rows[row].cells.resize(table.columns.size());
+        table.rows[row].cells[place->second] = json_cell(value);
+      }
+    }
+  }
+  for (Dataset::Row& row : table.rows) row.cells.resize(table.columns.size());
+}
+
 bool sweeps_searches(const StoredReport& report) {
   return field(report.head, "sweep/each") == "search";
 }
@@ -74,13 +92,16 @@ bool sweeps_searches(const StoredReport& report) {
 
 Dataset tidy_table(const StoredReport& report) {
   Dataset table{report.path};
+  std::vector<const Json*> trials;
   for (std::size_t index = 0; index < report.trials.size(); ++index) {
     for (const auto& [name, operation] : report.trials[index].at("operations").items()) {
       add_row(table, operation_row(report, index, name == "total" ? "total (operation)" : name,
                                    operation));
     }
     add_row(table, operation_row(report, index, "total", report.trials[index].at("total")));
+    trials.resize(table.rows.size(), &report.trials[index]);
   }
+  add_services_figures(table, trials);
   return table;
 }
 
@@ -96,9 +117,12 @@ Dataset measurement_table(const StoredReport& report) {
       add_row(table, cells);
     }
   }
+  std::vector<const Json*> trials;
   for (std::size_t index = 0; index < report.trials.size() && !sweeps_searches(report); ++index) {
     add_row(table, operation_row(report, index, "total", report.trials[index].at("total")));
+    trials.push_back(&report.trials[index]);
   }
+  add_services_figures(table, trials);
   Dataset::Columns& factors = table.factors.emplace(field(report.head, "sweep/factors").size());
   std::iota(factors.begin(), factors.end(), 1);
   if (report.kind() != "sweep" && !table.rows.empty()) {

@@ -110,7 +110,8 @@ void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
   for (const auto& [stat, value] : now) {
     if (std::ranges::count(kLevels, stat) > 0) {
       inspection.report(server, "stats_after", stat, value);
-    } else if (std::ranges::count(kUninteresting, stat) == 0) {
+    } else if (std::ranges::count(kUninteresting, stat) == 0 &&
+               stat.find(':') == std::string::npos) {  // a proxy's means, which are no totals
       inspection.report(server, "stats_change", stat, value - figure(before, stat.c_str()));
     }
   }

@@ -7,6 +7,7 @@
 #include "harness/analysis/bottleneck.hpp"
 #include "harness/analysis/curve.hpp"
 #include "harness/analysis/factorial.hpp"
+#include "harness/analysis/inside_models.hpp"
 #include "harness/analysis/means.hpp"
 #include "harness/analysis/queueing.hpp"
 #include "harness/analysis/trial_checks.hpp"
@@ -202,6 +203,20 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   EXPECT_EQ(likely_elsewhere(), "the busiest core on far");
   others[0].figures.services["db"] = {.cpu = 0.9, .busiest_thread = 0.9, .cpus = {0, 1}};
   EXPECT_EQ(likely_elsewhere(), "the CPU of db on far");
+}
+
+TEST(InsideModels, MatchTheWorkedCases) {
+  // Two like services, each an M/M/8 with 15 arrivals a millisecond and 0.51 ms of service.
+  const ServiceInside pool{15'000, 0.002, {{"thread", 0.2, 1}, {"workers", 15 * 0.51 / 8, 8}}};
+  const InsideModels open = model_insides({pool, pool}, std::nullopt);
+  EXPECT_NEAR(open.mmm.value_or(0), 1.257e-3 + 0.51e-3, 2e-6);
+  EXPECT_NEAR(open.mm1.value_or(0), 1 / (8 / 0.51e-3 - 15'000), 1e-9);
+  EXPECT_EQ(open.fullest.name, "workers");
+  EXPECT_FALSE(open.network);
+  // Two clients think for 1 s and use one server for 1 s: 0.8 a second, with a response of 1.5 s.
+  const InsideModels closed = model_insides({{0.8, 1.5, {{"server", 0.8, 1}}}}, 2);
+  EXPECT_NEAR(closed.network.value_or(0), 1.5, 1e-9);
+  EXPECT_NEAR(closed.network_throughput.value_or(0), 0.8, 1e-9);
 }
 
 }  // namespace

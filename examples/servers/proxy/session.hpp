@@ -1,0 +1,65 @@
+#pragma once
+
+#include <mutex>
+
+#include "examples/servers/common/listener.hpp"
+#include "examples/servers/proxy/tally.hpp"
+
+namespace loadline::proxy {
+
+class Front;
+
+/// One client's connection. It has one request under way at a time, which keeps its requests and
+/// their effects in order. All of it is the network thread's, but for what a worker is lent.
+class Session final : EventLoop::Handler {
+ public:
+  Session(Front& front, Descriptor socket, std::uint64_t number);
+
+  // Lent to the worker, from the queue until it calls reply().
+  Request request;
+  std::size_t first_server = 0;
+  Journey journey;
+  /// Sends what the socket takes at once, and leaves the rest to the network thread. Returns when.
+  Nanos reply(std::string_view bytes);
+
+  /// For a session that reply() has handed back.
+  void resume();
+  /// May destroy it.
+  void drop();
+  /// The replies' bytes that wait for the client to read; none while a worker has it.
+  [[nodiscard]] std::size_t backlog() const { return backlog_; }
+  [[nodiscard]] Nanos last_progress() const { return last_progress_; }
+  [[nodiscard]] std::uint64_t number() const { return number_; }
+
+ private:
+  void on_ready(std::uint32_t epoll_events) override;
+  void receive();
+  void advance();
+  RequestReader::Kind read_requests();
+  void forward();
+  void flush();
+  void watch(std::uint32_t epoll_events);
+  [[nodiscard]] bool has_unread() const { return used_ < input_.size(); }
+
+  Front& front_;
+  Descriptor socket_;
+  std::uint64_t number_;
+  servers::Interest interest_;
+  RequestReader reader_;
+  std::string input_;
+  std::size_t used_ = 0;
+  Nanos received_at_ = 0;
+  bool input_has_ended_ = false;
+  bool is_broken_ = false;
+  std::size_t backlog_ = 0;
+  Nanos last_progress_ = 0;
+
+  std::mutex mutex_;  ///< Guards the rest while it is lent.
+  bool is_lent_ = false;
+  bool wants_handing_back_ = false;
+  std::string output_;
+  std::size_t sent_ = 0;
+  Nanos replied_at_ = 0;
+};
+
+}  // namespace loadline::proxy

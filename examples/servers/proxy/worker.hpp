@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+
+#include "examples/servers/proxy/server_link.hpp"
+#include "examples/servers/proxy/session.hpp"
+#include "examples/servers/proxy/settings.hpp"
+#include "examples/servers/proxy/work_queue.hpp"
+
+namespace loadline::proxy {
+
+/// Serves one request at a time, over its own connection to each server.
+class Worker {
+ public:
+  Worker(const Settings& settings, std::span<ServerHealth> health, Notebook& notebook,
+         const std::stop_token& stop);
+
+  /// Returns when the queue closes.
+  void run(WorkQueue& queue);
+
+ private:
+  /// Asks the servers, and leaves the client's answer in reply_.
+  void exchange(const Session& session, Journey& journey);
+  void record(const Journey& journey);
+
+  const Settings& settings_;
+  Notebook& notebook_;
+  std::vector<ServerLink> links_;
+  std::vector<std::pair<std::size_t, Nanos>> server_times_;
+  std::string reply_;
+};
+
+}  // namespace loadline::proxy

@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# The proxy's part of scripts/bench. The proxy has one core; memcached and the load share the other.
+# shellcheck source=scripts/benchmarks/memcached.sh
+source scripts/benchmarks/memcached.sh
+
+start_proxy() {
+  case $1 in
+    proxy) exec taskset -c "$client_cpu" build/bin/loadline-proxy --listen "$2" --server "127.0.0.1:$port" ;;
+    proxy_no_figures)
+      exec taskset -c "$client_cpu" build/bin/loadline-proxy --listen "$2" --server "127.0.0.1:$port" --no-figures ;;
+    nutcracker)
+      printf 'pool:\n  listen: 127.0.0.1:%d\n  servers:\n    - 127.0.0.1:%d:1\n' "$2" "$port" >"$scratch/pool.yaml"
+      exec taskset -c "$client_cpu" /usr/sbin/nutcracker -c "$scratch/pool.yaml" -a 127.0.0.1 -s $(($2 + 1)) ;;
+  esac
+}
+
+# In place of the usual one, since here it is the proxy's CPU time that counts.
+measure() {
+  local before proxy front=$((port + 1))
+  start_proxy "$1" "$front" >/dev/null 2>&1 &
+  proxy=$!
+  sleep 0.2
+  before=$(requests_served)
+  taskset -c "$server_cpu" build/bin/bare_loop "$front" 64 "$seconds" >/dev/null
+  awk -v served=$(($(requests_served) - before)) -v seconds="$seconds" '{ nanos += $1 }
+    END { printf "%.0f %.0f\n", served / nanos * 1e9, served / seconds }' /proc/"$proxy"/task/*/schedstat
+  kill "$proxy"
+  wait "$proxy" || true
+}
+
+bench_proxy() {
+  echo "Requests through a proxy from 64 connections, by the proxy's CPU time (medians of $rounds rounds)"
+  compare proxy proxy_no_figures nutcracker
+}

@@ -1,0 +1,47 @@
+name: proxy-topology
+description: One and two proxies by one and three servers
+plugin: memcached
+
+vars:
+  servers: 1
+  proxies: 1
+  workers: 8
+  sharded: false
+  delay: 0s
+
+services:
+  memcached:
+    package: memcached
+    count: ${servers}
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096, -t, 1]
+  proxy:
+    count: ${proxies}
+    command: [loadline-proxy, --listen, "${host}:${port}", --server, "${memcached.addresses}", --workers, "${workers}",
+              "--sharded=${sharded}", --simulated-delay, "${delay}", --figures, figures]
+    figures: figures
+
+load: {clients: 6, warmup: 300ms, duration: 1s, timeout: 2s, spin: false}
+
+sweep:
+  factors:
+    vars.proxies: [1, 2]
+    vars.servers: [1, 3]
+    load.clients: [6, 24, 96]
+  repetitions: 3
+
+workload:
+  mix: {get: 100}
+  keys: {count: 10000, size: 20}
+  value_size: 1024
+  preload: true
+
+presets:
+  published:
+    load.warmup: 10s
+    load.duration: 60s
+    load.cooldown: 10s
+    sweep.factors:
+      vars.proxies: [1, 2]
+      vars.servers: [1, 3]
+      vars.workers: [8, 16, 32, 64]
+      load.clients: [6, 12, 24, 48, 96, 192, 288]
