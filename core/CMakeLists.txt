@@ -1,6 +1,7 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(zstd REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
@@ -19,6 +20,6 @@ add_library(loadline_core STATIC ${sources})
 target_include_directories(loadline_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(loadline_core
   PUBLIC Loadline::sdk fmt::fmt Threads::Threads
-  PRIVATE Boost::headers OpenSSL::SSL yaml-cpp zstd::libzstd_shared
+  PRIVATE Boost::headers OpenSSL::SSL yaml-cpp ZLIB::ZLIB zstd::libzstd_shared
           ${CMAKE_DL_LIBS} loadline_warnings)
 loadline_unite(loadline_core)

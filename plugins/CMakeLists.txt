@@ -15,6 +15,9 @@ function(loadline_add_bundled_plugin name)
   install(TARGETS ${name} DESTINATION lib/loadline/plugins)
 endfunction()
 
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET GLOBAL re2)
+
 add_custom_target(plugins)
 add_subdirectory(http)
 add_subdirectory(memcached)

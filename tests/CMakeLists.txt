@@ -60,7 +60,7 @@ endforeach()
 add_test_program(harness_tests harness/*_test.cpp)
 target_link_libraries(harness_tests PRIVATE loadline_harness rapidcheck)
 add_test_program(server_tests servers/*_test.cpp)
-target_link_libraries(server_tests PRIVATE loadline_proxy_code rapidcheck)
+target_link_libraries(server_tests PRIVATE loadline_origin_code loadline_proxy_code rapidcheck)
 add_test_program(e2e_tests e2e/*_test.cpp)
 
 add_executable(bare_loop benchmarks/bare_loop.cpp)

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <zlib.h>
 #include <zstd.h>
 
 #include <cerrno>
@@ -32,14 +33,20 @@ ByteSource::ByteSource(const std::filesystem::path& path)
     zstd_.reset(ZSTD_createDCtx());
     constexpr int kLargestWindowLog = 31;  // for files made with --long
     ZSTD_DCtx_setParameter(zstd_.get(), ZSTD_d_windowLogMax, kLargestWindowLog);
-  } else if (raw_.starts_with("\x1F\x8B") || raw_.starts_with("PK\x03\x04")) {
-    throw InputError(name_ +
-                     ": this is a gzip, zip or spreadsheet file. Save it as plain text or CSV.");
+  } else if (raw_.starts_with("\x1F\x8B")) {
+    gzip_ = {new z_stream{}, [](z_stream* stream) {
+               inflateEnd(stream);
+               delete stream;
+             }};
+    constexpr int kGzipHeader = 16;
+    if (inflateInit2(gzip_.get(), MAX_WBITS + kGzipHeader) != Z_OK) throw std::bad_alloc();
+  } else if (raw_.starts_with("PK\x03\x04")) {
+    throw InputError(name_ + ": this is a zip or spreadsheet file. Save it as plain text or CSV.");
   }
 }
 
 bool ByteSource::append_to(std::string& bytes) {
-  if (zstd_) return decompress(bytes);
+  if (zstd_ || gzip_) return decompress(bytes);
   if (raw_.empty()) return read_raw(bytes);
   bytes += std::exchange(raw_, {});
   return true;
@@ -57,25 +64,48 @@ bool ByteSource::read_raw(std::string& bytes) {
 bool ByteSource::decompress(std::string& bytes) {
   const std::size_t start = bytes.size();
   bytes.resize(start + kBlockSize);
-  ZSTD_outBuffer output{bytes.data() + start, kBlockSize, 0};
-  for (bool has_input = true; output.pos == 0 && has_input;) {
+  std::size_t made = 0;
+  for (bool has_input = true; made == 0 && has_input;) {
     if (raw_used_ == raw_.size()) {
       raw_.clear();
       raw_used_ = 0;
       has_input = read_raw(raw_);
       if (!has_input && !in_frame_) break;
     }
-    ZSTD_inBuffer input{raw_.data(), raw_.size(), raw_used_};
-    const std::size_t status = ZSTD_decompressStream(zstd_.get(), &output, &input);
-    if (ZSTD_isError(status) != 0 || (!has_input && output.pos == 0)) {
-      throw InputError(fmt::format("{}: the zstd data is {}. Fetch or compress the file again.",
-                                   name_, has_input ? "damaged" : "cut off"));
+    const bool is_sound =
+        zstd_ ? step_zstd(bytes.data() + start, made) : step_gzip(bytes.data() + start, made);
+    if (!is_sound || (!has_input && made == 0 && in_frame_)) {
+      throw InputError(fmt::format("{}: the {} data is {}. Fetch or compress the file again.",
+                                   name_, zstd_ ? "zstd" : "gzip",
+                                   has_input ? "damaged" : "cut off"));
     }
-    raw_used_ = input.pos;
-    in_frame_ = status != 0;
   }
-  bytes.resize(start + output.pos);
-  return output.pos > 0;
+  bytes.resize(start + made);
+  return made > 0;
+}
+
+bool ByteSource::step_zstd(void* block, std::size_t& made) {
+  ZSTD_outBuffer output{block, kBlockSize, 0};
+  ZSTD_inBuffer input{raw_.data(), raw_.size(), raw_used_};
+  const std::size_t status = ZSTD_decompressStream(zstd_.get(), &output, &input);
+  made = output.pos;
+  raw_used_ = input.pos;
+  in_frame_ = status != 0;
+  return ZSTD_isError(status) == 0;
+}
+
+bool ByteSource::step_gzip(void* block, std::size_t& made) {
+  z_stream& stream = *gzip_;
+  if (!in_frame_) inflateReset(&stream);  // files may have been joined
+  stream.next_in = reinterpret_cast<Bytef*>(raw_.data() + raw_used_);
+  stream.avail_in = static_cast<uInt>(raw_.size() - raw_used_);
+  stream.next_out = static_cast<Bytef*>(block);
+  stream.avail_out = kBlockSize;
+  const int status = inflate(&stream, Z_NO_FLUSH);
+  made = kBlockSize - stream.avail_out;
+  raw_used_ = raw_.size() - stream.avail_in;
+  in_frame_ = status != Z_STREAM_END;
+  return status == Z_OK || status == Z_STREAM_END;
 }
 
 }  // namespace loadline

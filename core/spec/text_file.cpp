@@ -40,9 +40,9 @@ std::optional<std::string_view> TextReader::read_line() {
     // A last "\r" may be the first half of "\r\n".
     if (has_more && newline == std::string_view::npos &&
         (end >= rest.size() || end + 1 == rest.size())) {
-      if (rest.find('\0') != std::string_view::npos) reject(kNotText);
-      if (rest.size() > kLongestLine) reject("this line is over 1 MiB. Is it the right file?");
-      continue;
+      if (!tolerates_damage_ && rest.find('\0') != std::string_view::npos) reject(kNotText);
+      if (rest.size() <= kLongestLine) continue;
+      if (!tolerates_damage_) reject("this line is over 1 MiB. Is it the right file?");
     }
     if (rest.empty()) return std::nullopt;
     const std::string_view line = rest.substr(0, end);
@@ -57,10 +57,11 @@ std::string_view TextReader::cleaned(std::string_view line) {
   for (const char byte : line) unusual |= static_cast<unsigned char>((byte - 1) | byte);
   if (unusual < 0x80) return line;  // no zero, and all ASCII
 
-  if (line.find('\0') != std::string_view::npos) reject(kNotText);
+  if (!tolerates_damage_ && line.find('\0') != std::string_view::npos) reject(kNotText);
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";  // on any line, if files were joined
   while (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   std::optional<std::string> repaired = repair_legacy_bytes(line);
+  if (!repaired && tolerates_damage_) return line;
   if (!repaired) reject("this line is in an unknown code page. Save the file as UTF-8.");
   repaired_ = std::move(*repaired);
   return repaired_;

@@ -19,6 +19,8 @@ class TextReader {
 
   /// Without its end, and valid until the next call.
   std::optional<std::string_view> read_line();
+  /// From now on, a line that is not text comes as it is, and one that is too long comes in pieces.
+  void tolerate_damage() { tolerates_damage_ = true; }
 
  private:
   bool read_more();
@@ -33,6 +35,7 @@ class TextReader {
   std::size_t text_used_ = 0;
   std::string repaired_;
   std::size_t line_number_ = 0;
+  bool tolerates_damage_ = false;
 };
 
 /// A whole file, with "\n" after every line.

@@ -1,3 +1,4 @@
+find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
@@ -24,3 +25,4 @@ endfunction()
 
 add_custom_target(servers)
 loadline_add_server(proxy)
+loadline_add_server(origin Boost::headers)

@@ -5,9 +5,11 @@
 #include <iostream>
 
 #include "core/plugin/discovery.hpp"
+#include "core/plugin/host_table.hpp"
 #include "core/spec/input_error.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/host/installation.hpp"
+#include "harness/page/plugin_document.hpp"
 #include "harness/report/table.hpp"
 
 namespace loadline {
@@ -84,6 +86,7 @@ std::optional<int> plugin_command(std::span<const std::string> words) {
     return std::nullopt;
   }
   const PluginLibrary library = named_plugin(words[0], extra_folders);
+  document_sink() = show_plugin_document;
   const std::string name = own_words.empty() ? "" : own_words.front();
   for (const ll_command& command : library.commands()) {
     if (command.name == name) return run_with_argv(own_words, command.run);

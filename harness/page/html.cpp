@@ -107,8 +107,8 @@ void append_document(const Document& document, std::string& html) {
   if (is_among_charts) html += "</div>\n";
 }
 
-std::string page_head(const StoredReport& report) {
-  const Json& head = report.head;
+std::string page_head(const std::string& name, const std::string& headline,
+                      const std::string& byline) {
   return fmt::format(R"(<!doctype html>
 <html lang=en>
 <meta charset=utf-8>
@@ -116,16 +116,23 @@ std::string page_head(const StoredReport& report) {
 <meta http-equiv=Content-Security-Policy content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>{0} - Loadline</title>
 <style>{1}</style>
-<header><h1>{2}</h1><p>{0}: a {3} on {4}, {5}</p></header>
+<header><h1>{2}</h1><p>{3}</p></header>
 <noscript><p class=warning>The charts and the choice of trials need JavaScript.</p></noscript>
 )",
-                     html_text(text_in(head, "name")), kPageStyle,
-                     html_text(text_in(head, "summary")), html_text(report.kind()),
-                     html_text(text_in(head, "environment/host")),
-                     html_text(text_in(head, "environment/started_at")));
+                     html_text(name), kPageStyle, html_text(headline), html_text(byline));
+}
+
+std::string page_foot() {
+  return std::string("<script>").append(kPageScript).append("</script>\n</html>\n");
 }
 
 }  // namespace
+
+std::string document_page(const std::string& title, const Document& document) {
+  std::string html = page_head(title, title, "");
+  append_document(document, html);
+  return html + page_foot();
+}
 
 void HtmlPage::add_trial(const Json& trial) {
   constexpr std::size_t kPointsInAllTrials = 24'000;
@@ -137,7 +144,11 @@ void HtmlPage::add_trial(const Json& trial) {
 }
 
 std::string HtmlPage::finish(const StoredReport& report) {
-  std::string html = page_head(report);
+  const Json& head = report.head;
+  std::string html = page_head(
+      text_in(head, "name"), text_in(head, "summary"),
+      fmt::format("{}: a {} on {}, {}", text_in(head, "name"), report.kind(),
+                  text_in(head, "environment/host"), text_in(head, "environment/started_at")));
   append_document(overview_of(report), html);
   const std::size_t shown = report.deciding_trial().value_or(0);
   if (report.trials.size() > 1) {
@@ -161,7 +172,7 @@ std::string HtmlPage::finish(const StoredReport& report) {
   }
   html += "<details><summary>The spec and the machine</summary>\n";
   append_document(provenance_of(report), html);
-  return html.append("</details>\n<script>").append(kPageScript).append("</script>\n</html>\n");
+  return html.append("</details>\n").append(page_foot());
 }
 
 }  // namespace loadline

@@ -5,6 +5,9 @@
 
 namespace loadline {
 
+/// A one-file page of just this.
+std::string document_page(const std::string& title, const Document& document);
+
 /// Builds the one-file page of a report.
 class HtmlPage {
  public:

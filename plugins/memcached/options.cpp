@@ -32,7 +32,7 @@ const ll_option* option_table() {
       {"dataset.scaling", "replicate",
        "replicate keeps the distributions; cloudsuite adds a Zipf tail."},
       {"trace.file", nullptr,
-       "Requests from a file in Twitter's cache-trace format, plain or zstd."},
+       "Requests from a file in Twitter's cache-trace format, plain, gzip or zstd."},
       {"trace.speed", "1", "A factor on its own pace, or max to leave the pace to `load`."},
       {"trace.loop", "true", "Start again at its end. If false, the trial ends there."},
       {"trace.check_lines", "2M",

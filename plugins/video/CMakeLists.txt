@@ -1,6 +1,11 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
 
-loadline_add_bundled_plugin(video loadline_http Boost::headers CLI11::CLI11 fmt::fmt)
-set_source_files_properties(commands.cpp PROPERTIES COMPILE_OPTIONS -O1)  # halves its build time
+loadline_add_bundled_plugin(video loadline_http Boost::headers CLI11::CLI11 fmt::fmt
+                            nlohmann_json::nlohmann_json PkgConfig::RE2)
+# The commands are on no request's or log line's path, and this halves their build time.
+set_source_files_properties(
+  ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/loadline_video_code.dir/Unity/unity_commands_0_cxx.cxx
+  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

@@ -1,4 +1,4 @@
-#include "commands.hpp"
+#include "commands/commands.hpp"
 #include "loadline/sdk/export.hpp"
 #include "options.hpp"
 #include "starter.hpp"
@@ -10,6 +10,7 @@ const ll_plugin* loadline_plugin(const ll_host* host) {
       host, {.name = "video",
              .summary = "Video streaming: paced or adaptive viewers over HTTP or HTTPS",
              .options = video::option_table(),
+             .commands = video::command_table(),
              .workload_commands = video::workload_command_table(),
-             .starter = video::kStarter});
+             .starter = video::starter()});
 }

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <string>
+
 namespace loadline::video {
 
-inline constexpr const char* kStarter = R"yaml(
-vars:
-  files: ${cache_dir}/video-starter     # `prepare` and `run` write the titles here
-
+/// It serves the variable `files`.
+inline constexpr const char* kNginxService = R"yaml(
 # Loadline starts and stops this server. For your own, pass --server URL.
 services:
   nginx:
@@ -21,7 +21,13 @@ services:
             scgi_temp_path .; uwsgi_temp_path .;
             server { listen ${host}:${port}; root "${files}"; sendfile on; }
           }
+)yaml";
 
+inline const char* starter() {
+  static const std::string text = std::string(R"yaml(
+vars:
+  files: ${cache_dir}/video-starter     # `prepare` and `run` write the titles here
+)yaml") + kNginxService + R"yaml(
 load:
   rate: 5         # viewings that start in a second; leave it out for a fixed number of `clients`
   duration: 5s
@@ -38,5 +44,7 @@ workload:
   qualities: [{name: sd, bit_rate: 420kbps}]
   files: {dir: "${files}", content: sparse}     # `real` takes disk space, and reads the disk
 )yaml";
+  return text.c_str();
+}
 
 }  // namespace loadline::video

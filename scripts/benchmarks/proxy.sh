@@ -22,8 +22,8 @@ measure() {
   sleep 0.2
   before=$(requests_served)
   taskset -c "$server_cpu" build/bin/bare_loop "$front" 64 "$seconds" >/dev/null
-  awk -v served=$(($(requests_served) - before)) -v seconds="$seconds" '{ nanos += $1 }
-    END { printf "%.0f %.0f\n", served / nanos * 1e9, served / seconds }' /proc/"$proxy"/task/*/schedstat
+  awk -v served=$(($(requests_served) - before)) -v seconds="$seconds" -v nanos="$(cpu_nanos "$proxy")" \
+    'BEGIN { printf "%.0f %.0f\n", served / nanos * 1e9, served / seconds }'
   kill "$proxy"
   wait "$proxy" || true
 }

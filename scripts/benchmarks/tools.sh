@@ -77,6 +77,8 @@ compare() {
   rm "$scratch"/*.rounds
 }
 
+cpu_nanos() { awk '{ sum += $1 } END { printf "%.0f", sum }' /proc/"$1"/task/*/schedstat; }
+
 on_path() {
   local tool
   for tool in "$@"; do if command -v "$tool" >/dev/null; then echo "$tool"; fi; done

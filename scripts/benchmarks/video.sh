@@ -43,3 +43,26 @@ bench_viewers() {
   watch_with "no links"
   watch_with "links of 10 Mbps" --set 'workload.links=[{bandwidth: 10Mbps, delay: 50ms}]'
 }
+
+# wrk cannot keep a server busy with large ranges, so the load is Loadline's.
+bench_origin() {
+  local origin nginx=$server nginx_port=$port
+  spec=tests/benchmarks/ranges.yaml
+  head -c 1M /dev/urandom >"$scratch/files/title.mp4"
+  for _ in {1..1000}; do echo "/title.mp4 headers='$range'"; done >"$scratch/ranges.log"
+  taskset -c "$server_cpu" build/bin/loadline-origin --listen $((port + 1)) --root "$scratch/files" >/dev/null &
+  origin=$!
+  # In place of the usual one, since here it is the server's CPU time that counts.
+  # shellcheck disable=SC2317
+  measure() {
+    local before process=$origin port=$((nginx_port + 1))
+    [[ $1 == origin ]] || { process=$(xargs <"/proc/$nginx/task/$nginx/children") port=$nginx_port; }
+    before=$(cpu_nanos "$process")
+    run_tool loadline
+    jq -r --argjson nanos $(($(cpu_nanos "$process") - before)) \
+      '.trials[0] | "\(.total.ok / $nanos * 1e9 | round) \(.throughput_per_s | round)"' "$scratch/report.json"
+  }
+  echo "Serving cached ranges of 512 KiB, by the server's CPU time (medians of $rounds rounds)"
+  compare origin nginx
+  kill "$origin"
+}

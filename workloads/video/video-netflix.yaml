@@ -48,6 +48,12 @@ workload:
   watched: {empirical: {0.5%: 30, 3%: 10, 12%: 10, 30%: 10, 60%: 10, 100%: 30}}
   adaptive:
     device_limit: {empirical: {1050kbps: 25, 1750kbps: 30, 3000kbps: 20, 5800kbps: 25}}
+    # Calibrated to the thesis's phases and chains. Seeks come in bursts.
+    seek_every: {empirical: {3s: 42, 25s: 24, 2min: 10, 10min: 7, 60min: 17}}
+    pause_length: {exponential: {mean: 6min}}
+    rate_change_every: {exponential: {mean: 20min}}
+    climb: 6s
+    open_ended: 34%
   links:
     - {bandwidth: 20Mbps, delay: 20ms, share: 19%}
     - {bandwidth: 12.5Mbps, delay: 20ms, share: 20%}

@@ -278,7 +278,7 @@ typedef struct ll_host {
    * is told why. */
   void (*set_aside)(ll_setup* setup, const ll_node* node, const char* reason);
 
-  /* Users' text files, line by line, on any one thread. A file may be zstd-compressed and in any
+  /* Users' text files, line by line, on any one thread. A file may be gzip or zstd, and in any
    * encoding that a spec may; lines come as UTF-8, without their ends, valid until the next call.
    * When text_read_line gives false, text_error gives NULL for the file's end, or the fault. */
   ll_text* (*text_open)(const char* path);
@@ -415,6 +415,16 @@ typedef struct ll_host {
   void (*operation_continue)(ll_operation* operation);
   /* Shows lines of a traced client's traffic. The plugin masks its secrets. */
   void (*trace)(ll_worker* worker, const char* text, size_t size);
+
+  /* From interface version 3 on. */
+
+  /* For logs: lines that are not text are then given as they are, and are no fault. */
+  void (*text_tolerate_damage)(ll_text* text);
+  /* These two are for commands. Each returns NULL, or the fault, valid until the next call. */
+  const char* (*parse_quantity)(const char* text, ll_unit unit, double* value);
+  /* Shows tables and charts, which docs/plugins.md gives the JSON of: as a page in `html_path`, or
+   * with NULL as text on standard output. */
+  const char* (*show_document)(const char* json, const char* html_path);
 } ll_host;
 
 typedef struct ll_plugin {

@@ -8,9 +8,11 @@
 namespace loadline::video {
 
 /// Takes every step that comes before `until`, and lets those fetches arrive. Calls
-/// `on_fetch(fetch)` for each. Returns when the viewing ended, or kNever if it goes on.
-template <class OnFetch>
-Seconds rehearse(Viewing& viewing, Link& link, Seconds until, OnFetch&& on_fetch) {
+/// `on_fetch(fetch)` for each, and `on_close()` when streams close. Returns when the viewing
+/// ended, or kNever if it goes on.
+template <class OnFetch, class OnClose = void (*)()>
+Seconds rehearse(
+    Viewing& viewing, Link& link, Seconds until, OnFetch&& on_fetch, OnClose&& on_close = [] {}) {
   struct Arrival {
     Seconds time;
     std::uint32_t lane;
@@ -24,6 +26,7 @@ Seconds rehearse(Viewing& viewing, Link& link, Seconds until, OnFetch&& on_fetch
     if (time < until && (first == end || time < arrival.time)) {
       const Viewing::Step step = viewing.take_step();
       if (step.kind == Viewing::Step::Kind::kEnd) return time;
+      if (step.kind == Viewing::Step::Kind::kCloseStreams) on_close();
       if (step.kind != Viewing::Step::Kind::kFetch) continue;
       on_fetch(step.fetch);
       ring[end++ % ring.size()] = {link.carry(time + 2 * link.kind().delay, step.fetch.size),

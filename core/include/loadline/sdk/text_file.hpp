@@ -16,6 +16,9 @@ class TextFile {
   explicit TextFile(std::string path)
       : path_(std::move(path)), handle_(host().text_open(path_.c_str()), host().text_close) {}
 
+  /// For logs: a line that is not text is then given as it is.
+  void tolerate_damage() { host().text_tolerate_damage(handle_.get()); }
+
   /// Valid until the next call.
   std::optional<std::string_view> read_line() {
     const char* line = nullptr;

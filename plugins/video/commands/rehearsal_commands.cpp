@@ -1,21 +1,18 @@
-#include "commands.hpp"
+// The commands that rehearse a workload's viewings.
 
 #include <fmt/core.h>
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <array>
-#include <iostream>
 
+#include "commands/command_line.hpp"
+#include "commands/commands.hpp"
+#include "logs/access_log_writer.hpp"
 #include "logs/log_writer.hpp"
 #include "sample.hpp"
 #include "workload.hpp"
 
 namespace loadline::video {
 namespace {
-
-constexpr int kWrongUsage = 2;
 
 /// The command line of a command that rehearses a workload's viewings.
 class RehearsalCommand {
@@ -29,32 +26,19 @@ class RehearsalCommand {
     app.footer("It also takes --set KEY=VALUE.");
   }
 
-  /// Calls `on_viewing(viewing, length, fetches)` for each, then `at_end()`. Gives the exit code.
+  /// Calls `on_viewing(viewing, link)` for each, then `at_end()`. Gives the exit code.
   template <class OnViewing, class AtEnd>
   int run(const Workload& workload, int argc, const char* const* argv, OnViewing on_viewing,
           AtEnd at_end) {
-    try {
-      app.parse(argc, argv);
+    return run_command(app, argc, argv, [&] {
       sdk::Random random(seed_);
       LogCursor cursor;
-      std::vector<Fetch> fetches;
       for (std::uint64_t left = viewings_; left > 0 && std::cout; --left) {
         const std::unique_ptr<Viewing> viewing = workload.source->draw(random, &cursor);
-        Link link(workload.viewers.links[viewing->facts().link]);
-        fetches.clear();
-        const Seconds length =
-            rehearse(*viewing, link, kNever, [&](const Fetch& fetch) { fetches.push_back(fetch); });
-        on_viewing(*viewing, length, fetches);
+        on_viewing(*viewing, Link(workload.viewers.links[viewing->facts().link]));
       }
       at_end();
-      if (std::cout.flush()) return 0;
-      std::cerr << "error: the output could not be written. Check that its disk has room.\n";
-    } catch (const CLI::Success& request) {
-      return app.exit(request);
-    } catch (const std::exception& error) {
-      std::cerr << "error: " << error.what() << ". See --help.\n";
-    }
-    return kWrongUsage;
+    });
   }
 
   CLI::App app;
@@ -64,18 +48,35 @@ class RehearsalCommand {
   std::uint64_t seed_ = 1;
 };
 
+/// The viewing's length, and its fetches.
+std::pair<Seconds, std::vector<Fetch>> play_through(Viewing& viewing, Link link) {
+  std::vector<Fetch> fetches;
+  const Seconds length =
+      rehearse(viewing, link, kNever, [&](const Fetch& fetch) { fetches.push_back(fetch); });
+  return {length, std::move(fetches)};
+}
+
 int export_log(const void* state, int argc, const char* const* argv) {
   const auto& workload = *static_cast<const Workload*>(state);
   RehearsalCommand command("export");
   std::string format = "cloudsuite";
-  command.app.add_option("--format", format, "Whose spelling")
+  double rate = 1.5;
+  command.app.add_option("--format", format, "Whose session log, or nginx for an access log")
       ->capture_default_str()
-      ->check(CLI::IsMember({"cloudsuite", "thesis"}));
-  const auto write = [&](Viewing& /*viewing*/, Seconds /*length*/, std::span<const Fetch> fetches) {
-    std::cout << session_text(*workload.source, fetches,
+      ->check(CLI::IsMember({"cloudsuite", "thesis", "nginx"}));
+  command.app.add_option("--rate", rate, "For nginx: viewings that start in a second")
+      ->capture_default_str()
+      ->check(CLI::Range(1e-3, 1e6));
+  AccessLogWriter access_log(*workload.source, std::cout);
+  const auto write = [&](Viewing& viewing, const Link& link) {
+    if (format == "nginx") {
+      access_log.add(viewing, link, rate);
+      return;
+    }
+    std::cout << session_text(*workload.source, play_through(viewing, link).second,
                               format == "thesis" ? LogDialect::kThesis : LogDialect::kCloudSuite);
   };
-  return command.run(workload, argc, argv, write, [] {});
+  return command.run(workload, argc, argv, write, [&] { access_log.write_until(kNever); });
 }
 
 int show_sample(const void* state, int argc, const char* const* argv) {
@@ -83,7 +84,8 @@ int show_sample(const void* state, int argc, const char* const* argv) {
   bool as_json = false;
   command.app.add_flag("--json", as_json, "Write JSON");
   Sample sample;
-  const auto add = [&](Viewing& viewing, Seconds length, std::span<const Fetch> fetches) {
+  const auto add = [&](Viewing& viewing, const Link& link) {
+    const auto [length, fetches] = play_through(viewing, link);
     sample.add(viewing, length, fetches);
   };
   return command.run(*static_cast<const Workload*>(state), argc, argv, add, [&] {
@@ -102,7 +104,8 @@ int show_sample(const void* state, int argc, const char* const* argv) {
 
 const ll_workload_command* workload_command_table() {
   static constexpr auto kCommands = std::to_array<ll_workload_command>({
-      {"export", "Write its viewings as a session log, on standard output", export_log},
+      {"export", "Write its viewings as a session log or an access log, on standard output",
+       export_log},
       {"sample", "Sum up its viewings: titles, chunks, bytes and times", show_sample},
       {},
   });

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "prefetch/simulator.hpp"
+#include "study/census.hpp"
+#include "study/log_reader.hpp"
+
+namespace loadline::video {
+
+/// One analysis as JSON: its figures for programs, and a document for ll_host.show_document.
+struct Findings {
+  std::string figures;
+  std::string document;
+};
+
+Findings chain_findings(const LogSummary& log, const Census& census);
+
+struct PrefetchStudy {
+  std::vector<double> parameters;  ///< Rising.
+  std::array<std::vector<PrefetchCost>, prefetch::kPolicyNames.size()>
+      costs;  ///< For each of them.
+  std::size_t chains = 0;
+  std::size_t chains_without_bit_rate = 0;
+};
+Findings prefetch_findings(const LogSummary& log, const PrefetchStudy& study);
+
+}  // namespace loadline::video
