@@ -33,7 +33,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 list(FILTER sources EXCLUDE REGEX allocations.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC loadline_core nlohmann_json::nlohmann_json GTest::gmock)
-target_compile_options(test_support PRIVATE -O1)
+target_compile_options(test_support PRIVATE -O0)
 loadline_unite(test_support)
 target_compile_definitions(test_support PUBLIC
   LOADLINE_PROGRAM="$<TARGET_FILE:loadline>"
@@ -49,7 +49,8 @@ function(add_test_program name)
   target_compile_options(${name} PRIVATE -O0)  # a third of the build time
   loadline_unite(${name})
   add_dependencies(${name} loadline plugins schema servers test_plugins)
-  gtest_discover_tests(${name} NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
+  gtest_discover_tests(${name} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+                       PROPERTIES TIMEOUT 600 LABELS ${name})
 endfunction()
 add_test_program(core_tests core/*_test.cpp support/allocations.cpp)
 target_link_libraries(core_tests PRIVATE rapidcheck)
@@ -62,6 +63,18 @@ target_link_libraries(harness_tests PRIVATE loadline_harness rapidcheck)
 add_test_program(server_tests servers/*_test.cpp)
 target_link_libraries(server_tests PRIVATE loadline_origin_code loadline_proxy_code rapidcheck)
 add_test_program(e2e_tests e2e/*_test.cpp)
+
+add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/wire_targets.cpp)
+target_link_libraries(fuzz_targets PUBLIC test_support PRIVATE
+  loadline_memcached_code loadline_video_code loadline_web_code loadline_origin_code loadline_proxy_code)
+target_compile_options(fuzz_targets PRIVATE $<$<CONFIG:Release>:-O0>)
+loadline_unite(fuzz_targets)
+add_test_program(fuzz_tests fuzz/*_test.cpp)
+target_link_libraries(fuzz_tests PRIVATE fuzz_targets)
+add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/fuzzer.cpp)
+target_link_libraries(fuzzer PRIVATE fuzz_targets -fsanitize=fuzzer)
+set_target_properties(fuzzer PROPERTIES ENABLE_EXPORTS ON)
+add_dependencies(fuzzer plugins)
 
 add_executable(bare_loop benchmarks/bare_loop.cpp)
 add_executable(framework_benchmark benchmarks/framework_benchmark.cpp support/allocations.cpp)

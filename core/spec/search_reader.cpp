@@ -9,10 +9,14 @@
 namespace loadline {
 
 SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients) {
-  const std::string top = std::to_string(std::min<std::uint64_t>(1000, most_clients));
   const Node* vary = search.find("vary");
   const bool by_rate =
       vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
+  // Too few users for `from` spoil a search, which says so, but no other command.
+  const Node* from = search.find("from");
+  const std::uint64_t least = from != nullptr && !by_rate ? read_integer(*from, 1, kMaxClients) : 1;
+  const std::string top =
+      std::to_string(std::min<std::uint64_t>(1000, std::max(least, most_clients)));
   const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
   apply_options(search, std::to_array<ll_option>({{"vary", by_rate ? "rate" : "clients", ""},
                                                   {"from", by_rate ? "100" : "1", ""},

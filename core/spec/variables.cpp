@@ -51,7 +51,7 @@ class Expander {
       if (scope == Scope::kAllText || find(name) != nullptr) substitute(node, variable(name, node));
       if (scope == Scope::kWholeValues && find(name) != nullptr) escape_placeholders(node);
     } else if (scope == Scope::kAllText) {
-      node.text = fill_placeholders(text, node, [&](const std::string& name) {
+      node.text = fill_placeholders(text, node, [&](const std::string& name, auto /*before*/) {
         const Node& value = variable(name, node);
         if (!value.is_text()) {
           node.reject(fmt::format("${{{}}} is not text, so it must be the whole value.", name));
@@ -126,7 +126,7 @@ std::string fill_placeholders(std::string_view text, const Node& place,
     if (close == std::string_view::npos) {
       place.reject("\"${\" is never closed. Write ${name}, or $${ for the characters themselves.");
     }
-    filled += lookup(std::string(text.substr(open + 2, close - open - 2)));
+    filled += lookup(std::string(text.substr(open + 2, close - open - 2)), filled);
     text.remove_prefix(close + 1);
   }
   return filled += text;

@@ -8,7 +8,9 @@
 
 namespace loadline {
 
-using PlaceholderLookup = std::function<std::string(const std::string& name)>;
+/// `before` is the result so far.
+using PlaceholderLookup =
+    std::function<std::string(const std::string& name, std::string_view before)>;
 
 /// Replaces each ${name}; "$${" stands for a literal "${". Inserted text is not scanned again.
 /// Faults point at `place`.

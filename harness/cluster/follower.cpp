@@ -28,7 +28,8 @@ class Follower {
     const bool is_connecting = shift_ && !shift_->has_started();
     try {
       if (const auto letter = link_.receive((is_connecting ? 5 : 50) * kMillisecond))
-        std::visit([this](auto order) { obey(std::move(order)); }, decode(letter->bytes));
+        std::visit([this](auto&& order) { obey(std::forward<decltype(order)>(order)); },
+                   decode(letter->bytes));
       if (shift_) report_status(*shift_);
     } catch (const InputError& error) {
       say(message::Reply{kExitBadInput, "", error.what()});

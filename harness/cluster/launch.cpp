@@ -66,7 +66,8 @@ void hurry_launcher() {
   setsid();
   dup2(launcher, 0);
   closefrom(1);
-  sleep(kSecondsToEndByItself);
+  sleep(kSecondsToEndByItself);  // NOLINT(clang-analyzer-unix.BlockInCriticalSection): no lock is
+                                 // held
   for (int times = 0; times < 2; ++times) {  // it stops waiting at the second
     if (syscall(SYS_pidfd_send_signal, 0, SIGTERM, nullptr, 0) == 0) usleep(200'000);
   }

@@ -65,8 +65,8 @@ void read_whole(std::string_view bytes, Value& value) {
 constexpr std::uint64_t kShortGaps = 8;
 
 template <unsigned Precision, unsigned Unit, class Count>
-void serialize(cereal::BinaryOutputArchive& archive,
-               BasicHistogram<Precision, Unit, Count>& histogram) {
+static void serialize(cereal::BinaryOutputArchive& archive,
+                      BasicHistogram<Precision, Unit, Count>& histogram) {
   auto [buckets, count, sum, min, max] = histogram.fields();
   std::string bytes;
   std::uint64_t gap = 0;
@@ -85,8 +85,8 @@ void serialize(cereal::BinaryOutputArchive& archive,
 }
 
 template <unsigned Precision, unsigned Unit, class Count>
-void serialize(cereal::BinaryInputArchive& archive,
-               BasicHistogram<Precision, Unit, Count>& histogram) {
+static void serialize(cereal::BinaryInputArchive& archive,
+                      BasicHistogram<Precision, Unit, Count>& histogram) {
   auto [buckets, count, sum, min, max] = histogram.fields();
   std::string bytes;
   archive(bytes, count, sum, min, max);
@@ -151,7 +151,7 @@ LOADLINE_FIELDS(Reply, exit_code, out, err)
 LOADLINE_FIELDS(Status, crew, window, is_interrupted)
 LOADLINE_FIELDS(Result, figures, measurements)
 template <class Archive>
-void serialize(Archive& /*archive*/, Errand& /*errand*/) {}
+static void serialize(Archive& /*archive*/, Errand& /*errand*/) {}
 
 }  // namespace message
 

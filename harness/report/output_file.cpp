@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
+#include <array>
 #include <cerrno>
 #include <cstring>
 
@@ -46,8 +47,10 @@ OutputFile::OutputFile(const std::string& name) : path_(name == "/dev/stdout" ? 
   if (fs::exists(status) && access(path_.c_str(), W_OK) != 0) fail(errno);
   if (!is_replaceable_) return;
   if (fs::exists(status)) path_ = fs::canonical(path_);  // replace a link's target, not the link
-  const std::string_view trial_block = "\n";
-  if (const int error = write_draft(draft_path(), {&trial_block, 1}); error != 0) fail(error);
+  constexpr std::size_t kUsualReport = std::size_t{256} << 10U;
+  const std::string filler(kUsualReport, '\n');
+  if (const int error = write_draft(draft_path(), std::array{std::string_view(filler)}); error != 0)
+    fail(error);
   unlink(draft_path().c_str());
 }
 
@@ -78,9 +81,10 @@ fs::path OutputFile::draft_path() const {
 }
 
 void OutputFile::fail(int error) const {
-  throw InputError(
-      fmt::format("cannot write {}: {}. Name a file in a folder that you can write to.",
-                  path_.string(), std::strerror(error)));
+  throw InputError(fmt::format("cannot write {}: {}. {}", path_.string(), std::strerror(error),
+                               error == ENOSPC || error == EDQUOT
+                                   ? "Free some space, or name a file on another disk."
+                                   : "Name a file in a folder that you can write to."));
 }
 
 }  // namespace loadline

@@ -32,7 +32,7 @@ std::string describe_qos(const Plan& plan) {
 
 std::string describe_figure(double value, ll_unit unit) {
   if (std::isnan(value)) return "-";
-  return std::isinf(value) ? "inf" : format_quantity(value, unit);
+  return std::isinf(value) ? "unbounded" : format_quantity(value, unit);
 }
 
 std::string trial_sentence(const Plan& plan, const Trial& trial) {

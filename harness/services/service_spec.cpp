@@ -52,6 +52,19 @@ std::vector<ServiceSpec::File> read_files(const Node& files) {
   return all;
 }
 
+/// The quote that is open at the line's end, or zero.
+char open_quote(std::string_view line) {
+  char quote = 0;
+  for (std::size_t at = 0; at < line.size(); at += line[at] == '\\' ? 2U : 1U) {
+    if (quote == 0 && (line[at] == '"' || line[at] == '\'')) {
+      quote = line[at];
+    } else if (line[at] == quote) {
+      quote = 0;
+    }
+  }
+  return quote;
+}
+
 std::string read_listen(const Node& node, const Placeholders& placeholders) {
   read_text(node);
   std::string host = placeholders.fill(node);
@@ -128,21 +141,42 @@ void Placeholders::enter_instance(const ServiceSpec& service, std::uint32_t inde
   }
 }
 
+const std::string& Placeholders::value_of(const std::string& name, const Node& place) const {
+  const auto found = values_.find(name);
+  if (found == values_.end()) {
+    std::vector<std::string> names;
+    names.reserve(values_.size());
+    for (const auto& [known, value] : values_) names.push_back(known);
+    place.reject(fmt::format("${{{}}} is not defined. {}", name, suggest(name, names)));
+  }
+  if (found->second.find_first_of("\r\n") != std::string::npos) {
+    place.reject(
+        fmt::format("${{{}}} has a line break, which could start a new setting. Remove it.", name));
+  }
+  return found->second;
+}
+
 std::string Placeholders::fill(const Node& text) const {
-  return fill_placeholders(text.text, text, [&](const std::string& name) {
-    const auto found = values_.find(name);
-    if (found == values_.end()) {
-      std::vector<std::string> names;
-      names.reserve(values_.size());
-      for (const auto& [known, value] : values_) names.push_back(known);
-      text.reject(fmt::format("${{{}}} is not defined. {}", name, suggest(name, names)));
-    }
-    if (found->second.find('\n') != std::string::npos) {
-      text.reject(fmt::format(
-          "${{{}}} has a line break, which could start a new setting. Remove it.", name));
-    }
-    return found->second;
+  return fill_placeholders(text.text, text, [&](const std::string& name, auto /*before*/) {
+    return value_of(name, text);
   });
+}
+
+std::string Placeholders::fill_file(const Node& contents) const {
+  const auto single_value = [&](const std::string& name, std::string_view before) {
+    if (name.ends_with("|raw")) return value_of(name.substr(0, name.rfind('|')), contents);
+    const std::string& value = value_of(name, contents);
+    const char quote = open_quote(before.substr(before.rfind('\n') + 1));
+    const std::size_t end =
+        value.find_first_of(quote != 0 ? std::string{quote, '\\', '$'} : " \t;#{}\"'\\$");
+    if (end == std::string::npos) return value;
+    contents.reject(fmt::format(
+        "${{{0}}} has the character '{1}', so it would not stay one value in this file. {2}, or "
+        "write ${{{0}|raw}} in the template if that is meant.",
+        name, value[end],
+        quote != 0 ? "Remove it" : "Remove it, put quotes around the placeholder"));
+  };
+  return fill_placeholders(contents.text, contents, single_value);
 }
 
 std::vector<std::string> Placeholders::fill(const std::vector<Node>& words) const {
@@ -167,7 +201,7 @@ std::string describe_services(const std::vector<ServiceSpec>& services, Placehol
       text += join(placeholders.fill(*words), "\t") + "\n";
     }
     for (const ServiceSpec::File& file : service.files)
-      text += file.name + "\n" + placeholders.fill(file.contents);
+      text += file.name + "\n" + placeholders.fill_file(file.contents);
   }
   return text;
 }

@@ -51,9 +51,13 @@ class Placeholders {
                       const std::string& folder);
   /// Throws InputError for an unknown name, or a value that would not stay a single one.
   [[nodiscard]] std::string fill(const Node& text) const;
+  /// For a configuration file, where quotes and spaces also end a value.
+  [[nodiscard]] std::string fill_file(const Node& contents) const;
   [[nodiscard]] std::vector<std::string> fill(const std::vector<Node>& words) const;
 
  private:
+  [[nodiscard]] const std::string& value_of(const std::string& name, const Node& place) const;
+
   std::map<std::string, std::string> values_;
 };
 

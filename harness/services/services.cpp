@@ -115,7 +115,8 @@ void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::ve
   try {
     placeholders_.enter_instance(spec, index, port, folder);
     for (const ServiceSpec::File& file : spec.files) {
-      if (!(std::ofstream(folder / file.name) << placeholders_.fill(file.contents) << std::flush)) {
+      if (!(std::ofstream(folder / file.name)
+            << placeholders_.fill_file(file.contents) << std::flush)) {
         throw MeasureError(fmt::format("cannot write {}: {}.", (folder / file.name).string(),
                                        std::strerror(errno)));
       }

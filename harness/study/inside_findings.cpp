@@ -20,9 +20,8 @@ std::vector<Repetitions> group_repetitions(const StoredReport& report) {
   const Json& cells = field(report.head, "sweep/cells");
   std::map<std::pair<std::ptrdiff_t, double>, Repetitions> groups;
   for (const Json& trial : report.trials) {
-    const auto cell = std::find_if(cells.begin(), cells.end(), [&](const Json& each) {
-      return field(each, "factors") == field(trial, "factors");
-    });
+    const auto cell = std::ranges::find_if(
+        cells, [&](const Json& each) { return field(each, "factors") == field(trial, "factors"); });
     Repetitions& group = groups[{std::distance(cells.begin(), cell), load_of(trial)}];
     group.label = trial_label(report, trial);
     group.trials.push_back(&trial);

@@ -66,3 +66,15 @@ bench_origin() {
   compare origin nginx
   kill "$origin"
 }
+
+bench_chains() {
+  local viewings
+  echo "Analysing Netflix-like logs of one viewing a second"
+  for viewings in 15000 45000; do
+    build/bin/loadline video export video-netflix --format nginx --rate 1 --viewings "$viewings" >"$scratch/access.log"
+    /usr/bin/time -f '%e %M' -o "$scratch/time" "${pinned[@]}" \
+      build/bin/loadline video chains "$scratch/access.log" --json >/dev/null
+    awk -v lines="$(wc -l <"$scratch/access.log")" \
+      '{ printf "  %d lines: %.0f a second, in %.0f MB\n", lines, lines / $1, $2 * 1.024e-3 }' "$scratch/time"
+  done
+}

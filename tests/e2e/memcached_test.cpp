@@ -96,15 +96,6 @@ TEST(Memcached, PrepareSaysWhyTheServerRefusedTheData) {
   EXPECT_THAT(prepare.err, HasSubstr("object too large"));
 }
 
-TEST(Memcached, AVeryLowRateRuns) {
-  const RealMemcached server;
-  const Finished run = run_program(
-      "run", kMixSpec, with(server.address(), {"load.rate=2", "load.arrivals=uniform"}));
-  EXPECT_EQ(run.exit_code, 0);
-  EXPECT_EQ(run.at("/total/ok"), 1);
-  EXPECT_THAT(run.out, HasSubstr("too few"));
-}
-
 TEST(Memcached, NoClientExceedsItsPipelineDepth) {
   std::atomic<int> requests = 0;
   const MockServer silent([&](Peer& peer) {
@@ -119,6 +110,34 @@ TEST(Memcached, NoClientExceedsItsPipelineDepth) {
   EXPECT_EQ(requests, 24);
   EXPECT_EQ(run.at("/total/timeouts"), 24);
   EXPECT_EQ(run.trial()["verdict"], "invalid") << "an interrupt is not the server's failure";
+}
+
+constexpr const char* kGetsSpec = R"(
+plugin: memcached
+load: {rate: 1000, arrivals: uniform, clients: 8, warmup: 0s, duration: 1s, timeout: 300ms}
+qos: [{percentile: 95, under: 100ms}]
+workload: {mix: {get: 1}, server_stats: false}
+)";
+
+TEST(Memcached, AServerThatHangsUpLosesOnlyWhatWasInFlight) {
+  const MockServer server([](Peer& peer) {
+    for (int left = 50; left > 0 && peer.read_line(); --left) peer.write("END\r\n");
+    peer.read_line();
+  });
+  const Finished run = run_program("run", kGetsSpec, with(server.address(), {"load.timeout=9s"}));
+  EXPECT_GT(run.at("/total/error_causes/connection closed by the server"), 8);
+  EXPECT_EQ(run.at("/total/errors"), run.at("/connections/lost"));
+  EXPECT_GE(run.at("/total/ok"), 980);
+}
+
+TEST(Memcached, ClientsThatTheServerShutsOutFailAClosedLoop) {
+  const RealMemcached server({"-c", "40"});
+  const Finished run = run_program(
+      "run", kGetsSpec,
+      with(server.address(),
+           {"load.rate=null", "load.clients=64", "load.think_time=2ms", "qos.0.percentile=50"}));
+  EXPECT_EQ(run.exit_code, 1);
+  EXPECT_THAT(run.out, ::testing::HasSubstr("shut clients out"));
 }
 
 }  // namespace

@@ -101,6 +101,23 @@ TEST(Services, RenderFilesAndRunReadyAndResetCommandsWithSingleValues) {
                                 " ${kept}\ntwo words; $(and a command)\n");
 }
 
+TEST(Services, AValueThatWouldNotStayOneInAFileIsRefused) {
+  for (const auto& [line, value, exit_code] :
+       std::vector<std::tuple<std::string, std::string, int>>{
+           {R"(root "${note}";)", "two words; it's", 0},
+           {R"(root "${note}";)", R"(a"; user "root)", 2},
+           {R"(root "a" ${note};)", "two words", 2},
+           {"# it's\nroot ${note};", "a;b", 2},
+           {"${note|raw}", "root a; user b;", 0}}) {
+    const Finished check =
+        run_program("check", kServicesSpec,
+                    with("", {"services.cache.files={a.conf: {text: " + Json(line).dump() + "}}",
+                              "vars.note=" + Json(value).dump()}));
+    EXPECT_EQ(check.exit_code, exit_code) << line << value << check.err;
+    if (exit_code == 2) EXPECT_THAT(check.err, HasSubstr("${note} has the character"));
+  }
+}
+
 TEST(Services, AreCheckedBeforeAnyStartsAndSkippedForANamedServer) {
   const Finished check =
       run_program("check", kServicesSpec, with("", {"services.cache.reset=['${prot}']"}));

@@ -122,6 +122,7 @@ TEST_F(VideoStudy, OtherFormatsAreReadOrToldWhatTheyLack) {
 
 TEST_F(VideoStudy, FitsAKnownPowerLaw) {
   std::vector<std::string> lines;
+  lines.reserve(5000);
   for (int chain = 0; chain < 5000; ++chain)
     lines.push_back(access_line(std::to_string(chain), "sd-1", 0, 1, "0-",
                                 std::lround(1e6 * std::pow((chain + 0.5) / 5000, -1 / 0.543))));

@@ -69,6 +69,8 @@ TEST(Tuner, RestsUnderLightLoadAndFleesEvictionsGradually) {
   EXPECT_EQ(tuner.size(0), 8 * kMebibyte);
   EXPECT_EQ(tuner.size(15), 5.5 * kMebibyte);
   EXPECT_EQ(tuner.size(Tuner::kInterval), 3 * kMebibyte);
+  tuner.end_interval({0.9, 1, 0.2, 5 * kMebibyte});  // evictions that a smaller size would not cure
+  EXPECT_EQ(tuner.size(Tuner::kInterval), 3.5 * kMebibyte);
 }
 
 }  // namespace

@@ -53,6 +53,11 @@ void Peer::write(const std::string& bytes) const {
   send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
 }
 
+void Peer::reset() const {
+  const sockaddr nowhere{AF_UNSPEC, {}};
+  if (connect(socket_, &nowhere, sizeof nowhere) != 0) throw std::runtime_error("cannot reset");
+}
+
 MockServer::MockServer(std::function<void(Peer&)> serve) : serve_(std::move(serve)) {
   acceptor_ = std::jthread([this] {
     for (int socket = 0;

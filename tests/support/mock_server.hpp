@@ -31,6 +31,8 @@ class Peer {
   /// Fewer if the other side has gone.
   std::string read(std::size_t size);
   void write(const std::string& bytes) const;
+  /// Ends the connection with a TCP reset.
+  void reset() const;
 
  private:
   bool read_more();

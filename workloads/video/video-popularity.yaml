@@ -27,7 +27,7 @@ load:
 qos:
   - {counter: failed_viewings, at_most: 0}
 
-search: {from: 20, to: 320, precision: 8%}
+search: {from: 30, to: 480, precision: 8%, budget: 100s}
 
 sweep:
   each: search

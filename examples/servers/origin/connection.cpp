@@ -83,6 +83,23 @@ void Connection::on_read(bool is_in_memory) {
   send_some();
 }
 
+ssize_t Connection::send_head_and(std::uint64_t ready) {
+  if (!head_.empty()) {
+    const ssize_t sent = send(socket_.get(), head_.data(), head_.size(), ready > 0 ? MSG_MORE : 0);
+    if (sent > 0) head_.erase(0, static_cast<std::size_t>(sent));
+    if (!head_.empty() || ready == 0) return sent;
+  }
+  auto offset = static_cast<off_t>(body_.first);
+  const ssize_t sent = sendfile(socket_.get(), body_.file->descriptor.get(), &offset, ready);
+  const int error = errno;
+  shared_.store.note_sent(*body_.file, body_.first,
+                          static_cast<std::uint64_t>(offset) - body_.first);
+  body_.first = static_cast<std::uint64_t>(offset);
+  if (body_.first == body_.end) body_.file.reset();
+  errno = error;
+  return sent;
+}
+
 void Connection::send_some() {
   constexpr int kMostAtOnce = 4;  // then other connections get a turn
   for (int round = 0; round < kMostAtOnce && (!head_.empty() || body_.file); ++round) {
@@ -93,18 +110,7 @@ void Connection::send_some() {
       enter(State::kWaiting);
       return;
     }
-    ssize_t sent = head_.empty()
-                       ? 1
-                       : send(socket_.get(), head_.data(), head_.size(), ready > 0 ? MSG_MORE : 0);
-    if (sent > 0 && !head_.empty()) head_.erase(0, static_cast<std::size_t>(sent));
-    if (head_.empty() && ready > 0) {
-      auto offset = static_cast<off_t>(body_.first);
-      sent = sendfile(socket_.get(), body_.file->descriptor.get(), &offset, ready);
-      shared_.store.note_sent(*body_.file, body_.first,
-                              static_cast<std::uint64_t>(offset) - body_.first);
-      body_.first = static_cast<std::uint64_t>(offset);
-      if (body_.first == body_.end) body_.file.reset();
-    }
+    const ssize_t sent = send_head_and(ready);
     if (sent == 0 || (sent < 0 && errno != EAGAIN)) {  // zero: the file has shrunk
       close();
       return;

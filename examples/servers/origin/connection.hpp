@@ -33,6 +33,8 @@ class Connection final : EventLoop::Handler {
   void receive();
   void take_next_request();
   void send_some();
+  /// Sends what is left of the head, then `ready` bytes of the body. Returns as its last call did.
+  ssize_t send_head_and(std::uint64_t ready);
   void end_reply();
   void enter(State state);
 

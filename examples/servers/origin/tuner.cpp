@@ -23,9 +23,10 @@ void Tuner::end_interval(const Interval& interval) {
   constexpr double kMostEvicted = 0.05;
   from_ = steps_ * kStep;
   if (interval.busy_share < kLeastBusy) return;  // a light load would inflate it
-  if (interval.evicted_share > kMostEvicted) {
+  // What one viewer left unused and a later one needs is an eviction too, but not the size's fault.
+  if (interval.evicted_share > kMostEvicted && steps_in(interval.lasting_size) < steps_) {
     scores_[steps_] = interval.score;
-    steps_ = std::max(1, std::min(steps_ - 1, steps_in(interval.lasting_size)));
+    steps_ = steps_in(interval.lasting_size);
   } else {
     steps_ = next_steps(interval.score);
   }

@@ -1,0 +1,108 @@
+// Ways in which load generators are known to mislead, under every plugin.
+
+#include <gmock/gmock.h>
+
+#include <mutex>
+#include <set>
+
+#include "tests/support/every_plugin.hpp"
+
+namespace loadline::testing {
+namespace {
+
+using ::testing::HasSubstr;
+using namespace std::chrono_literals;
+
+class Pitfalls : public EveryPlugin {};
+INSTANTIATE_TEST_SUITE_P(, Pitfalls, kEveryPlugin, plugin_name);
+
+// Requests due during the freeze wait for its end, so the slowest share s of a window W waited
+// longer than the freeze less s * W.
+TEST_P(Pitfalls, AFrozenServerGivesThePercentilesOfArithmetic) {
+  Program program("run", spec(), with(start_server(), {"load.duration=4s", "load.timeout=9s"}));
+  wait_for_load();
+  const double frozen = freeze([&](int signal) { signal_server(signal); }, 1s);
+  const Finished run = program.finish();
+  EXPECT_EQ(run.exit_code, 1);
+  EXPECT_EQ(run.at("/total/ok"), 800);
+  constexpr double kSlack = 100'000;
+  EXPECT_NEAR(run.at("/total/latency_us/p50"), 0, kSlack);
+  EXPECT_NEAR(run.at("/total/latency_us/p90"), frozen - 400'000, kSlack);
+  EXPECT_NEAR(run.at("/total/latency_us/p95"), frozen - 200'000, kSlack);
+  EXPECT_NEAR(run.at("/total/latency_us/max"), frozen, kSlack);
+}
+
+TEST_P(Pitfalls, AFrozenGeneratorIsInvalid) {
+  for (const char* loop : {"load.spin=true", "load={clients: 8, warmup: 0s, timeout: 300ms}"}) {
+    Program program("run", spec(), with(start_server(), {loop, "load.duration=1500ms"}));
+    wait_for_load();
+    freeze([&](int signal) { program.process().signal(signal); }, 700ms);
+    const Finished run = program.finish();
+    EXPECT_EQ(run.exit_code, 3) << run.out;
+    EXPECT_EQ(run.at("/total/timeouts"), 0);
+    EXPECT_THAT(run.out, HasSubstr("The generator"));
+  }
+}
+
+TEST_P(Pitfalls, ARateOutOfReachShowsTheServiceTimeAndTheWaitApart) {
+  const MockServer server(
+      answer([](const std::string& /*line*/) { std::this_thread::sleep_for(200ms); }));
+  const Finished run =
+      run_program("run", spec(),
+                  with(server.address(), {"load.rate=100", "load.clients=8", "load.timeout=9s"}));
+  EXPECT_NE(run.exit_code, 0);
+  EXPECT_NEAR(run.at("/total/service_time_us/p50"), 250'000, 51'000);
+  EXPECT_GT(run.at("/total/latency_us/max"), 1'000'000);
+  EXPECT_LE(run.at("/throughput_per_s"), 48);
+  EXPECT_THAT(run.out, HasSubstr("The rate was missed"));
+}
+
+TEST_P(Pitfalls, AnAbsurdRateEndsWithAFullReport) {
+  const Finished run = run_program("run", spec(), with(start_server(), {"load.rate=1e9"}));
+  EXPECT_NE(run.trial()["verdict"], "pass");
+  EXPECT_NEAR(run.at("/total/scheduled"), 1e9, 1e6);
+}
+
+TEST_P(Pitfalls, AVeryLowRateRunsOverIpv6AndAnEmptyWindowIsInvalid) {
+  const std::string address = start_server("::1");
+  const Finished slow =
+      run_program("run", spec(), with(address, {"load.rate=2", "load.timeout=9s"}));
+  EXPECT_EQ(slow.at("/total/ok"), 2);
+  const Finished empty =
+      run_program("run", spec(),
+                  with(address, {"load.rate=0.001", "load.warmup=100ms", "load.duration=100ms"}));
+  EXPECT_EQ(empty.exit_code, 3);
+  EXPECT_TRUE(empty.total()["latency_us"]["mean"].is_null());
+  EXPECT_THAT(empty.out, ::testing::Not(::testing::ContainsRegex("\\b(nan|inf)\\b")));
+}
+
+TEST_P(Pitfalls, ManyWorkersShareOneWindowAndNoRandomStream) {
+  std::mutex mutex;
+  std::set<std::string> seen;
+  const MockServer server(answer([&](const std::string& line) {
+    const std::scoped_lock lock(mutex);
+    seen.insert(line);
+  }));
+  std::vector<std::string> settings{"load.threads=8", "load.timeout=9s", "load.seed=1"};
+  if (is("video")) settings.emplace_back("workload.titles.count=100k");
+  const Finished run = run_program("run", spec(), with(server.address(), settings));
+  EXPECT_EQ(run.at("/duration_s"), 1);
+  EXPECT_EQ(run.at("/total/ok"), 200);
+  EXPECT_LE(run.at("/throughput_per_s"), 201);
+  const std::scoped_lock lock(mutex);
+  EXPECT_GE(seen.size(), 198U);
+}
+
+TEST_P(Pitfalls, ASearchMayFindThatNoLoadPasses) {
+  const MockServer server(
+      answer([](const std::string& /*line*/) { std::this_thread::sleep_for(150ms); }));
+  const Finished search =
+      run_program("search", spec(),
+                  with(server.address(),
+                       {"search={from: 10, to: 20}", "load.duration=300ms", "load.timeout=9s"}));
+  EXPECT_EQ(search.exit_code, 1) << search.out;
+  EXPECT_EQ(search.report["peak"]["outcome"], "none_passes");
+}
+
+}  // namespace
+}  // namespace loadline::testing

@@ -1,0 +1,105 @@
+// Readers of users' files. Each may refuse one only as bad input.
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "core/io/descriptor.hpp"
+#include "core/plugin/host_table.hpp"
+#include "core/spec/input_error.hpp"
+#include "core/spec/yaml.hpp"
+#include "core/spec/yaml_writer.hpp"
+#include "harness/experiment/plan.hpp"
+#include "harness/page/html.hpp"
+#include "harness/study/comparison.hpp"
+#include "harness/study/csv_input.hpp"
+#include "harness/study/report_tables.hpp"
+#include "plugins/memcached/keys/dataset_file.hpp"
+#include "plugins/memcached/trace/trace_file.hpp"
+#include "plugins/video/commands/findings.hpp"
+#include "plugins/video/logs/session_log.hpp"
+#include "plugins/video/study/fitted_spec.hpp"
+#include "plugins/web/users/table.hpp"
+#include "tests/fuzz/targets.hpp"
+
+namespace loadline::fuzz {
+namespace {
+
+template <void (*kRead)(const std::string& path)>
+bool from_file(std::string_view input) {
+  sdk::detail::host_table = &host_table();
+  const Descriptor file(memfd_create("input", MFD_CLOEXEC));
+  require(write(file.get(), input.data(), input.size()) == std::ssize(input), "no memory");
+  try {
+    kRead("/proc/self/fd/" + std::to_string(file.get()));
+    return true;
+  } catch (const InputError&) {
+    return false;
+  } catch (const sdk::BadInput&) {
+    return false;
+  }
+}
+
+void plan_spec(const std::string& path) {
+  const Plan plan({.spec = path, .plugin_folders = {PLUGIN_DIR}}, false);
+  try {
+    parse_yaml(yaml_text(plan.spec), "again", SourceKind::kFile);
+  } catch (const InputError& error) {
+    throw std::logic_error(std::string("what `check` prints is no spec: ") + error.what());
+  }
+}
+
+void show_report(const std::string& path) {
+  blaming_reports(path, [&] {
+    HtmlPage page;
+    const StoredReport report =
+        read_report(path, [&](const Json& trial) { page.add_trial(trial); });
+    page.finish(report);
+    csv_text(tidy_table(report));
+    compare_reports(report, report, 0.05);
+  });
+}
+
+void analyse_csv(const std::string& path) {
+  const Dataset data = read_csv(path, 0);
+  csv_text(data);
+  if (data.columns.size() < 3) return;
+  find_means(data, {0}, {2});
+  find_knees(data, {.load = 0, .throughput = 2});
+  find_effects(data, {0, 1}, 2);
+}
+
+void read_dataset(const std::string& path) { memcached::DatasetFile::read(path); }
+void read_users(const std::string& path) { web::read_table(path, {}); }
+
+void read_trace(const std::string& path) {
+  for (memcached::TraceFile trace(path); trace.next();) {
+  }
+}
+
+void read_sessions(const std::string& path) {
+  video::LoggedFiles files;
+  static_cast<void>(video::SessionLog(path, 10, files).usual_pace());
+}
+
+void study_log(const std::string& path) {
+  video::SeenFiles files(video::kBundledNames, {});
+  video::Census census(files);
+  video::ChainFinder finder(files, 3600, [&](auto chains) { census.add(chains); });
+  chain_findings(read_logs({path}, video::kBundledLogFormat, 1, finder), census);
+  fitted_spec(census);
+}
+
+}  // namespace
+
+Targets file_targets() {
+  return {{"spec", from_file<plan_spec>},
+          {"report", from_file<show_report>},
+          {"csv", from_file<analyse_csv>},
+          {"dataset", from_file<read_dataset>},
+          {"trace", from_file<read_trace>},
+          {"users", from_file<read_users>},
+          {"session_log", from_file<read_sessions>},
+          {"access_log", from_file<study_log>}};
+}
+
+}  // namespace loadline::fuzz

@@ -1,0 +1,196 @@
+// Parsers of what comes over a network.
+
+#include <fmt/core.h>
+
+#include "examples/servers/origin/http.hpp"
+#include "examples/servers/proxy/reply.hpp"
+#include "plugins/memcached/wire/protocol.hpp"
+#include "plugins/memcached/wire/stats.hpp"
+#include "plugins/memcached/wire/udp_frame.hpp"
+#include "plugins/video/net/reply_parser.hpp"
+#include "plugins/web/net/asset_cache.hpp"
+#include "plugins/web/net/site.hpp"
+#include "plugins/web/script/escape.hpp"
+#include "tests/fuzz/targets.hpp"
+
+namespace loadline::fuzz {
+namespace {
+
+std::uint8_t take_byte(std::string_view& bytes) {
+  if (bytes.empty()) return 0;
+  return static_cast<std::uint8_t>(std::exchange(bytes, bytes.substr(1)).front());
+}
+
+/// Offers `parse` the unused bytes after each piece, until it gives false.
+template <class Parse>
+void stream(std::string_view bytes, std::size_t piece, Parse parse) {
+  std::string unused;
+  for (std::size_t at = 0; at < bytes.size(); at += piece) {
+    if (!parse(unused.append(bytes.substr(at, piece)))) return;
+  }
+}
+
+/// `transcript(bytes, piece)` tells what was understood, which is something if they are accepted.
+template <class Transcript>
+bool same_in_any_pieces(std::string_view bytes, Transcript transcript) {
+  const std::string whole = transcript(bytes, bytes.size());
+  for (const std::size_t piece : {1U, 7U})
+    require(transcript(bytes, piece) == whole, "it matters where the stream is cut");
+  return !whole.empty();
+}
+
+/// The first byte is the verb that every request had.
+template <memcached::Dialect kDialect>
+bool memcached_replies(std::string_view input) {
+  memcached::parse_stats(input);
+  const std::uint8_t choice = take_byte(input);
+  const auto verb = static_cast<memcached::Verb>(choice % memcached::kVerbNames.size());
+  return same_in_any_pieces(input, [&](std::string_view bytes, std::size_t piece) {
+    const auto protocol = memcached::make_protocol(kDialect);
+    memcached::Exchange exchange;
+    const auto ask = [&] {
+      exchange.reset(verb);
+      exchange.verifies = choice >= 128;
+      exchange.add({}, "a");
+      if (is_read(verb)) exchange.add({}, "b");
+    };
+    ask();
+    std::string seen;
+    stream(bytes, piece, [&](std::string& unused) {
+      std::string_view rest = unused;
+      auto progress = memcached::Progress::kComplete;
+      while (!rest.empty() &&
+             (progress = protocol->parse(rest, exchange)) == memcached::Progress::kComplete) {
+        seen += fmt::format("{} {} {};", exchange.error, static_cast<int>(exchange.result),
+                            exchange.items.back().found);
+        ask();
+      }
+      unused = std::string(rest);
+      return progress != memcached::Progress::kOutOfStep;
+    });
+    return seen;
+  });
+}
+
+/// Each datagram has its size before it.
+bool udp_frames(std::string_view input) {
+  memcached::Reassembly reassembly;
+  std::size_t added = 0;
+  while (!input.empty()) {
+    const std::size_t size = take_byte(input);
+    const std::string_view datagram = input.substr(0, size);
+    input.remove_prefix(datagram.size());
+    const auto frame = memcached::UdpFrame::read(datagram);
+    if (!frame) continue;
+    using Step = memcached::Reassembly::Step;
+    const Step step = reassembly.add(*frame);
+    if (step == Step::kDuplicate || step == Step::kInconsistent) continue;
+    added += frame->payload.size();
+    if (step == Step::kIncomplete) continue;
+    std::string scratch;
+    require(reassembly.message(*frame, scratch).size() == added, "a message is not its parts");
+    return true;
+  }
+  return false;
+}
+
+bool video_reply(std::string_view input) {
+  const auto form = static_cast<video::Fetch::Form>(take_byte(input) % 5);
+  bool is_whole = false;
+  for (const std::size_t piece : {input.size(), std::size_t{3}}) {
+    video::ReplyParser parser;
+    stream(input, piece, [&](std::string& unused) {
+      for (std::size_t used = 1; used > 0 && !unused.empty() && !parser.is_done();) {
+        const video::ReplyParser::Progress progress = parser.take(unused);
+        if (progress.is_malformed) return false;
+        require(progress.body <= progress.used && progress.used <= unused.size(),
+                "it read too much");
+        unused.erase(0, used = progress.used);
+      }
+      return !parser.is_done();
+    });
+    if (parser.has_head())
+      check_reply({.form = form, .first = 2, .size = 3, .file_size = 10}, parser.head());
+    is_whole = parser.is_done();
+  }
+  return is_whole;
+}
+
+/// libcurl frames it. The headers' meaning, the page's links and the escapes are ours.
+bool web_reply(std::string_view input) {
+  web::Reply reply;
+  reply.head = input.substr(0, input.find("\r\n\r\n"));
+  reply.body = input.substr(reply.head.size());
+  web::AssetCache().store("/", reply, 1, 1'800'000'000);
+  reply.json_at("/a/0");
+  for (const auto context : {web::Context::kUrl, web::Context::kJson, web::Context::kHtml})
+    web::unescaped(reply.body, context);
+  require(web::unescaped(escaped(input, web::Context::kUrl), web::Context::kUrl) == input,
+          "an escape changes the text");
+  return !web::find_assets(reply.body).assets.empty();
+}
+
+bool proxy_requests(std::string_view input) {
+  using Kind = proxy::RequestReader::Kind;
+  return same_in_any_pieces(input, [](std::string_view bytes, std::size_t piece) {
+    proxy::RequestReader reader(100);
+    proxy::Request request;
+    std::string seen;
+    stream(bytes, piece, [&](std::string& unused) {
+      for (Kind kind = Kind::kAnswer; kind != Kind::kIncomplete;) {
+        const proxy::RequestReader::Step step = reader.next(unused, request);
+        kind = step.kind;
+        seen += kind == Kind::kForward ? request.bytes : std::string(step.text);
+        if (kind == Kind::kForward && request.verb == proxy::Verb::kGet)
+          seen += request.shard(request.key_ends.size() - 1, request.key_ends.size());
+        unused.erase(0, step.used);
+      }
+      return true;
+    });
+    return seen;
+  });
+}
+
+bool proxy_reply(std::string_view input) {
+  using State = proxy::ReplyReader::State;
+  proxy::ReplyReader reader;
+  reader.begin(static_cast<proxy::Verb>(take_byte(input) % proxy::kVerbs.size()));
+  State state = State::kIncomplete;
+  stream(input, 1,
+         [&](std::string& all) { return (state = reader.read(all)) == State::kIncomplete; });
+  require(state != State::kDone || reader.last_line() < input.size(), "it read too much");
+  return state == State::kDone;
+}
+
+bool origin_requests(std::string_view input) {
+  constexpr std::uint64_t kFileSize = 10;
+  bool is_served = false;
+  stream(input, 5, [&](std::string& unused) {
+    while (const std::optional<origin::Request> request = origin::take_request(unused)) {
+      if (request->refusal != 0) return false;
+      require(request->path.find('\0') == std::string::npos, "a path holds a zero");
+      const origin::Reply reply = origin::choose_range(request->range, kFileSize);
+      require(reply.first <= reply.end && reply.end <= kFileSize, "a range leaves the file");
+      is_served = head_of(reply, *request).ends_with("\r\n\r\n");
+    }
+    return true;
+  });
+  return is_served;
+}
+
+}  // namespace
+
+Targets wire_targets() {
+  using memcached::Dialect;
+  return {{"memcached_text", memcached_replies<Dialect::kText>},
+          {"memcached_binary", memcached_replies<Dialect::kBinary>},
+          {"memcached_meta", memcached_replies<Dialect::kMeta>},
+          {"udp_frames", udp_frames},
+          {"video_reply", video_reply},
+          {"web_reply", web_reply},
+          {"proxy_requests", proxy_requests},
+          {"proxy_reply", proxy_reply},
+          {"origin_requests", origin_requests}};
+}
+
+}  // namespace loadline::fuzz

@@ -1,0 +1,108 @@
+#include "tests/support/every_plugin.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "core/io/clock.hpp"
+#include "tests/support/mock_http.hpp"
+
+namespace loadline::testing {
+namespace {
+
+constexpr std::size_t kTitleSize = 10'000;
+
+constexpr const char* kNginxService = R"(
+vars: {files: "${cache_dir}", server_workers: 1, server_connections: 1000, access_log: /dev/null}
+services:
+  nginx:
+    command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
+    files: {nginx.conf: ")" SOURCE_DIR R"(/workloads/video/nginx.conf"}
+)";
+
+}  // namespace
+
+std::string EveryPlugin::spec() {
+  const std::string head = fmt::format(R"(
+plugin: {}
+load: {{rate: 200, arrivals: uniform, clients: {}, warmup: 0s, duration: 1s, timeout: 300ms, spin: false}}
+qos: [{{percentile: 95, under: 100ms}}]
+)",
+                                       GetParam(), is("video") ? 1000 : 8);
+  if (is("memcached")) {
+    return head + R"(
+services: {cache: {command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}"]}}
+workload: {mix: {get: 1}, keys: {count: 1G}, server_stats: false}
+)";
+  }
+  return head + kNginxService +
+         (is("video") ? R"(
+workload:
+  steady_start: false
+  titles: {count: 1, duration: 1s, popularity: uniform}
+  qualities: [{name: sd, bit_rate: 80kbps}]
+  chunk: 100ms
+  watched: 5%
+  files: {dir: "${files}", content: sparse}
+)"
+                      : R"(
+workload:
+  random: {word: {letters: 12}}
+  operations: {page: {steps: [{get: "/full-sd-00001.mp4?{{word}}", expect: {status: [200, 404]}}]}}
+)");
+}
+
+std::string EveryPlugin::start_server(const std::string& host) {
+  if (is("memcached")) return memcached_.emplace(std::vector<std::string>(), host, port_).address();
+  nginx_.emplace(host == "::1" ? fmt::format("listen [::1]:{};", port_) : "", "", port_)
+      .add_file("full-sd-00001.mp4", kTitleSize);
+  return host == "::1" ? fmt::format("[::1]:{}", port_) : nginx_->url();
+}
+
+void EveryPlugin::signal_server(int number) const {
+  memcached_ ? memcached_->signal(number) : nginx_->signal(number);
+}
+
+std::uint64_t EveryPlugin::requests_served() const {
+  return memcached_ ? memcached_->stat("cmd_get") : nginx_->requests().size();
+}
+
+void EveryPlugin::wait_for_load() const {
+  wait_until([&] { return requests_served() > 0; });
+}
+
+std::function<void(Peer&)> EveryPlugin::answer(std::function<void(const std::string&)> on_request) {
+  if (is("memcached")) {
+    return answer_lines([on_request = std::move(on_request)](const std::string& line) {
+      on_request(line);
+      return "END\r\n";
+    });
+  }
+  const std::string body(kTitleSize / 10, 'x');
+  const std::string reply = is("video")
+                                ? http_reply(206, body, "Content-Range: bytes 0-999/10000\r\n")
+                                : http_reply(200, body);
+  return answer_http(
+      [on_request = std::move(on_request), reply](const HttpRequest& request, Peer& peer) {
+        on_request(request.target);
+        peer.write(reply);
+        return true;
+      });
+}
+
+double freeze(const std::function<void(int)>& signal, std::chrono::milliseconds length) {
+  const Nanos start = read_clock();
+  signal(SIGSTOP);
+  std::this_thread::sleep_for(length);
+  signal(SIGCONT);
+  return static_cast<double>(read_clock() - start) / kMicrosecond;
+}
+
+double errors_with(const Finished& run, const std::string& text) {
+  double errors = 0;
+  for (const auto& [cause, count] : run.total().at("error_causes").items())
+    errors += cause.find(text) != std::string::npos ? count.get<double>() : 0;
+  return errors;
+}
+
+}  // namespace loadline::testing
