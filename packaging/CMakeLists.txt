@@ -27,7 +27,12 @@ install(FILES ${spec_schema} ${root}/docs/report.schema.json DESTINATION share/l
 install(DIRECTORY ${root}/core/include/loadline DESTINATION include)
 install(DIRECTORY ${root}/workloads DESTINATION share/loadline)
 install(DIRECTORY ${root}/examples/plugins DESTINATION share/loadline/examples PATTERN build EXCLUDE)
-install(DIRECTORY ${root}/docs/ DESTINATION share/doc/loadline)
+install(DIRECTORY ${root}/docs DESTINATION share/doc/loadline)
+install(FILES ${root}/README.md DESTINATION share/doc/loadline)
+foreach(folder workloads examples)  # for the manual's links
+  file(CREATE_LINK ../../loadline/${folder} ${CMAKE_CURRENT_BINARY_DIR}/${folder} SYMBOLIC)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${folder} DESTINATION share/doc/loadline)
+endforeach()
 install(FILES ${root}/LICENSE RENAME copyright DESTINATION share/doc/loadline)
 if(TARGET loadline_mpi)
   set_target_properties(loadline_mpi PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

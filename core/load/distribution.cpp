@@ -63,7 +63,7 @@ double Distribution::standard_quantile(double share) const {
 }
 
 double Distribution::standard_mean() const {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
+  constexpr double kUnbounded = std::numeric_limits<double>::infinity();
   switch (family_) {
     case Family::kUniform:
       return 0.5;
@@ -72,10 +72,10 @@ double Distribution::standard_mean() const {
     case Family::kLognormal:
       return std::exp(shape_ * shape_ / 2);
     case Family::kPareto:
-      return shape_ < 1 ? 1 / (1 - shape_) : kInfinity;
+      return shape_ < 1 ? 1 / (1 - shape_) : kUnbounded;
     case Family::kGev:
       if (shape_ == 0) return std::numbers::egamma;
-      return shape_ < 1 ? (std::tgamma(1 - shape_) - 1) / shape_ : kInfinity;
+      return shape_ < 1 ? (std::tgamma(1 - shape_) - 1) / shape_ : kUnbounded;
     case Family::kNormal:
     case Family::kConstant:
       break;

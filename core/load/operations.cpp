@@ -13,7 +13,9 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   Operation& operation = *free_.back();
   free_.pop_back();
   due = std::min(due, time_.now());
-  const bool leads = activity != nullptr && !activity->has_operation && activity->due == due;
+  // Several may have waited together for the client.
+  const bool opens = activity != nullptr && activity->due == due;
+  const bool leads = opens && !activity->has_operation;
   if (activity != nullptr) activity->has_operation = true;
   operation.activity = activity;
   operation.client = client;
@@ -21,8 +23,9 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   operation.state = Operation::State::kOpen;
   operation.counted = recorder_.schedule(kind, due);
   operation.due = due;
-  operation.ready = leads ? activity->ready : due;
-  operation.ideal_start = leads ? activity->ideal_start : due;
+  operation.leads = leads;
+  operation.ready = opens ? activity->ready : due;
+  operation.ideal_start = opens ? activity->ideal_start : due;
   operation.think_time = leads ? activity->think_time : 0;
   operation.stamp = {.attempted = time_.now(), .sent = time_.now(), .stalled = time_.stalled()};
   operation.held_up = operation.went_on = 0;
@@ -83,7 +86,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   sample.kind = operation.kind;
   sample.outcome = outcome;
   sample.counted = operation.counted;
-  sample.waited_for_client = ideal_wait > 0;
+  sample.waited_for_client = operation.leads && ideal_wait > 0;
   sample.due = operation.due;
   sample.ended = now;
   sample.latency = now - operation.due;

@@ -22,6 +22,7 @@ struct Operation : ll_operation {
   std::uint32_t kind = 0;
   State state = State::kFree;
   bool counted = false;
+  bool leads = false;  ///< It stands for its activity's arrival.
   Nanos due = 0;
   Nanos ready = 0;  ///< These three are as in Activity.
   Nanos ideal_start = 0;

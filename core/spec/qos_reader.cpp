@@ -74,8 +74,10 @@ double read_percentile(const Node& node) {
   if (number.text.starts_with('p')) number.text.erase(0, 1);
   const double percent = read_weight(number);
   if (percent <= 0 || percent > 100 || (percent < 1 && !number.text.ends_with('%'))) {
-    node.reject(fmt::format("\"{}\" is not a percentile. Write one up to 100, such as 95 or 99.9.",
-                            node.text));
+    node.reject(
+        fmt::format("\"{}\" is not a percentile. Write one from 1 to 100, such as 95 or 99.9, and "
+                    "not a fraction.",
+                    node.text));
   }
   return percent / 100;
 }

@@ -34,6 +34,10 @@ Node read_spec(const std::filesystem::path& path, const std::vector<std::string>
   for (const Node& setting : settings) {
     if (setting.key != "preset") apply_setting(root, setting);
   }
+  for (const std::string key : {"rate", "clients", "threads", "warmup", "duration", "timeout"}) {
+    if (const Node* stray = root.find(key))
+      stray->reject("this belongs under `load`: load." + key + ".");
+  }
   allow_keys(root, keys);
   expand_variables(root);
   return root;

@@ -63,8 +63,11 @@ std::string suggest(std::string_view wrong, std::span<const std::string> choices
   };
   const std::string& nearest = *std::ranges::min_element(choices, {}, distance);
   const std::string all = fmt::format("Choose from: {}.", join(choices, ", "));
-  const bool is_near = distance(nearest) <= std::max<std::size_t>(2, lower.size() / 3) &&
-                       distance(nearest) < lower.size();
+  // Two changes turn a short word into an unrelated one, unless they swap its letters.
+  const bool is_short = lower.size() <= 4 && !std::ranges::is_permutation(lower, nearest);
+  const bool is_near =
+      distance(nearest) <= std::max<std::size_t>(is_short ? 1 : 2, lower.size() / 3) &&
+      distance(nearest) < lower.size();
   return is_near ? fmt::format("Did you mean \"{}\"? {}", nearest, all) : all;
 }
 

@@ -16,7 +16,7 @@ std::vector<std::string> warnings_about(const Measurements& measurements,
   std::vector<std::string> warnings;
   const Counts counts = measurements.total_counts();
   for (const RuleResult& rule : rules) {
-    if (rule.enough_samples || rule.samples == 0) continue;
+    if (rule.enough_samples || rule.samples == 0 || counts.ok == 0) continue;
     warnings.push_back(
         fmt::format("{} rests on {} samples, too few for that percentile. Raise load.duration.",
                     rule.text, count_text(rule.samples)));
@@ -35,7 +35,8 @@ std::vector<std::string> warnings_about(const Measurements& measurements,
         "out.",
         format_number(arrived / to_seconds(measurements.window)), format_number(*rate)));
   }
-  const double waited = share_of(measurements.waited_for_client, counts.scheduled);
+  const double waited =
+      std::min(1.0, share_of(measurements.waited_for_client, measurements.arrivals));
   if (waited > 0.01 && counts.ok > 0) {
     warnings.push_back(fmt::format(
         "{} of the arrivals found every client busy, and their wait counts against the server. If "

@@ -56,7 +56,8 @@ void add_service_cpu(const std::string& name, const HostFigures::Service& servic
   all.push_back({"service_cpu", "the CPU of " + name,
                  std::max(service.busiest_thread, is_largest && has_them ? cores_busy : 0),
                  evidence});
-  if (is_largest && !has_them && cores_busy >= kNearCapacity &&
+  constexpr double kLeastUse = 0.1;  // one that wanted the CPU would get more than this
+  if (is_largest && !has_them && cores_busy >= kNearCapacity && service.cpu >= kLeastUse &&
       service.busiest_thread < kNearCapacity) {
     all.push_back({"shared_cpu", "the CPU that " + name + " shares with other programs", cores_busy,
                    evidence});

@@ -180,6 +180,7 @@ constexpr const char* kFooter = R"(Examples:
   loadline search WORKLOAD --report peak.json
   loadline report peak.json --html peak.html
   loadline run my.yaml --server HOST:PORT --set load.rate=50000
+  loadline PLUGIN --help    (the commands that a plugin adds)
 
 Exit codes:
   0 QoS met, or a peak found    2 wrong usage, spec or input    130 interrupted
@@ -212,6 +213,9 @@ int run_program(const std::vector<std::string>& words) {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {
     return app.exit(request);
+  } catch (const CLI::ExtrasError&) {
+    throw InputError("not expected: " + join(app.remaining(true), " ") +
+                     ". A spec's keys change with --set, as in --set load.rate=5000. See --help.");
   } catch (const CLI::ParseError& error) {
     throw InputError(std::string(error.what()) + ". See --help.");
   }

@@ -28,6 +28,9 @@ class Session {
       file_.emplace(arguments.report).refuse_to_replace(plan.spec.source, "the spec");
     if (is_search) report.peak.emplace();
     report.warnings = plan.warnings;
+    if (arguments.report.ends_with(".html") || arguments.report.ends_with(".csv"))
+      report.warnings.emplace_back(
+          "--report writes JSON. `loadline report` turns that into HTML or CSV.");
     if (const Node* sweep = plan.spec.find("sweep"))
       report.warnings.push_back(sweep->describe("not used: that takes `loadline sweep`."));
   }

@@ -99,6 +99,10 @@ std::optional<int> plugin_command(std::span<const std::string> words) {
     throw InputError(fmt::format(
         "the plugin {} adds no commands. To send load, use `loadline run SPEC`.", words[0]));
   }
+  if (name == "--help" || name == "-h") {
+    std::cout << commands_table(library);
+    return kExitMet;
+  }
   throw InputError(fmt::format("name one of the plugin's commands:\n{}", commands_table(library)));
 }
 

@@ -65,8 +65,9 @@ void read_whole(std::string_view bytes, Value& value) {
 constexpr std::uint64_t kShortGaps = 8;
 
 template <unsigned Precision, unsigned Unit, class Count>
-static void serialize(cereal::BinaryOutputArchive& archive,
-                      BasicHistogram<Precision, Unit, Count>& histogram) {
+// NOLINTNEXTLINE(misc-use-internal-linkage): cereal finds it by the namespace
+void serialize(cereal::BinaryOutputArchive& archive,
+               BasicHistogram<Precision, Unit, Count>& histogram) {
   auto [buckets, count, sum, min, max] = histogram.fields();
   std::string bytes;
   std::uint64_t gap = 0;
@@ -85,8 +86,9 @@ static void serialize(cereal::BinaryOutputArchive& archive,
 }
 
 template <unsigned Precision, unsigned Unit, class Count>
-static void serialize(cereal::BinaryInputArchive& archive,
-                      BasicHistogram<Precision, Unit, Count>& histogram) {
+// NOLINTNEXTLINE(misc-use-internal-linkage): cereal finds it by the namespace
+void serialize(cereal::BinaryInputArchive& archive,
+               BasicHistogram<Precision, Unit, Count>& histogram) {
   auto [buckets, count, sum, min, max] = histogram.fields();
   std::string bytes;
   archive(bytes, count, sum, min, max);
@@ -151,7 +153,7 @@ LOADLINE_FIELDS(Reply, exit_code, out, err)
 LOADLINE_FIELDS(Status, crew, window, is_interrupted)
 LOADLINE_FIELDS(Result, figures, measurements)
 template <class Archive>
-static void serialize(Archive& /*archive*/, Errand& /*errand*/) {}
+void serialize(Archive&, Errand&) {}  // NOLINT(*-internal-linkage, *-named-parameter)
 
 }  // namespace message
 

@@ -79,6 +79,28 @@ void assign_ranks(Plan& plan) {
   }
 }
 
+void warn_of_too_few_clients(Plan& plan) {
+  const double busy = plan.load.rate.value_or(0) * to_seconds(plan.trial().mean_activity_time);
+  if (busy <= static_cast<double>(plan.load.clients)) return;
+  plan.warnings.push_back(plan.spec.require("load").require("clients").describe(fmt::format(
+      "this rate keeps about {:.0f} clients busy, so arrivals will wait for one, which counts "
+      "against the server. Raise this, or remove it with --set load.clients=null.",
+      busy)));
+}
+
+/// `--set workload.mix.a=1` looks as if it kept the other entries of a default.
+void warn_of_replaced_defaults(Plan& plan) {
+  for (const ll_option& option : plan.workload->library().options()) {
+    const std::string_view usual = option.default_value != nullptr ? option.default_value : "";
+    const Node* given = plan.spec.require("workload").find(option.key);
+    if (given == nullptr || !usual.starts_with('{') || usual.find(',') == std::string_view::npos ||
+        !given->source.starts_with(fmt::format("--set workload.{}.", option.key)))
+      continue;
+    plan.warnings.push_back(given->describe(fmt::format(
+        "this replaces the whole default, {}. Name every entry that you want.", usual)));
+  }
+}
+
 void check_loop(Plan& plan, bool for_search) {
   const Node& load = plan.spec.require("load");
   const bool varies_rate = plan.search && plan.search->vary == SearchPlan::Vary::kRate;
@@ -167,6 +189,8 @@ Plan::Plan(const SpecRequest& request, bool for_search)
                                  workload->plugin().name));
   }
   check_loop(*this, for_search);
+  if (!for_search) warn_of_too_few_clients(*this);
+  warn_of_replaced_defaults(*this);
   assign_ranks(*this);
 }
 

@@ -52,8 +52,8 @@ std::string trial_sentence(const Plan& plan, const Trial& trial) {
       }
       return fmt::format("Pass{}: {} gave {} at {}", stopped, load, served, describe_qos(plan));
     case Verdict::kFail:
-      return fmt::format("Fail{}: {} gave {}, and the server missed its QoS", stopped, load,
-                         served);
+      return fmt::format("Fail{}: {} gave {}, and the server {}", stopped, load, served,
+                         plan.qos.empty() ? "had an outage" : "missed its QoS");
     case Verdict::kInvalid:
       break;
   }

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <filesystem>
 #include <map>
 #include <set>
 
@@ -138,6 +139,13 @@ std::vector<Pairing> pair_reports(const StoredReport& first, const StoredReport&
     throw InputError(fmt::format("{} is a {} and {} is a {}. Compare two of a kind.", first.path,
                                  first.kind(), second.path, second.kind()));
   }
+  const auto plugin_of = [](const StoredReport& report) {
+    return std::filesystem::path(text_in(report.head, "environment/plugin")).stem().string();
+  };
+  if (plugin_of(first) != plugin_of(second)) {
+    throw InputError(fmt::format("{} is of the plugin {}, and {} of {}. Compare two of one plugin.",
+                                 first.path, plugin_of(first), second.path, plugin_of(second)));
+  }
   for (const StoredReport* report : {&first, &second}) {
     if (report->trials.empty()) throw InputError(report->path + " has no trial. Repeat it.");
   }
@@ -270,7 +278,7 @@ Comparison compare_reports(const StoredReport& first, const StoredReport& second
   std::map<std::string_view, std::vector<std::string>> by_verdict;
   for (const Pairing& pairing : pairings) {
     const Estimate change{pairing.relative(pairing.difference.value),
-                          pairing.relative(pairing.difference.low),
+                          std::max(pairing.relative(pairing.difference.low), -1.0),
                           pairing.relative(pairing.difference.high)};
     const std::string label = (pairing.cell.empty() ? "" : pairing.cell + ": ") + pairing.figure;
     const std::string_view verdict = pairing.verdict(tolerance);
@@ -307,6 +315,11 @@ Comparison compare_reports(const StoredReport& first, const StoredReport& second
   }
   result.is_unsound = !doubt.empty();
   if (result.is_unsound) summary = "Nothing sure can be said: " + doubt + ".";
+  if (first.kind() == "run" &&
+      first.load_text(first.trials[0]) != second.load_text(second.trials[0])) {
+    summary += fmt::format(" The loads differ, though: {} and {}.",
+                           first.load_text(first.trials[0]), second.load_text(second.trials[0]));
+  }
   finding.json.update(
       {{"verdict", result.is_unsound ? "cannot tell" : verdict}, {"summary", summary}});
   finding.document.say(summary);

@@ -104,7 +104,8 @@ void add_trial_checks(const StoredReport& report, Finding& finding) {
                          broken > 0);
   }
   if (steady + unsteady > 0)
-    finding.document.say(fmt::format("{} of {} windows were steady.", steady, steady + unsteady),
+    finding.document.say(fmt::format("Of {1} windows that could be judged, {0} were steady.",
+                                     steady, steady + unsteady),
                          unsteady > 0);
   if (const auto invalid = count("verdict", "invalid");
       invalid > 0 && field(report.head, "sweep/each") == "run") {

@@ -117,6 +117,8 @@ void blaming_reports(const std::string& paths, const std::function<void()>& work
   } catch (const Json::exception& error) {
     throw InputError(fmt::format("{} is damaged, or not a Loadline report ({}). {}", paths,
                                  cause(error), kRemedy));
+  } catch (const std::out_of_range&) {
+    throw InputError(fmt::format("{} is damaged: its parts do not agree. {}", paths, kRemedy));
   }
 }
 

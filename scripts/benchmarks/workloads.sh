@@ -39,7 +39,7 @@ bench_scale() {
   echo "CPU time for a request at one rate, with ten times as much of something (medians of $rounds rounds)"
   grow memcached "load.rate=20k load.clients=64 workload.keys.count=50k" \
     load.clients=640 workload.keys.count=500k "$longer"
-  grow video "load.rate=200 workload.links=null workload.time_scale=100 workload.titles.count=100" \
+  grow video "load.rate=200 workload.time_scale=100 workload.titles.count=100" \
     workload.time_scale=10 workload.titles.count=1000 "$longer"
   grow web "load.rate=5k load.clients=100" load.clients=1000 "$longer"
 }
@@ -59,7 +59,7 @@ bench_overload() {
   echo "Peak memory at far over ten times the load that is served"
   for length in 1min 10min; do
     trial memcached load.rate=2M "load.duration=$length" &
-    trial video load.rate=10k workload.links=null load.clients=5000 "load.duration=$length" &
+    trial video load.rate=10k load.clients=5000 "load.duration=$length" &
     trial web load.rate=500k "load.duration=$length" &
     wait
     for plugin in memcached video web; do

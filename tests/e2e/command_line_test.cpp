@@ -90,6 +90,21 @@ TEST(CommandLine, WhatCheckPrintsAndAReportHoldsAreSpecsThatRepeatTheRun) {
   EXPECT_EQ(again.at("/counters/bytes_sent"), first.at("/counters/bytes_sent"));
 }
 
+TEST(CommandLine, CommonSlipsGetTheirFix) {
+  for (const auto& [words, hint] : std::vector<std::pair<std::vector<std::string>, std::string>>{
+           {{"memcached", "--rate", "5"},
+            "not expected: --rate 5. A spec's keys change with --set"},
+           {{"memcached", "--set", "rate=5"}, "load.rate"},
+           {{"memcached", "--set", "load.rps=5"}, "unknown key \"rps\". Choose from"},
+           {{"memcached", "--set", "workload.mix=null", "--set", "workload.mix.set=5"},
+            "replaces the whole default"},
+           {{"video-netflix", "--set", "load.rate=2"}, "arrivals will wait for one"}})
+    EXPECT_THAT(run_program("check", "", words).err, ::testing::HasSubstr(hint));
+  const std::string stored = SOURCE_DIR "/tests/compatibility/release-0.1/";
+  EXPECT_THAT(run_program("compare", stored + "web.json", {stored + "video.json"}).err,
+              ::testing::HasSubstr("Compare two of one plugin"));
+}
+
 TEST(CommandLine, AReportNeverReplacesItsSpec) {
   const Scratch folder;
   const std::string spec = folder.write("mine.yaml", kShortSpec);

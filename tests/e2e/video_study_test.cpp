@@ -120,6 +120,17 @@ TEST_F(VideoStudy, OtherFormatsAreReadOrToldWhatTheyLack) {
   EXPECT_EQ(all["qualities"]["hd"]["bits_per_s"], 3e6);
 }
 
+TEST_F(VideoStudy, ABitRateFromOneChainsPaceComesWithAWarning) {
+  std::vector<std::string> lines;
+  for (long start = 0; start < 60; start += 10) {
+    const auto time = static_cast<double>(start);
+    lines.push_back(access_line("a", "sd-1", time, time,
+                                fmt::format("{}-{}", start * 100, start * 100 + 999), 1000));
+  }
+  EXPECT_NEAR(figures("chains", saved(lines))["qualities"]["sd"]["bits_per_s"], 800, 1e-6);
+  EXPECT_THAT(run_program("video", "", {"chains", saved(lines)}).out, HasSubstr("Add --bit-rate"));
+}
+
 TEST_F(VideoStudy, FitsAKnownPowerLaw) {
   std::vector<std::string> lines;
   lines.reserve(5000);

@@ -179,6 +179,19 @@ TEST_P(VideoOver, AdaptiveViewersUseEveryKindOfRequest) {
                                                     "closed video", "three connections"));
 }
 
+TEST(Video, AWaitForAFreeViewerIsNoSendLagOnAnyOfItsConnections) {
+  const RealNginx server;
+  const Finished run = run_program(
+      "run", kViewersSpec,
+      served_by(server, "http",
+                {"workload.player=adaptive", "workload.adaptive={separate_audio: 100%, start: 0%}",
+                 "load.clients=1", "load.rate=4", "load.arrivals=uniform", "load.duration=500ms"}));
+  EXPECT_GT(run.at("/total/latency_us/max"), 2e6);
+  EXPECT_LT(run.at("/generator/send_lag_us/max"), 1e6);
+  EXPECT_EQ(run.at("/waited_for_client"), 1);
+  EXPECT_THAT(run.out, HasSubstr("50% of the arrivals found every client busy"));
+}
+
 TEST(Video, AnUntrustedCertificateIsAnError) {
   const RealNginx server;
   const Finished run =

@@ -64,8 +64,11 @@ void analyse_csv(const std::string& path) {
   csv_text(data);
   if (data.columns.size() < 3) return;
   find_means(data, {0}, {2});
-  find_knees(data, {.load = 0, .throughput = 2});
-  find_effects(data, {0, 1}, 2);
+  if (data.group_by({0}).size() > 2) {
+    find_knees(data, {.load = 0, .throughput = 2});
+  } else {
+    find_effects(data, {0, 1}, 2);
+  }
 }
 
 void read_dataset(const std::string& path) { memcached::DatasetFile::read(path); }

@@ -113,8 +113,8 @@ class RedisClient {
   std::string draw_value() {
     const double size =
         std::min<double>(workload_.value_size.draw(client_.random()), kLargestValue);
-    return std::string(static_cast<std::size_t>(std::llround(size)),
-                       'v');  // NOLINT(*-braced-init-list)
+    std::string bytes(static_cast<std::size_t>(std::llround(size)), 'v');
+    return bytes;
   }
 
   /// `header` is "$SIZE", or "$-1" for a miss. Returns whether there was a value.

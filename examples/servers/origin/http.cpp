@@ -87,7 +87,7 @@ Reply choose_range(std::string_view range, std::uint64_t file_size) {
   const Reply whole{200, 0, file_size, file_size, true};
   const Reply impossible{.status = 416, .file_size = file_size};
   const std::size_t dash = range.find('-');
-  if (!beast::iequals({range.data(), std::min(range.size(), kUnit.size())}, kUnit.data()) ||
+  if (!beast::iequals(std::string(range.substr(0, kUnit.size())), std::string(kUnit)) ||
       dash == std::string_view::npos)
     return whole;  // NOLINT(*-data-usage)
   const std::optional<std::uint64_t> last = position_in(range.substr(dash + 1));

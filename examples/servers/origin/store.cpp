@@ -39,12 +39,13 @@ Store::Disk& Store::disk_of(std::uint64_t device, bool is_simulated) {
 
 std::optional<Opening> Store::open(std::uint64_t connection, const std::string& path) {
   if (Opening cached = root_.open(path, false); cached.file || cached.status != 0) return cached;
-  disk_of(root_.device(), false)
-      .reader->post([this, connection, path] {  // NOLINT(*-unchecked-optional-access)
-        results_.post([this, connection, opening = root_.open(path, true)] {
-          listener_.on_opened(connection, opening);
-        });
-      });
+  // NOLINTNEXTLINE(*-unchecked-optional-access): a real disk has one
+  Reader& reader = *disk_of(root_.device(), false).reader;
+  reader.post([this, connection, path] {
+    results_.post([this, connection, opening = root_.open(path, true)] {
+      listener_.on_opened(connection, opening);
+    });
+  });
   return std::nullopt;
 }
 

@@ -177,14 +177,31 @@ void add_popularity(const Census& census, Sheet& sheet) {
   sheet.table(rows);
 }
 
+void warn_of_rough_bit_rates(const Census& census, Sheet& sheet) {
+  constexpr double kFewestChains = 30;
+  int rough = 0;
+  for (std::uint32_t quality = 0; quality < census.qualities.size(); ++quality) {
+    const LineFit& fit = census.qualities[quality].stable_bytes;
+    const bool is_sure = census.files.qualities[quality].bit_rate > 0 ||
+                         (fit.count() >= kFewestChains && fit.line());
+    rough += fit.count() > 0 && !is_sure ? 1 : 0;
+  }
+  if (rough > 0)
+    sheet.say(
+        "A bit rate rests on the pace of too few different chains, so an opening burst "
+        "inflates it. Add --bit-rate QUALITY=RATE.",
+        true);
+}
+
 }  // namespace
 
 Findings chain_findings(const LogSummary& log, const Census& census) {
   Sheet sheet(log);
-  for (const auto add : {add_viewings, add_phases, add_forms, add_lengths, add_popularity})
+  for (const auto add :
+       {add_viewings, add_phases, add_forms, add_lengths, add_popularity, warn_of_rough_bit_rates})
     add(census, sheet);
   return sheet.finish(
-      fmt::format("{:.0f} viewings made {:.0f} chains", census.viewings, census.all.chains));
+      fmt::format("Viewings: {:.0f}; chains: {:.0f}", census.viewings, census.all.chains));
 }
 
 }  // namespace loadline::video

@@ -117,8 +117,7 @@ Findings prefetch_findings(const LogSummary& log, const PrefetchStudy& study) {
               true);
   const std::string best = add_ranking(study, sheet);
   add_curves(study, sheet);
-  return sheet.finish(
-      fmt::format("Simulated on {} chains, {} needs the least disk", study.chains, best));
+  return sheet.finish(fmt::format("In simulation, {} needs the least disk", best));
 }
 
 }  // namespace loadline::video

@@ -61,24 +61,23 @@ OpenFile::OpenFile(const fs::path& path, int flags)
 OpenFile::~OpenFile() { close(descriptor_); }
 
 FillerState examine_filler(const fs::path& path, std::uint64_t size, Filling filling) {
-  using Kind = FillerState::Kind;
   struct stat facts{};
   if (lstat(path.c_str(), &facts) != 0) {
     if (errno != ENOENT) throw_errno(path);
     return {};
   }
-  if (!S_ISREG(facts.st_mode)) return {Kind::kForeign};
+  if (!S_ISREG(facts.st_mode)) return {FillerState::Kind::kForeign};
   std::string start(kRealMark.size(), '\0');
   const ssize_t got = read(OpenFile(path, O_RDONLY).get(), start.data(), start.size());
   start.resize(static_cast<std::size_t>(std::max<ssize_t>(got, 0)));
   const auto space = static_cast<std::uint64_t>(facts.st_blocks) * 512;
   if (static_cast<std::uint64_t>(facts.st_size) == size && start == mark_of(filling, size)) {
-    return {Kind::kReady, space};
+    return {FillerState::Kind::kReady, space};
   }
   // A file that is smaller than its mark has what fits, and is known by the first word.
   const bool is_ours = start.starts_with("Loadline") &&
                        (kRealMark.starts_with(start) || kSparseMark.starts_with(start));
-  return {is_ours ? Kind::kOutdated : Kind::kForeign, space};
+  return {is_ours ? FillerState::Kind::kOutdated : FillerState::Kind::kForeign, space};
 }
 
 bool write_filler(const fs::path& path, std::uint64_t size, Filling filling,

@@ -20,7 +20,10 @@ void Census::add(std::span<const Chain> chains) {
                                               : has_audio     ? kVideo
                                                               : kCombined]
         .add(own);
-    if (chain.duration() > kChainGap) quality.stable_bytes.add(chain.duration(), own.bytes);
+    // Its time spans one gap fewer than it has chunks.
+    const double paced_share = own.requests > 1 ? 1 - 1 / own.requests : 1;
+    if (chain.duration() > kChainGap)
+      quality.stable_bytes.add(chain.duration(), paced_share * own.bytes);
     all.add(own);
     chains_at_zero += chain.first == 0 ? 1 : 0;
     for (std::size_t mark = 0; mark < kLengthMarks.size() && own.bytes > kLengthMarks[mark]; ++mark)
