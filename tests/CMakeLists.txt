@@ -42,6 +42,11 @@ target_compile_definitions(test_support PUBLIC
   BUILD_DIR="${PROJECT_BINARY_DIR}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+# These need both cores, or a verdict that a busy neighbour would turn to `invalid`.
+string(JOIN : tests_that_run_alone
+  Compare.* Elgg.TheMix* Monitoring.* OnHosts.ASearch* Origin.Neither* PeakSearch.Lands* Pitfalls.* Proxy.Slow*
+  ProxyInAReport.Obeys* Search.* SessionLogs.* Traces.* Udp.* Video.* VideoOver.* Warnings.* WebMix.*)
+
 function(add_test_program name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   add_executable(${name} ${sources})
@@ -49,8 +54,9 @@ function(add_test_program name)
   target_compile_options(${name} PRIVATE -O0)  # a third of the build time
   loadline_unite(${name})
   add_dependencies(${name} loadline plugins schema servers test_plugins)
-  gtest_discover_tests(${name} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-                       PROPERTIES TIMEOUT 600 LABELS ${name})
+  set(options NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${name})
+  gtest_discover_tests(${name} TEST_FILTER -${tests_that_run_alone} ${options})
+  gtest_discover_tests(${name} TEST_FILTER ${tests_that_run_alone} ${options} RUN_SERIAL ON)
 endfunction()
 add_test_program(core_tests core/*_test.cpp support/allocations.cpp)
 target_link_libraries(core_tests PRIVATE rapidcheck)

@@ -3,6 +3,15 @@
 #include <algorithm>
 
 namespace loadline {
+namespace {
+
+ll_outcome outcome_for_plugin(const Sample& sample) {
+  if (sample.outcome == Outcome::kOk) return LL_SUCCEEDED;
+  if (sample.outcome == Outcome::kError) return LL_FAILED;
+  return sample.cut_off ? LL_ABANDONED : LL_TIMED_OUT;
+}
+
+}  // namespace
 
 Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint32_t kind,
                              Nanos due) {
@@ -117,10 +126,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   recorder_.record(sample);
 
   operation.state = Operation::State::kRecorded;
-  operation.outcome = outcome == Outcome::kOk      ? LL_SUCCEEDED
-                      : outcome == Outcome::kError ? LL_FAILED
-                      : sample.cut_off             ? LL_ABANDONED
-                                                   : LL_TIMED_OUT;
+  operation.outcome = outcome_for_plugin(sample);
   operation.excused = sample.generator_fault;
   operation.own_delay =
       sample.generator_fault ? sample.latency : sample.latency - sample.net_latency;

@@ -55,7 +55,8 @@ void undo_default_binding() {
 }
 
 void hurry_launcher() {
-  constexpr unsigned kSecondsToEndByItself = 4;
+  // Its own ending takes four, and a signal in the last of them crashes it.
+  constexpr unsigned kSecondsToEndByItself = 6;
   const pid_t parent = getppid();
   const std::string name = read_kernel_file(fmt::format("/proc/{}/comm", parent));
   if (!name.starts_with("mpirun") && !name.starts_with("mpiexec") && !name.starts_with("orterun"))
@@ -66,8 +67,8 @@ void hurry_launcher() {
   setsid();
   dup2(launcher, 0);
   closefrom(1);
-  sleep(kSecondsToEndByItself);  // NOLINT(clang-analyzer-unix.BlockInCriticalSection): no lock is
-                                 // held
+  // NOLINTNEXTLINE(clang-analyzer-unix.BlockInCriticalSection): no lock is held
+  sleep(kSecondsToEndByItself);
   for (int times = 0; times < 2; ++times) {  // it stops waiting at the second
     if (syscall(SYS_pidfd_send_signal, 0, SIGTERM, nullptr, 0) == 0) usleep(200'000);
   }

@@ -22,9 +22,9 @@ workload:
   server_stats: false
 )";
 
-class Counts : public ::testing::TestWithParam<std::vector<std::string>> {};
+class Counting : public ::testing::TestWithParam<std::vector<std::string>> {};
 
-TEST_P(Counts, EqualTheServersStats) {
+TEST_P(Counting, EqualTheServersStats) {
   const RealMemcached server;
   const Finished run = run_program("run", kMixSpec, with(server.address(), GetParam()));
   auto stats = server.stats();
@@ -39,7 +39,7 @@ TEST_P(Counts, EqualTheServersStats) {
   EXPECT_GT(stats["get_hits"], 0U);
 }
 
-INSTANTIATE_TEST_SUITE_P(Memcached, Counts,
+INSTANTIATE_TEST_SUITE_P(Memcached, Counting,
                          ::testing::ValuesIn(std::vector<std::vector<std::string>>{
                              {},
                              {"load.threads=3", "load.arrivals=fb_ia", "load.spin=false"},

@@ -4,7 +4,9 @@
 
 #include <cmath>
 #include <functional>
+#include <future>
 #include <iostream>
+#include <map>
 
 #include "core/stats/quantiles.hpp"
 #include "loadline/sdk/random.hpp"
@@ -198,8 +200,11 @@ Accuracy search_200_mm1_queues(double noise) {
 }
 
 TEST(PeakSearch, LandsOnTheTheoryOfANoisyMM1Queue) {
-  for (const double noise : {0.01, 0.02}) {
-    const Accuracy accuracy = search_200_mm1_queues(noise);
+  std::map<double, std::future<Accuracy>> searches;
+  for (const double noise : {0.01, 0.02})
+    searches[noise] = std::async(std::launch::async, search_200_mm1_queues, noise);
+  for (auto& [noise, searching] : searches) {
+    const Accuracy accuracy = searching.get();
     std::cout << "noise " << noise << ": within 5% " << accuracy.within_5_percent << ", held "
               << accuracy.interval_held << ", width " << accuracy.mean_width << "\n";
     EXPECT_GE(accuracy.within_5_percent, 190);
