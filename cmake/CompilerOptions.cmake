@@ -13,7 +13,7 @@ target_compile_options(loadline_warnings INTERFACE
 if(LOADLINE_SANITIZE)
   add_compile_options(-fsanitize=${LOADLINE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
-  add_link_options(-fsanitize=${LOADLINE_SANITIZE})
+  add_link_options(-fsanitize=${LOADLINE_SANITIZE} -fuse-ld=gold)
 endif()
 
 # loadline_unite(TARGET...) compiles the sources of each folder in a few units. Most of the time
@@ -26,6 +26,9 @@ function(loadline_unite)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     # To GCC, a source that is included is a header, where file-local types are suspect.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+    if(LOADLINE_SANITIZE)  # seldom built twice, so larger units pay
+      set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 40)
+    endif()
     get_target_property(sources ${target} SOURCES)
     foreach(source ${sources})
       cmake_path(GET source PARENT_PATH folder)
