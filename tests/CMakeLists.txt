@@ -45,8 +45,9 @@ target_compile_definitions(test_support PUBLIC
 
 # These need both cores, or a verdict that a busy neighbour would turn to `invalid`.
 string(JOIN : tests_that_run_alone
-  Compare.* Elgg.TheMix* Monitoring.* OnHosts.ASearch* Origin.Neither* PeakSearch.Lands* Pitfalls.* Proxy.Slow*
-  ProxyInAReport.Obeys* Search.* SessionLogs.* Traces.* Udp.* Video.* VideoOver.* Warnings.* WebMix.*)
+  Compare.* Elgg.TheMix* Monitoring.* OnHosts.ASearch* Origin.Neither* PeakSearch.Lands* Pitfalls.*
+  Proxy.ItsCounts* Proxy.Slow* ProxyInAReport.Obeys* Search.* SessionLogs.* Traces.* Udp.* Video.*
+  VideoOver.* Warnings.* WebMix.*)
 
 function(add_test_program name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})

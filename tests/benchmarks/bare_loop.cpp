@@ -1,7 +1,7 @@
 // The least that a memcached client can do: send, wait, receive. It keeps no time and checks no
 // reply, so it is the ceiling that scripts/bench holds Loadline against.
 //
-// Usage: bare_loop PORT CONNECTIONS SECONDS
+// Usage: bare_loop PORT CONNECTIONS SECONDS   Prints how many requests it sent.
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -75,4 +75,5 @@ int main(int argc, char** argv) {
       if (recv(socket, reply.data(), reply.size(), 0) <= 0 || !send_next(socket)) return 1;
     }
   }
+  std::cout << sent << "\n";
 }

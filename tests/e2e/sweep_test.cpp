@@ -196,7 +196,7 @@ TEST(Monitoring, NamesAServerThatIsOutOfCpu) {
 TEST(Monitoring, NamesAGeneratorThatIsStarved) {
   const RealMemcached server({"-t", "1"});
   const std::string cpu = std::to_string(sched_getcpu());
-  const Child hog({"taskset", "-c", cpu, "timeout", "--foreground", "20", "sha1sum", "/dev/zero"});
+  const Child hog({"taskset", "-c", cpu, "prlimit", "--cpu=20", "sha1sum", "/dev/zero"});
   const Finished run = run_closed_loop(server, "1", {"taskset", "-c", cpu, "nice", "-n", "10"});
   hog.signal(SIGTERM);
   EXPECT_EQ(run.trial()["bottleneck"]["kind"], "generator") << run.out;

@@ -103,6 +103,7 @@ TEST(WebUsers, PreparingSavesPasswordsFirstAndGoesOnWhereItFailed) {
   const std::string saved = folder.read("new/users.csv");
   EXPECT_EQ(prepare("3").exit_code, 0);
   EXPECT_EQ(folder.read("new/users.csv"), saved);
+  ASSERT_FALSE(site.requests().empty());  // takes the lock under which `accounts` was written
   ASSERT_EQ(accounts.size(), 12);
   for (const auto& [name, password] : accounts)
     EXPECT_THAT(saved, HasSubstr(fmt::format("\n{0},{1},'=id-{0}\n", name, password)));
