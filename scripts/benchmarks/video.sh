@@ -50,6 +50,9 @@ bench_origin() {
   spec=tests/benchmarks/ranges.yaml
   head -c 1M /dev/urandom >"$scratch/files/title.mp4"
   for _ in {1..1000}; do echo "/title.mp4 headers='$range'"; done >"$scratch/ranges.log"
+  # nginx at its best: over loopback, corking halves its speed.
+  sed -i 's/tcp_nopush on/tcp_nopush off/' "$scratch/nginx.conf"
+  kill -HUP "$nginx"
   taskset -c "$server_cpu" build/bin/loadline-origin --listen $((port + 1)) --root "$scratch/files" >/dev/null &
   origin=$!
   # In place of the usual one, since here it is the server's CPU time that counts.

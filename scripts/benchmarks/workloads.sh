@@ -49,7 +49,8 @@ bench_repeat() {
   echo "Five searches of the bundled memcached workload"
   for round in {1..5}; do
     build/bin/loadline search memcached --quiet --report - 2>/dev/null |
-      jq -r '.peak | "  \(.outcome): \(.value) (\(.low) to \(.high))"' || true
+      jq -r '(.trials[-1] | .host.services.memcached.cpu_cores / .throughput_per_s * 1e6 | round) as $cost | .peak |
+        "  \(.outcome): \(.value) (\(.low) to \(.high)); the server took \($cost) us of CPU a request"' || true
   done
 }
 
