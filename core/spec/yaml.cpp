@@ -15,6 +15,10 @@
 namespace loadline {
 namespace {
 
+constexpr std::string_view kNoBreakSpace = "\u00A0";
+constexpr const char* kNoBreakAdvice =
+    "this line has a no-break space, as pasted text often does. Type a plain space in its place.";
+
 /// Builds Nodes from the parser's events. yaml-cpp's own tree hides repeated keys.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -125,6 +129,7 @@ class TreeBuilder final : public YAML::EventHandler {
       parent.node.children.push_back(std::move(node));
     } else {
       if (!node.is_text()) node.reject("a key must be text. Put quotes around values with { or [.");
+      if (node.text.starts_with(kNoBreakSpace)) node.reject(kNoBreakAdvice);
       const auto [first, is_new] = parent.key_lines.emplace(node.text, node.line);
       if (!is_new) {
         node.reject(fmt::format("the key \"{}\" is repeated (first on line {}). Keep one of them.",
@@ -155,6 +160,18 @@ void reject_tab_indents(const std::string& text, const TreeBuilder& builder, int
   }
 }
 
+/// Text pasted from a page has them where YAML wants spaces. Only for text that failed to parse.
+void reject_no_break_spaces(const std::string& text, const TreeBuilder& builder) {
+  std::istringstream lines(text);
+  YAML::Mark mark;
+  for (std::string line; std::getline(lines, line); ++mark.line) {
+    const std::size_t found = line.find(kNoBreakSpace);
+    if (found == std::string::npos || line.find_first_of("#\"'") < found) continue;
+    if (found <= line.find_first_not_of(" -") || found == line.find(':') + 1)
+      builder.make(mark, LL_NODE_EMPTY).reject(kNoBreakAdvice);
+  }
+}
+
 }  // namespace
 
 void ExpansionBudget::charge(const Node& node, std::size_t depth, const Node& place) {
@@ -179,7 +196,11 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
       if (documents > 8) throw YAML::ParserException({}, "stray punctuation");
     }
+  } catch (const InputError&) {
+    reject_no_break_spaces(text, builder);
+    throw;
   } catch (const YAML::Exception& error) {
+    reject_no_break_spaces(text, builder);
     reject_tab_indents(text, builder, error.mark.line);
     builder.make(error.mark, LL_NODE_EMPTY)
         .reject(fmt::format("not valid YAML ({}). Check the indentation, brackets and quotes on "
