@@ -30,7 +30,8 @@ class World {
       if (operations_.next_expiry() <= time_.now()) operations_.expire(time_.now(), [](auto&) {});
       while (Activity* activity = dispatcher_.take(time_.now())) send(*activity);
     }
-    const auto share_in_window = to_seconds(model_.load.duration) / to_seconds(std::max<Nanos>(1, time_.now()));
+    const auto share_in_window =
+        to_seconds(model_.load.duration) / to_seconds(std::max<Nanos>(1, time_.now()));
     WorkerAccount& account = recorder_.account();
     account.stalled = time_.stalled();
     account.cpu_time = account.busy = static_cast<Nanos>(
