@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <fstream>
 #include <map>
 
@@ -109,7 +110,9 @@ void blaming_reports(const std::string& paths, const std::function<void()>& work
   try {
     work();
   } catch (const Json::parse_error& error) {
+    std::error_code no_single_file;  // the size is then the largest there is
     const bool is_cut =
+        error.byte > std::filesystem::file_size(paths, no_single_file) ||
         std::string_view(error.what()).find("end of input") != std::string_view::npos ||
         std::string_view(error.what()).find("missing closing quote") != std::string_view::npos;
     throw InputError(is_cut ? paths + " is cut off. Copy it again, or repeat the run."

@@ -120,6 +120,7 @@ TEST(StoredReports, ThatAreCutOffForeignOrNewerAreRefused) {
   for (const auto& [text, message] :
        std::map<std::string, std::string>{{whole.substr(0, whole.size() / 2), "cut off"},
                                           {"", "cut off"},
+                                          {R"({"a": -)", "cut off"},
                                           {R"({"a": 1})", "not a Loadline report"},
                                           {std::string(100'000, '['), "not a Loadline report"},
                                           {"a,b\n", "not JSON"},
