@@ -16,7 +16,7 @@ namespace loadline::testing {
 namespace {
 
 using Purpose = SearchStep::Purpose;
-using Model = std::function<Observation(double load, std::size_t trial)>;
+using Responses = std::function<Observation(double load, std::size_t trial)>;
 
 constexpr SearchPlan kRates{.from = 1000, .to = 2'000'000};
 
@@ -30,7 +30,7 @@ struct Searched {
   }
 };
 
-Searched search(const SearchPlan& plan, const Model& model) {
+Searched search(const SearchPlan& plan, const Responses& model) {
   PeakSearch machine(plan);
   std::vector<SearchStep> steps;
   while (const std::optional<SearchStep> step = machine.next()) {
@@ -45,7 +45,7 @@ Searched search(const SearchPlan& plan, const Model& model) {
 }
 
 /// Passes up to `passes`, is invalid up to `invalid`, and fails above.
-Model sharp(double passes, double invalid = 0) {
+Responses sharp(double passes, double invalid = 0) {
   return [=](double load, std::size_t /*trial*/) {
     const Verdict verdict = load <= passes    ? Verdict::kPass
                             : load <= invalid ? Verdict::kInvalid
