@@ -12,6 +12,8 @@
 #include <sstream>
 #include <utility>
 
+#include "core/spec/input_error.hpp"
+
 namespace loadline {
 namespace {
 
