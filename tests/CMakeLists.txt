@@ -46,7 +46,7 @@ target_compile_definitions(test_support PUBLIC
 # These need both cores, or a verdict that a busy neighbour would turn to `invalid`.
 string(JOIN : tests_that_run_alone
   Compare.* Elgg.TheMix* Monitoring.* OnHosts.ASearch* Origin.Neither* PeakSearch.Lands* Pitfalls.*
-  Proxy.ItsCounts* Proxy.Slow* ProxyInAReport.Obeys* Search.* SessionLogs.* Traces.* Udp.* Video.*
+  Proxy.ItsCounts* Proxy.Slow* ProxyInAReport.Obeys* Search.* Services.EveryBundled* SessionLogs.* Traces.* Udp.* Video.*
   VideoOver.* Warnings.* WebMix.*)
 
 function(add_test_program name)

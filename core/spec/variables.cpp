@@ -48,8 +48,12 @@ class Expander {
     const std::string& text = node.text;
     if (text.starts_with("${") && text.find('}') == text.size() - 1) {
       const std::string name = text.substr(2, text.size() - 3);
-      if (scope == Scope::kAllText || find(name) != nullptr) substitute(node, variable(name, node));
-      if (scope == Scope::kWholeValues && find(name) != nullptr) escape_placeholders(node);
+      // A service's other placeholders are filled, or found wanting, only if it is to start.
+      const Node* known = find(name);
+      if (scope == Scope::kWholeValues && (known == nullptr || known->kind == LL_NODE_EMPTY))
+        return;
+      substitute(node, variable(name, node));
+      if (scope == Scope::kWholeValues) escape_placeholders(node);
     } else if (scope == Scope::kAllText) {
       node.text = fill_placeholders(text, node, [&](const std::string& name, auto /*before*/) {
         const Node& value = variable(name, node);

@@ -12,14 +12,22 @@
 #include <sstream>
 #include <utility>
 
-#include "core/spec/input_error.hpp"
-
 namespace loadline {
 namespace {
 
 constexpr std::string_view kNoBreakSpace = "\u00A0";
-constexpr const char* kNoBreakAdvice =
-    "this line has a no-break space, as pasted text often does. Type a plain space in its place.";
+
+/// Advice on a character that looks like a space and stands where YAML wants one, or null.
+const char* false_space_in(std::string_view line) {
+  const std::size_t indent = line.find_first_not_of(" \t");
+  if (indent == std::string_view::npos || line[indent] == '#') return nullptr;
+  if (line.find('\t') < indent) return "YAML does not allow tabs to indent. Use spaces.";
+  const std::size_t found = line.find(kNoBreakSpace);
+  if (found == std::string_view::npos || line.find_first_of("#\"'") < found) return nullptr;
+  if (found > line.find_first_not_of(" -") && found != line.find(':') + 1) return nullptr;
+  return "this line has a no-break space, as pasted text often does. Type a plain space in its "
+         "place.";
+}
 
 /// Builds Nodes from the parser's events. yaml-cpp's own tree hides repeated keys.
 class TreeBuilder final : public YAML::EventHandler {
@@ -65,6 +73,11 @@ class TreeBuilder final : public YAML::EventHandler {
     Node node = make(mark, LL_NODE_TEXT);
     node.text = value;
     node.quoted = tag == "!";
+    // With a no-break space after its colon, a key and its value are read as one text.
+    const bool stands_for_key = open_.empty() || (open_.back().node.is_map() && !open_.back().key);
+    if (stands_for_key && kind_ == SourceKind::kFile && !node.quoted) {
+      if (const char* advice = false_space_in(value)) node.reject(advice);
+    }
     budget_.charge(node, open_.size(), node);
     add(std::move(node), anchor);
   }
@@ -131,7 +144,6 @@ class TreeBuilder final : public YAML::EventHandler {
       parent.node.children.push_back(std::move(node));
     } else {
       if (!node.is_text()) node.reject("a key must be text. Put quotes around values with { or [.");
-      if (node.text.starts_with(kNoBreakSpace)) node.reject(kNoBreakAdvice);
       const auto [first, is_new] = parent.key_lines.emplace(node.text, node.line);
       if (!is_new) {
         node.reject(fmt::format("the key \"{}\" is repeated (first on line {}). Keep one of them.",
@@ -150,27 +162,12 @@ class TreeBuilder final : public YAML::EventHandler {
   ExpansionBudget budget_;
 };
 
-/// yaml-cpp takes some tab-indented lines as a continuation of the line before.
-void reject_tab_indents(const std::string& text, const TreeBuilder& builder, int around_line) {
+/// yaml-cpp may take such a line as part of its neighbour, and so fail a line early, or later.
+void reject_false_spaces(const std::string& text, const TreeBuilder& builder, int failed_line) {
   std::istringstream lines(text);
   YAML::Mark mark;
-  for (std::string line; std::getline(lines, line) && mark.line <= around_line + 1; ++mark.line) {
-    const std::size_t indent = line.find_first_not_of(" \t");
-    if (indent != std::string::npos && line[indent] != '#' && line.find('\t') < indent) {
-      builder.make(mark, LL_NODE_EMPTY).reject("YAML does not allow tabs to indent. Use spaces.");
-    }
-  }
-}
-
-/// Text pasted from a page has them where YAML wants spaces. Only for text that failed to parse.
-void reject_no_break_spaces(const std::string& text, const TreeBuilder& builder) {
-  std::istringstream lines(text);
-  YAML::Mark mark;
-  for (std::string line; std::getline(lines, line); ++mark.line) {
-    const std::size_t found = line.find(kNoBreakSpace);
-    if (found == std::string::npos || line.find_first_of("#\"'") < found) continue;
-    if (found <= line.find_first_not_of(" -") || found == line.find(':') + 1)
-      builder.make(mark, LL_NODE_EMPTY).reject(kNoBreakAdvice);
+  for (std::string line; std::getline(lines, line) && mark.line <= failed_line + 1; ++mark.line) {
+    if (const char* advice = false_space_in(line)) builder.make(mark, LL_NODE_EMPTY).reject(advice);
   }
 }
 
@@ -198,12 +195,8 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
       if (documents > 8) throw YAML::ParserException({}, "stray punctuation");
     }
-  } catch (const InputError&) {
-    reject_no_break_spaces(text, builder);
-    throw;
   } catch (const YAML::Exception& error) {
-    reject_no_break_spaces(text, builder);
-    reject_tab_indents(text, builder, error.mark.line);
+    reject_false_spaces(text, builder, error.mark.line);
     builder.make(error.mark, LL_NODE_EMPTY)
         .reject(fmt::format("not valid YAML ({}). Check the indentation, brackets and quotes on "
                             "this line and the one before. Put text with \": \" or ${{name}} "

@@ -54,9 +54,9 @@ std::vector<std::string> warnings_about(const Measurements& measurements,
                                    printable(entry.cause, kMaxCauseLength)));
   }
   if (measurements.connections_lost + measurements.connects_failed > 0) {
-    warnings.push_back(fmt::format("Connections lost: {}. Failed attempts to connect: {}.",
-                                   count_text(measurements.connections_lost),
-                                   count_text(measurements.connects_failed)));
+    warnings.push_back(fmt::format(
+        "Connections lost, or closed after a failure: {}. Failed attempts to connect: {}.",
+        count_text(measurements.connections_lost), count_text(measurements.connects_failed)));
   }
   return warnings;
 }

@@ -7,6 +7,7 @@
 #include "core/plugin/discovery.hpp"
 #include "core/plugin/host_table.hpp"
 #include "core/spec/input_error.hpp"
+#include "harness/catalog/starter.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/host/installation.hpp"
 #include "harness/page/plugin_document.hpp"
@@ -32,6 +33,8 @@ std::vector<std::string> take_option(std::vector<std::string>& words, const std:
   return values;
 }
 
+bool asks_for_help(const std::string& word) { return word == "--help" || word == "-h"; }
+
 template <class Run>
 int run_with_argv(const std::vector<std::string>& words, Run run) {
   std::vector<const char*> argv;
@@ -47,6 +50,15 @@ int run_workload_command(const PluginLibrary& library, const ll_workload_command
   SpecRequest request{.overrides = take_option(words, "--set"),
                       .plugin_folders = std::move(plugin_folders)};
   const char* plugin = library.table().name;
+  const auto run_on = [&](const Workload& workload) {
+    return run_with_argv(words, [&](int argc, const char* const* argv) {
+      return command.run(workload.state(), argc, argv);
+    });
+  };
+  if (words.size() == 2 && asks_for_help(words[1])) {
+    if (const std::unique_ptr<Workload> starter = starter_workload(library))
+      return run_on(*starter);
+  }
   if (words.size() < 2 || words[1].starts_with('-')) {
     throw InputError(fmt::format(
         "name a spec first: loadline {0} {1} SPEC. For its options: loadline {0} {1} SPEC --help",
@@ -59,9 +71,7 @@ int run_workload_command(const PluginLibrary& library, const ll_workload_command
     plan.spec.require("plugin").reject(fmt::format("this command needs a spec for {}.", plugin));
   }
   show_warnings(plan.warnings);
-  return run_with_argv(words, [&](int argc, const char* const* argv) {
-    return command.run(plan.workload->state(), argc, argv);
-  });
+  return run_on(*plan.workload);
 }
 
 }  // namespace
@@ -99,7 +109,7 @@ std::optional<int> plugin_command(std::span<const std::string> words) {
     throw InputError(fmt::format(
         "the plugin {} adds no commands. To send load, use `loadline run SPEC`.", words[0]));
   }
-  if (name == "--help" || name == "-h") {
+  if (asks_for_help(name)) {
     std::cout << commands_table(library);
     return kExitMet;
   }

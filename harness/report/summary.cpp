@@ -63,9 +63,10 @@ std::string rules_table(const std::vector<RuleResult>& rules) {
   for (const RuleResult& rule : rules) {
     const Estimate& observed = rule.observed;
     table.add({rule.text, describe_figure(observed.value, rule.unit),
-               rule.samples == 0 ? "-"
-                                 : describe_figure(observed.low, rule.unit) + " to " +
-                                       describe_figure(observed.high, rule.unit),
+               rule.samples == 0 || (std::isinf(observed.low) && observed.low > 0)
+                   ? "-"
+                   : describe_figure(observed.low, rule.unit) + " to " +
+                         describe_figure(observed.high, rule.unit),
                rule.share_within_limit
                    ? describe_figure(rule.share_within_limit->value, LL_UNIT_SHARE)
                    : "",

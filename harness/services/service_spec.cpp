@@ -126,6 +126,7 @@ Placeholders::Placeholders(const Node* variables, const std::string& spec_file) 
   if (variables == nullptr) return;
   for (const Node& variable : variables->children) {
     if (variable.is_text()) values_[variable.key] = variable.text;
+    if (variable.kind == LL_NODE_EMPTY) unset_.push_back(variable);
   }
 }
 
@@ -144,6 +145,12 @@ void Placeholders::enter_instance(const ServiceSpec& service, std::uint32_t inde
 const std::string& Placeholders::value_of(const std::string& name, const Node& place) const {
   const auto found = values_.find(name);
   if (found == values_.end()) {
+    if (const auto unset = std::ranges::find(unset_, name, &Node::key); unset != unset_.end()) {
+      unset->reject(
+          fmt::format("a service needs this. Give it with --set vars.{}=VALUE, or name a running "
+                      "server with --server.",
+                      name));
+    }
     std::vector<std::string> names;
     names.reserve(values_.size());
     for (const auto& [known, value] : values_) names.push_back(known);

@@ -59,6 +59,7 @@ class Placeholders {
   [[nodiscard]] const std::string& value_of(const std::string& name, const Node& place) const;
 
   std::map<std::string, std::string> values_;
+  std::vector<Node> unset_;  ///< Variables that the spec leaves for the user to give.
 };
 
 /// Text that is the same for two lists of services just if they would run alike.

@@ -88,6 +88,27 @@ bool sweeps_searches(const StoredReport& report) {
   return field(report.head, "sweep/each") == "search";
 }
 
+void add_peak_rows(Dataset& table, const StoredReport& report) {
+  for (const Json& cell : field(report.head, "sweep/cells")) {
+    for (const Json& run : cell.at("runs")) {
+      const bool has_no_pass = field(run, "peak/outcome") == "none_passes";
+      if (field(run, "peak/outcome") != "found" && !has_no_pass) continue;
+      Json cells = placing(report, table.rows.size() + 1, cell.at("factors"), run.at("repetition"));
+      cells["peak"] = has_no_pass ? Json(0) : field(run, "peak/value");
+      add_row(table, cells);
+    }
+  }
+}
+
+void add_trial_rows(Dataset& table, const StoredReport& report) {
+  std::vector<const Json*> trials;
+  for (std::size_t index = 0; index < report.trials.size(); ++index) {
+    add_row(table, operation_row(report, index, "total", report.trials[index].at("total")));
+    trials.push_back(&report.trials[index]);
+  }
+  add_services_figures(table, trials);
+}
+
 }  // namespace
 
 Dataset tidy_table(const StoredReport& report) {
@@ -107,22 +128,7 @@ Dataset tidy_table(const StoredReport& report) {
 
 Dataset measurement_table(const StoredReport& report) {
   Dataset table{report.path};
-  for (const Json& cell :
-       sweeps_searches(report) ? field(report.head, "sweep/cells") : field(report.head, "none")) {
-    for (const Json& run : cell.at("runs")) {
-      const bool has_no_pass = field(run, "peak/outcome") == "none_passes";
-      if (field(run, "peak/outcome") != "found" && !has_no_pass) continue;
-      Json cells = placing(report, table.rows.size() + 1, cell.at("factors"), run.at("repetition"));
-      cells["peak"] = has_no_pass ? Json(0) : field(run, "peak/value");
-      add_row(table, cells);
-    }
-  }
-  std::vector<const Json*> trials;
-  for (std::size_t index = 0; index < report.trials.size() && !sweeps_searches(report); ++index) {
-    add_row(table, operation_row(report, index, "total", report.trials[index].at("total")));
-    trials.push_back(&report.trials[index]);
-  }
-  add_services_figures(table, trials);
+  sweeps_searches(report) ? add_peak_rows(table, report) : add_trial_rows(table, report);
   Dataset::Columns& factors = table.factors.emplace(field(report.head, "sweep/factors").size());
   std::iota(factors.begin(), factors.end(), 1);
   if (report.kind() != "sweep" && !table.rows.empty()) {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 #include <fstream>
-#include <map>
+#include <sstream>
 
 #include "core/spec/input_error.hpp"
 #include "core/spec/quantity.hpp"
@@ -35,14 +35,43 @@ void check_head(const StoredReport& report) {
   }
 }
 
+void check_cells(const StoredReport& report) {
+  for (const Json& cell : field(report.head, "sweep/cells")) {
+    for (const Json& run : cell.at("runs")) {
+      for (const Json& index : run.at("trials")) {
+        if (index.is_number_unsigned() && index < report.trials.size()) continue;
+        throw InputError(fmt::format("{} is damaged: its cells name a trial that it lacks. {}",
+                                     report.path, kRemedy));
+      }
+    }
+  }
+}
+
+std::string cause_of(const Json::exception& error) {
+  const std::string_view text = error.what();
+  return printable(text.substr(text.find("] ") + 2), 120);
+}
+
+Json parse_stream(const std::string& path, std::istream& stream,
+                  const Json::parser_callback_t& callback) {
+  try {
+    return Json::parse(stream, callback);
+  } catch (const Json::parse_error& error) {
+    throw InputError(stream.eof()
+                         ? path + " is cut off. Copy it again, or repeat the run."
+                         : fmt::format("{} is not JSON ({}). {}", path, cause_of(error), kRemedy));
+  }
+}
+
 /// A shell on Windows may have saved it as UTF-16, which takes the slow way.
 Json parse_file(const std::string& path, const Json::parser_callback_t& callback) {
   std::ifstream file(path, std::ios::binary);
   std::error_code none;
   if (std::filesystem::is_directory(path, none) || !file || file.peek() >= 0xFE) {
-    return Json::parse(read_text_file(path, std::size_t{1} << 31U), callback);
+    std::istringstream text(read_text_file(path, std::size_t{1} << 31U));
+    return parse_stream(path, text, callback);
   }
-  return Json::parse(file, callback);
+  return parse_stream(path, file, callback);
 }
 
 }  // namespace
@@ -97,31 +126,20 @@ StoredReport read_report(const std::string& path,
     report.trials.push_back(without_bulk(std::move(parsed)));
     return false;
   };
-  blaming_reports(path, [&] { report.head = parse_file(path, take); });
-  check_head(report);
+  blaming_reports(path, [&] {
+    report.head = parse_file(path, take);
+    check_head(report);
+    check_cells(report);
+  });
   return report;
 }
 
-void blaming_reports(const std::string& paths, const std::function<void()>& work) {
-  const auto cause = [](const Json::exception& error) {
-    const std::string_view text = error.what();
-    return printable(text.substr(text.find("] ") + 2), 120);
-  };
+void blaming_reports(const std::string& names, const std::function<void()>& work) {
   try {
     work();
-  } catch (const Json::parse_error& error) {
-    std::error_code no_single_file;  // the size is then the largest there is
-    const bool is_cut =
-        error.byte > std::filesystem::file_size(paths, no_single_file) ||
-        std::string_view(error.what()).find("end of input") != std::string_view::npos ||
-        std::string_view(error.what()).find("missing closing quote") != std::string_view::npos;
-    throw InputError(is_cut ? paths + " is cut off. Copy it again, or repeat the run."
-                            : fmt::format("{} is not JSON ({}). {}", paths, cause(error), kRemedy));
   } catch (const Json::exception& error) {
-    throw InputError(fmt::format("{} is damaged, or not a Loadline report ({}). {}", paths,
-                                 cause(error), kRemedy));
-  } catch (const std::out_of_range&) {
-    throw InputError(fmt::format("{} is damaged: its parts do not agree. {}", paths, kRemedy));
+    throw InputError(fmt::format("{} is damaged, or not a Loadline report ({}). {}", names,
+                                 cause_of(error), kRemedy));
   }
 }
 

@@ -34,7 +34,7 @@ Json without_bulk(Json trial);
 
 /// Runs `work` on the named reports, and blames them for any field that is missing or of another
 /// type.
-void blaming_reports(const std::string& paths, const std::function<void()>& work);
+void blaming_reports(const std::string& names, const std::function<void()>& work);
 
 /// The value at a path such as "total/ok"; null if it is not there.
 const Json& field(const Json& json, std::string_view path);

@@ -2,32 +2,20 @@
 
 #include <string>
 
+#include "http/nginx_service.hpp"
+
 namespace loadline::video {
 
 /// It serves the variable `files`.
-inline constexpr const char* kNginxService = R"yaml(
-# Loadline starts and stops this server. For your own, pass --server URL.
-services:
-  nginx:
-    package: nginx-light
-    command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
-    files:
-      nginx.conf:
-        text: |
-          daemon off; master_process off; pid nginx.pid;
-          events { worker_connections 16384; }
-          http {
-            access_log off; client_body_temp_path .; fastcgi_temp_path .; proxy_temp_path .;
-            scgi_temp_path .; uwsgi_temp_path .;
-            server { listen ${host}:${port}; root "${files}"; sendfile on; }
-          }
-)yaml";
+inline std::string file_service() {
+  return http::nginx_service(R"(root "${files}"; sendfile on;)");
+}
 
 inline const char* starter() {
   static const std::string text = std::string(R"yaml(
 vars:
   files: ${cache_dir}/video-starter     # `prepare` and `run` write the titles here
-)yaml") + kNginxService + R"yaml(
+)yaml") + file_service() + R"yaml(
 load:
   rate: 5         # viewings that start in a second; leave it out for a fixed number of `clients`
   duration: 5s

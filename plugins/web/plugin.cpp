@@ -9,5 +9,5 @@ const ll_plugin* loadline_plugin(const ll_host* host) {
       host, {.name = "web",
              .summary = "Users with cookies and state, who follow a mix of HTTP operations",
              .options = web::option_table(),
-             .starter = web::kStarter});
+             .starter = web::starter()});
 }

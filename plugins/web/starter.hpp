@@ -1,24 +1,13 @@
 #pragma once
 
+#include <string>
+
+#include "http/nginx_service.hpp"
+
 namespace loadline::web {
 
-inline constexpr const char* kStarter = R"yaml(
-# Loadline starts and stops this server. For your own, pass --server URL.
-services:
-  nginx:
-    package: nginx-light
-    command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
-    files:
-      nginx.conf:
-        text: |
-          daemon off; master_process off; pid nginx.pid;
-          events { worker_connections 16384; }
-          http {
-            access_log off; client_body_temp_path .; fastcgi_temp_path .; proxy_temp_path .;
-            scgi_temp_path .; uwsgi_temp_path .;
-            server { listen ${host}:${port}; return 200 "hello $arg_q"; }
-          }
-
+inline const char* starter() {
+  static const std::string text = http::nginx_service(R"(return 200 "hello $arg_q";)") + R"yaml(
 load:
   clients: 50     # users, each with cookies and connections of their own
   think_time: {exponential: {mean: 500ms}}
@@ -42,5 +31,7 @@ workload:
         - get: /search?q={{word}}
           expect: {status: 200, contains: hello}
 )yaml";
+  return text.c_str();
+}
 
 }  // namespace loadline::web

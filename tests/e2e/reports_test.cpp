@@ -116,6 +116,8 @@ TEST(StoredReports, ThatAreCutOffForeignOrNewerAreRefused) {
   EXPECT_THAT(read_back("\xEF\xBB\xBF" + whole, {}).out, HasSubstr("Verdict: pass"));
   report["trials"][0]["qos"][0].erase("met");
   const std::string damaged = report.dump();
+  Json lacking = Json::parse(whole);
+  lacking["sweep"] = Json::parse(R"({"cells": [{"runs": [{"trials": [7]}]}]})");
   report["schema_version"] = 2;
   for (const auto& [text, message] :
        std::map<std::string, std::string>{{whole.substr(0, whole.size() / 2), "cut off"},
@@ -125,6 +127,7 @@ TEST(StoredReports, ThatAreCutOffForeignOrNewerAreRefused) {
                                           {std::string(100'000, '['), "not a Loadline report"},
                                           {"a,b\n", "not JSON"},
                                           {damaged, "damaged"},
+                                          {lacking.dump(), "a trial that it lacks"},
                                           {report.dump(), "newer"}}) {
     const Finished run = read_back(text, {"--html", "-"});
     EXPECT_EQ(run.exit_code, 2) << message;

@@ -173,9 +173,7 @@ TEST(Services, EveryBundledWorkloadRuns) {
       settings.emplace_back("load.duration=1s");
     }
     const Finished run = run_program("run", name, with("", settings));
-    // In so short a closed loop, one hiccup of the machine rightly makes the trial invalid.
-    const bool has_stalled = run.out.find("The generator stalled") != std::string::npos;
-    EXPECT_TRUE(run.exit_code == 0 || has_stalled) << name << run.out << run.err;
+    EXPECT_EQ(run.exit_code, 0) << name << run.out << run.err;
     EXPECT_GT(run.at("/total/ok"), 0) << name;
     EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << name;
   }

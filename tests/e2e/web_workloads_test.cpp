@@ -88,8 +88,10 @@ TEST(Elgg, FailuresThatLookLikeSuccessAreErrors) {
 
 TEST(Elgg, WithNoFolderSaysHowToNameOne) {
   const Finished run = run_program("run", "elgg");
-  EXPECT_EQ(run.exit_code, 3);
-  EXPECT_THAT(run.err, HasSubstr("--set vars.elgg_dir=FOLDER"));
+  EXPECT_EQ(run.exit_code, 2);
+  EXPECT_THAT(run.err, HasSubstr("elgg.yaml:6"));
+  EXPECT_THAT(run.err, HasSubstr("--set vars.elgg_dir="));
+  EXPECT_EQ(run_program("check", "elgg", with("127.0.0.1:1")).exit_code, 0);
 }
 
 /// A short run in which the rare operations are common.

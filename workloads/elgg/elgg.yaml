@@ -3,7 +3,7 @@ description: CloudSuite's social network of nine operations, on an Elgg that you
 plugin: web
 
 vars:
-  elgg_dir: ""        # an unpacked Elgg 6; or pass --server URL
+  elgg_dir:           # an unpacked Elgg 6; or pass --server URL
   users: 200
   users_file: ${cache_dir}/elgg-users.csv
   php_fpm: php-fpm8.2

@@ -3,10 +3,6 @@
 # Usage: install.sh START_DIR ELGG_DIR URL DATABASE_SOCKET MEMCACHED_PORT
 set -euo pipefail
 
-if [[ -z $2 ]]; then
-  echo "Name an unpacked Elgg 6 with --set vars.elgg_dir=FOLDER, or a running site with --server URL." >&2
-  exit 1
-fi
 elgg=${2/#\~\//$HOME/}
 [[ $elgg == /* ]] || elgg=$1/$elgg
 if [[ ! -f $elgg/vendor/autoload.php || ! -f $elgg/index.php ]]; then

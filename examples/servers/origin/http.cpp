@@ -2,6 +2,7 @@
 
 #include <fmt/chrono.h>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include <boost/beast/http/empty_body.hpp>
 #include <boost/beast/http/parser.hpp>
 #include <charconv>
@@ -87,9 +88,7 @@ Reply choose_range(std::string_view range, std::uint64_t file_size) {
   const Reply whole{200, 0, file_size, file_size, true};
   const Reply impossible{.status = 416, .file_size = file_size};
   const std::size_t dash = range.find('-');
-  if (!beast::iequals(std::string(range.substr(0, kUnit.size())), std::string(kUnit)) ||
-      dash == std::string_view::npos)
-    return whole;  // NOLINT(*-data-usage)
+  if (dash == std::string_view::npos || !boost::istarts_with(range, kUnit)) return whole;
   const std::optional<std::uint64_t> last = position_in(range.substr(dash + 1));
   if (dash == kUnit.size()) {
     if (!last) return whole;

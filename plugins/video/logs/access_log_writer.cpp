@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "model/rehearsal.hpp"
-#include "net/request.hpp"
+#include "net/request_text.hpp"
 
 namespace loadline::video {
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "logs/log_line.hpp"
-#include "net/request.hpp"
+#include "net/request_text.hpp"
 
 namespace loadline::video {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "net/reply_check.hpp"
-#include "net/request.hpp"
+#include "net/request_text.hpp"
 
 namespace loadline::video {
 

@@ -203,7 +203,7 @@ workload:
     duration: {}
     median_for_top: 0
 {}{})",
-      census.viewings, kNginxService, rate, rate,
+      census.viewings, file_service(), rate, rate,
       catalog_size(static_cast<double>(popularity.size()), census.viewings, exponent), exponent,
       quantile_table(viewed_durations, 1, "s"), ladder_text(census, habits), player);
 }

@@ -100,6 +100,7 @@ TEST(Yaml, RefusesWhatIsAmbiguousOrBroken) {
        {"#\na:\u00A01\n\n#\nb: 2", "a:\n\u00A0\u00A0b: 1", "a: 1\nb:\u00A02\nc: 3"})
     EXPECT_THAT(refusal_of(pasted), AllOf(HasSubstr("spec.yaml:2"), HasSubstr("no-break space")));
   EXPECT_EQ(yaml("a: |\n  \u00A0b:\u00A0c").require("a").text, "\u00A0b:\u00A0c");
+  EXPECT_THAT(refusal_of("a: |\n  \u00A0b\na: 2"), HasSubstr("repeated"));
   EXPECT_THAT(refusal_of("a: 1\n---\nb: 2"), HasSubstr("second YAML document"));
   EXPECT_THAT(refusal_of("a: [1, 2\nb: 3"), HasSubstr("not valid YAML"));
   EXPECT_THAT(refusal_of(","), HasSubstr("not valid YAML"));

@@ -1,4 +1,4 @@
-#include "net/request.hpp"
+#include "net/request_text.hpp"
 
 #include <fmt/format.h>
 
