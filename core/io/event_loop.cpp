@@ -50,6 +50,7 @@ int EventLoop::fetch(Nanos timeout) {
 }
 
 void EventLoop::wait(Nanos deadline, Nanos spin) {
+  if (woke_at_ - watched_at_ > kLongestWait) core_wait_.keep_watch(watched_at_ = woke_at_);
   const Nanos before = refresh();
   const Nanos timeout = std::clamp<Nanos>(deadline - spin - before, 0, kLongestWait);
   constexpr Nanos kTooCloseToYield = 2 * kMicrosecond;
@@ -57,7 +58,9 @@ void EventLoop::wait(Nanos deadline, Nanos spin) {
   // server's delay.
   if (timeout == 0 && deadline - before > kTooCloseToYield) sched_yield();
   const int count = fetch(timeout);
-  time_.advance_after_wait(read_clock(), timeout);
+  const Nanos woke = read_clock();
+  const Nanos off_core = core_wait_.within_sleep(woke, woke - before);
+  time_.advance_after_wait(woke, timeout, off_core);
 
   next_event_ = 0;
   event_count_ = static_cast<std::size_t>(std::max(count, 0));
@@ -65,7 +68,7 @@ void EventLoop::wait(Nanos deadline, Nanos spin) {
   // A wait that blocked was ended by its event. Otherwise the event came during the last turn.
   constexpr Nanos kLongestPoll = 20 * kMicrosecond;
   const bool blocked = timeout > 0 && time_.now() - before > kLongestPoll;
-  ready_since_ = blocked ? std::min(time_.now(), before + timeout) : woke_at_;
+  ready_since_ = blocked ? std::min(woke - off_core, before + timeout) : woke_at_;
   woke_at_ = time_.now();
   timers_left_ = timers_.size();
   if (woke_at_ - aligned_at_ > kLongestWait) align_wall_clock();

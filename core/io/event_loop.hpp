@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 
+#include "core/io/core_wait.hpp"
 #include "core/io/descriptor.hpp"
 #include "core/io/loop_time.hpp"
 #include "core/io/timer_queue.hpp"
@@ -71,6 +72,7 @@ class EventLoop {
 
   Descriptor epoll_;
   LoopTime time_;
+  CoreWait core_wait_;
   TimerQueue timers_;
   std::array<epoll_event, 1024> events_{};
   std::size_t next_event_ = 0;
@@ -81,6 +83,7 @@ class EventLoop {
   Nanos fetched_until_ = 0;
   Nanos wall_clock_offset_ = 0;
   Nanos aligned_at_ = 0;
+  Nanos watched_at_ = 0;
   bool has_pwait2_ = true;
 };
 

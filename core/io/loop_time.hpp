@@ -33,12 +33,14 @@ class LoopTime {
     now_ = now;
   }
 
-  /// Moves on after a wait that was to last at most `timeout`.
-  void advance_after_wait(Nanos now, Nanos timeout) {
+  /// Moves on after a wait that was to last at most `timeout`. For `off_core` of it, the thread had
+  /// work and no core.
+  void advance_after_wait(Nanos now, Nanos timeout, Nanos off_core = 0) {
     const Nanos waited = now - now_;
-    const Nanos lost = waited - timeout >= kStall ? waited - timeout : 0;
+    const Nanos absent = std::max(waited - timeout, off_core);
+    const Nanos lost = absent >= kStall ? absent : 0;
     stalled_ += lost;
-    idle_ += waited - lost;
+    idle_ += waited - std::max(lost, off_core);
     now_ = now;
   }
 
@@ -51,9 +53,10 @@ class LoopTime {
 
 /// When a request left. Its connection fills this in.
 struct SendStamp {
-  Nanos attempted = 0;            ///< The generator was ready; any further wait is the server's.
+  Nanos attempted = 0;            ///< The generator was ready; the wait from here is the server's.
   Nanos sent = 0;                 ///< It went to the kernel on an open connection.
   Nanos stalled = 0;              ///< LoopTime::stalled() at `attempted`.
+  Nanos held_up = 0;              ///< By the generator, while it connected.
   const void* carrier = nullptr;  ///< The connection that has yet to send it.
   bool is_set = false;            ///< Later writes of the same operation leave it alone.
 

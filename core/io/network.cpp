@@ -12,6 +12,11 @@
 
 namespace loadline {
 
+Network::Network(EventLoop& event_loop)
+    : loop(event_loop), timestamp_keeper(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)) {
+  set_option(timestamp_keeper, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+}
+
 std::unique_ptr<Connection> Network::connect(const Server& server,
                                              const ll_connection_options& options) {
   if (options.datagrams) return std::make_unique<DatagramConnection>(*this, server, options);
@@ -21,6 +26,7 @@ std::unique_ptr<Connection> Network::connect(const Server& server,
 ConnectAttempt Network::open_stream(const Server& server, const ll_connection_options& options) {
   ConnectAttempt opened = open_socket(server.address, SOCK_STREAM);
   if (opened.error != 0) return opened;
+  ++streams_opened;
   // Both go into the handshake, so they are set before it.
   if (options.receive_buffer > 0) {
     set_option(opened.socket, SOL_SOCKET, SO_RCVBUF, static_cast<int>(options.receive_buffer));
@@ -46,8 +52,9 @@ void Network::note_error(int error) {
         "load.clients.";
   } else if (error == EADDRNOTAVAIL) {
     shortage =
-        "The generator ran out of local ports. Widen net.ipv4.ip_local_port_range, send from more "
-        "source addresses, or lower the load.";
+        "The generator ran out of local ports. Widen net.ipv4.ip_local_port_range, keep "
+        "connections open, send from more "
+        "source addresses if the plugin can, or lower the load.";
   } else if (error == ENOMEM || error == ENOBUFS || error == ENOSPC) {
     shortage = "The generator ran out of kernel memory for sockets. Lower load.clients.";
   }

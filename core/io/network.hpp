@@ -37,7 +37,7 @@ class Connection : public ll_connection, public EventLoop::Handler {
 
 /// What the connections of one worker share.
 struct Network {
-  explicit Network(EventLoop& event_loop) : loop(event_loop) {}
+  explicit Network(EventLoop& event_loop);
 
   /// Sends what was written since the last call.
   void flush() {
@@ -58,11 +58,15 @@ struct Network {
   void note_error(int error);
 
   EventLoop& loop;
+  /// Never used. The kernel stamps arrivals only while some socket asks for it, and takes
+  /// milliseconds to start and stop, which short connections would make it do all the time.
+  Descriptor timestamp_keeper;
   std::vector<char> read_buffer = std::vector<char>(std::size_t{64} * 1024);
   std::vector<char> datagram_buffers;  ///< Empty until a connection needs them.
   std::string decrypted;
   std::vector<Connection*> unflushed;
   std::size_t connecting = 0;  ///< Connects under way.
+  std::uint64_t streams_opened = 0;
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;
   /// The connection whose bytes, read at LoopTime::now(), the plugin is being handed.

@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <span>
 
 namespace loadline {
 namespace {
@@ -125,7 +126,8 @@ void StreamConnection::connect_when_allowed() {
 }
 
 void StreamConnection::connect() {
-  back_off_.on_attempt(network_.loop.time().now());
+  const Nanos began = network_.loop.time().now();
+  back_off_.on_attempt(began);
   state_ = State::kConnecting;
   ++network_.connecting;
   ConnectAttempt attempt =
@@ -139,6 +141,7 @@ void StreamConnection::connect() {
   set_option(socket_, SOL_SOCKET, SO_TIMESTAMPNS, 1);
   if (options_.on_discarded != nullptr) set_option(socket_, IPPROTO_TCP, TCP_INQ, 1);
   if (!network_.loop.watch(socket_.get(), kWatchedEvents, *this)) fail(errno);
+  account_for_lateness(began);
 }
 
 void StreamConnection::finish_connecting() {
@@ -158,8 +161,17 @@ void StreamConnection::become_open() {
   state_ = State::kOpen;
   --network_.connecting;
   if (tls_) tls_->encrypt(unencrypted_, output_);
-  network_.loop.refresh();
+  account_for_lateness(network_.loop.time().event_time());
   send_requests();
+}
+
+/// A step towards an open connection is done. The time since it could begin is the generator's.
+void StreamConnection::account_for_lateness(Nanos could_begin) {
+  const Nanos now = network_.loop.refresh();
+  const Nanos since = std::max(could_begin, std::exchange(stepped_at_, now));
+  for (SendStamp* stamp : std::span(stamps_).first(stamps_attempted_)) {
+    if (stamp->carrier == this) stamp->held_up += now - std::max(since, stamp->attempted);
+  }
 }
 
 void StreamConnection::on_ready(std::uint32_t epoll_events) {
@@ -231,6 +243,7 @@ void StreamConnection::decrypt(std::string_view bytes) {
   plain.clear();
   const std::string fault = tls_->decrypt(bytes, plain, output_);
   if (state_ == State::kHandshaking && tls_->is_established()) become_open();
+  if (state_ == State::kHandshaking) account_for_lateness(network_.loop.time().event_time());
   network_.loop.refresh();
   if (state_ == State::kOpen && !plain.empty()) deliver(plain);
   if (!socket_.is_open()) return;

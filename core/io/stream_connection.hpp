@@ -32,6 +32,7 @@ class StreamConnection final : public Connection {
   void connect();
   void finish_connecting();
   void become_open();
+  void account_for_lateness(Nanos could_begin);
   void send_requests();
   void send_output();
   void receive();
@@ -60,6 +61,7 @@ class StreamConnection final : public Connection {
   std::size_t output_sent_ = 0;
   std::vector<SendStamp*> stamps_;    ///< Of requests not yet sent...
   std::size_t stamps_attempted_ = 0;  ///< ...of which this many wait only for the connect.
+  Nanos stepped_at_ = 0;              ///< The end of the last step of connecting.
   std::string unused_input_;
   ll_connection_options options_;
   const Server* server_;

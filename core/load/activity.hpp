@@ -25,6 +25,7 @@ struct Activity : ll_activity {
   Nanos ideal_start = 0;
   Nanos think_time = 0;  ///< That came before it.
   Nanos behind = 0;      ///< Real time less ideal time, as of its latest operation.
+  Nanos behind_at = 0;   ///< When that was.
   Nanos dropped_work_seen = 0;
   std::uint64_t step = 0;
 };

@@ -105,6 +105,7 @@ Activity* Dispatcher::take(Nanos now) {
   activity->running = true;
   activity->has_operation = false;
   activity->behind = last_behind_ = now - activity->ideal_start;
+  activity->behind_at = now;
   return activity;
 }
 

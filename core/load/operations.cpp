@@ -87,7 +87,8 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   const Nanos attempted = operation.stamp.attempted;
   // Stalls are out of `arrived` already.
   const Nanos held_up = std::clamp<Nanos>(
-      operation.held_up - (time_.stalled() - operation.stamp.stalled), 0, arrived - attempted);
+      operation.stamp.held_up + operation.held_up - (time_.stalled() - operation.stamp.stalled), 0,
+      arrived - attempted);
   const Nanos server_time = arrived - attempted - held_up;
   const Nanos ideal_wait = operation.ideal_start - operation.due;
 
@@ -132,6 +133,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
       sample.generator_fault ? sample.latency : sample.latency - sample.net_latency;
   if (operation.activity != nullptr && operation.activity->due <= operation.due) {
     operation.activity->behind = now - operation.ideal_start - (is_excused ? 0 : server_time);
+    operation.activity->behind_at = now;
   }
 }
 

@@ -54,6 +54,7 @@ Measurements Worker::run() {
   count_receive_drops();
   // What a plugin resets from here on, the server has not lost.
   Measurements& measured = recorder_.measurements();
+  measured.connections_opened = network_.streams_opened;
   measured.connections_lost = network_.connections_lost;
   measured.connects_failed = network_.connects_failed;
   operations_.abandon_all([this](Operation& operation) { report_expiry(operation); });
@@ -331,7 +332,10 @@ void Worker::finish_activity(Activity& activity) {
     abort("it finished an activity twice");
     return;
   }
-  dispatcher_.release(activity, loop_.time().now());
+  // One that lingers after its last operation, as a viewing does, may end on a timer that is late.
+  const LoopTime& time = loop_.time();
+  activity.behind += time.now() - std::max(time.event_time(), activity.behind_at);
+  dispatcher_.release(activity, time.now());
 }
 
 void Worker::abort(const std::string& reason) {

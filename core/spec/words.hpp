@@ -4,12 +4,13 @@
 #include <string>
 #include <string_view>
 
+#include "loadline/sdk/trim.hpp"
+
 namespace loadline {
 
 std::string to_lower(std::string_view text);
 
-/// Without spaces, tabs and no-break spaces at either end.
-std::string_view trim(std::string_view text);
+using sdk::trim;
 
 std::string join(std::span<const std::string> words, std::string_view separator);
 

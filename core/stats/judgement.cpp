@@ -36,7 +36,7 @@ struct Saturation {
 std::optional<Saturation> saturation(const Measurements& measurements) {
   std::optional<Saturation> worst;
   for (const WorkerAccount& worker : measurements.workers) {
-    const double busy = share_of(worker.busy, measurements.window);
+    const double busy = share_of(worker.busy + worker.stalled, measurements.window);
     const double own = share_of(worker.own_wait, worker.own_wait + worker.other_wait);
     if (busy < kSaturatedBusy || own <= 0.5 || (worst && worst->is_sole_limit)) continue;
     const double on_core = share_of(worker.cpu_time, measurements.window);
@@ -55,11 +55,11 @@ std::optional<std::string> absence(const Measurements& measurements, bool is_clo
       return fmt::format("The generator stalled: {} did not run for {} of the window. {}",
                          worker.name(), time_text(worker.stalled), kMoreGenerator);
     }
-    // Many short absences are no stall, and leave a worker that looks idle.
+    // Many short absences or bursts of work are no stall, and leave a worker that looks idle.
     const double own_each = share_of(worker.own_wait, worker.requests);
     if (is_closed_loop && own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
         share_of(worker.busy, measurements.window) < kSaturatedBusy) {
-      return fmt::format("The generator was often off its core: {} delayed each request by {}. {}",
+      return fmt::format("The generator often ran late: {} delayed each request by {}. {}",
                          worker.name(), time_text(own_each), kMoreGenerator);
     }
   }
@@ -105,8 +105,8 @@ RuleResult evaluate_with(const QosRule& rule, const Measurements& all, const Mea
   return result;
 }
 
-/// The ways in which a server can fail a closed loop while few requests show it.
-std::optional<std::string> outage(const Measurements& measurements) {
+/// The ways in which a server can fail while few requests, or none of the rules, show it.
+std::optional<std::string> outage(const Measurements& measurements, bool counts_silence) {
   const Counts counts = measurements.total_counts();
   const bool lost_connections = measurements.connections_lost + measurements.connects_failed > 0;
   for (const WorkerAccount& worker : measurements.workers) {
@@ -114,7 +114,7 @@ std::optional<std::string> outage(const Measurements& measurements) {
       return fmt::format("A server was out: for {} of the window, every request to it failed.",
                          time_text(worker.outage));
     }
-    if (share_of(worker.silence, measurements.window) >= kTolerableStall) {
+    if (counts_silence && share_of(worker.silence, measurements.window) >= kTolerableStall) {
       return fmt::format("The server stalled: for {} of the window, it answered nothing.",
                          time_text(worker.silence));
     }
@@ -127,6 +127,28 @@ std::optional<std::string> outage(const Measurements& measurements) {
     }
   }
   return std::nullopt;
+}
+
+struct BlindSpots {
+  std::optional<std::string> server_out;
+  std::optional<std::string> unsent;
+};
+
+/// Rules on operations see every failure of an open loop. A plugin's figures need not, and never
+/// hear of an arrival that found no client.
+BlindSpots blind_spots(const std::vector<QosRule>& rules, const Measurements& measurements,
+                       bool is_open_loop) {
+  if (!is_open_loop || rules.empty()) return {outage(measurements, true)};
+  if (std::ranges::count(rules, QosRule::Subject::kOperations, &QosRule::subject) > 0) return {};
+  BlindSpots spots{outage(measurements, false)};
+  const std::uint64_t unsent = measurements.total_counts().unsent;
+  if (unsent > measurements.dropped_by_generator + measurements.cut_off) {
+    spots.unsent = fmt::format(
+        "{} arrivals found no free client, and no rule counts them. Raise load.clients, or add a "
+        "rule such as {{success: 99.9%}}.",
+        count_text(unsent));
+  }
+  return spots;
 }
 
 std::string missed(const RuleResult& rule) {
@@ -176,12 +198,12 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
   // In an open loop, latency rules see every delay in proportion. Elsewhere a late generator or an
   // absent server only makes fewer requests, and the rest may look fine.
   const bool rules_see_all = rate && std::ranges::any_of(rules, &QosRule::limits_latency);
-  const std::optional<std::string> server_out =
-      rate && !rules.empty() ? std::nullopt : outage(measurements);
+  const auto [server_out, unsent] = blind_spots(rules, measurements, rate.has_value());
   const bool set_the_pace = saturated && saturated->is_sole_limit;
   // One rank among many has too few of the samples to move a percentile.
   const bool hides_a_rank = has_ranks(measurements) && (set_the_pace || absent);
-  if (!misses.any && !hides_a_rank && (rules_see_all || !(set_the_pace || absent || server_out))) {
+  const bool has_unseen_fault = !rules_see_all && (set_the_pace || absent || server_out || unsent);
+  if (!misses.any && !hides_a_rank && !has_unseen_fault) {
     judgement.verdict = Verdict::kPass;
     if (saturated) judgement.warnings.push_back("The server may carry more. " + saturated->finding);
     judgement.too_close = std::ranges::any_of(judgement.rules, &RuleResult::too_close);
@@ -194,6 +216,7 @@ void conclude(Judgement& judgement, const std::vector<QosRule>& rules,
     return;
   }
   judgement.verdict = Verdict::kInvalid;
+  if (unsent) judgement.reasons.push_back(*unsent);
   judgement.blames_generator = saturated || (absent && measurements.cut_off == 0);
   if (saturated || absent) {
     judgement.reasons.insert(judgement.reasons.begin(), saturated ? saturated->finding : *absent);

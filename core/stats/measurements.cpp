@@ -147,6 +147,7 @@ void Measurements::merge(const Measurements& other) {
   clients += other.clients;
   receive_drops += other.receive_drops;
   has_bad_input = has_bad_input || other.has_bad_input;
+  connections_opened += other.connections_opened;
   connections_lost += other.connections_lost;
   connects_failed += other.connects_failed;
   unanswered += other.unanswered;

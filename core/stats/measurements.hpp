@@ -141,6 +141,7 @@ struct Measurements {
   std::uint64_t arrivals = 0;       ///< Activities that came due.
   std::uint64_t clients = 0;        ///< That were made.
   std::uint64_t receive_drops = 0;  ///< Datagrams that found our own buffer full.
+  std::uint64_t connections_opened = 0;  ///< Streams, in the whole trial.
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;
   std::uint64_t unanswered = 0;     ///< Also outside the window: the server may still hold them.

@@ -114,7 +114,8 @@ LOADLINE_FIELDS(WorkerAccount, index, cpu, cpu_time, busy, stalled, outage, sile
 LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
                 net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, workers,
                 completed, waited_for_client, dropped_by_generator, cut_off, arrivals, clients,
-                receive_drops, connections_lost, connects_failed, unanswered, faults, has_bad_input)
+                receive_drops, connections_opened, connections_lost, connects_failed, unanswered,
+                faults, has_bad_input)
 
 LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts)
 LOADLINE_FIELDS(HostFigures::Disk, busy, bytes_read, bytes_written)

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "harness/experiment/plan.hpp"
+#include "harness/experiment/trial.hpp"
 
 namespace loadline {
 
@@ -12,5 +15,10 @@ namespace loadline {
 /// the `lightest`; returns warnings if only the heaviest is out of reach.
 std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& lightest,
                                            const TrialPlan& heaviest);
+
+/// A warning if the trial opened connections so fast that a longer one could use up the local
+/// ports.
+std::optional<std::string> port_forecast(const Plan& plan, const Trial& trial,
+                                         std::span<const Server> servers);
 
 }  // namespace loadline

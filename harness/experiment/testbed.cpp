@@ -10,6 +10,7 @@
 #include "core/spec/words.hpp"
 #include "core/stats/wording.hpp"
 #include "harness/cluster/cluster.hpp"
+#include "harness/experiment/resources.hpp"
 #include "harness/experiment/server_search.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/measure_error.hpp"
@@ -224,6 +225,8 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
               std::move(host),
               std::move(ranks)};
   warn_of_uneven_starts(*plan_, trial);
+  if (const std::optional<std::string> forecast = port_forecast(*plan_, trial, servers_))
+    trial.judgement.warnings.push_back(*forecast);
   const Measurements& measured = trial.measurements;
   trial.bottleneck = find_bottleneck(measured, trial.judgement, trial.host.whole,
                                      other_hosts(*plan_, trial.ranks));

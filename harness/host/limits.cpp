@@ -27,4 +27,10 @@ std::optional<std::uint64_t> local_port_count() {
   return std::nullopt;
 }
 
+bool reuses_closed_ports(bool over_loopback) {
+  int setting = 0;
+  std::ifstream("/proc/sys/net/ipv4/tcp_tw_reuse") >> setting;
+  return setting == 1 || (setting == 2 && over_loopback);
+}
+
 }  // namespace loadline

@@ -12,4 +12,7 @@ std::uint64_t raise_descriptor_limit(std::uint64_t wanted);
 /// How many local ports the kernel picks from for each server.
 std::optional<std::uint64_t> local_port_count();
 
+/// Whether the kernel hands out the port of a closed connection again without the usual wait.
+bool reuses_closed_ports(bool over_loopback);
+
 }  // namespace loadline

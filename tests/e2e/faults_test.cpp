@@ -14,10 +14,31 @@ namespace {
 using ::testing::HasSubstr;
 using namespace std::chrono_literals;
 
-class Faults : public EveryPlugin {};
+class Faults : public EveryPlugin {
+ protected:
+  /// A rule on one of the plugin's counters, which no failure raises.
+  static std::string blind_qos() {
+    return std::string("qos=[{at_most: 1M, counter: ") +
+           (is("memcached") ? "hits"
+            : is("video")   ? "pauses"
+                            : "redirects") +
+           "}]";
+  }
+};
 INSTANTIATE_TEST_SUITE_P(, Faults, kEveryPlugin, plugin_name);
 
 void never_read(Peer& /*peer*/) { std::this_thread::sleep_for(1500ms); }
+
+/// A wrapper for a network namespace with these local ports, which a close holds for a minute.
+std::vector<std::string> in_own_network(const std::string& ports) {
+  return {"unshare",
+          "--net",
+          "sh",
+          "-c",
+          R"(ip link set lo up && echo "$0" >/proc/sys/net/ipv4/ip_local_port_range &&
+             echo 0 >/proc/sys/net/ipv4/tcp_tw_reuse && exec "$@")",
+          ports};
+}
 
 TEST_P(Faults, NoServerAtTheStartIsNamed) {
   const std::string address = "127.0.0.1:" + std::to_string(unused_port());
@@ -28,9 +49,9 @@ TEST_P(Faults, NoServerAtTheStartIsNamed) {
   }
 }
 
-TEST_P(Faults, AKilledServerFailsEvenAClosedLoopWithNoQos) {
+TEST_P(Faults, AKilledServerFailsEvenWhereNoRuleCanSeeIt) {
   for (const auto& settings : std::vector<std::vector<std::string>>{
-           {}, {"load.rate=null", "load.clients=8", "qos=null"}}) {
+           {}, {"load.rate=null", "load.clients=8", "qos=null"}, {blind_qos()}}) {
     Program program("run", spec(), with(start_server(), settings));
     wait_for_load();
     signal_server(SIGKILL);
@@ -48,7 +69,67 @@ TEST_P(Faults, ARestartedServerIsUsedAgain) {
   start_server();
   wait_until([&] { return requests_served() >= 20; });
   program.process().signal(SIGINT);
-  EXPECT_GE(program.finish().at("/total/ok"), 15);
+  const Finished run = program.finish();
+  EXPECT_GT(run.at("/total/ok"), requests_served()) << "those of the first server count too";
+  EXPECT_GT(run.at("/total/errors") + run.at("/connections/lost"), 0);
+}
+
+TEST_P(Faults, ArrivalsThatFoundNoClientNeverPassUnseen) {
+  const MockServer server(
+      answer([](const std::string& /*line*/) { std::this_thread::sleep_for(20ms); }));
+  const Finished run =
+      run_program("run", spec(), with(server.address(), {"load.clients=1", blind_qos()}));
+  EXPECT_GT(run.at("/total/unsent"), 0);
+  EXPECT_NE(run.exit_code, 0) << run.out;
+}
+
+// Draining one client after another would take 200 timeouts, far over the limit of `finish`.
+TEST_P(Faults, AServerThatStaysFrozenDelaysTheEndByOneTimeout) {
+  for (const bool is_interrupted : {false, true}) {
+    Program program("run", spec(),
+                    with(start_server(), {"load.clients=200",
+                                          is_interrupted ? "load.timeout=30min" : "load.timeout=1s",
+                                          "load.rate=400"}));
+    wait_for_load();
+    signal_server(SIGSTOP);
+    if (is_interrupted) {
+      std::this_thread::sleep_for(200ms);
+      program.process().signal(SIGINT);
+    }
+    const Finished run = program.finish();
+    EXPECT_EQ(run.exit_code, is_interrupted ? 130 : 1) << run.out;
+    EXPECT_GT(run.at("/total/timeouts"), 0);
+  }
+}
+
+TEST_P(Faults, OverloadTakesBoundedMemory) {
+  const Program program(
+      "run", spec(), with(start_server(), {"load.rate=2M", "load.duration=1h", "load.clients=8"}));
+  wait_for_load();
+  std::this_thread::sleep_for(500ms);
+  const double early = program.process().resident_bytes();
+  std::this_thread::sleep_for(1500ms);
+  EXPECT_LT(program.process().resident_bytes(), early + 3e6) << "a byte for each arrival";
+}
+
+// Over TLS these two go through libcurl.
+class HttpsFaults : public EveryPlugin {};
+INSTANTIATE_TEST_SUITE_P(, HttpsFaults, ::testing::Values("video", "web"), plugin_name);
+
+TEST_P(HttpsFaults, AFrozenServerGivesTimeoutsAndARestartedOneIsUsedAgain) {
+  const std::string tls = "workload.tls={verify: false}";
+  Program program("run", spec(),
+                  with(start_https_server(), {tls, "load.duration=60s", "load.rate=50"}));
+  wait_until([&] { return requests_served() >= 5; });
+  signal_server(SIGSTOP);
+  std::this_thread::sleep_for(600ms);
+  start_https_server();
+  wait_until([&] { return requests_served() >= 10; });
+  program.process().signal(SIGINT);
+  const Finished run = program.finish();
+  EXPECT_GT(run.at("/total/timeouts"), 0) << run.out;
+  EXPECT_GT(run.at("/total/errors"), 0) << run.out;
+  EXPECT_GE(run.at("/total/ok"), 12) << run.out;
 }
 
 TEST_P(Faults, AServerThatResetsGivesErrorsAndNoLatencies) {
@@ -107,14 +188,27 @@ TEST_P(Faults, TheDescriptorLimitIsRaisedOrElseTheGeneratorsFault) {
 TEST_P(Faults, RunningOutOfPortsIsTheGeneratorsFault) {
   if (const std::string obstacle = Hosts::obstacle(); !obstacle.empty()) GTEST_SKIP() << obstacle;
   const Finished run =
-      Program(
-          "run", spec(), with("", {"load.clients=100"}),
-          {"unshare", "--net", "sh", "-c",
-           R"(ip link set lo up && echo 40000 40020 >/proc/sys/net/ipv4/ip_local_port_range && exec "$@")",
-           "sh"})
+      Program("run", spec(), with("", {"load.clients=100"}), in_own_network("40000 40020"))
           .finish();
   EXPECT_EQ(run.exit_code, 3) << run.out << run.err;
   EXPECT_THAT(run.out, HasSubstr("ran out of local ports"));
+}
+
+TEST(Ports, RunningOutIsForetoldFromTheTurnoverOfConnections) {
+  if (const std::string obstacle = Hosts::obstacle(); !obstacle.empty()) GTEST_SKIP() << obstacle;
+  const Scratch folder;
+  const std::string spec = folder.write("web.yaml", run_program("init", "web").out);
+  for (const bool keeps_alive : {true, false}) {
+    const Finished run =
+        Program("run", spec,
+                with("", {"load={rate: 200, clients: 8, warmup: 0s, duration: 500ms}",
+                          keeps_alive ? "workload.keep_alive=true" : "workload.keep_alive=false"}),
+                in_own_network("40000 41000"))
+            .finish();
+    EXPECT_EQ(run.at("/total/errors"), 0);
+    EXPECT_EQ(run.out.find("the 1001 local ports last") == std::string::npos, keeps_alive)
+        << run.out;
+  }
 }
 
 TEST_P(Faults, AReportThatCannotBeWrittenIsFoundBeforeAnyLoad) {

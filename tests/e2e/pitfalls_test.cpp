@@ -1,6 +1,7 @@
 // Ways in which load generators are known to mislead, under every plugin.
 
 #include <gmock/gmock.h>
+#include <sched.h>
 
 #include <mutex>
 #include <set>
@@ -42,6 +43,20 @@ TEST_P(Pitfalls, AFrozenGeneratorIsInvalid) {
     EXPECT_EQ(run.at("/total/timeouts"), 0);
     EXPECT_THAT(run.out, HasSubstr("The generator"));
   }
+}
+
+TEST_P(Pitfalls, AGeneratorWithoutACoreNeverBlamesTheServer) {
+  const std::string address = start_server();
+  const std::string cpu = std::to_string(sched_getcpu());
+  const Child hog({"taskset", "-c", cpu, "prlimit", "--cpu=20", "sha1sum", "/dev/zero"});
+  const Finished run =
+      Program("run", spec(),
+              with(address, {"load.rate=2k", is("video") ? "load.clients=1000" : "load.clients=64",
+                             "load.duration=500ms"}),
+              {"taskset", "-c", cpu, "nice", "-n", "14"})
+          .finish();
+  EXPECT_NE(run.trial()["verdict"], "fail") << run.out;
+  EXPECT_EQ(run.trial()["bottleneck"]["kind"], "generator") << run.out;
 }
 
 TEST_P(Pitfalls, ARateOutOfReachShowsTheServiceTimeAndTheWaitApart) {

@@ -20,6 +20,7 @@ using ::testing::HasSubstr;
 constexpr const char* kViewersSpec = R"(
 plugin: video
 load: {rate: 10, warmup: 0s, duration: 3s, timeout: 200s, seed: 1, spin: false}
+qos: [{percentile: 95, under: 10s}]
 workload:
   time_scale: 20
   steady_start: false
@@ -145,16 +146,15 @@ TEST_P(VideoOver, AWrongAnswerIsANamedErrorThatMissesEveryRule) {
 
 TEST_P(VideoOver, AdaptiveViewersUseEveryKindOfRequest) {
   const RealNginx server;
-  const Finished run =
-      run_program("run", kViewersSpec,
-                  served_by(server, GetParam(),
-                            {"load={clients: 30, warmup: 0s, duration: 4s, timeout: 200s, seed: 1}",
-                             "workload.player=adaptive", "workload.chunk=2s",
-                             "workload.links=[{bandwidth: 1Mbps, delay: 10ms}, {name: open}]",
-                             "workload.qualities=[{name: low, bit_rate: 100kbps}, {name: mid, "
-                             "bit_rate: 400kbps}, {name: top, bit_rate: 2Mbps}]",
-                             "workload.adaptive={buffer: 20s, seek_every: 25s, seek_distance: 10s, "
-                             "pause_every: 20s, pause_length: 5s}"}));
+  const Finished run = run_program(
+      "run", kViewersSpec,
+      served_by(server, GetParam(),
+                {"load.rate=8", "load.duration=4s", "workload.player=adaptive", "workload.chunk=2s",
+                 "workload.links=[{bandwidth: 1Mbps, delay: 10ms}, {name: open}]",
+                 "workload.qualities=[{name: low, bit_rate: 100kbps}, {name: mid, "
+                 "bit_rate: 400kbps}, {name: top, bit_rate: 2Mbps}]",
+                 "workload.adaptive={buffer: 20s, seek_every: 25s, seek_distance: 10s, "
+                 "pause_every: 20s, pause_length: 5s}"}));
   ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
   EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out;
   for (const std::string counter : {"seeks", "pauses", "quality_switches", "viewings_completed"}) {

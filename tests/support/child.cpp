@@ -49,6 +49,11 @@ void Child::signal(int number) const {
   if (pid_ > 0) kill(pid_, number);
 }
 
+double Child::resident_bytes() const {
+  const std::string status = read_file("/proc/" + std::to_string(pid_) + "/status");
+  return 1024 * std::stod(status.substr(status.find("VmRSS:") + 6));
+}
+
 int Child::wait() {
   int status = 0;
   wait_until([&] { return waitpid(pid_, &status, WNOHANG) == pid_; });

@@ -22,6 +22,7 @@ class Child {
 
   [[nodiscard]] pid_t pid() const { return pid_; }
   void signal(int number) const;
+  [[nodiscard]] double resident_bytes() const;
   /// The exit code, or minus the signal. Throws if the program has hung.
   int wait();
   [[nodiscard]] std::string out() const { return streams_.read("out"); }

@@ -59,6 +59,12 @@ std::string EveryPlugin::start_server(const std::string& host) {
   return host == "::1" ? fmt::format("[::1]:{}", port_) : nginx_->url();
 }
 
+std::string EveryPlugin::start_https_server() {
+  nginx_.emplace(fmt::format("listen 127.0.0.1:{} ssl http2;", port_))
+      .add_file("full-sd-00001.mp4", kTitleSize);
+  return fmt::format("https://127.0.0.1:{}", port_);
+}
+
 void EveryPlugin::signal_server(int number) const {
   memcached_ ? memcached_->signal(number) : nginx_->signal(number);
 }

@@ -21,6 +21,7 @@ class EveryPlugin : public ::testing::TestWithParam<std::string> {
 
   /// Starts the real server, always on the same port and in place of the last. Returns its address.
   std::string start_server(const std::string& host = "127.0.0.1");
+  std::string start_https_server();
   void signal_server(int number) const;
   [[nodiscard]] std::uint64_t requests_served() const;
   void wait_for_load() const;

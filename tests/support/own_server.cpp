@@ -43,11 +43,6 @@ std::string OwnServer::ask(const std::string& bytes) const {
   return Peer(socket.get()).read(std::size_t{1} << 30U);
 }
 
-double OwnServer::resident_bytes() const {
-  const std::string status = read_file("/proc/" + std::to_string(process_.pid()) + "/status");
-  return 1024 * std::stod(status.substr(status.find("VmRSS:") + 6));
-}
-
 std::string OwnServer::stop() {
   process_.signal(SIGTERM);
   EXPECT_EQ(process_.wait(), 0) << process_.err();

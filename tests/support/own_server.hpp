@@ -16,7 +16,7 @@ class OwnServer {
   [[nodiscard]] Descriptor connect() const;
   /// Sends the bytes, ends its own side, and returns all that comes back.
   [[nodiscard]] std::string ask(const std::string& bytes) const;
-  [[nodiscard]] double resident_bytes() const;
+  [[nodiscard]] double resident_bytes() const { return process_.resident_bytes(); }
   /// Returns its standard output.
   std::string stop();
 

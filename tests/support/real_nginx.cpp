@@ -22,7 +22,7 @@ http {{
   sendfile on; keepalive_requests 1000000;
   {}
   server {{
-    listen 127.0.0.1:{}; listen 127.0.0.1:{} ssl http2;
+    listen 127.0.0.1:{} sndbuf=128k; listen 127.0.0.1:{} ssl http2 sndbuf=128k;
     ssl_certificate {}; ssl_certificate_key {};
     root {};
     {}

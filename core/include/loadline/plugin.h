@@ -420,7 +420,8 @@ typedef struct ll_host {
 
   /* For logs: lines that are not text are then given as they are, and are no fault. */
   void (*text_tolerate_damage)(ll_text* text);
-  /* These two are for commands. Each returns NULL, or the fault, valid until the next call. */
+  /* These two are for commands and files. Each returns NULL, or the fault, valid until the next
+   * call. */
   const char* (*parse_quantity)(const char* text, ll_unit unit, double* value);
   /* Shows tables and charts, which docs/plugins.md gives the JSON of: as a page in `html_path`, or
    * with NULL as text on standard output. */

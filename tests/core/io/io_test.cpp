@@ -3,11 +3,22 @@
 
 #include "core/io/address.hpp"
 #include "core/io/back_off.hpp"
+#include "core/io/loop_time.hpp"
 #include "core/io/timer_queue.hpp"
 #include "tests/support/property.hpp"
 
 namespace loadline::testing {
 namespace {
+
+TEST(LoopTime, AWaitForACoreIsNeverIdleAndALongOneIsAStall) {
+  LoopTime time(0);
+  time.advance_after_wait(8 * kMillisecond, 10 * kMillisecond, 3 * kMillisecond);
+  EXPECT_EQ(time.idle(), 5 * kMillisecond);
+  EXPECT_EQ(time.stalled(), 0);
+  time.advance_after_wait(time.now() + 15 * kMillisecond, 10 * kMillisecond, 14 * kMillisecond);
+  EXPECT_EQ(time.idle(), 6 * kMillisecond);
+  EXPECT_EQ(time.stalled(), 14 * kMillisecond);
+}
 
 TEST(ServerName, TakesABaseUrlWithNothingButHostPortAndPath) {
   for (const auto& [text, parsed] :

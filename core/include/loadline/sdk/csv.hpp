@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "loadline/sdk/host.hpp"
+#include "loadline/sdk/trim.hpp"
 
 namespace loadline::sdk {
 
@@ -22,6 +24,21 @@ inline std::string csv_cell(std::string_view text) {
   std::string cell = starts_formula(text) ? "'" : "";
   for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
   return text.find_first_of(",;\t\"\r\n# ") == std::string_view::npos ? cell : '"' + cell + '"';
+}
+
+/// All that `reader.read_line()` gives, for Csv. Throws BadInput past 2 million lines or 128 MiB.
+template <class Reader>
+std::vector<std::string> read_csv_lines(Reader reader, const std::string& name) {
+  constexpr std::size_t kMostLines = 2'000'000;
+  constexpr std::size_t kMostBytes = std::size_t{128} << 20U;
+  std::vector<std::string> lines;
+  std::size_t bytes = 0;
+  while (const std::optional<std::string_view> line = reader.read_line()) {
+    bytes += lines.emplace_back(*line).size();
+    if (lines.size() > kMostLines || bytes > kMostBytes)
+      throw BadInput(name + ": the file has over 2 million lines or 128 MiB. Is it the right one?");
+  }
+  return lines;
 }
 
 /// A CSV file as people and spreadsheets save it. Cells are trimmed; empty rows and empty cells at
@@ -82,23 +99,11 @@ class Csv {
 
  private:
   void skip_remarks() {
-    for (; next_ < lines_.size() &&
-           (trimmed(lines_[next_]).empty() || lines_[next_].starts_with("# "));
+    for (;
+         next_ < lines_.size() && (trim(lines_[next_]).empty() || lines_[next_].starts_with("# "));
          ++next_) {
       if (lines_[next_].starts_with('#')) remarks.push_back(lines_[next_]);
     }
-  }
-
-  static std::string_view trimmed(std::string_view text) {
-    for (bool has_shrunk = true; has_shrunk;) {
-      const std::size_t size = text.size();
-      for (const std::string_view blank : {" ", "\t", "\xC2\xA0"}) {
-        if (text.starts_with(blank)) text.remove_prefix(blank.size());
-        if (text.ends_with(blank)) text.remove_suffix(blank.size());
-      }
-      has_shrunk = text.size() < size;
-    }
-    return text;
   }
 
   /// The one that the most of the first lines have outside quotes.
@@ -108,7 +113,7 @@ class Csv {
           lines_.subspan(next_, std::min<std::size_t>(50, lines_.size() - next_)),
           [&](const std::string& line) {
             bool is_quoted = false;
-            return std::ranges::any_of(trimmed(line), [&](char letter) {
+            return std::ranges::any_of(trim(line), [&](char letter) {
               is_quoted = is_quoted != (letter == '"');
               return !is_quoted && letter == wanted;
             });
@@ -125,7 +130,7 @@ class Csv {
     const bool is_quoted = rest_.starts_with('"');
     if (is_quoted) take_quoted(cell);
     const std::size_t end = rest_.find(separator);
-    const std::string_view plain = trimmed(rest_.substr(0, end));
+    const std::string_view plain = trim(rest_.substr(0, end));
     if (is_quoted && !plain.empty())
       reject(next_,
              R"(a cell goes on after its closing quote. Write a quote inside a cell as "".)");

@@ -10,6 +10,14 @@
 
 namespace loadline::sdk {
 
+/// A quantity as a spec may write it, such as "500ms" or "4KiB", in its unit's base.
+inline std::optional<double> quantity_in(std::string_view text, ll_unit unit) {
+  double value = 0;
+  if (host().parse_quantity(std::string(text).c_str(), unit, &value) != nullptr)
+    return std::nullopt;
+  return value;
+}
+
 /// A user's text file, streamed through the host's reader. Faults throw BadInput.
 class TextFile {
  public:
