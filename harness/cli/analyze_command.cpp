@@ -148,8 +148,9 @@ class Casting {
           !options_.is_open_loop &&
           to_lower(data_.columns[columns.load]).find("rate") == std::string::npos;
     }
-    columns.throughput = needed(options_.throughput, "--throughput",
-                                {"throughput", "x", "ops", "requests", "tps", "qps"});
+    columns.throughput = needed(
+        options_.throughput, "--throughput",
+        {"throughput", "x", "ops", "requests_per", "requests_sec", "requests_s", "tps", "qps"});
     columns.response = time_column(options_.responses.empty() ? "" : options_.responses[0],
                                    {"latency_mean", "latency_avg", "response_mean", "response_avg",
                                     "mean", "avg", "response", "latency", "r"},

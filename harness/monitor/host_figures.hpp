@@ -16,8 +16,7 @@ enum HardwareEvent : std::uint8_t {
   kL1DataMisses,
   kL1InstructionMisses,
   kDataTlbMisses,
-  kInstructionTlbMisses,
-  kHardwareEvents
+  kInstructionTlbMisses
 };
 
 /// A machine's figures. In a reading, each is a running total; over a span, it is a rate a second.

@@ -166,6 +166,7 @@ std::string doubt_about(const StoredReport& report) {
   if (field(report.head, "interrupted") == true) return "was interrupted";
   if (report.kind() == "run")
     return field(report.trials[0], "verdict") == "invalid" ? "is an invalid trial" : "";
+  if (cells_missing_their_top(report) > 0) return "has cells whose mean lacks their highest peaks";
   if (report.kind() == "sweep")
     return field(report.head, "sweep/unmeasured_cells") > 0 ? "has cells that could not be measured"
                                                             : "";

@@ -163,11 +163,10 @@ void recognise_own_export(Dataset& data) {
 }  // namespace
 
 Dataset read_csv(const std::string& path, char decimal_mark) {
-  std::vector<std::string> lines;
-  for (TextReader reader(path); const std::optional<std::string_view> line = reader.read_line();)
-    lines.emplace_back(*line);
   try {
+    const std::vector<std::string> lines = sdk::read_csv_lines(TextReader(path), path);
     Dataset data = read_rows(sdk::Csv(lines, path), path, decimal_mark);
+    data.align_times();
     recognise_own_export(data);
     return data;
   } catch (const sdk::BadInput& error) {

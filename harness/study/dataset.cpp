@@ -29,6 +29,33 @@ std::string simplified(const std::string& name) {
   return simple.erase(simple.find_last_not_of('_') + 1);
 }
 
+std::string last_word_of(const std::string& name) {
+  const std::string simple = simplified(name);
+  return simple.substr(simple.rfind('_') + 1);
+}
+
+/// In seconds. Longer units do not count: `latency_min` is the least latency.
+std::optional<double> time_unit_named_in(const std::string& name) {
+  const std::optional<double> nanos =
+      parse_quantity("1" + last_word_of(name), LL_UNIT_DURATION).value;
+  return nanos && *nanos <= 1e9 ? std::optional(*nanos / 1e9) : std::nullopt;
+}
+
+/// A percentile, an extreme or a spread.
+bool names_another_statistic(const std::string& simple_name) {
+  std::istringstream words(simple_name);
+  for (std::string word; std::getline(words, word, '_');) {
+    for (const char* statistic : {"min", "max", "median", "sd", "std", "stdev", "stddev"}) {
+      if (word == statistic) return true;
+    }
+    if ((word.starts_with('p') && word.size() > 1 &&
+         word.find_first_not_of("0123456789", 1) == std::string::npos) ||
+        word == "percentile")
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Dataset::Cell cell_of(const std::string& text) {
@@ -56,7 +83,9 @@ std::optional<std::size_t> Dataset::guess_column(const std::vector<std::string>&
       const std::string name = simplified(columns[index]);
       const bool has_values =
           std::ranges::any_of(rows, [&](const Row& row) { return !row.cells[index].text.empty(); });
-      if (has_values && (name == start || name.starts_with(start + "_"))) return index;
+      const bool fits =
+          name == start || (name.starts_with(start + "_") && !names_another_statistic(name));
+      if (has_values && fits) return index;
     }
   }
   return std::nullopt;
@@ -64,6 +93,12 @@ std::optional<std::size_t> Dataset::guess_column(const std::vector<std::string>&
 
 double Dataset::number(const Row& row, std::size_t column) const {
   const Cell& cell = row.cells[column];
+  if (cell.lacks_unit) {
+    throw InputError(
+        fmt::format("{}:{}: \"{}\" under {} has no unit, and other cells there have. Give it one, "
+                    "or add one to the column's name, as in \"(ms)\".",
+                    source, row.line, printable(cell.text, 40), columns[column]));
+  }
   if (std::isnan(cell.number) && !cell.text.empty()) {
     throw InputError(
         fmt::format("{}:{}: \"{}\" under {} is no number. Correct it, or empty the cell.", source,
@@ -84,10 +119,20 @@ std::vector<double> Dataset::numbers(const std::vector<const Row*>& some,
 double Dataset::seconds_per_unit(std::size_t column, double fallback) const {
   if (std::ranges::any_of(rows, [&](const Row& row) { return row.cells[column].is_time; }))
     return 1;
-  const std::string name = simplified(columns[column]);
-  const std::optional<double> nanos =
-      parse_quantity("1" + name.substr(name.rfind('_') + 1), LL_UNIT_DURATION).value;
-  return nanos ? *nanos / 1e9 : fallback;
+  return time_unit_named_in(columns[column]).value_or(fallback);
+}
+
+void Dataset::align_times() {
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (std::ranges::none_of(rows, [&](const Row& row) { return row.cells[column].is_time; }))
+      continue;
+    const std::optional<double> unit = time_unit_named_in(columns[column]);
+    for (Row& row : rows) {
+      Cell& cell = row.cells[column];
+      if (unit && cell.is_time) cell = {cell.text, round_to_digits(cell.number / *unit, 12)};
+      cell.lacks_unit = !unit && !cell.is_time && std::abs(cell.number) > 0;
+    }
+  }
 }
 
 Measure Dataset::measure_of(std::size_t column) const { return measure_named(columns[column]); }
@@ -128,7 +173,10 @@ void Dataset::keep_where(const std::string& condition) {
   for (std::string value; std::getline(values, value, ',');)
     wanted.push_back(rank_of_level(cell_of(value)));
   std::erase_if(rows, [&](const Row& row) {
-    return std::ranges::count(wanted, rank_of_level(row.cells[index])) == 0;
+    const Cell& cell = row.cells[index];
+    return std::ranges::count(wanted, rank_of_level(cell)) +
+               std::ranges::count(wanted, rank_of_level(cell_of(cell.text))) ==
+           0;
   });
   if (rows.empty())
     throw InputError(fmt::format("{} has no row with {}. Check the value.", source, condition));

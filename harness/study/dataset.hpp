@@ -13,7 +13,8 @@ struct Dataset {
   struct Cell {
     std::string text;
     double number = kUnknown;
-    bool is_time = false;  ///< It had a unit of time, and `number` is in seconds.
+    bool is_time = false;     ///< It had a unit of time, and `number` is in seconds.
+    bool lacks_unit = false;  ///< A bare number among times, which could mean anything.
   };
   struct Row {
     std::vector<Cell> cells;  ///< One for each column.
@@ -28,7 +29,8 @@ struct Dataset {
 
   /// By name, whatever its case.
   [[nodiscard]] std::size_t column(const std::string& name) const;
-  /// The first column whose name starts with one of these, taken in turn.
+  /// The first column whose name starts with one of these, taken in turn. Percentiles, extremes
+  /// and spreads are passed over.
   [[nodiscard]] std::optional<std::size_t> guess_column(
       const std::vector<std::string>& starts) const;
   /// Refuses a cell that is no number. NaN for an empty one.
@@ -38,6 +40,8 @@ struct Dataset {
                                             std::size_t column) const;
   /// How many seconds a number of that column is: by its cells, by its name, or else `fallback`.
   [[nodiscard]] double seconds_per_unit(std::size_t column, double fallback) const;
+  /// Brings cells with a unit of time to the unit in their column's name, if it has one.
+  void align_times();
   [[nodiscard]] Measure measure_of(std::size_t column) const;
 
   /// In the order of their levels.

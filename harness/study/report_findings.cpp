@@ -228,6 +228,13 @@ Finding analyse_sweep(const StoredReport& report) {
       all.document.say(
           "A search in which no load passes counts as zero. One that found no peak for another "
           "reason is left out.");
+    if (const std::size_t cells = cells_missing_their_top(report); cells > 0) {
+      all.document.say(fmt::format("The mean may be too low in {} of the cells: searches that "
+                                   "ended above the range or at the generator's limit are not in "
+                                   "it. Raise search.to, or give the generator more cores.",
+                                   cells),
+                       true);
+    }
   }
   all.document.add(cells_grid(report));
   add_trial_checks(report, all);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numeric>
@@ -136,6 +137,19 @@ Dataset measurement_table(const StoredReport& report) {
         field(report.trials.front(), "load/rate").is_null() ? "clients" : "rate_per_s"));
   }
   return table;
+}
+
+std::size_t cells_missing_their_top(const StoredReport& report) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(field(report.head, "sweep/cells"), [](const Json& cell) {
+        const auto has = [&](const char* outcome) {
+          return std::ranges::any_of(cell.at("runs"), [&](const Json& run) {
+            return field(run, "peak/outcome") == outcome;
+          });
+        };
+        return (has("found") || has("none_passes")) &&
+               (has("above_range") || has("generator_limited"));
+      }));
 }
 
 std::vector<std::string> response_names(const StoredReport& report) {

@@ -13,6 +13,10 @@ Dataset tidy_table(const StoredReport& report);
 /// load passes. The factors are the sweep's, or else the load.
 Dataset measurement_table(const StoredReport& report);
 
+/// How many cells have some searches in that table, and lack others whose peak was too high to
+/// find.
+std::size_t cells_missing_their_top(const StoredReport& report);
+
 /// The columns of that table that tell how well the server did.
 std::vector<std::string> response_names(const StoredReport& report);
 

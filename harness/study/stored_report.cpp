@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
@@ -63,11 +64,18 @@ Json parse_stream(const std::string& path, std::istream& stream,
   }
 }
 
-/// A shell on Windows may have saved it as UTF-16, which takes the slow way.
+/// A pipe counts as plain, since a look into it would take bytes from the next reader.
+bool is_plain_json(const std::string& path, std::ifstream& file) {
+  std::error_code none;
+  if (std::filesystem::is_fifo(path, none)) return true;
+  std::array<char, 2> start{};
+  return file.read(start.data(), start.size()).seekg(0) && start[0] == '{' && start[1] != '\0';
+}
+
+/// One that was compressed, or saved in another encoding, takes the slow way.
 Json parse_file(const std::string& path, const Json::parser_callback_t& callback) {
   std::ifstream file(path, std::ios::binary);
-  std::error_code none;
-  if (std::filesystem::is_directory(path, none) || !file || file.peek() >= 0xFE) {
+  if (!is_plain_json(path, file)) {
     std::istringstream text(read_text_file(path, std::size_t{1} << 31U));
     return parse_stream(path, text, callback);
   }
@@ -97,8 +105,10 @@ bool looks_like_report(const std::string& path) {
   if (path.ends_with(".json")) return true;
   // A pipe can be read only once.
   std::error_code none;
-  return std::filesystem::is_regular_file(path, none) &&
-         (std::ifstream(path) >> std::ws).peek() == '{';
+  if (!std::filesystem::is_regular_file(path, none)) return false;
+  TextReader reader(path);
+  reader.tolerate_damage();  // a report may be one long line
+  return trim(reader.read_line().value_or("")).starts_with('{');
 }
 
 Json without_bulk(Json trial) {
@@ -141,38 +151,6 @@ void blaming_reports(const std::string& names, const std::function<void()>& work
     throw InputError(fmt::format("{} is damaged, or not a Loadline report ({}). {}", names,
                                  cause_of(error), kRemedy));
   }
-}
-
-const Json& field(const Json& json, std::string_view path) {
-  static const Json none;
-  const Json* place = &json;
-  while (!path.empty()) {
-    const std::string_view key = path.substr(0, path.find('/'));
-    const auto found = place->find(key);
-    if (found == place->end()) return none;
-    place = &*found;
-    path.remove_prefix(std::min(key.size() + 1, path.size()));
-  }
-  return *place;
-}
-
-double number_in(const Json& json, std::string_view path) {
-  const Json& value = field(json, path);
-  return value.is_number() ? value.get<double>() : std::numeric_limits<double>::quiet_NaN();
-}
-
-std::string text_in(const Json& json, std::string_view path) {
-  const Json& value = field(json, path);
-  return value.is_string() ? value.get<std::string>()
-                           : value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-Estimate estimate_in(const Json& json, std::string_view path) {
-  const Json& place = field(json, path);
-  Estimate estimate{.value = number_in(place, "value")};
-  if (field(place, "low").is_number()) estimate.low = number_in(place, "low");
-  if (field(place, "high").is_number()) estimate.high = number_in(place, "high");
-  return estimate;
 }
 
 double load_of(const Json& trial) {

@@ -36,14 +36,6 @@ Json without_bulk(Json trial);
 /// type.
 void blaming_reports(const std::string& names, const std::function<void()>& work);
 
-/// The value at a path such as "total/ok"; null if it is not there.
-const Json& field(const Json& json, std::string_view path);
-/// NaN for anything but a number.
-double number_in(const Json& json, std::string_view path = "");
-/// Text as it is, and anything else as JSON.
-std::string text_in(const Json& json, std::string_view path = "");
-Estimate estimate_in(const Json& json, std::string_view path);
-
 /// A trial's load: its rate, or else its clients.
 double load_of(const Json& trial);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include <ctime>
 
 #include "http/syntax.hpp"
@@ -240,12 +242,12 @@ std::vector<std::string> Runner::assets_to_fetch(const Request& request, const s
   }
   const Figures& figures = session_.crowd.workload.figures;
   std::vector<std::string> wanted;
-  for (const std::string& url : named) {
+  for (std::set<std::string_view> seen; const std::string& url : named) {
     if (session_.browser.cache.is_fresh(url, sdk::now())) {
       session_.crowd.worker.count(figures.assets_cached, operation_.due);
     } else if (!session_.browser.site.owns(url)) {
       session_.crowd.worker.count(figures.assets_elsewhere, operation_.due);
-    } else if (std::ranges::count(wanted, url) == 0) {
+    } else if (seen.insert(url).second) {
       wanted.push_back(url);
     }
   }

@@ -98,6 +98,7 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
            {"a;throughput\n1;1,234\n2;2,345\n", "--decimal"},
            {"a\tthroughput\n1\t980\n2\t1.900\n", "--decimal"},
            {"a,thruput\n1,1\n2,2\n", "thruput"},
+           {std::string(2'000'001, '\n'), "over 2 million lines"},
            {"1,2\n3,4\n", "header"}}) {
     const Finished run = analyse("factorial", file, {"--response", "throughput"});
     EXPECT_EQ(run.exit_code, 2) << file;
@@ -125,6 +126,21 @@ TEST(Analyze, CurvesComeFromColumnsByTheirNames) {
                                       .out);
   EXPECT_EQ(steady["x"]["steady"], false);
   EXPECT_EQ(steady["y"]["steady"], true);
+}
+
+TEST(Analyze, TimesKeepTheirMeaningWhateverTheirUnits) {
+  const auto law = [](const std::string& header, const std::string& first,
+                      const std::string& second) {
+    return analyse("law",
+                   "clients,throughput," + header + "\n1,80," + first + "\n96,80," + second + "\n");
+  };
+  const std::string clean = law("latency_ms", "12.5", "1200").out;
+  ASSERT_EQ(Json::parse(clean)[1]["holds"], true);
+  EXPECT_EQ(law("latency (ms)", "12.5", "1.2 s").out, clean);
+  EXPECT_EQ(law("latency", "12.5ms", "1.2 s").out, clean);
+  EXPECT_EQ(law("latency_min,latency_p99_ms,latency_ms", "1,2000,12.5", "1,2000,1200").out, clean);
+  EXPECT_THAT(law("latency", "12.5", "1.2 s").err,
+              HasSubstr("data.csv:2: \"12.5\" under latency has no unit"));
 }
 
 TEST(Analyze, QueuesAreCalculatedFromOptions) {

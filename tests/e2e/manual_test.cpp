@@ -23,18 +23,19 @@ std::vector<std::string> blocks_of(const std::string& page, const std::string& l
   return blocks;
 }
 
-// Trials are cut short. Whether this machine meets a QoS is not the point, so exit 2 alone is a
-// fault.
+// Trials are cut short. Whether this machine meets a QoS is not the point, so any verdict will do.
 constexpr const char* kShrinkingShell = R"(
 set -e
 loadline() {
-  local less=()
+  local less=() status=0
   [[ ! $1 =~ ^(run|search|sweep)$ ]] || less=(--set load.warmup=0s --set load.duration=100ms --quiet)
   [[ $1 != search ]] || less+=(--set search.budget=500ms)
   [[ $1 != sweep ]] || less+=(--set sweep.repetitions=1)
   [[ $1 != sweep || $2 != video-* ]] || less+=(--set search.budget=1ms)
   [[ $1 != compare ]] || cp "$3" "$2"
-  "$program" "${@/HOST:11211/$server}" "${less[@]}" || [[ $? != 2 && ${#less[@]} != 0 || $1 == compare ]]
+  "$program" "${@/HOST:11211/$server}" "${less[@]}" >said || status=$?
+  cat said
+  [[ $status == 0 || ($status == [13] && -s said && $1 =~ ^(run|search|sweep|compare)$) ]]
 }
 )";
 
@@ -71,7 +72,7 @@ TEST(ManualsSpecs, AreValid) {
   for (int user = 0; user < 50; ++user) users += fmt::format("user{},secret\n", user);
   folder.write("users.csv", users);
   int checked = 0;
-  for (const std::string page : {"spec", "memcached", "video", "web"}) {
+  for (const std::string page : {"spec", "memcached", "video", "web", "experiments"}) {
     for (std::string spec : blocks_of("docs/" + page + ".md", "yaml")) {
       if (spec.find("plugin:") == std::string::npos) spec += "plugin: memcached\n";
       const Finished check =
@@ -80,7 +81,7 @@ TEST(ManualsSpecs, AreValid) {
       ++checked;
     }
   }
-  EXPECT_GE(checked, 9);
+  EXPECT_GE(checked, 10);
 }
 
 }  // namespace

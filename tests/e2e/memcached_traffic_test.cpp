@@ -202,6 +202,7 @@ TEST(Datasets, GiveTheSameRequestsHoweverTheyWereSaved) {
         "30\t500\t3\t\n40\t2000\t1\n",
         "My items;;\n\"popularity\";\"key\";\"value\"\n0,6;20;100\n0,3;30;500,0\n0,1;40;2e3\n;;\n",
         "Popularity of key-value items\n20 100 6\n30 500 3\n40 2000 1\n",
+        "20 100B 600k\n30 0.5kB 0.3M\n40 2kB 1e5\n",
         "value_size,key_size,count\n100,20,6\n500,30,3\n2000,40,1\n",
         "key_popularity,key size,value size\n6,20,100\n3,30,500\n1,40,2000\n",
         "value size key size popularity\n100 20 6\n500 30 3\n2000 40 1\n",
@@ -229,6 +230,8 @@ TEST(Datasets, ABadLineIsNamedWithItsCause) {
   expect_refusal("dataset", "20 100 6\n20 100", "f:2: this line has 2 values");
   expect_refusal("dataset", "20 100 -1", "f:1: the popularity is \"-1\"");
   expect_refusal("dataset", "20;1.000;1", "no thousands mark");
+  expect_refusal("dataset", "20;100;1.900", "no thousands mark");
+  expect_refusal("dataset", "20 2k 1", "kB or KiB");
   expect_refusal("dataset", "1.0 5\n0.2 5\n0.3 5", "f:3: the cumulative probability is \"0.3\"");
   expect_refusal("dataset", "0.5 10\n0.49 1000", "It must fall from 1");
   expect_refusal("dataset", "20 100 0\n", "no item has a popularity");

@@ -232,6 +232,7 @@ TEST(Warnings, ADatasetThatDoesNotFitIsSaidBeforeItsEvictionsAndMisses) {
   };
   EXPECT_THAT(run_with("5000").out, ::testing::Not(HasSubstr("evict")));
   const Finished run = run_with("30000");
+  ASSERT_FALSE(run.report.is_null()) << run.err;
   EXPECT_THAT(run.report["warnings"].dump(), HasSubstr("does not fit the memory"));
   for (const char* warning :
        {"items before the trial", "items during the trial", "hit ratio is only"}) {

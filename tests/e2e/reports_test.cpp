@@ -110,6 +110,20 @@ TEST(Exports, ThePercentileListingHasTheReportsFigures) {
   EXPECT_THAT(last, ::testing::ContainsRegex("Total count += +" + total["ok"].dump() + "]"));
 }
 
+TEST(StoredReports, OpenCompressedOrInUtf16) {
+  const Scratch folder;
+  const std::string plain = folder.write("a.json", stored_report("run").dump(1));
+  ASSERT_EQ(Child({"sh", "-c",
+                   R"(gzip <"$0" >"$0.gz" && iconv -f UTF-8 -t UTF-16LE "$0" >"$0.wide")", plain})
+                .wait(),
+            0);
+  const std::string table = run_program("report", plain, {"--csv", "-"}).out;
+  for (const char* kind : {".gz", ".wide"}) {
+    EXPECT_EQ(run_program("report", plain + kind, {"--csv", "-"}).out, table) << kind;
+    EXPECT_EQ(run_program("analyze", "steady", {plain + kind}).exit_code, 0) << kind;
+  }
+}
+
 TEST(StoredReports, ThatAreCutOffForeignOrNewerAreRefused) {
   Json report = stored_report("run");
   const std::string whole = report.dump();
@@ -163,6 +177,22 @@ TEST(Compare, AChangeCountsOnlyBeyondItsIntervalAndTheTolerance) {
     EXPECT_THAT(run.out, AllOf(HasSubstr(words), HasSubstr("environment.kernel")));
   }
   EXPECT_EQ(compare_two(base, stored_report("run")).exit_code, 2);
+}
+
+TEST(Compare, AMeanThatLacksItsHighestSearchesIsNotTrusted) {
+  Json sweep = stored_report(
+      "sweep", {"sweep={factors: {workload.value_size: [8]}, repetitions: 3, each: search}",
+                "load.duration=50ms"});
+  Json& runs = sweep["sweep"]["cells"][0]["runs"];
+  for (Json& run : runs) {
+    run["outcome"] = run["peak"]["outcome"] = "found";
+    run["peak"]["value"] = 1000 + run["repetition"].get<int>();
+  }
+  EXPECT_EQ(compare_two(sweep, sweep).exit_code, 0);
+  runs[2]["outcome"] = runs[2]["peak"]["outcome"] = "above_range";
+  EXPECT_EQ(compare_two(sweep, sweep).exit_code, 3);
+  EXPECT_THAT(read_back(sweep.dump(), {}).out,
+              HasSubstr("The mean may be too low in 1 of the cells"));
 }
 
 TEST(Compare, RunsAndSweepsEqualThemselvesAndShowALoss) {

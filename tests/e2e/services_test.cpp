@@ -180,6 +180,23 @@ TEST(Services, EveryBundledWorkloadRuns) {
   EXPECT_GT(count, 0);
 }
 
+// `check` also resolves every cell of a sweep.
+TEST(Services, EveryBundledWorkloadIsValidAtItsPublishedScale) {
+  int presets = 0;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(SOURCE_DIR "/workloads")) {
+    if (entry.path().extension() != ".yaml") continue;
+    std::vector<std::string> settings;
+    if (entry.path().stem() == "elgg") settings.emplace_back("vars.elgg_dir=elgg");
+    if (read_file(entry.path()).find("published:") != std::string::npos) {
+      settings.emplace_back("preset=published");
+      ++presets;
+    }
+    const Finished check = run_program("check", entry.path(), with("", settings));
+    EXPECT_EQ(check.exit_code, 0) << entry.path() << check.err;
+  }
+  EXPECT_GT(presets, 10);
+}
+
 TEST(Serve, KeepsServicesUpOnTheNamedPortsUntilInterrupted) {
   Program first("serve", "memcached");
   wait_until([&] { return first.process().out().ends_with("\n"); });

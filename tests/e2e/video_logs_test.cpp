@@ -57,10 +57,23 @@ TEST(SessionLogs, BothSpellingsMeanTheSame) {
             thesis);
 }
 
+TEST(SessionLogs, TakeTimesAndSizesWithUnits) {
+  EXPECT_EQ(
+      exported("/a timeout='5 s' size=100kB\n/b pacing=500µs timeout=1min size=1e6\n", "thesis"),
+      exported("/a timeout=5 size=100000\n/b pacing=0.0005 timeout=60 size=1000000\n", "thesis"));
+}
+
+TEST(SessionLogs, ExportShowsItsOptionsWithNoSpec) {
+  const Finished help = run_program("video", "export", {"--help"});
+  EXPECT_EQ(help.exit_code, 0);
+  EXPECT_THAT(help.out, HasSubstr("--viewings"));
+}
+
 TEST(SessionLogs, ABadLineGivesItsNumber) {
   const std::map<std::string, std::string> faults{{"/a pace=1", "unknown keyword \"pace\""},
-                                                  {"/a timeout=10s", "is no time"},
+                                                  {"/a timeout=soon", "is no time"},
                                                   {"/a think=-1", "is no time"},
+                                                  {"/a size=0.5", "no number of bytes"},
                                                   {"/a range=9-1", "ends before it starts"},
                                                   {"/a range=0-1,5-6", "no number of bytes"},
                                                   {"/a range=0-9 size=3", "has 10 bytes"},

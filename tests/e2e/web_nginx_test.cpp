@@ -64,6 +64,44 @@ TEST_P(WebOver, UsersShareNeitherConnectionsNorCookies) {
   EXPECT_LT(run.at("/counters/bytes_received"), 5000 * pages);
 }
 
+TEST(Web, CompressionAndCachingCanBeOffAndUsersTakeSourcesInTurn) {
+  const RealNginx server("gzip on; expires 1h;");
+  server.files().write("page.html", std::string(5000, ' ') + "<img src=a.png> end");
+  server.add_file("a.png", 100);
+  const Finished run = run_program(
+      "run", web_spec(kPageWorkload),
+      with(server.url(), {"load.clients=2", "load.rate=20", "workload.compression=false",
+                          "workload.cache_assets=false", "workload.small_reply=100",
+                          "workload.source=[127.0.0.7, 127.0.0.8]"}));
+  ASSERT_EQ(run.at("/counters/requests"), 8) << run.out << run.err;
+  EXPECT_EQ(run.at("/metrics/small_replies/mean"), 0.5);
+  server.wait_for_requests(8);
+  std::set<std::string> sources;
+  for (const Json& request : server.requests()) {
+    EXPECT_EQ(request["encoding"], "");
+    sources.insert(request["from"].get<std::string>());
+  }
+  EXPECT_THAT(sources, ::testing::ElementsAre("127.0.0.7", "127.0.0.8"));
+}
+
+TEST(Web, AHeavyPageHasAllItsAssetsFetchedAndAllItsMatchesSeen) {
+  const RealNginx server("location ~ png$ { return 200 x; }");
+  std::string page;
+  for (int index = 0; index < 600; ++index) page += "<img src=" + std::to_string(index) + ".png>";
+  for (int index = 0; index <= 12'000; ++index) page += " id" + std::to_string(index);
+  server.files().write("page.html", page);
+  const Finished run = run_program("run", web_spec(R"(
+  operations:
+    page:
+      steps:
+        - {get: /page.html, assets: true, extract: {id: {regex: 'id(\d+)', pick: last}}}
+        - {get: "/last-{{id}}.png"})"),
+                                   with(server.url()));
+  ASSERT_EQ(run.at("/counters/requests"), 602) << run.out << run.err;
+  server.wait_for_requests(602);
+  EXPECT_EQ(server.requests().back()["path"], "/last-12000.png");
+}
+
 TEST(Web, ACertificateIsVerifiedUnlessTheSpecSaysNo) {
   const RealNginx server;
   server.files().write("page.html", "end");

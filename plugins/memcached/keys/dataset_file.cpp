@@ -52,7 +52,8 @@ class Reader {
       if (fields.empty() || (dataset_.rows.empty() && skip_heading(*line, fields))) continue;
       if (dataset_.rows.empty()) detect_format(fields);
       if (fields.size() != columns_) reject_columns(fields);
-      is_cumulative_ ? add_twitter_row(fields) : add_memloader_row(fields);
+      is_cumulative_ ? add_twitter_row(fields)
+                     : add_memloader_row(fields, line->find(';') != std::string_view::npos);
     }
     if (std::ranges::none_of(dataset_.rows, [](const auto& row) { return row.weight > 0; })) {
       throw sdk::BadInput(file_.path() +
@@ -117,11 +118,12 @@ class Reader {
     return static_cast<std::uint32_t>(read_whole(file_, field, "value size", 0, kLargestValue));
   }
 
-  void add_memloader_row(const Fields& fields) {
+  /// Spreadsheets write semicolons where a point parts thousands.
+  void add_memloader_row(const Fields& fields, bool has_semicolons) {
     std::string_view popularity = fields[order_[2]];
     if (popularity.ends_with('%')) popularity.remove_suffix(1);
     const double weight = parse_decimal(popularity).value_or(-1);
-    if (weight < 0 || weight > 1e200) {
+    if (weight < 0 || weight > 1e200 || (has_semicolons && may_have_thousands(popularity))) {
       file_.reject("the popularity is " + in_quotes(popularity) +
                    ". Write a number of zero or more, with no thousands mark.");
     }

@@ -2,20 +2,20 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <charconv>
 #include <cmath>
+
+#include "loadline/sdk/trim.hpp"
 
 namespace loadline::memcached {
 
 std::string_view trim_field(std::string_view field) {
-  constexpr std::string_view kNoBreakSpace = "\u00A0";
-  const auto is_padding = [](char byte) { return byte == ' ' || byte == '\t' || byte == '"'; };
   for (std::size_t before = 0; before != field.size();) {
     before = field.size();
-    while (!field.empty() && is_padding(field.front())) field.remove_prefix(1);
-    while (!field.empty() && is_padding(field.back())) field.remove_suffix(1);
-    if (field.starts_with(kNoBreakSpace)) field.remove_prefix(kNoBreakSpace.size());
-    if (field.ends_with(kNoBreakSpace)) field.remove_suffix(kNoBreakSpace.size());
+    field = sdk::trim(field);
+    if (field.starts_with('"')) field.remove_prefix(1);
+    if (field.ends_with('"')) field.remove_suffix(1);
   }
   return field;
 }
@@ -60,8 +60,15 @@ std::optional<double> parse_decimal(std::string_view field) {
   }
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  const bool is_number = error == std::errc{} && end == text.data() + text.size();
-  return is_number && std::isfinite(value) ? std::optional(value) : std::nullopt;
+  if (error != std::errc{} || !std::isfinite(value)) return std::nullopt;
+  if (end == text.data() + text.size()) return value;
+  return sdk::quantity_in(text, text.ends_with('B') ? LL_UNIT_SIZE : LL_UNIT_NUMBER);
+}
+
+bool may_have_thousands(std::string_view field) {
+  const std::size_t point = field.find('.');
+  return point >= 1 && point <= 3 && field.size() == point + 4 && field[0] != '0' &&
+         field.find_first_not_of("0123456789.") == std::string_view::npos;
 }
 
 std::uint64_t read_whole(const sdk::TextFile& file, std::string_view field, const char* column,
@@ -70,16 +77,19 @@ std::uint64_t read_whole(const sdk::TextFile& file, std::string_view field, cons
   const auto [end, error] = std::from_chars(field.begin(), field.end(), value);
   bool is_whole = error == std::errc{} && end == field.end();
   if (!is_whole) {
-    // "100.0" is fine; "1.000" may be a thousand.
-    const double number = parse_decimal(field).value_or(-1);
+    const bool has_vague_unit = !field.empty() &&
+                                std::isalpha(static_cast<unsigned char>(field.back())) != 0 &&
+                                !field.ends_with('B');  // is 1k 1000 or 1024?
+    const double number = has_vague_unit ? -1 : parse_decimal(field).value_or(-1);
     is_whole = number >= 0 && number < 0x1p63 && number == std::floor(number) &&
-               (field.size() < 5 || field[field.size() - 4] != '.');
+               !may_have_thousands(field);
     value = is_whole ? static_cast<std::uint64_t>(number) : 0;
   }
   if (!is_whole || value < least || value > most) {
     file.reject(std::string("the ") + column + " is " + in_quotes(field) +
                 ". Write a whole number from " + std::to_string(least) + " to " +
-                std::to_string(most) + ", with no thousands mark.");
+                std::to_string(most) +
+                ", with no thousands mark. A size may have a unit such as kB or KiB.");
   }
   return value;
 }

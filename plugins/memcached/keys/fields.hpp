@@ -21,8 +21,12 @@ bool is_comment(std::string_view line);
 /// Blank lines and comments give no fields.
 void split_fields(std::string_view line, std::vector<std::string_view>& fields);
 
-/// A finite number. A comma is a decimal one, unless it could mark thousands.
+/// A finite number, or one such as 100k or 4KiB. A comma is a decimal one, unless it could mark
+/// thousands.
 std::optional<double> parse_decimal(std::string_view field);
+
+/// As "1.900" may, where decimals have a comma.
+bool may_have_thousands(std::string_view field);
 
 /// Rejects the file's line, naming the `column`, unless the field is a whole number in the range.
 std::uint64_t read_whole(const sdk::TextFile& file, std::string_view field, const char* column,

@@ -3,11 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
+#include <cmath>
 #include <map>
 
 #include "http/syntax.hpp"
 #include "logs/log_line.hpp"
+#include "model/seconds.hpp"
 
 namespace loadline::video {
 namespace {
@@ -67,12 +68,15 @@ class RequestReader {
                                                    : nullptr;
     if (target == nullptr) return false;
     const std::string_view text = setting.value;
-    Seconds value = -1;
-    const bool is_whole = std::from_chars(text.begin(), text.end(), value).ptr == text.end();
+    const bool has_unit = !text.empty() && text.back() >= 'a';
+    const Seconds value =
+        has_unit ? sdk::quantity_in(text, LL_UNIT_DURATION).value_or(-1) / kNanosPerSecond
+                 : sdk::quantity_in(text, LL_UNIT_NUMBER).value_or(-1);
     const Seconds most = setting.key == "timeout" ? 1800 : 1e6;
-    if (const bool is_in_range = value >= 0 && value <= most; !is_whole || !is_in_range) {
-      file_.reject(fmt::format("{}={:.40} is no time. Write seconds, such as 10 or 0.5, up to {}.",
-                               setting.key, text, most));
+    if (value < 0 || value > most) {
+      file_.reject(
+          fmt::format("{}={:.40} is no time. Write one such as 10, 0.5 or 500ms, up to {} seconds.",
+                      setting.key, text, most));
     }
     if (value > 0) *target = value;  // timeout=0 leaves it to the spec
     return true;
@@ -83,7 +87,7 @@ class RequestReader {
     if (setting.key == "range") {
       read_range(value);
     } else if (setting.key == "size") {
-      size_ = read_count(value, "size");
+      size_ = read_size(value);
     } else if (setting.key == "headers") {
       for (std::size_t start = 0, end = 0; start < value.size(); start = end + 1) {
         end = std::min(value.find('\n', start), value.size());
@@ -130,24 +134,33 @@ class RequestReader {
     const std::string_view last = text.substr(dash + 1);
     if (dash == 0) {
       fetch.form = Fetch::Form::kSuffix;
-      fetch.size = read_count(last, "a range");
+      fetch.size = read_position(last);
       return;
     }
     fetch.form = last.empty() ? Fetch::Form::kRest : Fetch::Form::kRange;
-    fetch.first = read_count(text.substr(0, dash), "a range");
+    fetch.first = read_position(text.substr(0, dash));
     if (last.empty()) return;
-    const std::uint64_t end = read_count(last, "a range") + 1;
+    const std::uint64_t end = read_position(last) + 1;
     if (end <= fetch.first) file_.reject("the range ends before it starts. Swap its ends.");
     fetch.size = end - fetch.first;
   }
 
-  [[nodiscard]] std::uint64_t read_count(std::string_view digits, const char* what) const {
+  [[nodiscard]] std::uint64_t read_position(std::string_view digits) const {
     const std::uint64_t count = http::parse_count(digits).value_or(kLargestOffset);
     if (count >= kLargestOffset) {
       file_.reject(
-          fmt::format("\"{:.40}\" in {} is no number of bytes. Write digits alone.", digits, what));
+          fmt::format("\"{:.40}\" in a range is no number of bytes. Write digits alone.", digits));
     }
     return count;
+  }
+
+  [[nodiscard]] std::uint64_t read_size(std::string_view text) const {
+    const double size = sdk::quantity_in(text, LL_UNIT_SIZE).value_or(-1);
+    if (size < 0 || size >= static_cast<double>(kLargestOffset) || size != std::floor(size)) {
+      file_.reject(fmt::format(
+          "size={:.40} is no number of bytes. Write one such as 1000 or 512KiB.", text));
+    }
+    return static_cast<std::uint64_t>(size);
   }
 
   const sdk::TextFile& file_;

@@ -13,7 +13,6 @@ namespace {
 // A file's number is its title, its quality, and its chunk from 1, or 0 for the whole title.
 constexpr unsigned kChunkBits = 24;
 constexpr unsigned kQualityBits = 8;
-constexpr std::size_t kMostRungs = 32;
 constexpr Seconds kLongestTitle = 86'400;
 constexpr Seconds kShortestSegment = 0.01;
 

@@ -10,6 +10,8 @@
 namespace loadline::video {
 
 /// One rung of the ladder, or the sound.
+inline constexpr std::size_t kMostRungs = 32;
+
 struct Quality {
   std::string name;
   double bit_rate = 0;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "model/catalog.hpp"
 #include "starter.hpp"
 
 namespace loadline::video {
@@ -111,7 +112,6 @@ std::uint64_t catalog_size(double seen, double viewings, double exponent) {
 }
 
 std::string ladder_text(const Census& census, Habits& habits) {
-  constexpr std::size_t kMostRungs = 32;
   std::vector<std::pair<double, std::uint32_t>> rungs;
   for (std::uint32_t quality = 0; quality < census.qualities.size(); ++quality) {
     if (!census.files.qualities[quality].is_audio && census.bit_rate_of(quality) > 0)

@@ -72,11 +72,9 @@ PageLinks find_assets(std::string_view html) {
       R"re(<script\b((?:"[^"]*"|'[^']*'|[^>])*?)>.*?</script|<(img|link|base)\b((?:"[^"]*"|'[^']*'|[^'">])*)>)re",
       RE2::Latin1);
   static const RE2 wanted_link(R"((?i)\b(?:stylesheet|modulepreload|preload)\b)", RE2::Latin1);
-  constexpr std::size_t kMostAssets = 500;
   PageLinks links;
   re2::StringPiece rest(html);
-  for (std::string script, kind, other; links.assets.size() < kMostAssets &&
-                                        RE2::FindAndConsume(&rest, tags, &script, &kind, &other);) {
+  for (std::string script, kind, other; RE2::FindAndConsume(&rest, tags, &script, &kind, &other);) {
     std::map<std::string, std::string> attributes = attributes_in(script += other);
     kind = lower_case(kind);
     if (kind == "base" && links.base.empty()) links.base = attributes["href"];

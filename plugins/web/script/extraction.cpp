@@ -1,6 +1,7 @@
 #include "script/extraction.hpp"
 
 #include <array>
+#include <cstdint>
 
 #include "script/expectation.hpp"
 
@@ -29,10 +30,9 @@ Extraction::Extraction(const sdk::Option& option, Names& names)
 }
 
 std::optional<std::string> Extraction::search(std::string_view text, sdk::Random& random) const {
-  constexpr std::size_t kMostMatches = 10'000;
   if (!pattern_) return std::string(text);
   const std::vector<std::string_view> found =
-      pattern_->find(text, pick_ == Pick::kFirst ? 1 : kMostMatches);
+      pattern_->find(text, pick_ == Pick::kFirst ? 1 : SIZE_MAX);
   if (found.empty()) return std::nullopt;
   return std::string(pick_ == Pick::kRandom ? found[random.below(found.size())] : found.back());
 }

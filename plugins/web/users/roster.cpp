@@ -31,7 +31,7 @@ Roster::Roster(const sdk::Option& options, Names& names) : names_(names) {
         names.define(column == "user_number" ? "row_number" : column, options["file"]));
   }
 
-  size_ = options["count"] ? options["count"].integer(1, 10'000'000) : table_.rows.size();
+  size_ = options["count"] ? options["count"].integer(1, 1'000'000) : table_.rows.size();
   if (size_ == 0) {
     options["file"].reject(options["new"]
                                ? "say how many users to make: add `count`."

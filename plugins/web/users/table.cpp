@@ -31,9 +31,7 @@ std::string csv_line(const Table::Row& row) {
 }  // namespace
 
 Table read_table(const std::string& path, const Table::Row& columns) {
-  std::vector<std::string> lines;
-  for (sdk::TextFile file(path); const std::optional<std::string_view> line = file.read_line();)
-    lines.emplace_back(*line);
+  const std::vector<std::string> lines = sdk::read_csv_lines(sdk::TextFile(path), path);
   sdk::Csv csv(lines, path, columns.empty() ? "\t;," : "\t;, ");
   const sdk::Csv::Row header = columns.empty() ? csv.take_header() : sdk::Csv::Row{columns};
   Table table{as_names(header.cells), {}, csv.remarks};
