@@ -30,23 +30,32 @@ add_library(example_plugins OBJECT ${sources})
 target_link_libraries(example_plugins PRIVATE Loadline::sdk loadline_warnings)
 target_link_libraries(lines PRIVATE loadline_warnings)
 
+# Starting the validator takes longer than most trials, so tests leave their reports for one last test.
+set(kept_reports_dir ${CMAKE_CURRENT_BINARY_DIR}/reports)
+file(MAKE_DIRECTORY ${kept_reports_dir})
+add_test(NAME Reports.MatchTheSchema COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/support/validate_reports.py
+         ${PROJECT_SOURCE_DIR}/docs/report.schema.json ${kept_reports_dir})
+set_tests_properties(Reports.MatchTheSchema PROPERTIES FIXTURES_CLEANUP reports)
+
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 list(FILTER sources EXCLUDE REGEX allocations.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC loadline_core nlohmann_json::nlohmann_json GTest::gmock)
 target_compile_options(test_support PRIVATE -O0)
+set_source_files_properties(support/simulation.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 loadline_unite(test_support)
 target_compile_definitions(test_support PUBLIC
   LOADLINE_PROGRAM="$<TARGET_FILE:loadline>"
   PLUGIN_DIR="${LOADLINE_PLUGIN_DIR}"
   TEST_PLUGIN_DIR="${test_plugin_dir}"
+  KEPT_REPORTS_DIR="${kept_reports_dir}"
   BUILD_DIR="${PROJECT_BINARY_DIR}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # These need both cores, or a verdict that a busy neighbour would turn to `invalid`.
 string(JOIN : tests_that_run_alone
   Compare.* Elgg.TheMix* Monitoring.* OnHosts.ASearch* Origin.Neither* PeakSearch.Lands* Pitfalls.*
-  Proxy.ItsCounts* Proxy.Slow* ProxyInAReport.Obeys* Search.* Services.EveryBundled* SessionLogs.* Traces.* Udp.* Video.*
+  Proxy.ItsCounts* Proxy.Slow* ProxyInAReport.Obeys* Search.* Bundled/Workloads.*/proxy SessionLogs.* Traces.* Udp.* Video.*
   VideoOver.* Warnings.* WebMix.*)
 
 function(add_test_program name)
@@ -57,7 +66,7 @@ function(add_test_program name)
   loadline_unite(${name})
   add_dependencies(${name} loadline plugins schema servers test_plugins)
   add_dependencies(test_programs ${name})
-  set(options NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${name})
+  set(options NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${name} FIXTURES_REQUIRED reports)
   gtest_discover_tests(${name} TEST_FILTER -${tests_that_run_alone} ${options})
   gtest_discover_tests(${name} TEST_FILTER ${tests_that_run_alone} ${options} RUN_SERIAL ON)
 endfunction()

@@ -159,23 +159,33 @@ services: {cache: {setup: [sh, -c, 'echo no disk; exit 7'], command: [memcached]
   EXPECT_THAT(run.err, ::testing::ContainsRegex("cannot set up .*status 7.*no disk"));
 }
 
-TEST(Services, EveryBundledWorkloadRuns) {
+class Workloads : public ::testing::TestWithParam<std::string> {
+ public:
+  /// By the start of their names. Elgg and WordPress have tests of their own.
+  static std::map<std::string, std::vector<std::string>> settings_by_family() {
+    return {{"memcached", {"load.duration=200ms", "load.rate=1000", "workload.preload=1000"}},
+            {"proxy", {"load.duration=1s"}},
+            {"video", {"load.duration=1s", "workload.titles.count=100"}}};
+  }
+};
+INSTANTIATE_TEST_SUITE_P(Bundled, Workloads, ::testing::Values("memcached", "proxy", "video"),
+                         [](const auto& each) { return each.param; });
+
+TEST_P(Workloads, RunAtSmallScale) {
   std::istringstream listed(run_program("workloads", "").out);
   int count = 0;
-  for (std::string name, rest; listed >> name && std::getline(listed, rest); ++count) {
-    if (name == "elgg" || name == "wordpress") continue;  // they have tests of their own
-    std::vector<std::string> settings{"load.warmup=0s", "load.timeout=60s",
-                                      "qos=[{percentile: 90, under: 30s}]"};
-    if (name.starts_with("memcached")) {
-      settings.insert(settings.end(),
-                      {"load.duration=200ms", "load.rate=1000", "workload.preload=1000"});
-    } else {
-      settings.emplace_back("load.duration=1s");
-    }
+  for (std::string name, rest; listed >> name && std::getline(listed, rest);) {
+    if (name == "elgg" || name == "wordpress") continue;
+    const std::string family = name.substr(0, name.find('-'));
+    std::vector<std::string> settings = settings_by_family().at(family);
+    if (family != GetParam()) continue;
+    settings.insert(settings.end(),
+                    {"load.warmup=0s", "load.timeout=60s", "qos=[{percentile: 90, under: 30s}]"});
     const Finished run = run_program("run", name, with("", settings));
     EXPECT_EQ(run.exit_code, 0) << name << run.out << run.err;
     EXPECT_GT(run.at("/total/ok"), 0) << name;
     EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << name;
+    ++count;
   }
   EXPECT_GT(count, 0);
 }

@@ -40,6 +40,17 @@ void expect_nothing_vanished(const Json& trial) {
   }
 }
 
+/// Under the test's name, so that its next run replaces it.
+void keep_for_validation(const std::string& report) {
+  static int count = 0;
+  const ::testing::TestInfo& test = *::testing::UnitTest::GetInstance()->current_test_info();
+  std::string name =
+      std::string(test.test_suite_name()) + "." + test.name() + "." + std::to_string(++count);
+  std::ranges::replace(name, '/', '.');
+  std::filesystem::copy_file(report, KEPT_REPORTS_DIR "/" + name,
+                             std::filesystem::copy_options::overwrite_existing);
+}
+
 }  // namespace
 
 Program::Program(const std::string& command, const std::string& spec,
@@ -52,9 +63,7 @@ Finished Program::finish() {
   const std::string path = folder_.path("report.json");
   if (!std::filesystem::exists(path)) return finished;
   finished.report = Json::parse(read_file(path));
-  Child validator({"/usr/bin/python3", "-m", "jsonschema", "--instance", path,
-                   SOURCE_DIR "/docs/report.schema.json"});
-  EXPECT_EQ(validator.wait(), 0) << validator.err().substr(0, 2000);
+  keep_for_validation(path);
   for (const Json& trial : finished.report.at("trials")) expect_nothing_vanished(trial);
   return finished;
 }

@@ -25,8 +25,8 @@ struct Finished {
   }
 };
 
-/// The real program, running. Any report that it writes is checked against the schema, and for
-/// counts that add up.
+/// The real program, running. Any report that it writes is checked for counts that add up, and
+/// against the schema when ctest ends.
 class Program {
  public:
   /// `spec` is YAML, or a path or name if it has no colon. `wrapper` comes before the program.
