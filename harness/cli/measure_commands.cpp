@@ -126,6 +126,7 @@ int search_command(const Arguments& arguments) {
                    session.save_so_far();
                  });
   session.report.peak = result.peak;
+  if (result.warning) session.report.warnings.push_back(*result.warning);
   session.report.stop_reason = result.stop_reason;
   session.report.summary = peak_sentence(plan, search, result.peak);
   return session.finish(summary.text(result),

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "core/spec/quantity.hpp"
+#include "harness/analysis/server_drift.hpp"
 #include "harness/host/interrupt.hpp"
 #include "harness/measure_error.hpp"
 #include "harness/report/phrases.hpp"
@@ -24,6 +25,17 @@ Peak as_offered(Peak peak, const std::map<double, double>& offered) {
   return peak;
 }
 
+ServerEffort effort_in(const Trial& trial) {
+  const LoadPlan& load = trial.plan.load;
+  ServerEffort effort{load.rate.value_or(static_cast<double>(load.clients))};
+  if (trial.ending != Ending::kOnTime || !trial.host.whole) return effort;
+  const double window = to_seconds(trial.measurements.window);
+  for (const auto& [name, service] : trial.host.whole->services)
+    effort.cpu_seconds += service.cpu * window;
+  effort.successes = trial.measurements.throughput() * window;
+  return effort;
+}
+
 }  // namespace
 
 SearchResult run_search(
@@ -39,6 +51,7 @@ SearchResult run_search(
   std::ranges::for_each(from.lessons, learn);
   const std::uint64_t first = from.first_number + from.lessons.size();
   const auto peak_so_far = [&] { return as_offered(search.peak(), offered); };
+  std::vector<ServerEffort> efforts;
   bool left_backlog = false;
   bool ever_answered = false;
   try {
@@ -72,6 +85,7 @@ SearchResult run_search(
       if (trial.ending == Ending::kStopped) {
         return {peak_so_far(), judgement.reasons.front(), trial.measurements.has_bad_input};
       }
+      efforts.push_back(effort_in(trial));
       left_backlog = trial.measurements.unanswered > 0;
       ever_answered = ever_answered || trial.measurements.total_counts().ok > 0;
     }
@@ -81,7 +95,8 @@ SearchResult run_search(
     return {peak_so_far(), error.what()};
   }
   const Peak peak = peak_so_far();
-  return {peak, peak.out_of_time ? "The time in search.budget ran out." : ""};
+  return {peak, peak.out_of_time ? "The time in search.budget ran out." : "", false,
+          drift_warning(efforts, peak.value.value_or(0))};
 }
 
 }  // namespace loadline

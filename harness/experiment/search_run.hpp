@@ -11,6 +11,7 @@ struct SearchResult {
   Peak peak;
   std::string stop_reason;  ///< Why it ended early, if it did.
   bool has_bad_input = false;
+  std::optional<std::string> warning{};
 };
 
 /// What a search has learnt from one trial.

@@ -219,6 +219,7 @@ std::string SearchSummary::text(const SearchResult& result) const {
       text += lines_of(miss->second.reasons, "At " + miss->second.cells.front() + ": ");
     }
   }
+  if (result.warning) text += "Note: " + *result.warning + "\n";
   if (!result.stop_reason.empty()) text += result.stop_reason + "\n";
   return text + peak_sentence(plan_, search_, peak) + "\n";
 }

@@ -10,6 +10,7 @@
 #include "harness/analysis/inside_models.hpp"
 #include "harness/analysis/means.hpp"
 #include "harness/analysis/queueing.hpp"
+#include "harness/analysis/server_drift.hpp"
 #include "harness/analysis/trial_checks.hpp"
 #include "loadline/sdk/random.hpp"
 #include "tests/support/simulation.hpp"
@@ -203,6 +204,17 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   EXPECT_EQ(likely_elsewhere(), "the busiest core on far");
   others[0].figures.services["db"] = {.cpu = 0.9, .busiest_thread = 0.9, .cpus = {0, 1}};
   EXPECT_EQ(likely_elsewhere(), "the CPU of db on far");
+}
+
+TEST(ServerDrift, IsSaidOnlyOfTrialsThatAreAlikeAndLargeEnough) {
+  std::vector<ServerEffort> efforts{{1000, 1.0, 10'000},
+                                    {1050, 1.1, 10'000},
+                                    {500, 1.0, 5000},
+                                    {1000, 0.4, 2000},
+                                    {1000, 1.0, 900}};
+  EXPECT_FALSE(drift_warning(efforts, 1000));
+  efforts.push_back({950, 1.3, 10'000});
+  EXPECT_THAT(drift_warning(efforts, 1000).value_or(""), HasSubstr("from 100 us to 130 us"));
 }
 
 TEST(InsideModels, MatchTheWorkedCases) {
