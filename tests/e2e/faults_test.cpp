@@ -65,9 +65,10 @@ TEST_P(Faults, AKilledServerFailsEvenWhereNoRuleCanSeeIt) {
 
 TEST_P(Faults, ARestartedServerIsUsedAgain) {
   Program program("run", spec(), with(start_server(), {"load.duration=60s"}));
-  wait_for_load();
+  const auto is_busy = [&] { return requests_served() >= 20; };
+  wait_until(is_busy);
   start_server();
-  wait_until([&] { return requests_served() >= 20; });
+  wait_until(is_busy);
   program.process().signal(SIGINT);
   const Finished run = program.finish();
   EXPECT_GT(run.at("/total/ok"), requests_served()) << "those of the first server count too";
