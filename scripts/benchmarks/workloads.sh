@@ -44,14 +44,33 @@ bench_scale() {
   grow web "load.rate=5k load.clients=100" load.clients=1000 "$longer"
 }
 
-bench_repeat() {
+# search_five_times [WRAPPER...]
+search_five_times() {
   local round
-  echo "Five searches of the bundled memcached workload"
   for round in {1..5}; do
-    build/bin/loadline search memcached --quiet --report - 2>/dev/null |
+    "$@" build/bin/loadline search memcached --quiet --report - 2>/dev/null |
       jq -r '(.trials[-1] | .host.services.memcached.cpu_cores / .throughput_per_s * 1e6 | round) as $cost | .peak |
         "  \(.outcome): \(.value) (\(.low) to \(.high)); the server took \($cost) us of CPU a request"' || true
   done
+}
+
+bench_repeat() {
+  echo "Five searches of the bundled memcached workload"
+  search_five_times
+  echo "The same behind a link of 200 Mbps, in a network namespace (needs root)"
+  search_five_times unshare --net sh -c \
+    'ip link set lo up mtu 1500 && tc qdisc add dev lo root tbf rate 200mbit burst 4k limit 2m && exec "$@"' sh
+}
+
+# The server runs apart, since the peak memory of a process includes that of its children.
+# overload PLUGIN SETTING...
+overload() {
+  local address
+  coproc build/bin/loadline serve "$scratch/$1.yaml" --quiet
+  read -r address <&"${COPROC[0]}"
+  trial "$@" "servers=$address"
+  kill "$COPROC_PID"
+  wait
 }
 
 # All three at once, since only memory is measured.
@@ -59,9 +78,9 @@ bench_overload() {
   local length plugin
   echo "Peak memory at far over ten times the load that is served"
   for length in 1min 10min; do
-    trial memcached load.rate=2M "load.duration=$length" &
-    trial video load.rate=10k load.clients=5000 "load.duration=$length" &
-    trial web load.rate=500k "load.duration=$length" &
+    overload memcached load.rate=2M "load.duration=$length" &
+    overload video load.rate=10k load.clients=5000 "load.duration=$length" &
+    overload web load.rate=500k "load.duration=$length" &
     wait
     for plugin in memcached video web; do
       jq -r --arg name "$plugin, $length" --argjson size "$(tail -1 "$scratch/$plugin.memory")" \
