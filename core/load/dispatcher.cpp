@@ -184,8 +184,9 @@ void Dispatcher::drop_backlog(Nanos now) {
       return;
     }
     const Nanos due = schedule_->next();
-    record_unsent(due, wait_since(due), now - due - last_behind_, schedule_->drop_stride());
-    schedule_->advance(schedule_->drop_stride());
+    const auto stride = schedule_->drop_stride();
+    schedule_->advance(stride);
+    record_unsent(due, wait_since(due), now - due - last_behind_, stride);
   }
   resumed_ = under_way_;
   for (; has_backlog(); free_.pop()) record_unsent(next_due(), wait_since(next_due()), 0, 1);

@@ -69,7 +69,7 @@ TEST_F(VideoStudy, ALogWorkedOutOnPaperInAnyOrder) {
   EXPECT_EQ(all["lengths"]["over_10mb_share"], 0.2);
   EXPECT_EQ(all["lengths"]["at_offset_zero_share"], 0.4);
   EXPECT_EQ(all["forms"]["open_ended"]["all"]["bytes"], 4'999'000);
-  std::mt19937 random(1);  // NOLINT(*-msc*)
+  std::mt19937 random(1);
   for (int round = 0; round < 10; ++round) {
     std::ranges::shuffle(lines, random);
     EXPECT_EQ(figures("chains", saved(lines)), all);

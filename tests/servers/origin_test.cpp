@@ -28,7 +28,7 @@ std::string get(const std::string& target, const std::string& range = "") {
 class Origin : public ::testing::Test {
  protected:
   Origin() {
-    std::mt19937 random(1);  // NOLINT(*-msc*)
+    std::mt19937 random(1);
     std::ranges::generate(film, [&] { return static_cast<char>(random()); });
     std::filesystem::create_directory(top.path("root"));
     top.write("root/film-500k.mp4", film);
