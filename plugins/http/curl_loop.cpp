@@ -25,6 +25,7 @@ CurlLoop::CurlLoop(sdk::Worker& worker)
                     deliver_news();
                   }),
       news_timer_(worker, [this] { deliver_news(); }),
+      sockets_(worker, [this](int socket, std::uint32_t events) { on_ready(socket, events); }),
       multi_(make_multi(), curl_multi_cleanup) {
   curl_multi_setopt(multi_.get(), CURLMOPT_SOCKETFUNCTION, &on_socket);
   curl_multi_setopt(multi_.get(), CURLMOPT_SOCKETDATA, this);
@@ -64,8 +65,15 @@ void CurlLoop::act(curl_socket_t socket, int events) {
     curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &owner);
     auto& transfer = *static_cast<Transfer*>(owner);
     transfer.result_ = message->data.result;
+    if (std::exchange(transfer.has_new_socket_, false)) keep_socket_of(transfer);
     post(transfer);
   }
+}
+
+void CurlLoop::keep_socket_of(const Transfer& transfer) {
+  curl_socket_t socket = CURL_SOCKET_BAD;
+  curl_easy_getinfo(transfer.easy(), CURLINFO_ACTIVESOCKET, &socket);
+  if (transfer.result_ == CURLE_OK && socket != CURL_SOCKET_BAD) sockets_.keep(socket);
 }
 
 void CurlLoop::deliver_news() {
@@ -86,10 +94,7 @@ int CurlLoop::on_socket(CURL* /*easy*/, curl_socket_t socket, int what, void* se
   const bool reads = what == CURL_POLL_IN || what == CURL_POLL_INOUT;
   const bool writes = what == CURL_POLL_OUT || what == CURL_POLL_INOUT;
   const std::uint32_t events = (reads ? LL_READABLE : 0) | (writes ? LL_WRITABLE : 0);
-  ll_worker* worker = static_cast<CurlLoop*>(self)->worker_.handle();
-  if (!sdk::host().watch(worker, socket, events, &on_ready, self)) {
-    sdk::host().abort_trial(worker, "a socket could not be watched");
-  }
+  static_cast<CurlLoop*>(self)->sockets_.want(socket, events);
   return 0;
 }
 
@@ -99,13 +104,10 @@ int CurlLoop::on_timeout(CURLM* /*multi*/, long milliseconds, void* self) {
   return 0;
 }
 
-void CurlLoop::on_ready(void* self, int socket, std::uint32_t events) {
-  auto& loop = *static_cast<CurlLoop*>(self);
-  loop.worker_.guard([&] {
-    loop.act(socket, ((events & LL_READABLE) != 0 ? CURL_CSELECT_IN : 0) |
-                         ((events & LL_WRITABLE) != 0 ? CURL_CSELECT_OUT : 0));
-    loop.deliver_news();
-  });
+void CurlLoop::on_ready(int socket, std::uint32_t events) {
+  act(socket, ((events & LL_READABLE) != 0 ? CURL_CSELECT_IN : 0) |
+                  ((events & LL_WRITABLE) != 0 ? CURL_CSELECT_OUT : 0));
+  deliver_news();
 }
 
 }  // namespace loadline::http

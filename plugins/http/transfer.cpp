@@ -60,7 +60,13 @@ void Transfer::set_callbacks() {
         auto& self = *static_cast<Transfer*>(user_data);
         if (!self.may_connect_) return CURL_SOCKET_BAD;
         ++self.connects_;
+        self.has_new_socket_ = true;
         return sdk::host().socket_open(self.loop_.worker().handle(), &self.socket_);
+      });
+  set(CURLOPT_CLOSESOCKETDATA, &loop_.sockets_);  // a connection may outlive this transfer
+  set(
+      CURLOPT_CLOSESOCKETFUNCTION, +[](void* sockets, curl_socket_t socket) {
+        return static_cast<SocketWatches*>(sockets)->close(socket);
       });
   set(CURLOPT_HEADERDATA, this);
   set(

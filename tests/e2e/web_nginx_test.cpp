@@ -149,5 +149,23 @@ TEST(Web, AConnectionIsOpenedAgainWhenEitherSideEndsIt) {
   }
 }
 
+TEST(Web, AConnectionThatEndsAfterManyRequestsCostsNothingAndItsSuccessorWorks) {
+  // A Unix socket connects at once, so nothing resets what was known of its descriptor's number.
+  for (const char* limit : {"keepalive_timeout 50ms;", "location / { keepalive_requests 2; }"}) {
+    const Scratch folder;
+    const std::string address = "unix:" + folder.path("site.sock");
+    const RealNginx server("listen " + address + "; " + limit);
+    server.files().write("a", "");
+    const Finished run = run_program(
+        "run", web_spec("  operations: {thrice: {steps: [{get: /a}, {get: /a}, {get: /a}]}}"),
+        with(address, {"load={clients: 2, think_time: 300ms, warmup: 0s, duration: 1500ms, "
+                       "timeout: 5s, spin: false}"}));
+    EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << limit << run.out;
+    EXPECT_GT(run.at("/counters/connections"), 2) << limit;
+    // A closed socket that stayed watched would keep the worker running for most of the window.
+    EXPECT_LT(run.at("/generator/cpu_s"), 0.5) << limit;
+  }
+}
+
 }  // namespace
 }  // namespace loadline::testing

@@ -5,13 +5,15 @@
 #include <deque>
 #include <memory>
 
+#include "http/socket_watches.hpp"
 #include "loadline/sdk/worker.hpp"
 
 namespace loadline::http {
 
 class Transfer;
 
-/// libcurl's multi interface, driven by one worker's loop. It outlives its transfers.
+/// libcurl's multi interface, driven by one worker's loop. It outlives its transfers and
+/// their users' connections.
 ///
 /// A transfer hears of its news only between calls into libcurl, and never during a call of its
 /// own, so it may then start, stop or destroy any transfer.
@@ -30,15 +32,17 @@ class CurlLoop {
   /// Lets libcurl do what waits for no socket.
   void kick();
   void act(curl_socket_t socket, int events);
+  void keep_socket_of(const Transfer& transfer);
   void deliver_news();
+  void on_ready(int socket, std::uint32_t events);
 
   static int on_socket(CURL* easy, curl_socket_t socket, int what, void* self, void* unused);
   static int on_timeout(CURLM* multi, long milliseconds, void* self);
-  static void on_ready(void* self, int socket, std::uint32_t events);
 
   sdk::Worker& worker_;
   sdk::Timer curl_timer_;
   sdk::Timer news_timer_;
+  SocketWatches sockets_;
   std::deque<Transfer*> with_news_;
   bool is_delivering_ = false;
   std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_;  ///< Last: its clean-up calls back.

@@ -100,6 +100,7 @@ class Transfer {
   bool may_resend_ = true;
   bool is_running_ = false;
   bool has_news_ = false;
+  bool has_new_socket_ = false;  ///< The running request opened it.
   std::unique_ptr<CURL, void (*)(CURL*)> easy_;
 };
 
