@@ -57,7 +57,6 @@ Download& Viewer::download_on(std::uint32_t lane) {
 }
 
 void Viewer::proceed(ll_ns now) {
-  using Kind = Viewing::Step::Kind;
   for (Seconds time = 0; (time = viewing_->next_time()) != kNever;) {
     const ll_ns due = access_.clock.real_time(time);
     if (due > now) {
@@ -66,9 +65,9 @@ void Viewer::proceed(ll_ns now) {
     }
     const bool has_waited = time > viewing_->playout().now();
     const Viewing::Step step = viewing_->take_step();
-    if (step.kind == Kind::kFetch) {
+    if (step.kind == Viewing::Step::Kind::kFetch) {
       begin_fetch(step.fetch, due, has_waited);
-    } else if (step.kind == Kind::kCloseStreams) {
+    } else if (step.kind == Viewing::Step::Kind::kCloseStreams) {
       for (const Lane& lane : lanes_) {
         if (lane.download) lane.download->close_stream();
       }
@@ -76,7 +75,7 @@ void Viewer::proceed(ll_ns now) {
       scorecard_.complete();
       hang_up();
     }
-    if (step.kind == Kind::kEnd) {
+    if (step.kind == Viewing::Step::Kind::kEnd) {
       finish();
       return;
     }
