@@ -14,8 +14,7 @@ target_include_directories(loadline_sdk INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(loadline_sdk INTERFACE cxx_std_20)
 
-file(GLOB sources CONFIGURE_DEPENDS io/*.cpp load/*.cpp plugin/*.cpp search/*.cpp spec/*.cpp
-     stats/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(loadline_core STATIC ${sources})
 target_include_directories(loadline_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(loadline_core

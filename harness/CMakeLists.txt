@@ -5,10 +5,10 @@ find_package(zstd REQUIRED)
 
 # The HTML report carries its style and its script.
 foreach(kind css js)
-  file(READ page/page.${kind} page_${kind})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/page.${kind})
+  file(READ results/render/page.${kind} page_${kind})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS results/render/page.${kind})
 endforeach()
-configure_file(page/assets.hpp.in generated/page_assets.hpp @ONLY)
+configure_file(results/render/assets.hpp.in generated/page_assets.hpp @ONLY)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(cli|mpi)/[^/]*$")
@@ -36,7 +36,7 @@ loadline_unite(loadline loadline_harness)
 # Only this module links MPI, and the program loads it only under mpirun.
 find_package(MPI COMPONENTS C)
 if(MPI_C_FOUND)
-  add_library(loadline_mpi MODULE mpi/module.cpp)
+  add_library(loadline_mpi MODULE cluster/mpi/module.cpp)
   target_include_directories(loadline_mpi PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(loadline_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   target_link_libraries(loadline_mpi PRIVATE MPI::MPI_C loadline_warnings)

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/io/clock.hpp"
-#include "core/io/descriptor.hpp"
+#include "core/base/clock.hpp"
+#include "core/base/descriptor.hpp"
 
 namespace loadline {
 

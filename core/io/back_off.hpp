@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 
 namespace loadline {
 

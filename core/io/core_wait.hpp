@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/io/clock.hpp"
-#include "core/io/descriptor.hpp"
+#include "core/base/clock.hpp"
+#include "core/base/descriptor.hpp"
 
 namespace loadline {
 

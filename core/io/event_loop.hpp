@@ -6,8 +6,8 @@
 #include <array>
 #include <cstdint>
 
+#include "core/base/descriptor.hpp"
 #include "core/io/core_wait.hpp"
-#include "core/io/descriptor.hpp"
 #include "core/io/loop_time.hpp"
 #include "core/io/timer_queue.hpp"
 

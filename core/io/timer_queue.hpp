@@ -4,7 +4,7 @@
 #include <limits>
 #include <vector>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 
 struct ll_timer {};
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "core/spec/node.hpp"
 #include "loadline/plugin.h"
 
 struct ll_tls {};
@@ -53,5 +55,8 @@ class TlsSession {
 
   std::unique_ptr<ssl_st, void (*)(ssl_st*)> session_;
 };
+
+/// Nothing for `false`.
+std::optional<TlsContext> read_tls(const Node& node);
 
 }  // namespace loadline

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 
 struct ll_activity {};
 
@@ -10,7 +10,7 @@ namespace loadline {
 
 class Worker;
 
-/// A place on a virtual client for one activity at a time.
+/// A slot on a virtual client for one activity at a time.
 ///
 /// Beside real times it keeps ideal ones: when things would have happened if the generator had
 /// never been late and the server had taken as long over each request. A backlog that exists only
@@ -21,7 +21,7 @@ struct Activity : ll_activity {
   bool running = false;
   bool has_operation = false;
   Nanos due = 0;
-  Nanos ready = 0;  ///< Due, and a place was free.
+  Nanos ready = 0;  ///< Due, and a slot was free.
   Nanos ideal_start = 0;
   Nanos think_time = 0;  ///< That came before it.
   Nanos behind = 0;      ///< Real time less ideal time, as of its latest operation.

@@ -4,7 +4,7 @@
 #include <limits>
 #include <random>
 
-#include "core/load/random.hpp"
+#include "core/load/trial_plan.hpp"
 
 namespace loadline {
 namespace {
@@ -30,8 +30,8 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
       recorder_(recorder),
       worker_(worker),
       thinks_(!plan.load.rate && plan.load.think_time.quantile(1) > 0),
-      free_(thinks_ || (!plan.load.rate && plan.load.ramp_up > 0) ? FreePlaces::Order::kByTime
-                                                                  : FreePlaces::Order::kAsPushed),
+      free_(thinks_ || (!plan.load.rate && plan.load.ramp_up > 0) ? FreeSlots::Order::kByTime
+                                                                  : FreeSlots::Order::kAsPushed),
       random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
       unsent_kinds_(weights_of(figures)),
       most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.clients))),
@@ -43,7 +43,7 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
   under_way_ = std::min(draw_clients_under_way(), most_clients_);
   clients_ = plan.grows() ? std::min(under_way_ + 1, most_clients_) : most_clients_;
   for (std::uint32_t depth = 0; depth < plan.activities_per_client; ++depth) {
-    for (std::uint32_t client = 0; client < clients_; ++client) add_place(client);
+    for (std::uint32_t client = 0; client < clients_; ++client) add_slot(client);
   }
 }
 
@@ -64,7 +64,7 @@ std::uint32_t Dispatcher::draw_clients_under_way() {
   return std::poisson_distribution<std::uint32_t>(mean)(engine);
 }
 
-Activity& Dispatcher::add_place(std::uint32_t client) {
+Activity& Dispatcher::add_slot(std::uint32_t client) {
   Activity& activity = activities_.emplace_back();
   activity.worker = worker_;
   activity.client = client;
@@ -72,10 +72,10 @@ Activity& Dispatcher::add_place(std::uint32_t client) {
   return activity;
 }
 
-void Dispatcher::keep_a_place_free() {
+void Dispatcher::keep_a_slot_free() {
   if (!free_.empty() || clients_ == most_clients_) return;
   for (std::uint32_t depth = 0; depth < plan_.activities_per_client; ++depth) {
-    Activity& activity = add_place(clients_);
+    Activity& activity = add_slot(clients_);
     free_.push({start_, &activity});
   }
   ++clients_;
@@ -98,7 +98,7 @@ void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
 
 Activity* Dispatcher::take(Nanos now) {
   if (next_due() > now) return nullptr;
-  Activity* activity = take_place(now);
+  Activity* activity = take_slot(now);
   if (activity == nullptr) return nullptr;
   --steps_left_;
   activity->step = next_step_++;
@@ -109,7 +109,7 @@ Activity* Dispatcher::take(Nanos now) {
   return activity;
 }
 
-Activity* Dispatcher::take_place(Nanos now) {
+Activity* Dispatcher::take_slot(Nanos now) {
   if (resumed_ < under_way_) [[unlikely]] {
     Activity& resumed = activities_[resumed_++];
     resumed.due = resumed.ready = resumed.ideal_start = start_;
@@ -124,7 +124,7 @@ Activity* Dispatcher::take_place(Nanos now) {
   }
   took_arrival_ = true;
   free_.pop();
-  keep_a_place_free();
+  keep_a_slot_free();
   return activity;
 }
 

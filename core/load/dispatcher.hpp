@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "core/load/arrival_schedule.hpp"
-#include "core/load/free_places.hpp"
-#include "core/stats/recorder.hpp"
+#include "core/load/free_slots.hpp"
+#include "core/load/recorder.hpp"
 
 namespace loadline {
 
 /// Decides which client starts an activity when, in an open or a closed loop. It is told the time.
 ///
-/// In an open loop an arrival takes the place that has been free longest. If none is and no
+/// In an open loop an arrival takes the slot that has been free longest. If none is and no
 /// more can be made, it waits; after a whole timeout it is dropped as unsent.
 class Dispatcher {
  public:
@@ -45,7 +45,7 @@ class Dispatcher {
   [[nodiscard]] Nanos arrivals_end() const { return schedule_ ? schedule_->end() : kNever; }
   void release(Activity& activity, Nanos now);
 
-  [[nodiscard]] std::size_t places() const { return activities_.size(); }
+  [[nodiscard]] std::size_t slots() const { return activities_.size(); }
   [[nodiscard]] bool is_full() const { return free_.empty(); }
   /// Whether something that is due before the end has yet to start.
   [[nodiscard]] bool has_backlog() const;
@@ -57,9 +57,9 @@ class Dispatcher {
 
  private:
   std::uint32_t draw_clients_under_way();
-  Activity& add_place(std::uint32_t client);
-  void keep_a_place_free();
-  Activity* take_place(Nanos now);
+  Activity& add_slot(std::uint32_t client);
+  void keep_a_slot_free();
+  Activity* take_slot(Nanos now);
   Activity* take_arrival(ArrivalSchedule& schedule, Nanos now);
   void record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times);
   Nanos draw_think_time();
@@ -70,7 +70,7 @@ class Dispatcher {
   Worker* worker_;
   std::deque<Activity> activities_;
   bool thinks_;  ///< A closed loop with think times.
-  FreePlaces free_;
+  FreeSlots free_;
   std::optional<ArrivalSchedule> schedule_;
   sdk::Random random_;
   sdk::WeightedChoice unsent_kinds_;
@@ -83,9 +83,9 @@ class Dispatcher {
   Nanos end_ = 0;
   std::uint64_t next_step_ = 0;
   std::uint64_t steps_left_;
-  Nanos last_hold_ = 0;    ///< How long the latest activity ideally kept its place.
+  Nanos last_hold_ = 0;    ///< How long the latest activity ideally kept its slot.
   Nanos last_behind_ = 0;  ///< How late the latest activity started, against ideal time.
-  /// Ideally, dropped arrivals would have been served too. This is each place's part of that work.
+  /// Ideally, dropped arrivals would have been served too. This is each slot's part of that work.
   Nanos dropped_work_ = 0;
 };
 

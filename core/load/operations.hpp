@@ -7,7 +7,7 @@
 #include "core/io/loop_time.hpp"
 #include "core/load/activity.hpp"
 #include "core/load/queue_gauge.hpp"
-#include "core/stats/recorder.hpp"
+#include "core/load/recorder.hpp"
 
 struct ll_operation {};
 

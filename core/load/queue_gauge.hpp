@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 
 namespace loadline {
 

@@ -4,13 +4,15 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include "core/io/clock.hpp"
-#include "core/load/distribution.hpp"
+#include "core/base/clock.hpp"
+#include "core/base/distribution.hpp"
 #include "core/stats/qos_rule.hpp"
+#include "loadline/plugin.h"
 
 namespace loadline {
 
@@ -44,7 +46,7 @@ struct TrialPlan {
   bool clients_on_demand = false;  ///< These two are as in ll_traits.
   Nanos mean_activity_time = 0;
   std::uint64_t number = 0;  ///< With the seed, it picks the trial's random streams.
-  bool cut_when_hopeless = false;
+  bool stops_when_failing = false;
   /// If set, the trial prepares data: it runs so many steps, however long they take.
   std::optional<std::uint64_t> prepare_steps;
   /// If set, the first client is traced. It is called on that client's thread.
@@ -53,7 +55,7 @@ struct TrialPlan {
   [[nodiscard]] bool grows() const { return clients_on_demand && load.rate; }
 };
 
-/// One worker's place among all workers.
+/// One worker's slot among all workers.
 struct WorkerShare {
   std::uint32_t index = 0;
   std::uint32_t count = 1;
@@ -83,5 +85,17 @@ struct WorkerShare {
     return total / parts * part + total % parts * part / parts;
   }
 };
+
+/// What a random stream is for. No two uses share one.
+enum class Stream : std::uint8_t { kArrivals, kWorker, kClient };
+
+/// The seed of one stream of one trial, from the run's recorded seed.
+inline std::uint64_t derive_seed(std::uint64_t seed, std::uint64_t trial, Stream stream,
+                                 std::uint64_t index) {
+  for (const std::uint64_t part : {trial, static_cast<std::uint64_t>(stream), index}) {
+    seed = ll_random_next(&seed) ^ part;
+  }
+  return ll_random_next(&seed);
+}
 
 }  // namespace loadline

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/load/random.hpp"
-#include "core/stats/qos.hpp"
+#include "core/load/trial_plan.hpp"
+#include "core/verdict/qos.hpp"
 
 namespace loadline {
 namespace {
@@ -61,7 +61,7 @@ Measurements Worker::run() {
   conclude_clients();
   dispatcher_.drop_backlog(loop_.time().now());
   account_for_window();
-  keep_house();
+  run_housekeeping();
 
   measured.clients = clients_.size();
   if (!network_.shortage.empty()) measured.add_fault(network_.shortage);
@@ -87,11 +87,11 @@ void Worker::create_clients() {
   if (plugin_state_ == nullptr) abort("it could not create a worker");
 
   // A server that accepts nothing holds up the start once, not once for each batch of clients.
-  Nanos patience = std::clamp(load.timeout, 2 * kSecond, 10 * kSecond);
+  Nanos longest_wait = std::clamp(load.timeout, 2 * kSecond, 10 * kSecond);
   const auto wait_while = [&](const auto& pending) {
-    const Nanos until = loop_.refresh() + patience;
+    const Nanos until = loop_.refresh() + longest_wait;
     while (pending() && !stopping_ && loop_.time().now() < until) turn(until);
-    if (pending()) patience = 0;
+    if (pending()) longest_wait = 0;
   };
   while (clients_.size() < dispatcher_.clients() && !stopping_) {
     create_client();
@@ -161,11 +161,11 @@ bool Worker::is_done() const {
 void Worker::turn(Nanos wake_by) {
   const Nanos spin = trial_.plan.load.spin;
   const Nanos next_send = std::min(dispatcher_.next_due(), loop_.timers().next_time());
-  const Nanos next_chore = std::min({wake_by, operations_.next_expiry(), next_housekeeping_});
+  const Nanos next_other_work = std::min({wake_by, operations_.next_expiry(), next_housekeeping_});
   coalesce_replies(next_send);
-  const bool send_is_first = next_send - spin <= std::max(next_chore, loop_.time().now());
-  loop_.wait(send_is_first ? next_send : next_chore, send_is_first ? spin : 0);
-  if (loop_.time().now() >= next_housekeeping_) keep_house();
+  const bool send_is_first = next_send - spin <= std::max(next_other_work, loop_.time().now());
+  loop_.wait(send_is_first ? next_send : next_other_work, send_is_first ? spin : 0);
+  if (loop_.time().now() >= next_housekeeping_) run_housekeeping();
   // With no client free, nothing can be sent on time anyway. Then replies are read in runs, and the
   // next requests go out back to back, which wakes the server less often.
   const int events_in_a_run =
@@ -193,8 +193,7 @@ void Worker::turn(Nanos wake_by) {
 void Worker::coalesce_replies(Nanos next_send) {
   constexpr std::size_t kFewestInFlight = 16;
   constexpr Nanos kLongestPause = 200 * kMicrosecond;
-  if (!trial_.plan.load.coalesce || !dispatcher_.is_full() ||
-      dispatcher_.places() < kFewestInFlight)
+  if (!trial_.plan.load.coalesce || !dispatcher_.is_full() || dispatcher_.slots() < kFewestInFlight)
     return;
   const Nanos pause = std::min(operations_.server_queue_time() / 4, kLongestPause);
   if (pause > 0 && next_send - trial_.plan.load.spin > loop_.time().now() + pause)
@@ -217,7 +216,7 @@ void Worker::start_due_activities() {
   }
 }
 
-void Worker::keep_house() {
+void Worker::run_housekeeping() {
   if (const Nanos stop = trial_.control.stop; stop != kNever && !stopping_) follow_stop(stop);
   if (dispatcher_.arrivals_end() < load_end_) end_load_at(dispatcher_.arrivals_end());
   const Nanos now = loop_.time().now();
@@ -232,7 +231,8 @@ void Worker::keep_house() {
   status_.ok.store(live.ok, std::memory_order_relaxed);
   status_.failed.store(live.failed, std::memory_order_relaxed);
   status_.latency_sum.store(live.latency_sum, std::memory_order_relaxed);
-  if (trial_.plan.cut_when_hopeless && phase_ == Phase::kWindow) status_.hopeless = is_hopeless();
+  if (trial_.plan.stops_when_failing && phase_ == Phase::kWindow)
+    status_.is_failing = cannot_pass();
 }
 
 void Worker::follow_stop(Nanos stop) {
@@ -276,7 +276,7 @@ void Worker::account_for_window() {
   const bool opens = phase_ == Phase::kBeforeWindow;
   if (phase_ == Phase::kAfterWindow || (opens && time.now() < window_start_)) return;
   const Nanos sign = opens ? -1 : 1;
-  WorkerAccount& account = recorder_.account();
+  WorkerUsage& account = recorder_.account();
   account.cpu_time += sign * read_clock(CLOCK_THREAD_CPUTIME_ID);
   account.busy += sign * (time.now() - time.idle() - time.stalled());
   // Coming late to an edge is a stall: inside the window at its start, outside it at its end.
@@ -285,7 +285,7 @@ void Worker::account_for_window() {
   phase_ = opens ? Phase::kWindow : Phase::kAfterWindow;
 }
 
-bool Worker::is_hopeless() const {
+bool Worker::cannot_pass() const {
   const Nanos elapsed = loop_.time().now() - window_start_;
   const Nanos planned = trial_.plan.load.duration;
   // Earlier, the samples so far say too little about how many there will be.
@@ -295,7 +295,7 @@ bool Worker::is_hopeless() const {
     // Of long activities, those that end early are the ones that failed.
     if (rule.subject == QosRule::Subject::kMetric && trial_.plan.mean_activity_time > 0)
       return false;
-    return loadline::is_hopeless(rule, recorder_.measurements(), growth);
+    return loadline::cannot_pass(rule, recorder_.measurements(), growth);
   });
 }
 

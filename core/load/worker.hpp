@@ -8,7 +8,7 @@
 #include "core/io/network.hpp"
 #include "core/load/dispatcher.hpp"
 #include "core/load/operations.hpp"
-#include "core/load/trial_control.hpp"
+#include "core/load/trial_runner.hpp"
 #include "core/plugin/workload.hpp"
 
 struct ll_worker {};
@@ -69,7 +69,7 @@ class Worker : public ll_worker {
   void turn(Nanos wake_by);
   void coalesce_replies(Nanos next_send);
   void start_due_activities();
-  void keep_house();
+  void run_housekeeping();
   void report_expiry(Operation& operation);
   void count_receive_drops();
   void stop_trial();
@@ -77,7 +77,7 @@ class Worker : public ll_worker {
   void end_load_at(Nanos time);
   [[nodiscard]] bool has_own_arrivals() const;
   void account_for_window();
-  [[nodiscard]] bool is_hopeless() const;
+  [[nodiscard]] bool cannot_pass() const;
 
   TrialContext trial_;
   const ll_plugin& plugin_;

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/words.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/text.hpp"
 
 namespace loadline {
 namespace {
@@ -36,8 +36,8 @@ std::vector<fs::path> files_named(const std::string& name, std::span<const fs::p
   return files;
 }
 
-std::string namesake_warning(const std::string& name, const fs::path& used,
-                             const fs::path& hidden) {
+std::string same_name_warning(const std::string& name, const fs::path& used,
+                              const fs::path& hidden) {
   return fmt::format(
       "two plugins are named \"{}\": {} is used, and {} is not. Remove one, or give its path as "
       "the spec's `plugin`.",
@@ -52,14 +52,14 @@ std::vector<PluginLibrary> load_plugins(std::span<const fs::path> folders,
   for (const fs::path& file : library_files(folders)) {
     try {
       const PluginLibrary plugin = PluginLibrary::load(file);
-      const auto namesake = std::ranges::find(plugins, plugin.name(), &PluginLibrary::name);
-      if (namesake == plugins.end()) {
+      const auto same_name = std::ranges::find(plugins, plugin.name(), &PluginLibrary::name);
+      if (same_name == plugins.end()) {
         plugins.push_back(plugin);
       } else if (files_named(plugin.name(), folders) == std::vector{file}) {
-        warnings.push_back(namesake_warning(plugin.name(), file, namesake->path()));
-        *namesake = plugin;
+        warnings.push_back(same_name_warning(plugin.name(), file, same_name->path()));
+        *same_name = plugin;
       } else {
-        warnings.push_back(namesake_warning(plugin.name(), namesake->path(), file));
+        warnings.push_back(same_name_warning(plugin.name(), same_name->path(), file));
       }
     } catch (const InputError& error) {
       warnings.emplace_back(error.what());
@@ -72,7 +72,7 @@ PluginLibrary find_plugin(const std::string& name, std::span<const fs::path> fol
                           std::vector<std::string>& warnings) {
   const std::vector<fs::path> files = files_named(name, folders);
   for (std::size_t index = 1; index < files.size(); ++index)
-    warnings.push_back(namesake_warning(name, files.front(), files[index]));
+    warnings.push_back(same_name_warning(name, files.front(), files[index]));
   if (!files.empty()) return PluginLibrary::load(files.front());
 
   std::vector<std::string> names;

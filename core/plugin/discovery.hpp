@@ -7,7 +7,8 @@
 
 #include "core/plugin/library.hpp"
 
-// Finding plugins in folders, of which earlier ones win. NAME.so and libNAME.so stand for NAME.
+// AnalysisResult plugins in folders, of which earlier ones win. NAME.so and libNAME.so stand for
+// NAME.
 namespace loadline {
 
 /// Loads every library there. Those that are no plugins, or are hidden by another of the same name,

@@ -6,9 +6,9 @@
 #include <array>
 #include <utility>
 
+#include "core/base/errors.hpp"
 #include "core/plugin/growable.hpp"
 #include "core/plugin/host_table.hpp"
-#include "core/spec/input_error.hpp"
 
 namespace loadline {
 namespace {

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
+#include "core/base/distribution.hpp"
 #include "core/io/tls.hpp"
-#include "core/load/distribution.hpp"
 #include "core/spec/node.hpp"
 #include "core/stats/figures.hpp"
 

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <functional>
 
+#include "core/io/tls.hpp"
 #include "core/plugin/growable.hpp"
 #include "core/plugin/host_table.hpp"
 #include "core/plugin/setup.hpp"
 #include "core/spec/distribution_reader.hpp"
-#include "core/spec/tls_reader.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {

@@ -1,6 +1,6 @@
+#include "core/base/quantity.hpp"
+#include "core/base/text_file.hpp"
 #include "core/plugin/host_table.hpp"
-#include "core/spec/quantity.hpp"
-#include "core/spec/text_file.hpp"
 
 struct ll_text {
   std::string path;

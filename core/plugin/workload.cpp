@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "core/spec/values.hpp"
 #include "loadline/sdk/host.hpp"
 

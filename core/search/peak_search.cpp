@@ -6,8 +6,8 @@
 #include <ranges>
 #include <vector>
 
+#include "core/base/quantity.hpp"
 #include "core/search/peak_interval.hpp"
-#include "core/spec/quantity.hpp"
 
 namespace loadline {
 namespace {
@@ -16,7 +16,7 @@ using Purpose = SearchStep::Purpose;
 
 /// Just above the heaviest pass, a trial misses by less than the generator's own delay and so is
 /// invalid. The peak still counts as found if the server fails within this much more load.
-constexpr double kToleratedDoubt = 0.25;
+constexpr double kUncertainShare = 0.25;
 /// So many loads must miss before overload is taken to mean that none passes.
 constexpr std::size_t kFewestLoadsTried = 3;
 constexpr int kMostTrialsOfAMiss = 5;
@@ -32,22 +32,21 @@ std::string_view name_of(Peak::Outcome outcome) {
       static_cast<std::size_t>(outcome));
 }
 
-bool PeakSearch::Standing::is_undecided() const {
+bool PeakSearch::LoadTally::is_undecided() const {
   if (trials() == 1) return was_ever_close;
   return trials() == 2 && passes == 1;  // a later tie counts as a miss
 }
 
-bool PeakSearch::Standing::is_settled_miss() const {
+bool PeakSearch::LoadTally::is_settled_miss() const {
   return trials() - 2 * passes >= (was_ever_close ? 3 : 2) || trials() >= kMostTrialsOfAMiss;
 }
 
-void PeakSearch::record(const SearchStep& step, const Observation& observation) {
-  Standing& standing = standings_[step.load];
+void PeakSearch::record(const SearchStep& step, const TrialOutcome& observation) {
+  LoadTally& tally = tallies_[step.load];
   const bool passed = observation.verdict == Verdict::kPass;
-  ++(passed ? standing.passes
-            : (observation.verdict == Verdict::kFail ? standing.fails : standing.invalid));
-  standing.was_ever_close = standing.was_ever_close || observation.too_close;
-  standing.overloaded = observation.overloaded;
+  ++(passed ? tally.passes : (observation.verdict == Verdict::kFail ? tally.fails : tally.invalid));
+  tally.was_ever_close = tally.was_ever_close || observation.too_close;
+  tally.overloaded = observation.overloaded;
   history_.emplace_back(step.load, observation);
   confirmed_.reset();
   if (passed && step.purpose == Purpose::kConfirm) confirmed_ = step.load;
@@ -58,19 +57,19 @@ void PeakSearch::record(const SearchStep& step, const Observation& observation) 
 std::optional<SearchStep> PeakSearch::next() const {
   const std::optional<double> best = best_pass();
   // Near the end of the budget, telling server from generator matters more than precision.
-  if (best && has_time_for(2) && !has_time_for(6) && standings_.rbegin()->first > *best) {
+  if (best && has_time_for(2) && !has_time_for(6) && tallies_.rbegin()->first > *best) {
     if (auto step = seek_a_fail(*best)) return step;
   }
   // With a pass in hand, the last trial that fits the budget is kept for confirming it.
-  if (has_time_for(best ? 2 : 1)) return next_unhurried();
+  if (has_time_for(best ? 2 : 1)) return next_without_budget();
   return best && has_time_for(1) ? confirm(*best) : std::nullopt;
 }
 
-std::optional<SearchStep> PeakSearch::next_unhurried() const {
+std::optional<SearchStep> PeakSearch::next_without_budget() const {
   const std::optional<double> best = best_pass();
-  for (const auto& [load, standing] : standings_) {
+  for (const auto& [load, tally] : tallies_) {
     // A lighter load that missed says nothing against a heavier one that passes.
-    if (load >= best.value_or(0) && standing.is_undecided()) return {{load, Purpose::kRepeat}};
+    if (load >= best.value_or(0) && tally.is_undecided()) return {{load, Purpose::kRepeat}};
   }
   if (!best) return seek_a_pass();
   if (auto step = narrow(*best)) return step;
@@ -79,32 +78,32 @@ std::optional<SearchStep> PeakSearch::next_unhurried() const {
 }
 
 std::optional<SearchStep> PeakSearch::seek_a_pass() const {
-  if (standings_.empty()) return {{plan_.from, Purpose::kBracket}};
-  if (standings_.begin()->second.trials() == 1) return {{plan_.from, Purpose::kRepeat}};
-  const auto& [heaviest, standing] = *standings_.rbegin();
-  if (heaviest >= plan_.to || (standing.overloaded && standings_.size() >= kFewestLoadsTried)) {
+  if (tallies_.empty()) return {{plan_.from, Purpose::kBracket}};
+  if (tallies_.begin()->second.trials() == 1) return {{plan_.from, Purpose::kRepeat}};
+  const auto& [heaviest, tally] = *tallies_.rbegin();
+  if (heaviest >= plan_.to || (tally.overloaded && tallies_.size() >= kFewestLoadsTried)) {
     return std::nullopt;
   }
   // Even a search by steps climbs geometrically here, or a hopeless one would try every step.
   const double doubled = std::min(plan_.to, rounded(heaviest * plan_.growth));
-  const bool first_loads = standings_.size() < kFewestLoadsTried;
+  const bool first_loads = tallies_.size() < kFewestLoadsTried;
   return {{first_loads ? climb_from(heaviest) : std::max(climb_from(heaviest), doubled),
            Purpose::kBracket}};
 }
 
 std::optional<SearchStep> PeakSearch::narrow(double best) const {
   if (best >= plan_.to) return std::nullopt;
-  const auto above = standings_.upper_bound(best);
-  if (above == standings_.end() || (plan_.step && climb_from(best) < above->first)) {
+  const auto above = tallies_.upper_bound(best);
+  if (above == tallies_.end() || (plan_.step && climb_from(best) < above->first)) {
     return {{climb_from(best), Purpose::kBracket}};
   }
-  const auto& [ceiling, standing] = *above;
+  const auto& [ceiling, tally] = *above;
   const double middle = rounded(std::sqrt(best * ceiling));
   const bool is_narrow =
       plan_.step || ceiling <= best * (1 + plan_.precision) || middle <= best || middle >= ceiling;
   // The miss that ends the climb, and the one that the answer rests on, are each tried again.
-  const bool ended_climb = std::next(above) == standings_.end();
-  if (is_narrow ? !standing.is_settled_miss() : ended_climb && standing.trials() == 1) {
+  const bool ended_climb = std::next(above) == tallies_.end();
+  if (is_narrow ? !tally.is_settled_miss() : ended_climb && tally.trials() == 1) {
     return {{ceiling, Purpose::kRepeat}};
   }
   if (is_narrow) return std::nullopt;
@@ -112,13 +111,13 @@ std::optional<SearchStep> PeakSearch::narrow(double best) const {
 }
 
 std::optional<SearchStep> PeakSearch::seek_a_fail(double best) const {
-  const double reach = reach_of_doubt(best);
+  const double reach = uncertain_range(best);
   if (first_fail_above(best).value_or(2 * reach) <= reach || best >= reach) return std::nullopt;
   // Only invalid trials lie just above. Halfway first: a nearer fail gives a tighter interval.
   for (const double load : {rounded(std::sqrt(best * reach)), reach}) {
     if (load <= best || (plan_.step && load != reach)) continue;
-    const auto tried = standings_.find(load);
-    if (tried == standings_.end()) return {{load, Purpose::kBracket}};
+    const auto tried = tallies_.find(load);
+    if (tried == tallies_.end()) return {{load, Purpose::kBracket}};
     if (load == reach && tried->second.trials() == 1) return {{load, Purpose::kRepeat}};
   }
   return std::nullopt;
@@ -130,14 +129,14 @@ std::optional<SearchStep> PeakSearch::confirm(double best) const {
 }
 
 std::optional<double> PeakSearch::best_pass() const {
-  for (const auto& [load, standing] : standings_ | std::views::reverse) {
-    if (standing.is_pass()) return load;
+  for (const auto& [load, tally] : tallies_ | std::views::reverse) {
+    if (tally.is_pass()) return load;
   }
   return std::nullopt;
 }
 
 std::optional<double> PeakSearch::first_fail_above(double load) const {
-  for (auto entry = standings_.upper_bound(load); entry != standings_.end(); ++entry) {
+  for (auto entry = tallies_.upper_bound(load); entry != tallies_.end(); ++entry) {
     if (entry->second.is_fail()) return entry->first;
   }
   return std::nullopt;
@@ -149,9 +148,9 @@ double PeakSearch::climb_from(double load) const {
   return std::min(plan_.to, grown > load ? grown : load + 1);
 }
 
-double PeakSearch::reach_of_doubt(double best) const {
+double PeakSearch::uncertain_range(double best) const {
   if (plan_.step) return climb_from(climb_from(best));
-  const double reach = rounded(best * (1 + std::max(kToleratedDoubt, plan_.precision)));
+  const double reach = rounded(best * (1 + std::max(kUncertainShare, plan_.precision)));
   return std::min(plan_.to, plan_.vary == SearchPlan::Vary::kClients ? reach + 1 : reach);
 }
 
@@ -168,7 +167,7 @@ bool PeakSearch::has_time_for(int trials) const {
 
 Peak PeakSearch::peak() const {
   Peak peak;
-  const bool is_complete = !next_unhurried();
+  const bool is_complete = !next_without_budget();
   peak.out_of_time = !is_complete && !next();
   peak.value = best_pass();
   if (!peak.value) {
@@ -184,7 +183,7 @@ Peak PeakSearch::peak() const {
   peak.confirmed = confirmed_ == best;
   peak.low = best;
   peak.high = first_fail_above(best);
-  const bool has_miss_above = standings_.upper_bound(best) != standings_.end();
+  const bool has_miss_above = tallies_.upper_bound(best) != tallies_.end();
   if (has_miss_above) add_interval(peak, best);
   if (!is_complete && !peak.out_of_time) return peak;
 
@@ -193,7 +192,7 @@ Peak PeakSearch::peak() const {
   if (best >= plan_.to) {
     peak.outcome = Peak::Outcome::kAboveRange;
   } else if (fail &&
-             (*fail <= reach_of_doubt(best) || *fail == standings_.upper_bound(best)->first)) {
+             (*fail <= uncertain_range(best) || *fail == tallies_.upper_bound(best)->first)) {
     peak.outcome = Peak::Outcome::kFound;
   } else if (is_complete) {
     peak.outcome = Peak::Outcome::kGeneratorLimited;

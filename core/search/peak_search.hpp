@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/search/search_plan.hpp"
-#include "core/stats/verdict.hpp"
+#include "core/verdict/finding.hpp"
 
 namespace loadline {
 
@@ -19,7 +19,7 @@ struct SearchStep {
 };
 
 /// What the search needs to know of a trial. See Judgement.
-struct Observation {
+struct TrialOutcome {
   Verdict verdict = Verdict::kPass;
   bool too_close = false;
   bool overloaded = false;
@@ -49,19 +49,19 @@ std::string_view name_of(Peak::Outcome outcome);
 /// Chooses trials until the peak is known. Pure: no I/O and no clock.
 ///
 /// Nothing is decided for good. Each load stands as most of its trials went, and the next step
-/// follows from those standings alone, so a later trial can overturn an unlucky one.
+/// follows from those tallies alone, so a later trial can overturn an unlucky one.
 class PeakSearch {
  public:
   explicit PeakSearch(const SearchPlan& plan) : plan_(plan) {}
 
   /// Nothing once the search is over.
   [[nodiscard]] std::optional<SearchStep> next() const;
-  void record(const SearchStep& step, const Observation& observation);
+  void record(const SearchStep& step, const TrialOutcome& observation);
   /// What can be said so far.
   [[nodiscard]] Peak peak() const;
 
  private:
-  struct Standing {
+  struct LoadTally {
     int passes = 0;
     int fails = 0;
     int invalid = 0;
@@ -76,7 +76,7 @@ class PeakSearch {
     [[nodiscard]] bool is_settled_miss() const;
   };
 
-  [[nodiscard]] std::optional<SearchStep> next_unhurried() const;
+  [[nodiscard]] std::optional<SearchStep> next_without_budget() const;
   [[nodiscard]] std::optional<SearchStep> seek_a_pass() const;
   [[nodiscard]] std::optional<SearchStep> narrow(double best) const;
   [[nodiscard]] std::optional<SearchStep> seek_a_fail(double best) const;
@@ -84,14 +84,14 @@ class PeakSearch {
   [[nodiscard]] std::optional<double> best_pass() const;
   [[nodiscard]] std::optional<double> first_fail_above(double load) const;
   [[nodiscard]] double climb_from(double load) const;
-  [[nodiscard]] double reach_of_doubt(double best) const;
+  [[nodiscard]] double uncertain_range(double best) const;
   [[nodiscard]] double rounded(double load) const;
   [[nodiscard]] bool has_time_for(int trials) const;
   void add_interval(Peak& peak, double best) const;
 
   SearchPlan plan_;
-  std::map<double, Standing> standings_;
-  std::vector<std::pair<double, Observation>> history_;  ///< Each trial with its load.
+  std::map<double, LoadTally> tallies_;
+  std::vector<std::pair<double, TrialOutcome>> history_;  ///< Each trial with its load.
   std::optional<double> confirmed_;
   Nanos spent_ = 0;
   Nanos longest_trial_ = 0;

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
+#include "core/spec/node.hpp"
 
 namespace loadline {
 
@@ -20,5 +21,8 @@ struct SearchPlan {
   std::optional<Nanos> budget;
   Nanos drain = 10 * kSecond;  ///< The longest wait for the server to recover between trials.
 };
+
+/// Reads `search`, and writes the defaults into it. Unless it says, an open loop varies the rate.
+SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients = UINT64_MAX);
 
 }  // namespace loadline

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <optional>
 
-#include "core/spec/quantity.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "core/spec/values.hpp"
-#include "core/spec/words.hpp"
 
 namespace loadline {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/load/distribution.hpp"
+#include "core/base/distribution.hpp"
 #include "core/spec/node.hpp"
 
 namespace loadline {

@@ -6,7 +6,7 @@
 #include <charconv>
 #include <utility>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "core/spec/secrets.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/yaml.hpp"

@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
+#include "core/base/text.hpp"
 #include "core/spec/variables.hpp"
-#include "core/spec/words.hpp"
 
 namespace loadline {
 namespace {

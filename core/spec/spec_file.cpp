@@ -1,7 +1,7 @@
 #include "core/spec/spec_file.hpp"
 
+#include "core/base/text_file.hpp"
 #include "core/spec/overrides.hpp"
-#include "core/spec/text_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"

@@ -6,8 +6,8 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/spec/quantity.hpp"
-#include "core/spec/words.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "core/spec/yaml.hpp"
 
 namespace loadline {

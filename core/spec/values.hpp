@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 #include "core/spec/node.hpp"
 
 // Typed reads of a spec's values. Each throws an InputError that points at the node.

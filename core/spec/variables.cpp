@@ -7,8 +7,8 @@
 #include <set>
 #include <utility>
 
+#include "core/base/text.hpp"
 #include "core/spec/secrets.hpp"
-#include "core/spec/words.hpp"
 #include "core/spec/yaml.hpp"
 
 namespace loadline {

@@ -1,6 +1,7 @@
 #include "core/spec/yaml.hpp"
 
 #include <fmt/core.h>
+#include <yaml-cpp/emitter.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/mark.h>
@@ -206,6 +207,35 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
   Node root = builder.take_root();
   root.assign_paths("");
   return root;
+}
+
+namespace {
+
+void emit(YAML::Emitter& out, const Node& node, int depth) {
+  if (node.is_text()) {
+    if (node.quoted) out << YAML::DoubleQuoted;
+    out << node.text;
+    return;
+  }
+  const bool is_flat = std::ranges::all_of(node.children, &Node::is_text);
+  if (is_flat && (depth > 1 || node.is_list())) out << YAML::Flow;
+  out << (node.is_map() ? YAML::BeginMap : YAML::BeginSeq);
+  for (const Node& child : node.children) {
+    if (node.is_map()) out << child.key;
+    emit(out, child, depth + 1);
+  }
+  for (const std::string& key : node.null_keys) {
+    if (node.find(key) == nullptr) out << key << YAML::Null;
+  }
+  out << (node.is_map() ? YAML::EndMap : YAML::EndSeq);
+}
+
+}  // namespace
+
+std::string yaml_text(const Node& node) {
+  YAML::Emitter out;
+  emit(out, node, 0);
+  return std::string(out.c_str()) + "\n";
 }
 
 }  // namespace loadline

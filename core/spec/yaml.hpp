@@ -29,4 +29,6 @@ class ExpansionBudget {
   std::size_t bytes_ = 0;
 };
 
+std::string yaml_text(const Node& node);
+
 }  // namespace loadline

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/stats/quantiles.hpp"
+#include "core/base/quantiles.hpp"
 
 namespace loadline {
 namespace {

@@ -31,8 +31,8 @@ void Counts::merge(const Counts& other) {
   unsent += other.unsent;
 }
 
-const Series::Tally& Series::tally(std::int64_t threshold) const {
-  return *std::ranges::find(tallies, threshold, &Tally::threshold);
+const Series::ThresholdCounts& Series::counts_below(std::int64_t threshold) const {
+  return *std::ranges::find(thresholds, threshold, &ThresholdCounts::threshold);
 }
 
 void Series::merge(const Series& other) {
@@ -47,9 +47,9 @@ void Series::merge(const Series& other) {
     batch.net_sum += added.net_sum;
     batch.values.merge(added.values);
   }
-  for (Tally& own : tallies) {
-    add_each(own.below, other.tally(own.threshold).below);
-    add_each(own.net_below, other.tally(own.threshold).net_below);
+  for (ThresholdCounts& own : thresholds) {
+    add_each(own.below, other.counts_below(own.threshold).below);
+    add_each(own.net_below, other.counts_below(own.threshold).net_below);
   }
 }
 
@@ -93,7 +93,7 @@ void TimelinePoint::merge(const TimelinePoint& other) {
   latency.merge(other.latency);
 }
 
-std::string WorkerAccount::name() const {
+std::string WorkerUsage::name() const {
   return "worker " + std::to_string(index) + (rank.empty() ? "" : " on " + rank);
 }
 
@@ -112,8 +112,9 @@ Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& r
       Series& series = rule.subject == QosRule::Subject::kMetric ? metrics[member.id]
                                                                  : operations[member.id].latency;
       const std::int64_t threshold = rule.threshold(member);
-      if (std::ranges::count(series.tallies, threshold, &Series::Tally::threshold) == 0) {
-        series.tallies.push_back({.threshold = threshold});
+      if (std::ranges::count(series.thresholds, threshold, &Series::ThresholdCounts::threshold) ==
+          0) {
+        series.thresholds.push_back({.threshold = threshold});
       }
     }
   }

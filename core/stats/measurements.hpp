@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 #include "core/stats/histogram.hpp"
 #include "core/stats/qos_rule.hpp"
 
@@ -40,7 +40,7 @@ struct Series {
   };
 
   /// How many successes were below a rule's threshold, in each batch.
-  struct Tally {
+  struct ThresholdCounts {
     std::int64_t threshold = 0;
     std::array<std::uint64_t, kBatches> below{};
     std::array<std::uint64_t, kBatches> net_below{};
@@ -48,10 +48,10 @@ struct Series {
 
   Histogram values;  ///< Errors are not in it.
   std::array<Batch, kBatches> batches;
-  std::vector<Tally> tallies;
+  std::vector<ThresholdCounts> thresholds;
 
   /// `threshold` is that of a rule that the measurements were made for.
-  [[nodiscard]] const Tally& tally(std::int64_t threshold) const;
+  [[nodiscard]] const ThresholdCounts& counts_below(std::int64_t threshold) const;
   void merge(const Series& other);
 };
 
@@ -99,7 +99,7 @@ struct TimelinePoint {
 };
 
 /// One worker's account of itself during the window.
-struct WorkerAccount {
+struct WorkerUsage {
   std::uint32_t index = 0;
   int cpu = -1;  ///< -1 if it could not be pinned.
   Nanos cpu_time = 0;
@@ -132,7 +132,7 @@ struct Measurements {
   std::vector<TimelinePoint> timeline;
   Histogram send_lag;
   Histogram read_lag;
-  std::vector<WorkerAccount> workers;
+  std::vector<WorkerUsage> workers;
   std::uint64_t completed = 0;          ///< Successes that ended in the window.
   std::uint64_t waited_for_client = 0;  ///< Arrivals that found every client busy.
   std::uint64_t dropped_by_generator =

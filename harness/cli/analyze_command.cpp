@@ -4,13 +4,13 @@
 #include <iostream>
 #include <sstream>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/quantity.hpp"
-#include "core/spec/words.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/study/csv_input.hpp"
-#include "harness/study/report_findings.hpp"
-#include "harness/study/report_tables.hpp"
+#include "harness/results/analysis/csv_input.hpp"
+#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/report_tables.hpp"
 
 namespace loadline {
 namespace {
@@ -44,7 +44,7 @@ double think_time_of(const Analysis& options) {
              : quantity_of("--think-time", options.think_time, LL_UNIT_DURATION, true);
 }
 
-Finding calculate_network(const Analysis& options) {
+AnalysisResult calculate_network(const Analysis& options) {
   const std::uint64_t clients = count_of("--clients", options.clients);
   std::vector<std::string> names;
   std::vector<Station> stations;
@@ -67,7 +67,7 @@ Finding calculate_network(const Analysis& options) {
   return describe_closed_network(names, stations, think_time_of(options), clients);
 }
 
-Finding calculate_link(const Analysis& options) {
+AnalysisResult calculate_link(const Analysis& options) {
   const double clients =
       std::ceil(clients_to_fill(quantity_of("--round-trip", options.round_trip, LL_UNIT_DURATION),
                                 quantity_of("--bandwidth", options.bandwidth, LL_UNIT_BIT_RATE) / 8,
@@ -77,7 +77,7 @@ Finding calculate_link(const Analysis& options) {
 }
 
 /// With no file, the figures come from the options.
-Finding calculate(const Analysis& options) {
+AnalysisResult calculate(const Analysis& options) {
   if (options.kind == "law" && !options.bandwidth.empty()) return calculate_link(options);
   if (options.kind == "law") {
     const Dataset data{
@@ -85,10 +85,10 @@ Finding calculate(const Analysis& options) {
         {"--clients", "--throughput"},
         {{{{"-", quantity_of("--clients", options.clients, LL_UNIT_NUMBER)},
            {"-", quantity_of("--throughput", options.throughput, LL_UNIT_NUMBER)}}}}};
-    Finding finding = find_law_gaps(
+    AnalysisResult result = find_law_gaps(
         data, {.load = 0, .throughput = 1, .fixed_think_time = think_time_of(options)});
-    finding.json = Json(finding.json.at(0));
-    return finding;
+    result.json = Json(result.json.at(0));
+    return result;
   }
   if (options.kind != "queue")
     throw InputError(
@@ -105,9 +105,9 @@ Finding calculate(const Analysis& options) {
 }
 
 /// Which of a table's columns play which part, by the options or by their names.
-class Casting {
+class ColumnRoles {
  public:
-  Casting(const Dataset& data, const Analysis& options) : data_(data), options_(options) {}
+  ColumnRoles(const Dataset& data, const Analysis& options) : data_(data), options_(options) {}
 
   [[nodiscard]] Dataset::Columns responses() const {
     Dataset::Columns all;
@@ -217,7 +217,7 @@ class Casting {
   const Analysis& options_;
 };
 
-Finding analyse_table(Dataset data, const Analysis& options, Document& notes) {
+AnalysisResult analyse_table(Dataset data, const Analysis& options, Document& notes) {
   if (data.rows.empty())
     throw InputError(data.source + " has no measurement to analyse. Repeat it.");
   const auto picks_operation = [](const std::string& condition) {
@@ -234,20 +234,19 @@ Finding analyse_table(Dataset data, const Analysis& options, Document& notes) {
       notes.say(fmt::format(
           "{} of the trials are invalid. --where verdict=pass,fail leaves them out.", invalid));
   }
-  const Casting casting(data, options);
-  if (options.kind == "knee") return find_knees(data, casting.curves(notes));
-  if (options.kind == "queue") return find_model_fits(data, casting.curves(notes));
-  if (options.kind == "law") return find_law_gaps(data, casting.curves(notes));
-  const Dataset::Columns responses = casting.responses();
+  const ColumnRoles roles(data, options);
+  if (options.kind == "knee") return find_knees(data, roles.curves(notes));
+  if (options.kind == "queue") return find_model_fits(data, roles.curves(notes));
+  if (options.kind == "law") return find_law_gaps(data, roles.curves(notes));
+  const Dataset::Columns responses = roles.responses();
   if (options.kind == "steady") return find_drifts(data, responses);
-  if (options.kind == "means")
-    return find_means(data, casting.factors(responses, notes), responses);
+  if (options.kind == "means") return find_means(data, roles.factors(responses, notes), responses);
   if (responses.size() > 1)
     throw InputError("a factorial analysis takes one --response. Run it once for each.");
-  return find_effects(data, casting.factors(responses, notes), responses[0]);
+  return find_effects(data, roles.factors(responses, notes), responses[0]);
 }
 
-Finding analyse_file(const Analysis& options, Document& notes) {
+AnalysisResult analyse_file(const Analysis& options, Document& notes) {
   if (!looks_like_report(options.file)) {
     if (options.kind == "inside")
       throw InputError(options.file + " is no report, and this analysis needs one.");
@@ -255,14 +254,14 @@ Finding analyse_file(const Analysis& options, Document& notes) {
     return analyse_table(read_csv(options.file, mark), options, notes);
   }
   const StoredReport report = read_report(options.file);
-  Finding finding;
+  AnalysisResult result;
   blaming_reports(options.file, [&] {
-    finding = options.kind == "law"      ? find_trials_laws(report)
-              : options.kind == "inside" ? find_inside_models(report)
-              : options.kind == "steady" ? find_trials_steadiness(report)
-                                         : analyse_table(measurement_table(report), options, notes);
+    result = options.kind == "law"      ? find_trials_laws(report)
+             : options.kind == "inside" ? find_inside_models(report)
+             : options.kind == "steady" ? find_trials_steadiness(report)
+                                        : analyse_table(measurement_table(report), options, notes);
   });
-  return finding;
+  return result;
 }
 
 }  // namespace
@@ -270,10 +269,11 @@ Finding analyse_file(const Analysis& options, Document& notes) {
 int analyze_command(const Arguments& arguments) {
   const Analysis& options = arguments.analysis;
   Document notes;
-  const Finding finding = options.file.empty() ? calculate(options) : analyse_file(options, notes);
+  const AnalysisResult result =
+      options.file.empty() ? calculate(options) : analyse_file(options, notes);
   std::cerr << notes.text();
-  std::cout << (arguments.reading.as_json ? json_text(finding.json, 0) + "\n"
-                                          : finding.document.text());
+  std::cout << (arguments.reading.as_json ? json_text(result.json, 0) + "\n"
+                                          : result.document.text());
   return kExitMet;
 }
 

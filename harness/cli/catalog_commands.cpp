@@ -4,16 +4,16 @@
 
 #include <iostream>
 
+#include "core/base/errors.hpp"
+#include "core/base/output.hpp"
+#include "core/base/text.hpp"
 #include "core/plugin/discovery.hpp"
-#include "core/spec/input_error.hpp"
 #include "core/spec/spec_file.hpp"
-#include "core/spec/words.hpp"
-#include "harness/catalog/spec_schema.hpp"
-#include "harness/catalog/starter.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/host/installation.hpp"
-#include "harness/report/output_file.hpp"
-#include "harness/report/table.hpp"
+#include "harness/cli/spec_schema.hpp"
+#include "harness/cli/starter.hpp"
+#include "harness/results/render/table.hpp"
+#include "harness/system/host/installation.hpp"
 
 namespace loadline {
 namespace {

@@ -3,17 +3,16 @@
 #include <algorithm>
 #include <iostream>
 
-#include "core/spec/quantity.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "core/spec/secrets.hpp"
 #include "core/spec/values.hpp"
-#include "core/spec/words.hpp"
-#include "core/spec/yaml_writer.hpp"
-#include "core/stats/wording.hpp"
+#include "core/spec/yaml.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
-#include "harness/report/phrases.hpp"
-#include "harness/report/table.hpp"
-#include "harness/sweep/design.hpp"
+#include "harness/results/render/phrases.hpp"
+#include "harness/results/render/table.hpp"
+#include "harness/run/sweep_design.hpp"
 
 namespace loadline {
 namespace {
@@ -51,9 +50,9 @@ std::string describe_search(const Plan& plan, const SearchPlan& search) {
                                  : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
 }
 
-std::string describe_sweep(const Design& design) {
+std::string describe_sweep(const SweepDesign& design) {
   double seconds = 0;
-  for (const Design::Cell& cell : design.cells)
+  for (const SweepDesign::Cell& cell : design.cells)
     seconds += to_seconds(cell.least_time) * static_cast<double>(design.repetitions);
   return fmt::format("{} cells {} times, {}", design.cells.size(), design.repetitions,
                      design.searches ? "with a search in each"
@@ -77,16 +76,16 @@ int check_command(const Arguments& arguments) {
                          time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
                          time_text(load.timeout))});
   table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
-  for (std::size_t rank = 0; rank < plan.layout.seats.size(); ++rank) {
-    const Seat& seat = plan.layout.seats[rank];
+  for (std::size_t rank = 0; rank < plan.layout.assignments.size(); ++rank) {
+    const Assignment& assignment = plan.layout.assignments[rank];
     table.add({"#", name_of_rank(plan.cluster->members(), rank),
-               seat.cpus.empty()
-                   ? name_of(seat.role)
-                   : fmt::format("{}, on CPU {}", name_of(seat.role), fmt::join(seat.cpus, ", "))});
+               assignment.cpus.empty() ? name_of(assignment.role)
+                                       : fmt::format("{}, on CPU {}", name_of(assignment.role),
+                                                     fmt::join(assignment.cpus, ", "))});
   }
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
   if (plan.spec.find("sweep") != nullptr)
-    table.add({"#", "sweep", describe_sweep(Design(arguments.request))});
+    table.add({"#", "sweep", describe_sweep(SweepDesign(arguments.request))});
   Node spec = shareable(plan.spec);
   // A seed drawn just now would make every run of this output the same.
   if (is_default(spec.require("load").require("seed"))) spec.find("load")->erase("seed");

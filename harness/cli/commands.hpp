@@ -4,9 +4,9 @@
 #include <span>
 #include <string>
 
+#include "core/base/errors.hpp"
 #include "harness/cluster/messages.hpp"
-#include "harness/exit_code.hpp"
-#include "harness/experiment/plan.hpp"
+#include "harness/run/plan.hpp"
 
 // The program's commands. Each returns an exit code, or throws InputError, MeasureError or
 // Interrupted.

@@ -2,15 +2,15 @@
 
 #include <iostream>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/words.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/cluster/follower.hpp"
-#include "harness/host/environment.hpp"
-#include "harness/report/report.hpp"
-#include "harness/report/table.hpp"
-#include "harness/tuning/tuning_record.hpp"
+#include "harness/results/render/table.hpp"
+#include "harness/run/report.hpp"
+#include "harness/system/monitor/environment.hpp"
+#include "harness/system/tuning/tuning_record.hpp"
 
 namespace loadline {
 namespace {
@@ -73,8 +73,8 @@ int on_every_host(const Arguments& arguments, message::Reply (*here)(const Argum
     std::cout << reply.out;
     return reply.exit_code;
   }
-  std::map<std::size_t, message::Reply> replies = cluster->run_errands();
-  replies[0] = run_errand([&] { return here(arguments); });
+  std::map<std::size_t, message::Reply> replies = cluster->run_host_commands();
+  replies[0] = run_host_command([&] { return here(arguments); });
   int exit_code = kExitMet;
   Json findings = Json::array();
   for (const auto& [rank, reply] : replies) {

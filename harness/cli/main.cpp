@@ -5,13 +5,13 @@
 #include <array>
 #include <iostream>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/words.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/ranks.hpp"
 #include "harness/cluster/launch.hpp"
-#include "harness/host/environment.hpp"
-#include "harness/host/interrupt.hpp"
+#include "harness/system/host/interrupt.hpp"
+#include "harness/system/monitor/environment.hpp"
 
 namespace loadline {
 namespace {

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <iostream>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/quantity.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/quantity.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
-#include "harness/cluster/reach.hpp"
-#include "harness/experiment/resources.hpp"
-#include "harness/host/interrupt.hpp"
-#include "harness/report/phrases.hpp"
-#include "harness/report/report.hpp"
-#include "harness/report/summary.hpp"
+#include "harness/results/render/phrases.hpp"
+#include "harness/results/render/summary.hpp"
+#include "harness/run/reach.hpp"
+#include "harness/run/report.hpp"
+#include "harness/run/resources.hpp"
+#include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
 namespace {
@@ -117,7 +117,7 @@ int search_command(const Arguments& arguments) {
   SearchSummary summary(plan, search);
   const SearchResult result =
       run_search(plan, search, testbed, {},
-                 [&](const Trial& trial, const SearchLesson& /*lesson*/, const Peak& peak) {
+                 [&](const Trial& trial, const SearchObservation& /*lesson*/, const Peak& peak) {
                    if (trial.ending != Ending::kStopped)
                      session.progress.note(trial_line(plan, trial));
                    summary.add(trial);

@@ -4,14 +4,14 @@
 
 #include <iostream>
 
+#include "core/base/errors.hpp"
 #include "core/plugin/discovery.hpp"
 #include "core/plugin/host_table.hpp"
-#include "core/spec/input_error.hpp"
-#include "harness/catalog/starter.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/host/installation.hpp"
-#include "harness/page/plugin_document.hpp"
-#include "harness/report/table.hpp"
+#include "harness/cli/starter.hpp"
+#include "harness/results/render/plugin_document.hpp"
+#include "harness/results/render/table.hpp"
+#include "harness/system/host/installation.hpp"
 
 namespace loadline {
 namespace {

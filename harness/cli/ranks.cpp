@@ -2,10 +2,10 @@
 
 #include <iostream>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/cluster/follower.hpp"
-#include "harness/host/interrupt.hpp"
+#include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
 

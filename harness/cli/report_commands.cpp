@@ -3,15 +3,15 @@
 #include <iostream>
 #include <map>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/quantity.hpp"
-#include "core/spec/words.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/output.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/page/html.hpp"
-#include "harness/page/trial_pages.hpp"
-#include "harness/report/output_file.hpp"
-#include "harness/study/comparison.hpp"
-#include "harness/study/report_tables.hpp"
+#include "harness/results/analysis/comparison.hpp"
+#include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/render/html.hpp"
+#include "harness/results/render/trial_pages.hpp"
 
 namespace loadline {
 namespace {
@@ -103,8 +103,8 @@ int compare_command(const Arguments& arguments) {
   blaming_reports(first.path + " or " + second.path, [&] {
     comparison = compare_reports(first, second, tolerance.value.value_or(0));
   });
-  std::cout << (options.as_json ? json_text(comparison.finding.json, 0) + "\n"
-                                : comparison.finding.document.text());
+  std::cout << (options.as_json ? json_text(comparison.result.json, 0) + "\n"
+                                : comparison.result.document.text());
   if (comparison.is_unsound) return kExitNotMeasured;
   return comparison.is_worse ? kExitMissed : kExitMet;
 }

@@ -1,11 +1,10 @@
 #include <iostream>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/experiment/testbed.hpp"
-#include "harness/host/cpus.hpp"
-#include "harness/host/interrupt.hpp"
-#include "harness/measure_error.hpp"
+#include "harness/run/testbed.hpp"
+#include "harness/system/host/cpus.hpp"
+#include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
 namespace {
@@ -44,11 +43,11 @@ int serve_command(const Arguments& arguments) {
   std::cout.flush();
   progress.note("The services run until you interrupt this. Give the above to --server.");
   try {
-    while (services.casualties().empty()) pause_for(100 * kMillisecond);
+    while (services.dead_services().empty()) pause_for(100 * kMillisecond);
   } catch (const Interrupted&) {
     return kExitMet;
   }
-  throw MeasureError(services.casualties().front());
+  throw MeasureError(services.dead_services().front());
 }
 
 }  // namespace loadline

@@ -4,33 +4,32 @@
 #include <random>
 #include <set>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "core/spec/values.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/host/interrupt.hpp"
-#include "harness/measure_error.hpp"
-#include "harness/page/trial_pages.hpp"
-#include "harness/report/report.hpp"
-#include "harness/study/comparison.hpp"
-#include "harness/sweep/sweep_run.hpp"
+#include "harness/results/analysis/comparison.hpp"
+#include "harness/results/render/trial_pages.hpp"
+#include "harness/run/report.hpp"
+#include "harness/run/sweep_run.hpp"
+#include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
 namespace {
 
-std::string default_report_name(const Design& design) {
+std::string default_report_name(const SweepDesign& design) {
   return std::filesystem::path(design.spec.source).stem().string() + ".sweep.json";
 }
 
 /// All that must stay the same for a sweep to go on.
-Json identity_of(const Design& design) {
+Json identity_of(const SweepDesign& design) {
   Json names = Json::array();
-  for (const Design::Factor& factor : design.factors) names.push_back(factor.name);
+  for (const SweepDesign::Factor& factor : design.factors) names.push_back(factor.name);
   return {{"written_spec", spec_json(design.spec)},
           {"factors", names},
           {"templates", std::to_string(design.templates_hash)}};
 }
 
-void require_same_spec(const Design& design, const Json& earlier, const std::string& path) {
+void require_same_spec(const SweepDesign& design, const Json& earlier, const std::string& path) {
   const Json now = identity_of(design);
   const Json differences =
       differences_between(field(earlier, "written_spec"), now["written_spec"], "");
@@ -60,7 +59,7 @@ int show_sweep(const StoredReport& report, std::ostream& out) {
 }
 
 /// Checks a journal that is there against the spec, or begins one.
-void open_journal(const Design& design, Journal& journal, bool resumes) {
+void open_journal(const SweepDesign& design, Journal& journal, bool resumes) {
   if (!journal.header().is_null()) {
     if (!resumes) {
       throw InputError(journal.path() +
@@ -77,7 +76,8 @@ void open_journal(const Design& design, Journal& journal, bool resumes) {
   journal.begin(header);
 }
 
-Json report_head(const Design& design, const Json& header, Report& report, const SweepRun& run) {
+Json report_head(const SweepDesign& design, const Json& header, Report& report,
+                 const SweepRun& run) {
   report.servers = run.servers;
   std::set<std::string> warnings(design.warnings.begin(), design.warnings.end());
   warnings.insert(run.warnings.begin(), run.warnings.end());
@@ -93,7 +93,7 @@ Json report_head(const Design& design, const Json& header, Report& report, const
 }  // namespace
 
 int sweep_command(const Arguments& arguments) {
-  const Design design(arguments.request);
+  const SweepDesign design(arguments.request);
   const std::string name =
       arguments.report.empty() ? default_report_name(design) : arguments.report;
   const OutputFile file(name);
@@ -113,27 +113,27 @@ int sweep_command(const Arguments& arguments) {
 
   Journal journal(journal_path);
   open_journal(design, journal, arguments.resume);
-  Ledger ledger(design, journal);
+  SweepState state(design, journal);
   Progress progress(arguments.quiet);
   for (const std::string& warning : design.warnings) progress.warn(warning);
   progress.note(fmt::format("Sweeping {} cells {} times; finished trials go to {}",
                             design.cells.size(), design.repetitions, journal_path));
-  SweepRun run(design, ledger, progress, journal.header().at("seed"));
+  SweepRun run(design, state, progress, journal.header().at("seed"));
   const std::unique_ptr<Plan> first_plan = design.plan_for(design.cells.front(), 0);
   Report frame(*first_plan, "sweep");
   run.run_all();
   progress.clear();
-  if (ledger.is_empty()) {
+  if (state.is_empty()) {
     journal.remove();
     if (interrupted()) throw Interrupted();
     throw MeasureError("no cell could be measured, for the reasons above.");
   }
 
-  const StoredReport& report = ledger.conclude(report_head(design, journal.header(), frame, run));
-  write_report(file, report.head, ledger.trial_texts());
+  const StoredReport& report = state.conclude(report_head(design, journal.header(), frame, run));
+  write_report(file, report.head, state.trial_texts());
   const int exit_code = show_sweep(report, out);
-  if (ledger.is_complete()) journal.remove();
-  progress.note(ledger.is_complete()
+  if (state.is_complete()) journal.remove();
+  progress.note(state.is_complete()
                     ? "The report is " + name
                     : "Add --resume to run what is missing. The report so far is " + name);
   return exit_code;

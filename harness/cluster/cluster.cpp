@@ -5,18 +5,16 @@
 #include <numeric>
 #include <set>
 
-#include "core/spec/input_error.hpp"
-#include "core/spec/words.hpp"
-#include "core/stats/wording.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "harness/cluster/follower.hpp"
 #include "harness/cluster/input_files.hpp"
-#include "harness/cluster/rank_crew.hpp"
 #include "harness/cluster/rank_merge.hpp"
-#include "harness/cluster/reach.hpp"
+#include "harness/cluster/rank_runner.hpp"
 #include "harness/cluster/wire.hpp"
-#include "harness/exit_code.hpp"
-#include "harness/host/interrupt.hpp"
-#include "harness/measure_error.hpp"
+#include "harness/run/reach.hpp"
+#include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
 namespace {
@@ -37,23 +35,23 @@ std::string take_line(std::string_view& text) {
 
 }  // namespace
 
-Cluster::Cluster(Link& link) : link_(link), members_{own_membership()} {
+Cluster::Cluster(Link& link) : link_(link), members_{own_rank_info()} {
   const std::string build = own_build();
-  std::vector<std::string> strangers;
-  for (const auto& [rank, greeting] : hear_from(followers())) {
+  std::vector<std::string> other_builds;
+  for (const auto& [rank, greeting] : receive_from(followers())) {
     std::string_view rest = greeting;
     const std::string its_build = take_line(rest);
     const std::string host = take_line(rest);
     if (its_build == build) {
-      members_.push_back(std::get<Member>(decode(rest)));
+      members_.push_back(std::get<RankInfo>(decode(rest)));
     } else {
-      strangers.push_back(fmt::format("rank {} ({}) has {}", rank, host, its_build));
+      other_builds.push_back(fmt::format("rank {} ({}) has {}", rank, host, its_build));
     }
   }
-  if (strangers.empty()) return;
+  if (other_builds.empty()) return;
   throw InputError(fmt::format(
       "the ranks run different builds: rank 0 has {}, but {}. Copy one build to every machine.",
-      build, some_of(strangers)));
+      build, some_of(other_builds)));
 }
 
 std::vector<std::size_t> Cluster::followers() const {
@@ -62,7 +60,7 @@ std::vector<std::size_t> Cluster::followers() const {
   return ranks;
 }
 
-void Cluster::lose(std::size_t rank, const std::string& fault) {
+void Cluster::fail_rank(std::size_t rank, const std::string& fault) {
   link_.fail(static_cast<int>(rank), fault);
   check();
   std::terminate();
@@ -76,29 +74,29 @@ void Cluster::check() const {
   }
 }
 
-std::map<std::size_t, std::string> Cluster::hear_from(const std::vector<std::size_t>& ranks) {
-  const Nanos patience = kSetUpTimeouts * link_.timeout();
-  const Nanos deadline = read_clock() + patience;
+std::map<std::size_t, std::string> Cluster::receive_from(const std::vector<std::size_t>& ranks) {
+  const Nanos longest_wait = kSetUpTimeouts * link_.timeout();
+  const Nanos deadline = read_clock() + longest_wait;
   std::map<std::size_t, std::string> heard;
   std::set<std::size_t> awaited(ranks.begin(), ranks.end());
   for (check(); !awaited.empty(); check()) {
-    if (std::optional<Link::Letter> letter = link_.receive(100 * kMillisecond)) {
-      const auto rank = static_cast<std::size_t>(letter->from);
-      if (!is_status(letter->bytes) && awaited.erase(rank) > 0)
-        heard[rank] = std::move(letter->bytes);
+    if (std::optional<Link::Packet> packet = link_.receive(100 * kMillisecond)) {
+      const auto rank = static_cast<std::size_t>(packet->from);
+      if (!is_status(packet->bytes) && awaited.erase(rank) > 0)
+        heard[rank] = std::move(packet->bytes);
     } else if (read_clock() > deadline) {
-      lose(*awaited.begin(), fmt::format("has not answered in {}. If it is only slow, raise "
-                                         "ranks.timeout.",
-                                         time_text(patience)));
+      fail_rank(*awaited.begin(), fmt::format("has not answered in {}. If it is only slow, raise "
+                                              "ranks.timeout.",
+                                              time_text(longest_wait)));
     }
   }
   return heard;
 }
 
-void Cluster::expect_consent(const std::vector<std::size_t>& ranks) {
+void Cluster::require_success(const std::vector<std::size_t>& ranks) {
   std::optional<message::Reply> first;
   std::vector<std::string> names;
-  for (const auto& [rank, bytes] : hear_from(ranks)) {
+  for (const auto& [rank, bytes] : receive_from(ranks)) {
     const auto reply = std::get<message::Reply>(decode(bytes));
     if (reply.exit_code == kExitMet) continue;
     if (!first) first = reply;
@@ -114,40 +112,40 @@ void Cluster::expect_consent(const std::vector<std::size_t>& ranks) {
 void Cluster::share(const Plan& plan) {
   require_reachable_servers(plan, members_);
   link_.set_timeout(plan.layout.timeout);
-  link_.keep_to(plan.layout.seats[0].spare_cpus);
+  link_.keep_to(plan.layout.assignments[0].spare_cpus);
   const std::string bytes = encode(pack_plan(plan));
   // A few at a time, since each holds a copy of the files until it is delivered.
   constexpr std::size_t kAtOnce = 32;
   std::vector<std::size_t> asked;
   for (const std::size_t rank : followers()) {
-    if (plan.layout.seats[rank].role == Role::kMonitor) continue;
+    if (plan.layout.assignments[rank].role == Role::kMonitor) continue;
     link_.send(static_cast<int>(rank), bytes);
     asked.push_back(rank);
-    if (asked.size() == kAtOnce) expect_consent(std::exchange(asked, {}));
+    if (asked.size() == kAtOnce) require_success(std::exchange(asked, {}));
   }
-  expect_consent(asked);
+  require_success(asked);
 }
 
-void Cluster::meet(const Plan& plan, const std::vector<Server>& servers) {
+void Cluster::send_servers(const Plan& plan, const std::vector<Server>& servers) {
   message::Servers order;
   for (const Server& server : servers) order.names.push_back(server.parts);
   for (const std::size_t rank : followers()) {
-    order.seat = plan.layout.seats[rank];
+    order.assignment = plan.layout.assignments[rank];
     link_.send(static_cast<int>(rank), encode(order));
   }
-  expect_consent(followers());
+  require_success(followers());
 }
 
 RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
                           const TrialPlan& trial, const TrialObserver& observer) {
-  RankCrew crew(*this, plan, servers, trial);
-  const Ending ending = supervise(crew, observer);
+  RankRunner runner(*this, plan, servers, trial);
+  const Ending ending = supervise(runner, observer);
   for (const std::size_t rank : followers())
-    link_.send(static_cast<int>(rank), encode(message::Collect{crew.window()}));
-  const std::string own = encode(crew.own_result());
-  std::map<std::size_t, std::string> results = hear_from(followers());
+    link_.send(static_cast<int>(rank), encode(message::Collect{runner.window()}));
+  const std::string own = encode(runner.own_result());
+  std::map<std::size_t, std::string> results = receive_from(followers());
   results[0] = own;
-  crew.require_no_lone_interrupt();
+  runner.require_no_lone_interrupt();
 
   RankMerge merge(plan.workload->figures(), trial);
   std::vector<RankFigures> ranks;
@@ -155,13 +153,13 @@ RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
   for (const auto& [rank, bytes] : results) {
     message::Any answer = decode(bytes);
     if (const auto* reply = std::get_if<message::Reply>(&answer))
-      lose(rank, "failed: " + reply->err);
+      fail_rank(rank, "failed: " + reply->err);
     auto& result = std::get<message::Result>(answer);
     RankFigures& figures = ranks.emplace_back(std::move(result.figures));
     figures.host_name = members_[rank].environment.host;
-    figures.role = plan.layout.seats[rank].role;
-    figures.clock_ahead = crew.clock_of(rank).ahead;
-    figures.start_error += crew.clock_of(rank).round_trip / 2;
+    figures.role = plan.layout.assignments[rank].role;
+    figures.clock_ahead = runner.clock_of(rank).ahead;
+    figures.start_error += runner.clock_of(rank).round_trip / 2;
     figures.result_bytes = bytes.size();
     if (result.measurements.empty()) continue;
     const Measurements& part = merge.add(result.measurements, name_of_rank(members_, rank));
@@ -171,16 +169,16 @@ RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
           std::move(latency_rank)};
 }
 
-std::map<std::size_t, message::Reply> Cluster::run_errands() {
+std::map<std::size_t, message::Reply> Cluster::run_host_commands() {
   std::set<std::string> hosts{members_[0].host_id};
   std::vector<std::size_t> asked;
   for (const std::size_t rank : followers()) {
     if (!hosts.insert(members_[rank].host_id).second) continue;
-    link_.send(static_cast<int>(rank), encode(message::Errand()));
+    link_.send(static_cast<int>(rank), encode(message::HostCommand()));
     asked.push_back(rank);
   }
   std::map<std::size_t, message::Reply> replies;
-  for (const auto& [rank, bytes] : hear_from(asked))
+  for (const auto& [rank, bytes] : receive_from(asked))
     replies[rank] = std::get<message::Reply>(decode(bytes));
   return replies;
 }

@@ -4,12 +4,12 @@
 
 #include "harness/cluster/link.hpp"
 #include "harness/cluster/messages.hpp"
-#include "harness/experiment/plan.hpp"
+#include "harness/run/plan.hpp"
 
 namespace loadline {
 
 struct RankedResult {
-  TrialResult all;
+  MeasuredTrial all;
   std::vector<RankFigures> ranks;
   std::optional<Measurements> latency_rank;
 };
@@ -21,34 +21,34 @@ class Cluster {
   /// Hears from every rank. Throws InputError if one is another build.
   explicit Cluster(Link& link);
 
-  [[nodiscard]] const std::vector<Member>& members() const { return members_; }
+  [[nodiscard]] const std::vector<RankInfo>& members() const { return members_; }
   [[nodiscard]] bool has_lost_a_rank() const { return link_.failure().has_value(); }
 
   /// Sends the plan and its files to the ranks that send load. Throws InputError if one refuses
   /// it, or could not reach its servers.
   void share(const Plan& plan);
   /// Has every rank find the servers.
-  void meet(const Plan& plan, const std::vector<Server>& servers);
+  void send_servers(const Plan& plan, const std::vector<Server>& servers);
   /// A trial of the plan that was shared last, or its preparation.
   RankedResult run(const Plan& plan, const std::vector<Server>& servers, const TrialPlan& trial,
                    const TrialObserver& observer);
-  /// The errand of one rank on each host but rank 0's, by rank.
-  std::map<std::size_t, message::Reply> run_errands();
+  /// The host_command of one rank on each host but rank 0's, by rank.
+  std::map<std::size_t, message::Reply> run_host_commands();
 
-  // For the crew of a trial.
+  // For the runner of a trial.
   Link& link() { return link_; }
-  [[noreturn]] void lose(std::size_t rank, const std::string& fault);
+  [[noreturn]] void fail_rank(std::size_t rank, const std::string& fault);
   /// Throws if a rank has been lost.
   void check() const;
 
  private:
   /// The next message of each of these ranks, other than a status.
-  std::map<std::size_t, std::string> hear_from(const std::vector<std::size_t>& ranks);
-  void expect_consent(const std::vector<std::size_t>& ranks);
+  std::map<std::size_t, std::string> receive_from(const std::vector<std::size_t>& ranks);
+  void require_success(const std::vector<std::size_t>& ranks);
   [[nodiscard]] std::vector<std::size_t> followers() const;
 
   Link& link_;
-  std::vector<Member> members_;
+  std::vector<RankInfo> members_;
 };
 
 }  // namespace loadline

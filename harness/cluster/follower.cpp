@@ -2,16 +2,14 @@
 
 #include <fmt/core.h>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "harness/cluster/input_files.hpp"
-#include "harness/cluster/shift.hpp"
+#include "harness/cluster/rank_trial.hpp"
 #include "harness/cluster/wire.hpp"
-#include "harness/exit_code.hpp"
-#include "harness/experiment/server_search.hpp"
-#include "harness/host/cpus.hpp"
-#include "harness/host/interrupt.hpp"
-#include "harness/measure_error.hpp"
-#include "harness/monitor/kernel_files.hpp"
+#include "harness/system/host/cpus.hpp"
+#include "harness/system/host/interrupt.hpp"
+#include "harness/system/host/kernel_files.hpp"
+#include "harness/system/services/server_lookup.hpp"
 
 namespace loadline {
 namespace {
@@ -21,68 +19,68 @@ constexpr Nanos kStatusInterval = 200 * kMillisecond;
 class Follower {
  public:
   Follower(Link& link, const std::vector<std::string>& plugin_folders,
-           const std::function<message::Reply()>& errand)
-      : link_(link), plugin_folders_(plugin_folders), errand_(errand) {}
+           const std::function<message::Reply()>& host_command)
+      : link_(link), plugin_folders_(plugin_folders), host_command_(host_command) {}
 
   void turn() {
-    const bool is_connecting = shift_ && !shift_->has_started();
+    const bool is_connecting = trial_ && !trial_->has_started();
     try {
-      if (const auto letter = link_.receive((is_connecting ? 5 : 50) * kMillisecond))
-        std::visit([this](auto&& order) { obey(std::forward<decltype(order)>(order)); },
-                   decode(letter->bytes));
-      if (shift_) report_status(*shift_);
+      if (const auto packet = link_.receive((is_connecting ? 5 : 50) * kMillisecond))
+        std::visit([this](auto&& order) { handle(std::forward<decltype(order)>(order)); },
+                   decode(packet->bytes));
+      if (trial_) report_status(*trial_);
     } catch (const InputError& error) {
-      say(message::Reply{kExitBadInput, "", error.what()});
+      send(message::Reply{kExitBadInput, "", error.what()});
     } catch (const std::exception& error) {
-      say(message::Reply{kExitNotMeasured, "", error.what()});
+      send(message::Reply{kExitNotMeasured, "", error.what()});
     } catch (const Interrupted&) {
-      say(message::Reply{kExitNotMeasured, "", "it was interrupted."});
+      send(message::Reply{kExitNotMeasured, "", "it was interrupted."});
     }
   }
 
  private:
-  void say(const message::Any& message) { link_.send(0, encode(message)); }
+  void send(const message::Any& message) { link_.send(0, encode(message)); }
 
-  void obey(message::Spec sent) {
+  void handle(message::Spec sent) {
     copy_.reset();
     copy_ = std::make_unique<PlanCopy>(std::move(sent), plugin_folders_);
-    say(message::Reply());
+    send(message::Reply());
   }
 
-  void obey(const message::Servers& order) {
-    if (order.seat.role == Role::kMonitor) copy_.reset();
-    link_.keep_to(order.seat.spare_cpus);
-    run_on(order.seat.spare_cpus);
+  void handle(const message::Servers& order) {
+    if (order.assignment.role == Role::kMonitor) copy_.reset();
+    link_.keep_to(order.assignment.spare_cpus);
+    run_on(order.assignment.spare_cpus);
     // A monitor's host need not reach every server: it looks only for its own.
     servers_ = copy_ ? find_servers(order.names, copy_->plan().workload->traits().streams_optional)
                      : local_servers(order.names);
     inspect(LL_SERVERS_READY);
-    say(message::Reply());
+    send(message::Reply());
   }
 
-  void obey(message::Errand /*order*/) { say(run_errand(errand_)); }
+  void handle(message::HostCommand /*order*/) { send(run_host_command(host_command_)); }
 
-  void obey(const message::Begin& order) {
+  void handle(const message::Begin& order) {
     if (!order.prepares) inspect(LL_BEFORE_TRIAL);
     last_status_.reset();
-    shift_.emplace(copy_ ? &copy_->plan() : nullptr, servers_, order);
+    trial_.emplace(copy_ ? &copy_->plan() : nullptr, servers_, order);
   }
 
-  void obey(message::Start order) {
-    if (shift_) shift_->start_at(order.time);
+  void handle(message::Start order) {
+    if (trial_) trial_->start_at(order.time);
   }
 
-  void obey(message::Stop order) {
-    if (shift_) shift_->stop_at(order.time);
+  void handle(message::Stop order) {
+    if (trial_) trial_->stop_at(order.time);
   }
 
-  void obey(message::Collect order) {
-    if (shift_) say(shift_->finish(order.window));
-    shift_.reset();
+  void handle(message::Collect order) {
+    if (trial_) send(trial_->finish(order.window));
+    trial_.reset();
   }
 
   template <class Answer>
-  void obey(const Answer& /*answer*/) {}
+  void handle(const Answer& /*answer*/) {}
 
   /// Rank 0 has the same warnings.
   void inspect(ll_moment moment) {
@@ -92,25 +90,26 @@ class Follower {
     if (inspection.refusal && moment == LL_SERVERS_READY) throw MeasureError(*inspection.refusal);
   }
 
-  void report_status(Shift& shift) {
-    const message::Status status = shift.look();
+  void report_status(RankTrial& trial) {
+    const message::Status status = trial.look();
     const auto flags = [](const message::Status& each) {
-      const CrewStatus& crew = each.crew;
-      return std::tuple(crew.ready, crew.hopeless, crew.done, crew.stopped, each.is_interrupted);
+      const RunnerStatus& runner = each.runner;
+      return std::tuple(runner.ready, runner.is_failing, runner.done, runner.stopped,
+                        each.is_interrupted);
     };
     const bool has_changed = !last_status_ || flags(*last_status_) != flags(status);
-    if (!has_changed && (status.crew.done || read_clock() < next_status_)) return;
-    say(status);
+    if (!has_changed && (status.runner.done || read_clock() < next_status_)) return;
+    send(status);
     last_status_ = status;
     next_status_ = read_clock() + kStatusInterval;
   }
 
   Link& link_;
   const std::vector<std::string>& plugin_folders_;
-  const std::function<message::Reply()>& errand_;
+  const std::function<message::Reply()>& host_command_;
   std::unique_ptr<PlanCopy> copy_;
   std::vector<Server> servers_;
-  std::optional<Shift> shift_;
+  std::optional<RankTrial> trial_;
   std::optional<message::Status> last_status_;
   Nanos next_status_ = 0;
 };
@@ -121,8 +120,8 @@ std::string own_build() {
   return fmt::format("loadline {}, {}", product_version(), fingerprint_of("/proc/self/exe"));
 }
 
-Member own_membership() {
-  Member member{read_environment(), read_kernel_file("/proc/sys/kernel/random/boot_id")};
+RankInfo own_rank_info() {
+  RankInfo member{read_environment(), read_kernel_file("/proc/sys/kernel/random/boot_id")};
   if (member.kernel_id.empty()) member.kernel_id = member.environment.host;
   std::error_code none;
   member.host_id =
@@ -130,9 +129,9 @@ Member own_membership() {
   return member;
 }
 
-message::Reply run_errand(const std::function<message::Reply()>& errand) {
+message::Reply run_host_command(const std::function<message::Reply()>& host_command) {
   try {
-    return errand();
+    return host_command();
   } catch (const InputError& error) {
     return {kExitBadInput, "", fmt::format("error: {}\n", error.what())};
   } catch (const std::exception& error) {
@@ -141,11 +140,11 @@ message::Reply run_errand(const std::function<message::Reply()>& errand) {
 }
 
 void follow(Link& link, const std::vector<std::string>& plugin_folders,
-            const std::function<message::Reply()>& errand) {
-  const Member member = own_membership();
+            const std::function<message::Reply()>& host_command) {
+  const RankInfo member = own_rank_info();
   link.send(0, fmt::format("{}\n{}\n", own_build(), member.environment.host) + encode(member));
-  Follower follower(link, plugin_folders, errand);
-  while (!link.is_dismissed()) follower.turn();
+  Follower follower(link, plugin_folders, host_command);
+  while (!link.is_shut_down()) follower.turn();
 }
 
 }  // namespace loadline

@@ -9,14 +9,14 @@ namespace loadline {
 
 /// The same for copies of one program, and readable by every build.
 std::string own_build();
-Member own_membership();
+RankInfo own_rank_info();
 
 /// What it throws becomes an exit code and a line of error.
-message::Reply run_errand(const std::function<message::Reply()>& errand);
+message::Reply run_host_command(const std::function<message::Reply()>& host_command);
 
-/// The life of every rank but 0: it does as it is told until it is dismissed. `errand` is this
-/// rank's own `doctor` or `tune`, if that is its command.
+/// The life of every rank but 0: it does as it is told until it is dismissed. `host_command` is
+/// this rank's own `doctor` or `tune`, if that is its command.
 void follow(Link& link, const std::vector<std::string>& plugin_folders,
-            const std::function<message::Reply()>& errand);
+            const std::function<message::Reply()>& host_command);
 
 }  // namespace loadline

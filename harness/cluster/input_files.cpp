@@ -5,9 +5,9 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "core/spec/values.hpp"
-#include "harness/host/scratch_folder.hpp"
+#include "harness/system/host/installation.hpp"
 
 namespace loadline {
 namespace {
@@ -78,8 +78,8 @@ PlanCopy::PlanCopy(message::Spec sent, std::vector<std::string> plugin_folders) 
   for (const std::string& folder : sent.plugin_folders) {
     if (std::error_code none; fs::is_directory(folder, none)) plugin_folders.push_back(folder);
   }
-  std::vector<std::string> namesakes;  // harmless, since the contents are compared
-  PluginLibrary library = load_plugin(sent.spec.require("plugin"), plugin_folders, namesakes);
+  std::vector<std::string> same_names;  // harmless, since the contents are compared
+  PluginLibrary library = load_plugin(sent.spec.require("plugin"), plugin_folders, same_names);
   if (const std::string own = fingerprint_of(library.path()); own != sent.plugin_fingerprint) {
     throw InputError(
         fmt::format("{} is another build of the plugin ({}) than rank 0's ({}). Copy one build to "

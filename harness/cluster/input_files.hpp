@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "harness/cluster/messages.hpp"
-#include "harness/experiment/plan.hpp"
+#include "harness/run/plan.hpp"
 
 // Getting a plan from rank 0 to the others.
 namespace loadline {

@@ -12,10 +12,10 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "core/spec/input_error.hpp"
-#include "harness/host/cpus.hpp"
-#include "harness/host/installation.hpp"
-#include "harness/monitor/kernel_files.hpp"
+#include "core/base/errors.hpp"
+#include "harness/system/host/cpus.hpp"
+#include "harness/system/host/installation.hpp"
+#include "harness/system/host/kernel_files.hpp"
 
 namespace loadline {
 namespace {
@@ -54,7 +54,7 @@ void undo_default_binding() {
   run_on(all);
 }
 
-void hurry_launcher() {
+void stop_lingering_launcher() {
   // Its own ending takes four, and a signal in the last of them crashes it.
   constexpr unsigned kSecondsToEndByItself = 6;
   const pid_t parent = getppid();

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "harness/mpi/transport.hpp"
+#include "harness/cluster/transport.hpp"
 
 // What a launcher such as mpirun or srun has done to this process.
 namespace loadline {
@@ -21,7 +21,7 @@ void undo_default_binding();
 
 /// For a rank that is about to end a failed job. mpirun would wait a quarter of an hour for a host
 /// that is cut off, so if it started this rank and lingers, it is told to stop.
-void hurry_launcher();
+void stop_lingering_launcher();
 
 /// Throws InputError if the MPI module is missing.
 const Transport& load_transport();

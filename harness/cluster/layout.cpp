@@ -8,10 +8,10 @@
 #include <set>
 #include <utility>
 
+#include "core/base/text.hpp"
 #include "core/spec/values.hpp"
-#include "core/spec/words.hpp"
 #include "harness/cluster/link.hpp"
-#include "harness/host/cpus.hpp"
+#include "harness/system/host/cpus.hpp"
 
 namespace loadline {
 namespace {
@@ -19,7 +19,7 @@ namespace {
 constexpr double kDefaultLatencyShare = 0.05;
 
 /// A number is a rank; a host's name, with or without its domain, stands for all ranks there.
-std::vector<std::size_t> ranks_named(const Node& node, std::span<const Member> members) {
+std::vector<std::size_t> ranks_named(const Node& node, std::span<const RankInfo> members) {
   const std::string name = to_lower(read_text(node));
   std::vector<std::size_t> ranks;
   std::set<std::string> hosts;
@@ -38,27 +38,28 @@ std::vector<std::size_t> ranks_named(const Node& node, std::span<const Member> m
   return ranks;
 }
 
-void assign_roles(Layout& layout, const Node& ranks, std::span<const Member> members) {
-  std::vector<Seat>& seats = layout.seats;
+void assign_roles(Layout& layout, const Node& ranks, std::span<const RankInfo> members) {
+  std::vector<Assignment>& assignments = layout.assignments;
   if (const Node* monitors = ranks.find("monitor")) {
     for (const Node& each : read_list(*monitors)) {
-      for (const std::size_t rank : ranks_named(each, members)) seats[rank].role = Role::kMonitor;
+      for (const std::size_t rank : ranks_named(each, members))
+        assignments[rank].role = Role::kMonitor;
     }
-    if (std::ranges::count(seats, Role::kLoad, &Seat::role) == 0)
+    if (std::ranges::count(assignments, Role::kLoad, &Assignment::role) == 0)
       monitors->reject("no rank is left to send load. Start more ranks, or name fewer here.");
   }
   if (const Node* latency = ranks.find("latency")) {
-    Seat& seat = seats[ranks_named(*latency, members).front()];
-    if (std::exchange(seat.role, Role::kLatency) == Role::kMonitor)
+    Assignment& assignment = assignments[ranks_named(*latency, members).front()];
+    if (std::exchange(assignment.role, Role::kLatency) == Role::kMonitor)
       latency->reject("this rank only monitors. Name another.");
-    if (std::ranges::count(seats, Role::kLoad, &Seat::role) == 0)
+    if (std::ranges::count(assignments, Role::kLoad, &Assignment::role) == 0)
       latency->reject("no other rank is left to supply the load. Start more ranks.");
   }
 }
 
 /// The CPUs that a rank's workers may take, best first.
 std::vector<int> candidate_cpus(const Node& spec, const LoadPlan& load,
-                                std::span<const Member> members, std::size_t rank) {
+                                std::span<const RankInfo> members, std::size_t rank) {
   const std::vector<int>& allowed = members[rank].environment.cpus;
   if (load.cpus.empty()) return {allowed.rbegin(), allowed.rend()};
   for (const int cpu : load.cpus) {
@@ -70,32 +71,32 @@ std::vector<int> candidate_cpus(const Node& spec, const LoadPlan& load,
   return load.cpus;
 }
 
-void deal_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
-               std::span<const Member> members) {
+void assign_worker_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
+                        std::span<const RankInfo> members) {
   std::map<std::string, std::vector<int>> taken;  // by kernel, once for each worker
   for (std::size_t rank = 0; rank < members.size(); ++rank) {
-    Seat& seat = layout.seats[rank];
-    if (seat.role == Role::kMonitor) continue;
+    Assignment& assignment = layout.assignments[rank];
+    if (assignment.role == Role::kMonitor) continue;
     const std::vector<int> candidates = candidate_cpus(spec, load, members, rank);
     std::vector<int>& own = taken[members[rank].kernel_id];
-    while (seat.cpus.size() < (seat.role == Role::kLatency ? 1 : load.threads)) {
+    while (assignment.cpus.size() < (assignment.role == Role::kLatency ? 1 : load.threads)) {
       own.push_back(
           std::ranges::min(candidates, {}, [&](int cpu) { return std::ranges::count(own, cpu); }));
-      seat.cpus.push_back(own.back());
+      assignment.cpus.push_back(own.back());
     }
   }
   std::vector<std::string> crowded;
   for (std::size_t rank = 0; rank < members.size(); ++rank) {
-    Seat& seat = layout.seats[rank];
+    Assignment& assignment = layout.assignments[rank];
     const std::vector<int>& own = taken[members[rank].kernel_id];
-    seat.spare_cpus = choose_service_cpus(members[rank].environment.cpus, own);
+    assignment.spare_cpus = choose_service_cpus(members[rank].environment.cpus, own);
     const auto is_shared = [&](int cpu) {
       return std::ranges::count(own, cpu) > 1 ||
              (spec.find("services") != nullptr && members[rank].kernel_id == members[0].kernel_id &&
-              std::ranges::count(layout.seats[0].spare_cpus, cpu) > 0);
+              std::ranges::count(layout.assignments[0].spare_cpus, cpu) > 0);
     };
-    seat.spins = std::ranges::none_of(seat.cpus, is_shared);
-    if (!seat.spins) crowded.push_back(name_of_rank(members, rank));
+    assignment.spins = std::ranges::none_of(assignment.cpus, is_shared);
+    if (!assignment.spins) crowded.push_back(name_of_rank(members, rank));
   }
   if (crowded.empty()) return;
   layout.warnings.push_back(fmt::format(
@@ -104,21 +105,21 @@ void deal_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
       crowded.front(), crowded.size() > 1 ? fmt::format(" and {} more", crowded.size() - 1) : ""));
 }
 
-void choose_watchers(Layout& layout, std::span<const Member> members) {
+void choose_watchers(Layout& layout, std::span<const RankInfo> members) {
   std::set<std::string> watched{members[0].host_id};
   for (std::size_t rank = 1; rank < members.size(); ++rank) {
-    if (layout.seats[rank].role != Role::kMonitor) continue;
-    layout.seats[rank].watches = true;
+    if (layout.assignments[rank].role != Role::kMonitor) continue;
+    layout.assignments[rank].watches = true;
     watched.insert(members[rank].host_id);
   }
   for (std::size_t rank = 1; rank < members.size(); ++rank) {
-    if (watched.insert(members[rank].host_id).second) layout.seats[rank].watches = true;
+    if (watched.insert(members[rank].host_id).second) layout.assignments[rank].watches = true;
   }
 }
 
 }  // namespace
 
-std::string name_of_rank(std::span<const Member> members, std::size_t rank) {
+std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank) {
   return rank < members.size() ? fmt::format("rank {} ({})", rank, members[rank].environment.host)
                                : fmt::format("rank {}", rank);
 }
@@ -130,24 +131,24 @@ const char* name_of(Role role) {
 
 std::uint64_t Layout::workers() const {
   std::uint64_t count = 0;
-  for (const Seat& seat : seats) count += seat.cpus.size();
+  for (const Assignment& assignment : assignments) count += assignment.cpus.size();
   return count;
 }
 
 std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) const {
   const auto count = static_cast<std::uint32_t>(std::min(workers(), trial.load.clients));
-  std::vector<std::vector<WorkerShare>> shares(seats.size());
+  std::vector<std::vector<WorkerShare>> shares(assignments.size());
   WorkerShare next{0, count, 0};
-  const auto latency = std::ranges::find(seats, Role::kLatency, &Seat::role);
-  if (latency != seats.end()) {
+  const auto latency = std::ranges::find(assignments, Role::kLatency, &Assignment::role);
+  if (latency != assignments.end()) {
     next.light_share = trial.prepare_steps ? 0 : latency_share;
-    shares[static_cast<std::size_t>(latency - seats.begin())].push_back(next);
+    shares[static_cast<std::size_t>(latency - assignments.begin())].push_back(next);
     ++next.index;
   }
   // Round by round, so that few clients still spread over all machines.
   while (next.index < count) {
-    for (std::size_t rank = 0; rank < seats.size() && next.index < count; ++rank) {
-      if (shares[rank].size() == seats[rank].cpus.size()) continue;
+    for (std::size_t rank = 0; rank < assignments.size() && next.index < count; ++rank) {
+      if (shares[rank].size() == assignments[rank].cpus.size()) continue;
       shares[rank].push_back(next);
       ++next.index;
     }
@@ -155,8 +156,8 @@ std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) con
   return shares;
 }
 
-Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const Member> members) {
-  Layout layout{std::vector<Seat>(members.size()), kDefaultLatencyShare, kDefaultRankTimeout};
+Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const RankInfo> members) {
+  Layout layout{std::vector<Assignment>(members.size()), kDefaultLatencyShare, kDefaultRankTimeout};
   if (const Node* ranks = spec.find("ranks")) {
     allow_keys(*ranks, {"monitor", "latency", "latency_share", "timeout"});
     if (const Node* share = ranks->find("latency_share")) {
@@ -176,7 +177,7 @@ Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const Mem
     }
   }
   if (members.empty()) return layout;
-  deal_cpus(layout, spec, load, members);
+  assign_worker_cpus(layout, spec, load, members);
   choose_watchers(layout, members);
   return layout;
 }

@@ -4,24 +4,24 @@
 
 #include "core/load/trial_plan.hpp"
 #include "core/spec/node.hpp"
-#include "harness/host/environment.hpp"
+#include "harness/system/monitor/environment.hpp"
 
 // Which rank does what. No I/O.
 namespace loadline {
 
-struct Member {
+struct RankInfo {
   Environment environment;
   std::string kernel_id;  ///< Ranks with the same one share their CPUs.
   std::string host_id;    ///< Ranks with the same one share their loopback.
 };
 
 /// "rank 2 (host)"
-std::string name_of_rank(std::span<const Member> members, std::size_t rank);
+std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank);
 
 enum class Role : std::uint8_t { kLoad, kLatency, kMonitor };
 const char* name_of(Role role);
 
-struct Seat {
+struct Assignment {
   Role role = Role::kLoad;
   std::vector<int> cpus;        ///< One for each of its workers.
   std::vector<int> spare_cpus;  ///< What the workers of all ranks leave, or all if they leave none.
@@ -30,7 +30,7 @@ struct Seat {
 };
 
 struct Layout {
-  std::vector<Seat> seats;  ///< By rank; empty without MPI.
+  std::vector<Assignment> assignments;  ///< By rank; empty without MPI.
   double latency_share = 0;
   Nanos timeout = 0;
   std::vector<std::string> warnings;
@@ -42,6 +42,6 @@ struct Layout {
 
 /// Reads the spec's `ranks`, and deals out the CPUs. With no members, it only checks the keys.
 /// Throws InputError.
-Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const Member> members);
+Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const RankInfo> members);
 
 }  // namespace loadline

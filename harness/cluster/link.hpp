@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 #include "harness/cluster/launch.hpp"
 
 namespace loadline {
@@ -24,7 +24,7 @@ struct ClockOffset {
 /// there is nothing to do. It also sends heartbeats, so that a busy rank is never taken for lost.
 class Link {
  public:
-  struct Letter {
+  struct Packet {
     int from = 0;
     std::string bytes;
   };
@@ -40,9 +40,9 @@ class Link {
 
   void send(int to, const std::string& bytes);
   /// Returns early with nothing if the link has failed or ended.
-  std::optional<Letter> receive(Nanos patience);
+  std::optional<Packet> receive(Nanos longest_wait);
   /// Whether rank 0 has ended the job.
-  [[nodiscard]] bool is_dismissed() const;
+  [[nodiscard]] bool is_shut_down() const;
   /// Keeps its thread off the workers' CPUs.
   void keep_to(const std::vector<int>& cpus);
 
@@ -67,26 +67,26 @@ class Link {
   [[noreturn]] void leave(int exit_code);
 
  private:
-  void pump(const Transport& transport);
-  void take(const Transport& transport, Letter letter);
+  void run_transport(const Transport& transport);
+  void take(const Transport& transport, Packet packet);
   void watch_peers(const Transport& transport, Nanos away);
-  void post(Letter letter);
+  void post(Packet packet);
 
   int rank_ = 0;  ///< These two are set before the constructor returns.
   int size_ = 0;
   mutable std::mutex mutex_;
   std::condition_variable has_work_;
-  std::condition_variable has_news_;
-  std::deque<Letter> outbox_;  ///< Here, `from` is the addressee.
-  std::deque<Letter> inbox_;
+  std::condition_variable has_event_;
+  std::deque<Packet> outbox_;  ///< Here, `from` is the addressee.
+  std::deque<Packet> inbox_;
   std::vector<Nanos> last_heard_;
   std::vector<int> cpus_;
   Nanos timeout_ = kDefaultRankTimeout;
-  Nanos next_beat_ = 0;
+  Nanos next_heartbeat_ = 0;
   Nanos ping_sent_ = 0;
   std::optional<ClockOffset> pong_;
   std::optional<Failure> failure_;
-  enum class State : std::uint8_t { kStarting, kOpen, kDismissed, kClosing, kClosed };
+  enum class State : std::uint8_t { kStarting, kOpen, kShutDown, kClosing, kClosed };
   State state_ = State::kStarting;
 };
 

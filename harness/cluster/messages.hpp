@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "core/io/address.hpp"
-#include "core/load/crew.hpp"
+#include "core/load/trial_runner.hpp"
 #include "harness/cluster/rank_figures.hpp"
 
 // What ranks of one build say to each other. Times are on the addressee's clock.
@@ -27,20 +27,20 @@ struct Spec {
 };
 struct Servers {
   std::vector<ServerName> names;
-  Seat seat;
+  Assignment assignment;
 };
 /// Run `doctor` or `tune` on your host.
-struct Errand {};
+struct HostCommand {};
 /// Answered with Status, until that says done.
 struct Begin {
   bool prepares = false;
   std::optional<double> rate;
   std::uint64_t clients = 0;
   std::uint64_t number = 0;
-  bool cut_when_hopeless = false;
+  bool stops_when_failing = false;
   Nanos lead_in = 0;
   Nanos duration = 0;
-  Seat seat;
+  Assignment assignment;
   std::vector<WorkerShare> shares;
 };
 struct Start {
@@ -61,7 +61,7 @@ struct Reply {
   std::string err;
 };
 struct Status {
-  CrewStatus crew;
+  RunnerStatus runner;
   Nanos window = 0;  ///< Once it is done.
   bool is_interrupted = false;
 };
@@ -70,7 +70,7 @@ struct Result {
   std::string measurements;  ///< Packed; empty if it had no workers.
 };
 
-using Any =
-    std::variant<Member, Spec, Servers, Errand, Begin, Start, Stop, Collect, Reply, Status, Result>;
+using Any = std::variant<RankInfo, Spec, Servers, HostCommand, Begin, Start, Stop, Collect, Reply,
+                         Status, Result>;
 
 }  // namespace loadline::message

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "core/stats/measurements.hpp"
-#include "harness/analysis/spread.hpp"
 #include "harness/cluster/layout.hpp"
-#include "harness/monitor/host_figures.hpp"
+#include "harness/results/analysis/spread.hpp"
+#include "harness/system/monitor/host_figures.hpp"
 
 namespace loadline {
 

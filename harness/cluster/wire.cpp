@@ -102,14 +102,14 @@ void serialize(cereal::BinaryInputArchive& archive,
 
 LOADLINE_FIELDS(Counts, scheduled, ok, errors, timeouts, unsent)
 LOADLINE_FIELDS(Series::Batch, count, ok, net_ok, sum, net_sum, values)
-LOADLINE_FIELDS(Series::Tally, threshold, below, net_below)
-LOADLINE_FIELDS(Series, values, batches, tallies)
+LOADLINE_FIELDS(Series::ThresholdCounts, threshold, below, net_below)
+LOADLINE_FIELDS(Series, values, batches, thresholds)
 LOADLINE_FIELDS(ErrorCauses::Entry, cause, count)
 LOADLINE_FIELDS(ErrorCauses, entries)
 LOADLINE_FIELDS(OperationMeasurements, counts, latency, net_latency, service_time, causes)
 LOADLINE_FIELDS(ServerMeasurements, counts, service_time)
 LOADLINE_FIELDS(TimelinePoint, counts, completed, in_flight, longest_send_lag, latency)
-LOADLINE_FIELDS(WorkerAccount, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
+LOADLINE_FIELDS(WorkerUsage, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
                 failed_wait, own_wait, other_wait, rank)
 LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
                 net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, workers,
@@ -131,30 +131,30 @@ LOADLINE_FIELDS(RankFigures, counts, workers, clients, throughput, latency, send
 LOADLINE_FIELDS(HostFault, check, problem, fix)
 LOADLINE_FIELDS(Environment, version, build_type, compiler, started_at, host, kernel, architecture,
                 cpu_model, clock_source, cpus, memory_bytes, findings)
-LOADLINE_FIELDS(Member, environment, kernel_id, host_id)
+LOADLINE_FIELDS(RankInfo, environment, kernel_id, host_id)
 LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, quoted, secret,
                 harmless, used)
 LOADLINE_FIELDS(ServerName, host, port, scheme, path)
-LOADLINE_FIELDS(Seat, role, cpus, spare_cpus, spins, watches)
+LOADLINE_FIELDS(Assignment, role, cpus, spare_cpus, spins, watches)
 LOADLINE_FIELDS(WorkerShare, index, count, light_share)
 LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum)
-LOADLINE_FIELDS(CrewStatus, ready, hopeless, done, stopped, totals)
+LOADLINE_FIELDS(RunnerStatus, ready, is_failing, done, stopped, totals)
 
 namespace message {
 
 LOADLINE_FIELDS(File, key, path, fingerprint, contents)
 LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_count, traces)
-LOADLINE_FIELDS(Servers, names, seat)
-LOADLINE_FIELDS(Begin, prepares, rate, clients, number, cut_when_hopeless, lead_in, duration, seat,
-                shares)
+LOADLINE_FIELDS(Servers, names, assignment)
+LOADLINE_FIELDS(Begin, prepares, rate, clients, number, stops_when_failing, lead_in, duration,
+                assignment, shares)
 LOADLINE_FIELDS(Start, time)
 LOADLINE_FIELDS(Stop, time)
 LOADLINE_FIELDS(Collect, window)
 LOADLINE_FIELDS(Reply, exit_code, out, err)
-LOADLINE_FIELDS(Status, crew, window, is_interrupted)
+LOADLINE_FIELDS(Status, runner, window, is_interrupted)
 LOADLINE_FIELDS(Result, figures, measurements)
 template <class Archive>
-void serialize(Archive&, Errand&) {}  // NOLINT(*-internal-linkage, *-named-parameter)
+void serialize(Archive&, HostCommand&) {}  // NOLINT(*-internal-linkage, *-named-parameter)
 
 }  // namespace message
 

@@ -2,9 +2,9 @@
 
 #include <benchmark/benchmark.h>
 
-#include "core/load/local_trial.hpp"
-#include "core/spec/qos_reader.hpp"
+#include "core/load/thread_runner.hpp"
 #include "core/spec/yaml.hpp"
+#include "core/verdict/qos_reader.hpp"
 #include "tests/support/allocations.hpp"
 
 namespace loadline {

@@ -5,7 +5,7 @@
 
 #include <csignal>
 
-#include "core/io/descriptor.hpp"
+#include "core/base/descriptor.hpp"
 #include "tests/support/program.hpp"
 
 namespace loadline::testing {

@@ -3,16 +3,15 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/io/descriptor.hpp"
+#include "core/base/descriptor.hpp"
+#include "core/base/errors.hpp"
 #include "core/plugin/host_table.hpp"
-#include "core/spec/input_error.hpp"
 #include "core/spec/yaml.hpp"
-#include "core/spec/yaml_writer.hpp"
-#include "harness/experiment/plan.hpp"
-#include "harness/page/html.hpp"
-#include "harness/study/comparison.hpp"
-#include "harness/study/csv_input.hpp"
-#include "harness/study/report_tables.hpp"
+#include "harness/results/analysis/comparison.hpp"
+#include "harness/results/analysis/csv_input.hpp"
+#include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/render/html.hpp"
+#include "harness/run/plan.hpp"
 #include "plugins/memcached/keys/dataset_file.hpp"
 #include "plugins/memcached/trace/trace_file.hpp"
 #include "plugins/video/commands/findings.hpp"

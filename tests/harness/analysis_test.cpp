@@ -4,14 +4,14 @@
 
 #include <cmath>
 
-#include "harness/analysis/bottleneck.hpp"
-#include "harness/analysis/curve.hpp"
-#include "harness/analysis/factorial.hpp"
-#include "harness/analysis/inside_models.hpp"
-#include "harness/analysis/means.hpp"
-#include "harness/analysis/queueing.hpp"
-#include "harness/analysis/server_drift.hpp"
-#include "harness/analysis/trial_checks.hpp"
+#include "harness/results/analysis/bottleneck.hpp"
+#include "harness/results/analysis/curve.hpp"
+#include "harness/results/analysis/factorial.hpp"
+#include "harness/results/analysis/inside_models.hpp"
+#include "harness/results/analysis/means.hpp"
+#include "harness/results/analysis/queueing.hpp"
+#include "harness/results/analysis/server_drift.hpp"
+#include "harness/results/analysis/trial_checks.hpp"
 #include "loadline/sdk/random.hpp"
 #include "tests/support/simulation.hpp"
 
@@ -165,8 +165,8 @@ TEST(TrialChecks, AQuietClosedLoopIsLawfulAndSteadyAndAFreezeIsNeither) {
 TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   Measurements measured({{{"get"}}, {}, {}}, {}, kSecond);
   measured.operations[0].counts.scheduled = 1;
-  WorkerAccount& worker = measured.workers.emplace_back(
-      WorkerAccount{.busy = kSecond / 2, .own_wait = 1, .other_wait = 9});
+  WorkerUsage& worker = measured.workers.emplace_back(
+      WorkerUsage{.busy = kSecond / 2, .own_wait = 1, .other_wait = 9});
   HostFigures host{.cpus = {{0, {0.3}}, {1, {0.3}}},
                    .disks = {{"sda", {0.1}}},
                    .services = {{"db", {.cpu = 0.5, .busiest_thread = 0.4, .cpus = {0, 1}}}}};

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "core/spec/qos_reader.hpp"
+#include "core/verdict/qos_reader.hpp"
 #include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/wire.hpp"
 #include "tests/support/property.hpp"
@@ -15,7 +15,7 @@ using ::testing::HasSubstr;
 
 constexpr const char* kRankQos = "[{percentile: 95, under: 1ms}]";
 
-Member member_on(const std::string& host) {
+RankInfo member_on(const std::string& host) {
   return {{.host = host, .cpus = {0, 1, 2, 3}}, host, host};
 }
 
@@ -41,15 +41,15 @@ TEST(Layout, DealsOutCpusAndRoles) {
     return arrange_ranks(yaml(spec), {.threads = threads}, members);
   };
   const Layout layout = arrange("ranks: {monitor: c, latency: A}", 2);
-  EXPECT_THAT(layout.seats[0].cpus, ElementsAre(3));
-  EXPECT_THAT(layout.seats[1].cpus, ElementsAre(2, 1));
-  EXPECT_THAT(layout.seats[0].spare_cpus, ElementsAre(0));
-  EXPECT_THAT(layout.seats[2].cpus, ElementsAre(3, 2));
-  EXPECT_THAT(layout.seats[3].cpus, ElementsAre());
+  EXPECT_THAT(layout.assignments[0].cpus, ElementsAre(3));
+  EXPECT_THAT(layout.assignments[1].cpus, ElementsAre(2, 1));
+  EXPECT_THAT(layout.assignments[0].spare_cpus, ElementsAre(0));
+  EXPECT_THAT(layout.assignments[2].cpus, ElementsAre(3, 2));
+  EXPECT_THAT(layout.assignments[3].cpus, ElementsAre());
   EXPECT_THAT(layout.warnings, ElementsAre());
   EXPECT_THAT(arrange("name: x", 3).warnings, ElementsAre(HasSubstr("rank 0 (a.lab) and 1 more")));
-  EXPECT_TRUE(arrange("name: x", 2).seats[0].spins);
-  EXPECT_FALSE(arrange("services: x", 2).seats[0].spins);
+  EXPECT_TRUE(arrange("name: x", 2).assignments[0].spins);
+  EXPECT_FALSE(arrange("services: x", 2).assignments[0].spins);
   for (const auto& [spec, message] :
        std::map<std::string, std::string>{{"ranks: {monitor: [4]}", "from 0 to 3"},
                                           {"ranks: {monitor: [a, b, c]}", "no rank is left"},
@@ -92,7 +92,7 @@ TEST(RankMerge, LosesNothing) {
   EXPECT_EQ(merged.send_lag, direct.send_lag);
   EXPECT_EQ(merged.timeline[0].latency, direct.timeline[0].latency);
   EXPECT_EQ(merged.total_counts().errors, direct.total_counts().errors);
-  for (WorkerAccount& worker : merged.workers) worker.rank.clear();
+  for (WorkerUsage& worker : merged.workers) worker.rank.clear();
   EXPECT_TRUE(pack(merged) == pack(direct));
 }
 

@@ -3,8 +3,8 @@
 #include <linux/perf_event.h>
 #include <unistd.h>
 
-#include "harness/monitor/machine_reader.hpp"
-#include "harness/monitor/process_reader.hpp"
+#include "harness/system/monitor/machine_reader.hpp"
+#include "harness/system/monitor/process_reader.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace loadline::testing {

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 #include "tests/support/mock_http.hpp"
 
 namespace loadline::testing {

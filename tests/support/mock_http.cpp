@@ -4,7 +4,7 @@
 
 #include <sstream>
 
-#include "core/spec/words.hpp"
+#include "core/base/text.hpp"
 
 namespace loadline::testing {
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <thread>
 
-#include "core/io/descriptor.hpp"
+#include "core/base/descriptor.hpp"
 
 namespace loadline::testing {
 

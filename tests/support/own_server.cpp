@@ -29,8 +29,8 @@ OwnServer::OwnServer(const std::string& name, std::vector<std::string> options)
 Descriptor OwnServer::connect() const {
   Descriptor socket = begin_connect(resolve({"127.0.0.1", port_}).front()).socket;
   fcntl(socket.get(), F_SETFL, 0);
-  const timeval patience{60, 0};
-  setsockopt(socket.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+  const timeval longest_wait{60, 0};
+  setsockopt(socket.get(), SOL_SOCKET, SO_RCVTIMEO, &longest_wait, sizeof longest_wait);
   return socket;
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/load/dispatcher.hpp"
 #include "core/load/operations.hpp"
-#include "core/spec/qos_reader.hpp"
+#include "core/verdict/qos_reader.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {
@@ -32,7 +32,7 @@ class World {
     }
     const auto share_in_window =
         to_seconds(model_.load.duration) / to_seconds(std::max<Nanos>(1, time_.now()));
-    WorkerAccount& account = recorder_.account();
+    WorkerUsage& account = recorder_.account();
     account.stalled = time_.stalled();
     account.cpu_time = account.busy = static_cast<Nanos>(
         static_cast<double>(time_.now() - time_.idle() - time_.stalled()) * share_in_window);

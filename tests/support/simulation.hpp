@@ -3,7 +3,7 @@
 #include <string>
 
 #include "core/load/trial_plan.hpp"
-#include "core/stats/judgement.hpp"
+#include "core/verdict/judgement.hpp"
 
 namespace loadline::testing {
 

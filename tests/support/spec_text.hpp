@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "core/spec/yaml.hpp"
 
 namespace loadline::testing {

@@ -5,9 +5,8 @@
 #include <CLI/Formatter.hpp>
 #include <iostream>
 
-#include "core/spec/input_error.hpp"
-#include "harness/exit_code.hpp"
-#include "harness/host/environment.hpp"
+#include "core/base/errors.hpp"
+#include "harness/system/monitor/environment.hpp"
 
 namespace loadline::servers {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <fstream>
 
-#include "harness/report/output_file.hpp"
+#include "core/base/output.hpp"
 
 namespace loadline::servers {
 

@@ -2,7 +2,7 @@
 
 #include <csignal>
 
-#include "harness/host/limits.hpp"
+#include "harness/system/host/limits.hpp"
 
 namespace loadline::servers {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 
 namespace loadline::servers {
 

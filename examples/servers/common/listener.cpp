@@ -7,7 +7,7 @@
 #include <cstring>
 #include <utility>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 
 namespace loadline::servers {
 

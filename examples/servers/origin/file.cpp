@@ -11,7 +11,7 @@
 #include <cstring>
 #include <optional>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 
 namespace loadline::origin {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/io/descriptor.hpp"
+#include "core/base/descriptor.hpp"
 
 namespace loadline::origin {
 

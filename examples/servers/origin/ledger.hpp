@@ -3,7 +3,7 @@
 #include <list>
 #include <unordered_map>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 #include "examples/servers/origin/file.hpp"
 
 namespace loadline::origin {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
 #include "examples/servers/common/command_line.hpp"
 #include "examples/servers/common/lifetime.hpp"
 #include "examples/servers/origin/origin.hpp"

@@ -3,13 +3,13 @@
 #include <fstream>
 #include <thread>
 
-#include "core/spec/input_error.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/spec/values.hpp"
 #include "examples/servers/common/command_line.hpp"
 #include "examples/servers/common/lifetime.hpp"
 #include "examples/servers/proxy/front.hpp"
 #include "examples/servers/proxy/worker.hpp"
-#include "harness/report/output_file.hpp"
 
 namespace loadline::proxy {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include "harness/report/json.hpp"
+#include "harness/results/json/json.hpp"
 
 namespace loadline::proxy {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 #include "core/stats/histogram.hpp"
 #include "examples/servers/proxy/request.hpp"
 

@@ -4,7 +4,7 @@
 #include <deque>
 #include <mutex>
 
-#include "core/io/clock.hpp"
+#include "core/base/clock.hpp"
 
 namespace loadline::proxy {
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "core/load/local_trial.hpp"
+#include "core/load/thread_runner.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/real_memcached.hpp"
 #include "tests/support/spec_text.hpp"

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/load/arrival_schedule.hpp"
-#include "core/load/random.hpp"
+#include "core/load/trial_plan.hpp"
 #include "core/spec/distribution_reader.hpp"
 #include "loadline/sdk/zipf.hpp"
 #include "tests/support/goodness_of_fit.hpp"

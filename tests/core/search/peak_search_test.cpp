@@ -8,7 +8,7 @@
 #include <iostream>
 #include <map>
 
-#include "core/stats/quantiles.hpp"
+#include "core/base/quantiles.hpp"
 #include "loadline/sdk/random.hpp"
 #include "tests/support/simulation.hpp"
 
@@ -16,7 +16,7 @@ namespace loadline::testing {
 namespace {
 
 using Purpose = SearchStep::Purpose;
-using Responses = std::function<Observation(double load, std::size_t trial)>;
+using Responses = std::function<TrialOutcome(double load, std::size_t trial)>;
 
 constexpr SearchPlan kRates{.from = 1000, .to = 2'000'000};
 
@@ -36,7 +36,7 @@ Searched search(const SearchPlan& plan, const Responses& model) {
   while (const std::optional<SearchStep> step = machine.next()) {
     if (steps.size() > 300) throw std::runtime_error("the search does not end");
     EXPECT_TRUE(plan.from <= step->load && step->load <= plan.to) << step->load;
-    Observation observation = model(step->load, steps.size());
+    TrialOutcome observation = model(step->load, steps.size());
     observation.took = kSecond;
     machine.record(*step, observation);
     steps.push_back(*step);
@@ -50,7 +50,7 @@ Responses sharp(double passes, double invalid = 0) {
     const Verdict verdict = load <= passes    ? Verdict::kPass
                             : load <= invalid ? Verdict::kInvalid
                                               : Verdict::kFail;
-    return Observation{.verdict = verdict, .overloaded = load > 1.3 * passes};
+    return TrialOutcome{.verdict = verdict, .overloaded = load > 1.3 * passes};
   };
 }
 
@@ -74,8 +74,8 @@ TEST(PeakSearch, NoSingleFlukeSendsItAstray) {
     for (std::size_t fluke = 0; fluke < 25; ++fluke) {
       const Searched found = search(kRates, [&](double load, std::size_t trial) {
         const bool passes = (load <= truth) != (trial == fluke);
-        return Observation{.verdict = passes ? Verdict::kPass : Verdict::kFail,
-                           .overloaded = !passes};
+        return TrialOutcome{.verdict = passes ? Verdict::kPass : Verdict::kFail,
+                            .overloaded = !passes};
       });
       EXPECT_EQ(found.peak.outcome, Peak::Outcome::kFound) << fluke;
       EXPECT_TRUE(truth / 1.02 <= found.value() && found.value() <= truth) << truth << " " << fluke;
@@ -85,7 +85,7 @@ TEST(PeakSearch, NoSingleFlukeSendsItAstray) {
 
 TEST(PeakSearch, ClimbsPastLightLoadsThatMiss) {
   const Searched found = search(kRates, [](double load, std::size_t trial) {
-    return load < 20'000 ? Observation{.verdict = Verdict::kFail} : sharp(100'000)(load, trial);
+    return load < 20'000 ? TrialOutcome{.verdict = Verdict::kFail} : sharp(100'000)(load, trial);
   });
   EXPECT_EQ(found.peak.outcome, Peak::Outcome::kFound);
   EXPECT_NEAR(found.value(), 99'000, 1000);
@@ -155,8 +155,8 @@ TEST(PeakSearch, EndsWhateverTheVerdicts) {
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     sdk::Random random(seed);
     const Searched found = search(kRates, [&](double /*load*/, std::size_t /*trial*/) {
-      return Observation{static_cast<Verdict>(random.below(4) % 3), random.below(2) == 0,
-                         random.below(2) == 0};
+      return TrialOutcome{static_cast<Verdict>(random.below(4) % 3), random.below(2) == 0,
+                          random.below(2) == 0};
     });
     EXPECT_NE(found.peak.outcome, Peak::Outcome::kIncomplete);
     EXPECT_EQ(found.peak.confirmed, found.peak.value.has_value());
@@ -188,7 +188,7 @@ Accuracy search_200_mm1_queues(double noise) {
           .service_time = {Distribution::Family::kExponential, 0, 1e9 / rate}};
       if (random.below(30) == 0) model.server_frozen = {kSecond, 3 * kSecond};
       const Judgement judged = model.run().judgement;
-      return Observation{judged.verdict, judged.too_close, judged.overloaded};
+      return TrialOutcome{judged.verdict, judged.too_close, judged.overloaded};
     });
     EXPECT_EQ(found.peak.outcome, Peak::Outcome::kFound);
     accuracy.within_5_percent += std::abs(found.value() / truth - 1) <= 0.05 ? 1 : 0;

@@ -2,11 +2,11 @@
 
 #include <gmock/gmock.h>
 
+#include "core/base/text_file.hpp"
 #include "core/spec/overrides.hpp"
 #include "core/spec/secrets.hpp"
-#include "core/spec/text_file.hpp"
 #include "core/spec/variables.hpp"
-#include "core/spec/yaml_writer.hpp"
+#include "core/spec/yaml.hpp"
 #include "tests/support/child.hpp"
 
 namespace loadline::testing {

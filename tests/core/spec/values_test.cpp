@@ -4,10 +4,10 @@
 
 #include <array>
 
-#include "core/spec/load_reader.hpp"
-#include "core/spec/qos_reader.hpp"
-#include "core/spec/quantity.hpp"
-#include "core/spec/search_reader.hpp"
+#include "core/base/quantity.hpp"
+#include "core/load/load_reader.hpp"
+#include "core/search/search_plan.hpp"
+#include "core/verdict/qos_reader.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {

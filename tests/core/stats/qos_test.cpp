@@ -1,10 +1,10 @@
-#include "core/stats/qos.hpp"
+#include "core/verdict/qos.hpp"
 
 #include <gmock/gmock.h>
 
-#include "core/spec/qos_reader.hpp"
-#include "core/stats/judgement.hpp"
-#include "core/stats/recorder.hpp"
+#include "core/load/recorder.hpp"
+#include "core/verdict/judgement.hpp"
+#include "core/verdict/qos_reader.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {
@@ -125,8 +125,8 @@ TEST(Qos, TooFewSamplesAreSaid) {
 TEST(Qos, ATrialIsHopelessOnlyWhenTheRestCouldNotSaveIt) {
   Samples samples("{percentile: 95, under: 1ms}");
   samples.add(700, kGet, 10).add(300, kGet, kSecond);
-  EXPECT_FALSE(is_hopeless(samples.rule(), samples.recorder().measurements(), 5));
-  EXPECT_TRUE(is_hopeless(samples.rule(), samples.recorder().measurements(), 2));
+  EXPECT_FALSE(cannot_pass(samples.rule(), samples.recorder().measurements(), 5));
+  EXPECT_TRUE(cannot_pass(samples.rule(), samples.recorder().measurements(), 2));
 }
 
 TEST(Qos, MergedWorkersGiveTheResultOfOne) {

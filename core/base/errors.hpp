@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+
+namespace loadline {
+
+/// Wrong usage, spec or input file. The message names the place, the cause and the fix.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The input is fine, but nothing can be measured: no server, or too few resources.
+class MeasureError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+enum ExitCode : std::uint8_t {
+  kExitMet = 0,
+  kExitMissed = 1,
+  kExitBadInput = 2,
+  kExitNotMeasured = 3,
+  kExitInterrupted = 130,
+};
+
+}  // namespace loadline

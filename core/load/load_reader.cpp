@@ -1,0 +1,128 @@
+#include "core/load/load_reader.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "core/base/text.hpp"
+#include "core/spec/distribution_reader.hpp"
+#include "core/spec/values.hpp"
+
+namespace loadline {
+namespace {
+
+constexpr Nanos kDefaultSpin = 200 * kMicrosecond;
+constexpr Nanos kDefaultTimeout = 5 * kSecond;
+
+Distribution read_arrivals(const Node& node) {
+  const std::string_view word = trim(node.text);
+  if (node.is_map() || word.starts_with("fb_") || word.find(':') != std::string_view::npos) {
+    return read_gap_shape(node);
+  }
+  return read_choice(node, {"poisson", "uniform"}) == 0
+             ? Distribution(Distribution::Family::kExponential, 0, 1)
+             : Distribution::constant(1);
+}
+
+Nanos read_spin(const Node& node) {
+  if (node.text.find_first_of("0123456789") != std::string::npos) return read_duration(node);
+  return read_flag(node) ? kDefaultSpin : 0;
+}
+
+}  // namespace
+
+Nanos read_timeout(const Node* load) {
+  const Node* node = load != nullptr ? load->find("timeout") : nullptr;
+  if (node == nullptr) return kDefaultTimeout;
+  const Nanos timeout = read_positive_duration(*node);
+  if (timeout > 1800 * kSecond) {
+    node->reject("histograms do not reach this far. Write at most 30min.");
+  }
+  return timeout;
+}
+
+double read_rate(const Node& node) {
+  Node number = node;
+  if (number.text.ends_with("/s")) number.text.resize(number.text.size() - 2);
+  const double rate = read_quantity(number, LL_UNIT_NUMBER);
+  if (rate < 1e-6 || rate > 1e9) {
+    node.reject(
+        "this rate is out of range. Write arrivals per second, above zero and at most 1e9; for a "
+        "closed loop, leave the rate out (--set load.rate=null).");
+  }
+  return rate;
+}
+
+LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
+  const bool grows = traits.clients_on_demand && load.find("rate") != nullptr;
+  const std::string clients = std::to_string(
+      std::min(grows ? kClientsOnDemand : traits.default_clients, traits.most_clients));
+  const std::string timeout = fmt::format("{}s", kDefaultTimeout / kSecond);
+  const std::string rate_text = fmt::format("{}", traits.own_rate);
+  const std::string seed = std::to_string(fresh_seed);
+  const bool has_cycle = load.find("cycle_time") != nullptr;
+  apply_options(load, std::to_array<ll_option>(
+                          {{"rate", traits.own_rate > 0 ? rate_text.c_str() : nullptr, ""},
+                           {"arrivals", "poisson", ""},
+                           {"think_time", has_cycle ? nullptr : "0s", ""},
+                           {"cycle_time", nullptr, ""},
+                           {"clients", clients.c_str(), ""},
+                           {"threads", "1", ""},
+                           {"cpus", nullptr, ""},
+                           {"ramp_up", nullptr, ""},
+                           {"warmup", "1s", ""},
+                           {"duration", "10s", ""},
+                           {"cooldown", "0s", ""},
+                           {"timeout", timeout.c_str(), ""},
+                           {"spin", "true", ""},
+                           {"coalesce", "true", ""},
+                           {"seed", seed.c_str(), ""}}));
+  LoadPlan plan;
+  if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
+  plan.gaps = read_arrivals(load.require("arrivals"));
+  if (has_cycle && load.find("think_time") != nullptr) {
+    load.require("cycle_time")
+        .reject(
+            "a load has a think time or a cycle time. Remove one (--set load.think_time=null).");
+  }
+  plan.think_time =
+      read_distribution(load.require(has_cycle ? "cycle_time" : "think_time"), LL_UNIT_DURATION);
+  plan.thinks_from_start = has_cycle;
+  plan.clients = read_integer(load.require("clients"), 1, kMaxClients);
+  plan.threads = static_cast<std::uint32_t>(read_integer(load.require("threads"), 1, CPU_SETSIZE));
+  if (const Node* cpus = load.find("cpus")) plan.cpus = read_cpus(*cpus);
+  if (const Node* ramp = load.find("ramp_up")) {
+    if (traits.own_rate > 0) ramp->reject("the workload times its own arrivals. Remove this.");
+    plan.ramp_up = read_duration(*ramp);
+  }
+  plan.warmup = read_duration(load.require("warmup"));
+  plan.duration = read_positive_duration(load.require("duration"));
+  plan.cooldown = read_duration(load.require("cooldown"));
+  plan.timeout = read_timeout(&load);
+  plan.spin = read_spin(load.require("spin"));
+  plan.coalesce = read_flag(load.require("coalesce"));
+  plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());
+  return plan;
+}
+
+std::vector<int> read_cpus(const Node& node) {
+  std::vector<int> cpus;
+  for (const Node& entry : read_list(node)) {
+    const std::string& text = read_text(entry);
+    const std::size_t dash = text.find('-', 1);
+    Node first = entry;
+    Node last = entry;
+    first.text = text.substr(0, dash);
+    if (dash != std::string::npos) last.text = text.substr(dash + 1);
+    const std::uint64_t from = read_integer(first, 0, CPU_SETSIZE - 1);
+    const std::uint64_t to = read_integer(last, from, CPU_SETSIZE - 1);
+    for (std::uint64_t cpu = from; cpu <= to; ++cpu) cpus.push_back(static_cast<int>(cpu));
+  }
+  if (cpus.empty()) node.reject("no CPU is named. Write a list such as [2, 4-7].");
+  return cpus;
+}
+
+}  // namespace loadline

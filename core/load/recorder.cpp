@@ -1,0 +1,267 @@
+#include "core/load/recorder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace loadline {
+namespace {
+
+auto counter_for(Outcome outcome) {
+  return std::array{&Counts::ok, &Counts::errors, &Counts::timeouts, &Counts::unsent}.at(
+      static_cast<std::size_t>(outcome));
+}
+
+}  // namespace
+
+Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
+                   Nanos timeout, std::uint64_t clients)
+    : figures_(figures),
+      measurements_(figures, rules, planned_window),
+      batches_per_ns_(kBatches / static_cast<double>(planned_window)),
+      outage_streak_(std::max<std::uint64_t>(clients, 2)) {
+  measurements_.workers.emplace_back();
+  measurements_.timeout = timeout;
+  Nanos longest_limit = 0;
+  for (const QosRule& rule : rules) {
+    for (const QosRule::Member& member : rule.members) {
+      if (rule.limits_latency()) longest_limit = std::max(longest_limit, rule.threshold(member));
+    }
+  }
+  if (longest_limit > 0) shortest_silence_ = std::max(longest_limit, 100 * kMillisecond);
+}
+
+void Recorder::set_window(Nanos start, Nanos end) {
+  start_ = start;
+  end_ = std::max(start, end);
+  point_start_ = kNever;
+}
+
+inline std::size_t Recorder::batch_at(Nanos time) const {
+  const auto batch = static_cast<Nanos>(static_cast<double>(time - start_) * batches_per_ns_);
+  return std::min(static_cast<std::size_t>(batch), kBatches - 1);
+}
+
+// Nearly every time falls in the same interval as the one before.
+inline TimelinePoint& Recorder::point_at(Nanos time) {
+  if (time < point_start_ || time >= point_end_) [[unlikely]] {
+    move_to_point_at(time);
+  }
+  return *point_;
+}
+
+void Recorder::move_to_point_at(Nanos time) {
+  const Nanos interval = measurements_.timeline_interval;
+  const Nanos last = std::ssize(measurements_.timeline) - 1;
+  const Nanos index = std::min((time - start_) / interval, last);
+  point_ = &measurements_.timeline[static_cast<std::size_t>(index)];
+  point_start_ = start_ + index * interval;
+  point_end_ = index == last ? kNever : point_start_ + interval;
+}
+
+bool Recorder::schedule(std::uint32_t kind, Nanos due, std::uint64_t times) {
+  if (!in_window(due)) return false;
+  measurements_.operations[kind].counts.scheduled += times;
+  point_at(due).counts.scheduled += times;
+  return true;
+}
+
+void Recorder::record(const Sample& sample) {
+  add_time_in_flight(sample.ended - sample.service_time, sample.ended);
+  if (sample.outcome == Outcome::kOk) [[likely]] {
+    record_success(sample);
+  } else {
+    record_failure(sample);
+  }
+}
+
+inline void Recorder::add_time_in_flight(Nanos from, Nanos to) {
+  from = std::max(from, start_);
+  to = std::min(to, end_);
+  while (from < to) {
+    TimelinePoint& point = point_at(from);
+    const Nanos until = std::min(to, point_end_);
+    point.in_flight += until - from;
+    from = until;
+  }
+}
+
+inline void Recorder::record_send(const Sample& sample, TimelinePoint& point) {
+  measurements_.send_lag.record(sample.send_lag);
+  point.longest_send_lag = std::max(point.longest_send_lag, sample.send_lag);
+  WorkerUsage& own = account();
+  ++own.requests;
+  own.own_wait += static_cast<double>(sample.own_wait);
+  own.other_wait += static_cast<double>(sample.other_wait);
+}
+
+/// `ok` and `net_ok` say how many of the `times` may meet a limit. Inlined, so that for a success
+/// all three are constants.
+[[gnu::always_inline]] inline void Recorder::record_latency(const Sample& sample,
+                                                            TimelinePoint& point,
+                                                            std::uint64_t times, std::uint64_t ok,
+                                                            std::uint64_t net_ok) {
+  OperationMeasurements& operation = measurements_.operations[sample.kind];
+  const std::size_t batch_index = batch_at(sample.due);
+  Series::Batch& batch = operation.latency.batches[batch_index];
+  batch.count += times;
+  batch.ok += ok;
+  batch.net_ok += net_ok;
+  batch.sum += static_cast<double>(times) * static_cast<double>(sample.latency);
+  batch.net_sum += static_cast<double>(times) * static_cast<double>(sample.net_latency);
+  batch.values.record_bucket_only(sample.latency, times);
+  point.latency.record(sample.latency, times);
+  operation.latency.values.record(sample.latency, times);
+  operation.net_latency.record(sample.net_latency, times);
+  for (Series::ThresholdCounts& counts_below : operation.latency.thresholds) {
+    counts_below.below[batch_index] += sample.latency < counts_below.threshold ? ok : 0;
+    counts_below.net_below[batch_index] += sample.net_latency < counts_below.threshold ? net_ok : 0;
+  }
+  if (sample.waited_for_client) measurements_.waited_for_client += times;
+}
+
+void Recorder::keep_figures_for(std::size_t servers) {
+  measurements_.servers.resize(servers);
+  server_streaks_.resize(servers);
+}
+
+void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended) {
+  if (server >= measurements_.servers.size()) return;
+  ServerMeasurements& own = measurements_.servers[server];
+  ++own.counts.scheduled;
+  ++(own.counts.*counter_for(outcome));
+  if (outcome != Outcome::kError) own.service_time.record(ended - sent);
+  if (outcome == Outcome::kOk) {
+    servers_outage_ += end_streak(server_streaks_[server], ended);
+  } else {
+    server_streaks_[server].add_failure(sent, ended);
+  }
+}
+
+void Recorder::record_success(const Sample& sample) {
+  if (sample.service_time > shortest_silence_) [[unlikely]] {
+    note_silence(sample);
+  }
+  last_success_ = sample.ended;
+  ++live_.ok;
+  live_.latency_sum += static_cast<double>(sample.latency);
+  outage_ += end_streak(streak_, sample.ended);
+  // Throughput goes by when replies came, or a backlog served after the window would inflate it.
+  // No reply can come sooner than the fastest, so the span that counts starts that much later.
+  fastest_reply_ = std::min(fastest_reply_, sample.latency);
+  if (in_window(sample.ended - fastest_reply_)) {
+    ++measurements_.completed;
+    ++point_at(sample.ended - fastest_reply_).completed;
+  }
+  if (!sample.counted) return;
+  OperationMeasurements& operation = measurements_.operations[sample.kind];
+  TimelinePoint& point = point_at(sample.due);
+  ++operation.counts.ok;
+  ++point.counts.ok;
+  operation.service_time.record(sample.service_time);
+  measurements_.read_lag.record(sample.read_lag);
+  record_send(sample, point);
+  record_latency(sample, point, 1, 1, 1);
+}
+
+void Recorder::record_failure(const Sample& sample) {
+  live_.failed += sample.times;
+  if (sample.outcome == Outcome::kTimeout) ++measurements_.unanswered;
+  if (sample.outcome != Outcome::kUnsent && !sample.generator_fault && !sample.cut_off) {
+    streak_.add_failure(sample.ended - sample.service_time, sample.ended);
+  }
+  if (!sample.counted) return;
+  OperationMeasurements& operation = measurements_.operations[sample.kind];
+  const auto counter = counter_for(sample.outcome);
+  operation.counts.*counter += sample.times;
+  TimelinePoint& point = point_at(sample.due);
+  point.counts.*counter += sample.times;
+  if (sample.cut_off) measurements_.cut_off += sample.times;
+  if (sample.generator_fault) measurements_.dropped_by_generator += sample.times;
+  if (sample.outcome != Outcome::kUnsent) record_send(sample, point);
+  account().failed_wait += static_cast<double>(sample.other_wait);
+  if (sample.outcome == Outcome::kTimeout) operation.service_time.record(sample.service_time);
+  if (sample.outcome != Outcome::kError) {
+    const bool is_excused = sample.generator_fault || sample.cut_off;
+    record_latency(sample, point, sample.times, 0, is_excused ? sample.times : 0);
+    return;
+  }
+  // A quick refusal must not improve a percentile or a mean.
+  operation.causes.add(sample.cause, 1);
+  Series::Batch& batch = operation.latency.batches[batch_at(sample.due)];
+  ++batch.count;
+  batch.sum += static_cast<double>(measurements_.timeout);
+  batch.net_sum += static_cast<double>(measurements_.timeout);
+  if (sample.waited_for_client) ++measurements_.waited_for_client;
+}
+
+Nanos Recorder::end_streak(FailureStreak& streak, Nanos time) const {
+  const FailureStreak::Span outage = streak.end(time, outage_streak_);
+  return part_in_window(outage.from, outage.to);
+}
+
+void Recorder::note_silence(const Sample& sample) {
+  const Nanos from = std::max(last_success_, sample.ended - sample.service_time);
+  const Nanos to = sample.ended - sample.read_lag;
+  const double usual =
+      live_.latency_sum / static_cast<double>(std::max<std::uint64_t>(live_.ok, 1));
+  if (to - from > shortest_silence_ && static_cast<double>(to - from) > 20 * usual) {
+    account().silence += part_in_window(from, to);
+  }
+}
+
+Nanos Recorder::part_in_window(Nanos from, Nanos to) const {
+  return std::max<Nanos>(0, std::min(to, end_) - std::max(from, start_));
+}
+
+void Recorder::count(std::uint32_t counter, Nanos due, std::uint64_t amount) {
+  if (!in_window(due)) return;
+  measurements_.counters[counter] += amount;
+  measurements_.net_counters[counter] += amount;
+}
+
+void Recorder::count_net(std::uint32_t counter, Nanos due, std::uint64_t amount,
+                         std::uint64_t net_amount) {
+  measurements_.plugin_gives_net = true;
+  if (!in_window(due)) return;
+  measurements_.counters[counter] += amount;
+  measurements_.net_counters[counter] += net_amount;
+}
+
+inline void Recorder::record_metric(std::uint32_t metric, Nanos due, double value,
+                                    double net_value) {
+  if (!in_window(due)) return;
+  const std::int64_t ticks = to_ticks(value, figures_.metrics[metric].unit);
+  const std::int64_t net_ticks = to_ticks(net_value, figures_.metrics[metric].unit);
+  Series& series = measurements_.metrics[metric];
+  const std::size_t batch_index = batch_at(due);
+  Series::Batch& batch = series.batches[batch_index];
+  series.values.record(ticks);
+  batch.values.record_bucket_only(ticks);
+  batch.net_ok = batch.ok = ++batch.count;
+  batch.sum += static_cast<double>(ticks);
+  batch.net_sum += static_cast<double>(net_ticks);
+  for (Series::ThresholdCounts& counts_below : series.thresholds) {
+    counts_below.below[batch_index] += ticks < counts_below.threshold ? 1 : 0;
+    counts_below.net_below[batch_index] += net_ticks < counts_below.threshold ? 1 : 0;
+  }
+}
+
+void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
+  record_metric(metric, due, value, value);
+}
+
+void Recorder::observe_net(std::uint32_t metric, Nanos due, double value, double net_value) {
+  measurements_.plugin_gives_net = true;
+  record_metric(metric, due, value, net_value);
+}
+
+Measurements Recorder::finish() {
+  for (FailureStreak& streak : server_streaks_) servers_outage_ += end_streak(streak, end_);
+  account().outage =
+      std::max(outage_ + end_streak(streak_, end_), std::min(servers_outage_, end_ - start_));
+  measurements_.window = end_ - start_;
+  set_window(kNever, kNever);  // a plugin may still record while it is destroyed
+  return std::move(measurements_);
+}
+
+}  // namespace loadline

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "core/load/failure_streak.hpp"
+#include "core/stats/measurements.hpp"
+
+namespace loadline {
+
+enum class Outcome : std::uint8_t { kOk, kError, kTimeout, kUnsent };
+
+/// The end of one operation, or of `times` arrivals that never started.
+struct Sample {
+  std::uint32_t kind = 0;
+  Outcome outcome = Outcome::kOk;
+  bool counted = false;          ///< What Recorder::schedule said.
+  bool generator_fault = false;  ///< A failure that the server did not cause.
+  bool cut_off = false;          ///< A failure only because the trial was stopped.
+  bool waited_for_client = false;
+  std::uint64_t times = 1;
+  Nanos due = 0;
+  Nanos ended = 0;
+  Nanos latency = 0;
+  Nanos net_latency = 0;
+  Nanos service_time = 0;
+  Nanos send_lag = 0;
+  Nanos read_lag = 0;
+  Nanos own_wait = 0;  ///< See WorkerUsage.
+  Nanos other_wait = 0;
+  std::string_view cause;  ///< Of an error.
+};
+
+/// Running totals from the start of the warm-up, for showing progress.
+struct LiveTotals {
+  std::uint64_t ok = 0;
+  std::uint64_t failed = 0;
+  double latency_sum = 0;  ///< Of the successes.
+};
+
+/// Files one worker's samples under its measurements. It allocates only for a new cause of error.
+class Recorder {
+ public:
+  /// `clients`: so many failures in a row, and at least a few, are an outage.
+  Recorder(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
+           Nanos timeout, std::uint64_t clients);
+
+  /// Nothing counts before this is called. An `end` past the planned one joins the last batch.
+  void set_window(Nanos start, Nanos end);
+  [[nodiscard]] bool in_window(Nanos time) const { return start_ <= time && time < end_; }
+
+  /// Enters operations that have come due, and tells whether they count.
+  bool schedule(std::uint32_t kind, Nanos due, std::uint64_t times = 1);
+  void count_arrivals(Nanos due, std::uint64_t times) {
+    if (in_window(due)) measurements_.arrivals += times;
+  }
+  void record(const Sample& sample);
+  /// For an operation that counts.
+  void record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended);
+  void keep_figures_for(std::size_t servers);
+  void count(std::uint32_t counter, Nanos due, std::uint64_t amount);
+  void observe(std::uint32_t metric, Nanos due, double value);
+  void count_net(std::uint32_t counter, Nanos due, std::uint64_t amount, std::uint64_t net_amount);
+  void observe_net(std::uint32_t metric, Nanos due, double value, double net_value);
+
+  [[nodiscard]] const LiveTotals& live() const { return live_; }
+  [[nodiscard]] Measurements& measurements() { return measurements_; }
+  [[nodiscard]] const Measurements& measurements() const { return measurements_; }
+  [[nodiscard]] WorkerUsage& account() { return measurements_.workers.front(); }
+  Measurements finish();
+
+ private:
+  [[nodiscard]] std::size_t batch_at(Nanos time) const;
+  TimelinePoint& point_at(Nanos time);
+  void move_to_point_at(Nanos time);
+  void record_send(const Sample& sample, TimelinePoint& point);
+  void record_latency(const Sample& sample, TimelinePoint& point, std::uint64_t times,
+                      std::uint64_t ok, std::uint64_t net_ok);
+  void add_time_in_flight(Nanos from, Nanos to);
+  void record_metric(std::uint32_t metric, Nanos due, double value, double net_value);
+  void record_success(const Sample& sample);
+  void record_failure(const Sample& sample);
+  /// Returns how much of the window was an outage.
+  Nanos end_streak(FailureStreak& streak, Nanos time) const;
+  void note_silence(const Sample& sample);
+  [[nodiscard]] Nanos part_in_window(Nanos from, Nanos to) const;
+
+  const Figures& figures_;
+  Measurements measurements_;
+  Nanos start_ = kNever;
+  Nanos end_ = kNever;
+  TimelinePoint* point_ = nullptr;  ///< The one last used, and its interval.
+  Nanos point_start_ = kNever;
+  Nanos point_end_ = kNever;
+  double batches_per_ns_;
+  Nanos shortest_silence_ = kNever;
+  Nanos fastest_reply_ = kNever;
+  LiveTotals live_;
+  std::uint64_t outage_streak_;
+  Nanos last_success_ = 0;
+  FailureStreak streak_;
+  std::vector<FailureStreak> server_streaks_;
+  Nanos outage_ = 0;
+  Nanos servers_outage_ = 0;
+};
+
+}  // namespace loadline

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+
+#include "core/base/clock.hpp"
+#include "core/load/recorder.hpp"
+
+namespace loadline {
+
+/// How a trial's workers stand. The defaults are those of no worker at all.
+struct RunnerStatus {
+  bool ready = true;  ///< These three hold for every worker.
+  bool is_failing = true;
+  bool done = true;
+  bool stopped = false;  ///< Some worker has been told to end early, or has decided to.
+  LiveTotals totals;
+
+  void merge(const RunnerStatus& other);
+};
+
+/// The workers of one trial: threads of this process, or those of many ranks.
+class TrialRunner {
+ public:
+  virtual ~TrialRunner() = default;
+
+  /// Waits up to `longest_wait`, and less once all are done.
+  virtual RunnerStatus watch(Nanos longest_wait) = 0;
+  /// Returns the common start, which lies far enough ahead for all to learn of it.
+  virtual Nanos start() = 0;
+  virtual void stop() = 0;
+};
+
+struct TrialProgress {
+  Nanos elapsed = 0;  ///< Since the warm-up began; negative while clients connect.
+  LiveTotals totals;
+  Nanos start = kNever;  ///< On the monotonic clock, once it is known.
+};
+
+/// Called on the caller's thread about twenty times a second. Returning false stops the trial.
+using TrialObserver = std::function<bool(const TrialProgress&)>;
+
+enum class Ending : std::uint8_t { kOnTime, kCutShort, kStopped };
+
+struct MeasuredTrial {
+  Measurements measurements;
+  Ending ending = Ending::kOnTime;
+};
+
+/// Starts the runner once it is ready, stops it early if there is cause, and returns when it is
+/// done.
+Ending supervise(TrialRunner& runner, const TrialObserver& observer);
+
+struct TrialPlan;
+/// A stop that came after the window has spoilt nothing.
+MeasuredTrial conclude_trial(Measurements measurements, Ending ending, const TrialPlan& plan);
+
+/// Times that all workers of a trial follow.
+struct TrialControl {
+  /// Far enough ahead that every running worker learns of a time before it comes.
+  static constexpr Nanos kNotice = 25 * kMillisecond;
+
+  std::atomic<Nanos> start = kNever;
+  std::atomic<Nanos> stop = kNever;
+
+  /// The first request counts.
+  void stop_at(Nanos time) {
+    Nanos unset = kNever;
+    stop.compare_exchange_strong(unset, time);
+  }
+  void request_stop(Nanos now) { stop_at(now + kNotice); }
+};
+
+/// What one worker shows of itself while it runs, on a cache line of its own.
+struct alignas(64) WorkerStatus {
+  std::atomic<bool> ready = false;
+  std::atomic<bool> is_failing = false;
+  std::atomic<std::uint64_t> ok = 0;
+  std::atomic<std::uint64_t> failed = 0;
+  std::atomic<double> latency_sum = 0;
+};
+
+}  // namespace loadline

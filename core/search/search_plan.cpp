@@ -1,0 +1,57 @@
+#include "core/search/search_plan.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/load/load_reader.hpp"
+#include "core/spec/values.hpp"
+
+namespace loadline {
+
+SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients) {
+  const Node* vary = search.find("vary");
+  const bool by_rate =
+      vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
+  // Too few users for `from` spoil a search, which says so, but no other command.
+  const Node* from = search.find("from");
+  const std::uint64_t least = from != nullptr && !by_rate ? read_integer(*from, 1, kMaxClients) : 1;
+  const std::string top =
+      std::to_string(std::min<std::uint64_t>(1000, std::max(least, most_clients)));
+  const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
+  apply_options(search, std::to_array<ll_option>({{"vary", by_rate ? "rate" : "clients", ""},
+                                                  {"from", by_rate ? "100" : "1", ""},
+                                                  {"to", by_rate ? "10M" : top.c_str(), ""},
+                                                  {"strategy", strategy, ""},
+                                                  {"precision", "2%", ""},
+                                                  {"growth", "2", ""},
+                                                  {"step", nullptr, ""},
+                                                  {"budget", nullptr, ""},
+                                                  {"drain", "10s", ""}}));
+  const auto read_amount = [&](const Node& node) {
+    return by_rate ? read_rate(node) : static_cast<double>(read_integer(node, 1, kMaxClients));
+  };
+  SearchPlan plan;
+  plan.vary = by_rate ? SearchPlan::Vary::kRate : SearchPlan::Vary::kClients;
+  plan.from = read_amount(search.require("from"));
+  plan.to = read_amount(search.require("to"));
+  if (plan.to < plan.from) {
+    const Node& to = search.require("to");
+    (is_default(to) ? search.require("from") : to)
+        .reject("search.to (" + to.text + ") is below search.from. Raise it, or lower from.");
+  }
+  if (read_choice(search.require("strategy"), {"bisect", "steps"}) == 1) {
+    plan.step = read_amount(search.require("step", by_rate ? "5000" : "10"));
+  } else if (const Node* step = search.find("step")) {
+    step->reject("bisection takes no step. Remove it, or set search.strategy to steps.");
+  }
+  plan.precision = read_quantity(search.require("precision"), LL_UNIT_SHARE);
+  if (plan.precision < 1e-4) search.require("precision").reject("too fine. Write at least 0.01%.");
+  plan.growth = read_quantity(search.require("growth"), LL_UNIT_NUMBER);
+  if (plan.growth < 1.05)
+    search.require("growth").reject("too slow. Write a factor of 1.05 or more.");
+  if (const Node* budget = search.find("budget")) plan.budget = read_positive_duration(*budget);
+  plan.drain = read_duration(search.require("drain"));
+  return plan;
+}
+
+}  // namespace loadline

@@ -1,0 +1,331 @@
+#include "harness/results/analysis/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <filesystem>
+#include <map>
+#include <set>
+
+#include "core/base/errors.hpp"
+#include "core/base/text.hpp"
+#include "harness/results/analysis/means.hpp"
+#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/report_tables.hpp"
+
+namespace loadline {
+namespace {
+
+/// One figure of both reports.
+struct Pairing {
+  std::string cell;
+  std::string figure;
+  Measure measure = Measure::kNumber;
+  double first = kUnknown;
+  double second = kUnknown;
+  Estimate difference;
+
+  /// Of a share, in points; of anything else, against the first.
+  [[nodiscard]] double relative(double amount) const {
+    return measure == Measure::kShare ? amount : amount / first;
+  }
+
+  /// Too much to let pass, though chance could explain it.
+  [[nodiscard]] bool may_be_a_collapse(double tolerance) const {
+    return measure == Measure::kNumber && relative(difference.value) < -std::max(0.25, tolerance) &&
+           difference.high >= 0;
+  }
+
+  [[nodiscard]] std::string_view verdict(double tolerance) const {
+    constexpr double kLeastFailureChange = 0.001;
+    const bool is_large = std::abs(relative(difference.value)) >
+                          (measure == Measure::kShare ? kLeastFailureChange : tolerance);
+    const bool is_clear = difference.low > 0 || difference.high < 0;
+    if (!is_large || !is_clear) return "no clear change";
+    return (difference.value > 0) == (measure == Measure::kNumber) ? "better" : "worse";
+  }
+};
+
+Pairing pair_of(const std::string& figure, Measure measure, const Estimate& first,
+                const Estimate& second) {
+  return {"", figure, measure, first.value, second.value, difference_of(first, second)};
+}
+
+Estimate failure_share(const Json& trial) {
+  std::vector<BatchSum> whole{{number_in(trial, "total/scheduled") - number_in(trial, "total/ok"),
+                               number_in(trial, "total/scheduled")}};
+  // Two equal halves leave the interval to Wilson's bound.
+  whole.assign(2, {whole[0].amount / 2, whole[0].count / 2});
+  return estimate_share(whole);
+}
+
+std::vector<Pairing> pair_runs(const Json& first, const Json& second) {
+  const auto estimate = [](const Json& trial, const std::string& name, const std::string& plain) {
+    Estimate own = estimate_in(trial, "estimates/" + name);
+    own.value = number_in(trial, plain);
+    return own;
+  };
+  std::vector<Pairing> all;
+  const auto add = [&](const std::string& figure, Measure measure, const std::string& name,
+                       const std::string& plain) {
+    all.push_back(
+        pair_of(figure, measure, estimate(first, name, plain), estimate(second, name, plain)));
+  };
+  add("throughput_per_s", Measure::kNumber, "throughput_per_s", "throughput_per_s");
+  for (const std::string name : {"mean", "p50", "p95", "p99"})
+    add("latency_" + name + "_us", Measure::kTime, name + "_us", "total/latency_us/" + name);
+  all.push_back(
+      pair_of("failure_share", Measure::kShare, failure_share(first), failure_share(second)));
+  return all;
+}
+
+/// A search with no pass peaks below its range.
+Estimate peak_estimate(const StoredReport& report) {
+  if (field(report.head, "peak/outcome") != "none_passes" || report.trials.empty())
+    return estimate_in(report.head, "peak");
+  return {0, 0, load_of(std::ranges::min(report.trials, {}, load_of))};
+}
+
+std::map<std::string, Dataset::Group> cells_by_name(const Dataset& table,
+                                                    std::vector<std::string>* order) {
+  Dataset::Columns factors =
+      table.rows.empty() ? Dataset::Columns() : table.factors.value_or(Dataset::Columns());
+  std::ranges::sort(factors, {}, [&](std::size_t column) { return table.columns[column]; });
+  std::map<std::string, Dataset::Group> cells;
+  for (const Dataset::Group& group : table.group_by(factors)) {
+    const std::string name = table.describe(factors, group.levels);
+    cells[name] = group;
+    if (order != nullptr) order->push_back(name);
+  }
+  return cells;
+}
+
+std::vector<Pairing> pair_sweeps(const StoredReport& first, const StoredReport& second,
+                                 Document& notes) {
+  const std::array tables{measurement_table(first), measurement_table(second)};
+  std::vector<std::string> shared;
+  const std::array cells{cells_by_name(tables[0], &shared), cells_by_name(tables[1], nullptr)};
+  std::erase_if(shared, [&](const std::string& name) { return !cells[1].contains(name); });
+  if (shared.empty() || response_names(first) != response_names(second)) {
+    throw InputError(fmt::format(
+        "{} and {} have no measured cell in common. Compare sweeps of the same factors and levels.",
+        first.path, second.path));
+  }
+  if (const std::size_t lone = cells[0].size() + cells[1].size() - 2 * shared.size(); lone > 0) {
+    notes.say(fmt::format("{} cells are in only one of the reports, and are left out.", lone),
+              true);
+  }
+  // Among many cells one would differ by chance, so together they get the 5%.
+  const double confidence = 1 - 0.05 / static_cast<double>(shared.size());
+  std::vector<Pairing> all;
+  for (const std::string& name : shared) {
+    for (const std::string& figure : response_names(first)) {
+      const std::vector<double> own =
+          tables[0].numbers(cells[0].at(name).rows, tables[0].column(figure));
+      const std::vector<double> other =
+          tables[1].numbers(cells[1].at(name).rows, tables[1].column(figure));
+      all.push_back({name, figure, tables[0].measure_of(tables[0].column(figure)),
+                     Moments(own).mean, Moments(other).mean,
+                     difference_of(own, other, confidence)});
+    }
+  }
+  return all;
+}
+
+std::vector<Pairing> pair_reports(const StoredReport& first, const StoredReport& second,
+                                  Document& notes) {
+  if (first.kind() != second.kind()) {
+    throw InputError(fmt::format("{} is a {} and {} is a {}. Compare two of a kind.", first.path,
+                                 first.kind(), second.path, second.kind()));
+  }
+  const auto plugin_of = [](const StoredReport& report) {
+    return std::filesystem::path(text_in(report.head, "environment/plugin")).stem().string();
+  };
+  if (plugin_of(first) != plugin_of(second)) {
+    throw InputError(fmt::format("{} is of the plugin {}, and {} of {}. Compare two of one plugin.",
+                                 first.path, plugin_of(first), second.path, plugin_of(second)));
+  }
+  for (const StoredReport* report : {&first, &second}) {
+    if (report->trials.empty()) throw InputError(report->path + " has no trial. Repeat it.");
+  }
+  if (first.kind() == "sweep") return pair_sweeps(first, second, notes);
+  notes.say(
+      "The intervals cover chance within each report, and not the machine's drift between them. "
+      "Sweeps with repetitions cover more of that.");
+  if (first.kind() == "run") return pair_runs(first.trials[0], second.trials[0]);
+  if (field(first.head, "peak/vary") != field(second.head, "peak/vary")) {
+    throw InputError(
+        "one search varies the rate, and the other the clients. Compare two that vary the same.");
+  }
+  return {pair_of("peak", Measure::kNumber, peak_estimate(first), peak_estimate(second))};
+}
+
+/// Why the report says nothing sure about the server, or "".
+std::string doubt_about(const StoredReport& report) {
+  if (field(report.head, "interrupted") == true) return "was interrupted";
+  if (report.kind() == "run")
+    return field(report.trials[0], "verdict") == "invalid" ? "is an invalid trial" : "";
+  if (cells_missing_their_top(report) > 0) return "has cells whose mean lacks their highest peaks";
+  if (report.kind() == "sweep")
+    return field(report.head, "sweep/unmeasured_cells") > 0 ? "has cells that could not be measured"
+                                                            : "";
+  const std::string outcome = text_in(report.head, "peak/outcome");
+  return outcome == "generator_limited" || outcome == "incomplete" ? "ended as " + outcome : "";
+}
+
+/// What a report's parts came to: each cell's outcomes by its name, or the one run's or search's.
+std::map<std::string, std::vector<std::string>> outcomes_of(const StoredReport& report) {
+  std::map<std::string, std::vector<std::string>> all;
+  if (report.kind() == "run") {
+    const auto is_close = [](const Json& rule) { return field(rule, "too_close") == true; };
+    all[""] = {std::ranges::any_of(field(report.trials[0], "qos"), is_close)
+                   ? "close"
+                   : text_in(report.trials[0], "verdict")};
+  }
+  for (const Json& cell : field(report.head, "sweep/cells")) {
+    std::vector<std::string>& outcomes = all[levels_text(Json(nlohmann::json(cell.at("factors"))))];
+    for (const Json& run : cell.at("runs")) outcomes.push_back(run.at("outcome"));
+  }
+  return all;
+}
+
+/// Adds where the second mostly misses a QoS that the first always met. Returns how many cells both
+/// have.
+std::size_t add_lost_passes(const StoredReport& first, const StoredReport& second,
+                            std::vector<std::string>& worse) {
+  const auto later = outcomes_of(second);
+  std::size_t shared = 0;
+  for (const auto& [name, earlier] : outcomes_of(first)) {
+    if (!later.contains(name)) continue;
+    ++shared;
+    const auto fails = std::ranges::count(later.at(name), "fail");
+    if (!earlier.empty() && std::ranges::count(earlier, "pass") == std::ssize(earlier) &&
+        fails > 0 && 2 * fails >= std::ssize(later.at(name))) {
+      worse.push_back((name.empty() ? "" : name + ": ") + "meeting the QoS");
+    }
+  }
+  return shared;
+}
+
+/// Why no verdict can be given, or "".
+std::string doubt_about(const std::vector<Pairing>& pairings, std::size_t shared_cells,
+                        double tolerance) {
+  std::set<std::string> cells;
+  bool has_intervals = false;
+  for (const Pairing& pairing : pairings) {
+    if (pairing.may_be_a_collapse(tolerance))
+      return fmt::format("{} fell by over a quarter, but too unevenly to be sure. Add repetitions",
+                         pairing.figure);
+    has_intervals = has_intervals || std::isfinite(pairing.difference.low) ||
+                    std::isfinite(pairing.difference.high);
+    cells.insert(pairing.cell);
+  }
+  if (cells.size() < shared_cells) return "a cell that both have lacks a figure in one";
+  return has_intervals ? "" : "no figure has an interval, for want of repetitions or of a peak";
+}
+
+void add_differences(const StoredReport& first, const StoredReport& second,
+                     AnalysisResult& result) {
+  Json& all = result.json["differences"] = Json::array();
+  Grid grid{"lll", {{"what differed", "A", "B"}}};
+  for (const char* part : {"spec", "environment"}) {
+    for (const Json& difference :
+         differences_between(field(first.head, part), field(second.head, part), part)) {
+      const std::string key = difference["key"];
+      // Services get fresh ports.
+      const bool is_always_new =
+          key == "spec.load.seed" || key == "environment.started_at" ||
+          (key == "environment.servers" && field(first.head, "spec/services").is_object());
+      if (is_always_new) continue;
+      all.push_back(difference);
+      const auto shown = [&](const char* side) {
+        return difference[side].is_null() ? "-" : fmt::format("{:.60}", text_in(difference, side));
+      };
+      grid.rows.push_back({key, shown("a"), shown("b")});
+    }
+  }
+  all.empty() ? result.document.say("Spec and environment are the same.")
+              : result.document.add(grid);
+}
+
+}  // namespace
+
+Json differences_between(const Json& first, const Json& second, const std::string& prefix) {
+  Json all = Json::array();
+  if (!first.is_object() || !second.is_object()) {
+    if (nlohmann::json(first) != nlohmann::json(second))
+      all.push_back({{"key", prefix}, {"a", first}, {"b", second}});
+    return all;
+  }
+  Json keys = first;
+  keys.update(second);
+  for (const auto& [key, either] : keys.items()) {
+    const Json inner =
+        differences_between(first.value(key, Json()), second.value(key, Json()),
+                            prefix.empty() ? key : fmt::format("{}.{}", prefix, key));
+    all.insert(all.end(), inner.begin(), inner.end());
+  }
+  return all;
+}
+
+Comparison compare_reports(const StoredReport& first, const StoredReport& second,
+                           double tolerance) {
+  Document notes;
+  const std::vector<Pairing> pairings = pair_reports(first, second, notes);
+  Comparison comparison{
+      {{{"a", first.path}, {"b", second.path}, {"verdict", nullptr}, {"summary", nullptr}}}};
+  AnalysisResult& result = comparison.result;
+  Grid grid{"lrrrrl", {{"", "A", "B", "change", "its interval", ""}}};
+  std::map<std::string_view, std::vector<std::string>> by_verdict;
+  for (const Pairing& pairing : pairings) {
+    const Estimate change{pairing.relative(pairing.difference.value),
+                          std::max(pairing.relative(pairing.difference.low), -1.0),
+                          pairing.relative(pairing.difference.high)};
+    const std::string label = (pairing.cell.empty() ? "" : pairing.cell + ": ") + pairing.figure;
+    const std::string_view verdict = pairing.verdict(tolerance);
+    by_verdict[verdict].push_back(label);
+    result.json["figures"].push_back({{"cell", pairing.cell.empty() ? Json() : Json(pairing.cell)},
+                                      {"figure", pairing.figure},
+                                      {"a", tidy(pairing.first)},
+                                      {"b", tidy(pairing.second)},
+                                      {"difference", estimate_json(pairing.difference)},
+                                      {"change", estimate_json(change)},
+                                      {"verdict", verdict}});
+    grid.rows.push_back({label, figure_text(pairing.first, pairing.measure),
+                         figure_text(pairing.second, pairing.measure), change_text(change.value),
+                         change_text(change.low) + " to " + change_text(change.high),
+                         std::string(verdict)});
+  }
+  result.document.say(fmt::format("A is {}, and B is {}.", first.path, second.path));
+  result.document.add(grid);
+  add_differences(first, second, result);
+  result.document.add(notes);
+
+  const std::size_t shared_cells = add_lost_passes(first, second, by_verdict["worse"]);
+  comparison.is_worse = !by_verdict["worse"].empty();
+  const std::string verdict = comparison.is_worse             ? "worse"
+                              : by_verdict.contains("better") ? "better"
+                                                              : "no clear change";
+  std::string summary =
+      verdict == "no clear change"
+          ? "There is no clear change from A to B."
+          : fmt::format("B is {} than A, in {}.", verdict, join(by_verdict[verdict], "; "));
+  std::string doubt = comparison.is_worse ? "" : doubt_about(pairings, shared_cells, tolerance);
+  for (const StoredReport* report : {&second, &first}) {
+    if (!doubt_about(*report).empty()) doubt = report->path + " " + doubt_about(*report);
+  }
+  comparison.is_unsound = !doubt.empty();
+  if (comparison.is_unsound) summary = "Nothing sure can be said: " + doubt + ".";
+  if (first.kind() == "run" &&
+      first.load_text(first.trials[0]) != second.load_text(second.trials[0])) {
+    summary += fmt::format(" The loads differ, though: {} and {}.",
+                           first.load_text(first.trials[0]), second.load_text(second.trials[0]));
+  }
+  result.json.update(
+      {{"verdict", comparison.is_unsound ? "cannot tell" : verdict}, {"summary", summary}});
+  result.document.say(summary);
+  return comparison;
+}
+
+}  // namespace loadline

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "harness/results/analysis/table_analyses.hpp"
+#include "harness/results/json/stored_report.hpp"
+
+namespace loadline {
+
+struct Comparison {
+  AnalysisResult result;
+  bool is_worse = false;
+  bool is_unsound = false;  ///< One of them does not show what the server can do.
+};
+
+/// The second against the first. A change under `tolerance`, a share, is never clear. Throws
+/// InputError.
+Comparison compare_reports(const StoredReport& first, const StoredReport& second, double tolerance);
+
+/// Each key whose values differ, as {key, a, b}.
+Json differences_between(const Json& first, const Json& second, const std::string& prefix);
+
+}  // namespace loadline

@@ -1,0 +1,185 @@
+#include "harness/results/analysis/dataset.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <sstream>
+
+#include "core/base/errors.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
+
+namespace loadline {
+namespace {
+
+/// Numbers by size, then words by the alphabet, but for "low" before "high".
+std::pair<double, std::string> rank_of_level(const Dataset::Cell& cell) {
+  if (!std::isnan(cell.number)) return {cell.number, ""};
+  const std::string word = to_lower(cell.text);
+  return {std::numeric_limits<double>::infinity(), word == "low" || word == "-" ? "" : word};
+}
+
+/// Lower case, with _ for all but letters and digits.
+std::string simplified(const std::string& name) {
+  std::string simple = to_lower(name);
+  std::ranges::replace_if(
+      simple, [](unsigned char letter) { return letter < 0x80 && std::isalnum(letter) == 0; }, '_');
+  return simple.erase(simple.find_last_not_of('_') + 1);
+}
+
+std::string last_word_of(const std::string& name) {
+  const std::string simple = simplified(name);
+  return simple.substr(simple.rfind('_') + 1);
+}
+
+/// In seconds. Longer units do not count: `latency_min` is the least latency.
+std::optional<double> time_unit_named_in(const std::string& name) {
+  const std::optional<double> nanos =
+      parse_quantity("1" + last_word_of(name), LL_UNIT_DURATION).value;
+  return nanos && *nanos <= 1e9 ? std::optional(*nanos / 1e9) : std::nullopt;
+}
+
+/// A percentile, an extreme or a spread.
+bool names_another_statistic(const std::string& simple_name) {
+  std::istringstream words(simple_name);
+  for (std::string word; std::getline(words, word, '_');) {
+    for (const char* statistic : {"min", "max", "median", "sd", "std", "stdev", "stddev"}) {
+      if (word == statistic) return true;
+    }
+    if ((word.starts_with('p') && word.size() > 1 &&
+         word.find_first_not_of("0123456789", 1) == std::string::npos) ||
+        word == "percentile")
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Dataset::Cell cell_of(const std::string& text) {
+  for (const ll_unit unit :
+       {LL_UNIT_NUMBER, LL_UNIT_DURATION, LL_UNIT_SIZE, LL_UNIT_BIT_RATE, LL_UNIT_SHARE}) {
+    const std::optional<double> value = parse_quantity(text, unit).value;
+    if (value)
+      return {text, unit == LL_UNIT_DURATION ? *value / 1e9 : *value, unit == LL_UNIT_DURATION};
+  }
+  return {text};
+}
+
+std::size_t Dataset::column(const std::string& name) const {
+  auto found = std::ranges::find(columns, name);
+  if (found == columns.end()) found = std::ranges::find(columns, simplified(name), simplified);
+  if (found == columns.end())
+    throw InputError(
+        fmt::format("{} has no column \"{}\". {}", source, name, suggest(name, columns)));
+  return static_cast<std::size_t>(found - columns.begin());
+}
+
+std::optional<std::size_t> Dataset::guess_column(const std::vector<std::string>& starts) const {
+  for (const std::string& start : starts) {
+    for (std::size_t index = 0; index < columns.size(); ++index) {
+      const std::string name = simplified(columns[index]);
+      const bool has_values =
+          std::ranges::any_of(rows, [&](const Row& row) { return !row.cells[index].text.empty(); });
+      const bool fits =
+          name == start || (name.starts_with(start + "_") && !names_another_statistic(name));
+      if (has_values && fits) return index;
+    }
+  }
+  return std::nullopt;
+}
+
+double Dataset::number(const Row& row, std::size_t column) const {
+  const Cell& cell = row.cells[column];
+  if (cell.lacks_unit) {
+    throw InputError(
+        fmt::format("{}:{}: \"{}\" under {} has no unit, and other cells there have. Give it one, "
+                    "or add one to the column's name, as in \"(ms)\".",
+                    source, row.line, printable(cell.text, 40), columns[column]));
+  }
+  if (std::isnan(cell.number) && !cell.text.empty()) {
+    throw InputError(
+        fmt::format("{}:{}: \"{}\" under {} is no number. Correct it, or empty the cell.", source,
+                    row.line, printable(cell.text, 40), columns[column]));
+  }
+  return cell.number;
+}
+
+std::vector<double> Dataset::numbers(const std::vector<const Row*>& some,
+                                     std::size_t column) const {
+  std::vector<double> all;
+  for (const Row* row : some) {
+    if (const double value = number(*row, column); !std::isnan(value)) all.push_back(value);
+  }
+  return all;
+}
+
+double Dataset::seconds_per_unit(std::size_t column, double fallback) const {
+  if (std::ranges::any_of(rows, [&](const Row& row) { return row.cells[column].is_time; }))
+    return 1;
+  return time_unit_named_in(columns[column]).value_or(fallback);
+}
+
+void Dataset::align_times() {
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (std::ranges::none_of(rows, [&](const Row& row) { return row.cells[column].is_time; }))
+      continue;
+    const std::optional<double> unit = time_unit_named_in(columns[column]);
+    for (Row& row : rows) {
+      Cell& cell = row.cells[column];
+      if (unit && cell.is_time) cell = {cell.text, round_to_digits(cell.number / *unit, 12)};
+      cell.lacks_unit = !unit && !cell.is_time && std::abs(cell.number) > 0;
+    }
+  }
+}
+
+Measure Dataset::measure_of(std::size_t column) const { return measure_named(columns[column]); }
+
+std::vector<Dataset::Group> Dataset::group_by(const Columns& by) const {
+  std::map<std::vector<std::pair<double, std::string>>, Group> groups;
+  for (const Row& row : rows) {
+    std::vector<Cell> levels;
+    std::vector<std::pair<double, std::string>> ranks;
+    for (const std::size_t index : by) {
+      ranks.push_back(rank_of_level(levels.emplace_back(row.cells[index])));
+      if (factors)
+        ranks.back().second += " " + levels.back().text;  // a sweep's 1.1 is not its 1.10
+    }
+    groups.try_emplace(ranks, Group{levels}).first->second.rows.push_back(&row);
+  }
+  std::vector<Group> ordered;
+  ordered.reserve(groups.size());
+  for (auto& [ranks, group] : groups) ordered.push_back(std::move(group));
+  return ordered;
+}
+
+std::string Dataset::describe(const Columns& by, const std::vector<Cell>& levels) const {
+  std::vector<std::string> parts;
+  parts.reserve(by.size());
+  for (const std::size_t index : by)
+    parts.push_back(columns[index] + "=" + levels[parts.size()].text);
+  return join(parts, ", ");
+}
+
+void Dataset::keep_where(const std::string& condition) {
+  const std::size_t equals = condition.find('=');
+  if (equals == std::string::npos)
+    throw InputError("--where " + condition + ": write COLUMN=VALUE, or COLUMN=A,B.");
+  const std::size_t index = column(condition.substr(0, equals));
+  std::vector<std::pair<double, std::string>> wanted;
+  std::istringstream values(condition.substr(equals + 1));
+  for (std::string value; std::getline(values, value, ',');)
+    wanted.push_back(rank_of_level(cell_of(value)));
+  std::erase_if(rows, [&](const Row& row) {
+    const Cell& cell = row.cells[index];
+    return std::ranges::count(wanted, rank_of_level(cell)) +
+               std::ranges::count(wanted, rank_of_level(cell_of(cell.text))) ==
+           0;
+  });
+  if (rows.empty())
+    throw InputError(fmt::format("{} has no row with {}. Check the value.", source, condition));
+}
+
+}  // namespace loadline

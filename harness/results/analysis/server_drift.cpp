@@ -1,0 +1,36 @@
+#include "harness/results/analysis/server_drift.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "core/base/quantity.hpp"
+
+namespace loadline {
+
+std::optional<std::string> drift_warning(std::span<const ServerEffort> efforts, double peak) {
+  // A request costs less under more load, so only loads this close are alike.
+  constexpr double kNearPeak = 0.1;
+  constexpr double kTolerance = 0.15;
+  // With less, the kernel's ticks or the luck of the mix would look like drift.
+  constexpr double kLeastCpuSeconds = 0.5;
+  constexpr double kFewestSuccesses = 1000;
+  std::vector<double> costs;
+  for (const ServerEffort& effort : efforts) {
+    if (std::abs(effort.load - peak) <= kNearPeak * peak &&
+        effort.cpu_seconds >= kLeastCpuSeconds && effort.successes >= kFewestSuccesses)
+      costs.push_back(effort.cpu_seconds / effort.successes * 1e9);
+  }
+  if (costs.empty()) return std::nullopt;
+  const auto [least, most] = std::ranges::minmax(costs);
+  if (most <= least * (1 + kTolerance)) return std::nullopt;
+  return fmt::format(
+      "The server's speed drifted: near the peak, a request took it from {} to {} of CPU time. "
+      "Another search may land outside this one's interval. Use a quieter machine, or repeat the "
+      "search in a sweep.",
+      format_quantity(least, LL_UNIT_DURATION), format_quantity(most, LL_UNIT_DURATION));
+}
+
+}  // namespace loadline

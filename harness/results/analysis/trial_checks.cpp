@@ -1,0 +1,105 @@
+#include "harness/results/analysis/trial_checks.hpp"
+
+#include <cmath>
+
+#include "harness/results/analysis/means.hpp"
+#include "harness/results/analysis/queueing.hpp"
+
+namespace loadline {
+namespace {
+
+/// For each batch, over all operations.
+struct PooledBatches {
+  explicit PooledBatches(const Measurements& measured) {
+    for (const OperationMeasurements& operation : measured.operations) {
+      for (std::size_t index = 0; index < kBatches; ++index) {
+        const Series::Batch& batch = operation.latency.batches[index];
+        successes[index] = {successes[index].amount + static_cast<double>(batch.ok), 1};
+        latencies[index].amount += batch.sum;
+        latencies[index].count += static_cast<double>(batch.count);
+      }
+    }
+  }
+
+  std::array<BatchSum, kBatches> successes;
+  std::array<BatchSum, kBatches> latencies;
+};
+
+std::vector<double> ratios_of(std::span<const BatchSum> batches) {
+  std::vector<double> ratios;
+  for (const BatchSum& batch : batches) {
+    if (batch.count > 0) ratios.push_back(batch.amount / batch.count);
+  }
+  return ratios;
+}
+
+/// The batches' relative margin, around the figure that the report has.
+Estimate centred_on(double value, const Estimate& batches) {
+  if (!(batches.value > 0)) return {.value = value};
+  return {value, std::max(0.0, value * batches.low / batches.value),
+          value * batches.high / batches.value};
+}
+
+}  // namespace
+
+double LawCheck::predicted() const { return response_by_law(clients, throughput, think_time); }
+
+bool LawCheck::holds(double cycles) const {
+  return std::abs(gap()) <= 0.05 + 3 / std::sqrt(cycles);
+}
+
+std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& measured,
+                                  const Figures& figures, bool counts_background) {
+  const LoadPlan& load = plan.load;
+  // An activity that is paced is not its operations' sum, and an error has no latency.
+  const bool is_paced =
+      plan.clients_on_demand || plan.mean_activity_time > 0 || load.thinks_from_start;
+  const Counts counts = measured.total_counts();
+  if (load.rate || is_paced || measured.arrivals == 0 || measured.window <= 0 ||
+      100 * counts.errors > counts.scheduled) {
+    return std::nullopt;
+  }
+  double waiting = 0;
+  for (std::size_t id = 0; id < figures.operations.size(); ++id) {
+    if (counts_background || figures.operations[id].weight > 0)
+      waiting += measured.operations[id].latency.values.sum();
+  }
+  const auto cycles = static_cast<double>(measured.arrivals);
+  return LawCheck{static_cast<double>(load.clients) * plan.activities_per_client,
+                  cycles / to_seconds(measured.window), load.think_time.mean() / kSecond,
+                  waiting / cycles / kSecond};
+}
+
+std::optional<Drift> drift_of(std::span<const double> values, double tolerance) {
+  const std::size_t third = values.size() / 3;
+  if (third < 2) return std::nullopt;
+  const double mean = std::abs(Moments(values).mean);
+  if (mean == 0) return Drift{{0, 0, 0}, true};
+  const Estimate moved = difference_of(values.first(third), values.last(third));
+  const Estimate change{moved.value / mean, moved.low / mean, moved.high / mean};
+  const bool is_small = std::abs(change.value) <= tolerance;
+  return Drift{change, is_small || !change.straddles(0) ? std::optional(is_small) : std::nullopt};
+}
+
+std::optional<Steadiness> check_steadiness(const Measurements& measured) {
+  const PooledBatches batches(measured);
+  const auto throughput = drift_of(ratios_of(batches.successes), kThroughputTolerance);
+  const auto latency = drift_of(ratios_of(batches.latencies), kLatencyTolerance);
+  if (!throughput || !latency || measured.total_counts().ok < 5 * kBatches) return std::nullopt;
+  return Steadiness{*throughput, *latency};
+}
+
+Estimate estimate_throughput(const Measurements& measured) {
+  return centred_on(measured.throughput(), estimate_mean(PooledBatches(measured).successes));
+}
+
+Estimate estimate_mean_latency(const Measurements& measured) {
+  BatchSum all;
+  for (const OperationMeasurements& operation : measured.operations) {
+    all.amount += operation.latency.values.sum();
+    all.count += static_cast<double>(operation.latency.values.count());
+  }
+  return centred_on(all.amount / all.count, estimate_mean(PooledBatches(measured).latencies));
+}
+
+}  // namespace loadline

@@ -1,0 +1,93 @@
+#include "harness/results/json/json.hpp"
+
+#include <algorithm>
+
+#include "core/base/quantity.hpp"
+#include "core/spec/secrets.hpp"
+
+namespace loadline {
+namespace {
+
+std::string one_line(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json node_json(const Node& node) {
+  if (node.is_text()) {
+    // Only what prints back the same is typed: "1.10" or "007" may be meant as text.
+    Json typed = Json::parse(node.text, nullptr, false);
+    const bool is_typed = !node.quoted && (typed.is_number() || typed.is_boolean());
+    return is_typed && typed.dump() == node.text ? typed : Json(node.text);
+  }
+  Json json = node.is_list() ? Json::array() : node.is_map() ? Json::object() : Json();
+  for (const std::string& key : node.null_keys) json[key] = nullptr;
+  for (const Node& child : node.children) {
+    if (node.is_list()) {
+      json.push_back(node_json(child));
+    } else {
+      json[child.key] = node_json(child);
+    }
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string json_text(const Json& value, std::size_t depth) {
+  constexpr std::size_t kDeepestIndent = 5;
+  if (depth >= kDeepestIndent || std::ranges::none_of(value, &Json::is_structured)) {
+    return one_line(value);
+  }
+  const std::string indent(2 * depth, ' ');
+  std::string text(1, value.is_array() ? '[' : '{');
+  for (auto entry = value.begin(); entry != value.end(); ++entry) {
+    text += (entry == value.begin() ? "\n  " : ",\n  ") + indent;
+    if (value.is_object()) text += one_line(entry.key()) + ": ";
+    text += json_text(*entry, depth + 1);
+  }
+  return text + "\n" + indent + (value.is_array() ? "]" : "}");
+}
+
+double tidy(double value) { return std::isfinite(value) ? round_to_digits(value, 10) : value; }
+
+Json estimate_json(const Estimate& estimate, double per_unit) {
+  return {{"value", tidy(estimate.value / per_unit)},
+          {"low", tidy(estimate.low / per_unit)},
+          {"high", tidy(estimate.high / per_unit)}};
+}
+
+const Json& field(const Json& json, std::string_view path) {
+  static const Json none;
+  const Json* place = &json;
+  while (!path.empty()) {
+    const std::string_view key = path.substr(0, path.find('/'));
+    const auto found = place->find(key);
+    if (found == place->end()) return none;
+    place = &*found;
+    path.remove_prefix(std::min(key.size() + 1, path.size()));
+  }
+  return *place;
+}
+
+double number_in(const Json& json, std::string_view path) {
+  const Json& value = field(json, path);
+  return value.is_number() ? value.get<double>() : std::numeric_limits<double>::quiet_NaN();
+}
+
+std::string text_in(const Json& json, std::string_view path) {
+  const Json& value = field(json, path);
+  return value.is_string() ? value.get<std::string>()
+                           : value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Estimate estimate_in(const Json& json, std::string_view path) {
+  const Json& place = field(json, path);
+  Estimate estimate{.value = number_in(place, "value")};
+  if (field(place, "low").is_number()) estimate.low = number_in(place, "low");
+  if (field(place, "high").is_number()) estimate.high = number_in(place, "high");
+  return estimate;
+}
+
+Json spec_json(const Node& spec) { return node_json(shareable(spec)); }
+
+}  // namespace loadline

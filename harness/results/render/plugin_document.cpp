@@ -1,0 +1,53 @@
+#include "harness/results/render/plugin_document.hpp"
+
+#include <iostream>
+
+#include "core/base/output.hpp"
+#include "harness/results/render/html.hpp"
+
+namespace loadline {
+namespace {
+
+Chart::Axis axis_from(const Json& json) {
+  return {json.at("label"), measure_named("_" + json.value("unit", "")), json.value("log", false)};
+}
+
+Chart chart_from(const Json& json) {
+  Chart chart{json.at("chart"), axis_from(json.at("x")), axis_from(json.at("y"))};
+  for (const Json& line : json.at("series")) {
+    Chart::Series& series =
+        chart.series_named(line.at("name"), line.value("style", "line").c_str());
+    for (const Json& point : line.at("points"))
+      series.points.push_back({number_in(point.at(0)), number_in(point.at(1))});
+  }
+  return chart;
+}
+
+/// The first column is aligned left, and the others right.
+Grid grid_from(const Json& rows) {
+  Grid grid{"l", rows};
+  for (const auto& row : grid.rows)
+    grid.alignments.resize(std::max(grid.alignments.size(), row.size()), 'r');
+  return grid;
+}
+
+}  // namespace
+
+void show_plugin_document(const char* json, const char* html_path) {
+  const Json whole = Json::parse(json);
+  Document document;
+  for (const Json& block : whole.at("blocks")) {
+    if (block.contains("heading")) document.add(Heading{block["heading"]});
+    if (block.contains("text")) document.say(block["text"], block.value("warns", false));
+    if (block.contains("table")) document.add(grid_from(block["table"]));
+    if (block.contains("chart")) document.add(chart_from(block));
+  }
+  if (html_path == nullptr) {
+    std::cout << Document{{Paragraph{whole.at("title")}}}.text() << document.text();
+    return;
+  }
+  const std::string page = document_page(whole.at("title"), document);
+  OutputFile(html_path).write(std::array{std::string_view(page)});
+}
+
+}  // namespace loadline

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "core/base/descriptor.hpp"
+#include "harness/results/json/json.hpp"
+
+namespace loadline {
+
+/// A sweep's record on disk, one JSON value a line, which only grows. docs/experiments.md gives the
+/// format. Its calls throw InputError.
+class Journal {
+ public:
+  /// Opens or makes it, and keeps other sweeps off it. A line that a crash cut short is dropped.
+  explicit Journal(std::string path);
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  /// Null if it is new.
+  [[nodiscard]] const Json& header() const { return header_; }
+  /// Starts it afresh.
+  void begin(const Json& header);
+  /// Returns once the record is on the disk.
+  void append(const Json& record);
+  /// All but the header.
+  void for_each_record(const std::function<void(Json&)>& visit) const;
+  void remove();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::string path_;
+  Descriptor file_;
+  Json header_;
+};
+
+}  // namespace loadline

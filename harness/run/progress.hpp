@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/base/clock.hpp"
+
+namespace loadline {
+
+/// Writes a client's traffic to standard error, with nothing that could steer a terminal.
+void show_trace(std::string_view text);
+
+/// Tells the user what is going on, on standard error: a live line on a terminal, and plain lines
+/// elsewhere.
+class Progress {
+ public:
+  explicit Progress(bool quiet);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress() { clear(); }
+
+  /// Whether it is time for another status().
+  [[nodiscard]] bool wants_status() const { return !quiet_ && read_clock() >= next_status_; }
+  /// How far the present task has come, from 0 to 1. On a terminal it replaces the last status.
+  void status(const std::string& task, double done, const std::string& detail);
+  /// A line that stays.
+  void note(const std::string& line);
+  /// Shown even when quiet.
+  void warn(const std::string& message);
+  void clear();
+
+ private:
+  void schedule_status();
+
+  bool quiet_;
+  bool is_terminal_;
+  bool status_shown_ = false;
+  Nanos next_status_ = 0;
+};
+
+}  // namespace loadline

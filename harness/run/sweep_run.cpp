@@ -1,0 +1,152 @@
+#include "harness/run/sweep_run.hpp"
+
+#include <fmt/core.h>
+
+#include "core/base/errors.hpp"
+#include "core/base/quantity.hpp"
+#include "harness/cluster/cluster.hpp"
+#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/trial_summary.hpp"
+#include "harness/results/render/phrases.hpp"
+#include "harness/run/report.hpp"
+#include "harness/run/resources.hpp"
+#include "harness/system/host/interrupt.hpp"
+
+namespace loadline {
+namespace {
+
+/// Trials are numbered in blocks, one for each search, so that no two share their random streams.
+constexpr std::uint64_t kTrialsInABlock = 10'000;
+
+std::string time_left_text(double seconds) {
+  if (seconds < 90) return fmt::format("{:.0f} s", seconds);
+  return seconds < 5400 ? fmt::format("{:.0f} min", seconds / 60)
+                        : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+}  // namespace
+
+void SweepRun::run_all() {
+  const std::vector<SweepDesign::Run> order = design_.order(seed_);
+  double planned_left = 0;
+  double planned_done = 0;
+  for (const SweepDesign::Run& run : order)
+    planned_left +=
+        state_.entry(run).is_done() ? 0 : to_seconds(design_.cells[run.cell].least_time);
+  const Nanos start = read_clock();
+  for (std::size_t place = 0; place < order.size() && !interrupted(); ++place) {
+    const SweepDesign::Run& run = order[place];
+    const SweepDesign::Cell& cell = design_.cells[run.cell];
+    if (state_.entry(run).is_done()) continue;
+    const std::string label =
+        fmt::format("{}/{} {}", place + 1, order.size(), levels_text(cell.levels));
+    std::string line;
+    try {
+      line = run_one(run, (run.repetition - 1) * design_.cells.size() + run.cell, label);
+    } catch (const Interrupted&) {
+      return;
+    } catch (const MeasureError& error) {
+      testbed_.reset();
+      state_.add_error(run, error.what());
+      progress_.warn(label + ": " + error.what());
+      if (design_.cluster() != nullptr && design_.cluster()->has_lost_a_rank()) return;
+    }
+    planned_done += to_seconds(cell.least_time);
+    planned_left -= to_seconds(cell.least_time);
+    const double left =
+        std::max(0.0, planned_left) * to_seconds(read_clock() - start) / planned_done;
+    if (!line.empty())
+      progress_.note(fmt::format("{}: {}; about {} left", label, line, time_left_text(left)));
+  }
+}
+
+std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
+                              const std::string& label) {
+  const SweepDesign::Cell& cell = design_.cells[run.cell];
+  std::unique_ptr<Plan> fresh;
+  Testbed* testbed = nullptr;
+  try {
+    fresh = design_.plan_for(cell, seed_);
+    testbed = &set_up(cell, *fresh);
+  } catch (const InputError& error) {
+    throw MeasureError(error.what());  // a file has changed or gone since the cells were checked
+  }
+  const Plan& plan = *(plan_ = std::move(fresh));
+  const auto keep = [&](const Trial& trial, const SearchObservation* lesson) {
+    left_backlog_ = trial.measurements.unanswered > 0;
+    if (trial.ending != Ending::kStopped)
+      state_.add_trial(run, trial_json(trial, *plan.workload, servers), lesson);
+  };
+  if (!design_.searches) {
+    TrialPlan trial_plan = plan.trial();
+    trial_plan.number = number + 1;
+    const Trial trial = testbed->run(trial_plan, label);
+    // This throws if a server has gone, whose last trial is then no measurement of it.
+    if (trial.measurements.connections_lost + trial.measurements.connects_failed > 0)
+      testbed->drain(0, false);
+    keep(trial, nullptr);
+    if (trial.ending == Ending::kStopped && interrupted()) throw Interrupted();
+    if (trial.ending == Ending::kStopped) throw MeasureError(trial.judgement.reasons.at(0));
+    return fmt::format("{}, {} ok/s", name_of(trial.judgement.verdict),
+                       format_number(round_to_digits(trial.measurements.throughput(), 4)));
+  }
+  const SearchPlan search = plan.search.value_or(SearchPlan());
+  const SearchResult result =
+      run_search(plan, search, *testbed,
+                 {state_.entry(run).lessons, number * kTrialsInABlock + 1, label + ": "},
+                 [&](const Trial& trial, const SearchObservation& lesson, const Peak& /*peak*/) {
+                   keep(trial, &lesson);
+                 });
+  if (interrupted()) throw Interrupted();
+  if (!result.stop_reason.empty() && !result.peak.out_of_time)
+    throw MeasureError(result.stop_reason);
+  state_.add_peak(run, peak_json(result.peak, search, result.stop_reason));
+  return peak_sentence(plan, search, result.peak);
+}
+
+bool SweepRun::has_recovered(Testbed& testbed) const {
+  try {
+    return testbed.drain(plan_->search.value_or(SearchPlan()).drain, left_backlog_);
+  } catch (const MeasureError&) {
+    return false;
+  }
+}
+
+Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
+  const SearchPlan search = plan.search.value_or(SearchPlan());
+  note(design_.searches ? reserve_resources(plan, plan.search_trial(search, search.from),
+                                            plan.search_trial(search, search.to))
+                        : reserve_resources(plan, plan.trial(), plan.trial()));
+  const bool has_its_data = last_cell_ != nullptr && last_cell_->data == cell.data;
+  // Services of our own start afresh for other data, so that none of the old is left in them.
+  const bool keeps_servers =
+      has_its_data ||
+      (last_cell_ != nullptr && last_cell_->servers == cell.servers && plan.services.empty());
+  if (testbed_ && !(keeps_servers && has_recovered(*testbed_))) testbed_.reset();
+  last_cell_ = &cell;
+  left_backlog_ = false;
+  if (!plan.services.empty()) note(make_files(plan, progress_));
+
+  const bool is_fresh = !testbed_;
+  Testbed& testbed = testbed_ ? *testbed_ : testbed_.emplace(plan, progress_);
+  if (!is_fresh) testbed.adopt(plan);
+  servers = testbed.servers();
+  warnings.insert(warnings.end(), testbed.warnings().begin(), testbed.warnings().end());
+  if (is_fresh || !has_its_data) {
+    if (plan.workload->traits().prepare_before_load) testbed.prepare();
+    testbed.take_snapshot();
+  } else {
+    testbed.reset();
+  }
+  return testbed;
+}
+
+void SweepRun::note(const std::vector<std::string>& found) {
+  for (const std::string& warning : found) {
+    if (std::ranges::count(warnings, warning) > 0) continue;
+    warnings.push_back(warning);
+    progress_.warn(warning);
+  }
+}
+
+}  // namespace loadline

@@ -1,0 +1,74 @@
+#include "harness/system/services/process.hpp"
+
+#include <fmt/core.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdlib>
+#include <sstream>
+#include <system_error>
+
+#include "harness/system/host/installation.hpp"
+#include "harness/system/services/guardian.hpp"
+
+namespace loadline {
+
+Process::Process(const Launch& launch) {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+    throw std::system_error(errno, std::generic_category(), "socketpair");
+  }
+  lifeline_ = Descriptor(ends[0]);
+  Descriptor far_end(ends[1]);
+  guardian_ = fork();
+  if (guardian_ < 0) throw std::system_error(errno, std::generic_category(), "fork");
+  if (guardian_ == 0) guard(launch, far_end.get());
+  far_end.reset();
+  if (recv(lifeline_.get(), &child_, sizeof child_, MSG_WAITALL) != sizeof child_) {
+    waitpid(guardian_, nullptr, 0);
+    throw std::system_error(EAGAIN, std::generic_category(), "fork");
+  }
+}
+
+Process::~Process() {
+  begin_stop();
+  waitpid(guardian_, nullptr, 0);
+}
+
+void Process::begin_stop() { shutdown(lifeline_.get(), SHUT_WR); }
+
+std::optional<int> Process::wait_status() {
+  int status = 0;
+  if (!wait_status_ && recv(lifeline_.get(), &status, sizeof status, MSG_DONTWAIT) > 0) {
+    wait_status_ = status;
+  }
+  return wait_status_;
+}
+
+std::string describe_wait_status(int status) {
+  return WIFSIGNALED(status) ? fmt::format("was killed by signal {}", WTERMSIG(status))
+                             : fmt::format("exited with status {}", WEXITSTATUS(status));
+}
+
+std::optional<std::filesystem::path> find_program(const std::string& name) {
+  const auto is_program = [](const std::filesystem::path& path) {
+    std::error_code error;
+    return access(path.c_str(), X_OK) == 0 && !std::filesystem::is_directory(path, error);
+  };
+  if (name.find('/') != std::string::npos) {
+    return is_program(name) ? std::optional(std::filesystem::absolute(name)) : std::nullopt;
+  }
+  const char* path = std::getenv("PATH");
+  if (name.starts_with("loadline-") && is_program(program_folder() / name))
+    return program_folder() / name;
+  std::istringstream folders(std::string(path != nullptr ? path : "/usr/bin") + ":/usr/sbin:/sbin");
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    const std::filesystem::path program = std::filesystem::path(folder) / name;
+    if (!folder.empty() && is_program(program)) return std::filesystem::absolute(program);
+  }
+  return std::nullopt;
+}
+
+}  // namespace loadline

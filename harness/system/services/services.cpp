@@ -1,0 +1,241 @@
+#include "harness/system/services/services.hpp"
+
+#include <fmt/core.h>
+#include <netinet/in.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
+#include "core/base/errors.hpp"
+#include "core/base/text.hpp"
+#include "harness/system/host/installation.hpp"
+#include "harness/system/host/interrupt.hpp"
+
+namespace loadline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kServiceLog = ".service.log";
+constexpr const char* kCommandLog = ".command.log";
+constexpr std::size_t kLongestTallyName = 80;
+constexpr Nanos kPollInterval = 10 * kMillisecond;
+constexpr Nanos kLongestCommand = 600 * kSecond;
+
+std::uint16_t free_port(const ServiceSpec& spec, std::uint32_t index) {
+  const auto wanted =
+      static_cast<std::uint16_t>(spec.first_port != 0 ? spec.first_port + index : 0);
+  std::string cause;
+  try {
+    Address address = resolve({spec.host, 1}).front();
+    // IPv4 and IPv6 have their ports at the same place.
+    in_port_t& port = reinterpret_cast<sockaddr_in&>(address.storage).sin_port;
+    port = htons(wanted);
+    const Descriptor probe(socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const int reuses = wanted != 0 ? 1 : 0;  // past closed connections, but not past a listener
+    setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &reuses, sizeof reuses);
+    if (probe.is_open() && bind(probe.get(), address.get(), address.length) == 0 &&
+        getsockname(probe.get(), reinterpret_cast<sockaddr*>(&address.storage), &address.length) ==
+            0)
+      return ntohs(port);
+    cause = std::strerror(errno);
+  } catch (const std::runtime_error& error) {
+    cause = error.what();
+  }
+  throw MeasureError(
+      fmt::format("the service \"{}\" cannot listen on {}: {}. Name an address of this machine{}.",
+                  spec.name, wanted != 0 ? ServerName{spec.host, wanted}.text() : spec.host, cause,
+                  wanted != 0 ? ", and a free port" : ""));
+}
+
+/// With the program's full path first.
+std::vector<std::string> locate(std::vector<std::string> command, const ServiceSpec& spec) {
+  const std::optional<fs::path> program = find_program(command.front());
+  if (!program) {
+    throw MeasureError(spec.command.front().describe(fmt::format(
+        "the program \"{}\" is not installed. Install it{}, or name a running server with "
+        "--server HOST:PORT.",
+        command.front(),
+        spec.package.empty() ? "" : " (sudo apt-get install " + spec.package + ")")));
+  }
+  command.front() = *program;
+  return command;
+}
+
+std::string log_tail(const fs::path& log) {
+  constexpr std::streamoff kTail = 600;
+  std::ifstream file(log, std::ios::ate);
+  file.seekg(std::max<std::streamoff>(0, file.tellg() - kTail));
+  std::string words;
+  for (std::string line; std::getline(file, line);) words += "\n    " + printable(line, kTail);
+  return words.empty() ? "" : " Its output ends:" + words;
+}
+
+/// Returns what went wrong, if anything did.
+std::optional<std::string> wait_for_success(Process& process, const Launch& launch,
+                                            Nanos deadline) {
+  while (!process.wait_status() && read_clock() < deadline) pause_for(kPollInterval);
+  const std::optional<int> status = process.wait_status();
+  if (status == 0) return std::nullopt;
+  return fmt::format("{} {}.{}", launch.command.front(),
+                     status ? describe_wait_status(*status) : "did not end in time",
+                     log_tail(launch.log));
+}
+
+void expect_success(const std::optional<std::string>& fault, const char* purpose,
+                    const ServiceSpec& spec) {
+  if (!fault) return;
+  throw MeasureError(fmt::format("cannot {} the service \"{}\": {}", purpose, spec.name, *fault));
+}
+
+}  // namespace
+
+Services::Services(std::vector<ServiceSpec> specs, Placeholders placeholders,
+                   const std::vector<int>& default_cpus)
+    : specs_(std::move(specs)), placeholders_(std::move(placeholders)) {
+  for (const ServiceSpec& spec : specs_) {
+    for (std::uint32_t index = 0; index < spec.count; ++index) {
+      start(spec, index, spec.cpus.empty() ? default_cpus : spec.cpus);
+      wait_until_ready(instances_.back());
+    }
+  }
+}
+
+Services::~Services() {
+  for (Instance& instance : instances_) instance.process.begin_stop();
+}
+
+void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus) {
+  const std::uint16_t port = free_port(spec, index);
+  const fs::path folder = make_scratch_folder();
+  const ServerName address =
+      spec.socket.empty() ? ServerName{spec.host, port} : ServerName{folder / spec.socket, 0};
+  try {
+    placeholders_.enter_instance(spec, index, port, folder);
+    for (const ServiceSpec::File& file : spec.files) {
+      if (!(std::ofstream(folder / file.name)
+            << placeholders_.fill_file(file.contents) << std::flush)) {
+        throw MeasureError(fmt::format("cannot write {}: {}.", (folder / file.name).string(),
+                                       std::strerror(errno)));
+      }
+    }
+    const Launch launch{locate(placeholders_.fill(spec.command), spec), folder,
+                        folder / kServiceLog, cpus, true};
+    if (spec.needs_setup()) {
+      const Launch setup{locate(placeholders_.fill(spec.setup_command), spec),
+                         folder,
+                         folder / kCommandLog,
+                         {},
+                         true};
+      expect_success(
+          wait_for_success(setups_.emplace_back(setup), setup, read_clock() + kLongestCommand),
+          "set up", spec);
+    }
+    instances_.emplace_back(spec, placeholders_, address, launch);
+  } catch (...) {
+    std::error_code ignored;
+    fs::remove_all(folder, ignored);  // no guardian owns it yet
+    throw;
+  }
+}
+
+void Services::wait_until_ready(Instance& instance) {
+  const ServiceSpec& spec = instance.spec;
+  const Address address = resolve(instance.address).front();
+  const Nanos deadline = read_clock() + spec.ready_timeout;
+  while (true) {
+    std::optional<std::string> obstacle;
+    if (try_connect(address, kSecond) != 0) {
+      obstacle =
+          fmt::format("nothing listens on {}. Its command must use {}.{}", instance.address.text(),
+                      spec.socket.empty() ? "${host} and ${port}" : "that file",
+                      log_tail(instance.folder / kServiceLog));
+    } else if (!spec.ready_command.empty()) {
+      obstacle = instance.run(spec.ready_command, deadline);
+    }
+    if (const std::optional<std::string> end = exit_description(instance)) {
+      throw MeasureError(*end + "\nA service must start, and stay in the foreground.");
+    }
+    if (!obstacle) return;
+    if (read_clock() >= deadline) {
+      throw MeasureError(fmt::format("the service \"{}\" is not ready within ready.timeout: {}",
+                                     spec.name, *obstacle));
+    }
+    pause_for(kPollInterval);
+  }
+}
+
+std::optional<std::string> Services::Instance::run(const std::vector<Node>& command,
+                                                   Nanos deadline) const {
+  const Launch launch{locate(placeholders.fill(command), spec), folder, folder / kCommandLog};
+  Process runner(launch);
+  return wait_for_success(runner, launch, deadline);
+}
+
+std::optional<std::string> Services::exit_description(Instance& instance) {
+  const std::optional<int> status = instance.process.wait_status();
+  if (!status) return std::nullopt;
+  return fmt::format("The service \"{}\" on {} {}.{}", instance.spec.name, instance.address.text(),
+                     describe_wait_status(*status), log_tail(instance.folder / kServiceLog));
+}
+
+std::vector<ServerName> Services::targets() const {
+  std::vector<ServerName> names;
+  for (const Instance& instance : instances_) {
+    if (instance.spec.is_target) names.push_back(instance.address);
+  }
+  return names;
+}
+
+std::vector<WatchedProcess> Services::processes() const {
+  std::vector<WatchedProcess> all;
+  std::map<std::string, int> seen;
+  for (const Instance& instance : instances_) {
+    const ServiceSpec& spec = instance.spec;
+    all.push_back({spec.count > 1 ? fmt::format("{}.{}", spec.name, seen[spec.name]++) : spec.name,
+                   instance.process.pid(),
+                   spec.figures_file.empty() ? fs::path() : instance.folder / spec.figures_file});
+  }
+  return all;
+}
+
+bool Services::run_all(std::vector<Node> ServiceSpec::* command, const char* purpose) {
+  bool any = false;
+  for (const Instance& instance : instances_) {
+    const std::vector<Node>& words = instance.spec.*command;
+    if (words.empty()) continue;
+    any = true;
+    expect_success(instance.run(words, read_clock() + kLongestCommand), purpose, instance.spec);
+  }
+  return any;
+}
+
+Tallies Services::tallies() {
+  run_all(&ServiceSpec::tally_command, "read the tally of");
+  Tallies all;
+  for (const Instance& instance : instances_) {
+    if (instance.spec.tally_command.empty()) continue;
+    std::ifstream output(instance.folder / kCommandLog);
+    for (std::string line; std::getline(output, line);) {
+      std::istringstream words(line);
+      std::string name;
+      if (double count = 0; words >> name >> count) {
+        all[{instance.spec.name, printable(name, kLongestTallyName)}] += count;
+      }
+    }
+  }
+  return all;
+}
+
+std::vector<std::string> Services::dead_services() {
+  std::vector<std::string> ended;
+  for (Instance& instance : instances_) {
+    if (std::optional<std::string> end = exit_description(instance))
+      ended.push_back(std::move(*end));
+  }
+  return ended;
+}
+
+}  // namespace loadline

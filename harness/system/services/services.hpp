@@ -1,0 +1,71 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/system/monitor/process_reader.hpp"
+#include "harness/system/services/process.hpp"
+#include "harness/system/services/service_spec.hpp"
+
+namespace loadline {
+
+/// What services have counted, by service and name.
+using Tallies = std::map<std::pair<std::string, std::string>, double>;
+
+/// The running services of a spec. They stop when this goes, or when the program does.
+class Services {
+ public:
+  /// Starts them in order, each once the one before is ready. Throws MeasureError or Interrupted.
+  Services(std::vector<ServiceSpec> specs, Placeholders placeholders,
+           const std::vector<int>& default_cpus);
+  Services(const Services&) = delete;
+  Services& operator=(const Services&) = delete;
+  ~Services();
+
+  /// Where the load goes.
+  [[nodiscard]] std::vector<ServerName> targets() const;
+  [[nodiscard]] std::vector<WatchedProcess> processes() const;
+  // These three run each service's command of that name, and throw MeasureError. The first two
+  // return whether there was any.
+  bool take_snapshots() { return run_all(&ServiceSpec::snapshot_command, "take a snapshot of"); }
+  bool reset() { return run_all(&ServiceSpec::reset_command, "reset"); }
+  Tallies tallies();
+  /// A sentence for each service that has ended, with its last output.
+  std::vector<std::string> dead_services();
+
+ private:
+  struct Instance {
+    Instance(const ServiceSpec& service, Placeholders values, ServerName where,
+             const Launch& launch)
+        : spec(service),
+          placeholders(std::move(values)),
+          address(std::move(where)),
+          folder(launch.folder),
+          process(launch) {}
+
+    /// Returns what went wrong, if anything did.
+    [[nodiscard]] std::optional<std::string> run(const std::vector<Node>& command,
+                                                 Nanos deadline) const;
+
+    const ServiceSpec& spec;
+    Placeholders placeholders;
+    ServerName address;
+    std::filesystem::path folder;
+    Process process;
+  };
+
+  void start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus);
+  static void wait_until_ready(Instance& instance);
+  bool run_all(std::vector<Node> ServiceSpec::* command, const char* purpose);
+  static std::optional<std::string> exit_description(Instance& instance);
+
+  std::vector<ServiceSpec> specs_;
+  Placeholders placeholders_;
+  std::deque<Process> setups_;  ///< Ended, but each removes its service's folder when it goes.
+  std::deque<Instance> instances_;
+};
+
+}  // namespace loadline
