@@ -13,4 +13,11 @@ Struct read_growable(const Struct* given) {
   return known;
 }
 
+/// Fills a plugin's size-prefixed struct as far as its own `size` reaches, which stays as it is.
+template <class Struct>
+void write_growable(Struct* given, Struct known) {
+  known.size = given->size;
+  std::memcpy(given, &known, std::min<std::size_t>(known.size, sizeof known));
+}
+
 }  // namespace loadline

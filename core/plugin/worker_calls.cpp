@@ -58,10 +58,10 @@ void add_recording_calls(ll_host& host) {
                                ll_operation_result* result) {
     Worker& worker = *own(operation).worker;
     worker.finish_operation(own(operation), error);
-    result->outcome = own(operation).outcome;
-    result->counted = own(operation).counted;
-    result->own_delay = own(operation).own_delay;
-    result->excused = own(operation).excused;
+    write_growable(result, {.outcome = own(operation).outcome,
+                            .counted = own(operation).counted,
+                            .own_delay = own(operation).own_delay,
+                            .excused = own(operation).excused});
   };
 }
 

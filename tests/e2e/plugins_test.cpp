@@ -113,6 +113,47 @@ TEST(FrozenInterface, HasOnlyGrownSince) {
   }
 }
 
+/// What the C compiler says of a check that each size-prefixed struct ends where its last field
+/// does.
+std::string tail_padding_faults(const std::string& header) {
+  std::string code = read_file(header);
+  for (std::size_t at = 0; (at = code.find("/*", at)) != std::string::npos;)
+    code.erase(at, code.find("*/", at) + 2 - at);
+  std::string checks = "#include \"" + header + "\"\n";
+  for (std::size_t at = 0; (at = code.find("uint32_t size;", at)) != std::string::npos; ++at) {
+    const std::size_t end = code.find('}', at);
+    std::string field = code.substr(0, code.rfind(';', end));
+    field.erase(0, field.rfind(';') + 1);
+    field = field.substr(0, field.find_first_of(")["));  // a function's or an array's name ends so
+    field.erase(0, field.find_last_of(" *") + 1);
+    checks +=
+        "CHECK(" + code.substr(end + 2, code.find(';', end) - end - 2) + ", " + field + ");\n";
+  }
+  const Scratch folder;
+  Child compiler({"cc", "-fsyntax-only",
+                  "-DCHECK(T, f)=_Static_assert(offsetof(T, f) + sizeof(((T*)0)->f) == sizeof(T), "
+                  "#T \" has tail padding\")",
+                  folder.write("check.c", checks)});
+  return compiler.wait() == 0 ? "" : "Fill it with reserved bytes.\n" + compiler.err();
+}
+
+TEST(FrozenInterface, NoNewFieldCanHideInTailPadding) {
+  EXPECT_EQ(tail_padding_faults(SOURCE_DIR "/core/include/loadline/plugin.h"), "");
+  EXPECT_THAT(tail_padding_faults(SOURCE_DIR "/tests/compatibility/interface-3/loadline/plugin.h"),
+              HasSubstr("ll_client_info has tail padding"));
+}
+
+TEST(Plugins, AResultIsFilledOnlyAsFarAsItsSize) {
+  const MockServer server(answer_lines(pong));
+  for (const std::string size : {"4", "8", "16", "24", "32"}) {
+    const Finished run = run_program(
+        "run", kLinesSpec,
+        with(server.address(), {"workload.result_size=" + size, "load.duration=100ms"}));
+    EXPECT_EQ(run.at("/total/ok"), 20) << size << run.out;
+    EXPECT_THAT(run.out, Not(HasSubstr("ended the trial"))) << size;
+  }
+}
+
 TEST(Plugins, OneInPlainCRuns) {
   const MockServer server(answer_lines(pong));
   const Finished run = run_program("run", kLinesSpec,

@@ -2,6 +2,8 @@
  *
  * Growth: a struct that starts with `size` only ever gains fields at its end. Whoever fills it sets
  * `size` to its own sizeof, and a field beyond that size reads as zero. Other structs are frozen.
+ * `size` covers tail padding too, which an older plugin leaves unset. So `reserved` bytes fill that
+ * padding and never get a meaning: a new field goes after them.
  *
  * Threads: a workload is made on the main thread and is read-only while workers run. Everything
  * that belongs to a worker is used on that worker's thread alone.
@@ -137,6 +139,7 @@ typedef struct ll_traits {
   /* Preparing leaves results in the workload, and inspect saves them in a file from read_path. So
    * rank 0 prepares alone, and the other ranks then make their workloads again. */
   bool prepare_saves;
+  uint8_t reserved[7];
 } ll_traits;
 
 /* No text is NULL. */
@@ -171,6 +174,7 @@ typedef struct ll_worker_info {
   ll_ns timeout;
   bool preparing;
   bool own_arrivals; /* next_arrival will be called */
+  uint8_t reserved[6];
 } ll_worker_info;
 
 typedef struct ll_client_info {
@@ -182,6 +186,7 @@ typedef struct ll_client_info {
    * point, with long activities likelier in proportion to their length. */
   bool under_way;
   bool traced; /* the user wants to see its requests and replies: call trace */
+  uint8_t reserved[6];
 } ll_client_info;
 
 typedef struct ll_activity_info {
@@ -225,6 +230,7 @@ typedef struct ll_operation_result {
   bool counted;    /* it was due in the window */
   ll_ns own_delay; /* the part of the time from `due` to now that the generator caused */
   bool excused;    /* it timed out through the generator's fault */
+  uint8_t reserved[7];
 } ll_operation_result;
 
 /* One request and its reply, outside any trial. */
@@ -372,7 +378,8 @@ typedef struct ll_host {
   /* As inspect_refuse, for a fault in the user's spec or files. The exit code is then 2. */
   void (*inspect_reject)(ll_inspection* inspection, const char* message);
 
-  /* As operation_finish, and tells what became of it. The caller sets result->size. */
+  /* As operation_finish, and tells what became of it. The caller sets result->size, and no byte
+   * beyond that size is written. */
   void (*operation_conclude)(ll_operation* operation, const char* error,
                              ll_operation_result* result);
   /* As count and observe, with what it would have been without the generator's own delay. If a
