@@ -72,11 +72,11 @@ void Client::finish(Part& part) {
   part.channel = nullptr;
   worker_.count(workload_.counters.bytes_received, request.operation.due, part.bytes_received);
   if (worker_.info().server_count > 1) request.operation.part_done(part.server, part.error.empty());
-  if (part.error.empty() && !request.timed_out) count_findings(part);
+  if (part.error.empty() && !request.timed_out) count_results(part);
   close_one_part(request);
 }
 
-void Client::count_findings(const Part& part) {
+void Client::count_results(const Part& part) {
   const Workload::Counters& counters = workload_.counters;
   const ll_ns due = part.request->operation.due;
   if (part.result == Result::kNotFound) worker_.count(counters.not_found, due);

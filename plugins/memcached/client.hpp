@@ -20,7 +20,7 @@ class Client {
  private:
   Request& begin(const sdk::Activity& activity, sdk::OperationId id, ll_ns due);
   void start_cas(const sdk::Activity& activity, Order order);
-  void count_findings(const Part& part);
+  void count_results(const Part& part);
   void close_one_part(Request& request);
   /// Returns whether the activity goes on.
   bool follow_up(const Request& done);

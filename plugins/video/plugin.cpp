@@ -6,7 +6,7 @@
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
   using namespace loadline;
-  return sdk::export_plugin<video::Workload, video::Viewer, video::Audience>(
+  return sdk::export_plugin<video::Workload, video::Viewer, video::WorkerState>(
       host, {.name = "video",
              .summary = "Video streaming: paced or adaptive viewers over HTTP or HTTPS",
              .options = video::option_table(),

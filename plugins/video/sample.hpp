@@ -9,7 +9,7 @@
 
 namespace loadline::video {
 
-/// Sums up rehearsed viewings, so that a workload can be held against a published one.
+/// Sums up simulated viewings, so that a workload can be held against a published one.
 class Sample {
  public:
   void add(Viewing& viewing, Seconds length, std::span<const Fetch> fetches);

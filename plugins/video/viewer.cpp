@@ -8,13 +8,15 @@ constexpr ll_ns kRestAfterFailure = 20'000'000;
 
 }  // namespace
 
-Viewer::Viewer(Audience& audience, sdk::Client& client)
-    : audience_(audience),
+Viewer::Viewer(WorkerState& worker_state, sdk::Client& client)
+    : worker_state_(worker_state),
       client_(client),
-      timer_(audience.worker,
-             [this] { viewing_ ? proceed(audience_.worker.event_time()) : recover(); }),
-      access_{{}, Link(audience.workload.viewers.links.front()), {audience.workload.time_scale}},
-      scorecard_(audience.worker, audience.workload.figures) {
+      timer_(worker_state.worker,
+             [this] { viewing_ ? proceed(worker_state_.worker.event_time()) : recover(); }),
+      access_{{},
+              Link(worker_state.workload.viewers.links.front()),
+              {worker_state.workload.time_scale}},
+      recorder_(worker_state.worker, worker_state.workload.figures) {
   client.on_timeout([this](const ll_operation* operation) { on_timeout(operation); });
   if (!client.info().under_way) return;
   take_viewing_under_way();
@@ -22,7 +24,7 @@ Viewer::Viewer(Audience& audience, sdk::Client& client)
 }
 
 void Viewer::take_viewing_under_way() {
-  SteadyState::UnderWay found = audience_.workload.steady_state.draw(client_.random());
+  SteadyState::UnderWay found = worker_state_.workload.steady_state.draw(client_.random());
   take_viewing(std::move(found.viewing));
   access_.link = found.link;
   access_.clock.own_mark = found.age;
@@ -30,8 +32,8 @@ void Viewer::take_viewing_under_way() {
 
 void Viewer::take_viewing(std::unique_ptr<Viewing> viewing) {
   viewing_ = std::move(viewing);
-  access_.route = audience_.route_for(viewing_->facts());
-  access_.link = Link(audience_.workload.viewers.links[viewing_->facts().link]);
+  access_.route = worker_state_.route_for(viewing_->facts());
+  access_.link = Link(worker_state_.workload.viewers.links[viewing_->facts().link]);
   access_.clock.own_mark = 0;
   access_.viewing = client_.random().bits() >> 11U;  // exact in any program that reads logs
   behind_at_start_ = behind_at_end_ = 0;
@@ -40,8 +42,8 @@ void Viewer::take_viewing(std::unique_ptr<Viewing> viewing) {
 void Viewer::start(const sdk::Activity& activity) {
   activity_ = activity;
   if (!viewing_) {
-    take_viewing(audience_.next_viewing());
-    audience_.worker.count(audience_.workload.figures.viewings_started, activity.due);
+    take_viewing(worker_state_.next_viewing());
+    worker_state_.worker.count(worker_state_.workload.figures.viewings_started, activity.due);
   }
   access_.clock.real_mark = activity.due;
   proceed(activity.due);
@@ -51,7 +53,8 @@ Download& Viewer::download_on(std::uint32_t lane) {
   std::unique_ptr<Download>& download = lanes_[lane].download;
   if (!download) {
     download = std::make_unique<Download>(
-        audience_, access_, [this](Download& done, const char* error) { on_done(done, error); });
+        worker_state_, access_,
+        [this](Download& done, const char* error) { on_done(done, error); });
   }
   return *download;
 }
@@ -72,7 +75,7 @@ void Viewer::proceed(ll_ns now) {
         if (lane.download) lane.download->close_stream();
       }
     } else {
-      scorecard_.complete();
+      recorder_.complete();
       hang_up();
     }
     if (step.kind == Viewing::Step::Kind::kEnd) {
@@ -84,7 +87,7 @@ void Viewer::proceed(ll_ns now) {
 }
 
 void Viewer::begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited) {
-  const Figures& figures = audience_.workload.figures;
+  const Figures& figures = worker_state_.workload.figures;
   // A paced fetch follows the start of the last one, and any other its end.
   if (!has_waited) behind_at_start_ = behind_at_end_;
   lanes_[fetch.lane].behind = behind_at_start_;
@@ -95,7 +98,7 @@ void Viewer::begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited) {
 }
 
 void Viewer::on_done(Download& download, const char* error) {
-  const ll_ns now = std::max(audience_.worker.event_time(), download.operation().due);
+  const ll_ns now = std::max(worker_state_.worker.event_time(), download.operation().due);
   record(download, error) ? proceed(now) : give_up();
 }
 
@@ -115,11 +118,11 @@ bool Viewer::record(Download& download, const char* error) {
   if (!viewing_) return false;
   has_failed_unseen_ = !has_succeeded && !result.counted;
   const Seconds now =
-      access_.clock.own_time(std::max(audience_.worker.event_time(), operation.due));
+      access_.clock.own_time(std::max(worker_state_.worker.event_time(), operation.due));
   has_succeeded ? viewing_->take_arrival(fetch.lane, now) : viewing_->playout().advance(now);
   behind_at_end_ = lanes_[fetch.lane].behind + access_.clock.own_span(result.own_delay);
-  scorecard_.add(*viewing_, {operation.due, result, download.bytes_received(), fetch.timeout,
-                             behind_at_end_, !has_succeeded});
+  recorder_.add(*viewing_, {operation.due, result, download.bytes_received(), fetch.timeout,
+                            behind_at_end_, !has_succeeded});
   return has_succeeded;
 }
 
@@ -139,19 +142,19 @@ void Viewer::give_up() {
   };
   if (std::ranges::any_of(lanes_, is_busy)) return;
   hang_up();
-  timer_.set(audience_.worker.event_time() + kRestAfterFailure);
+  timer_.set(worker_state_.worker.event_time() + kRestAfterFailure);
 }
 
 // A server that shed its viewers during the warm-up would meet a lighter load in the window, and
 // could pass there.
 void Viewer::recover() {
-  const ll_ns now = audience_.worker.event_time();
-  if (!has_failed_unseen_ || !audience_.workload.starts_steady ||
-      now >= audience_.worker.load_end()) {
+  const ll_ns now = worker_state_.worker.event_time();
+  if (!has_failed_unseen_ || !worker_state_.workload.starts_steady ||
+      now >= worker_state_.worker.load_end()) {
     finish();
     return;
   }
-  scorecard_.close();
+  recorder_.close();
   take_viewing_under_way();
   access_.clock.real_mark = now;
   proceed(now);
@@ -160,7 +163,7 @@ void Viewer::recover() {
 void Viewer::finish() {
   timer_.cancel();
   viewing_.reset();
-  scorecard_.close();
+  recorder_.close();
   activity_.finish();
 }
 

@@ -5,22 +5,22 @@
 
 #include "loadline/sdk/client.hpp"
 #include "net/download.hpp"
-#include "scorecard.hpp"
+#include "qoe_recorder.hpp"
 
 namespace loadline::video {
 
 /// A virtual client. It plays one viewing after another against the real server.
 class Viewer {
  public:
-  Viewer(Audience& audience, sdk::Client& client);
+  Viewer(WorkerState& worker_state, sdk::Client& client);
 
   void start(const sdk::Activity& activity);
-  void conclude() { scorecard_.close(); }
+  void conclude() { recorder_.close(); }
 
  private:
   struct Lane {
     std::unique_ptr<Download> download;
-    Seconds behind = 0;  ///< When its fetch was due; see Scorecard::Chunk.
+    Seconds behind = 0;  ///< When its fetch was due; see QoeRecorder::Chunk.
   };
 
   void take_viewing(std::unique_ptr<Viewing> viewing);
@@ -37,13 +37,13 @@ class Viewer {
   void recover();
   void finish();
 
-  Audience& audience_;
+  WorkerState& worker_state_;
   sdk::Client& client_;
   sdk::Timer timer_;
   sdk::Activity activity_;
   std::unique_ptr<Viewing> viewing_;  ///< Null between viewings, and after a failure.
   Access access_;
-  Scorecard scorecard_;
+  QoeRecorder recorder_;
   std::array<Lane, kMostLanes> lanes_;
   Seconds behind_at_start_ = 0;  ///< Of the latest fetch.
   Seconds behind_at_end_ = 0;

@@ -4,7 +4,7 @@
 
 #include "figures.hpp"
 #include "files/file_set.hpp"
-#include "model/rehearsal.hpp"
+#include "model/simulation.hpp"
 
 namespace loadline::video {
 

@@ -5,7 +5,7 @@
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
   using namespace loadline;
-  return sdk::export_plugin<web::Workload, web::User, web::Crowd>(
+  return sdk::export_plugin<web::Workload, web::User, web::WorkerState>(
       host, {.name = "web",
              .summary = "Users with cookies and state, who follow a mix of HTTP operations",
              .options = web::option_table(),

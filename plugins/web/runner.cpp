@@ -58,7 +58,7 @@ sdk::Task<bool> Runner::perform(const Routine& routine, sdk::Activity activity, 
   }
   co_await run(routine.script.steps);
   const sdk::Operation operation = std::exchange(operation_, {});
-  if (session_.crowd.sites.size() > 1)
+  if (session_.worker_state.sites.size() > 1)
     operation.part_done(session_.browser.site.origin().index, !has_failed());
   co_return operation.conclude(has_failed() ? fault_.c_str() : nullptr).outcome == LL_SUCCEEDED;
 }
@@ -128,7 +128,7 @@ sdk::Task<> Runner::send(const Request& request) {
 
 sdk::Task<> Runner::load_asset(const Request& page, std::string url) {
   if (has_failed()) co_return;
-  const Request& request = session_.crowd.workload.asset_request;
+  const Request& request = session_.worker_state.workload.asset_request;
   Message message = compose(request, url);
   const Browser::Loan exchange = session_.browser.lend(this);
   co_await fetch(request, message, *exchange);
@@ -174,7 +174,8 @@ sdk::Task<> Runner::fetch(const Request& request, Message& message, Exchange& ex
     }
     if (!exchange.fault.empty() || has_failed()) co_return;
     trace(request.label, message, exchange, "");
-    session_.crowd.worker.count(session_.crowd.workload.figures.redirects, operation_.due);
+    session_.worker_state.worker.count(session_.worker_state.workload.figures.redirects,
+                                       operation_.due);
     message.url = url;
     redirect(message, status);
   }
@@ -197,14 +198,14 @@ Message Runner::compose(const Request& request, std::string url) {
       .method = request.method, .url = std::move(url), .keeps_body = request.reads_body};
   for (const Template& line : request.headers) message.headers.push_back(line.render(scope));
   if (request.body) message.body = request.body->render(scope);
-  if (const auto& credentials = session_.crowd.workload.basic_auth)
+  if (const auto& credentials = session_.worker_state.workload.basic_auth)
     message.credentials = credentials->render(scope);
   return message;
 }
 
 void Runner::count(const Message& message, Exchange& exchange) {
-  sdk::Worker& worker = session_.crowd.worker;
-  const Workload& workload = session_.crowd.workload;
+  sdk::Worker& worker = session_.worker_state.worker;
+  const Workload& workload = session_.worker_state.workload;
   const Figures& figures = workload.figures;
   const ll_ns due = operation_.due;
   const std::uint64_t received = exchange.bytes_received();
@@ -240,13 +241,13 @@ std::vector<std::string> Runner::assets_to_fetch(const Request& request, const s
     const std::string base = Site::resolve(page, links.base);
     for (const std::string& link : links.assets) named.push_back(Site::resolve(base, link));
   }
-  const Figures& figures = session_.crowd.workload.figures;
+  const Figures& figures = session_.worker_state.workload.figures;
   std::vector<std::string> wanted;
   for (std::set<std::string_view> seen; const std::string& url : named) {
     if (session_.browser.cache.is_fresh(url, sdk::now())) {
-      session_.crowd.worker.count(figures.assets_cached, operation_.due);
+      session_.worker_state.worker.count(figures.assets_cached, operation_.due);
     } else if (!session_.browser.site.owns(url)) {
-      session_.crowd.worker.count(figures.assets_elsewhere, operation_.due);
+      session_.worker_state.worker.count(figures.assets_elsewhere, operation_.due);
     } else if (seen.insert(url).second) {
       wanted.push_back(url);
     }
@@ -264,7 +265,7 @@ void Runner::fail(const std::string& label, const std::string& fault, const Repl
   if (has_failed()) return;
   fault_ = fmt::format("{}, {}: {}", routine_->name, label, fault);
   if (reply != nullptr) {
-    fault_ = session_.crowd.workload.causes.with_sample(
+    fault_ = session_.worker_state.workload.error_samples.with_sample(
         fault_, [&] { return reply_start(session_, *reply); });
   }
   // Waiting for the others could turn this error into a timeout.

@@ -4,13 +4,14 @@
 
 namespace loadline::web {
 
-Session::Session(Crowd& own_crowd, sdk::Client& own_client)
-    : crowd(own_crowd),
+Session::Session(WorkerState& own_worker_state, sdk::Client& own_client)
+    : worker_state(own_worker_state),
       client(own_client),
-      browser(crowd.curl, crowd.sites[client.info().index % crowd.sites.size()],
-              crowd.workload.browser, client.info()),
-      scope(crowd.workload.names, client.random(), crowd.unique),
-      turns_(crowd.workload.turns) {
+      browser(worker_state.curl,
+              worker_state.sites[client.info().index % worker_state.sites.size()],
+              worker_state.workload.browser, client.info()),
+      scope(worker_state.workload.names, client.random(), worker_state.unique),
+      turns_(worker_state.workload.turns) {
   for (std::uint64_t& turn : turns_) turn = client.random().bits() >> 1U;
   scope.set(kBaseUrl, browser.site.base_url());
 }
@@ -18,19 +19,20 @@ Session::Session(Crowd& own_crowd, sdk::Client& own_client)
 void Session::reset(std::uint64_t row) {
   row_ = row;
   browser.forget_cookies();
-  take_row(row, crowd.workload.roster.slots(), kUserNumber);
-  for (const auto& [slot, value] : crowd.workload.variables) scope.set(slot, value.render(scope));
+  take_row(row, worker_state.workload.user_list.slots(), kUserNumber);
+  for (const auto& [slot, value] : worker_state.workload.variables)
+    scope.set(slot, value.render(scope));
 }
 
 void Session::take_row(std::uint64_t row, const std::vector<Slot>& slots, Slot number) {
   scope.set(number, std::to_string(row + 1));
   for (std::size_t column = 0; column < slots.size(); ++column) {
-    scope.set(slots[column], crowd.workload.roster.row(row)[column]);
+    scope.set(slots[column], worker_state.workload.user_list.row(row)[column]);
   }
 }
 
 void Session::pick_user(const PickUser& pick) {
-  const std::uint64_t all = crowd.workload.roster.size();
+  const std::uint64_t all = worker_state.workload.user_list.size();
   const std::uint64_t pool =
       std::max<std::uint64_t>(pick.among_clients ? std::min(client.info().count, all) : all, 2);
   const std::uint64_t distance =

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "crowd.hpp"
 #include "loadline/sdk/client.hpp"
+#include "worker_state.hpp"
 
 namespace loadline::web {
 
@@ -9,7 +9,7 @@ namespace loadline::web {
 class Session {
  public:
   /// The references outlive it.
-  Session(Crowd& own_crowd, sdk::Client& own_client);
+  Session(WorkerState& own_worker_state, sdk::Client& own_client);
 
   /// Forgets everything, and becomes the user of that row.
   void reset(std::uint64_t row);
@@ -17,7 +17,7 @@ class Session {
   /// With this user's secrets, and whatever else looks like one, masked.
   std::string scrub(std::string_view text);
 
-  Crowd& crowd;
+  WorkerState& worker_state;
   sdk::Client& client;
   Browser browser;
   Scope scope;

@@ -45,7 +45,7 @@ std::string reply_start(Session& session, const Reply& reply) {
 void trace_exchange(Session& session, const std::string& step, const Message& message,
                     const Exchange& exchange, const std::string& fault) {
   const std::string_view head = exchange.sent_head;
-  session.crowd.worker.trace(
+  session.worker_state.worker.trace(
       fmt::format("== {}\n{}{}{}{}{}\n", step,
                   quoted_lines(">", session.scrub(head.substr(0, head.find("\r\n\r\n")))),
                   shown_body(session, ">", message.body.value_or("")),

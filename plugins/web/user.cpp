@@ -8,8 +8,11 @@ constexpr ll_ns kPauseAfterFailure = 10'000'000;
 
 }  // namespace
 
-User::User(Crowd& crowd, sdk::Client& client)
-    : workload_(crowd.workload), worker_(crowd.worker), client_(client), session_(crowd, client) {
+User::User(WorkerState& worker_state, sdk::Client& client)
+    : workload_(worker_state.workload),
+      worker_(worker_state.worker),
+      client_(client),
+      session_(worker_state, client) {
   client.on_timeout([this](const ll_operation* operation) {
     const auto poller = std::ranges::find(poll_runners_, operation, &Runner::operation);
     Runner& runner = poller != poll_runners_.end() ? *poller : runner_;
@@ -70,7 +73,7 @@ sdk::Task<> User::make_way(bool starts_over) {
 sdk::Task<> User::create(sdk::Activity activity) {
   session_.reset(activity.step);
   const bool is_created = co_await runner_.perform(workload_.create, activity, activity.due);
-  if (is_created) workload_.roster.keep(activity.step, session_.scope);
+  if (is_created) workload_.user_list.keep(activity.step, session_.scope);
 }
 
 void User::begin_session(ll_ns due) {

@@ -9,7 +9,7 @@ namespace loadline::web {
 /// One virtual user. Each activity is one operation of the mix; polls run beside them.
 class User {
  public:
-  User(Crowd& crowd, sdk::Client& client);
+  User(WorkerState& worker_state, sdk::Client& client);
 
   sdk::Task<> run(sdk::Activity activity);
 

@@ -72,7 +72,7 @@ Figures::Figures(sdk::Setup& setup)
 
 Workload::Workload(sdk::Setup& setup)
     : names(read_random_values(setup.options()["random"])),
-      roster(setup.options()["users"], names),
+      user_list(setup.options()["users"], names),
       browser(setup.options()),
       figures(setup),
       mix(with_valid_operations(setup.options())),
@@ -80,15 +80,15 @@ Workload::Workload(sdk::Setup& setup)
           std::min(setup.options()["small_reply"].quantity(LL_UNIT_SIZE), 1e18))) {
   const sdk::Option& options = setup.options();
   std::set<Slot> known = standing_slots(names);
-  known.merge(roster.slots_before_creation());
+  known.merge(user_list.slots_before_creation());
   known = read_variables(options, known);
 
-  StepReader reader(options, names, roster.columns());
+  StepReader reader(options, names, user_list.columns());
   for (const sdk::Option& option : options["operations"].entries())
     read_operation(setup, option, reader);
   on_start = {.name = "on_start", .script = reader.read(options["on_start"])};
   if (on_start.script.effects.sends) declare(setup, on_start, 0);
-  if (reader.picks_users() && roster.size() < 2)
+  if (reader.picks_users() && user_list.size() < 2)
     options["users"].reject("pick_user needs two users or more. Add one.");
   create = operations.front();  // preparing has no report, so any row will do
   create.name = "create";
@@ -98,7 +98,7 @@ Workload::Workload(sdk::Setup& setup)
   turns = reader.turns();
 
   check_creation(options["users"], known);
-  known.merge(roster.saved_slots());
+  known.merge(user_list.saved_slots());
   check_variables(options, known);
   declare_traits(setup, reader);
 }
@@ -179,12 +179,12 @@ void Workload::check_creation(const sdk::Option& users, const std::set<Slot>& kn
   if (!effects.sends)
     users["create"].reject("these steps send nothing. Add the request that makes a user.");
   require_defined(effects.needs, known, names, "Extract or set it in an earlier step of `create`.");
-  for (const Slot slot : roster.saved_slots()) {
+  for (const Slot slot : user_list.saved_slots()) {
     if (effects.gives.contains(slot)) continue;
     users["save"].reject(fmt::format(
         "`create` does not always give {}. Extract it in every branch.", names[slot].name));
   }
-  if (users["prepare"] && !users["prepare"].flag()) roster.require_complete(users);
+  if (users["prepare"] && !users["prepare"].flag()) user_list.require_complete(users);
 }
 
 void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const {
@@ -200,14 +200,14 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   traits.arrival_name = "ops";
   traits.weights_are_shares = true;
   traits.can_trace = true;
-  traits.most_clients = roster.size();
+  traits.most_clients = user_list.size();
   traits.more_clients_help =
       "each needs a user of its own. Lower this, or add users (workload.users).";
   for (const Routine& routine : operations) {
     traits.longest_timeout = std::max(traits.longest_timeout, routine.timeout.value_or(0));
   }
   if (users["create"]) {
-    traits.prepare_steps = roster.size();
+    traits.prepare_steps = user_list.size();
     static constexpr auto kWhatUsersDo = std::to_array<const char*>(
         {"operations", "on_start", "start_state", "first", "on_failure", "http_version",
          "compression", "keep_alive", "connections", "cache_assets", nullptr});
@@ -220,9 +220,9 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
 }
 
 void Workload::inspect(sdk::Inspection& inspection) {
-  causes.clear();
-  if (inspection.moment() == LL_BEFORE_PREPARE) roster.begin_creating();
-  if (inspection.moment() == LL_AFTER_PREPARE) roster.end_creating();
+  error_samples.clear();
+  if (inspection.moment() == LL_BEFORE_PREPARE) user_list.begin_creating();
+  if (inspection.moment() == LL_AFTER_PREPARE) user_list.end_creating();
   if (inspection.moment() != LL_AFTER_TRIAL) return;
   const std::uint64_t started = inspection.counter(figures.users_started);
   const bool has_an_opening = on_start.script.effects.sends || mix.chain().size() > 1;

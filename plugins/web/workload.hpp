@@ -1,10 +1,10 @@
 #pragma once
 
-#include "causes.hpp"
+#include "error_samples.hpp"
 #include "loadline/sdk/inspection.hpp"
 #include "mix/mix.hpp"
 #include "net/browser.hpp"
-#include "users/roster.hpp"
+#include "users/user_list.hpp"
 
 namespace loadline::web {
 
@@ -44,7 +44,7 @@ class Workload {
   void inspect(sdk::Inspection& inspection);
 
   Names names;
-  Roster roster;
+  UserList user_list;
   BrowserSettings browser;
   Figures figures;
   Mix mix;
@@ -55,7 +55,7 @@ class Workload {
   Routine on_start;                 ///< These two may have no steps.
   Routine create;
   Request asset_request;
-  Causes causes;
+  ErrorSamples error_samples;
   std::uint32_t turns = 0;  ///< How many picks go in turn.
 
  private:

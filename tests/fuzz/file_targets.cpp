@@ -14,7 +14,7 @@
 #include "harness/run/plan.hpp"
 #include "plugins/memcached/keys/dataset_file.hpp"
 #include "plugins/memcached/trace/trace_file.hpp"
-#include "plugins/video/commands/findings.hpp"
+#include "plugins/video/commands/log_report.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
 #include "plugins/web/users/table.hpp"
@@ -85,10 +85,10 @@ void read_sessions(const std::string& path) {
 
 void study_log(const std::string& path) {
   video::SeenFiles files(video::kBundledNames, {});
-  video::Census census(files);
-  video::ChainFinder finder(files, 3600, [&](auto chains) { census.add(chains); });
-  chain_findings(read_logs({path}, video::kBundledLogFormat, 1, finder), census);
-  fitted_spec(census);
+  video::LogStats stats(files);
+  video::ChainFinder finder(files, 3600, [&](auto chains) { stats.add(chains); });
+  chain_report(read_logs({path}, video::kBundledLogFormat, 1, finder), stats);
+  fitted_spec(stats);
 }
 
 }  // namespace

@@ -29,25 +29,25 @@ TEST(Ranges, FollowTheStandard) {
   EXPECT_EQ(choose_range("bytes=0-", 0).status, 416);
 }
 
-TEST(Ledger, TellsEvictionFromWaste) {
+TEST(BlockTracker, TellsEvictionFromWaste) {
   Totals totals;
-  Ledger ledger(3 * kBlock, totals);
+  BlockTracker tracker(3 * kBlock, totals);
   const auto read = [&](std::uint64_t block, Nanos seconds) {
-    ledger.note_read({}, block, {100, 7, 1, seconds * kSecond});
+    tracker.note_read({}, block, {100, 7, 1, seconds * kSecond});
   };
   for (const std::uint64_t block : {0U, 1U, 2U}) read(block, 0);
-  ledger.note_use({}, 0);
+  tracker.note_use({}, 0);
   read(8, 5);  // pushes out 1, which is unused
-  EXPECT_TRUE(ledger.holds({}, 0));
-  EXPECT_FALSE(ledger.holds({}, 1));
+  EXPECT_TRUE(tracker.holds({}, 0));
+  EXPECT_FALSE(tracker.holds({}, 1));
   read(1, 9);  // pushes out 2, which nobody asks for again
-  ledger.note_use({}, 1);
+  tracker.note_use({}, 1);
   EXPECT_EQ(totals.disk_bytes, 500);
   EXPECT_EQ(totals.used_bytes, 200);
   EXPECT_EQ(totals.evicted_bytes, 100);
   EXPECT_EQ(totals.evicted_byte_seconds, 500);
-  EXPECT_EQ(ledger.chain_before({}, 3), 7);
-  EXPECT_EQ(ledger.chain_before({}, 5), 0);
+  EXPECT_EQ(tracker.chain_before({}, 3), 7);
+  EXPECT_EQ(tracker.chain_before({}, 5), 0);
 }
 
 constexpr double kMebibyte = 0x1p20;

@@ -29,7 +29,7 @@ Store::Store(const Settings& settings, const std::string& root, EventLoop& loop,
       loop_(loop),
       listener_(std::move(listener)),
       totals_{.prefetch_size = settings.prefetch_size},
-      ledger_(settings.is_simulated ? settings.cache_size : 0, totals_),
+      tracker_(settings.is_simulated ? settings.cache_size : 0, totals_),
       tuner_(settings.prefetch_size),
       results_(loop, [](const std::function<void()>& deliver) { deliver(); }) {}
 
@@ -54,7 +54,7 @@ std::uint64_t Store::cached_until(const Want& want, const Disk& disk) const {
   std::uint64_t end = std::min(want.end, want.first + kStride);
   if (disk.is_simulated) {
     std::uint64_t block = want.first / kBlock;
-    while (block * kBlock < end && ledger_.holds(file.id, block)) ++block;
+    while (block * kBlock < end && tracker_.holds(file.id, block)) ++block;
     return std::clamp(block * kBlock, want.first, end);
   }
   // The kernel counts pages as cached while they are still on their way.
@@ -102,7 +102,7 @@ void Store::start_next(Disk& disk) {
     } else {
       double bytes = 0;
       for (std::uint64_t block = read.first_block; block < read.end_block; ++block) {
-        if (ledger_.holds(read.want.file->id, block)) continue;
+        if (tracker_.holds(read.want.file->id, block)) continue;
         read.missing.push_back(block);
         bytes += static_cast<double>(read.want.file->bytes_in(block));
       }
@@ -119,7 +119,7 @@ void Store::start_next(Disk& disk) {
 void Store::choose_extent(Read& read, const Disk& disk) const {
   const Want& want = read.want;
   read.first_block = want.first / kBlock;
-  read.chain_bytes = ledger_.chain_before(want.file->id, read.first_block);
+  read.chain_bytes = tracker_.chain_before(want.file->id, read.first_block);
   std::uint64_t blocks =
       (std::min(want.end, want.first + kStride) - 1) / kBlock + 1 - read.first_block;
   if (settings_.policy && disk.is_simulated == settings_.is_simulated) {
@@ -143,7 +143,7 @@ void Store::finish(Disk& disk, Nanos time) {
     for (const std::uint64_t block : read.missing) {
       const double chain =
           read.chain_bytes + static_cast<double>((block + 1 - read.first_block) * kBlock);
-      ledger_.note_read(
+      tracker_.note_read(
           read.want.file->id, block,
           {read.want.file->bytes_in(block), chain, read.want.relative_bit_rate, time});
     }
@@ -155,7 +155,7 @@ void Store::finish(Disk& disk, Nanos time) {
 void Store::note_sent(const File& file, std::uint64_t first, std::uint64_t size) {
   totals_.sent_bytes += static_cast<double>(size);
   for (std::uint64_t block = first / kBlock; block * kBlock < first + size; ++block)
-    ledger_.note_use(file.id, block);
+    tracker_.note_use(file.id, block);
 }
 
 void Store::forget(std::uint64_t connection) {

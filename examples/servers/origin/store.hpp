@@ -77,7 +77,7 @@ class Store {
   EventLoop& loop_;
   Listener listener_;
   Totals totals_;
-  Ledger ledger_;
+  BlockTracker tracker_;
   Tuner tuner_;
   Totals at_interval_start_;
   Nanos interval_start_ = read_clock();

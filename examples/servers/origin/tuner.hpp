@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "examples/servers/origin/ledger.hpp"
+#include "examples/servers/origin/block_tracker.hpp"
 
 namespace loadline::origin {
 

@@ -36,8 +36,8 @@ void Front::enqueue(Session& session) {
   } else {
     session.first_server = 0;
   }
-  const Nanos now = session.journey.queued;
-  if (last_queued_ != 0) session.journey.gap = now - last_queued_;
+  const Nanos now = session.record.queued;
+  if (last_queued_ != 0) session.record.gap = now - last_queued_;
   last_queued_ = now;
   queue_.push(session, now);
 }

@@ -82,7 +82,7 @@ void serve(const Node& flags) {
     for (std::size_t index = 0; index < settings.workers; ++index) {
       threads.emplace_back([&, index](const std::stop_token& stop) {
         const std::stop_callback on_stop(stop, [&] { queue.close(); });
-        Worker(settings, health, recorder.notebook(index), stop).run(queue);
+        Worker(settings, health, recorder.worker_stats(index), stop).run(queue);
       });
     }
     servers::tick_until_stopped(100 * kMillisecond, [&] {

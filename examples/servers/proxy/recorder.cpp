@@ -25,7 +25,8 @@ Recorder::Recorder(const Settings& settings, WorkQueue& queue)
       queue_(queue),
       total_(settings.servers.size()),
       workers_(settings.workers) {
-  while (notebooks_.size() < settings.workers) notebooks_.emplace_back(settings.servers.size());
+  while (worker_stats_.size() < settings.workers)
+    worker_stats_.emplace_back(settings.servers.size());
 }
 
 void Recorder::watch_network_thread(pthread_t thread) {
@@ -34,10 +35,11 @@ void Recorder::watch_network_thread(pthread_t thread) {
 }
 
 Recorder::Span Recorder::gather() {
-  for (std::size_t worker = 0; worker < notebooks_.size(); ++worker) {
-    std::unique_lock lock(notebooks_[worker].mutex);
-    if (notebooks_[worker].tally.service_time.count == 0) continue;
-    const Tally fresh = std::exchange(notebooks_[worker].tally, Tally(settings_.servers.size()));
+  for (std::size_t worker = 0; worker < worker_stats_.size(); ++worker) {
+    std::unique_lock lock(worker_stats_[worker].mutex);
+    if (worker_stats_[worker].counters.service_time.count == 0) continue;
+    const Counters fresh =
+        std::exchange(worker_stats_[worker].counters, Counters(settings_.servers.size()));
     lock.unlock();
     total_.merge(fresh);
     workers_[worker].merge(fresh.service_time);
@@ -75,9 +77,9 @@ std::vector<servers::Figure> Recorder::figures_at(double seconds) const {
       {"workers_servers", workers * seconds, seconds}};
   if (settings_.simulated_delay > 0)
     all.push_back({"simulated_delay_us", micros(settings_.simulated_delay) * seconds, seconds});
-  for (std::size_t mark = 0; mark < Tally::kResponseMarks.size(); ++mark) {
+  for (std::size_t mark = 0; mark < Counters::kResponseMarks.size(); ++mark) {
     all.push_back(
-        {fmt::format("response_share.under_{}us", Tally::kResponseMarks[mark] / kMicrosecond),
+        {fmt::format("response_share.under_{}us", Counters::kResponseMarks[mark] / kMicrosecond),
          number(total_.under_marks[mark]), requests});
   }
   for (std::size_t server = 0; server < total_.servers.size(); ++server) {
@@ -180,11 +182,11 @@ const char* Recorder::log_header() {
 
 std::size_t Recorder::write_log(std::ostream& log) {
   std::size_t written = 0;
-  for (std::size_t worker = 0; worker < notebooks_.size(); ++worker) {
-    std::unique_lock lock(notebooks_[worker].mutex);
-    const std::vector<Journey> journeys = std::exchange(notebooks_[worker].journeys, {});
+  for (std::size_t worker = 0; worker < worker_stats_.size(); ++worker) {
+    std::unique_lock lock(worker_stats_[worker].mutex);
+    const std::vector<RequestRecord> records = std::exchange(worker_stats_[worker].records, {});
     lock.unlock();
-    for (const Journey& each : journeys) {
+    for (const RequestRecord& each : records) {
       log << fmt::format(
           "{:.6f},{},{},{},{},{},{:d},{},{},{},{},{},{}\n", to_seconds(each.arrived - start_),
           each.client, worker, kVerbs[static_cast<std::size_t>(each.verb)], each.keys, each.hits,
@@ -193,7 +195,7 @@ std::size_t Recorder::write_log(std::ostream& log) {
           micros(each.served - each.taken), micros(each.finished - each.taken),
           micros(each.replied - each.arrived));
     }
-    written += journeys.size();
+    written += records.size();
   }
   log.flush();
   return written;

@@ -5,18 +5,18 @@
 #include <span>
 
 #include "examples/servers/common/figures.hpp"
+#include "examples/servers/proxy/counters.hpp"
 #include "examples/servers/proxy/settings.hpp"
-#include "examples/servers/proxy/tally.hpp"
 #include "examples/servers/proxy/work_queue.hpp"
 
 namespace loadline::proxy {
 
-/// Gathers the workers' notebooks into totals and windows. Any thread may call it.
+/// Gathers the workers' stats into totals and windows. Any thread may call it.
 class Recorder {
  public:
   Recorder(const Settings& settings, WorkQueue& queue);
 
-  Notebook& notebook(std::size_t worker) { return notebooks_[worker]; }
+  WorkerStats& worker_stats(std::size_t worker) { return worker_stats_[worker]; }
   /// The thread whose CPU time counts as the network thread's.
   void watch_network_thread(pthread_t thread);
 
@@ -38,7 +38,7 @@ class Recorder {
     std::vector<std::pair<std::size_t, std::uint64_t>> histogram;  ///< Buckets and their counts.
   };
 
-  /// Empties the notebooks, and gives all since the start. The lock is held.
+  /// Empties the stats, and gives all since the start. The lock is held.
   Span gather();
   [[nodiscard]] std::vector<servers::Figure> figures_at(double seconds) const;
   [[nodiscard]] std::vector<std::pair<std::string, std::uint64_t>> counts() const;
@@ -47,11 +47,11 @@ class Recorder {
   const Settings& settings_;
   WorkQueue& queue_;
   const Nanos start_ = read_clock();
-  std::deque<Notebook> notebooks_;
+  std::deque<WorkerStats> worker_stats_;
   std::mutex mutex_;
   std::optional<clockid_t> network_clock_;
   Nanos network_time_ = 0;
-  Tally total_;
+  Counters total_;
   std::vector<Sum> workers_;
   BatchHistogram window_histogram_;
   Span before_window_;

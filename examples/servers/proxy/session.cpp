@@ -126,10 +126,10 @@ RequestReader::Kind Session::read_requests() {
 
 void Session::forward() {
   const Nanos now = read_clock();
-  journey = {.client = number_, .verb = request.verb, .keys = request.key_ends.size()};
-  journey.arrived = std::min(now, std::max(received_at_, replied_at_));
-  journey.queued = now;
-  if (replied_at_ != 0) journey.think_time = journey.arrived - replied_at_;
+  record = {.client = number_, .verb = request.verb, .keys = request.key_ends.size()};
+  record.arrived = std::min(now, std::max(received_at_, replied_at_));
+  record.queued = now;
+  if (replied_at_ != 0) record.think_time = record.arrived - replied_at_;
   front_.change_backlog(std::exchange(backlog_, 0), 0);
   wants_handing_back_ = has_unread() || input_has_ended_;
   is_lent_ = true;

@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "examples/servers/common/listener.hpp"
-#include "examples/servers/proxy/tally.hpp"
+#include "examples/servers/proxy/counters.hpp"
 
 namespace loadline::proxy {
 
@@ -18,7 +18,7 @@ class Session final : EventLoop::Handler {
   // Lent to the worker, from the queue until it calls reply().
   Request request;
   std::size_t first_server = 0;
-  Journey journey;
+  RequestRecord record;
   /// Sends what the socket takes at once, and leaves the rest to the network thread. Returns when.
   Nanos reply(std::string_view bytes);
 

@@ -6,9 +6,9 @@
 
 namespace loadline::proxy {
 
-Worker::Worker(const Settings& settings, std::span<ServerHealth> health, Notebook& notebook,
+Worker::Worker(const Settings& settings, std::span<ServerHealth> health, WorkerStats& worker_stats,
                const std::stop_token& stop)
-    : settings_(settings), notebook_(notebook) {
+    : settings_(settings), worker_stats_(worker_stats) {
   links_.reserve(health.size());
   for (const Server& server : settings.servers)
     links_.emplace_back(server, health[links_.size()], stop);
@@ -18,34 +18,34 @@ void Worker::run(WorkQueue& queue) {
   prctl(PR_SET_TIMERSLACK, 1UL);  // for the simulated delay
   Nanos taken = 0;
   while (Session* session = queue.pop(taken)) {
-    Journey journey = session->journey;
-    journey.taken = taken;
-    exchange(*session, journey);
+    RequestRecord record = session->record;
+    record.taken = taken;
+    exchange(*session, record);
     const std::string_view reply = session->request.wants_reply ? reply_ : std::string_view();
     if (!settings_.keeps_figures) {
       session->reply(reply);
       continue;
     }
     // Held from before the reply, so that a client that has it finds it counted.
-    const std::scoped_lock lock(notebook_.mutex);
-    journey.replied = session->reply(reply);
-    journey.finished = read_clock();
-    record(journey);
+    const std::scoped_lock lock(worker_stats_.mutex);
+    record.replied = session->reply(reply);
+    record.finished = read_clock();
+    add_to_stats(record);
   }
 }
 
-void Worker::exchange(const Session& session, Journey& journey) {
+void Worker::exchange(const Session& session, RequestRecord& record) {
   using State = ReplyReader::State;
   const Request& request = session.request;
   const std::size_t parts = parts_of(request, settings_);
   const bool is_split = request.verb == Verb::kGet && parts > 1;
-  const Nanos deadline = journey.taken + settings_.simulated_delay + settings_.timeout;
+  const Nanos deadline = record.taken + settings_.simulated_delay + settings_.timeout;
   const auto server_of = [&](std::size_t part) {
     return (session.first_server + part) % links_.size();
   };
   for (std::size_t part = 0; part < parts; ++part) {
     const std::string shard = is_split ? request.shard(part, parts) : "";
-    links_[server_of(part)].send(request.verb, is_split ? shard : request.bytes, journey.taken,
+    links_[server_of(part)].send(request.verb, is_split ? shard : request.bytes, record.taken,
                                  deadline);
   }
   if (settings_.simulated_delay > 0)
@@ -64,24 +64,24 @@ void Worker::exchange(const Session& session, Journey& journey) {
       last_line = link.last_line();
     }
     reply_ += link.values();
-    journey.hits += link.hits();
+    record.hits += link.hits();
     if (!settings_.keeps_figures) continue;
-    journey.served = read_clock();
-    server_times_.emplace_back(server_of(part), journey.served - journey.taken);
+    record.served = read_clock();
+    server_times_.emplace_back(server_of(part), record.served - record.taken);
   }
-  journey.has_failed = worst == State::kError;
-  journey.hits = journey.has_failed ? 0 : std::min(journey.hits, journey.keys);
-  if (journey.has_failed) reply_.clear();  // some values and an END would pass for misses
+  record.has_failed = worst == State::kError;
+  record.hits = record.has_failed ? 0 : std::min(record.hits, record.keys);
+  if (record.has_failed) reply_.clear();  // some values and an END would pass for misses
   reply_ += last_line;
 }
 
-void Worker::record(const Journey& journey) {
+void Worker::add_to_stats(const RequestRecord& record) {
   /// Bounds the memory if the log's disk stalls.
   constexpr std::size_t kMostUnlogged = 100'000;
-  notebook_.tally.add(journey);
-  for (const auto& [server, time] : server_times_) notebook_.tally.servers[server].add(time);
-  if (settings_.logs_requests && notebook_.journeys.size() < kMostUnlogged)
-    notebook_.journeys.push_back(journey);
+  worker_stats_.counters.add(record);
+  for (const auto& [server, time] : server_times_) worker_stats_.counters.servers[server].add(time);
+  if (settings_.logs_requests && worker_stats_.records.size() < kMostUnlogged)
+    worker_stats_.records.push_back(record);
 }
 
 }  // namespace loadline::proxy

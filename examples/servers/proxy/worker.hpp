@@ -12,7 +12,7 @@ namespace loadline::proxy {
 /// Serves one request at a time, over its own connection to each server.
 class Worker {
  public:
-  Worker(const Settings& settings, std::span<ServerHealth> health, Notebook& notebook,
+  Worker(const Settings& settings, std::span<ServerHealth> health, WorkerStats& worker_stats,
          const std::stop_token& stop);
 
   /// Returns when the queue closes.
@@ -20,11 +20,11 @@ class Worker {
 
  private:
   /// Asks the servers, and leaves the client's answer in reply_.
-  void exchange(const Session& session, Journey& journey);
-  void record(const Journey& journey);
+  void exchange(const Session& session, RequestRecord& record);
+  void add_to_stats(const RequestRecord& record);
 
   const Settings& settings_;
-  Notebook& notebook_;
+  WorkerStats& worker_stats_;
   std::vector<ServerLink> links_;
   std::vector<std::pair<std::size_t, Nanos>> server_times_;
   std::string reply_;

@@ -15,7 +15,7 @@ double read_speed(const sdk::Option& option) {
   return speed;
 }
 
-void survey(Trace& trace, std::uint64_t most_lines) {
+void scan(Trace& trace, std::uint64_t most_lines) {
   TraceFile file(trace.path);
   std::uint64_t lines = 0;
   std::uint64_t seconds = 0;
@@ -48,7 +48,7 @@ Trace::Trace(const sdk::Option& options)
         "zstd keeps it small.");
   }
   try {
-    survey(*this, trace["check_lines"].integer(1, 1'000'000'000'000));
+    scan(*this, trace["check_lines"].integer(1, 1'000'000'000'000));
   } catch (const sdk::BadInput& error) {
     trace["file"].reject(error.what());
   }

@@ -7,7 +7,7 @@
 
 #include "commands/command_line.hpp"
 #include "commands/commands.hpp"
-#include "commands/findings.hpp"
+#include "commands/log_report.hpp"
 #include "study/fitted_spec.hpp"
 
 namespace loadline::video {
@@ -42,7 +42,7 @@ class LogCommand {
     app.add_option("--html", html_, "Write a page with plots");
   }
 
-  /// Fills `census`. Calls `on_viewing` too.
+  /// Fills `stats`. Calls `on_viewing` too.
   LogSummary read(const ChainFinder::OnViewing& on_viewing) {
     for (const std::string& path : paths_) {
       if (std::error_code absent; std::filesystem::equivalent(path, html_, absent))
@@ -57,11 +57,11 @@ class LogCommand {
           positive_quantity("--bit-rate", rule.substr(equals + 1), LL_UNIT_BIT_RATE);
     }
     files_ = std::make_unique<SeenFiles>(names_, rates);
-    census = std::make_unique<Census>(*files_);
+    stats = std::make_unique<LogStats>(*files_);
     ChainFinder finder(*files_,
                        positive_quantity("--silence", silence_, LL_UNIT_DURATION) / kNanosPerSecond,
                        [&](std::span<const Chain> chains) {
-                         census->add(chains);
+                         stats->add(chains);
                          on_viewing(chains);
                        });
     LogSummary summary = read_logs(paths_, format_, time_scale_, finder);
@@ -72,18 +72,18 @@ class LogCommand {
     return summary;
   }
 
-  void show(const Findings& findings) const {
+  void show(const LogReport& report) const {
     const auto render = [&](const char* path) {
-      if (const char* fault = sdk::host().show_document(findings.document.c_str(), path))
+      if (const char* fault = sdk::host().show_document(report.document.c_str(), path))
         throw sdk::BadInput(fault);
     };
-    if (as_json_) std::cout << findings.figures << "\n";
+    if (as_json_) std::cout << report.figures << "\n";
     if (!as_json_ && html_ != "-") render(nullptr);
     if (!html_.empty()) render(html_.c_str());
   }
 
   CLI::App app;
-  std::unique_ptr<Census> census;
+  std::unique_ptr<LogStats> stats;
 
  private:
   std::vector<std::string> paths_;
@@ -104,27 +104,28 @@ int find_chains(int argc, const char* const* argv) {
       ->check(CLI::NonexistentPath.description(""));
   return run_command(command.app, argc, argv, [&] {
     const LogSummary log = command.read([](std::span<const Chain> /*chains*/) {});
-    command.show(chain_findings(log, *command.census));
+    command.show(chain_report(log, *command.stats));
     if (spec.empty()) return;
-    const std::string text = fitted_spec(*command.census);
+    const std::string text = fitted_spec(*command.stats);
     if (!(std::ofstream(spec) << text << std::flush))
       throw sdk::BadInput(spec + " cannot be written. Name a file in a folder of yours.");
   });
 }
 
-std::vector<SimulatedChain> simulated_chains(const std::vector<Chain>& chains, const Census& census,
-                                             std::uint32_t disks, PrefetchStudy& study) {
+std::vector<SimulatedChain> simulated_chains(const std::vector<Chain>& chains,
+                                             const LogStats& stats, std::uint32_t disks,
+                                             PrefetchStudy& study) {
   constexpr Seconds kLongestTrace = 400 * 86'400.0;
-  if (census.last_end - census.first_start > kLongestTrace)
+  if (stats.last_end - stats.first_start > kLongestTrace)
     throw sdk::BadInput("the log spans over 400 days. Remove the lines whose times are wrong.");
   std::vector<SimulatedChain> all;
   all.reserve(study.chains = chains.size());
   for (const Chain& chain : chains) {
-    const SeenFiles::File& file = census.files.files[chain.file];
-    const double bit_rate = census.bit_rate_of(file.quality);
+    const SeenFiles::File& file = stats.files.files[chain.file];
+    const double bit_rate = stats.bit_rate_of(file.quality);
     study.chains_without_bit_rate += bit_rate > 0 ? 0 : 1;
-    all.push_back({chain.start - census.first_start,
-                   chain.last_end - census.first_start,
+    all.push_back({chain.start - stats.first_start,
+                   chain.last_end - stats.first_start,
                    chain.bytes(),
                    {0, chain.first == 0, chain.is_open_ended,
                     bit_rate > 0 ? bit_rate / prefetch::kReferenceBitRate : 1},
@@ -167,13 +168,13 @@ int simulate(int argc, const char* const* argv) {
       chains.insert(chains.end(), more.begin(), more.end());
     });
     const std::vector<SimulatedChain> trace =
-        simulated_chains(chains, *command.census, disks, study);
+        simulated_chains(chains, *command.stats, disks, study);
     for (std::size_t policy = 0; policy < study.costs.size(); ++policy) {
       for (const double parameter : study.parameters)
         study.costs[policy].push_back(
             simulate_prefetching(trace, static_cast<prefetch::Policy>(policy), parameter, disk));
     }
-    command.show(prefetch_findings(log, study));
+    command.show(prefetch_report(log, study));
   });
 }
 

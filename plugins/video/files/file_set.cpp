@@ -88,7 +88,7 @@ void FileSet::make(sdk::Inspection& inspection) {
     if (!inspection.show_progress("Waiting", 0, "another command is writing to the folder")) return;
     usleep(100'000);
   }
-  const Survey found = survey(inspection);
+  const ScanResult found = scan(inspection);
   check_space(found);
   if (!write(inspection, found)) return;
   if (found.files_to_write > 0) syncfs(lock.get());  // or the writing would go on during the trial
@@ -104,8 +104,8 @@ void FileSet::make(sdk::Inspection& inspection) {
   is_made_ = true;
 }
 
-FileSet::Survey FileSet::survey(sdk::Inspection& inspection) const {
-  Survey found;
+FileSet::ScanResult FileSet::scan(sdk::Inspection& inspection) const {
+  ScanResult found;
   source_.for_each_file([&](std::uint64_t file, std::uint64_t size) {
     const FillerState state = examine_filler(path_of(file), size, filling_);
     if (state.kind == Kind::kForeign) {
@@ -129,7 +129,7 @@ FileSet::Survey FileSet::survey(sdk::Inspection& inspection) const {
   return found;
 }
 
-void FileSet::check_space(const Survey& found) const {
+void FileSet::check_space(const ScanResult& found) const {
   struct statvfs disk{};
   if (statvfs(folder_.c_str(), &disk) != 0) return;
   const std::uint64_t free = disk.f_bavail * disk.f_frsize + found.space_freed;
@@ -147,7 +147,7 @@ void FileSet::check_space(const Survey& found) const {
   }
 }
 
-bool FileSet::write(sdk::Inspection& inspection, const Survey& found) const {
+bool FileSet::write(sdk::Inspection& inspection, const ScanResult& found) const {
   std::uint64_t written = 0;
   const auto go_on = [&](std::uint64_t bytes) {
     written += bytes;

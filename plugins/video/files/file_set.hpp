@@ -16,7 +16,7 @@ class FileSet {
   void inspect(sdk::Inspection& inspection);
 
  private:
-  struct Survey {
+  struct ScanResult {
     std::uint64_t files = 0;
     std::uint64_t bytes = 0;
     std::uint64_t files_to_write = 0;
@@ -28,9 +28,9 @@ class FileSet {
 
   [[nodiscard]] std::filesystem::path path_of(std::uint64_t file) const;
   void make(sdk::Inspection& inspection);
-  Survey survey(sdk::Inspection& inspection) const;
-  void check_space(const Survey& found) const;
-  bool write(sdk::Inspection& inspection, const Survey& found) const;
+  ScanResult scan(sdk::Inspection& inspection) const;
+  void check_space(const ScanResult& found) const;
+  bool write(sdk::Inspection& inspection, const ScanResult& found) const;
   void set_cache(sdk::Inspection& inspection) const;
 
   const Source& source_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/rehearsal.hpp"
+#include "model/simulation.hpp"
 
 namespace loadline::video {
 
@@ -14,8 +14,9 @@ std::vector<StoredChunk> popular_chunks(const Source& source, const std::vector<
   while (asked.size() < samples) {
     const std::unique_ptr<Viewing> viewing = source.draw(random, nullptr);
     Link link(links[viewing->facts().link]);
-    rehearse(*viewing, link, kNever,
-             [&](const Fetch& fetch) { asked.push_back({fetch.file, fetch.first, fetch.size}); });
+    simulate_viewing(*viewing, link, kNever, [&](const Fetch& fetch) {
+      asked.push_back({fetch.file, fetch.first, fetch.size});
+    });
   }
   std::ranges::sort(asked);
   std::vector<std::pair<std::ptrdiff_t, StoredChunk>> ranked;

@@ -14,7 +14,7 @@ struct StoredChunk {
   auto operator<=>(const StoredChunk&) const = default;
 };
 
-/// Up to `count` chunks that rehearsed viewings asked for most, the most popular last.
+/// Up to `count` chunks that simulated viewings asked for most, the most popular last.
 std::vector<StoredChunk> popular_chunks(const Source& source, const std::vector<LinkClass>& links,
                                         std::uint64_t count);
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "model/rehearsal.hpp"
+#include "model/simulation.hpp"
 #include "net/request_text.hpp"
 
 namespace loadline::video {
@@ -31,7 +31,7 @@ void AccessLogWriter::add(Viewing& viewing, Link link, double rate) {
     close(entry);
     entry = {fetch, now_ + start, end, viewings_};
   };
-  rehearse(viewing, link, kNever, on_fetch, close_all);
+  simulate_viewing(viewing, link, kNever, on_fetch, close_all);
   close_all();
 }
 

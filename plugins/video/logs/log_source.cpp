@@ -61,7 +61,7 @@ void LogSource::add_log(const sdk::Option& row) {
   if (settings.quality == qualities_.size()) qualities_.push_back(quality);
   log.sources = http::read_sources(row["source"]);
   read_log_links(row["links"], log);
-  survey(row, path, log);
+  scan(row, path, log);
 }
 
 bool LogSource::Log::allows(const LinkClass& link) const {
@@ -81,7 +81,7 @@ void LogSource::read_log_links(const sdk::Option& names, Log& log) const {
       choice_of_links(viewers_.links, [&](const LinkClass& link) { return log.allows(link); });
 }
 
-void LogSource::survey(const sdk::Option& row, const std::string& path, Log& log) {
+void LogSource::scan(const sdk::Option& row, const std::string& path, Log& log) {
   bool names_servers = false;
   for (const LoggedSession& session : log.content.sessions) {
     names_servers =

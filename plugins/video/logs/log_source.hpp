@@ -38,7 +38,7 @@ class LogSource final : public Source {
 
   void add_log(const sdk::Option& row);
   void read_log_links(const sdk::Option& names, Log& log) const;
-  void survey(const sdk::Option& row, const std::string& path, Log& log);
+  void scan(const sdk::Option& row, const std::string& path, Log& log);
 
   const ViewerSettings& viewers_;
   LoggedFiles files_;

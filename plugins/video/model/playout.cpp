@@ -28,26 +28,26 @@ void Playout::advance(Seconds now) {
     if (is_complete_ || dry_for_ <= kFrame) return;
     passed = dry_for_;
     state_ = State::kStalled;
-    ++felt_.stalls;
+    ++experience_.stalls;
   }
-  felt_.stall_time += passed;
+  experience_.stall_time += passed;
 }
 
 void Playout::add(Seconds video, double bit_rate, bool is_last) {
   buffered_ += video;
   dry_for_ = 0;
-  felt_.video += video;
-  felt_.bits += video * bit_rate;
+  experience_.video += video;
+  experience_.bits += video * bit_rate;
   is_complete_ = is_last;
   if (buffered_ + kUnnoticed < threshold_ && !is_last) return;
-  if (state_ == State::kStarting) felt_.startup_delay = now_;
-  if (state_ == State::kSeeking) felt_.seek_delay = now_ - waiting_since_;
+  if (state_ == State::kStarting) experience_.startup_delay = now_;
+  if (state_ == State::kSeeking) experience_.seek_delay = now_ - waiting_since_;
   state_ = State::kPlaying;
 }
 
 void Playout::pause_for(Seconds length) {
   pause_left_ += length;
-  ++felt_.pauses;
+  ++experience_.pauses;
 }
 
 void Playout::seek() {
@@ -55,7 +55,7 @@ void Playout::seek() {
   waiting_since_ = now_;
   buffered_ = 0;
   is_complete_ = false;
-  ++felt_.seeks;
+  ++experience_.seeks;
 }
 
 Seconds Playout::time_after_playing(Seconds video) const {

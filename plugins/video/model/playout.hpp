@@ -34,7 +34,7 @@ class Playout {
   void pause_for(Seconds length);
   /// Empties the buffer. The wait that follows is no stall.
   void seek();
-  void note_switch() { ++felt_.switches; }
+  void note_switch() { ++experience_.switches; }
 
   [[nodiscard]] Seconds now() const { return now_; }
   [[nodiscard]] Seconds buffered() const { return buffered_; }
@@ -44,7 +44,7 @@ class Playout {
   [[nodiscard]] Seconds time_after_playing(Seconds video) const;
 
   /// What has happened since the last call.
-  Experience take_experience() { return std::exchange(felt_, {}); }
+  Experience take_experience() { return std::exchange(experience_, {}); }
 
  private:
   enum class State : std::uint8_t { kStarting, kPlaying, kStalled, kSeeking };
@@ -58,7 +58,7 @@ class Playout {
   Seconds pause_left_ = 0;
   Seconds dry_for_ = 0;
   Seconds waiting_since_ = 0;
-  Experience felt_;
+  Experience experience_;
 };
 
 }  // namespace loadline::video

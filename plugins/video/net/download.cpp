@@ -12,21 +12,23 @@ constexpr ll_ns kLinkQueue = 10'000'000;
 
 }  // namespace
 
-Download::Download(Audience& audience, Access& access, OnDone on_done)
-    : audience_(audience),
+Download::Download(WorkerState& worker_state, Access& access, OnDone on_done)
+    : worker_state_(worker_state),
       access_(access),
       on_done_(std::move(on_done)),
-      timer_(audience.worker, [this] { on_time(); }) {}
+      timer_(worker_state.worker, [this] { on_time(); }) {}
 
 Channel& Download::channel() {
   Listener& listener = *this;
   if (access_.route.origin->is_tls) {
     if (!secure_)
-      secure_ = std::make_unique<CurlChannel>(audience_.curl(), audience_.workload.tls, listener);
+      secure_ =
+          std::make_unique<CurlChannel>(worker_state_.curl(), worker_state_.workload.tls, listener);
     return *secure_;
   }
   if (!plain_)
-    plain_ = std::make_unique<PlainChannel>(audience_.worker, listener, audience_.request_text);
+    plain_ =
+        std::make_unique<PlainChannel>(worker_state_.worker, listener, worker_state_.request_text);
   return *plain_;
 }
 
@@ -62,8 +64,8 @@ void Download::send() {
   body_read_ = uncarried_ = 0;
   has_head_ = false;
   reply_is_open_ = true;
-  audience_.worker.count(audience_.workload.figures.requests, operation_.due);
-  channel_->send({fetch_, audience_.path_of(fetch_.file), access_.viewing}, operation_);
+  worker_state_.worker.count(worker_state_.workload.figures.requests, operation_.due);
+  channel_->send({fetch_, worker_state_.path_of(fetch_.file), access_.viewing}, operation_);
 }
 
 void Download::on_head(const ReplyHead& head) {
@@ -92,17 +94,18 @@ void Download::on_bytes(std::uint64_t read, std::uint64_t body, bool is_last) {
   if (state_ == State::kAwaitingReply) {
     begin_reply();
   } else if (state_ == State::kReading) {
-    carry(std::max(reading_since_, audience_.worker.event_time() - kLinkQueue));
+    carry(std::max(reading_since_, worker_state_.worker.event_time() - kLinkQueue));
   }
 }
 
 void Download::begin_reply() {
-  const Figures& figures = audience_.workload.figures;
+  const Figures& figures = worker_state_.workload.figures;
   const std::uint32_t connects = channel_->take_connects();
-  if (connects > 0) audience_.worker.count(figures.connections, operation_.due, connects);
-  if (connects > 0 && has_connected_) audience_.worker.count(figures.reconnects, operation_.due);
+  if (connects > 0) worker_state_.worker.count(figures.connections, operation_.due, connects);
+  if (connects > 0 && has_connected_)
+    worker_state_.worker.count(figures.reconnects, operation_.due);
   has_connected_ = true;
-  reading_since_ = audience_.worker.event_time();
+  reading_since_ = worker_state_.worker.event_time();
   const LinkClass& link = access_.link.kind();
   if (!link.is_shaped) {
     allowance_ = 0;
@@ -122,7 +125,7 @@ void Download::begin_reply() {
 void Download::carry(ll_ns since) {
   const bool is_shaped = access_.link.kind().is_shaped;
   const bool is_done = has_all();
-  const ll_ns now = audience_.worker.event_time();
+  const ll_ns now = worker_state_.worker.event_time();
   ll_ns through = now;
   if (is_shaped) {
     const ViewerClock& clock = access_.clock;
@@ -142,7 +145,7 @@ void Download::carry(ll_ns since) {
 }
 
 void Download::on_time() {
-  const ll_ns now = audience_.worker.event_time();
+  const ll_ns now = worker_state_.worker.event_time();
   operation_.mark_continued();
   if (state_ == State::kEnding) {
     state_ = State::kIdle;

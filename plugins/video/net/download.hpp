@@ -3,8 +3,8 @@
 #include <functional>
 #include <memory>
 
-#include "audience.hpp"
 #include "net/channel.hpp"
+#include "worker_state.hpp"
 
 namespace loadline::video {
 
@@ -23,7 +23,7 @@ class Download final : Channel::Listener {
   using OnDone = std::function<void(Download& download, const char* error)>;
 
   /// The references outlive it.
-  Download(Audience& audience, Access& access, OnDone on_done);
+  Download(WorkerState& worker_state, Access& access, OnDone on_done);
 
   /// Connects before the viewing's first fetch.
   void connect();
@@ -63,7 +63,7 @@ class Download final : Channel::Listener {
   void fail(const char* cause);
   [[nodiscard]] bool has_all() const;
 
-  Audience& audience_;
+  WorkerState& worker_state_;
   Access& access_;
   OnDone on_done_;
   sdk::Timer timer_;

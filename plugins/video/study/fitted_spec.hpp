@@ -1,10 +1,10 @@
 #pragma once
 
-#include "study/census.hpp"
+#include "study/log_stats.hpp"
 
 namespace loadline::video {
 
 /// A spec whose viewers are like the log's. Throws sdk::BadInput if the log cannot tell enough.
-std::string fitted_spec(const Census& census);
+std::string fitted_spec(const LogStats& stats);
 
 }  // namespace loadline::video

@@ -22,9 +22,10 @@ class Model {
  public:
   explicit Model(const std::string& options)
       : options_(yaml(options)),
-        loaded_(PluginLibrary(sdk::export_plugin<video::Workload, video::Viewer, video::Audience>(
-                    &host_table(), {.name = "video", .options = video::option_table()})),
-                options_, 1, 30 * kSecond) {}
+        loaded_(
+            PluginLibrary(sdk::export_plugin<video::Workload, video::Viewer, video::WorkerState>(
+                &host_table(), {.name = "video", .options = video::option_table()})),
+            options_, 1, 30 * kSecond) {}
 
   [[nodiscard]] const video::Workload& workload() const {
     return *static_cast<const video::Workload*>(loaded_.state());
@@ -41,7 +42,7 @@ class Model {
                          Seconds until = video::kNever) {
     std::vector<Sent> sent;
     video::Link link(kind);
-    length = video::rehearse(viewing, link, until, [&](const Fetch& fetch) {
+    length = video::simulate_viewing(viewing, link, until, [&](const Fetch& fetch) {
       workload().source->append_path(
           fetch.file, sent.emplace_back(Sent{viewing.playout().now(), "", fetch}).path);
     });

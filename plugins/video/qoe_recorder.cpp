@@ -1,4 +1,4 @@
-#include "scorecard.hpp"
+#include "qoe_recorder.hpp"
 
 #include <algorithm>
 
@@ -10,44 +10,45 @@ constexpr double kBeyondAnyBitRate = 1e11;
 }  // namespace
 
 /// What a wait would have been without the generator's delay.
-Seconds Scorecard::net_of(Seconds wait, Seconds behind) {
+Seconds QoeRecorder::net_of(Seconds wait, Seconds behind) {
   const Seconds excuse = std::clamp(behind - excused_, 0.0, wait);
   excused_ += excuse;
   return wait - excuse;
 }
 
-void Scorecard::add(Viewing& viewing, const Chunk& chunk) {
-  const Experience felt = viewing.playout().take_experience();
-  const Seconds net_startup_delay = net_of(felt.startup_delay.value_or(0), chunk.behind);
-  const Seconds net_stall_time = net_of(felt.stall_time, chunk.behind);
+void QoeRecorder::add(Viewing& viewing, const Chunk& chunk) {
+  const Experience experience = viewing.playout().take_experience();
+  const Seconds net_startup_delay = net_of(experience.startup_delay.value_or(0), chunk.behind);
+  const Seconds net_stall_time = net_of(experience.stall_time, chunk.behind);
   latest_was_counted_ = chunk.result.counted && chunk.result.outcome != LL_ABANDONED;
   if (!latest_was_counted_) return;
   const ll_ns due = chunk.due;
   last_counted_ = due;
   quality_ = viewing.quality();
   link_ = viewing.facts().link;
-  video_ += felt.video;
-  bits_ += felt.bits;
-  stall_time_ += felt.stall_time;
+  video_ += experience.video;
+  bits_ += experience.bits;
+  stall_time_ += experience.stall_time;
   net_stall_time_ += net_stall_time;
   for_each_group([&](const Figures::Group& group) {
-    if (felt.stalls > 0)
-      worker_->count(group.stalls, due, felt.stalls, net_stall_time > 0 ? felt.stalls : 0);
-    if (!felt.startup_delay) return;
-    worker_->observe(group.startup_delay, due, *felt.startup_delay * kNanosPerSecond,
+    if (experience.stalls > 0)
+      worker_->count(group.stalls, due, experience.stalls,
+                     net_stall_time > 0 ? experience.stalls : 0);
+    if (!experience.startup_delay) return;
+    worker_->observe(group.startup_delay, due, *experience.startup_delay * kNanosPerSecond,
                      net_startup_delay * kNanosPerSecond);
   });
-  if (felt.seek_delay)
-    worker_->observe(figures_->seek_delay, due, *felt.seek_delay * kNanosPerSecond);
-  if (felt.seeks > 0) worker_->count(figures_->seeks, due, felt.seeks);
-  if (felt.pauses > 0) worker_->count(figures_->pauses, due, felt.pauses);
-  if (felt.switches > 0) worker_->count(figures_->quality_switches, due, felt.switches);
+  if (experience.seek_delay)
+    worker_->observe(figures_->seek_delay, due, *experience.seek_delay * kNanosPerSecond);
+  if (experience.seeks > 0) worker_->count(figures_->seeks, due, experience.seeks);
+  if (experience.pauses > 0) worker_->count(figures_->pauses, due, experience.pauses);
+  if (experience.switches > 0) worker_->count(figures_->quality_switches, due, experience.switches);
   chunk.has_failed ? add_failure(viewing, chunk)
                    : worker_->count(figures_->bytes_received, due, chunk.bytes);
 }
 
 // A quick failure must not make any figure look better.
-void Scorecard::add_failure(const Viewing& viewing, const Chunk& chunk) {
+void QoeRecorder::add_failure(const Viewing& viewing, const Chunk& chunk) {
   has_failed_ = true;
   server_has_failed_ = server_has_failed_ || !chunk.result.excused;
   const std::uint64_t net = chunk.result.excused ? 0 : 1;
@@ -63,7 +64,7 @@ void Scorecard::add_failure(const Viewing& viewing, const Chunk& chunk) {
   });
 }
 
-void Scorecard::complete() {
+void QoeRecorder::complete() {
   if (!std::exchange(latest_was_counted_, false) || !last_counted_) return;
   const ll_ns due = *last_counted_;
   worker_->count(figures_->viewings_completed, due);
@@ -71,7 +72,7 @@ void Scorecard::complete() {
       [&](const Figures::Group& group) { worker_->observe(group.failure_ratio, due, 0); });
 }
 
-void Scorecard::close() {
+void QoeRecorder::close() {
   if (last_counted_ && (has_failed_ || video_ > 0)) {
     const ll_ns due = *last_counted_;
     const auto ratio = [&](Seconds stalled) {
@@ -87,7 +88,7 @@ void Scorecard::close() {
                        server_has_failed_ ? 0 : bit_rate);
     });
   }
-  *this = Scorecard(*worker_, *figures_);
+  *this = QoeRecorder(*worker_, *figures_);
 }
 
 }  // namespace loadline::video

@@ -1,4 +1,4 @@
-#include "model/rehearsal.hpp"
+#include "model/simulation.hpp"
 
 #include <bit>
 
@@ -14,7 +14,7 @@ SteadyState::SteadyState(const Source& source, const std::vector<LinkClass>& lin
     const std::unique_ptr<Viewing> viewing = source.draw(random, nullptr);
     Link link(links[viewing->facts().link]);
     std::uint32_t lanes = 0;
-    const Seconds length = rehearse(*viewing, link, kNever, [&](const Fetch& fetch) {
+    const Seconds length = simulate_viewing(*viewing, link, kNever, [&](const Fetch& fetch) {
       ++fetches;
       lanes |= 1U << fetch.lane;
     });
@@ -34,7 +34,7 @@ SteadyState::UnderWay SteadyState::draw(sdk::Random& random) const {
     std::unique_ptr<Viewing> viewing = source_.draw(random, nullptr);
     Link link(links_[viewing->facts().link]);
     const Seconds age = random.share() * longest_;
-    if (rehearse(*viewing, link, age, [](const Fetch& /*fetch*/) {}) != kNever) continue;
+    if (simulate_viewing(*viewing, link, age, [](const Fetch& /*fetch*/) {}) != kNever) continue;
     viewing->playout().take_experience();
     return {std::move(viewing), link, age};
   }

@@ -1,18 +1,18 @@
 #pragma once
 
 #include "prefetch/simulator.hpp"
-#include "study/census.hpp"
 #include "study/log_reader.hpp"
+#include "study/log_stats.hpp"
 
 namespace loadline::video {
 
 /// One analysis as JSON: its figures for programs, and a document for ll_host.show_document.
-struct Findings {
+struct LogReport {
   std::string figures;
   std::string document;
 };
 
-Findings chain_findings(const LogSummary& log, const Census& census);
+LogReport chain_report(const LogSummary& log, const LogStats& stats);
 
 struct PrefetchStudy {
   std::vector<double> parameters;  ///< Rising.
@@ -21,6 +21,6 @@ struct PrefetchStudy {
   std::size_t chains = 0;
   std::size_t chains_without_bit_rate = 0;
 };
-Findings prefetch_findings(const LogSummary& log, const PrefetchStudy& study);
+LogReport prefetch_report(const LogSummary& log, const PrefetchStudy& study);
 
 }  // namespace loadline::video

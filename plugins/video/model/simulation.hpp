@@ -11,7 +11,7 @@ namespace loadline::video {
 /// `on_fetch(fetch)` for each, and `on_close()` when streams close. Returns when the viewing
 /// ended, or kNever if it goes on.
 template <class OnFetch, class OnClose = void (*)()>
-Seconds rehearse(
+Seconds simulate_viewing(
     Viewing& viewing, Link& link, Seconds until, OnFetch&& on_fetch, OnClose&& on_close = [] {}) {
   struct Arrival {
     Seconds time;
@@ -49,7 +49,7 @@ class SteadyState {
     Seconds age;
   };
 
-  /// Rehearses many viewings. The references outlive it.
+  /// Simulates many viewings. The references outlive it.
   SteadyState(const Source& source, const std::vector<LinkClass>& links);
 
   [[nodiscard]] Seconds mean_length() const { return mean_length_; }

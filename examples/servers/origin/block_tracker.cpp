@@ -1,20 +1,20 @@
-#include "examples/servers/origin/ledger.hpp"
+#include "examples/servers/origin/block_tracker.hpp"
 
 #include <utility>
 
 namespace loadline::origin {
 
-bool Ledger::holds(FileId file, std::uint64_t block) const {
+bool BlockTracker::holds(FileId file, std::uint64_t block) const {
   const auto place = places_.find({file, block});
   return place != places_.end() && place->second->dropped_at == kNever;
 }
 
-double Ledger::chain_before(FileId file, std::uint64_t block) const {
+double BlockTracker::chain_before(FileId file, std::uint64_t block) const {
   const auto place = places_.find({file, block - 1});
   return place != places_.end() ? place->second->arrival.chain_bytes : 0;
 }
 
-void Ledger::note_read(FileId file, std::uint64_t block, const Arrival& arrival) {
+void BlockTracker::note_read(FileId file, std::uint64_t block, const Arrival& arrival) {
   const auto bytes = static_cast<double>(arrival.bytes);
   totals_.disk_bytes += bytes;
   const auto [place, is_new] = places_.try_emplace({file, block});
@@ -32,7 +32,7 @@ void Ledger::note_read(FileId file, std::uint64_t block, const Arrival& arrival)
   make_room(arrival.time);
 }
 
-void Ledger::note_use(FileId file, std::uint64_t block) {
+void BlockTracker::note_use(FileId file, std::uint64_t block) {
   const auto place = places_.find({file, block});
   if (place == places_.end() || place->second->dropped_at != kNever) return;
   Entry& entry = *place->second;
@@ -41,7 +41,7 @@ void Ledger::note_use(FileId file, std::uint64_t block) {
   held_.splice(held_.end(), held_, place->second);
 }
 
-void Ledger::make_room(Nanos now) {
+void BlockTracker::make_room(Nanos now) {
   constexpr std::size_t kMostRemembered = 500'000;  // 64 GB of files, in about 70 MB
   if (capacity_ > 0 && held_.size() > capacity_) {
     held_.front().dropped_at = now;

@@ -8,7 +8,7 @@ namespace loadline::web {
 
 /// Each fault with the start of the first reply that had it. The report groups errors by their
 /// text, so all workers must have the same one. Only a failure comes here.
-class Causes {
+class ErrorSamples {
  public:
   template <class Sample>
   std::string with_sample(const std::string& fault, Sample sample) const {

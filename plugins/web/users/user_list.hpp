@@ -6,10 +6,10 @@
 namespace loadline::web {
 
 /// The workload's `users`: a row for each, from a file that preparing may make.
-class Roster {
+class UserList {
  public:
-  /// `options` is `users`, which may be absent. `names` outlives the roster.
-  Roster(const sdk::Option& options, Names& names);
+  /// `options` is `users`, which may be absent. `names` outlives it.
+  UserList(const sdk::Option& options, Names& names);
 
   [[nodiscard]] const Table::Row& columns() const { return table_.columns; }
   /// The variable of each column.
@@ -24,20 +24,20 @@ class Roster {
   void require_complete(const sdk::Option& options) const;
 
   // These three prepare, in this order.
-  /// Invents what is missing and saves it, so that no user is created whose password is lost.
+  /// Generates what is missing and saves it, so that no user is created whose password is lost.
   void begin_creating();
   /// Keeps what creating this user gave. Each worker may call it, for rows of its own.
   void keep(std::uint64_t index, Scope& scope) const;
   void end_creating();
 
  private:
-  struct Invention {
+  struct GeneratedColumn {
     std::size_t column;
     Template value;
   };
 
   void read_file(const sdk::Option& options);
-  void read_inventions(const sdk::Option& values, Names& names);
+  void read_generated_columns(const sdk::Option& values, Names& names);
   std::size_t column_named(const std::string& name);
   void save() const;
 
@@ -46,7 +46,7 @@ class Roster {
   Table table_;
   std::vector<Slot> slots_;
   std::uint64_t size_ = 0;
-  std::vector<Invention> inventions_;
+  std::vector<GeneratedColumn> generated_columns_;
   std::vector<std::size_t> saved_columns_;
   mutable std::vector<Table::Row> kept_;
 };

@@ -5,9 +5,9 @@
 
 namespace loadline::video {
 
-/// Turns what one viewing felt into the report's figures. A chunk that is due in the window brings
-/// in all that the viewer felt since the chunk before it.
-class Scorecard {
+/// Records the quality of experience (QoE) of one viewing. A chunk that is due in the window brings
+/// in all that the viewer experienced since the chunk before it.
+class QoeRecorder {
  public:
   /// A fetch that has ended.
   struct Chunk {
@@ -21,7 +21,7 @@ class Scorecard {
   };
 
   /// The references outlive it.
-  Scorecard(sdk::Worker& worker, const Figures& figures) : worker_(&worker), figures_(&figures) {}
+  QoeRecorder(sdk::Worker& worker, const Figures& figures) : worker_(&worker), figures_(&figures) {}
 
   void add(Viewing& viewing, const Chunk& chunk);
   /// The viewing has fetched all that it wanted.

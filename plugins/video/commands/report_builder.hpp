@@ -4,17 +4,17 @@
 
 #include <nlohmann/json.hpp>
 
-#include "commands/findings.hpp"
+#include "commands/log_report.hpp"
 
 namespace loadline::video {
 
 using Json = nlohmann::ordered_json;
 
-/// Findings, as they are put together.
-class Sheet {
+/// LogReport, as they are put together.
+class ReportBuilder {
  public:
   /// Opens with what was read.
-  explicit Sheet(const LogSummary& log) {
+  explicit ReportBuilder(const LogSummary& log) {
     figures = {{"lines", log.lines},
                {"unreadable_lines", log.unreadable},
                {"requests_without_content", log.without_content},
@@ -54,7 +54,7 @@ class Sheet {
         Json{{"chart", title}, {"x", x}, {"y", y}, {"series", Json::array()}})["series"];
   }
 
-  [[nodiscard]] Findings finish(const std::string& title) const {
+  [[nodiscard]] LogReport finish(const std::string& title) const {
     const auto text_of = [](const Json& json, int indent) {
       return json.dump(indent, ' ', false, Json::error_handler_t::replace);
     };

@@ -5,8 +5,8 @@
 namespace loadline::web {
 
 /// What one worker's users share.
-struct Crowd {
-  Crowd(const Workload& shared, sdk::Worker& own) : workload(shared), worker(own), curl(own) {
+struct WorkerState {
+  WorkerState(const Workload& shared, sdk::Worker& own) : workload(shared), worker(own), curl(own) {
     for (const http::Origin& origin : http::origins_of(own, shared.browser.tls)) {
       sites.emplace_back(origin, shared.browser.authority);
     }

@@ -14,12 +14,12 @@ class CurlLoop;
 namespace loadline::video {
 
 /// What the viewers of one worker share.
-class Audience {
+class WorkerState {
  public:
-  Audience(const Workload& shared, sdk::Worker& own);
-  Audience(const Audience&) = delete;
-  Audience& operator=(const Audience&) = delete;
-  ~Audience();
+  WorkerState(const Workload& shared, sdk::Worker& own);
+  WorkerState(const WorkerState&) = delete;
+  WorkerState& operator=(const WorkerState&) = delete;
+  ~WorkerState();
 
   std::unique_ptr<Viewing> next_viewing() {
     return workload.source->draw(worker.random(), &cursor_);

@@ -1,4 +1,4 @@
-#include "users/roster.hpp"
+#include "users/user_list.hpp"
 
 #include <fmt/core.h>
 
@@ -14,14 +14,14 @@ std::set<Slot> standing_slots(const Names& names) {
   return slots;
 }
 
-Roster::Roster(const sdk::Option& options, Names& names) : names_(names) {
+UserList::UserList(const sdk::Option& options, Names& names) : names_(names) {
   if (!options) return;
   for (const char* key : {"new", "save", "prepare"}) {
     if (options[key] && !options["create"])
       options[key].reject("this is for creating users. Add `create`.");
   }
   read_file(options);
-  read_inventions(options["new"], names);
+  read_generated_columns(options["new"], names);
   for (const sdk::Option& name : options["save"].as_list())
     saved_columns_.push_back(column_named(name.text()));
   for (Table::Row& row : table_.rows) row.resize(table_.columns.size());
@@ -37,13 +37,13 @@ Roster::Roster(const sdk::Option& options, Names& names) : names_(names) {
                                ? "say how many users to make: add `count`."
                                : path_ + " has no users. Write a header, and a row for each.");
   }
-  if (size_ > table_.rows.size() && inventions_.empty()) {
+  if (size_ > table_.rows.size() && generated_columns_.empty()) {
     options["count"].reject(fmt::format(
         "{} has only {} users. Lower this, or add `new` and `create`.", path_, table_.rows.size()));
   }
 }
 
-void Roster::read_file(const sdk::Option& options) {
+void UserList::read_file(const sdk::Option& options) {
   path_ = options.require("file").path();
   Table::Row columns;
   for (const sdk::Option& name : options["columns"].as_list()) columns.push_back(name.text());
@@ -55,7 +55,7 @@ void Roster::read_file(const sdk::Option& options) {
   table_ = read_table(path_, columns);
 }
 
-void Roster::read_inventions(const sdk::Option& values, Names& names) {
+void UserList::read_generated_columns(const sdk::Option& values, Names& names) {
   if (values && !values.is_map())
     values.reject("expected columns with values, as in {name: \"u{{unique}}\"}.");
   std::set<Slot> known = standing_slots(names);
@@ -65,17 +65,18 @@ void Roster::read_inventions(const sdk::Option& values, Names& names) {
   for (const sdk::Option& value : values.entries()) {
     TemplateReader reader(names);
     const Assignment assignment = reader.read_assignment(value);
-    inventions_.push_back({column_named(value.key()), assignment.value});
+    generated_columns_.push_back({column_named(value.key()), assignment.value});
     require_defined(reader.uses, known, names, "Use a column above it, or a random value.");
     known.insert(assignment.slot);
   }
-  const auto is_in_file = [&](const Invention& each) { return each.column < own_columns; };
-  if (has_rows && !inventions_.empty() && std::ranges::none_of(inventions_, is_in_file)) {
+  const auto is_in_file = [&](const GeneratedColumn& each) { return each.column < own_columns; };
+  if (has_rows && !generated_columns_.empty() &&
+      std::ranges::none_of(generated_columns_, is_in_file)) {
     values.reject(path_ + " has none of these columns, so it is left as it is. Name another file.");
   }
 }
 
-std::size_t Roster::column_named(const std::string& name) {
+std::size_t UserList::column_named(const std::string& name) {
   Table::Row& columns = table_.columns;
   const auto column =
       static_cast<std::size_t>(std::ranges::find(columns, canonical_name(name)) - columns.begin());
@@ -83,19 +84,19 @@ std::size_t Roster::column_named(const std::string& name) {
   return column;
 }
 
-std::set<Slot> Roster::saved_slots() const {
+std::set<Slot> UserList::saved_slots() const {
   std::set<Slot> slots;
   for (const std::size_t column : saved_columns_) slots.insert(slots_[column]);
   return slots;
 }
 
-std::set<Slot> Roster::slots_before_creation() const {
+std::set<Slot> UserList::slots_before_creation() const {
   std::set<Slot> slots(slots_.begin(), slots_.end());
   for (const Slot saved : saved_slots()) slots.erase(saved);
   return slots;
 }
 
-void Roster::require_complete(const sdk::Option& options) const {
+void UserList::require_complete(const sdk::Option& options) const {
   for (std::size_t index = 0; index < size_; ++index) {
     const auto is_empty = [&](std::size_t column) { return row(index)[column].empty(); };
     if (index < table_.rows.size() && std::ranges::none_of(saved_columns_, is_empty)) continue;
@@ -104,7 +105,7 @@ void Roster::require_complete(const sdk::Option& options) const {
   }
 }
 
-void Roster::begin_creating() {
+void UserList::begin_creating() {
   sdk::Random random(std::hash<std::string>()(unguessable_text(16)));
   UniqueTexts unique;
   Scope scope(names_, random, unique);
@@ -113,7 +114,7 @@ void Roster::begin_creating() {
   bool has_changed = false;
   for (std::size_t index = 0; index < size_; ++index) {
     scope.set(kUserNumber, std::to_string(index + 1));
-    for (const auto& [column, value] : inventions_) {
+    for (const auto& [column, value] : generated_columns_) {
       std::string& cell = table_.rows[index][column];
       has_changed = has_changed || cell.empty();
       if (cell.empty()) cell = value.render(scope);
@@ -124,12 +125,12 @@ void Roster::begin_creating() {
   kept_.assign(size_, {});
 }
 
-void Roster::keep(std::uint64_t index, Scope& scope) const {
+void UserList::keep(std::uint64_t index, Scope& scope) const {
   for (const std::size_t column : saved_columns_)
     kept_.at(index).emplace_back(scope.get(slots_[column]));
 }
 
-void Roster::end_creating() {
+void UserList::end_creating() {
   bool has_changed = false;
   for (std::size_t index = 0; index < kept_.size(); ++index) {
     for (std::size_t each = 0; each < kept_[index].size(); ++each) {
@@ -141,7 +142,7 @@ void Roster::end_creating() {
   if (has_changed) save();
 }
 
-void Roster::save() const {
+void UserList::save() const {
   try {
     write_table(path_, table_);
   } catch (const std::system_error& error) {

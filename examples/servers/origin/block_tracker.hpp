@@ -26,9 +26,10 @@ struct Totals {
 
 /// What became of the blocks that were read. With a capacity it is also the simulated cache, which
 /// drops what was least recently used. Without one, only a second read shows an eviction.
-class Ledger {
+class BlockTracker {
  public:
-  Ledger(std::uint64_t capacity, Totals& totals) : capacity_(capacity / kBlock), totals_(totals) {}
+  BlockTracker(std::uint64_t capacity, Totals& totals)
+      : capacity_(capacity / kBlock), totals_(totals) {}
 
   [[nodiscard]] bool holds(FileId file, std::uint64_t block) const;
   /// How long the chain is that ends just before `block`; zero if none is known.

@@ -1,4 +1,4 @@
-#include "commands/sheet.hpp"
+#include "commands/report_builder.hpp"
 
 namespace loadline::video {
 namespace {
@@ -27,7 +27,7 @@ std::string signed_percent(double change) {
 }
 
 /// Returns the name of the policy that needs the least disk.
-std::string add_ranking(const PrefetchStudy& study, Sheet& sheet) {
+std::string add_ranking(const PrefetchStudy& study, ReportBuilder& report) {
   constexpr std::array kTheirs{"", "worse; never; -", "-5%; -42%; -", "-5%; -; -5%",
                                "-13%; -48%; -10%"};
   const auto best_of = [&](std::size_t policy) {
@@ -54,25 +54,25 @@ std::string add_ranking(const PrefetchStudy& study, Sheet& sheet) {
                                baseline.peak_disk -
                            1;
     const std::string name(prefetch::kPolicyNames[policy]);
-    sheet.figures["ranking"].push_back({{"policy", name},
-                                        {"best_parameter_bytes", parameter},
-                                        {"disk_change", disk},
-                                        {"memory_change_at_equal_disk", memory},
-                                        {"disk_change_at_equal_memory", matched}});
+    report.figures["ranking"].push_back({{"policy", name},
+                                         {"best_parameter_bytes", parameter},
+                                         {"disk_change", disk},
+                                         {"memory_change_at_equal_disk", memory},
+                                         {"disk_change_at_equal_memory", matched}});
     rows.push_back({name, fmt::format("{:.4g}", parameter / 1e6), percent_text(best->peak_disk),
                     number_text(best->peak_memory / 1e9, 2), signed_percent(disk),
                     signed_percent(memory), signed_percent(matched), kTheirs[policy]});
   }
-  sheet.heading("Policies, against the best fixed size");
-  sheet.table(rows);
+  report.heading("Policies, against the best fixed size");
+  report.table(rows);
   if (best_of(0) + 1 == study.costs[0].end() && study.parameters.size() > 1)
-    sheet.say("The best fixed size is the largest that was tried. Add larger --sizes.", true);
+    report.say("The best fixed size is the largest that was tried. Add larger --sizes.", true);
   if (baseline.peak_disk > 1)
-    sheet.say("Over 100%, the disks could not serve this load. Add --disks.", true);
+    report.say("Over 100%, the disks could not serve this load. Add --disks.", true);
   return rows[1][0];
 }
 
-void add_curves(const PrefetchStudy& study, Sheet& sheet) {
+void add_curves(const PrefetchStudy& study, ReportBuilder& report) {
   std::vector<std::vector<std::string>> rows{{"MB"}};
   for (const double parameter : study.parameters)
     rows.push_back({fmt::format("{:.4g}", parameter / 1e6)});
@@ -84,11 +84,11 @@ void add_curves(const PrefetchStudy& study, Sheet& sheet) {
       lines->push_back({{"name", name}, {"style", "marked"}});
     for (std::size_t index = 0; index < study.parameters.size(); ++index) {
       const PrefetchCost& cost = study.costs[policy][index];
-      sheet.figures["policies"][name].push_back({{"parameter_bytes", study.parameters[index]},
-                                                 {"peak_disk_utilisation", cost.peak_disk},
-                                                 {"peak_memory_bytes", cost.peak_memory},
-                                                 {"disk_bytes", cost.disk_bytes},
-                                                 {"seeks", cost.seeks}});
+      report.figures["policies"][name].push_back({{"parameter_bytes", study.parameters[index]},
+                                                  {"peak_disk_utilisation", cost.peak_disk},
+                                                  {"peak_memory_bytes", cost.peak_memory},
+                                                  {"disk_bytes", cost.disk_bytes},
+                                                  {"seeks", cost.seeks}});
       rows[index + 1].push_back(percent_text(cost.peak_disk) + ", " +
                                 number_text(cost.peak_memory / 1e9, 2));
       by_size.back()["points"].push_back({study.parameters[index], cost.peak_disk});
@@ -96,28 +96,28 @@ void add_curves(const PrefetchStudy& study, Sheet& sheet) {
     }
   }
   const Json disk{{"label", "peak utilisation"}, {"unit", "share"}};
-  sheet.heading("Peak disk utilisation, and peak memory in GB");
-  sheet.chart("Simulated disk against the parameter",
-              {{"label", "parameter"}, {"unit", "bytes"}, {"log", true}}, disk) = by_size;
-  sheet.chart("Simulated disk against memory",
-              {{"label", "peak memory"}, {"unit", "bytes"}, {"log", true}}, disk) = by_memory;
-  sheet.table(rows);
+  report.heading("Peak disk utilisation, and peak memory in GB");
+  report.chart("Simulated disk against the parameter",
+               {{"label", "parameter"}, {"unit", "bytes"}, {"log", true}}, disk) = by_size;
+  report.chart("Simulated disk against memory",
+               {{"label", "peak memory"}, {"unit", "bytes"}, {"log", true}}, disk) = by_memory;
+  report.table(rows);
 }
 
 }  // namespace
 
-Findings prefetch_findings(const LogSummary& log, const PrefetchStudy& study) {
-  Sheet sheet(log);
-  sheet.figures.update({{"simulated", true},
-                        {"chains", study.chains},
-                        {"chains_without_bit_rate", study.chains_without_bit_rate}});
+LogReport prefetch_report(const LogSummary& log, const PrefetchStudy& study) {
+  ReportBuilder report(log);
+  report.figures.update({{"simulated", true},
+                         {"chains", study.chains},
+                         {"chains_without_bit_rate", study.chains_without_bit_rate}});
   if (study.chains_without_bit_rate > 0)
-    sheet.say(fmt::format("{} chains have no known bit rate, and count as 2 Mbps. Add --bit-rate.",
-                          study.chains_without_bit_rate),
-              true);
-  const std::string best = add_ranking(study, sheet);
-  add_curves(study, sheet);
-  return sheet.finish(fmt::format("In simulation, {} needs the least disk", best));
+    report.say(fmt::format("{} chains have no known bit rate, and count as 2 Mbps. Add --bit-rate.",
+                           study.chains_without_bit_rate),
+               true);
+  const std::string best = add_ranking(study, report);
+  add_curves(study, report);
+  return report.finish(fmt::format("In simulation, {} needs the least disk", best));
 }
 
 }  // namespace loadline::video

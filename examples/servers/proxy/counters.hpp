@@ -9,7 +9,7 @@
 namespace loadline::proxy {
 
 /// The life of one request in the proxy. docs/proxy.md defines the spans between its times.
-struct Journey {
+struct RequestRecord {
   std::uint64_t client = 0;
   Verb verb = Verb::kGet;
   std::size_t keys = 0;
@@ -39,14 +39,14 @@ struct Sum {
 };
 
 /// What has been counted, by one worker or by all.
-struct Tally {
+struct Counters {
   static constexpr std::array<Nanos, 6> kResponseMarks{100 * kMicrosecond, 300 * kMicrosecond,
                                                        kMillisecond,       3 * kMillisecond,
                                                        10 * kMillisecond,  30 * kMillisecond};
 
-  explicit Tally(std::size_t server_count) : servers(server_count) {}
-  void add(const Journey& journey);
-  void merge(const Tally& other);
+  explicit Counters(std::size_t server_count) : servers(server_count) {}
+  void add(const RequestRecord& record);
+  void merge(const Counters& other);
 
   std::array<std::uint64_t, kVerbs.size()> requests{};
   std::uint64_t errors = 0;
@@ -60,12 +60,12 @@ struct Tally {
 };
 
 /// One worker's own figures. Its lock is taken by others only to empty it.
-struct Notebook {
-  explicit Notebook(std::size_t server_count) : tally(server_count) {}
+struct WorkerStats {
+  explicit WorkerStats(std::size_t server_count) : counters(server_count) {}
 
   std::mutex mutex;
-  Tally tally;
-  std::vector<Journey> journeys;  ///< For the log.
+  Counters counters;
+  std::vector<RequestRecord> records;  ///< For the log.
 };
 
 }  // namespace loadline::proxy

@@ -1,4 +1,4 @@
-// The commands that rehearse a workload's viewings.
+// The commands that simulate a workload's viewings.
 
 #include <fmt/core.h>
 
@@ -14,10 +14,10 @@
 namespace loadline::video {
 namespace {
 
-/// The command line of a command that rehearses a workload's viewings.
-class RehearsalCommand {
+/// The command line of a command that simulates a workload's viewings.
+class SimulationCommand {
  public:
-  explicit RehearsalCommand(const char* name)
+  explicit SimulationCommand(const char* name)
       : app("", fmt::format("loadline video {} SPEC", name)) {
     app.add_option("--viewings", viewings_, "How many viewings")
         ->capture_default_str()
@@ -51,14 +51,14 @@ class RehearsalCommand {
 /// The viewing's length, and its fetches.
 std::pair<Seconds, std::vector<Fetch>> play_through(Viewing& viewing, Link link) {
   std::vector<Fetch> fetches;
-  const Seconds length =
-      rehearse(viewing, link, kNever, [&](const Fetch& fetch) { fetches.push_back(fetch); });
+  const Seconds length = simulate_viewing(viewing, link, kNever,
+                                          [&](const Fetch& fetch) { fetches.push_back(fetch); });
   return {length, std::move(fetches)};
 }
 
 int export_log(const void* state, int argc, const char* const* argv) {
   const auto& workload = *static_cast<const Workload*>(state);
-  RehearsalCommand command("export");
+  SimulationCommand command("export");
   std::string format = "cloudsuite";
   double rate = 1.5;
   command.app.add_option("--format", format, "Whose session log, or nginx for an access log")
@@ -80,7 +80,7 @@ int export_log(const void* state, int argc, const char* const* argv) {
 }
 
 int show_sample(const void* state, int argc, const char* const* argv) {
-  RehearsalCommand command("sample");
+  SimulationCommand command("sample");
   bool as_json = false;
   command.app.add_flag("--json", as_json, "Write JSON");
   Sample sample;

@@ -9,7 +9,7 @@
 namespace loadline::video {
 
 /// Sums over all viewings of a log. Its size grows with the catalog alone.
-struct Census {
+struct LogStats {
   static constexpr std::array kLengthMarks{1e6, 1e7, 2e7, 4.5e8};
   static constexpr int kBinsPerDecade = 20;
   static constexpr std::size_t kSampleSize = 2000;
@@ -29,7 +29,7 @@ struct Census {
     LineFit stable_bytes;  ///< Against seconds. The intercept takes up the player's buffer.
   };
 
-  explicit Census(const SeenFiles& seen) : files(seen) {}
+  explicit LogStats(const SeenFiles& seen) : files(seen) {}
   void add(std::span<const Chain> chains);
 
   /// As given, or else from the pace of stable chains, or else zero.

@@ -1,10 +1,10 @@
-#include "study/census.hpp"
+#include "study/log_stats.hpp"
 
 #include <algorithm>
 
 namespace loadline::video {
 
-void Census::add(std::span<const Chain> chains) {
+void LogStats::add(std::span<const Chain> chains) {
   const auto quality_of = [&](const Chain& chain) { return files.files[chain.file].quality; };
   const auto is_audio = [&](const Chain& chain) {
     return files.qualities[quality_of(chain)].is_audio;
@@ -51,7 +51,7 @@ void Census::add(std::span<const Chain> chains) {
   }
 }
 
-double Census::bit_rate_of(std::uint32_t quality) const {
+double LogStats::bit_rate_of(std::uint32_t quality) const {
   if (files.qualities[quality].bit_rate > 0) return files.qualities[quality].bit_rate;
   const LineFit& fit = qualities[quality].stable_bytes;
   if (fit.count() == 0) return 0;
@@ -60,7 +60,7 @@ double Census::bit_rate_of(std::uint32_t quality) const {
   return 8 * (slope > 0 ? std::min(slope, mean) : mean);
 }
 
-std::vector<std::pair<double, double>> Census::longer_shares() const {
+std::vector<std::pair<double, double>> LogStats::longer_shares() const {
   std::vector<std::pair<double, double>> points;
   double longer = all.chains;
   for (std::size_t bin = 0; (longer -= length_bins[bin]) > 0; ++bin) {
@@ -71,7 +71,7 @@ std::vector<std::pair<double, double>> Census::longer_shares() const {
   return points;
 }
 
-std::vector<double> Census::popularity() const {
+std::vector<double> LogStats::popularity() const {
   std::vector<double> counts = title_viewings;
   std::erase(counts, 0);
   std::ranges::sort(counts, std::greater());

@@ -1,4 +1,4 @@
-#include "audience.hpp"
+#include "worker_state.hpp"
 
 #include <algorithm>
 
@@ -13,7 +13,7 @@ constexpr std::uint32_t kStreamBuffer = 192 * 1024;
 
 }  // namespace
 
-Audience::Audience(const Workload& shared, sdk::Worker& own)
+WorkerState::WorkerState(const Workload& shared, sdk::Worker& own)
     : workload(shared),
       worker(own),
       cursor_{own.info().index, own.info().count, {}},
@@ -23,9 +23,9 @@ Audience::Audience(const Workload& shared, sdk::Worker& own)
   for (http::Origin& origin : switched_origins_) origin.is_tls = !origin.is_tls;
 }
 
-Audience::~Audience() = default;
+WorkerState::~WorkerState() = default;
 
-Route Audience::route_for(const Viewing::Facts& facts) {
+Route WorkerState::route_for(const Viewing::Facts& facts) {
   const LinkClass& link = workload.viewers.links[facts.link];
   Route route{&origin_for(facts.destination)};
   if (link.is_shaped || facts.streams) {
@@ -41,7 +41,7 @@ Route Audience::route_for(const Viewing::Facts& facts) {
   return route;
 }
 
-const http::Origin& Audience::origin_for(const Destination* destination) {
+const http::Origin& WorkerState::origin_for(const Destination* destination) {
   std::size_t index = routes_++ % origins_.size();
   if (destination == nullptr) return origins_[index];
   const auto named = std::ranges::find_if(origins_, [&](const http::Origin& origin) {
@@ -55,13 +55,13 @@ const http::Origin& Audience::origin_for(const Destination* destination) {
   return (is_switched ? switched_origins_ : origins_)[index];
 }
 
-std::string_view Audience::path_of(std::uint64_t file) {
+std::string_view WorkerState::path_of(std::uint64_t file) {
   path_.clear();
   workload.source->append_path(file, path_);
   return path_;
 }
 
-http::CurlLoop& Audience::curl() {
+http::CurlLoop& WorkerState::curl() {
   if (!curl_) curl_ = std::make_unique<http::CurlLoop>(worker);
   return *curl_;
 }
