@@ -4,6 +4,7 @@
 #include <re2/re2.h>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::web {
 namespace {
@@ -15,11 +16,8 @@ std::string masked_start(Session& session, std::string_view text, std::size_t le
 
 std::string quoted_lines(std::string_view mark, std::string_view text) {
   std::string lines;
-  for (text = http::trimmed(text); !text.empty();) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    lines += fmt::format("{} {}\n", mark, line);
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
-  }
+  for (text = http::trimmed(text); !text.empty();)
+    lines += fmt::format("{} {}\n", mark, sdk::take_field(text, '\n'));
   return lines;
 }
 

@@ -214,5 +214,38 @@ TEST_F(VideoStudy, TheSimulatorMatchesWorkedCases) {
               (1'049'212 * first_time + 2e6 * (60 - first_time)) / 60, 1);
 }
 
+TEST_F(VideoStudy, OutputThatCannotBeWrittenIsAnErrorWithItsCause) {
+  const std::string log = saved(paper_log());
+  const std::string spec = folder.write("spec.yaml", "{plugin: video, servers: ['127.0.0.1:1']}");
+  const auto expect_failure = [](const std::vector<std::string>& options, const std::string& output,
+                                 const char* cause) {
+    const Finished done =
+        Program("video", "", options, {"sh", "-c", "exec \"$@\" >" + output, "sh"}).finish();
+    EXPECT_EQ(done.exit_code, 2) << options[0] << " " << options.back();
+    EXPECT_THAT(done.err, HasSubstr(cause)) << options[0] << " " << options.back();
+  };
+  for (const auto& options :
+       std::vector<std::vector<std::string>>{{"chains", log},
+                                             {"chains", log, "--json"},
+                                             {"chains", log, "--html", "-"},
+                                             {"chains", "--help"},
+                                             {"prefetch", log},
+                                             {"export", spec},
+                                             {"export", spec, "--format", "nginx"},
+                                             {"sample", spec}})
+    expect_failure(options, "/dev/full", "No space left on device");
+  expect_failure({"chains", log, "--html", "/dev/full"}, "/dev/null", "No space left on device");
+  expect_failure({"chains", log, "--spec", folder.path("absent/a.yaml")}, "/dev/null",
+                 "No such file or directory");
+}
+
+TEST_F(VideoStudy, NamesThatAreNotUtf8AreShownWithReplacements) {
+  const std::string log =
+      folder.write("\xff.log", access_line("a", "s\xe9-1", 0, 1, "0-999", 1000) + "unreadable\n");
+  const Finished done = run_program("video", "", {"chains", log});
+  EXPECT_EQ(done.exit_code, 0) << done.err;
+  EXPECT_THAT(done.out, HasSubstr("\uFFFD.log:2"));
+}
+
 }  // namespace
 }  // namespace loadline::testing

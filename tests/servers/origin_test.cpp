@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 
+#include <csignal>
 #include <random>
 
 #include "tests/support/own_server.hpp"
@@ -182,6 +183,22 @@ TEST(OriginInAReport, BothSweepsRunToAPageThatSaysSimulated) {
     EXPECT_GT(sweep.at("/host/services/origin/figures/simulated_disk_bytes_per_s"), 0);
     EXPECT_THAT(run_program("report", program.folder().path("report.json"), {"--html", "-"}).out,
                 HasSubstr("the simulated disk of origin"));
+  }
+}
+
+TEST_F(Origin, FiguresThatCannotBeWrittenAreAnErrorWithItsCause) {
+  std::filesystem::create_directory(top.path("out"));
+  for (const bool loses_folder : {false, true}) {
+    Child server({"sh", "-c", loses_folder ? "exec \"$@\"" : "exec \"$@\" >/dev/full", "sh",
+                  std::string(BUILD_DIR) + "/bin/loadline-origin", "--root", top.path("root"),
+                  "--listen", "127.0.0.1:" + std::to_string(unused_port()), "--figures",
+                  top.path("out/figures")});
+    wait_until([&] { return std::filesystem::exists(top.path("out/figures")); });
+    if (loses_folder) std::filesystem::rename(top.path("out"), top.path("gone"));
+    server.signal(SIGTERM);
+    EXPECT_GT(server.wait(), 0);
+    EXPECT_THAT(server.err(), HasSubstr(loses_folder ? "No such file" : "No space left on device"));
+    std::filesystem::remove(top.path("out/figures"));
   }
 }
 

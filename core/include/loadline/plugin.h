@@ -2,8 +2,7 @@
  *
  * Growth: a struct that starts with `size` only ever gains fields at its end. Whoever fills it sets
  * `size` to its own sizeof, and a field beyond that size reads as zero. Other structs are frozen.
- * `size` covers tail padding too, which an older plugin leaves unset. So `reserved` bytes fill that
- * padding and never get a meaning: a new field goes after them.
+ * `reserved` bytes fill tail padding, which `size` covers. They stay unused; new fields follow.
  *
  * Threads: a workload is made on the main thread and is read-only while workers run. Everything
  * that belongs to a worker is used on that worker's thread alone.
@@ -378,8 +377,7 @@ typedef struct ll_host {
   /* As inspect_refuse, for a fault in the user's spec or files. The exit code is then 2. */
   void (*inspect_reject)(ll_inspection* inspection, const char* message);
 
-  /* As operation_finish, and tells what became of it. The caller sets result->size, and no byte
-   * beyond that size is written. */
+  /* As operation_finish, and tells what became of it, within result->size, set by the caller. */
   void (*operation_conclude)(ll_operation* operation, const char* error,
                              ll_operation_result* result);
   /* As count and observe, with what it would have been without the generator's own delay. If a

@@ -3,6 +3,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <cstring>
 #include <iostream>
 
 #include "core/base/errors.hpp"
@@ -28,6 +29,13 @@ Node given_values(const CLI::App& app, std::span<const Flag> flags) {
   return all;
 }
 
+int after_flushing(int exit_code) {
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return exit_code;
+  const char* cause = std::strerror(errno);
+  std::cerr << "error: cannot write to standard output: " << cause << ".\n";
+  return kExitBadInput;
+}
+
 }  // namespace
 
 int run_server(const char* summary, std::span<const Flag> flags, std::span<char*> argv,
@@ -47,9 +55,9 @@ int run_server(const char* summary, std::span<const Flag> flags, std::span<char*
   try {
     app.parse(static_cast<int>(argv.size()), argv.data());
     serve(given_values(app, flags));
-    return kExitMet;
+    return after_flushing(kExitMet);
   } catch (const CLI::Success& request) {
-    return app.exit(request);
+    return after_flushing(app.exit(request));
   } catch (const CLI::ParseError& error) {
     std::cerr << "error: " << error.what() << ". See --help.\n";
     return kExitBadInput;

@@ -2,10 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <cstdio>
-#include <fstream>
-
 #include "core/base/output.hpp"
+#include "loadline/sdk/atomic_file.hpp"
 
 namespace loadline::servers {
 
@@ -22,15 +20,23 @@ FigureFile::FigureFile(const Node* flag) : path_(flag != nullptr ? flag->text : 
     flag->reject("it is replaced again and again. Name a plain file.");
 }
 
-// Unlike OutputFile this does not wait for the disk, since it is written many times a second.
-bool FigureFile::write(const std::vector<Figure>& figures) const {
-  if (path_.empty()) return true;
-  const std::string draft = path_ + ".new";
-  std::ofstream file(draft);
+void FigureFile::write(const std::vector<Figure>& figures) const {
+  if (path_.empty()) return;
+  std::string text;
   for (const Figure& figure : figures)
-    file << fmt::format("{} {} {}\n", figure.name, figure.sum, figure.weight);
-  file.close();
-  return file && std::rename(draft.c_str(), path_.c_str()) == 0;
+    text += fmt::format("{} {} {}\n", figure.name, figure.sum, figure.weight);
+  sdk::AtomicFile file(path_, 0666, std::filesystem::path(path_ + ".new").filename());
+  file.write(text);
+  file.commit(false);  // it is written many times a second
+}
+
+bool FigureFile::try_write(const std::vector<Figure>& figures) const {
+  try {
+    write(figures);
+    return true;
+  } catch (const std::system_error&) {
+    return false;
+  }
 }
 
 }  // namespace loadline::servers

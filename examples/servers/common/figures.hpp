@@ -25,8 +25,10 @@ class FigureFile {
  public:
   /// With no flag, nothing is written. Throws InputError if it cannot be.
   explicit FigureFile(const Node* flag);
-  /// Returns whether it worked.
-  bool write(const std::vector<Figure>& figures) const;  // NOLINT(*-nodiscard)
+  /// Throws std::system_error.
+  void write(const std::vector<Figure>& figures) const;
+  /// For while the server runs, which a failed write must not stop. Returns whether it worked.
+  bool try_write(const std::vector<Figure>& figures) const;  // NOLINT(*-nodiscard)
 
  private:
   std::string path_;

@@ -37,9 +37,8 @@ void serve(const Node& flags) {
   figures.write(origin.figures());
   {
     const std::jthread loop([&](const std::stop_token& stop) { origin.run(stop); });
-    servers::tick_until_stopped(100 * kMillisecond, [&] { figures.write(origin.figures()); });
+    servers::tick_until_stopped(100 * kMillisecond, [&] { figures.try_write(origin.figures()); });
   }
-  figures.write(origin.figures());
   const Totals all = origin.totals();
   fmt::print(
       R"({{"simulated": {}, "requests": {:.0f}, "sent_bytes": {:.0f}, "disk_reads": {:.0f}, "disk_bytes": {:.0f}, )"
@@ -47,6 +46,7 @@ void serve(const Node& flags) {
       settings.is_simulated, all.requests, all.sent_bytes, all.reads, all.disk_bytes,
       all.evicted_bytes, all.disk_bytes - all.used_bytes - all.evicted_bytes, all.busy_seconds,
       all.prefetch_size, '\n');
+  figures.write(origin.figures());
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 // loadline-proxy: a memcached proxy that measures its own inside. docs/proxy.md is the manual.
 
+#include <cstring>
 #include <fstream>
 #include <thread>
 
@@ -69,7 +70,8 @@ void serve(const Node& flags) {
   if (const Node* path = flags.find("log")) {
     log.open(path->text);
     if (!(log << Recorder::log_header() << std::flush))
-      path->reject("it cannot be written. Name a file in a folder of yours.");
+      path->reject(std::string("it cannot be written: ") + std::strerror(errno) +
+                   ". Name a file in a folder of yours.");
   }
   figures.write(recorder.collect());
 
@@ -86,16 +88,16 @@ void serve(const Node& flags) {
       });
     }
     servers::tick_until_stopped(100 * kMillisecond, [&] {
-      if (settings.keeps_figures) figures.write(recorder.collect());
+      if (settings.keeps_figures) figures.try_write(recorder.collect());
       if (settings.logs_requests) logged += recorder.write_log(log);
     });
     for (std::jthread& thread : threads) thread.request_stop();
   }
   if (!settings.keeps_figures) return;
   const std::vector<servers::Figure> last = recorder.collect(true);
-  figures.write(last);
   const std::string text = recorder.json();
   json.write(std::array{std::string_view(text)});
+  figures.write(last);
   if (settings.logs_requests &&
       (static_cast<double>(logged + recorder.write_log(log)) < last.front().sum || !log))
     throw std::runtime_error(

@@ -1,6 +1,7 @@
 #include "examples/servers/proxy/reply.hpp"
 
 #include "examples/servers/proxy/words.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::proxy {
 
@@ -16,7 +17,7 @@ ReplyReader::State ReplyReader::read(std::string_view bytes) {
     const std::size_t end = rest.substr(0, kLongestLine).find('\n');
     if (end == std::string_view::npos)
       return rest.size() < kLongestLine ? State::kIncomplete : State::kMalformed;
-    split_line(rest.substr(0, end), words_);
+    sdk::split_words(rest.substr(0, end), words_);
     if (words_.empty()) return State::kMalformed;
     if (verb_ != Verb::kGet || words_[0] != "VALUE")
       return end + 1 == rest.size() ? judge_last_line() : State::kMalformed;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "examples/servers/proxy/words.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::proxy {
 namespace {
@@ -48,7 +49,7 @@ RequestReader::Step RequestReader::next(std::string_view input, Request& request
     return answer(kLongestLine, "CLIENT_ERROR line too long\r\n");
   }
   if (end == std::string_view::npos) return {};
-  split_line(input.substr(0, end), words_);
+  sdk::split_words(input.substr(0, end), words_);
   return words_.empty() ? answer(end + 1, kUnknown) : read_command(input, end + 1, request);
 }
 

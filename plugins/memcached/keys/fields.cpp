@@ -6,7 +6,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "loadline/sdk/trim.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::memcached {
 

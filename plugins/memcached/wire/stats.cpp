@@ -1,8 +1,8 @@
 #include "wire/stats.hpp"
 
 #include <charconv>
-#include <sstream>
 
+#include "loadline/sdk/text.hpp"
 #include "wire/binary_header.hpp"
 
 namespace loadline::memcached {
@@ -35,14 +35,11 @@ bool read_binary(std::string_view reply, Stats& stats) {
 }
 
 bool read_text(std::string_view reply, Stats& stats) {
-  std::istringstream lines{std::string(reply.substr(0, reply.rfind('\n') + 1))};
-  for (std::string line; std::getline(lines, line);) {
-    std::istringstream words(line);
-    std::string word;
-    std::string name;
-    std::string value;
-    if (!(words >> word >> name >> value) || word != "STAT") return true;
-    add_if_number(stats, name, value);
+  std::vector<std::string_view> words;
+  for (reply = reply.substr(0, reply.rfind('\n') + 1); !reply.empty();) {
+    sdk::split_words(sdk::take_line(reply), words);
+    if (words.size() < 3 || words[0] != "STAT") return true;
+    add_if_number(stats, words[1], words[2]);
   }
   return false;
 }

@@ -17,7 +17,8 @@ void add_viewings(const LogStats& stats, ReportBuilder& report) {
                          {"stable_viewings_share", stats.stable_viewings / stats.viewings}});
   const auto each = [&](double sum) { return number_text(sum / stats.viewings); };
   report.heading("Viewings");
-  report.say("Beside the log's figures are those of the catalog server in Summers' thesis (2016).");
+  report.paragraph(
+      "Beside the log's figures are those of the catalog server in Summers' thesis (2016).");
   report.table(
       {{"", "this log", kThesis},
        {"viewings", number_text(stats.viewings, 0), "126064"},
@@ -112,7 +113,7 @@ void add_lengths(const LogStats& stats, ReportBuilder& report) {
 
   const std::vector<std::pair<double, double>> points = stats.longer_shares();
   report.figures["lengths"]["longer_share_by_bytes"] = points;
-  Json series = Json::array({{{"name", "this log"}, {"points", points}}});
+  std::vector<sdk::Document::Series> series{{"this log", "line", points}};
   rows = {{"P(length > x) = A x^-c", "A", "c"}};
   for (const auto& [name, from, to] : {std::tuple{"up to 1 MB", 0.0, 1.001e6},
                                        {"1 to 200 MB", 0.999e6, 2e8},
@@ -124,15 +125,14 @@ void add_lengths(const LogStats& stats, ReportBuilder& report) {
          {"exponent", law ? Json(law->exponent) : Json()}});
     if (!law) continue;
     rows.push_back({name, fmt::format("{:.4g}", law->scale), number_text(law->exponent, 3)});
-    Json& line =
-        series.emplace_back(Json{{"name", std::string("fit, ") + name}, {"style", "dashed"}});
+    series.push_back({std::string("fit, ") + name, "dashed"});
     for (const double x : {std::max(from, points.front().first), std::min(to, points.back().first)})
-      line["points"].push_back({x, law->scale * std::pow(x, -law->exponent)});
+      series.back().points.emplace_back(x, law->scale * std::pow(x, -law->exponent));
   }
   if (rows.size() > 1) report.table(rows);
   if (!points.empty())
-    report.chart("Chains that are longer", {{"label", "length"}, {"unit", "bytes"}, {"log", true}},
-                 {{"label", "share of chains"}, {"unit", "share"}, {"log", true}}) = series;
+    report.chart("Chains that are longer", {"length", "bytes", true},
+                 {"share of chains", "share", true}, series);
 }
 
 void add_popularity(const LogStats& stats, ReportBuilder& report) {
@@ -144,16 +144,14 @@ void add_popularity(const LogStats& stats, ReportBuilder& report) {
                                   {"seen_once_share", once},
                                   {"viewings_by_rank", popularity_curve(popularity)}};
   report.heading("Popularity");
-  report.say(
+  report.paragraph(
       fmt::format("The top title has {} of the viewings, and {} of the titles have only one. {}",
                   percent_text(popularity.front() / stats.viewings), percent_text(once),
                   zipf ? "Those with five or more fit Zipf's law with an exponent of " +
                              number_text(zipf->exponent, 2) + "."
                        : "Too few have five or more for a fit."));
-  report
-      .chart("Viewings by rank", {{"label", "title's rank"}, {"log", true}},
-             {{"label", "viewings"}, {"log", true}})
-      .push_back({{"name", "this log"}, {"points", popularity_curve(popularity)}});
+  report.chart("Viewings by rank", {"title's rank", "", true}, {"viewings", "", true},
+               {{"this log", "line", popularity_curve(popularity)}});
 
   constexpr std::size_t kMostShown = 40;
   std::vector<std::vector<std::string>> rows{{"quality", "kbps", "known from", "of bytes"}};
@@ -168,7 +166,7 @@ void add_popularity(const LogStats& stats, ReportBuilder& report) {
                                               {"is_estimated", seen.bit_rate == 0},
                                               {"bytes_share", bytes / stats.all.bytes}};
     if (rows.size() <= kMostShown)
-      rows.push_back({seen.name, number_text(rate / 1e3, 0),
+      rows.push_back({valid_utf8(seen.name), number_text(rate / 1e3, 0),
                       seen.bit_rate > 0 ? "its name"
                       : rate < kNever   ? "its pace"
                                         : "-",
@@ -187,10 +185,9 @@ void warn_of_rough_bit_rates(const LogStats& stats, ReportBuilder& report) {
     rough += fit.count() > 0 && !is_sure ? 1 : 0;
   }
   if (rough > 0)
-    report.say(
+    report.warning(
         "A bit rate rests on the pace of too few different chains, so an opening burst "
-        "inflates it. Add --bit-rate QUALITY=RATE.",
-        true);
+        "inflates it. Add --bit-rate QUALITY=RATE.");
 }
 
 }  // namespace

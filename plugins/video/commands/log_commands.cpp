@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <fstream>
 
 #include "commands/command_line.hpp"
 #include "commands/commands.hpp"
 #include "commands/log_report.hpp"
+#include "loadline/sdk/atomic_file.hpp"
 #include "study/fitted_spec.hpp"
 
 namespace loadline::video {
@@ -73,13 +73,11 @@ class LogCommand {
   }
 
   void show(const LogReport& report) const {
-    const auto render = [&](const char* path) {
-      if (const char* fault = sdk::host().show_document(report.document.c_str(), path))
-        throw sdk::BadInput(fault);
-    };
     if (as_json_) std::cout << report.figures << "\n";
-    if (!as_json_ && html_ != "-") render(nullptr);
-    if (!html_.empty()) render(html_.c_str());
+    if (!as_json_ && html_ != "-") report.document.show(report.title);
+    std::cout.flush();
+    check_output();
+    if (!html_.empty()) report.document.show(report.title, html_.c_str());
   }
 
   CLI::App app;
@@ -97,6 +95,17 @@ class LogCommand {
   std::unique_ptr<SeenFiles> files_;
 };
 
+void write_spec(const std::string& path, const std::string& text) {
+  try {
+    sdk::AtomicFile file(path);
+    file.write(text);
+    file.commit();
+  } catch (const std::system_error& error) {
+    throw sdk::BadInput(fmt::format("{} cannot be written: {}. Name a file in a folder of yours.",
+                                    path, error.code().message()));
+  }
+}
+
 int find_chains(int argc, const char* const* argv) {
   LogCommand command("chains");
   std::string spec;
@@ -105,10 +114,7 @@ int find_chains(int argc, const char* const* argv) {
   return run_command(command.app, argc, argv, [&] {
     const LogSummary log = command.read([](std::span<const Chain> /*chains*/) {});
     command.show(chain_report(log, *command.stats));
-    if (spec.empty()) return;
-    const std::string text = fitted_spec(*command.stats);
-    if (!(std::ofstream(spec) << text << std::flush))
-      throw sdk::BadInput(spec + " cannot be written. Name a file in a folder of yours.");
+    if (!spec.empty()) write_spec(spec, fitted_spec(*command.stats));
   });
 }
 

@@ -1,15 +1,17 @@
 #pragma once
 
+#include "loadline/sdk/document.hpp"
 #include "prefetch/simulator.hpp"
 #include "study/log_reader.hpp"
 #include "study/log_stats.hpp"
 
 namespace loadline::video {
 
-/// One analysis as JSON: its figures for programs, and a document for ll_host.show_document.
+/// One analysis of a log.
 struct LogReport {
-  std::string figures;
-  std::string document;
+  std::string figures;  ///< JSON, for programs.
+  std::string title;
+  sdk::Document document;
 };
 
 LogReport chain_report(const LogSummary& log, const LogStats& stats);

@@ -66,9 +66,9 @@ std::string add_ranking(const PrefetchStudy& study, ReportBuilder& report) {
   report.heading("Policies, against the best fixed size");
   report.table(rows);
   if (best_of(0) + 1 == study.costs[0].end() && study.parameters.size() > 1)
-    report.say("The best fixed size is the largest that was tried. Add larger --sizes.", true);
+    report.warning("The best fixed size is the largest that was tried. Add larger --sizes.");
   if (baseline.peak_disk > 1)
-    report.say("Over 100%, the disks could not serve this load. Add --disks.", true);
+    report.warning("Over 100%, the disks could not serve this load. Add --disks.");
   return rows[1][0];
 }
 
@@ -76,12 +76,11 @@ void add_curves(const PrefetchStudy& study, ReportBuilder& report) {
   std::vector<std::vector<std::string>> rows{{"MB"}};
   for (const double parameter : study.parameters)
     rows.push_back({fmt::format("{:.4g}", parameter / 1e6)});
-  Json by_size = Json::array();
-  Json by_memory = Json::array();
+  std::vector<sdk::Document::Series> by_size;
+  std::vector<sdk::Document::Series> by_memory;
   for (std::size_t policy = 0; policy < study.costs.size(); ++policy) {
     const std::string name = rows[0].emplace_back(prefetch::kPolicyNames[policy]);
-    for (Json* lines : {&by_size, &by_memory})
-      lines->push_back({{"name", name}, {"style", "marked"}});
+    for (auto* lines : {&by_size, &by_memory}) lines->push_back({name, "marked"});
     for (std::size_t index = 0; index < study.parameters.size(); ++index) {
       const PrefetchCost& cost = study.costs[policy][index];
       report.figures["policies"][name].push_back({{"parameter_bytes", study.parameters[index]},
@@ -91,16 +90,14 @@ void add_curves(const PrefetchStudy& study, ReportBuilder& report) {
                                                   {"seeks", cost.seeks}});
       rows[index + 1].push_back(percent_text(cost.peak_disk) + ", " +
                                 number_text(cost.peak_memory / 1e9, 2));
-      by_size.back()["points"].push_back({study.parameters[index], cost.peak_disk});
-      by_memory.back()["points"].push_back({cost.peak_memory, cost.peak_disk});
+      by_size.back().points.emplace_back(study.parameters[index], cost.peak_disk);
+      by_memory.back().points.emplace_back(cost.peak_memory, cost.peak_disk);
     }
   }
-  const Json disk{{"label", "peak utilisation"}, {"unit", "share"}};
+  const sdk::Document::Axis disk{"peak utilisation", "share"};
   report.heading("Peak disk utilisation, and peak memory in GB");
-  report.chart("Simulated disk against the parameter",
-               {{"label", "parameter"}, {"unit", "bytes"}, {"log", true}}, disk) = by_size;
-  report.chart("Simulated disk against memory",
-               {{"label", "peak memory"}, {"unit", "bytes"}, {"log", true}}, disk) = by_memory;
+  report.chart("Simulated disk against the parameter", {"parameter", "bytes", true}, disk, by_size);
+  report.chart("Simulated disk against memory", {"peak memory", "bytes", true}, disk, by_memory);
   report.table(rows);
 }
 
@@ -112,9 +109,9 @@ LogReport prefetch_report(const LogSummary& log, const PrefetchStudy& study) {
                          {"chains", study.chains},
                          {"chains_without_bit_rate", study.chains_without_bit_rate}});
   if (study.chains_without_bit_rate > 0)
-    report.say(fmt::format("{} chains have no known bit rate, and count as 2 Mbps. Add --bit-rate.",
-                           study.chains_without_bit_rate),
-               true);
+    report.warning(
+        fmt::format("{} chains have no known bit rate, and count as 2 Mbps. Add --bit-rate.",
+                    study.chains_without_bit_rate));
   const std::string best = add_ranking(study, report);
   add_curves(study, report);
   return report.finish(fmt::format("In simulation, {} needs the least disk", best));

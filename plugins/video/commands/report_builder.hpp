@@ -10,61 +10,48 @@ namespace loadline::video {
 
 using Json = nlohmann::ordered_json;
 
-/// LogReport, as they are put together.
-class ReportBuilder {
- public:
+/// Text from a log or a path, with what is not UTF-8 replaced.
+inline std::string valid_utf8(const std::string& text) {
+  return Json::parse(Json(text).dump(-1, ' ', false, Json::error_handler_t::replace));
+}
+
+/// A LogReport, as it is put together.
+struct ReportBuilder : sdk::Document {
   /// Opens with what was read.
   explicit ReportBuilder(const LogSummary& log) {
     figures = {{"lines", log.lines},
                {"unreadable_lines", log.unreadable},
                {"requests_without_content", log.without_content},
                {"unreadable_examples", Json::array()}};
-    say(fmt::format("{} lines: {} unreadable, and {} of requests that failed or sent no body.",
-                    log.lines, log.unreadable, log.without_content),
-        log.unreadable > 0);
+    const std::string lines =
+        fmt::format("{} lines: {} unreadable, and {} of requests that failed or sent no body.",
+                    log.lines, log.unreadable, log.without_content);
+    log.unreadable > 0 ? warning(lines) : paragraph(lines);
     for (const LogSummary::BadLine& line : log.examples) {
       figures["unreadable_examples"].push_back(
           {{"place", line.place}, {"fault", line.fault}, {"text", line.text}});
-      say(fmt::format("{}: {}: {}", line.place, line.fault, line.text), true);
+      warning(fmt::format("{}: {}: {}", valid_utf8(line.place), line.fault, line.text));
     }
     if (log.with_range == 0)
-      say("No request has a range, so each counts as a chain from offset zero. Check that "
-          "$http_range is logged.",
-          true);
+      warning(
+          "No request has a range, so each counts as a chain from offset zero. Check that "
+          "$http_range is logged.");
     if (log.with_session == 0)
-      say("No request names its viewing, so a viewing is one client's, or else one connection's, "
-          "requests for one title.",
-          true);
+      warning(
+          "No request names its viewing, so a viewing is one client's, or else one connection's, "
+          "requests for one title.");
     if (log.is_session_log)
-      say("A session log has no clock and no open-ended reads. For those, export with --format "
-          "nginx.",
-          true);
-  }
-
-  void say(const std::string& text, bool warns = false) {
-    blocks_.push_back({{"text", text}, {"warns", warns}});
-  }
-  void heading(const char* text) { blocks_.push_back({{"heading", text}}); }
-  void table(const std::vector<std::vector<std::string>>& rows) {
-    blocks_.push_back({{"table", rows}});
-  }
-  /// Returns its list of series, which is valid until the next block.
-  Json& chart(const char* title, const Json& x, const Json& y) {
-    return blocks_.emplace_back(
-        Json{{"chart", title}, {"x", x}, {"y", y}, {"series", Json::array()}})["series"];
+      warning(
+          "A session log has no clock and no open-ended reads. For those, export with --format "
+          "nginx.");
   }
 
   [[nodiscard]] LogReport finish(const std::string& title) const {
-    const auto text_of = [](const Json& json, int indent) {
-      return json.dump(indent, ' ', false, Json::error_handler_t::replace);
-    };
-    return {text_of(figures, 1), text_of({{"title", title}, {"blocks", blocks_}}, -1)};
+    return {figures.dump(1, ' ', false, Json::error_handler_t::replace), title,
+            static_cast<const sdk::Document&>(*this)};
   }
 
   Json figures;
-
- private:
-  Json blocks_ = Json::array();
 };
 
 /// "-" for what is not finite.

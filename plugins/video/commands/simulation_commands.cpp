@@ -33,9 +33,10 @@ class SimulationCommand {
     return run_command(app, argc, argv, [&] {
       sdk::Random random(seed_);
       LogCursor cursor;
-      for (std::uint64_t left = viewings_; left > 0 && std::cout; --left) {
+      for (std::uint64_t left = viewings_; left > 0; --left) {
         const std::unique_ptr<Viewing> viewing = workload.source->draw(random, &cursor);
         on_viewing(*viewing, Link(workload.viewers.links[viewing->facts().link]));
+        check_output();
       }
       at_end();
     });

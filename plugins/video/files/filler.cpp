@@ -7,6 +7,7 @@
 #include <cstring>
 #include <vector>
 
+#include "loadline/sdk/atomic_file.hpp"
 #include "loadline/sdk/random.hpp"
 
 namespace loadline::video {
@@ -27,16 +28,8 @@ std::string_view mark_of(Filling filling, std::uint64_t size) {
   throw std::system_error(errno, std::generic_category(), path);
 }
 
-void write_all(const OpenFile& file, const fs::path& path, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = write(file.get(), bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) throw_errno(path);
-    bytes.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(written, 0)));
-  }
-}
-
 /// No two blocks are alike, so that no file system can compress or share them.
-bool write_random(const OpenFile& file, const fs::path& path, std::uint64_t size,
+bool write_random(const sdk::AtomicFile& file, const fs::path& path, std::uint64_t size,
                   const std::function<bool(std::uint64_t)>& go_on) {
   constexpr std::uint64_t kBlock = 1U << 20U;
   sdk::Random random(std::hash<std::string>()(path.filename()));
@@ -44,7 +37,7 @@ bool write_random(const OpenFile& file, const fs::path& path, std::uint64_t size
   while (size > 0) {
     const std::size_t part = std::min(size, kBlock);
     for (std::uint64_t& word : words) word = random.bits();
-    write_all(file, path, {reinterpret_cast<const char*>(words.data()), part});
+    file.write({reinterpret_cast<const char*>(words.data()), part});
     size -= part;
     if (!go_on(part)) return false;
   }
@@ -83,25 +76,17 @@ FillerState examine_filler(const fs::path& path, std::uint64_t size, Filling fil
 bool write_filler(const fs::path& path, std::uint64_t size, Filling filling,
                   const std::function<bool(std::uint64_t)>& go_on) {
   fs::create_directories(path.parent_path());
-  const fs::path partial = path.parent_path() / kPartialName;
-  const auto remove_partial = [&] { unlink(partial.c_str()); };
-  remove_partial();  // of a run that was killed
-  try {
-    const OpenFile file(partial, O_WRONLY | O_CREAT | O_EXCL);
-    const std::string_view mark = mark_of(filling, size);
-    write_all(file, path, mark);
-    if (filling == Filling::kSparse && ftruncate(file.get(), static_cast<off_t>(size)) != 0)
-      throw_errno(path);
-    const bool is_whole =
-        filling == Filling::kSparse
-            ? go_on(size)
-            : go_on(mark.size()) && write_random(file, path, size - mark.size(), go_on);
-    is_whole ? fs::rename(partial, path) : remove_partial();
-    return is_whole;
-  } catch (...) {
-    remove_partial();
-    throw;
-  }
+  sdk::AtomicFile file(path, 0644, kPartialName);
+  const std::string_view mark = mark_of(filling, size);
+  file.write(mark);
+  if (filling == Filling::kSparse && ftruncate(file.descriptor(), static_cast<off_t>(size)) != 0)
+    throw_errno(path);
+  const bool is_whole =
+      filling == Filling::kSparse
+          ? go_on(size)
+          : go_on(mark.size()) && write_random(file, path, size - mark.size(), go_on);
+  if (is_whole) file.commit(false);  // the file set waits for the disk once, at its end
+  return is_whole;
 }
 
 }  // namespace loadline::video

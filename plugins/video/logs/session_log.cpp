@@ -7,6 +7,7 @@
 #include <map>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/text.hpp"
 #include "logs/log_line.hpp"
 #include "model/seconds.hpp"
 
@@ -89,10 +90,8 @@ class RequestReader {
     } else if (setting.key == "size") {
       size_ = read_size(value);
     } else if (setting.key == "headers") {
-      for (std::size_t start = 0, end = 0; start < value.size(); start = end + 1) {
-        end = std::min(value.find('\n', start), value.size());
-        read_header(http::trimmed(std::string_view(value).substr(start, end - start)));
-      }
+      for (std::string_view rest = value; !rest.empty();)
+        read_header(http::trimmed(sdk::take_line(rest)));
     } else if (setting.key == "cookie") {
       read_header("Cookie: " + value);
     } else if (setting.key == "contents") {

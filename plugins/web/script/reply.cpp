@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::web {
 namespace {
@@ -27,9 +28,8 @@ void Reply::clear() {
 
 std::vector<std::string_view> Reply::headers(std::string_view name) const {
   std::vector<std::string_view> values;
-  for (std::size_t start = 0, end = 0; start < head.size(); start = end + 1) {
-    end = std::min(head.find('\n', start), head.size());
-    const auto field = http::split_field(std::string_view(head).substr(start, end - start));
+  for (std::string_view rest = head; !rest.empty();) {
+    const auto field = http::split_field(sdk::take_line(rest));
     if (field && http::equals_ignoring_case(field->name, name)) values.push_back(field->value);
   }
   return values;

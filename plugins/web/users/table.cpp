@@ -1,12 +1,11 @@
 #include "users/table.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <filesystem>
 #include <set>
 
+#include "loadline/sdk/atomic_file.hpp"
 #include "loadline/sdk/csv.hpp"
 #include "loadline/sdk/text_file.hpp"
 #include "script/variables.hpp"
@@ -53,23 +52,16 @@ Table read_table(const std::string& path, const Table::Row& columns) {
 }
 
 void write_table(const std::string& path, const Table& table) {
+  const std::filesystem::path target =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(path));
+  std::filesystem::create_directories(target.parent_path());
   std::string text;
   for (const std::string& remark : table.remarks) text += remark + "\n";
   text += csv_line(table.columns);
   for (const Table::Row& row : table.rows) text += csv_line(row);
-  const std::filesystem::path target =
-      std::filesystem::weakly_canonical(std::filesystem::absolute(path));
-  std::filesystem::create_directories(target.parent_path());
-  std::string draft = target.string() + ".XXXXXX";
-  const int file = mkostemp(draft.data(), O_CLOEXEC);  // with mode 0600
-  errno = file >= 0 ? ENOSPC : errno;                  // a short write sets none
-  const bool is_written = file >= 0 && write(file, text.data(), text.size()) == std::ssize(text) &&
-                          fsync(file) == 0 && rename(draft.c_str(), target.c_str()) == 0;
-  const int error = errno;
-  if (file >= 0) close(file);
-  if (is_written) return;
-  if (file >= 0) unlink(draft.c_str());
-  throw std::system_error(error, std::generic_category(), path);
+  sdk::AtomicFile file(target, 0600);
+  file.write(text);
+  file.commit();
 }
 
 }  // namespace loadline::web

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "loadline/sdk/host.hpp"
-#include "loadline/sdk/trim.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::sdk {
 

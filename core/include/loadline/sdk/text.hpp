@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace loadline::sdk {
+
+/// Without spaces, tabs, line feeds and no-break spaces at either end.
+inline std::string_view trim(std::string_view text) {
+  using namespace std::string_view_literals;
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    for (const std::string_view blank : {" "sv, "\t"sv, "\n"sv, "\u00A0"sv, "\u202F"sv}) {
+      if (text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+  }
+  return text;
+}
+
+/// Takes what precedes the first `separator`, or all of `rest`. Drops the separator.
+inline std::string_view take_field(std::string_view& rest, char separator) {
+  const std::string_view field = rest.substr(0, rest.find(separator));
+  rest.remove_prefix(field.size() + (field.size() < rest.size() ? 1 : 0));
+  return field;
+}
+
+/// Takes a line, and gives it without its LF or CRLF.
+inline std::string_view take_line(std::string_view& rest) {
+  const std::string_view line = take_field(rest, '\n');
+  return line.substr(0, line.size() - (line.ends_with('\r') ? 1 : 0));
+}
+
+/// Splits the first line of `text` at runs of spaces.
+inline void split_words(std::string_view text, std::vector<std::string_view>& words) {
+  words.clear();
+  for (text = take_line(text); !text.empty();) {
+    if (const std::string_view word = take_field(text, ' '); !word.empty()) words.push_back(word);
+  }
+}
+
+}  // namespace loadline::sdk
