@@ -1,90 +1,91 @@
 #include "core/base/output.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 
-#include <array>
-#include <cerrno>
+#include <algorithm>
 #include <cstring>
 
-#include "core/base/descriptor.hpp"
 #include "core/base/errors.hpp"
+#include "core/base/secrets.hpp"
+#include "loadline/sdk/atomic_file.hpp"
 
 namespace loadline {
 namespace {
 
-namespace fs = std::filesystem;
+int output_error = 0;  ///< The errno of the first write that standard output refused.
 
-bool write_all(int file, std::span<const std::string_view> pieces) {
-  for (std::string_view piece : pieces) {
-    while (!piece.empty()) {
-      const ssize_t written = ::write(file, piece.data(), piece.size());
-      if (written < 0) return false;
-      piece.remove_prefix(static_cast<std::size_t>(written));
-    }
-  }
-  return true;
+void write_standard_output(std::string_view text) {
+  errno = EIO;  // for a failure that someone else's write left behind
+  static_cast<void>(std::fwrite(text.data(), 1, text.size(), stdout));
+  if ((std::fflush(stdout) != 0 || std::ferror(stdout) != 0) && output_error == 0)
+    output_error = errno;
 }
 
-/// Returns an errno, or zero. What fails leaves no file.
-int write_draft(const fs::path& path, std::span<const std::string_view> pieces) {
-  unlink(path.c_str());
-  const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-  if (file.is_open() && write_all(file.get(), pieces) && fsync(file.get()) == 0) return 0;
-  const int error = errno;
-  unlink(path.c_str());
-  return error;
+[[noreturn]] void reject_output(const std::string& name, int error) {
+  throw InputError(fmt::format("cannot write {}: {}. {}", name, std::strerror(error),
+                               error == ENOSPC || error == EDQUOT
+                                   ? "Free some space, or name a file on another disk."
+                                   : "Name a file in a folder that you can write to."));
 }
 
 }  // namespace
 
-OutputFile::OutputFile(const std::string& name) : path_(name == "/dev/stdout" ? "-" : name) {
-  std::error_code ignored;
-  const fs::file_status status = fs::status(path_, ignored);
-  is_replaceable_ = path_ != "-" && !fs::is_other(status);
-  if (path_ == "-") return;
-  if (fs::is_directory(status) || !path_.has_filename()) fail(EISDIR);
-  if (fs::exists(status) && access(path_.c_str(), W_OK) != 0) fail(errno);
-  if (!is_replaceable_) return;
-  if (fs::exists(status)) path_ = fs::canonical(path_);  // replace a link's target, not the link
-  constexpr std::size_t kUsualReport = std::size_t{256} << 10U;
-  const std::string filler(kUsualReport, '\n');
-  if (const int error = write_draft(draft_path(), std::array{std::string_view(filler)}); error != 0)
-    fail(error);
-  unlink(draft_path().c_str());
+void print_result(std::string_view text) { write_standard_output(masked_result(text)); }
+
+void print_message(std::string_view text) {
+  const std::string shown = masked(text);
+  static_cast<void>(std::fwrite(shown.data(), 1, shown.size(), stderr));
 }
 
-void OutputFile::write(std::span<const std::string_view> pieces) const {
-  if (!is_replaceable_) {
-    const Descriptor file(path_ == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                                       : open(path_.c_str(), O_WRONLY | O_CLOEXEC));
-    if (!file.is_open() || !write_all(file.get(), pieces)) fail(errno);
+void print_trace(std::string_view text) {
+  std::string shown = masked(text);
+  std::erase(shown, '\r');
+  const auto is_unprintable = [](char byte) {
+    return (byte < ' ' || byte > '~') && byte != '\n' && byte != '\t';
+  };
+  std::ranges::replace_if(shown, is_unprintable, '?');
+  print_message(shown);
+}
+
+void require_results_printed() {
+  write_standard_output("");
+  // A reader such as `head` has had all that it wants.
+  if (output_error != 0 && output_error != EPIPE) reject_output("standard output", output_error);
+}
+
+OutputFile::OutputFile(const std::string& name) : path_(name == "/dev/stdout" ? "-" : name) {
+  std::error_code ignored;
+  const std::filesystem::file_status status = std::filesystem::status(path_, ignored);
+  is_replaceable_ = path_ != "-" && !is_other(status);
+  if (path_ == "-") return;
+  if (is_directory(status) || !path_.has_filename()) reject_output(path_, EISDIR);
+  if (exists(status) && access(path_.c_str(), W_OK) != 0) reject_output(path_, errno);
+  constexpr std::size_t kUsualReport = std::size_t{256} << 10U;
+  try {
+    if (is_replaceable_) sdk::AtomicFile(path_).write(std::string(kUsualReport, '\n'));
+  } catch (const std::system_error& error) {
+    reject_output(path_, error.code().value());
+  }
+}
+
+void OutputFile::write(std::span<const std::string_view> pieces) const try {
+  if (is_standard_output()) {
+    std::ranges::for_each(pieces, write_standard_output);
+    require_results_printed();
     return;
   }
-  if (const int error = write_draft(draft_path(), pieces); error != 0) fail(error);
-  if (rename(draft_path().c_str(), path_.c_str()) != 0) {
-    const int error = errno;
-    unlink(draft_path().c_str());
-    fail(error);
-  }
+  sdk::AtomicFile file(path_);
+  for (const std::string_view piece : pieces) file.write(piece);
+  file.commit();
+} catch (const std::system_error& error) {
+  reject_output(path_, error.code().value());
 }
 
 void OutputFile::refuse_to_replace(const std::string& input, const char* what) const {
-  if (std::error_code none; fs::equivalent(path_, input, none)) {
+  if (std::error_code none; equivalent(path_, input, none)) {
     throw InputError(
         fmt::format("{} is {} itself. Give the output a file of its own.", input, what));
   }
-}
-
-fs::path OutputFile::draft_path() const {
-  return path_.parent_path() / fmt::format(".loadline-{}.tmp", getpid());
-}
-
-void OutputFile::fail(int error) const {
-  throw InputError(fmt::format("cannot write {}: {}. {}", path_.string(), std::strerror(error),
-                               error == ENOSPC || error == EDQUOT
-                                   ? "Free some space, or name a file on another disk."
-                                   : "Name a file in a folder that you can write to."));
 }
 
 }  // namespace loadline

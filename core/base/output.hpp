@@ -7,6 +7,17 @@
 
 namespace loadline {
 
+// All that the program prints goes through these, which mask secrets.
+
+/// To standard output.
+void print_result(std::string_view text);
+/// To standard error.
+void print_message(std::string_view text);
+/// A client's traffic, to standard error, with nothing that could steer a terminal.
+void print_trace(std::string_view text);
+/// Throws InputError if standard output did not take all that was printed.
+void require_results_printed();
+
 /// A file that is replaced whole, so that a reader or a crash never finds half of it.
 class OutputFile {
  public:
@@ -20,11 +31,9 @@ class OutputFile {
   void refuse_to_replace(const std::string& input, const char* what) const;
   /// Throws InputError, and leaves the earlier contents.
   void write(std::span<const std::string_view> pieces) const;
+  void write(std::string_view text) const { write({&text, 1}); }
 
  private:
-  [[noreturn]] void fail(int error) const;
-  [[nodiscard]] std::filesystem::path draft_path() const;
-
   std::filesystem::path path_;
   bool is_replaceable_ = true;
 };

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/secrets.hpp"
+
 namespace loadline {
 namespace {
 
@@ -59,7 +61,7 @@ std::string suggest(std::string_view wrong, std::span<const std::string> choices
 }
 
 std::string printable(std::string_view bytes, std::size_t max_length) {
-  std::string line(bytes.substr(0, max_length));
+  std::string line = masked(bytes).substr(0, max_length);
   std::ranges::replace_if(line, [](char byte) { return byte < ' ' || byte > '~'; }, '?');
   return line;
 }

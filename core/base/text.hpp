@@ -17,7 +17,7 @@ std::string join(std::span<const std::string> words, std::string_view separator)
 /// A sentence that offers the nearest of `choices`, if one is near, and lists them.
 std::string suggest(std::string_view wrong, std::span<const std::string> choices);
 
-/// Untrusted bytes as one short line of printable ASCII.
+/// Untrusted bytes as one short line of printable ASCII, with secrets masked.
 std::string printable(std::string_view bytes, std::size_t max_length);
 
 }  // namespace loadline

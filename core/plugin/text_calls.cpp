@@ -1,4 +1,5 @@
 #include "core/base/quantity.hpp"
+#include "core/base/secrets.hpp"
 #include "core/base/text_file.hpp"
 #include "core/plugin/host_table.hpp"
 
@@ -50,6 +51,11 @@ void add_text_calls(ll_host& host) {
     } catch (const std::exception& error) {
       return (fault = error.what()).c_str();
     }
+  };
+  host.mask_secrets = [](const char* text, std::size_t* size) {
+    static thread_local std::string result;
+    *size = (result = masked({text, *size})).size();
+    return result.c_str();
   };
   host.text_close = [](ll_text* text) { delete text; };
 }

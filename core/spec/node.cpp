@@ -18,6 +18,20 @@ Node* Node::find(std::string_view name) {
   return const_cast<Node*>(std::as_const(*this).find(name));
 }
 
+Node* Node::find_path(std::string_view steps) {
+  if (steps.empty()) return this;
+  if (steps.front() == '.') steps.remove_prefix(1);
+  for (std::size_t index = 0; index < children.size(); ++index) {
+    // A key may itself hold dots, so each child is tried.
+    const std::string step = is_list() ? fmt::format("[{}]", index) : children[index].key;
+    if (!steps.starts_with(step)) continue;
+    const std::string_view rest = steps.substr(step.size());
+    if (!rest.empty() && rest.front() != '.' && rest.front() != '[') continue;
+    if (Node* found = children[index].find_path(rest)) return found;
+  }
+  return nullptr;
+}
+
 const Node& Node::require(std::string_view name, std::string_view example) const {
   const Node* child = find(name);
   if (child == nullptr) reject(fmt::format("\"{0}\" is missing. Add `{0}: {1}`.", name, example));

@@ -21,6 +21,7 @@ struct Node : ll_node {
   std::string path;                    ///< From the root, as in "qos[0].under".
   std::string source;                  ///< A file name, or the command-line option that gave it.
   int line = 0;                        ///< From 1; 0 when the source is no file.
+  std::vector<std::string> origins;    ///< The paths of the variables that went into its text.
   bool quoted = false;                 ///< Text even if it looks like a number.
   bool secret = false;                 ///< Built from a secret variable, or marked by the plugin.
   bool harmless = false;               ///< No secret, whatever its keys suggest.
@@ -32,6 +33,8 @@ struct Node : ll_node {
 
   [[nodiscard]] const Node* find(std::string_view name) const;
   [[nodiscard]] Node* find(std::string_view name);
+  /// By a path from here, as `path` writes it. Null if there is none.
+  [[nodiscard]] Node* find_path(std::string_view steps);
   /// The child `name`; `example` is a value for the message if it is missing.
   [[nodiscard]] const Node& require(std::string_view name, std::string_view example = "...") const;
   /// Adds or replaces a child of this map.

@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "core/base/errors.hpp"
-#include "core/spec/secrets.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/yaml.hpp"
+#include "loadline/sdk/secrets.hpp"
 
 namespace loadline {
 namespace {
@@ -121,7 +121,7 @@ void apply_preset(Node& root) {
 void apply_override(Node& root, const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   const std::string path = assignment.substr(0, equals);
-  const std::string source = "--set " + (is_secret_name(path) ? path : assignment);
+  const std::string source = "--set " + (sdk::is_secret_name(path) ? path : assignment);
   const std::vector<std::string> steps = split_path(path);
   if (equals == std::string::npos || !is_path(steps)) {
     throw InputError(source + ": write KEY=VALUE, as in --set load.rate=5000.");

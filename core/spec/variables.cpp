@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "core/base/text.hpp"
-#include "core/spec/secrets.hpp"
 #include "core/spec/yaml.hpp"
+#include "loadline/sdk/secrets.hpp"
 
 namespace loadline {
 namespace {
@@ -34,6 +34,12 @@ Node cache_folder() {
   folder.kind = LL_NODE_TEXT;
   folder.text = std::filesystem::absolute(base / "loadline");
   return folder;
+}
+
+void note_origins(Node& copy, const Node& original) {
+  copy.origins = {original.path};
+  for (std::size_t index = 0; index < copy.children.size(); ++index)
+    note_origins(copy.children[index], original.children[index]);
 }
 
 class Expander {
@@ -62,6 +68,7 @@ class Expander {
         }
         budget_.charge(value, 0, node);
         node.secret = node.secret || value.secret;
+        node.origins.push_back(value.path);
         return value.text;
       });
     }
@@ -85,7 +92,7 @@ class Expander {
           fmt::format("${{{}}} is defined by itself or too deeply. Give it a value.", name));
     }
     expand(*value, Scope::kAllText);
-    value->secret = value->secret || is_secret_name(name);
+    value->secret = value->secret || sdk::is_secret_name(name);
     expanding_.erase(name);
     expanded_.insert(name);
     return *value;
@@ -105,6 +112,8 @@ class Expander {
     node.secret = value.secret;
     node.children = value.children;
     node.null_keys = value.null_keys;
+    note_origins(node, value);
+    node.assign_paths(node.path);
   }
 
   Node* variables_;

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <iostream>
 #include <sstream>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
@@ -271,9 +271,9 @@ int analyze_command(const Arguments& arguments) {
   Document notes;
   const AnalysisResult result =
       options.file.empty() ? calculate(options) : analyse_file(options, notes);
-  std::cerr << notes.text();
-  std::cout << (arguments.reading.as_json ? json_text(result.json, 0) + "\n"
-                                          : result.document.text());
+  print_message(notes.text());
+  print_result(
+      (arguments.reading.as_json ? json_text(result.json, 0) + "\n" : result.document.text()));
   return kExitMet;
 }
 

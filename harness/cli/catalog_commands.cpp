@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <iostream>
-
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
 #include "core/base/text.hpp"
@@ -35,22 +33,23 @@ std::string figures_table(const Figures& figures) {
 }
 
 void describe_plugin(const PluginLibrary& library) {
-  std::cout << fmt::format("{}: {}\n{}\n\nOptions under `workload`:{}\n", library.name(),
+  print_result(fmt::format("{}: {}\n{}\n\nOptions under `workload`:{}\n", library.name(),
                            library.table().summary, library.path().string(),
-                           library.options().empty() ? " none" : "");
+                           library.options().empty() ? " none" : ""));
   for (const ll_option& option : library.options()) {
-    std::cout << fmt::format("  {}{}{}\n      {}\n", option.key,
+    print_result(fmt::format("  {}{}{}\n      {}\n", option.key,
                              option.default_value != nullptr ? ": " : "",
-                             text_or_empty(option.default_value), text_or_empty(option.help));
+                             text_or_empty(option.default_value), text_or_empty(option.help)));
   }
   if (const std::unique_ptr<Workload> workload = starter_workload(library)) {
-    std::cout << "\nWhat it records with the options of `loadline init`; others may change this:\n"
-              << figures_table(workload->figures());
+    print_result(
+        "\nWhat it records with the options of `loadline init`; others may change this:\n" +
+        figures_table(workload->figures()));
   } else {
-    std::cout << "\nIts operations and metrics depend on options that have no default.\n";
+    print_result("\nIts operations and metrics depend on options that have no default.\n");
   }
   const std::string commands = commands_table(library);
-  if (!commands.empty()) std::cout << "\nCommands:\n" << commands;
+  if (!commands.empty()) print_result("\nCommands:\n" + commands);
 }
 
 std::vector<PluginLibrary> all_plugins(const Arguments& arguments) {
@@ -64,7 +63,7 @@ std::vector<PluginLibrary> all_plugins(const Arguments& arguments) {
 }  // namespace
 
 void show_warnings(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) std::cerr << "warning: " << warning << "\n";
+  for (const std::string& warning : warnings) print_message("warning: " + warning + "\n");
 }
 
 PluginLibrary named_plugin(const std::string& name, const std::vector<std::string>& extra_folders) {
@@ -83,7 +82,7 @@ int plugins_command(const Arguments& arguments) {
   Table table("ll");
   for (const PluginLibrary& plugin : all_plugins(arguments))
     table.add({plugin.name(), plugin.table().summary});
-  std::cout << table.text();
+  print_result(table.text());
   return kExitMet;
 }
 
@@ -103,7 +102,7 @@ int init_command(const Arguments& arguments) {
 }
 
 int schema_command(const Arguments& arguments) {
-  std::cout << json_text(spec_schema(all_plugins(arguments)), 0) << "\n";
+  print_result(json_text(spec_schema(all_plugins(arguments)), 0) + "\n");
   return kExitMet;
 }
 
@@ -114,7 +113,7 @@ int workloads_command(const Arguments& /*arguments*/) {
     const Node* description = spec.find("description");
     table.add({path.stem(), description != nullptr ? description->text : ""});
   }
-  std::cout << table.text();
+  print_result(table.text());
   return kExitMet;
 }
 

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iostream>
 
+#include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "core/spec/secrets.hpp"
@@ -84,13 +84,17 @@ int check_command(const Arguments& arguments) {
                                                      fmt::join(assignment.cpus, ", "))});
   }
   if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
-  if (plan.spec.find("sweep") != nullptr)
-    table.add({"#", "sweep", describe_sweep(SweepDesign(arguments.request))});
-  Node spec = shareable(plan.spec);
+  Node spec = plan.spec;
+  if (plan.spec.find("sweep") != nullptr) {
+    const SweepDesign design(arguments.request);
+    table.add({"#", "sweep", describe_sweep(design)});
+    copy_secrecy(design.spec, spec);
+  }
+  spec = shareable(spec);
   // A seed drawn just now would make every run of this output the same.
   if (is_default(spec.require("load").require("seed"))) spec.find("load")->erase("seed");
-  std::cout << "# The spec is valid. Its plan, then the spec with every default:\n"
-            << table.text() << yaml_text(spec);
+  print_result("# The spec is valid. Its plan, then the spec with every default:\n" + table.text() +
+               yaml_text(spec));
   return kExitMet;
 }
 

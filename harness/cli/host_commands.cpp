@@ -1,8 +1,7 @@
 #include <fmt/core.h>
 
-#include <iostream>
-
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
@@ -69,8 +68,8 @@ int on_every_host(const Arguments& arguments, message::Reply (*here)(const Argum
   Cluster* cluster = arguments.request.cluster;
   if (cluster == nullptr) {
     const message::Reply reply = here(arguments);
-    std::cerr << reply.err;
-    std::cout << reply.out;
+    print_message(reply.err);
+    print_result(reply.out);
     return reply.exit_code;
   }
   std::map<std::size_t, message::Reply> replies = cluster->run_host_commands();
@@ -80,15 +79,15 @@ int on_every_host(const Arguments& arguments, message::Reply (*here)(const Argum
   for (const auto& [rank, reply] : replies) {
     exit_code = std::max(exit_code, reply.exit_code);
     const std::string name = name_of_rank(cluster->members(), rank);
-    if (!arguments.reading.as_json) std::cout << "== " << name << "\n" << reply.out << std::flush;
-    if (!reply.err.empty()) std::cerr << name << ": " << reply.err;
+    if (!arguments.reading.as_json) print_result("== " + name + "\n" + reply.out);
+    if (!reply.err.empty()) print_message(name + ": " + reply.err);
     if (!arguments.reading.as_json || !Json::accept(reply.out)) continue;
     for (Json finding : Json::parse(reply.out)) {
       finding.update({{"rank", rank}, {"host", cluster->members()[rank].environment.host}});
       findings.push_back(finding);
     }
   }
-  if (arguments.reading.as_json) std::cout << json_text(findings, 0) << "\n";
+  if (arguments.reading.as_json) print_result(json_text(findings, 0) + "\n");
   return exit_code;
 }
 

@@ -3,9 +3,9 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <array>
-#include <iostream>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/ranks.hpp"
@@ -232,7 +232,7 @@ int run_program(const std::vector<std::string>& words) {
       run_as_rank(*launch, command.run, arguments);
     return is_spare_rank ? kExitMet : command.run(arguments);
   }
-  std::cerr << app.help();
+  print_message(app.help());
   return kExitBadInput;
 }
 

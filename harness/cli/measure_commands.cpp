@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <iostream>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
@@ -63,7 +63,7 @@ class Session {
   int finish(const std::string& text, int exit_code) {
     progress.clear();
     const bool has_own_output = file_ && file_->is_standard_output();
-    (has_own_output ? std::cerr : std::cout) << "\n" << text << std::flush;
+    (has_own_output ? print_message : print_result)("\n" + text);
     if (file_) report.write(*file_);
     return interrupted() ? kExitInterrupted : exit_code;
   }
@@ -139,8 +139,8 @@ int prepare_command(const Arguments& arguments) {
   Progress progress(arguments.quiet);
   make_files(plan, progress);
   if (steps == 0) {
-    std::cout << (plan.workload->traits().makes_files ? plan.name + " is prepared.\n"
-                                                      : "This workload has nothing to prepare.\n");
+    print_result((plan.workload->traits().makes_files ? plan.name + " is prepared.\n"
+                                                      : "This workload has nothing to prepare.\n"));
     return kExitMet;
   }
   if (!plan.services.empty()) {
@@ -152,8 +152,8 @@ int prepare_command(const Arguments& arguments) {
     progress.warn(warning);
   Testbed(plan, progress).prepare();
   progress.clear();
-  std::cout << fmt::format("{} is prepared: {} items.\n", plan.name,
-                           format_number(static_cast<double>(steps)));
+  print_result(fmt::format("{} is prepared: {} items.\n", plan.name,
+                           format_number(static_cast<double>(steps))));
   return kExitMet;
 }
 

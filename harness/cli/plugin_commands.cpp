@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <iostream>
-
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/plugin/discovery.hpp"
 #include "core/plugin/host_table.hpp"
 #include "harness/cli/commands.hpp"
@@ -110,7 +109,7 @@ std::optional<int> plugin_command(std::span<const std::string> words) {
         "the plugin {} adds no commands. To send load, use `loadline run SPEC`.", words[0]));
   }
   if (asks_for_help(name)) {
-    std::cout << commands_table(library);
+    print_result(commands_table(library));
     return kExitMet;
   }
   throw InputError(fmt::format("name one of the plugin's commands:\n{}", commands_table(library)));

@@ -1,8 +1,7 @@
 #include "harness/cli/ranks.hpp"
 
-#include <iostream>
-
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/cluster/follower.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -11,18 +10,20 @@ namespace loadline {
 
 int exit_code_of(const std::function<int()>& command) {
   try {
-    return command();
+    const int exit_code = command();
+    require_results_printed();
+    return exit_code;
   } catch (const Interrupted&) {
-    std::cerr << "Interrupted before anything was measured.\n";
+    print_message("Interrupted before anything was measured.\n");
     return kExitInterrupted;
   } catch (const InputError& error) {
-    std::cerr << std::string("error: ") + error.what() + "\n";
+    print_message(std::string("error: ") + error.what() + "\n");
     return kExitBadInput;
   } catch (const std::exception& error) {
-    std::cerr << std::string("error: ") + error.what() + "\n";
+    print_message(std::string("error: ") + error.what() + "\n");
     return kExitNotMeasured;
   } catch (...) {
-    std::cerr << "error: the plugin threw an exception of an unknown type.\n";
+    print_message("error: the plugin threw an exception of an unknown type.\n");
     return kExitNotMeasured;
   }
 }

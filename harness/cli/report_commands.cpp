@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <iostream>
 #include <map>
 
 #include "core/base/errors.hpp"
@@ -22,8 +21,6 @@ std::optional<OutputFile> output_for(const std::string& name, const std::string&
   file.refuse_to_replace(report, "the report");
   return file;
 }
-
-void write_whole(const OutputFile& file, std::string_view text) { file.write({&text, 1}); }
 
 /// `wanted` counts from 1, and is zero for the one that the answer rests on.
 std::size_t chosen_trial(const StoredReport& report, std::size_t wanted) {
@@ -66,7 +63,7 @@ void print_report(const StoredReport& report, std::size_t wanted_trial) {
         Heading{fmt::format("Trial {}: {}", index + 1, report.load_text(report.trials[index]))});
     text.add(trial_tables(report.trials[index]));
   }
-  std::cout << text.text();
+  print_result(text.text());
 }
 
 }  // namespace
@@ -83,10 +80,10 @@ int report_command(const Arguments& arguments) {
       if (html) page.add_trial(trial);
     });
     if (listing)
-      write_whole(*listing, percentile_listing(read_latencies(
-                                report, chosen_trial(report, options.trial), options.operation)));
-    if (csv) write_whole(*csv, csv_text(tidy_table(report)));
-    if (html) write_whole(*html, page.finish(report));
+      listing->write(percentile_listing(
+          read_latencies(report, chosen_trial(report, options.trial), options.operation)));
+    if (csv) csv->write(csv_text(tidy_table(report)));
+    if (html) html->write(page.finish(report));
     if (!html && !csv && !listing) print_report(report, options.trial);
   });
   return kExitMet;
@@ -103,8 +100,8 @@ int compare_command(const Arguments& arguments) {
   blaming_reports(first.path + " or " + second.path, [&] {
     comparison = compare_reports(first, second, tolerance.value.value_or(0));
   });
-  std::cout << (options.as_json ? json_text(comparison.result.json, 0) + "\n"
-                                : comparison.result.document.text());
+  print_result((options.as_json ? json_text(comparison.result.json, 0) + "\n"
+                                : comparison.result.document.text()));
   if (comparison.is_unsound) return kExitNotMeasured;
   return comparison.is_worse ? kExitMissed : kExitMet;
 }

@@ -1,6 +1,6 @@
-#include <iostream>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/run/testbed.hpp"
 #include "harness/system/host/cpus.hpp"
@@ -39,8 +39,8 @@ int serve_command(const Arguments& arguments) {
   Progress progress(arguments.quiet);
   make_files(plan, progress);
   Services services(plan.services, plan.placeholders(), allowed_cpus());
-  for (const ServerName& target : services.targets()) std::cout << target.text() << "\n";
-  std::cout.flush();
+  for (const ServerName& target : services.targets()) print_result(target.text() + "\n");
+
   progress.note("The services run until you interrupt this. Give the above to --server.");
   try {
     while (services.dead_services().empty()) pause_for(100 * kMillisecond);

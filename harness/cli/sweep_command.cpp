@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
-#include <iostream>
 #include <random>
 #include <set>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/spec/values.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/results/analysis/comparison.hpp"
@@ -29,10 +29,23 @@ Json identity_of(const SweepDesign& design) {
           {"templates", std::to_string(design.templates_hash)}};
 }
 
+bool could_be_masked_as(const Json& plain, const Json& shown) {
+  if (shown.is_string())
+    return plain == shown ||
+           (!plain.is_null() && shown.get<std::string>().find("***") != std::string::npos);
+  if (!shown.is_structured()) return plain == shown;
+  return plain.type() == shown.type() && std::ranges::equal(plain, shown, could_be_masked_as);
+}
+
 void require_same_spec(const SweepDesign& design, const Json& earlier, const std::string& path) {
   const Json now = identity_of(design);
-  const Json differences =
-      differences_between(field(earlier, "written_spec"), now["written_spec"], "");
+  Json differences = Json::array();
+  // An earlier release may have written out what is masked now.
+  for (const Json& difference :
+       differences_between(field(earlier, "written_spec"), now["written_spec"], "")) {
+    if (!could_be_masked_as(difference.at("a"), difference.at("b")))
+      differences.push_back(difference);
+  }
   const bool has_same_order = field(earlier, "factors") == now["factors"];
   if (differences.empty() && has_same_order && field(earlier, "templates") == now["templates"])
     return;
@@ -48,10 +61,10 @@ void require_same_spec(const SweepDesign& design, const Json& earlier, const std
                   path, change));
 }
 
-int show_sweep(const StoredReport& report, std::ostream& out) {
-  out << "\n"
-      << overview_of(report).text() << "\n"
-      << Document{{Paragraph{text_in(report.head, "summary")}}}.text() << std::flush;
+int show_sweep(const StoredReport& report, const OutputFile& file) {
+  (file.is_standard_output() ? print_message : print_result)(
+      "\n" + overview_of(report).text() + "\n" +
+      Document{{Paragraph{text_in(report.head, "summary")}}}.text());
   if (interrupted()) return kExitInterrupted;
   const Json& sweep = report.head.at("sweep");
   if (sweep.at("complete") != true || sweep.at("unmeasured_cells") > 0) return kExitNotMeasured;
@@ -98,7 +111,7 @@ int sweep_command(const Arguments& arguments) {
       arguments.report.empty() ? default_report_name(design) : arguments.report;
   const OutputFile file(name);
   file.refuse_to_replace(design.spec.source, "the spec");
-  std::ostream& out = file.is_standard_output() ? std::cerr : std::cout;
+
   const std::string journal_path =
       (file.is_replaceable() ? name : default_report_name(design)) + ".journal";
   if (arguments.resume && file.is_replaceable() && std::filesystem::exists(name) &&
@@ -108,7 +121,7 @@ int sweep_command(const Arguments& arguments) {
       throw InputError(
           name + " is no sweep's report, so there is nothing to resume. Give another --report.");
     require_same_spec(design, field(finished.head, "resume"), name);
-    return show_sweep(finished, out);
+    return show_sweep(finished, file);
   }
 
   Journal journal(journal_path);
@@ -131,7 +144,7 @@ int sweep_command(const Arguments& arguments) {
 
   const StoredReport& report = state.conclude(report_head(design, journal.header(), frame, run));
   write_report(file, report.head, state.trial_texts());
-  const int exit_code = show_sweep(report, out);
+  const int exit_code = show_sweep(report, file);
   if (state.is_complete()) journal.remove();
   progress.note(state.is_complete()
                     ? "The report is " + name

@@ -5,10 +5,10 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <iostream>
 #include <utility>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
 #include "harness/system/host/cpus.hpp"
 
@@ -32,7 +32,7 @@ Nanos time_in(const std::string& message) { return std::stoll(message.substr(1))
 
 /// Skips all clean-up, which a stuck thread could hold up. Services stop all the same.
 [[noreturn]] void end_process(int exit_code, const std::string& error = "") {
-  if (!error.empty()) static_cast<void>(std::fputs(("error: " + error + "\n").c_str(), stderr));
+  if (!error.empty()) print_message("error: " + error + "\n");
   _exit(exit_code);
 }
 
@@ -215,7 +215,6 @@ std::optional<Link::Failure> Link::failure() const {
 }
 
 void Link::leave(int exit_code) {
-  std::cout.flush();
   std::unique_lock lock(mutex_);
   if (failure_) end_failed_job(std::max<int>(exit_code, kExitNotMeasured));
   for (int peer = 1; rank_ == 0 && peer < size_; ++peer) post({peer, {kShutdown}});

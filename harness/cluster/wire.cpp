@@ -132,8 +132,8 @@ LOADLINE_FIELDS(HostFault, check, problem, fix)
 LOADLINE_FIELDS(Environment, version, build_type, compiler, started_at, host, kernel, architecture,
                 cpu_model, clock_source, cpus, memory_bytes, findings)
 LOADLINE_FIELDS(RankInfo, environment, kernel_id, host_id)
-LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, quoted, secret,
-                harmless, used)
+LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, origins, quoted,
+                secret, harmless, used)
 LOADLINE_FIELDS(ServerName, host, port, scheme, path)
 LOADLINE_FIELDS(Assignment, role, cpus, spare_cpus, spins, watches)
 LOADLINE_FIELDS(WorkerShare, index, count, light_share)

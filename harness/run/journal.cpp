@@ -54,7 +54,7 @@ void Journal::begin(const Json& header) {
 }
 
 void Journal::append(const Json& record) {
-  const std::string line = record.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  const std::string line = one_line(record) + "\n";
   errno = ENOSPC;  // a short write sets none
   if (write(file_.get(), line.data(), line.size()) != std::ssize(line) || fsync(file_.get()) != 0)
     fail();

@@ -6,15 +6,16 @@
 #include <random>
 
 #include "core/base/errors.hpp"
+#include "core/base/output.hpp"
 #include "core/load/load_reader.hpp"
 #include "core/plugin/discovery.hpp"
 #include "core/search/search_plan.hpp"
+#include "core/spec/secrets.hpp"
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/verdict/qos_reader.hpp"
 #include "harness/cluster/cluster.hpp"
-#include "harness/run/progress.hpp"
 #include "harness/run/server_list.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/installation.hpp"
@@ -158,6 +159,20 @@ Plan::Plan(const SpecRequest& request, bool for_search)
       plugin_folders(request.plugin_folders),
       traces(request.trace),
       cluster(request.cluster) {
+  try {
+    read_all(request, for_search);
+  } catch (const InputError&) {
+    protect_secrets(spec);  // the message may quote one
+    throw;
+  }
+  std::vector<Node> templates;
+  for (const ServiceSpec& service : services) {
+    for (const ServiceSpec::File& file : service.files) templates.push_back(file.contents);
+  }
+  protect_secrets(spec, templates);
+}
+
+void Plan::read_all(const SpecRequest& request, bool for_search) {
   const Node* given_name = spec.find("name");
   name = given_name != nullptr ? read_text(*given_name)
                                : std::filesystem::path(spec.source).stem().string();
@@ -196,6 +211,7 @@ Plan::Plan(const SpecRequest& request, bool for_search)
 
 Plan::Plan(Node resolved, PluginLibrary library, std::uint32_t servers_in_all, bool is_traced)
     : spec(std::move(resolved)), server_count(servers_in_all), traces(is_traced) {
+  protect_secrets(spec);
   read_trial(std::move(library));
 }
 
@@ -214,7 +230,7 @@ TrialPlan Plan::trial() const {
           .activities_per_client = traits.activities_per_client,
           .clients_on_demand = traits.clients_on_demand,
           .mean_activity_time = traits.mean_activity_time,
-          .show_trace = traces ? &show_trace : nullptr};
+          .show_trace = traces ? &print_trace : nullptr};
 }
 
 TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {

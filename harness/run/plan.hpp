@@ -62,6 +62,7 @@ struct Plan {
   [[nodiscard]] TrialPlan preparation() const;
 
  private:
+  void read_all(const SpecRequest& request, bool for_search);
   void read_trial(PluginLibrary library);
 };
 

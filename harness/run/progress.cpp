@@ -6,9 +6,10 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <iostream>
 #include <string_view>
 #include <utility>
+
+#include "core/base/output.hpp"
 
 namespace loadline {
 namespace {
@@ -26,46 +27,36 @@ std::size_t terminal_width() {
 
 }  // namespace
 
-void show_trace(std::string_view text) {
-  std::string shown(text);
-  std::erase(shown, '\r');
-  const auto is_unprintable = [](char byte) {
-    return (byte < ' ' || byte > '~') && byte != '\n' && byte != '\t';
-  };
-  std::ranges::replace_if(shown, is_unprintable, '?');
-  std::cerr << shown;
-}
-
 Progress::Progress(bool quiet) : quiet_(quiet), is_terminal_(can_redraw()) { schedule_status(); }
 
 void Progress::status(const std::string& task, double done, const std::string& detail) {
   done = std::clamp(done, 0.0, 1.0);
   schedule_status();
   if (!is_terminal_) {
-    std::cerr << fmt::format("{}: {:.0f}%, {}\n", task, 100 * done, detail);
+    print_message(fmt::format("{}: {:.0f}%, {}\n", task, 100 * done, detail));
     return;
   }
   constexpr std::size_t kBarWidth = 12;
   const std::string bar(static_cast<std::size_t>(done * kBarWidth), '#');
   const std::string line = fmt::format("{} [{:.<{}}] {}", task, bar, kBarWidth, detail);
-  std::cerr << "\r" + line.substr(0, terminal_width() - 1) + "\x1b[K";
+  print_message("\r" + line.substr(0, terminal_width() - 1) + "\x1b[K");
   status_shown_ = true;
 }
 
 void Progress::note(const std::string& line) {
   if (quiet_) return;
   clear();
-  std::cerr << line + "\n";
+  print_message(line + "\n");
   schedule_status();
 }
 
 void Progress::warn(const std::string& message) {
   clear();
-  std::cerr << "warning: " + message + "\n";
+  print_message("warning: " + message + "\n");
 }
 
 void Progress::clear() {
-  if (std::exchange(status_shown_, false)) std::cerr << "\r\x1b[K";
+  if (std::exchange(status_shown_, false)) print_message("\r\x1b[K");
 }
 
 void Progress::schedule_status() {

@@ -7,9 +7,6 @@
 
 namespace loadline {
 
-/// Writes a client's traffic to standard error, with nothing that could steer a terminal.
-void show_trace(std::string_view text);
-
 /// Tells the user what is going on, on standard error: a live line on a terminal, and plain lines
 /// elsewhere.
 class Progress {

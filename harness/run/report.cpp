@@ -1,5 +1,7 @@
 #include "harness/run/report.hpp"
 
+#include "core/base/secrets.hpp"
+#include "core/spec/secrets.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/results/analysis/trial_summary.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -67,7 +69,10 @@ Json Report::head() const {
             {"seed", plan_.load.seed},
             {"arrival_name", plan_.workload->traits().arrival_name}};
   if (peak && plan_.search) json["peak"] = peak_json(*peak, *plan_.search, stop_reason);
-  json["spec"] = spec_json(plan_.spec);
+  for (Json& warning : json["warnings"]) warning = masked(warning.get<std::string>());
+  Node spec = plan_.spec;
+  mark_unread_factors(spec);
+  json["spec"] = spec_json(spec);
   json["environment"] = environment_json(environment_, plan_, servers);
   return json;
 }

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/base/errors.hpp"
+#include "core/spec/secrets.hpp"
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
@@ -125,9 +126,16 @@ void SweepDesign::make_cells() {
       for (std::size_t index = 0; index < factor.levels.size(); ++index) {
         Cell& cell = cells.emplace_back(partial);
         cell.settings.push_back(factor.levels[index]);
-        cell.levels[factor.name] = shown_level(factor.levels[index], index);
+        cell.level_numbers.push_back(index);
       }
     }
+  }
+}
+
+void SweepDesign::label(Cell& cell) const {
+  for (std::size_t index = 0; index < factors.size(); ++index) {
+    const std::size_t number = cell.level_numbers[index];
+    cell.levels[factors[index].name] = shown_level(factors[index].levels[number], number);
   }
 }
 
@@ -139,9 +147,15 @@ void SweepDesign::survey_cells() {
     try {
       plan = plan_for(cell, 0);
     } catch (const InputError& error) {
+      label(cell);
       throw InputError(cell.settings.empty() ? error.what()
                                              : fmt::format("{} (in the cell {})", error.what(),
                                                            levels_text(cell.levels)));
+    }
+    copy_secrecy(plan->spec, spec);
+    for (std::size_t index = 0; index < factors.size(); ++index) {
+      if (const Node* used = plan->spec.find_path(factors[index].name))
+        copy_secrecy(*used, factors[index].levels[cell.level_numbers[index]]);
     }
     const std::string servers = servers_signature(*plan);
     cell.servers = setups.try_emplace(servers, setups.size()).first->second;
@@ -157,6 +171,7 @@ void SweepDesign::survey_cells() {
       if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
     }
   }
+  for (Cell& cell : cells) label(cell);
   // The last factor changes fastest among the cells.
   std::size_t stride = cells.size();
   for (const Factor& factor : factors) {

@@ -14,6 +14,7 @@ class SweepDesign {
   };
   struct Cell {
     std::vector<Node> settings;
+    std::vector<std::size_t> level_numbers;
     Json levels;  ///< By factor, as the report has them.
     /// Cells with the same number can run one after another with no restart; or with no preparing.
     std::size_t servers = 0;
@@ -48,6 +49,8 @@ class SweepDesign {
   void read_factors(const Node& group, const std::string& prefix);
   void make_cells();
   void survey_cells();
+  /// Only after the survey is it known which levels are secret.
+  void label(Cell& cell) const;
 
   SpecRequest request_;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/base/secrets.hpp"
 #include "harness/results/analysis/report_analyses.hpp"
 
 namespace loadline {
@@ -93,7 +94,7 @@ void SweepState::add_peak(const SweepDesign::Run& run, Json peak) {
 }
 
 void SweepState::add_error(const SweepDesign::Run& run, const std::string& error) {
-  write(run, {{"error", error}});
+  write(run, {{"error", masked(error)}});
 }
 
 void SweepState::write(const SweepDesign::Run& run, const Json& record) {
@@ -110,6 +111,8 @@ void SweepState::take(Json& record) {
   if (record.contains("peak")) entry.outcome = (entry.peak = record["peak"]).at("outcome");
   if (!record.contains("trial")) return;
   Json& trial = record["trial"];
+  trial["factors"] =
+      design_.cells.at(record.at("cell")).levels;  // an older journal may show secrets
   if (design_.searches) entry.lessons.push_back(lesson_from(record.at("search"), trial));
   if (!design_.searches) entry.outcome = trial.at("verdict");
   entry.trials.push_back(trial_texts_.size());

@@ -26,7 +26,7 @@ extern "C" {
 #endif
 
 /* Rises when the tables grow. A host loads every plugin whose version is at most its own. */
-#define LL_INTERFACE_VERSION 3
+#define LL_INTERFACE_VERSION 4
 
 /* A duration, or a time on the monotonic clock, in nanoseconds. */
 typedef int64_t ll_ns;
@@ -431,6 +431,10 @@ typedef struct ll_host {
   /* Shows tables and charts, which docs/plugins.md gives the JSON of: as a page in `html_path`, or
    * with NULL as text on standard output. */
   const char* (*show_document)(const char* json, const char* html_path);
+
+  /* Since version 4. The text with the spec's secrets masked, valid until this thread's next call.
+   * `size` is that of the text, and then that of the result. */
+  const char* (*mask_secrets)(const char* text, size_t* size);
 } ll_host;
 
 typedef struct ll_plugin {

@@ -3,13 +3,15 @@
 #include <algorithm>
 
 #include "core/base/quantity.hpp"
+#include "core/base/secrets.hpp"
 #include "core/spec/secrets.hpp"
 
 namespace loadline {
 namespace {
 
-std::string one_line(const Json& value) {
-  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+void mask_texts(Json& value) {
+  if (value.is_string()) value = masked_result(value.get_ref<const std::string&>());
+  if (value.is_structured()) std::ranges::for_each(value, mask_texts);
 }
 
 Json node_json(const Node& node) {
@@ -32,6 +34,11 @@ Json node_json(const Node& node) {
 }
 
 }  // namespace
+
+std::string one_line(Json value) {
+  mask_texts(value);
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
 
 std::string json_text(const Json& value, std::size_t depth) {
   constexpr std::size_t kDeepestIndent = 5;

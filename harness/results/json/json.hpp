@@ -12,6 +12,8 @@ namespace loadline {
 
 using Json = nlohmann::ordered_json;
 
+/// All JSON is written by these two, which mask secrets.
+std::string one_line(Json value);
 /// Indented from `depth`, but with whatever holds only plain values on one line. What is not finite
 /// becomes null.
 std::string json_text(const Json& value, std::size_t depth);

@@ -1,7 +1,5 @@
 #include "harness/results/render/plugin_document.hpp"
 
-#include <iostream>
-
 #include "core/base/output.hpp"
 #include "harness/results/render/html.hpp"
 
@@ -43,11 +41,10 @@ void show_plugin_document(const char* json, const char* html_path) {
     if (block.contains("chart")) document.add(chart_from(block));
   }
   if (html_path == nullptr) {
-    std::cout << Document{{Paragraph{whole.at("title")}}}.text() << document.text();
+    print_result(Document{{Paragraph{whole.at("title")}}}.text() + document.text());
     return;
   }
-  const std::string page = document_page(whole.at("title"), document);
-  OutputFile(html_path).write(std::array{std::string_view(page)});
+  OutputFile(html_path).write(document_page(whole.at("title"), document));
 }
 
 }  // namespace loadline

@@ -4,15 +4,19 @@
 
 #include <algorithm>
 
+#include "loadline/sdk/secrets.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web {
 namespace {
 
-constexpr const char* kSecretWords =
-    "passw|pwd|secret|token|nonce|csrf|xsrf|session|authorization|cookie|api[_-]?key";
-/// A shorter value turns up by chance, and masking it there would give it away.
-constexpr std::size_t kShortestSecret = 4;
+/// As alternatives in a pattern.
+std::string secret_words() {
+  std::string pattern;
+  for (const std::string_view word : sdk::secret_words(sdk::NameIn::kTraffic))
+    pattern.append(pattern.empty() ? "" : "|").append(word);
+  return pattern;
+}
 
 /// Replies may be in any encoding, so patterns go by bytes.
 RE2::Options bytewise() {
@@ -24,17 +28,11 @@ RE2::Options bytewise() {
 /// As in a query, JSON, a script or an HTML form. Its first group is all before the value.
 const RE2& named_secret() {
   static const RE2 pattern(
-      std::string("((?:") + kSecretWords +
+      "((?:" + secret_words() +
           R"re()[\w-]*(?:\\?["']?[ \t]*[:=][ \t]*|["'][^<>]{0,80}?\b(?:value|content)=))re"
           R"re()(?:\[[^\]]+\]?|\{\s*\\?"[^}]*\}?|"[^"]+"?|'[^']+'?|\\?["']?[^"'&\s<>,;{}\[\\]+))re",
       bytewise());
   return pattern;
-}
-
-void mask_all(std::string& text, const std::string& secret) {
-  for (std::size_t at = 0; (at = text.find(secret, at)) != std::string::npos; at += 3) {
-    text.replace(at, secret.size(), "***");
-  }
 }
 
 void mask_opaque_runs(std::string& text) {
@@ -43,32 +41,31 @@ void mask_opaque_runs(std::string& text) {
   const std::string original = text;
   re2::StringPiece rest(original);
   for (std::string found; RE2::FindAndConsume(&rest, run, &found);) {
-    if (RE2::PartialMatch(found, opaque)) mask_all(text, found);
+    if (RE2::PartialMatch(found, opaque)) sdk::mask(text, found);
   }
 }
 
 }  // namespace
 
 bool suggests_secret(std::string_view name) {
-  static const RE2 pattern(kSecretWords, bytewise());
-  return RE2::PartialMatch(name, pattern);
+  return sdk::is_secret_name(name, sdk::NameIn::kTraffic);
 }
 
 bool holds_named_secret(std::string_view text) { return RE2::PartialMatch(text, named_secret()); }
 
 std::string scrubbed(std::string_view text, const std::vector<std::string>& known) {
-  static const std::string name = std::string(R"([\w-]*(?:)") + kSecretWords + R"()[\w-]*)";
+  static const std::string name = std::string(R"([\w-]*(?:)") + secret_words() + R"()[\w-]*)";
   static const RE2 header("(?m)^(" + name + R"(: *)[^\r\n]+)", bytewise());
   static const RE2 element("(<" + name + R"((?:\s[^<>]*)?>)[^<]+)", bytewise());
   static const RE2 value_first(
       R"re((\b(?:value|content)=)(?:"[^"]*"|'[^']*')([^<>]*["'])re" + name + R"(["']))",
       bytewise());
   static const RE2 new_cookie(R"((?m)^(set-cookie): *([^=\r\n]*)=[^;\r\n]*)", bytewise());
-  std::string clean(text);
+  std::string clean = sdk::masked(text);
   for (const std::string& secret : known) {
-    if (secret.size() < kShortestSecret) continue;
+    if (secret.size() < sdk::kShortestSecret) continue;
     for (const Context context : {Context::kText, Context::kUrl, Context::kJson, Context::kHtml}) {
-      mask_all(clean, escaped(secret, context));
+      sdk::mask(clean, escaped(secret, context));
     }
   }
   // The mark keeps the cookie's name from being taken for the header's value.
