@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 
 namespace loadline {
 
@@ -15,6 +16,17 @@ class InputError : public std::runtime_error {
 class MeasureError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// A failure of the generator during a trial, which makes that trial invalid.
+struct Fault {
+  enum class Kind : std::uint8_t { kAborted, kBadInput, kOutOfResources };
+
+  Kind kind = Kind::kAborted;
+  std::string text;
+  std::string advice{};
+
+  bool operator==(const Fault&) const = default;
 };
 
 enum ExitCode : std::uint8_t {

@@ -6,7 +6,7 @@
 
 namespace loadline {
 
-/// A worker's view of time, and its account of its own absences. It is told the time and reads no
+/// A worker's view of time, and how long it was idle or stalled. It is told the time and reads no
 /// clock.
 class LoopTime {
  public:
@@ -37,8 +37,8 @@ class LoopTime {
   /// work and no core.
   void advance_after_wait(Nanos now, Nanos timeout, Nanos off_core = 0) {
     const Nanos waited = now - now_;
-    const Nanos absent = std::max(waited - timeout, off_core);
-    const Nanos lost = absent >= kStall ? absent : 0;
+    const Nanos off_time = std::max(waited - timeout, off_core);
+    const Nanos lost = off_time >= kStall ? off_time : 0;
     stalled_ += lost;
     idle_ += waited - std::max(lost, off_core);
     now_ = now;

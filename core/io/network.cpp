@@ -37,26 +37,26 @@ ConnectAttempt Network::open_stream(const Server& server, const ll_connection_op
   if (options.source == nullptr) return opened;
   const int error = bind_source(opened.socket, server.address.storage.ss_family, options.source);
   if (error == 0) return opened;
-  shortage = fmt::format(
-      "The generator cannot send from {} to {}: {}. Name a source address that this machine has, "
-      "of the server's kind.",
-      options.source, server.name, std::strerror(error));
+  shortage = {Fault::Kind::kOutOfResources,
+              fmt::format("The generator cannot send from {} to {}: {}.", options.source,
+                          server.name, std::strerror(error)),
+              "Name a source address that this machine has, of the server's kind."};
   return {Descriptor(), error};
 }
 
 void Network::note_error(int error) {
-  if (!shortage.empty()) return;
+  const auto ran_out_of = [&](const std::string& what, const char* advice) {
+    if (!shortage)
+      shortage = {Fault::Kind::kOutOfResources, "The generator ran out of " + what + ".", advice};
+  };
   if (error == EMFILE || error == ENFILE) {
-    shortage =
-        "The generator ran out of file descriptors. Raise the limit (ulimit -n), or lower "
-        "load.clients.";
+    ran_out_of("file descriptors", "Raise the limit (ulimit -n), or lower load.clients.");
   } else if (error == EADDRNOTAVAIL) {
-    shortage =
-        "The generator ran out of local ports. Widen net.ipv4.ip_local_port_range, keep "
-        "connections open, send from more "
-        "source addresses if the plugin can, or lower the load.";
+    ran_out_of("local ports",
+               "Widen net.ipv4.ip_local_port_range, keep connections open, send from more source "
+               "addresses if the plugin can, or lower the load.");
   } else if (error == ENOMEM || error == ENOBUFS || error == ENOSPC) {
-    shortage = "The generator ran out of kernel memory for sockets. Lower load.clients.";
+    ran_out_of("kernel memory for sockets", "Lower load.clients.");
   }
 }
 

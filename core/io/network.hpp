@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/errors.hpp"
 #include "core/io/address.hpp"
 #include "core/io/event_loop.hpp"
 #include "loadline/plugin.h"
@@ -71,7 +72,7 @@ struct Network {
   std::uint64_t connects_failed = 0;
   /// The connection whose bytes, read at LoopTime::now(), the plugin is being handed.
   Connection* delivering = nullptr;
-  std::string shortage;  ///< What ran out, and what to do about it.
+  std::optional<Fault> shortage;  ///< What this machine ran out of.
 };
 
 }  // namespace loadline

@@ -4,6 +4,7 @@
 #include <limits>
 #include <random>
 
+#include "core/load/time_splitter.hpp"
 #include "core/load/trial_plan.hpp"
 
 namespace loadline {
@@ -179,8 +180,9 @@ void Dispatcher::drop_backlog(Nanos now) {
     // Drawn arrivals are dropped in strides, but a plugin's own must each be asked for.
     if (draws == kMostOwnDropsAtTheEnd && schedule_->is_plugins_own()) {
       recorder_.measurements().add_fault(
-          "The generator could not even count the arrivals at this pace. Lower the rate or the "
-          "speed.");
+          {Fault::Kind::kOutOfResources,
+           "The generator could not even count the arrivals at this pace.",
+           "Lower the rate or the speed."});
       return;
     }
     const Nanos due = schedule_->next();
@@ -193,17 +195,11 @@ void Dispatcher::drop_backlog(Nanos now) {
 }
 
 void Dispatcher::record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times) {
-  Sample sample;
+  Sample sample = TimeSplitter::split_unsent(wait, ideal_wait, plan_.load.timeout);
   sample.kind = static_cast<std::uint32_t>(unsent_kinds_.pick(random_));
-  sample.outcome = Outcome::kUnsent;
   sample.counted = recorder_.schedule(sample.kind, due, times);
-  sample.cut_off = wait < plan_.load.timeout;
-  sample.generator_fault = !sample.cut_off && ideal_wait < wait / 2;
-  sample.waited_for_client = ideal_wait > 0;
   sample.times = times;
   sample.due = due;
-  sample.latency = wait;
-  sample.net_latency = std::clamp<Nanos>(ideal_wait, 0, wait);
   recorder_.count_arrivals(due, times);
   recorder_.record(sample);
 }

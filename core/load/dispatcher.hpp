@@ -22,7 +22,8 @@ class Dispatcher {
 
   /// How many clients to make before the start. take() may name the next one after them.
   [[nodiscard]] std::uint32_t clients() const { return clients_; }
-  /// So many of the first clients have an activity at the very start, which is no arrival.
+  /// So many of the first clients start with an activity in progress, which does not count as an
+  /// arrival.
   [[nodiscard]] std::uint32_t clients_under_way() const { return under_way_; }
 
   /// Arrivals come due in [start, end).

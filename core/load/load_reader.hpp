@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/load/trial_plan.hpp"
-#include "core/plugin/setup.hpp"
+#include "core/load/workload.hpp"
 #include "core/spec/node.hpp"
 
 namespace loadline {

@@ -37,15 +37,9 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   operation.ideal_start = opens ? activity->ideal_start : due;
   operation.think_time = leads ? activity->think_time : 0;
   operation.stamp = {.attempted = time_.now(), .sent = time_.now(), .stalled = time_.stalled()};
-  operation.held_up = operation.went_on = 0;
+  operation.held_up = operation.continued_at = 0;
   set_timeout(operation, timeout_);
   return operation;
-}
-
-void Operations::go_on(Operation& operation) {
-  const Nanos since = std::max({time_.event_time(), operation.stamp.sent, operation.went_on});
-  operation.went_on = time_.now();
-  operation.held_up += std::max<Nanos>(0, time_.now() - since);
 }
 
 void Operations::set_timeout(Operation& operation, Nanos timeout) {
@@ -66,12 +60,8 @@ void Operations::record_part(const Operation& operation, std::uint32_t server, b
 
 void Operations::finish(Operation& operation, const char* error) {
   if (operation.state == Operation::State::kOpen) {
-    // The kernel's timestamp misses a stall of ours that held the reply up, as when it filled the
-    // receive window. So a stall is never charged to the server.
-    const Nanos stalled = time_.stalled() - operation.stamp.stalled;
-    const Nanos event = std::max(time_.event_time(), operation.went_on);
     const Nanos arrived =
-        std::max(std::min(event, time_.now() - stalled), operation.stamp.attempted);
+        splitter_.arrival_time(operation, std::max(time_.event_time(), operation.continued_at));
     const Outcome outcome = arrived > operation.deadline() ? Outcome::kTimeout
                             : error != nullptr             ? Outcome::kError
                                                            : Outcome::kOk;
@@ -83,58 +73,15 @@ void Operations::finish(Operation& operation, const char* error) {
 }
 
 void Operations::record(Operation& operation, Outcome outcome, const char* error, Nanos arrived) {
-  const Nanos now = time_.now();
-  const Nanos attempted = operation.stamp.attempted;
-  // Stalls are out of `arrived` already.
-  const Nanos held_up = std::clamp<Nanos>(
-      operation.stamp.held_up + operation.held_up - (time_.stalled() - operation.stamp.stalled), 0,
-      arrived - attempted);
-  const Nanos server_time = arrived - attempted - held_up;
-  const Nanos ideal_wait = operation.ideal_start - operation.due;
-
-  Sample sample;
-  sample.kind = operation.kind;
-  sample.outcome = outcome;
-  sample.counted = operation.counted;
-  sample.waited_for_client = operation.leads && ideal_wait > 0;
-  sample.due = operation.due;
-  sample.ended = now;
-  sample.latency = now - operation.due;
-  sample.service_time = now - operation.stamp.sent;
-  // If an on-time generator would have had a free client, all of the wait is ours.
-  sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : operation.due);
-  sample.read_lag = now - arrived;
-  sample.own_wait = attempted - operation.ready + held_up + sample.read_lag;
-  sample.other_wait = server_time + operation.think_time;
-  // What we send after a stall goes in a burst of our making, which slows the server in its turn.
-  const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
-  sample.net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst);
+  Sample sample = splitter_.split(operation, outcome, arrived);
   if (outcome == Outcome::kError) sample.cause = error;
-  if (outcome == Outcome::kOk) queue_gauge_.add(server_time);
-  bool is_excused = false;
-  if (outcome == Outcome::kTimeout) {
-    const bool ran_out = arrived - attempted >= operation.timeout;
-    // How much more it needed is unknown, so a tenth of its time is enough to cast doubt.
-    is_excused = take_excuse(operation) || (ran_out && 10 * held_up >= operation.timeout);
-    sample.latency = std::min(sample.latency, operation.timeout);
-    sample.service_time =
-        ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
-    sample.net_latency = ran_out ? sample.latency : std::min(sample.net_latency, sample.latency);
-    if (is_excused) sample.net_latency = 0;
-    sample.cut_off = sample.latency < operation.timeout;
-    sample.generator_fault = !sample.cut_off && sample.net_latency < sample.latency / 2;
-  }
+  if (outcome == Outcome::kOk) queue_gauge_.add(sample.other_wait - operation.think_time);
   recorder_.record(sample);
-
   operation.state = Operation::State::kRecorded;
   operation.outcome = outcome_for_plugin(sample);
   operation.excused = sample.generator_fault;
   operation.own_delay =
       sample.generator_fault ? sample.latency : sample.latency - sample.net_latency;
-  if (operation.activity != nullptr && operation.activity->due <= operation.due) {
-    operation.activity->behind = now - operation.ideal_start - (is_excused ? 0 : server_time);
-    operation.activity->behind_at = now;
-  }
 }
 
 // A scan, not a timer for each operation: requests that are answered then cost nothing.
@@ -144,7 +91,7 @@ void Operations::expire(Nanos time, const std::function<void(Operation&)>& on_ex
   for (std::size_t index = 0; index < pool_.size(); ++index) {  // NOLINT(modernize-loop-convert)
     Operation& operation = pool_[index];
     if (operation.state != Operation::State::kOpen) continue;
-    const Nanos deadline = operation.deadline() + time_.stalled() - operation.stamp.stalled;
+    const Nanos deadline = operation.deadline() + splitter_.stalled_during(operation);
     if (deadline <= time) {
       record(operation, Outcome::kTimeout, nullptr, operation.deadline());
       on_expired(operation);
@@ -155,28 +102,11 @@ void Operations::expire(Nanos time, const std::function<void(Operation&)>& on_ex
   }
 }
 
-void Operations::excuse_timeouts(std::uint64_t count) {
-  while (!excuses_.empty() && excuses_.front().time < time_.now() - 2 * timeout_)
-    excuses_.pop_front();
-  excuses_.push_back({time_.now(), count});
-}
-
-/// A drop that was seen before the request left cannot have been its reply.
-bool Operations::take_excuse(const Operation& operation) {
-  const auto excuse = std::ranges::find_if(
-      excuses_, [&](const Excuse& each) { return each.time >= operation.stamp.attempted; });
-  if (excuse == excuses_.end()) return false;
-  if (--excuse->count == 0) excuses_.erase(excuse);
-  return true;
-}
-
 void Operations::abandon_all(const std::function<void(Operation&)>& on_expired) {
   for (std::size_t index = 0; index < pool_.size(); ++index) {  // NOLINT(modernize-loop-convert)
     Operation& operation = pool_[index];
     if (operation.state != Operation::State::kOpen) continue;
-    const Nanos stalled = time_.stalled() - operation.stamp.stalled;
-    record(operation, Outcome::kTimeout, nullptr,
-           std::max(time_.now() - stalled, operation.stamp.attempted));
+    record(operation, Outcome::kTimeout, nullptr, splitter_.arrival_time(operation, time_.now()));
     on_expired(operation);
   }
 }

@@ -21,6 +21,7 @@ Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Na
       outage_streak_(std::max<std::uint64_t>(clients, 2)) {
   measurements_.workers.emplace_back();
   measurements_.timeout = timeout;
+  measurements_.reserve();
   Nanos longest_limit = 0;
   for (const QosRule& rule : rules) {
     for (const QosRule::Member& member : rule.members) {
@@ -88,7 +89,7 @@ inline void Recorder::add_time_in_flight(Nanos from, Nanos to) {
 inline void Recorder::record_send(const Sample& sample, TimelinePoint& point) {
   measurements_.send_lag.record(sample.send_lag);
   point.longest_send_lag = std::max(point.longest_send_lag, sample.send_lag);
-  WorkerUsage& own = account();
+  WorkerUsage& own = usage();
   ++own.requests;
   own.own_wait += static_cast<double>(sample.own_wait);
   own.other_wait += static_cast<double>(sample.other_wait);
@@ -121,6 +122,7 @@ inline void Recorder::record_send(const Sample& sample, TimelinePoint& point) {
 
 void Recorder::keep_figures_for(std::size_t servers) {
   measurements_.servers.resize(servers);
+  measurements_.reserve();
   server_streaks_.resize(servers);
 }
 
@@ -178,7 +180,7 @@ void Recorder::record_failure(const Sample& sample) {
   if (sample.cut_off) measurements_.cut_off += sample.times;
   if (sample.generator_fault) measurements_.dropped_by_generator += sample.times;
   if (sample.outcome != Outcome::kUnsent) record_send(sample, point);
-  account().failed_wait += static_cast<double>(sample.other_wait);
+  usage().failed_wait += static_cast<double>(sample.other_wait);
   if (sample.outcome == Outcome::kTimeout) operation.service_time.record(sample.service_time);
   if (sample.outcome != Outcome::kError) {
     const bool is_excused = sample.generator_fault || sample.cut_off;
@@ -205,7 +207,7 @@ void Recorder::note_silence(const Sample& sample) {
   const double usual =
       live_.latency_sum / static_cast<double>(std::max<std::uint64_t>(live_.ok, 1));
   if (to - from > shortest_silence_ && static_cast<double>(to - from) > 20 * usual) {
-    account().silence += part_in_window(from, to);
+    usage().silence += part_in_window(from, to);
   }
 }
 
@@ -257,7 +259,7 @@ void Recorder::observe_net(std::uint32_t metric, Nanos due, double value, double
 
 Measurements Recorder::finish() {
   for (FailureStreak& streak : server_streaks_) servers_outage_ += end_streak(streak, end_);
-  account().outage =
+  usage().outage =
       std::max(outage_ + end_streak(streak_, end_), std::min(servers_outage_, end_ - start_));
   measurements_.window = end_ - start_;
   set_window(kNever, kNever);  // a plugin may still record while it is destroyed

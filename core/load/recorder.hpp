@@ -38,7 +38,7 @@ struct LiveTotals {
   double latency_sum = 0;  ///< Of the successes.
 };
 
-/// Files one worker's samples under its measurements. It allocates only for a new cause of error.
+/// Adds one worker's samples to its measurements. See Measurements::reserve for when it allocates.
 class Recorder {
  public:
   /// `clients`: so many failures in a row, and at least a few, are an outage.
@@ -66,7 +66,7 @@ class Recorder {
   [[nodiscard]] const LiveTotals& live() const { return live_; }
   [[nodiscard]] Measurements& measurements() { return measurements_; }
   [[nodiscard]] const Measurements& measurements() const { return measurements_; }
-  [[nodiscard]] WorkerUsage& account() { return measurements_.workers.front(); }
+  [[nodiscard]] WorkerUsage& usage() { return measurements_.workers.front(); }
   Measurements finish();
 
  private:

@@ -44,10 +44,10 @@ Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thr
   } catch (...) {  // NOLINT(bugprone-empty-catch): a plugin without the SDK may throw anything
   }
   trial.control.request_stop(read_clock());
-  Measurements nothing(trial.workload.figures(), trial.plan.qos, trial.plan.load.duration);
+  Measurements nothing(trial.workload.figures, trial.plan.qos, trial.plan.load.duration);
   nothing.window = 0;
-  nothing.add_fault(fmt::format("Worker {} of the plugin {} could not run: {}.", share.index,
-                                trial.workload.plugin().name, cause));
+  nothing.add_fault({.text = fmt::format("Worker {} of the plugin {} could not run: {}.",
+                                         share.index, trial.workload.plugin.name, cause)});
   return nothing;
 }
 

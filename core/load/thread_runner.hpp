@@ -6,7 +6,7 @@
 #include "core/io/address.hpp"
 #include "core/load/trial_plan.hpp"
 #include "core/load/trial_runner.hpp"
-#include "core/plugin/workload.hpp"
+#include "core/load/workload.hpp"
 
 namespace loadline {
 

@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <functional>
 #include <initializer_list>
 #include <optional>
-#include <string_view>
 #include <vector>
 
 #include "core/base/clock.hpp"
@@ -39,6 +37,8 @@ struct LoadPlan {
   [[nodiscard]] Nanos lead_in() const { return ramp_up + warmup; }
 };
 
+struct Measurements;
+
 struct TrialPlan {
   LoadPlan load;
   std::vector<QosRule> qos;
@@ -46,16 +46,16 @@ struct TrialPlan {
   bool clients_on_demand = false;  ///< These two are as in ll_traits.
   Nanos mean_activity_time = 0;
   std::uint64_t number = 0;  ///< With the seed, it picks the trial's random streams.
-  bool stops_when_failing = false;
+  /// If set, the trial is cut short once this holds for every worker, `elapsed` into the window.
+  bool (*cannot_pass)(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed) = nullptr;
   /// If set, the trial prepares data: it runs so many steps, however long they take.
   std::optional<std::uint64_t> prepare_steps;
-  /// If set, the first client is traced. It is called on that client's thread.
-  std::function<void(std::string_view)> show_trace;
+  bool traces = false;  ///< The first client's traffic is shown.
 
   [[nodiscard]] bool grows() const { return clients_on_demand && load.rate; }
 };
 
-/// One worker's slot among all workers.
+/// One worker's position among all workers.
 struct WorkerShare {
   std::uint32_t index = 0;
   std::uint32_t count = 1;

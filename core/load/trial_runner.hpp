@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "core/base/clock.hpp"
+#include "core/base/names.hpp"
 #include "core/load/recorder.hpp"
 
 namespace loadline {
@@ -42,6 +43,7 @@ struct TrialProgress {
 using TrialObserver = std::function<bool(const TrialProgress&)>;
 
 enum class Ending : std::uint8_t { kOnTime, kCutShort, kStopped };
+LOADLINE_NAMES(Ending, "on_time", "cut_short", "stopped")
 
 struct MeasuredTrial {
   Measurements measurements;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/load/trial_plan.hpp"
-#include "core/verdict/qos.hpp"
 
 namespace loadline {
 namespace {
@@ -21,15 +20,15 @@ constexpr Nanos kDrainAfterStop = kSecond;
 
 Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& status)
     : trial_(trial),
-      plugin_(trial.workload.plugin()),
+      plugin_(trial.workload.plugin),
       share_(share),
       status_(status),
-      recorder_(trial.workload.figures(), trial.plan.qos, trial.plan.load.duration,
+      recorder_(trial.workload.figures, trial.plan.qos, trial.plan.load.duration,
                 trial.plan.load.timeout,
                 trial.plan.grows() ? 1 : share.part_of(trial.plan.load.clients)),
-      dispatcher_(trial.plan, share, trial.workload.figures(), recorder_, this),
+      dispatcher_(trial.plan, share, trial.workload.figures, recorder_, this),
       operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
-  recorder_.account().index = share.index;
+  recorder_.usage().index = share.index;
   if (trial.servers.size() > 1) recorder_.keep_figures_for(trial.servers.size());
   for (const Server& server : trial.servers) {
     const ServerName& parts = server.parts;
@@ -64,7 +63,7 @@ Measurements Worker::run() {
   run_housekeeping();
 
   measured.clients = clients_.size();
-  if (!network_.shortage.empty()) measured.add_fault(network_.shortage);
+  if (network_.shortage) measured.add_fault(*network_.shortage);
   return recorder_.finish();
 }
 
@@ -83,7 +82,7 @@ void Worker::create_clients() {
       .timeout = load.timeout,
       .preparing = plan.prepare_steps.has_value(),
       .own_arrivals = has_own_arrivals()};
-  plugin_state_ = plugin_.worker_create(trial_.workload.state(), this, &info);
+  plugin_state_ = plugin_.worker_create(trial_.workload.state, this, &info);
   if (plugin_state_ == nullptr) abort("it could not create a worker");
 
   // A server that accepts nothing holds up the start once, not once for each batch of clients.
@@ -97,7 +96,7 @@ void Worker::create_clients() {
     create_client();
     network_.flush();
     wait_while([&] { return network_.connecting >= kMostPendingConnects; });
-    if (!network_.shortage.empty() || trial_.control.stop != kNever) stop_trial();
+    if (network_.shortage || trial_.control.stop != kNever) stop_trial();
   }
   wait_while([&] { return network_.connecting > 0 || operations_.any_open_due_before(kNever); });
 }
@@ -112,7 +111,7 @@ void Worker::create_client() {
       .count = load.clients,
       .seed = derive_seed(load.seed, trial_.plan.number, Stream::kClient, number),
       .under_way = index < dispatcher_.clients_under_way(),
-      .traced = number == 0 && trial_.plan.show_trace};
+      .traced = number == 0 && trial_.plan.traces};
   Client& client = clients_.emplace_back(Client{{}, this, index, nullptr});
   client.plugin_state = plugin_.client_create(plugin_state_, &client, &info);
   if (client.plugin_state == nullptr) abort("it could not create a client");
@@ -137,7 +136,7 @@ void Worker::offer_load() {
   window_start_ = start + load.lead_in();
   window_end_ = trial_.plan.prepare_steps ? kNever : window_start_ + load.duration;
   end_load_at(window_end_ + load.cooldown);
-  OwnArrivals own{trial_.workload.traits().own_rate, {}};
+  OwnArrivals own{trial_.workload.traits.own_rate, {}};
   if (has_own_arrivals()) {
     own.next = [this](Nanos& time) { return plugin_.next_arrival(plugin_state_, &time); };
   }
@@ -231,8 +230,9 @@ void Worker::run_housekeeping() {
   status_.ok.store(live.ok, std::memory_order_relaxed);
   status_.failed.store(live.failed, std::memory_order_relaxed);
   status_.latency_sum.store(live.latency_sum, std::memory_order_relaxed);
-  if (trial_.plan.stops_when_failing && phase_ == Phase::kWindow)
-    status_.is_failing = cannot_pass();
+  if (trial_.plan.cannot_pass != nullptr && phase_ == Phase::kWindow)
+    status_.is_failing =
+        trial_.plan.cannot_pass(trial_.plan, recorder_.measurements(), now - window_start_);
 }
 
 void Worker::follow_stop(Nanos stop) {
@@ -244,8 +244,7 @@ void Worker::follow_stop(Nanos stop) {
 }
 
 void Worker::end_load_at(Nanos time) {
-  const Nanos timeout =
-      std::max(trial_.plan.load.timeout, trial_.workload.traits().longest_timeout);
+  const Nanos timeout = std::max(trial_.plan.load.timeout, trial_.workload.traits.longest_timeout);
   load_end_ = std::min(load_end_, time);
   window_end_ = std::min(window_end_, load_end_);
   // The last arrival may wait a timeout for a client; what is sent by then gets a moment more.
@@ -265,7 +264,7 @@ void Worker::count_receive_drops() {
     const std::uint64_t drops = connection->take_receive_drops();
     if (drops == 0) continue;
     if (loop_.time().now() >= window_start_) recorder_.measurements().receive_drops += drops;
-    operations_.excuse_timeouts(drops);
+    operations_.splitter().excuse_timeouts(drops);
   }
 }
 
@@ -276,27 +275,13 @@ void Worker::account_for_window() {
   const bool opens = phase_ == Phase::kBeforeWindow;
   if (phase_ == Phase::kAfterWindow || (opens && time.now() < window_start_)) return;
   const Nanos sign = opens ? -1 : 1;
-  WorkerUsage& account = recorder_.account();
-  account.cpu_time += sign * read_clock(CLOCK_THREAD_CPUTIME_ID);
-  account.busy += sign * (time.now() - time.idle() - time.stalled());
+  WorkerUsage& usage = recorder_.usage();
+  usage.cpu_time += sign * read_clock(CLOCK_THREAD_CPUTIME_ID);
+  usage.busy += sign * (time.now() - time.idle() - time.stalled());
   // Coming late to an edge is a stall: inside the window at its start, outside it at its end.
   const Nanos late = time.now() - (opens ? window_start_ : window_end_);
-  account.stalled += sign * (time.stalled() - (late >= LoopTime::kStall ? late : 0));
+  usage.stalled += sign * (time.stalled() - (late >= LoopTime::kStall ? late : 0));
   phase_ = opens ? Phase::kWindow : Phase::kAfterWindow;
-}
-
-bool Worker::cannot_pass() const {
-  const Nanos elapsed = loop_.time().now() - window_start_;
-  const Nanos planned = trial_.plan.load.duration;
-  // Earlier, the samples so far say too little about how many there will be.
-  if (elapsed < planned / 5) return false;
-  const double growth = static_cast<double>(planned) / static_cast<double>(elapsed);
-  return std::ranges::any_of(trial_.plan.qos, [&](const QosRule& rule) {
-    // Of long activities, those that end early are the ones that failed.
-    if (rule.subject == QosRule::Subject::kMetric && trial_.plan.mean_activity_time > 0)
-      return false;
-    return loadline::cannot_pass(rule, recorder_.measurements(), growth);
-  });
 }
 
 Connection& Worker::add_connection(const ll_connection_options& options) {
@@ -332,16 +317,15 @@ void Worker::finish_activity(Activity& activity) {
     abort("it finished an activity twice");
     return;
   }
-  // One that lingers after its last operation, as a viewing does, may end on a timer that is late.
   const LoopTime& time = loop_.time();
-  activity.behind += time.now() - std::max(time.event_time(), activity.behind_at);
+  operations_.splitter().end_activity(activity);
   dispatcher_.release(activity, time.now());
 }
 
-void Worker::abort(const std::string& reason) {
+void Worker::abort(const std::string& reason, Fault::Kind kind) {
   if (recorder_.measurements().faults.empty()) {
-    recorder_.measurements().add_fault(std::string("The plugin ") + plugin_.name +
-                                       " ended the trial: " + reason);
+    recorder_.measurements().add_fault(
+        {kind, std::string("The plugin ") + plugin_.name + " ended the trial: " + reason});
   }
   stop_trial();
 }

@@ -9,7 +9,7 @@
 #include "core/load/dispatcher.hpp"
 #include "core/load/operations.hpp"
 #include "core/load/trial_runner.hpp"
-#include "core/plugin/workload.hpp"
+#include "core/load/workload.hpp"
 
 struct ll_worker {};
 struct ll_client {};
@@ -57,7 +57,7 @@ class Worker : public ll_worker {
   void finish_operation(Operation& operation, const char* error);
   void finish_part(Operation& operation, std::uint32_t server, bool ok);
   void finish_activity(Activity& activity);
-  void abort(const std::string& reason);
+  void abort(const std::string& reason, Fault::Kind kind = Fault::Kind::kAborted);
 
  private:
   void create_clients();
@@ -77,7 +77,6 @@ class Worker : public ll_worker {
   void end_load_at(Nanos time);
   [[nodiscard]] bool has_own_arrivals() const;
   void account_for_window();
-  [[nodiscard]] bool cannot_pass() const;
 
   TrialContext trial_;
   const ll_plugin& plugin_;

@@ -7,7 +7,7 @@
 
 #include "core/plugin/library.hpp"
 
-// AnalysisResult plugins in folders, of which earlier ones win. NAME.so and libNAME.so stand for
+// Finding plugins in folders, of which earlier ones win. NAME.so and libNAME.so stand for
 // NAME.
 namespace loadline {
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/base/output.hpp"
 #include "core/load/worker.hpp"
 #include "core/plugin/growable.hpp"
 #include "core/plugin/host_table.hpp"
@@ -11,7 +12,7 @@ Worker& own(ll_worker* worker) { return *static_cast<Worker*>(worker); }
 Operation& own(ll_operation* operation) { return *static_cast<Operation*>(operation); }
 Connection& own(ll_connection* connection) { return *static_cast<Connection*>(connection); }
 
-const Figures& figures_of(const Worker& worker) { return worker.trial().workload.figures(); }
+const Figures& figures_of(const Worker& worker) { return worker.trial().workload.figures; }
 
 /// An id that the plugin made up ends the trial instead of corrupting its figures.
 bool is_known(Worker& worker, std::uint32_t id, std::size_t count) {
@@ -46,7 +47,7 @@ void add_recording_calls(ll_host& host) {
   host.operation_continue = [](ll_operation* operation) {
     Worker& worker = *own(operation).worker;
     worker.loop().refresh();
-    worker.operations().go_on(own(operation));
+    worker.operations().splitter().continue_operation(own(operation));
   };
   host.operation_part_done = [](ll_operation* operation, std::uint32_t server, bool ok) {
     own(operation).worker->finish_part(own(operation), server, ok);
@@ -159,12 +160,11 @@ void add_worker_calls(ll_host& host) {
   host.event_time = [](ll_worker* worker) { return own(worker).loop().time().event_time(); };
   host.load_end = [](ll_worker* worker) { return own(worker).load_end(); };
   host.trace = [](ll_worker* worker, const char* text, std::size_t size) {
-    if (const auto& show = own(worker).trial().plan.show_trace) show({text, size});
+    if (own(worker).trial().plan.traces) print_trace({text, size});
   };
   host.abort_trial = [](ll_worker* worker, const char* reason) { own(worker).abort(reason); };
   host.reject_input = [](ll_worker* worker, const char* reason) {
-    own(worker).recorder().measurements().has_bad_input = true;
-    own(worker).abort(reason);
+    own(worker).abort(reason, Fault::Kind::kBadInput);
   };
   add_recording_calls(host);
   add_figure_calls(host);

@@ -23,15 +23,6 @@ constexpr int kMostTrialsOfAMiss = 5;
 
 }  // namespace
 
-std::string_view name_of(Purpose purpose) {
-  return std::array{"bracket", "bisect", "repeat", "confirm"}.at(static_cast<std::size_t>(purpose));
-}
-
-std::string_view name_of(Peak::Outcome outcome) {
-  return std::array{"found", "none_passes", "above_range", "generator_limited", "incomplete"}.at(
-      static_cast<std::size_t>(outcome));
-}
-
 bool PeakSearch::LoadTally::is_undecided() const {
   if (trials() == 1) return was_ever_close;
   return trials() == 2 && passes == 1;  // a later tie counts as a miss

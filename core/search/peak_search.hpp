@@ -43,13 +43,14 @@ struct Peak {
   bool out_of_time = false;
 };
 
-std::string_view name_of(SearchStep::Purpose purpose);
-std::string_view name_of(Peak::Outcome outcome);
+LOADLINE_NAMES(SearchStep::Purpose, "bracket", "bisect", "repeat", "confirm")
+LOADLINE_NAMES(Peak::Outcome, "found", "none_passes", "above_range", "generator_limited",
+               "incomplete")
 
 /// Chooses trials until the peak is known. Pure: no I/O and no clock.
 ///
-/// Nothing is decided for good. Each load stands as most of its trials went, and the next step
-/// follows from those tallies alone, so a later trial can overturn an unlucky one.
+/// A load passes if most of its trials passed. The next step follows from those tallies alone, so
+/// a later trial can overturn an unlucky one.
 class PeakSearch {
  public:
   explicit PeakSearch(const SearchPlan& plan) : plan_(plan) {}

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/base/clock.hpp"
+#include "core/base/names.hpp"
 #include "core/spec/node.hpp"
 
 namespace loadline {
@@ -21,6 +22,8 @@ struct SearchPlan {
   std::optional<Nanos> budget;
   Nanos drain = 10 * kSecond;  ///< The longest wait for the server to recover between trials.
 };
+
+LOADLINE_NAMES(SearchPlan::Vary, "rate", "clients")
 
 /// Reads `search`, and writes the defaults into it. Unless it says, an open loop varies the rate.
 SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients = UINT64_MAX);

@@ -37,6 +37,8 @@ double read_signed_quantity(const Node& node, ll_unit unit) {
 double read_quantity(const Node& node, ll_unit unit) {
   const double value = read_signed_quantity(node, unit);
   if (value < 0) node.reject(fmt::format("\"{}\" is negative. Remove the sign.", node.text));
+  if (unit == LL_UNIT_DURATION && value > static_cast<double>(kLongestDuration))
+    node.reject(fmt::format("\"{}\" is too long. Write at most 365d.", node.text));
   if (unit == LL_UNIT_SHARE && value > 1) {
     node.reject(fmt::format("\"{}\" is more than all. Write at most 100%.", node.text));
   }
@@ -73,11 +75,7 @@ std::uint64_t read_integer(const Node& node, std::uint64_t least, std::uint64_t 
 }
 
 Nanos read_duration(const Node& node) {
-  const double nanos = read_quantity(node, LL_UNIT_DURATION);
-  if (nanos > static_cast<double>(kLongestDuration)) {
-    node.reject(fmt::format("\"{}\" is too long. Write at most 365d.", node.text));
-  }
-  return std::llround(nanos);
+  return std::llround(read_quantity(node, LL_UNIT_DURATION));
 }
 
 Nanos read_positive_duration(const Node& node) {

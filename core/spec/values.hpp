@@ -15,7 +15,7 @@ namespace loadline {
 const std::string& read_text(const Node& node);
 bool read_flag(const Node& node);
 double read_signed_quantity(const Node& node, ll_unit unit);
-/// Not negative; a share is also at most 1.
+/// Not negative; a share is also at most 1, and a duration at most a year.
 double read_quantity(const Node& node, ll_unit unit);
 double read_positive_quantity(const Node& node, ll_unit unit);
 /// A number or a percentage; "80%" reads as 80.

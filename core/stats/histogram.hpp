@@ -17,8 +17,9 @@ inline std::uint64_t rank_of(double share, std::uint64_t count) {
   return std::max<std::uint64_t>(1, static_cast<std::uint64_t>(rank));
 }
 
-/// A log-linear histogram of fixed size: each power of two has 2^PrecisionBits buckets, none
-/// narrower than 2^UnitBits. Count, sum, least and greatest value are exact.
+/// A log-linear histogram: each power of two has 2^PrecisionBits buckets, none
+/// narrower than 2^UnitBits. Count, sum, least and greatest value are exact. Unless it is
+/// reserved, it holds only the span of buckets that has been used.
 template <unsigned PrecisionBits, unsigned UnitBits, class Count>
 class BasicHistogram {
  public:
@@ -43,7 +44,7 @@ class BasicHistogram {
 
   /// `value` is not negative.
   void record(std::int64_t value, std::uint64_t times = 1) {
-    buckets_[bucket_of(value)] += static_cast<Count>(times);
+    record_bucket_only(value, times);
     count_ += times;
     sum_ += static_cast<double>(value) * static_cast<double>(static_cast<std::int64_t>(times));
     min_ = std::min(min_, value);
@@ -52,13 +53,32 @@ class BasicHistogram {
 
   /// For a histogram of which only count_up_to is read.
   void record_bucket_only(std::int64_t value, std::uint64_t times = 1) {
-    buckets_[bucket_of(value)] += static_cast<Count>(times);
+    add_to_bucket(bucket_of(value), times);
+  }
+
+  void add_to_bucket(std::size_t bucket, std::uint64_t times) {
+    if (bucket - first_ >= buckets_.size()) [[unlikely]] {
+      cover(bucket, bucket + 1);
+    }
+    buckets_[bucket - first_] += static_cast<Count>(times);
+  }
+
+  void reserve() { cover(0, kBuckets); }
+
+  /// Calls `visit` with each bucket that is not empty and its count, in rising order.
+  template <class Visit>
+  void for_each_bucket(Visit visit) const {
+    for (std::size_t index = 0; index < buckets_.size(); ++index) {
+      if (buckets_[index] > 0) visit(first_ + index, std::uint64_t{buckets_[index]});
+    }
   }
 
   void merge(const BasicHistogram& other) {
-    for (std::size_t bucket = 0; bucket < kBuckets; ++bucket) {
-      buckets_[bucket] += other.buckets_[bucket];
-    }
+    if (const std::size_t used = other.count_ > 0 ? bucket_of(other.max_) : 0;
+        used > 0 && used - first_ >= buckets_.size())
+      cover(used, used + 1);
+    other.for_each_bucket(
+        [&](std::size_t bucket, std::uint64_t times) { add_to_bucket(bucket, times); });
     count_ += other.count_;
     sum_ += other.sum_;
     min_ = std::min(min_, other.min_);
@@ -67,7 +87,17 @@ class BasicHistogram {
 
   [[nodiscard]] std::uint64_t count() const { return count_; }
   [[nodiscard]] double sum() const { return sum_; }
-  [[nodiscard]] const std::vector<Count>& buckets() const { return buckets_; }
+  /// Counts from bucket 0 up; -n stands for n empty buckets.
+  [[nodiscard]] std::vector<std::int64_t> runs() const {
+    std::vector<std::int64_t> all;
+    std::size_t next = 0;
+    for_each_bucket([&](std::size_t bucket, std::uint64_t times) {
+      if (bucket > next) all.push_back(-static_cast<std::int64_t>(bucket - next));
+      all.push_back(static_cast<std::int64_t>(times));
+      next = bucket + 1;
+    });
+    return all;
+  }
 
   // The rest need at least one value.
   [[nodiscard]] std::int64_t min() const { return min_; }
@@ -81,28 +111,45 @@ class BasicHistogram {
   [[nodiscard]] std::int64_t at_rank(std::uint64_t rank) const {
     if (rank >= count_) return max_;
     std::size_t bucket = bucket_of(min_);
-    for (std::uint64_t seen = buckets_[bucket]; seen < rank;) seen += buckets_[++bucket];
+    for (std::uint64_t seen = buckets_[bucket - first_]; seen < rank;)
+      seen += buckets_[++bucket - first_];
     return std::clamp((lowest_in(bucket) + lowest_in(bucket + 1)) / 2, min_, max_);
   }
 
   /// About how many values are at most `value`, taking them as even within its bucket.
   [[nodiscard]] double count_up_to(std::int64_t value) const {
     const std::size_t last = bucket_of(value);
-    double below = 0;
-    for (std::size_t bucket = 0; bucket < last; ++bucket) {
-      below += static_cast<double>(buckets_[bucket]);
-    }
     const auto width = static_cast<double>(lowest_in(last + 1) - lowest_in(last));
     const double part = std::min(1.0, static_cast<double>(value + 1 - lowest_in(last)) / width);
-    return below + part * static_cast<double>(buckets_[last]);
+    double below = 0;
+    for_each_bucket([&](std::size_t bucket, std::uint64_t times) {
+      if (bucket <= last) below += (bucket < last ? 1 : part) * static_cast<double>(times);
+    });
+    return below;
   }
 
-  bool operator==(const BasicHistogram&) const = default;
-  /// For sending it to another machine.
-  auto fields() { return std::tie(buckets_, count_, sum_, min_, max_); }
+  bool operator==(const BasicHistogram& other) const {
+    return runs() == other.runs() && count_ == other.count_ && sum_ == other.sum_ &&
+           min_ == other.min_ && max_ == other.max_;
+  }
+  /// For sending it to another machine, along with its buckets.
+  auto totals() { return std::tie(count_, sum_, min_, max_); }
 
  private:
-  std::vector<Count> buckets_ = std::vector<Count>(kBuckets);
+  /// Widens the span, in steps that are large enough to be few.
+  [[gnu::noinline]] void cover(std::size_t from, std::size_t to) {
+    constexpr std::size_t kStep = std::size_t{1} << std::min(PrecisionBits, 7U);
+    if (buckets_.size() == 0) first_ = from / kStep * kStep;
+    const std::size_t first = std::min(first_, from / kStep * kStep);
+    std::vector<Count> wider(std::max(first_ + buckets_.size(), (to + kStep - 1) / kStep * kStep) -
+                             first);
+    std::copy_n(buckets_.data(), buckets_.size(), wider.data() + (first_ - first));
+    buckets_ = std::move(wider);
+    first_ = first;
+  }
+
+  std::vector<Count> buckets_;
+  std::size_t first_ = 0;  ///< The bucket that buckets_[0] counts.
   std::uint64_t count_ = 0;
   double sum_ = 0;
   std::int64_t min_ = std::numeric_limits<std::int64_t>::max();

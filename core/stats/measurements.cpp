@@ -120,7 +120,30 @@ Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& r
   }
 }
 
-void Measurements::add_fault(const std::string& fault) {
+void Measurements::reserve() {
+  constexpr std::size_t kMostReservedSeries = 32;  // about 1 MB each
+  for (TimelinePoint& point : timeline) point.latency.reserve();
+  for (ServerMeasurements& server : servers) server.service_time.reserve();
+  send_lag.reserve();
+  read_lag.reserve();
+  if (operations.size() + metrics.size() > kMostReservedSeries) return;
+  const auto reserve_series = [](Series& series) {
+    series.values.reserve();
+    for (Series::Batch& batch : series.batches) batch.values.reserve();
+  };
+  std::ranges::for_each(metrics, reserve_series);
+  for (OperationMeasurements& operation : operations) {
+    reserve_series(operation.latency);
+    operation.net_latency.reserve();
+    operation.service_time.reserve();
+  }
+}
+
+bool Measurements::has_bad_input() const {
+  return std::ranges::count(faults, Fault::Kind::kBadInput, &Fault::kind) > 0;
+}
+
+void Measurements::add_fault(const Fault& fault) {
   if (faults.size() < kMaxCauses && std::ranges::find(faults, fault) == faults.end()) {
     faults.push_back(fault);
   }
@@ -147,12 +170,12 @@ void Measurements::merge(const Measurements& other) {
   arrivals += other.arrivals;
   clients += other.clients;
   receive_drops += other.receive_drops;
-  has_bad_input = has_bad_input || other.has_bad_input;
+
   connections_opened += other.connections_opened;
   connections_lost += other.connections_lost;
   connects_failed += other.connects_failed;
   unanswered += other.unanswered;
-  for (const std::string& fault : other.faults) add_fault(fault);
+  for (const Fault& fault : other.faults) add_fault(fault);
 }
 
 Counts Measurements::total_counts() const {

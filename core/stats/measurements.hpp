@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "core/base/clock.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/quantity.hpp"
 #include "core/stats/histogram.hpp"
 #include "core/stats/qos_rule.hpp"
 
@@ -98,7 +100,7 @@ struct TimelinePoint {
   void merge(const TimelinePoint& other);
 };
 
-/// One worker's account of itself during the window.
+/// How one worker spent the window.
 struct WorkerUsage {
   std::uint32_t index = 0;
   int cpu = -1;  ///< -1 if it could not be pinned.
@@ -115,6 +117,8 @@ struct WorkerUsage {
   std::string rank{};  ///< As in "rank 2 (host)", if there are several.
 
   [[nodiscard]] std::string name() const;
+  /// The share of its clients' waiting that it caused.
+  [[nodiscard]] double own_wait_share() const { return share_of(own_wait, own_wait + other_wait); }
 };
 
 struct Measurements {
@@ -144,11 +148,14 @@ struct Measurements {
   std::uint64_t connections_opened = 0;  ///< Streams, in the whole trial.
   std::uint64_t connections_lost = 0;
   std::uint64_t connects_failed = 0;
-  std::uint64_t unanswered = 0;     ///< Also outside the window: the server may still hold them.
-  std::vector<std::string> faults;  ///< The generator's; each makes the trial invalid.
-  bool has_bad_input = false;       ///< One of the faults lies in a user's file.
+  std::uint64_t unanswered = 0;  ///< Also outside the window: the server may still hold them.
+  std::vector<Fault> faults;
 
-  void add_fault(const std::string& fault);
+  /// Gives every histogram its full size, so that recording allocates nothing. With many operations
+  /// and metrics that would take too much memory, and theirs grow on use.
+  void reserve();
+  void add_fault(const Fault& fault);
+  [[nodiscard]] bool has_bad_input() const;
   void merge(const Measurements& other);
   [[nodiscard]] Counts total_counts() const;
   [[nodiscard]] OperationMeasurements total() const;

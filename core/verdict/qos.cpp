@@ -232,4 +232,14 @@ bool cannot_pass(const QosRule& rule, const Measurements& so_far, double project
   return good.count >= kFewestSamples && misses > (1 - rule.share) * good.count * room;
 }
 
+bool cannot_pass_any(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed) {
+  // Earlier, the samples so far say too little about how many there will be.
+  if (elapsed < plan.load.duration / 5) return false;
+  return std::ranges::any_of(plan.qos, [&](const QosRule& rule) {
+    // Of long activities, those that end early are the ones that failed.
+    if (rule.subject == Subject::kMetric && plan.mean_activity_time > 0) return false;
+    return cannot_pass(rule, so_far, share_of(plan.load.duration, elapsed));
+  });
+}
+
 }  // namespace loadline

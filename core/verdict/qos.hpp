@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "core/load/trial_plan.hpp"
 #include "core/stats/batch_means.hpp"
 #include "core/stats/measurements.hpp"
 
@@ -46,5 +47,7 @@ std::optional<Violations> violations_of(std::uint32_t operation, const std::vect
 /// Whether the server has already missed the rule by so much that `projected_growth`
 /// times as many samples could not make up for it. Cheap enough for a worker's thread.
 bool cannot_pass(const QosRule& rule, const Measurements& so_far, double projected_growth);
+/// The same for any of the rules; see TrialPlan::cannot_pass.
+bool cannot_pass_any(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed);
 
 }  // namespace loadline

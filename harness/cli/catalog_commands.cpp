@@ -41,10 +41,10 @@ void describe_plugin(const PluginLibrary& library) {
                              option.default_value != nullptr ? ": " : "",
                              text_or_empty(option.default_value), text_or_empty(option.help)));
   }
-  if (const std::unique_ptr<Workload> workload = starter_workload(library)) {
+  if (const std::unique_ptr<PluginWorkload> workload = starter_workload(library)) {
     print_result(
         "\nWhat it records with the options of `loadline init`; others may change this:\n" +
-        figures_table(workload->figures()));
+        figures_table(workload->figures));
   } else {
     print_result("\nIts operations and metrics depend on options that have no default.\n");
   }

@@ -46,7 +46,7 @@ class Session {
     Testbed& testbed = testbed_.emplace(plan, progress);
     report.servers = testbed.servers();
     std::ranges::copy(testbed.warnings(), std::back_inserter(report.warnings));
-    if (plan.workload->traits().prepare_before_load) testbed.prepare();
+    if (plan.workload->traits.prepare_before_load) testbed.prepare();
     return testbed;
   }
 
@@ -102,7 +102,7 @@ int run_command(const Arguments& arguments) {
   session.report.summary = trial_sentence(plan, trial);
   return session.finish(
       summarise_trial(plan, trial, testbed.servers()),
-      trial.measurements.has_bad_input ? kExitBadInput : exit_code_for(trial.judgement.verdict));
+      trial.measurements.has_bad_input() ? kExitBadInput : exit_code_for(trial.judgement.verdict));
 }
 
 int search_command(const Arguments& arguments) {
@@ -135,12 +135,12 @@ int search_command(const Arguments& arguments) {
 
 int prepare_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
-  const std::uint64_t steps = plan.workload->traits().prepare_steps;
+  const std::uint64_t steps = plan.workload->traits.prepare_steps;
   Progress progress(arguments.quiet);
   make_files(plan, progress);
   if (steps == 0) {
-    print_result((plan.workload->traits().makes_files ? plan.name + " is prepared.\n"
-                                                      : "This workload has nothing to prepare.\n"));
+    print_result((plan.workload->traits.makes_files ? plan.name + " is prepared.\n"
+                                                    : "This workload has nothing to prepare.\n"));
     return kExitMet;
   }
   if (!plan.services.empty()) {

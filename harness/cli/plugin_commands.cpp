@@ -51,11 +51,11 @@ int run_workload_command(const PluginLibrary& library, const ll_workload_command
   const char* plugin = library.table().name;
   const auto run_on = [&](const Workload& workload) {
     return run_with_argv(words, [&](int argc, const char* const* argv) {
-      return command.run(workload.state(), argc, argv);
+      return command.run(workload.state, argc, argv);
     });
   };
   if (words.size() == 2 && asks_for_help(words[1])) {
-    if (const std::unique_ptr<Workload> starter = starter_workload(library))
+    if (const std::unique_ptr<PluginWorkload> starter = starter_workload(library))
       return run_on(*starter);
   }
   if (words.size() < 2 || words[1].starts_with('-')) {

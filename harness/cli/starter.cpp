@@ -73,11 +73,11 @@ std::string options_as_comments(const PluginLibrary& library, const Node* worklo
 
 }  // namespace
 
-std::unique_ptr<Workload> starter_workload(const PluginLibrary& library) {
+std::unique_ptr<PluginWorkload> starter_workload(const PluginLibrary& library) {
   const Node spec = parse_starter(library);
   Node options = spec.find("workload") != nullptr ? spec.require("workload") : Node();
   try {
-    return std::make_unique<Workload>(library, options, 1, read_timeout(spec.find("load")));
+    return std::make_unique<PluginWorkload>(library, options, 1, read_timeout(spec.find("load")));
   } catch (const InputError&) {
     return nullptr;
   }
@@ -95,8 +95,8 @@ std::string starter_spec(const PluginLibrary& library, const std::string& plugin
   if (library.table().starter != nullptr) {
     text += library.table().starter;
   } else {
-    const std::unique_ptr<Workload> workload = starter_workload(library);
-    const unsigned port = workload ? workload->traits().default_port : 0;
+    const std::unique_ptr<PluginWorkload> workload = starter_workload(library);
+    const unsigned port = workload ? workload->traits.default_port : 0;
     text += fmt::format(kGenericStarter, port != 0 ? port : 8080);
   }
   if (!text.ends_with('\n')) text += '\n';

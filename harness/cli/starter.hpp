@@ -3,12 +3,12 @@
 #include <memory>
 #include <string>
 
-#include "core/plugin/workload.hpp"
+#include "core/plugin/plugin_workload.hpp"
 
 namespace loadline {
 
 /// The plugin's workload with its starter's options, or null if it refuses them.
-std::unique_ptr<Workload> starter_workload(const PluginLibrary& library);
+std::unique_ptr<PluginWorkload> starter_workload(const PluginLibrary& library);
 
 /// A commented spec for the plugin, which it names as `plugin`. The options that it leaves out
 /// follow as comments.

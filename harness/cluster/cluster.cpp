@@ -147,7 +147,7 @@ RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
   results[0] = own;
   runner.require_no_lone_interrupt();
 
-  RankMerge merge(plan.workload->figures(), trial);
+  RankMerge merge(plan.workload->figures, trial);
   std::vector<RankFigures> ranks;
   std::optional<Measurements> latency_rank;
   for (const auto& [rank, bytes] : results) {

@@ -32,7 +32,7 @@ class Cluster {
   /// A trial of the plan that was shared last, or its preparation.
   RankedResult run(const Plan& plan, const std::vector<Server>& servers, const TrialPlan& trial,
                    const TrialObserver& observer);
-  /// The host_command of one rank on each host but rank 0's, by rank.
+  /// What `doctor` or `tune` says on one rank on each host but rank 0's, by rank.
   std::map<std::size_t, message::Reply> run_host_commands();
 
   // For the runner of a trial.

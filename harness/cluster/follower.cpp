@@ -52,7 +52,7 @@ class Follower {
     link_.keep_to(order.assignment.spare_cpus);
     run_on(order.assignment.spare_cpus);
     // A monitor's host need not reach every server: it looks only for its own.
-    servers_ = copy_ ? find_servers(order.names, copy_->plan().workload->traits().streams_optional)
+    servers_ = copy_ ? find_servers(order.names, copy_->plan().workload->traits.streams_optional)
                      : local_servers(order.names);
     inspect(LL_SERVERS_READY);
     send(message::Reply());

@@ -124,11 +124,6 @@ std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank) {
                                : fmt::format("rank {}", rank);
 }
 
-const char* name_of(Role role) {
-  constexpr std::array kNames{"load", "latency", "monitor"};
-  return kNames.at(static_cast<std::size_t>(role));
-}
-
 std::uint64_t Layout::workers() const {
   std::uint64_t count = 0;
   for (const Assignment& assignment : assignments) count += assignment.cpus.size();

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "core/base/names.hpp"
 #include "core/load/trial_plan.hpp"
 #include "core/spec/node.hpp"
 #include "harness/system/monitor/environment.hpp"
@@ -19,7 +20,7 @@ struct RankInfo {
 std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank);
 
 enum class Role : std::uint8_t { kLoad, kLatency, kMonitor };
-const char* name_of(Role role);
+LOADLINE_NAMES(Role, "load", "latency", "monitor")
 
 struct Assignment {
   Role role = Role::kLoad;

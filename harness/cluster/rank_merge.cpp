@@ -14,7 +14,7 @@ RankMerge::RankMerge(const Figures& figures, const TrialPlan& plan)
 const Measurements& RankMerge::add(std::string_view packed, const std::string& rank) {
   unpack(packed, latest_);
   for (WorkerUsage& worker : latest_.workers) worker.rank = rank;
-  for (std::string& fault : latest_.faults) fault = fmt::format("On {}: {}", rank, fault);
+  for (Fault& fault : latest_.faults) fault.text = fmt::format("On {}: {}", rank, fault.text);
   all_.merge(latest_);
   return latest_;
 }

@@ -9,7 +9,7 @@ RankRunner::RankRunner(Cluster& cluster, const Plan& plan, const std::vector<Ser
                        const TrialPlan& trial)
     : cluster_(cluster),
       trial_(trial),
-      winding_down_(2 * std::max(trial.load.timeout, plan.workload->traits().longest_timeout) +
+      winding_down_(2 * std::max(trial.load.timeout, plan.workload->traits.longest_timeout) +
                     plan.layout.timeout),
       clocks_{{0, 0}},
       statuses_(cluster.members().size(), {{.ready = false, .is_failing = false, .done = false}}) {
@@ -25,7 +25,7 @@ RankRunner::RankRunner(Cluster& cluster, const Plan& plan, const std::vector<Ser
                           trial.load.rate,
                           trial.load.clients,
                           trial.number,
-                          trial.stops_when_failing,
+                          trial.cannot_pass != nullptr,
                           trial.load.lead_in(),
                           trial.load.duration,
                           plan.layout.assignments[rank],

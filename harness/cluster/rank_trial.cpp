@@ -1,6 +1,7 @@
 #include "harness/cluster/rank_trial.hpp"
 
 #include "core/base/quantity.hpp"
+#include "core/verdict/qos.hpp"
 #include "harness/cluster/wire.hpp"
 #include "harness/system/host/interrupt.hpp"
 #include "harness/system/host/limits.hpp"
@@ -21,10 +22,10 @@ RankTrial::RankTrial(const Plan* plan, const std::vector<Server>& servers,
   trial_.load.cpus = order.assignment.cpus;
   if (!order.assignment.spins) trial_.load.spin = 0;
   trial_.number = order.number;
-  trial_.stops_when_failing = order.stops_when_failing;
+  if (order.stops_when_failing) trial_.cannot_pass = cannot_pass_any;
   std::uint64_t descriptors = 1024;  // for MPI, which has some for each rank
   for (const WorkerShare& share : order.shares)
-    descriptors += share.part_of(order.clients) * plan->workload->traits().descriptors_per_client;
+    descriptors += share.part_of(order.clients) * plan->workload->traits.descriptors_per_client;
   raise_descriptor_limit(descriptors);
   runner_.emplace(*plan->workload, servers, trial_, order.shares);
 }

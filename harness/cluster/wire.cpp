@@ -68,20 +68,17 @@ template <unsigned Precision, unsigned Unit, class Count>
 // NOLINTNEXTLINE(misc-use-internal-linkage): cereal finds it by the namespace
 void serialize(cereal::BinaryOutputArchive& archive,
                BasicHistogram<Precision, Unit, Count>& histogram) {
-  auto [buckets, count, sum, min, max] = histogram.fields();
+  auto [count, sum, min, max] = histogram.totals();
   std::string bytes;
-  std::uint64_t gap = 0;
-  for (const std::uint64_t bucket : buckets) {
-    if (bucket == 0) {
-      ++gap;
-      continue;
-    }
+  std::size_t next = 0;
+  histogram.for_each_bucket([&](std::size_t bucket, std::uint64_t times) {
+    std::uint64_t gap = bucket - std::exchange(next, bucket + 1);
     if (gap >= kShortGaps) {
       put_number(bytes, 0);
       put_number(bytes, std::exchange(gap, 0));
     }
-    put_number(bytes, bucket * kShortGaps + std::exchange(gap, 0));
-  }
+    put_number(bytes, times * kShortGaps + gap);
+  });
   archive(bytes, count, sum, min, max);
 }
 
@@ -89,17 +86,19 @@ template <unsigned Precision, unsigned Unit, class Count>
 // NOLINTNEXTLINE(misc-use-internal-linkage): cereal finds it by the namespace
 void serialize(cereal::BinaryInputArchive& archive,
                BasicHistogram<Precision, Unit, Count>& histogram) {
-  auto [buckets, count, sum, min, max] = histogram.fields();
+  histogram = {};
+  auto [count, sum, min, max] = histogram.totals();
   std::string bytes;
   archive(bytes, count, sum, min, max);
-  std::ranges::fill(buckets, 0);
+
   for (std::size_t at = 0, next = 0; at < bytes.size();) {
     const std::uint64_t number = take_number(bytes, at);
     next += number == 0 ? take_number(bytes, at) : number % kShortGaps;
-    if (number != 0) buckets.at(next++) = static_cast<Count>(number / kShortGaps);
+    if (number != 0) histogram.add_to_bucket(next++, number / kShortGaps);
   }
 }
 
+LOADLINE_FIELDS(Fault, kind, text, advice)
 LOADLINE_FIELDS(Counts, scheduled, ok, errors, timeouts, unsent)
 LOADLINE_FIELDS(Series::Batch, count, ok, net_ok, sum, net_sum, values)
 LOADLINE_FIELDS(Series::ThresholdCounts, threshold, below, net_below)
@@ -115,7 +114,7 @@ LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, me
                 net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, workers,
                 completed, waited_for_client, dropped_by_generator, cut_off, arrivals, clients,
                 receive_drops, connections_opened, connections_lost, connects_failed, unanswered,
-                faults, has_bad_input)
+                faults)
 
 LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts)
 LOADLINE_FIELDS(HostFigures::Disk, busy, bytes_read, bytes_written)

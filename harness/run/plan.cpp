@@ -122,7 +122,7 @@ void check_loop(Plan& plan, bool for_search) {
   const double clients = for_search && plan.search && !varies_rate
                              ? plan.search->to
                              : static_cast<double>(plan.load.clients);
-  const Traits& traits = plan.workload->traits();
+  const Traits& traits = plan.workload->traits;
   if (clients > static_cast<double>(traits.most_clients)) {
     const Node& culprit = for_search && !varies_rate ? plan.spec.require("search").require("to")
                                                      : load.require("clients");
@@ -190,18 +190,18 @@ void Plan::read_all(const SpecRequest& request, bool for_search) {
   for (const ServiceSpec& service : services) server_count += service.is_target ? service.count : 0;
   read_trial(std::move(library));
   std::ranges::copy(workload->warnings(), std::back_inserter(warnings));
-  servers = read_servers(named_servers, workload->traits());
+  servers = read_servers(named_servers, workload->traits);
   if (for_search || spec.find("search") != nullptr) {
-    search = read_search(section(spec, "search"), load.rate.has_value(),
-                         workload->traits().most_clients);
+    search =
+        read_search(section(spec, "search"), load.rate.has_value(), workload->traits.most_clients);
   }
   if (for_search && qos.empty()) {
     spec.reject(
         "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
   }
-  if (traces && !workload->traits().can_trace) {
+  if (traces && !workload->traits.can_trace) {
     throw InputError(fmt::format("the plugin {} cannot show its traffic. Leave out --trace.",
-                                 workload->plugin().name));
+                                 workload->plugin.name));
   }
   check_loop(*this, for_search);
   if (!for_search) warn_of_too_few_clients(*this);
@@ -217,20 +217,20 @@ Plan::Plan(Node resolved, PluginLibrary library, std::uint32_t servers_in_all, b
 
 void Plan::read_trial(PluginLibrary library) {
   const Nanos timeout = read_timeout(spec.find("load"));
-  workload = std::make_unique<Workload>(std::move(library), section(spec, "workload"), server_count,
-                                        timeout);
-  load = read_load(section(spec, "load"), workload->traits(), std::random_device()());
-  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures());
+  workload = std::make_unique<PluginWorkload>(std::move(library), section(spec, "workload"),
+                                              server_count, timeout);
+  load = read_load(section(spec, "load"), workload->traits, std::random_device()());
+  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures);
 }
 
 TrialPlan Plan::trial() const {
-  const Traits& traits = workload->traits();
+  const Traits& traits = workload->traits;
   return {.load = load,
           .qos = qos,
           .activities_per_client = traits.activities_per_client,
           .clients_on_demand = traits.clients_on_demand,
           .mean_activity_time = traits.mean_activity_time,
-          .show_trace = traces ? &print_trace : nullptr};
+          .traces = traces};
 }
 
 TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {
@@ -248,7 +248,7 @@ TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const
 }
 
 TrialPlan Plan::preparation() const {
-  const Traits& traits = workload->traits();
+  const Traits& traits = workload->traits;
   TrialPlan plan;
   plan.load.threads = load.threads;
   plan.load.cpus = load.cpus;
@@ -259,7 +259,7 @@ TrialPlan Plan::preparation() const {
   plan.load.seed = load.seed;
   plan.activities_per_client = traits.prepare_activities_per_client;
   plan.prepare_steps = traits.prepare_steps;
-  plan.show_trace = trial().show_trace;
+  plan.traces = traces;
   return plan;
 }
 

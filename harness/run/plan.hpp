@@ -7,7 +7,7 @@
 
 #include "core/io/address.hpp"
 #include "core/load/trial_plan.hpp"
-#include "core/plugin/workload.hpp"
+#include "core/plugin/plugin_workload.hpp"
 #include "core/search/search_plan.hpp"
 #include "harness/cluster/layout.hpp"
 #include "harness/system/services/service_spec.hpp"
@@ -45,7 +45,7 @@ struct Plan {
   std::vector<ServiceSpec> services;
   std::uint32_t server_count = 0;
   std::vector<int> service_cpus;
-  std::unique_ptr<Workload> workload;
+  std::unique_ptr<PluginWorkload> workload;
   LoadPlan load;
   std::vector<QosRule> qos;
   std::optional<SearchPlan> search;  ///< If the spec has one, or the plan is for a search.

@@ -67,7 +67,7 @@ Json Report::head() const {
             {"interrupted", interrupted()},
             {"warnings", warnings},
             {"seed", plan_.load.seed},
-            {"arrival_name", plan_.workload->traits().arrival_name}};
+            {"arrival_name", plan_.workload->traits.arrival_name}};
   if (peak && plan_.search) json["peak"] = peak_json(*peak, *plan_.search, stop_reason);
   for (Json& warning : json["warnings"]) warning = masked(warning.get<std::string>());
   Node spec = plan_.spec;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/base/errors.hpp"
+#include "core/verdict/wording.hpp"
 #include "harness/system/host/limits.hpp"
 
 namespace loadline {
@@ -36,7 +37,7 @@ std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& li
   const auto needed_for = [&](std::uint64_t clients) {
     constexpr std::uint64_t kForTheHarness = 32;
     constexpr std::uint64_t kForAWorker = 3;
-    return clients * plan.workload->traits().descriptors_per_client +
+    return clients * plan.workload->traits.descriptors_per_client +
            kForAWorker * plan.load.threads + kForTheHarness;
   };
   const std::uint64_t limit = raise_descriptor_limit(needed_for(most_clients));
@@ -61,8 +62,8 @@ std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& li
   return warnings;
 }
 
-std::optional<std::string> port_forecast(const Plan& plan, const Trial& trial,
-                                         std::span<const Server> servers) {
+std::optional<Finding> port_forecast(const Plan& plan, const Trial& trial,
+                                     std::span<const Server> servers) {
   constexpr double kTimeWaitSeconds = 60;
   const Measurements& measured = trial.measurements;
   const auto holds_ports = [](const Server& server) {
@@ -72,20 +73,15 @@ std::optional<std::string> port_forecast(const Plan& plan, const Trial& trial,
   if (!ports || measured.window <= 0 || std::ranges::none_of(servers, holds_ports))
     return std::nullopt;
   // Each rank has ports of its own for each server. A client's first connections are no turnover.
-  const std::uint64_t first = measured.clients * plan.workload->traits().descriptors_per_client;
+  const std::uint64_t first = measured.clients * plan.workload->traits.descriptors_per_client;
   const auto turnover = static_cast<double>(measured.connections_opened -
                                             std::min(first, measured.connections_opened));
   const auto routes =
       static_cast<double>(servers.size() * std::max<std::size_t>(1, trial.ranks.size()));
   const double rate = turnover / routes / to_seconds(trial.plan.load.lead_in() + measured.window);
   if (rate * kTimeWaitSeconds <= static_cast<double>(*ports)) return std::nullopt;
-  return fmt::format(
-      "About {:.0f} connections a second were opened to a server, and a closed one may hold its "
-      "port for a minute. From one "
-      "address, the {} local ports last {:.0f} s at that pace. For a longer trial, keep "
-      "connections open, add source addresses, or set "
-      "net.ipv4.tcp_tw_reuse=1.",
-      rate, *ports, static_cast<double>(*ports) / rate);
+  return finding<wording::kPortsRunningOut>(Effect::kNote, rate, *ports,
+                                            static_cast<double>(*ports) / rate);
 }
 
 }  // namespace loadline

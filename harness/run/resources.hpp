@@ -18,7 +18,7 @@ std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& li
 
 /// A warning if the trial opened connections so fast that a longer one could use up the local
 /// ports.
-std::optional<std::string> port_forecast(const Plan& plan, const Trial& trial,
-                                         std::span<const Server> servers);
+std::optional<Finding> port_forecast(const Plan& plan, const Trial& trial,
+                                     std::span<const Server> servers);
 
 }  // namespace loadline

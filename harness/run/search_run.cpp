@@ -69,7 +69,7 @@ SearchResult run_search(
       }
       TrialPlan trial_plan = plan.search_trial(search_plan, step->load);
       trial_plan.number = number;
-      trial_plan.stops_when_failing = true;
+      trial_plan.cannot_pass = cannot_pass_any;
       Trial trial = testbed.run(
           trial_plan, fmt::format("{}Trial {}, {}", from.label, number - from.first_number + 1,
                                   describe_load(plan, trial_plan.load)));
@@ -83,7 +83,7 @@ SearchResult run_search(
       on_trial(trial, lesson, peak_so_far());
       if (interrupted()) throw Interrupted();
       if (trial.ending == Ending::kStopped) {
-        return {peak_so_far(), judgement.reasons.front(), trial.measurements.has_bad_input};
+        return {peak_so_far(), judgement.reasons().front(), trial.measurements.has_bad_input()};
       }
       efforts.push_back(effort_in(trial));
       left_backlog = trial.measurements.unanswered > 0;

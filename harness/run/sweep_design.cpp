@@ -37,11 +37,11 @@ std::string servers_signature(const Plan& plan) {
 }
 
 std::string data_signature(const Plan& plan) {
-  const Traits& traits = plan.workload->traits();
+  const Traits& traits = plan.workload->traits;
   if (!traits.prepare_before_load) return "";
   Node options = plan.spec.require("workload");
   for (const std::string& key : traits.prepare_ignores) options.erase(key);
-  return fmt::format("{} {} {}", plan.workload->plugin().name, traits.prepare_steps,
+  return fmt::format("{} {} {}", plan.workload->plugin.name, traits.prepare_steps,
                      yaml_text(options));
 }
 

@@ -86,7 +86,7 @@ std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
       testbed->drain(0, false);
     keep(trial, nullptr);
     if (trial.ending == Ending::kStopped && interrupted()) throw Interrupted();
-    if (trial.ending == Ending::kStopped) throw MeasureError(trial.judgement.reasons.at(0));
+    if (trial.ending == Ending::kStopped) throw MeasureError(trial.judgement.reasons().at(0));
     return fmt::format("{}, {} ok/s", name_of(trial.judgement.verdict),
                        format_number(round_to_digits(trial.measurements.throughput(), 4)));
   }
@@ -133,7 +133,7 @@ Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
   servers = testbed.servers();
   warnings.insert(warnings.end(), testbed.warnings().begin(), testbed.warnings().end());
   if (is_fresh || !has_its_data) {
-    if (plan.workload->traits().prepare_before_load) testbed.prepare();
+    if (plan.workload->traits.prepare_before_load) testbed.prepare();
     testbed.take_snapshot();
   } else {
     testbed.reset();

@@ -8,6 +8,7 @@
 #include "core/base/errors.hpp"
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
+#include "core/verdict/wording.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/run/resources.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -18,7 +19,8 @@ namespace loadline {
 namespace {
 
 std::string first_failure(const Measurements& measurements) {
-  if (!measurements.faults.empty()) return measurements.faults.front();
+  if (!measurements.faults.empty())
+    return measurements.faults.front().text + " " + measurements.faults.front().advice;
   const ErrorCauses causes = measurements.total().causes;
   return causes.entries.empty() ? "The server does not answer."
                                 : printable(causes.entries.front().cause, kMaxCauseLength) + ".";
@@ -95,7 +97,7 @@ void add_growth(Inspection& inspection, const Tallies& before, Services& service
 RankedResult run_anywhere(const Plan& plan, const std::vector<Server>& servers,
                           const TrialPlan& trial, const TrialObserver& observer) {
   const bool stays_here =
-      plan.cluster == nullptr || (trial.prepare_steps && plan.workload->traits().prepare_saves);
+      plan.cluster == nullptr || (trial.prepare_steps && plan.workload->traits.prepare_saves);
   if (stays_here) return {run_local_trial(*plan.workload, servers, trial, observer)};
   return plan.cluster->run(plan, servers, trial, observer);
 }
@@ -104,8 +106,8 @@ void warn_of_uneven_starts(const Plan& plan, Trial& trial) {
   constexpr Nanos kTolerableStartError = 5 * kMillisecond;
   const auto worst = std::ranges::max_element(trial.ranks, {}, &RankFigures::start_error);
   if (worst == trial.ranks.end() || worst->start_error <= kTolerableStartError) return;
-  trial.judgement.warnings.push_back(fmt::format(
-      "The start of {} may be off by up to {}: it answered rank 0 that slowly.",
+  trial.judgement.findings.push_back(finding<wording::kUnevenStart>(
+      Effect::kNote,
       name_of_rank(plan.cluster->members(), static_cast<std::size_t>(worst - trial.ranks.begin())),
       time_text(worst->start_error)));
 }
@@ -129,7 +131,7 @@ std::vector<OtherHost> other_hosts(const Plan& plan, const std::vector<RankFigur
 }  // namespace
 
 std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
-  if (!plan.workload->traits().makes_files) return {};
+  if (!plan.workload->traits.makes_files) return {};
   return inspect_first(plan, progress, {}, LL_MAKE_FILES);
 }
 
@@ -142,7 +144,7 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_
     }
     names = services_.emplace(plan.services, plan.placeholders(), plan.service_cpus).targets();
   }
-  servers_ = find_servers(names, plan.workload->traits().streams_optional);
+  servers_ = find_servers(names, plan.workload->traits.streams_optional);
   processes_ = services_ ? services_->processes() : find_listeners(servers_);
   std::vector<std::string> texts;
   texts.reserve(servers_.size());
@@ -163,7 +165,7 @@ void Testbed::inspect_servers() {
 }
 
 void Testbed::prepare() {
-  const std::uint64_t steps = plan_->workload->traits().prepare_steps;
+  const std::uint64_t steps = plan_->workload->traits.prepare_steps;
   if (steps == 0) return;
   const std::string all = format_number(static_cast<double>(steps));
   const Nanos start = read_clock();
@@ -183,7 +185,7 @@ void Testbed::prepare() {
                                    servers_.size() > 1 ? " and the other servers" : "",
                                    first_failure(result.measurements)));
   }
-  if (plan_->cluster != nullptr && plan_->workload->traits().prepare_saves) {
+  if (plan_->cluster != nullptr && plan_->workload->traits.prepare_saves) {
     plan_->cluster->share(*plan_);
     plan_->cluster->send_servers(*plan_, servers_);
   }
@@ -213,9 +215,11 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
 
   Judgement judgement =
       judge(plan.qos, result.measurements, plan.load.rate, latency_rank ? &*latency_rank : nullptr);
-  std::ranges::copy(inspection.warnings, std::back_inserter(judgement.warnings));
-  if (services_)
-    std::ranges::copy(services_->dead_services(), std::back_inserter(judgement.warnings));
+  for (const std::string& warning : inspection.warnings)
+    judgement.findings.push_back({FindingCode::kPluginWarning, Effect::kNote, warning});
+  for (const std::string& ended :
+       services_ ? services_->dead_services() : std::vector<std::string>())
+    judgement.findings.push_back({FindingCode::kServiceEnded, Effect::kNote, ended});
   Trial trial{plan,
               std::move(result.measurements),
               result.ending,
@@ -224,8 +228,8 @@ Trial Testbed::run(const TrialPlan& plan, const std::string& label) {
               std::move(host),
               std::move(ranks)};
   warn_of_uneven_starts(*plan_, trial);
-  if (const std::optional<std::string> forecast = port_forecast(*plan_, trial, servers_))
-    trial.judgement.warnings.push_back(*forecast);
+  if (const std::optional<Finding> forecast = port_forecast(*plan_, trial, servers_))
+    trial.judgement.findings.push_back(*forecast);
   const Measurements& measured = trial.measurements;
   trial.bottleneck = find_bottleneck(measured, trial.judgement, trial.host.whole,
                                      other_hosts(*plan_, trial.ranks));
@@ -270,7 +274,7 @@ void Testbed::take_snapshot() { has_snapshot_ = services_ && services_->take_sna
 
 void Testbed::reset() {
   const bool lost_data = services_ && services_->reset() && !has_snapshot_;
-  if (lost_data && plan_->workload->traits().prepare_before_load) prepare();
+  if (lost_data && plan_->workload->traits.prepare_before_load) prepare();
 }
 
 }  // namespace loadline

@@ -13,13 +13,14 @@ namespace {
 /// An open loop is offered more than it can send, so that both loops run flat out.
 void do_nothing(benchmark::State& state, std::optional<double> rate) {
   Node options;
-  const Workload workload(PluginLibrary::load(TEST_PLUGIN_DIR "/null.so"), options, 0, kSecond);
+  const PluginWorkload workload(PluginLibrary::load(TEST_PLUGIN_DIR "/null.so"), options, 0,
+                                kSecond);
   TrialPlan plan;
   plan.load.rate = rate;
   plan.load.clients = 64;
   plan.load.timeout = 60 * kSecond;
   plan.qos = read_qos(parse_yaml("{percentile: 95, under: 1ms}", "", SourceKind::kOption),
-                      workload.figures());
+                      workload.figures);
   double operations = 0;
   double seconds = 0;
   double allocations = 0;

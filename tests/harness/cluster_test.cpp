@@ -107,7 +107,7 @@ TEST(RankMerge, OneOverloadedRankAmongManyMakesTheTrialInvalidByName) {
     const Judgement judgement = judge(job.plan.qos, std::move(job.merge).take(), 20'000);
     EXPECT_TRUE(judgement.rules[0].met) << "it has too few of the samples";
     EXPECT_EQ(judgement.verdict, cost == 0 ? Verdict::kPass : Verdict::kInvalid);
-    if (cost > 0) EXPECT_THAT(judgement.reasons.at(0), HasSubstr("on rank 7"));
+    if (cost > 0) EXPECT_THAT(judgement.reasons().at(0), HasSubstr("on rank 7"));
   }
 }
 

@@ -12,9 +12,8 @@ double micros(Nanos time) { return static_cast<double>(time) / kMicrosecond; }
 
 std::vector<std::pair<std::size_t, std::uint64_t>> filled_buckets(const BatchHistogram& histogram) {
   std::vector<std::pair<std::size_t, std::uint64_t>> filled;
-  for (std::size_t bucket = 0; bucket < BatchHistogram::kBuckets; ++bucket) {
-    if (histogram.buckets()[bucket] > 0) filled.emplace_back(bucket, histogram.buckets()[bucket]);
-  }
+  histogram.for_each_bucket(
+      [&](std::size_t bucket, std::uint64_t count) { filled.emplace_back(bucket, count); });
   return filled;
 }
 

@@ -167,7 +167,7 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
   // A worker that batches less looks busy beside a full server. Its clients' waiting tells who held
   // them up.
   const bool holds_clients_up = generator.utilisation >= kNearCapacity && own_share(worker) > 0.5;
-  if (holds_clients_up || (judgement.blames_generator && !other_is_full)) {
+  if (holds_clients_up || (judgement.blames_generator() && !other_is_full)) {
     found.likely = generator;
   } else if (other_is_full) {
     found.likely = first_cause(found.candidates);

@@ -3,7 +3,7 @@
 namespace loadline {
 
 std::vector<Standing> standings(const Trial& trial, const Workload& workload) {
-  const Figures& figures = workload.figures();
+  const Figures& figures = workload.figures;
   const Measurements& measured = trial.measurements;
   const auto scheduled = [&](std::size_t id) {
     return static_cast<double>(measured.operations[id].counts.scheduled);
@@ -19,7 +19,7 @@ std::vector<Standing> standings(const Trial& trial, const Workload& workload) {
   for (std::uint32_t id = 0; id < figures.operations.size(); ++id) {
     const auto& [name, weight] = figures.operations[id];
     Standing& standing = all.emplace_back(Standing{.name = name});
-    if (workload.traits().weights_are_shares && weight > 0) {
+    if (workload.traits.weights_are_shares && weight > 0) {
       standing.target_share = weight / all_weights;
       if (all_scheduled > 0) standing.share = scheduled(id) / all_scheduled;
     }

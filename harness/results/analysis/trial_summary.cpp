@@ -42,21 +42,6 @@ Json thin_percentiles(const Histogram& values) {
   return names;
 }
 
-/// Counts from bucket 0 up; -n stands for n empty buckets.
-Json bucket_runs(const Histogram& values) {
-  Json runs = Json::array();
-  std::int64_t empty = 0;
-  for (const std::uint64_t count : values.buckets()) {
-    if (count == 0) {
-      ++empty;
-      continue;
-    }
-    if (empty > 0) runs.push_back(-std::exchange(empty, 0));
-    runs.push_back(count);
-  }
-  return runs;
-}
-
 Json counts_json(const Counts& counts) {
   return {{"scheduled", counts.scheduled},
           {"ok", counts.ok},
@@ -194,7 +179,7 @@ void add_plugin_figures(Json& json, const Measurements& measurements, const Figu
   for (std::size_t id = 0; id < figures.operations.size(); ++id) {
     Json& operation = json["operations"][figures.operations[id].name];
     operation = operation_json(measurements.operations[id]);
-    operation["latency_histogram"] = bucket_runs(measurements.operations[id].latency.values);
+    operation["latency_histogram"] = measurements.operations[id].latency.values.runs();
   }
   for (std::size_t id = 0; id < figures.counters.size(); ++id) {
     json["counters"][figures.counters[id]] = measurements.counters[id];
@@ -218,8 +203,8 @@ void add_checks(Json& json, const Trial& trial, const Workload& workload) {
                        {"p95_us", estimate_json(estimate_latency(measured, 0.95), kMicrosecond)},
                        {"p99_us", estimate_json(estimate_latency(measured, 0.99), kMicrosecond)}};
   json["law"] = json["steadiness"] = Json();
-  if (const auto law = check_law(trial.plan, measured, workload.figures(),
-                                 !workload.traits().weights_are_shares)) {
+  if (const auto law =
+          check_law(trial.plan, measured, workload.figures, !workload.traits.weights_are_shares)) {
     json["law"] = {{"clients", law->clients},
                    {"cycles_per_s", tidy(law->throughput)},
                    {"think_time_us", tidy(law->think_time * 1e6)},
@@ -267,8 +252,8 @@ Json trial_json(const Trial& trial, const Workload& workload, const std::vector<
               {"clients", load.clients},
               {"nominal_rate", trial.nominal_rate ? Json(*trial.nominal_rate) : Json()}}},
             {"verdict", name_of(trial.judgement.verdict)},
-            {"reasons", trial.judgement.reasons},
-            {"warnings", trial.judgement.warnings},
+            {"reasons", trial.judgement.reasons()},
+            {"warnings", trial.judgement.notes()},
             {"ending", kEndings.at(static_cast<std::size_t>(trial.ending))},
             {"duration_s", to_seconds(measurements.window)},
             {"throughput_per_s", tidy(measurements.throughput())},
@@ -281,7 +266,7 @@ Json trial_json(const Trial& trial, const Workload& workload, const std::vector<
               {"outage_s", to_seconds(outage)}}},
             {"generator", generator_json(measurements)}};
   for (const RuleResult& rule : trial.judgement.rules) json["qos"].push_back(rule_json(rule));
-  add_plugin_figures(json, measurements, workload.figures());
+  add_plugin_figures(json, measurements, workload.figures);
   add_standings(json["operations"], trial, workload);
   add_checks(json, trial, workload);
   json["servers"] = servers_json(trial, servers);

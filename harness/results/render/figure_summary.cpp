@@ -22,7 +22,7 @@ struct ShownFigure {
 /// Each operation's place in the mix, where the plugin states one.
 std::vector<ShownFigure> shown_mix(const Trial& trial, const Workload& workload) {
   std::vector<ShownFigure> all;
-  if (!workload.traits().weights_are_shares) return all;
+  if (!workload.traits.weights_are_shares) return all;
   for (const Standing& standing : standings(trial, workload)) {
     const auto add = [&](const char* figure, bool is_known, const std::string& text) {
       all.push_back({figure + ("." + standing.name), is_known ? text : "-", !standing.share});
@@ -40,7 +40,7 @@ std::vector<ShownFigure> shown_mix(const Trial& trial, const Workload& workload)
 }
 
 std::vector<ShownFigure> shown_figures(const Trial& trial, const Workload& workload) {
-  const Figures& figures = workload.figures();
+  const Figures& figures = workload.figures;
   const Measurements& measurements = trial.measurements;
   std::vector<ShownFigure> all = shown_mix(trial, workload);
   for (std::size_t id = 0; id < figures.metrics.size(); ++id) {

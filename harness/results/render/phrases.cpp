@@ -11,7 +11,7 @@ namespace loadline {
 namespace {
 
 std::string rate_text(const Plan& plan, double rate) {
-  return fmt::format("{} {}/s", format_number(rate), plan.workload->traits().arrival_name);
+  return fmt::format("{} {}/s", format_number(rate), plan.workload->traits.arrival_name);
 }
 
 }  // namespace

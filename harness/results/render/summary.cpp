@@ -38,7 +38,7 @@ std::string operations_table(const Plan& plan, const Measurements& measurements,
     add_latency_cells(cells, latency);
     table.add(cells);
   };
-  const auto& names = plan.workload->figures().operations;
+  const auto& names = plan.workload->figures.operations;
   for (std::size_t id = 0; id < names.size(); ++id) {
     const OperationMeasurements& operation = measurements.operations[id];
     add(names[id].name, operation.counts, operation.latency.values);
@@ -161,8 +161,8 @@ std::string summarise_trial(const Plan& plan, const Trial& trial,
   if (!plan.qos.empty()) text += rules_table(trial.judgement.rules) + "\n";
   return text + summarise_figures(trial, *plan.workload) + tally_lines(plan, trial) +
          own_figure_lines(trial) + generator_line(measurements) + trial.bottleneck.sentence + "\n" +
-         unsteady_line(trial) + lines_of(trial.judgement.warnings, "Note: ") + "\n" +
-         lines_of(trial.judgement.reasons, "") + trial_sentence(plan, trial) + "\n";
+         unsteady_line(trial) + lines_of(trial.judgement.notes(), "Note: ") + "\n" +
+         lines_of(trial.judgement.reasons(), "") + trial_sentence(plan, trial) + "\n";
 }
 
 std::string trial_line(const Plan& plan, const Trial& trial) {
@@ -186,8 +186,8 @@ void SearchSummary::add(const Trial& trial) {
   for (const RuleResult& rule : trial.judgement.rules) {
     row.cells.push_back(describe_figure(rule.observed.value, rule.unit));
   }
-  row.reasons = trial.judgement.reasons;
-  row.warnings = trial.judgement.warnings;
+  row.reasons = trial.judgement.reasons();
+  row.warnings = trial.judgement.notes();
   row.bottleneck = trial.bottleneck.sentence;
 }
 

@@ -116,7 +116,7 @@ TEST(Accounting, AFrozenGeneratorIsInvalidThoughItsBacklogQueuesAtTheServer) {
     EXPECT_NEAR(percentile_ms(result, 0.95), 550, 15);
     EXPECT_GT(result.measurements.send_lag.quantile(0.99), 800 * kMillisecond);
     EXPECT_EQ(result.judgement.verdict, Verdict::kInvalid) << pipeline;
-    EXPECT_THAT(result.judgement.reasons, Contains(HasSubstr("The generator stalled")));
+    EXPECT_THAT(result.judgement.reasons(), Contains(HasSubstr("The generator stalled")));
   }
 }
 
@@ -162,7 +162,7 @@ TEST(Accounting, LastingOverloadFailsAndShowsTheCapacity) {
   EXPECT_NEAR(result.measurements.throughput(), 10'000, 10);
   EXPECT_NEAR(static_cast<double>(result.measurements.total_counts().unsent), 100'000, 2000);
   EXPECT_EQ(result.measurements.dropped_by_generator, 0U);
-  EXPECT_THAT(result.judgement.warnings, Contains(HasSubstr("The rate was missed")));
+  EXPECT_THAT(result.judgement.notes(), Contains(HasSubstr("The rate was missed")));
   expect_nothing_vanished(result);
 }
 
@@ -188,7 +188,7 @@ TEST(Accounting, AGeneratorTooSlowForTheRateIsNeverTheServersFailure) {
 
 TEST(Accounting, AClosedLoopPacedByTheGeneratorIsInvalid) {
   const Simulation model{.load = {.clients = 64}, .cost_per_request = 100 * kMicrosecond};
-  EXPECT_THAT(model.run().judgement.reasons, Contains(HasSubstr("ran out of CPU")));
+  EXPECT_THAT(model.run().judgement.reasons(), Contains(HasSubstr("ran out of CPU")));
 }
 
 TEST(Accounting, AClosedLoopObeysTheInteractiveLaw) {
@@ -229,7 +229,7 @@ TEST(Accounting, AFrozenServerFailsAClosedLoopThoughFewRequestsSeeIt) {
   model.load.think_time = Distribution::constant(2 * kMillisecond);
   EXPECT_EQ(model.run().judgement.verdict, Verdict::kPass);
   model.server_frozen = {4 * kSecond, 5 * kSecond};
-  EXPECT_THAT(model.run().judgement.reasons, Contains(HasSubstr("The server stalled")));
+  EXPECT_THAT(model.run().judgement.reasons(), Contains(HasSubstr("The server stalled")));
 }
 
 TEST(Accounting, AClosedLoopThatHangsFromItsWarmUpOnFails) {
@@ -240,9 +240,9 @@ TEST(Accounting, AClosedLoopThatHangsFromItsWarmUpOnFails) {
 
 TEST(Accounting, AWindowWhoseArrivalsStrayFromTheRateSaysSo) {
   Simulation model = light_load();
-  EXPECT_THAT(model.run().judgement.warnings, ::testing::IsEmpty());
+  EXPECT_THAT(model.run().judgement.notes(), ::testing::IsEmpty());
   model.load.gaps = {Distribution::Family::kPareto, 0, 1, 0.95};
-  EXPECT_THAT(model.run().judgement.warnings, Contains(HasSubstr("arrivals are uneven")));
+  EXPECT_THAT(model.run().judgement.notes(), Contains(HasSubstr("arrivals are uneven")));
 }
 
 TEST(Accounting, OutstandingRequestsFollowLittlesLaw) {
@@ -279,7 +279,7 @@ TEST(Accounting, ADroppedDatagramExcusesOnlyARequestThatWasInFlight) {
   const auto lose_a_request = [&](std::uint64_t drops) {
     operations.begin(0, nullptr, 0, time.now());
     time.advance(time.now() + kMillisecond);
-    if (drops > 0) operations.excuse_timeouts(drops);
+    if (drops > 0) operations.splitter().excuse_timeouts(drops);
     operations.expire(time.now(), [](Operation& /*expired*/) {});
     time.advance(time.now() + 1);
   };
@@ -301,7 +301,7 @@ TEST(Accounting, LatenessWithinAnOperationIsTheGeneratorsAndExcusesItsTimeout) {
     for (int step = 0; step < 3; ++step) {
       time.advance(time.now() + kMillisecond + late);
       time.set_event_time(time.now() - late);
-      operations.go_on(operation);
+      operations.splitter().continue_operation(operation);
     }
     return operation;
   };

@@ -14,7 +14,8 @@ TEST_P(CachePath, AllocatesNothingForARequest) {
   const RealMemcached server;
   Node options = yaml("{mix: {get: 8, set: 1, delete: 1}, keys: {popularity: zipf}, pipeline: 2, " +
                       GetParam() + "}");
-  const Workload workload(PluginLibrary::load(PLUGIN_DIR "/memcached.so"), options, 1, kSecond);
+  const PluginWorkload workload(PluginLibrary::load(PLUGIN_DIR "/memcached.so"), options, 1,
+                                kSecond);
   const std::vector<Server> servers{{"", resolve({"127.0.0.1", server.port()}).front()}};
   const TrialPlan plan{.load = {.clients = 4, .duration = 100 * kSecond, .timeout = 100 * kSecond},
                        .activities_per_client = 2};

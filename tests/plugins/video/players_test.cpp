@@ -5,7 +5,7 @@
 #include <set>
 
 #include "core/plugin/host_table.hpp"
-#include "core/plugin/workload.hpp"
+#include "core/plugin/plugin_workload.hpp"
 #include "loadline/sdk/export.hpp"
 #include "plugins/video/options.hpp"
 #include "plugins/video/viewer.hpp"
@@ -28,7 +28,7 @@ class Model {
             options_, 1, 30 * kSecond) {}
 
   [[nodiscard]] const video::Workload& workload() const {
-    return *static_cast<const video::Workload*>(loaded_.state());
+    return *static_cast<const video::Workload*>(loaded_.state);
   }
   std::unique_ptr<video::Viewing> draw() { return workload().source->draw(random, nullptr); }
 
@@ -54,7 +54,7 @@ class Model {
 
  private:
   Node options_;
-  Workload loaded_;
+  PluginWorkload loaded_;
 };
 
 TEST(Playout, TellsStartingStallingPausingAndSeekingApart) {

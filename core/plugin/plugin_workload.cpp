@@ -1,4 +1,4 @@
-#include "core/plugin/workload.hpp"
+#include "core/plugin/plugin_workload.hpp"
 
 #include <fmt/core.h>
 
@@ -11,6 +11,8 @@
 
 namespace loadline {
 namespace {
+
+constexpr std::size_t kMostOperations = 10'000;
 
 void remove_paths(Node& node, const std::vector<std::string>& paths) {
   std::erase_if(node.children, [&](const Node& child) {
@@ -28,28 +30,37 @@ void apply_secrecy(Node& node, const std::map<const Node*, bool>& secrecy) {
 
 }  // namespace
 
-Workload::Workload(PluginLibrary library, Node& options, std::uint32_t server_count,
-                   Nanos load_timeout)
-    : library_(std::move(library)) {
+PluginWorkload::PluginWorkload(const PluginLibrary& library, Node& options,
+                               std::uint32_t server_count, Nanos load_timeout)
+    : Workload{library.table()}, library_(library) {
   apply_options(options, library_.options());
   setup_.options = &options;
   setup_.server_count = server_count;
   setup_.load_timeout = load_timeout;
   setup_.traits.descriptors_per_client = server_count;
-  sdk::detail::catching([&] { state_ = plugin().workload_create(&setup_, &options); },
+  sdk::detail::catching([&] { state = plugin.workload_create(&setup_, &options); },
                         [&](const char* why) {
                           setup_.fault = setup_.fault.value_or(options.describe(fmt::format(
-                              "the plugin {} threw an exception: {}", plugin().name, why)));
+                              "the plugin {} threw an exception: {}", plugin.name, why)));
                         });
   setup_.options = nullptr;
   apply_secrecy(options, std::exchange(setup_.secrecy, {}));
   remove_paths(options, setup_.set_aside);
-  if (state_ != nullptr && !setup_.fault && !figures().operations.empty()) return;
+  figures = setup_.figures;
+  traits = setup_.traits;
+  if (std::max(figures.operations.size(), figures.metrics.size()) > kMostOperations &&
+      !setup_.fault) {
+    setup_.fault = options.describe(
+        fmt::format("this makes {} operations and {} metrics, and the limit for each is {}. Let "
+                    "one operation serve many requests, or split the workload.",
+                    figures.operations.size(), figures.metrics.size(), kMostOperations));
+  }
+  if (state != nullptr && !setup_.fault && !figures.operations.empty()) return;
 
-  if (state_ != nullptr) plugin().workload_destroy(state_);
+  if (state != nullptr) plugin.workload_destroy(state);
   throw InputError(setup_.fault.value_or(options.describe(fmt::format(
-      "the plugin {} {}. This is a fault of the plugin.", plugin().name,
-      state_ == nullptr ? "refused these options without saying why" : "declared no operation"))));
+      "the plugin {} {}. This is a fault of the plugin.", plugin.name,
+      state == nullptr ? "refused these options without saying why" : "declared no operation"))));
 }
 
 }  // namespace loadline

@@ -1,0 +1,85 @@
+#include "core/load/time_splitter.hpp"
+
+#include <algorithm>
+
+namespace loadline {
+
+void TimeSplitter::continue_operation(Operation& operation) const {
+  const Nanos since = std::max({time_.event_time(), operation.stamp.sent, operation.continued_at});
+  operation.continued_at = time_.now();
+  operation.held_up += std::max<Nanos>(0, time_.now() - since);
+}
+
+Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos arrived) {
+  const Nanos now = time_.now();
+  const Nanos attempted = operation.stamp.attempted;
+  // Stalls are out of `arrived` already.
+  const Nanos held_up =
+      std::clamp<Nanos>(operation.stamp.held_up + operation.held_up - stalled_during(operation), 0,
+                        arrived - attempted);
+  const Nanos server_time = arrived - attempted - held_up;
+  const Nanos ideal_wait = operation.ideal_start - operation.due;
+
+  Sample sample;
+  sample.kind = operation.kind;
+  sample.outcome = outcome;
+  sample.counted = operation.counted;
+  sample.waited_for_client = operation.leads && ideal_wait > 0;
+  sample.due = operation.due;
+  sample.ended = now;
+  sample.latency = now - operation.due;
+  sample.service_time = now - operation.stamp.sent;
+  // If an on-time generator would have had a free client, all of the wait is ours.
+  sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : operation.due);
+  sample.read_lag = now - arrived;
+  sample.own_wait = attempted - operation.ready + held_up + sample.read_lag;
+  sample.other_wait = server_time + operation.think_time;
+  // What we send after a stall goes in a burst of our making, which slows the server in its turn.
+  const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
+  sample.net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst);
+
+  bool is_excused = false;
+  if (outcome == Outcome::kTimeout) {
+    const bool ran_out = arrived - attempted >= operation.timeout;
+    // How much more it needed is unknown, so a tenth of its time is enough to cast doubt.
+    is_excused = take_excuse(operation) || (ran_out && 10 * held_up >= operation.timeout);
+    sample.latency = std::min(sample.latency, operation.timeout);
+    sample.service_time =
+        ran_out ? operation.timeout : std::min(sample.service_time, sample.latency);
+    sample.net_latency = ran_out ? sample.latency : std::min(sample.net_latency, sample.latency);
+    if (is_excused) sample.net_latency = 0;
+    sample.cut_off = sample.latency < operation.timeout;
+    sample.generator_fault = !sample.cut_off && sample.net_latency < sample.latency / 2;
+  }
+  if (operation.activity != nullptr && operation.activity->due <= operation.due) {
+    operation.activity->behind = now - operation.ideal_start - (is_excused ? 0 : server_time);
+    operation.activity->behind_at = now;
+  }
+  return sample;
+}
+
+Sample TimeSplitter::split_unsent(Nanos wait, Nanos ideal_wait, Nanos timeout) {
+  return {.outcome = Outcome::kUnsent,
+          .generator_fault = wait >= timeout && ideal_wait < wait / 2,
+          .cut_off = wait < timeout,
+          .waited_for_client = ideal_wait > 0,
+          .latency = wait,
+          .net_latency = std::clamp<Nanos>(ideal_wait, 0, wait)};
+}
+
+void TimeSplitter::excuse_timeouts(std::uint64_t count) {
+  while (!excuses_.empty() && excuses_.front().time < time_.now() - 2 * timeout_)
+    excuses_.pop_front();
+  excuses_.push_back({time_.now(), count});
+}
+
+/// A drop that was seen before the request left cannot have been its reply.
+bool TimeSplitter::take_excuse(const Operation& operation) {
+  const auto excuse = std::ranges::find_if(
+      excuses_, [&](const Excuse& each) { return each.time >= operation.stamp.attempted; });
+  if (excuse == excuses_.end()) return false;
+  if (--excuse->count == 0) excuses_.erase(excuse);
+  return true;
+}
+
+}  // namespace loadline

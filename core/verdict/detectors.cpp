@@ -1,0 +1,251 @@
+#include "core/verdict/detectors.hpp"
+
+#include <algorithm>
+
+#include "core/base/text.hpp"
+#include "core/verdict/wording.hpp"
+
+namespace loadline {
+namespace {
+
+using Findings = std::vector<Finding>;
+
+// Shares of the window.
+constexpr double kSaturatedBusy = 0.9;
+constexpr double kTolerableStall = 0.05;
+constexpr double kTolerableOutage = 0.01;
+constexpr double kStarvedCpu = 0.6;
+/// A share of the clients' waiting.
+constexpr double kSoleLimitOwnWait = 0.9;
+
+bool has_ranks(const Evidence& trial) {
+  return !trial.measured.workers.empty() && !trial.measured.workers.front().rank.empty();
+}
+
+bool has_missed_rule(const Evidence& trial) {
+  return !std::ranges::all_of(trial.results, &RuleResult::met);
+}
+
+/// In an open loop, latency rules see every delay in proportion. Elsewhere a late generator only
+/// makes fewer requests, and one rank among many has too few samples to move a percentile.
+bool rules_see_generator_delay(const Evidence& trial) {
+  return trial.rate && std::ranges::any_of(trial.rules, &QosRule::limits_latency) &&
+         !has_ranks(trial);
+}
+
+/// Rules on operations see every failure of an open loop. A plugin's own figures need not.
+bool rules_see_failures(const Evidence& trial) {
+  return trial.rate &&
+         std::ranges::count(trial.rules, QosRule::Subject::kOperations, &QosRule::subject) > 0;
+}
+
+std::uint64_t excused_failures(const Evidence& trial) {
+  return trial.measured.dropped_by_generator + trial.measured.cut_off;
+}
+
+void detect_faults(const Evidence& trial, Findings& found) {
+  constexpr std::array kCodes{FindingCode::kAborted, FindingCode::kBadInput,
+                              FindingCode::kOutOfResources};
+  for (const Fault& fault : trial.measured.faults)
+    found.push_back({kCodes.at(static_cast<std::size_t>(fault.kind)), Effect::kInvalid, fault.text,
+                     fault.advice});
+}
+
+void detect_no_success(const Evidence& trial, Findings& found) {
+  const auto& [rules, results, measured, rate, counts] = trial;
+  // With nothing due, a closed loop's clients may all have been waiting since the warm-up.
+  const bool server_failed_all = counts.scheduled > 0
+                                     ? counts.ok == 0 && counts.failed() > excused_failures(trial)
+                                     : !rate && measured.unanswered > 0 && measured.window > 0;
+  if (server_failed_all) {
+    const bool answered =
+        counts.errors > 0 && measured.connections_lost + measured.connects_failed == 0;
+    found.push_back(answered ? finding<wording::kNoGoodAnswer>(Effect::kFail)
+                             : finding<wording::kNoAnswer>(Effect::kFail));
+  } else if (counts.scheduled == 0) {
+    found.push_back(measured.window > 0 ? finding<wording::kNothingDue>(Effect::kInvalid)
+                                        : finding<wording::kStoppedEarly>(Effect::kInvalid));
+  }
+}
+
+/// A worker had no time to spare, and its clients waited longer for it than for anything else.
+void detect_saturation(const Evidence& trial, Findings& found) {
+  const WorkerUsage* worst = nullptr;
+  bool is_sole_limit = false;  // otherwise the server was near its limit too
+  const auto on_core = [&](const WorkerUsage& worker) {
+    return share_of(worker.cpu_time, trial.measured.window);
+  };
+  for (const WorkerUsage& worker : trial.measured.workers) {
+    const double busy = share_of(worker.busy + worker.stalled, trial.measured.window);
+    if (busy < kSaturatedBusy || worker.own_wait_share() <= 0.5 || is_sole_limit) continue;
+    worst = &worker;
+    is_sole_limit = worker.own_wait_share() >= kSoleLimitOwnWait || on_core(worker) < kStarvedCpu;
+  }
+  if (worst == nullptr) return;
+  const bool matters =
+      has_missed_rule(trial) || (is_sole_limit && !rules_see_generator_delay(trial));
+  found.push_back(finding<wording::kSaturated>(matters ? Effect::kInvalid : Effect::kNote,
+                                               matters ? "" : wording::kMayCarryMore, worst->name(),
+                                               percent_text(std::min(on_core(*worst), 1.0)),
+                                               percent_text(worst->own_wait_share())));
+}
+
+std::optional<Finding> generator_delay(const Evidence& trial) {
+  const Measurements& measured = trial.measured;
+  for (const WorkerUsage& worker : measured.workers) {
+    if (share_of(worker.stalled, measured.window) >= kTolerableStall)
+      return finding<wording::kStalled>(Effect::kInvalid, worker.name(), time_text(worker.stalled));
+    // Many short pauses or bursts of work are no stall, and leave a worker that looks idle.
+    const double own_each = share_of(worker.own_wait, worker.requests);
+    if (!trial.rate && own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
+        share_of(worker.busy, measured.window) < kSaturatedBusy) {
+      return finding<wording::kOftenLate>(Effect::kInvalid, worker.name(), time_text(own_each));
+    }
+  }
+  if (measured.cut_off > 0)
+    return finding<wording::kStoppedWithRequests>(Effect::kInvalid, count_text(measured.cut_off));
+  if (measured.dropped_by_generator == 0) return std::nullopt;
+  if (measured.receive_drops > 0)
+    return finding<wording::kLostDatagrams>(Effect::kInvalid, count_text(measured.receive_drops));
+  return finding<wording::kDroppedRequests>(Effect::kInvalid,
+                                            count_text(measured.dropped_by_generator));
+}
+
+void detect_generator_delay(const Evidence& trial, Findings& found) {
+  const std::optional<Finding> delay = generator_delay(trial);
+  if (delay && (has_missed_rule(trial) || !rules_see_generator_delay(trial)))
+    found.push_back(*delay);
+}
+
+void detect_missed_rules(const Evidence& trial, Findings& found) {
+  const bool doubts_plugin = !trial.measured.plugin_gives_net && generator_delay(trial);
+  for (std::size_t index = 0; index < trial.rules.size(); ++index) {
+    const RuleResult& rule = trial.results[index];
+    if (rule.met) continue;
+    const auto figure = [&](double value) {
+      return std::isfinite(value) ? format_quantity(value, rule.unit) : wording::kBeyondAnyLimit;
+    };
+    const std::string within =
+        rule.share_within_limit && rule.unit != LL_UNIT_SHARE
+            ? ", with " + percent_text(rule.share_within_limit->value) + " within the limit"
+            : "";
+    if (rule.samples == 0) {
+      found.push_back(finding<wording::kNoSamples>(Effect::kInvalid, rule.text));
+    } else if (rule.net_met) {
+      found.push_back(finding<wording::kMissedByGenerator>(
+          Effect::kInvalid, rule.text, figure(rule.observed.value), within,
+          std::isnan(rule.net_observed) ? "met" : figure(rule.net_observed)));
+    } else {
+      // The generator's delay may be in a plugin's figures.
+      const bool is_in_doubt =
+          doubts_plugin && trial.rules[index].subject != QosRule::Subject::kOperations;
+      found.push_back(finding<wording::kMissed>(is_in_doubt ? Effect::kInvalid : Effect::kFail,
+                                                rule.text, figure(rule.observed.value), within));
+    }
+  }
+}
+
+/// The ways in which a server can fail while few requests, or none of the rules, show it.
+void detect_outage(const Evidence& trial, Findings& found) {
+  if (rules_see_failures(trial)) return;
+  const auto& [rules, results, measured, rate, counts] = trial;
+  const std::size_t earlier = found.size();
+  for (const WorkerUsage& worker : measured.workers) {
+    const double failing = share_of(worker.failed_wait, worker.own_wait + worker.other_wait);
+    if (share_of(worker.outage, measured.window) >= kTolerableOutage) {
+      found.push_back(finding<wording::kServerOut>(Effect::kFail, time_text(worker.outage)));
+    } else if ((!rate || rules.empty()) &&
+               share_of(worker.silence, measured.window) >= kTolerableStall) {
+      found.push_back(finding<wording::kServerSilent>(Effect::kFail, time_text(worker.silence)));
+    } else if (measured.connections_lost + measured.connects_failed > 0 &&
+               failing - share_of(counts.failed(), counts.scheduled) >= kTolerableStall) {
+      found.push_back(finding<wording::kClientsShutOut>(Effect::kFail, percent_text(failing)));
+    }
+    if (found.size() > earlier) return;
+  }
+}
+
+/// A plugin never hears of an arrival that found no client.
+void detect_uncounted_arrivals(const Evidence& trial, Findings& found) {
+  if (trial.rate && !trial.rules.empty() && !rules_see_failures(trial) &&
+      trial.counts.unsent > excused_failures(trial))
+    found.push_back(
+        finding<wording::kUncountedArrivals>(Effect::kInvalid, count_text(trial.counts.unsent)));
+}
+
+void detect_thin_percentiles(const Evidence& trial, Findings& found) {
+  for (const RuleResult& rule : trial.results) {
+    if (!rule.enough_samples && rule.samples > 0 && trial.counts.ok > 0)
+      found.push_back(
+          finding<wording::kThinPercentile>(Effect::kNote, rule.text, count_text(rule.samples)));
+  }
+}
+
+void detect_uneven_load(const Evidence& trial, Findings& found) {
+  const auto& [rules, results, measured, rate, counts] = trial;
+  const double served = share_of(measured.completed, counts.scheduled);
+  if (rate && served < 0.95 && counts.scheduled >= 100)
+    found.push_back(finding<wording::kRateMissed>(Effect::kNote, percent_text(served)));
+  const double expected = rate.value_or(0) * to_seconds(measured.window);
+  const auto arrived = static_cast<double>(measured.arrivals);
+  if (rate && std::abs(arrived - expected) > std::max(0.03 * expected, 4 * std::sqrt(expected) + 1))
+    found.push_back(finding<wording::kUnevenArrivals>(
+        Effect::kNote, format_number(arrived / to_seconds(measured.window)), format_number(*rate)));
+  const double waited = std::min(1.0, share_of(measured.waited_for_client, measured.arrivals));
+  if (waited > 0.01 && counts.ok > 0)
+    found.push_back(finding<wording::kClientsBusy>(Effect::kNote, percent_text(waited)));
+}
+
+void detect_errors(const Evidence& trial, Findings& found) {
+  const Measurements& measured = trial.measured;
+  ErrorCauses causes;
+  for (const OperationMeasurements& operation : measured.operations) causes.merge(operation.causes);
+  std::ranges::sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
+  causes.entries.resize(std::min<std::size_t>(causes.entries.size(), 3));
+  for (const auto& [cause, count] : causes.entries)
+    found.push_back(finding<wording::kErrors>(Effect::kNote, count_text(count),
+                                              printable(cause, kMaxCauseLength)));
+  if (measured.connections_lost + measured.connects_failed > 0)
+    found.push_back(finding<wording::kConnectionsLost>(Effect::kNote,
+                                                       count_text(measured.connections_lost),
+                                                       count_text(measured.connects_failed)));
+}
+
+/// Names the rank whose requests the generator held up most, if its delay is in question.
+void detect_slowest_rank(const Evidence& trial, Findings& found) {
+  const auto has = [&](FindingCode code) {
+    return std::ranges::count(found, code, &Finding::code) > 0;
+  };
+  if (!has_ranks(trial) || !has(FindingCode::kGeneratorDelay) ||
+      has(FindingCode::kGeneratorSaturated))
+    return;
+  const auto own_each = [](const WorkerUsage& worker) {
+    return share_of(worker.own_wait, worker.requests);
+  };
+  const WorkerUsage& worker = *std::ranges::max_element(trial.measured.workers, {}, own_each);
+  found.push_back(
+      finding<wording::kSlowestRank>(Effect::kInvalid, worker.name(), time_text(own_each(worker))));
+}
+
+// The first of these to find something leaves nothing for kDetectors to judge.
+constexpr std::array kPreconditions{detect_faults, detect_no_success};
+constexpr std::array kDetectors{detect_saturation, detect_generator_delay,    detect_missed_rules,
+                                detect_outage,     detect_uncounted_arrivals, detect_slowest_rank};
+// These give only notes, and always run.
+constexpr std::array kNoteDetectors{detect_thin_percentiles, detect_uneven_load, detect_errors};
+
+}  // namespace
+
+std::vector<Finding> detect_all(const Evidence& trial) {
+  Findings found;
+  for (const auto detect : kPreconditions) {
+    if (found.empty()) detect(trial, found);
+  }
+  if (found.empty()) {
+    for (const auto detect : kDetectors) detect(trial, found);
+  }
+  for (const auto detect : kNoteDetectors) detect(trial, found);
+  return found;
+}
+
+}  // namespace loadline

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include "core/verdict/finding.hpp"
+
+// What findings say. Detectors decide, and supply the figures.
+
+namespace loadline {
+
+struct Wording {
+  FindingCode code;
+  const char* text;  ///< With a {} for each figure.
+  const char* advice = "";
+};
+
+template <const Wording& Words, class... Figures>
+Finding finding(Effect effect, const Figures&... figures) {
+  return {Words.code, effect, fmt::format(Words.text, figures...), Words.advice};
+}
+
+namespace wording {
+
+using Code = FindingCode;
+
+inline constexpr const char* kMayCarryMore = "The server may carry more. ";
+inline constexpr const char* kBeyondAnyLimit = "beyond any limit, through errors";
+inline constexpr const char* kMoreGenerator =
+    "Give it idle cores of its own (load.cpus), more load.threads, or more machines.";
+
+inline constexpr Wording kSaturated{Code::kGeneratorSaturated,
+                                    "{}The generator ran out of CPU: {} had no time to spare, ran "
+                                    "for {} of the window, and caused {} of its clients' waiting.",
+                                    kMoreGenerator};
+inline constexpr Wording kStalled{Code::kGeneratorDelay,
+                                  "The generator stalled: {} did not run for {} of the window.",
+                                  kMoreGenerator};
+inline constexpr Wording kOftenLate{Code::kGeneratorDelay,
+                                    "The generator often ran late: {} delayed each request by {}.",
+                                    kMoreGenerator};
+inline constexpr Wording kLostDatagrams{
+    Code::kGeneratorDelay, "The generator lost {} datagrams in its own receive buffer.",
+    "Give it a larger one (net.core.rmem_max sets the limit), or more load.threads."};
+inline constexpr Wording kDroppedRequests{
+    Code::kGeneratorDelay, "The generator fell so far behind that it dropped {} requests.",
+    kMoreGenerator};
+inline constexpr Wording kSlowestRank{Code::kGeneratorDelay,
+                                      "The generator's delay was longest for {}: {} a request."};
+inline constexpr Wording kMissedByGenerator{
+    Code::kGeneratorDelay,
+    "Missed {}: it was {}{}; but it was {} without the generator's own delay.", kMoreGenerator};
+inline constexpr Wording kMissed{Code::kQosMissed, "Missed {}: it was {}{}."};
+inline constexpr Wording kServerOut{
+    Code::kOutage, "A server was out: for {} of the window, every request to it failed."};
+inline constexpr Wording kServerSilent{
+    Code::kOutage, "The server stalled: for {} of the window, it answered nothing."};
+inline constexpr Wording kClientsShutOut{
+    Code::kOutage,
+    "The server shut clients out: they spent {} of their time on connections that failed."};
+inline constexpr Wording kNoAnswer{Code::kOutage, "No request succeeded."};
+inline constexpr Wording kNoGoodAnswer{Code::kFailedChecks, "No request succeeded."};
+inline constexpr Wording kErrors{Code::kFailedChecks, "{} failed with: {}"};
+inline constexpr Wording kUncountedArrivals{
+    Code::kClientLimit, "{} arrivals found no free client, and no rule counts them.",
+    "Raise load.clients, or add a rule such as {success: 99.9%}."};
+inline constexpr Wording kClientsBusy{
+    Code::kClientLimit,
+    "{} of the arrivals found every client busy, and their wait counts against the server.",
+    "If the server had room, raise load.clients."};
+inline constexpr Wording kNothingDue{Code::kTooFewSamples, "No request was due in the window.",
+                                     "Raise the load or load.duration."};
+inline constexpr Wording kNoSamples{Code::kTooFewSamples, "{} has no samples.",
+                                    "Raise the load or load.duration."};
+inline constexpr Wording kThinPercentile{Code::kTooFewSamples,
+                                         "{} rests on {} samples, too few for that percentile.",
+                                         "Raise load.duration."};
+inline constexpr Wording kStoppedEarly{Code::kStopped, "The trial ended before its window began."};
+inline constexpr Wording kStoppedWithRequests{
+    Code::kStopped, "The trial was stopped while {} requests were still open."};
+inline constexpr Wording kRateMissed{
+    Code::kRateMissed, "The rate was missed: {} of the offered load was served in time."};
+inline constexpr Wording kUnevenArrivals{
+    Code::kUnevenArrivals, "The arrivals are uneven: this window had {} a second, not {}.",
+    "A longer one evens that out."};
+inline constexpr Wording kConnectionsLost{
+    Code::kConnectionsLost,
+    "Connections lost, or closed after a failure: {}. Failed attempts to connect: {}."};
+inline constexpr Wording kNotSteady{Code::kNotSteady,
+                                    "The window was not steady: from its first third to its last, "
+                                    "throughput moved by {:+.0f}% and mean latency by {:+.0f}%.",
+                                    "Unless it was overloaded, raise load.warmup."};
+inline constexpr Wording kUnevenStart{
+    Code::kUnevenStart, "The start of {} may be off by up to {}: it answered rank 0 that slowly."};
+inline constexpr Wording kPortsRunningOut{
+    Code::kPortsRunningOut,
+    "About {:.0f} connections a second were opened to a server, and a closed one may hold its port "
+    "for a minute. From one address, the {} local ports last {:.0f} s at that pace.",
+    "For a longer trial, keep connections open, add source addresses, or set "
+    "net.ipv4.tcp_tw_reuse=1."};
+
+}  // namespace wording
+}  // namespace loadline
