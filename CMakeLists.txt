@@ -28,6 +28,7 @@ file(CREATE_LINK ${PROJECT_SOURCE_DIR}/workloads ${PROJECT_BINARY_DIR}/share/loa
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 
 include(cmake/CompilerOptions.cmake)
+include(cmake/Layers.cmake)
 include(cmake/LoadlineAddPlugin.cmake)
 
 add_subdirectory(core)

@@ -14,11 +14,9 @@ target_include_directories(loadline_sdk INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(loadline_sdk INTERFACE cxx_std_20)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_library(loadline_core STATIC ${sources})
-target_include_directories(loadline_core PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(loadline_core
-  PUBLIC Loadline::sdk fmt::fmt Threads::Threads
-  PRIVATE Boost::headers OpenSSL::SSL yaml-cpp ZLIB::ZLIB zstd::libzstd_shared
-          ${CMAKE_DL_LIBS} loadline_warnings)
-loadline_unite(loadline_core)
+loadline_add_layers(core)
+target_link_libraries(loadline_base
+  PUBLIC fmt::fmt Threads::Threads PRIVATE Boost::headers ZLIB::ZLIB zstd::libzstd_shared)
+target_link_libraries(loadline_spec PRIVATE yaml-cpp)
+target_link_libraries(loadline_io PRIVATE OpenSSL::SSL)
+target_link_libraries(loadline_plugin PRIVATE ${CMAKE_DL_LIBS})

@@ -10,34 +10,27 @@ foreach(kind css js)
 endforeach()
 configure_file(results/render/assets.hpp.in generated/page_assets.hpp @ONLY)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/(cli|mpi)/[^/]*$")
-add_library(loadline_harness STATIC ${sources})
-target_include_directories(loadline_harness SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
-target_link_libraries(loadline_harness
-  PUBLIC loadline_core nlohmann_json::nlohmann_json
-  PRIVATE cereal::cereal zstd::libzstd_shared loadline_warnings)
-target_compile_definitions(loadline_harness PRIVATE
+# Nothing here is on a request's path, and full optimisation doubles the time to build it.
+add_compile_options($<$<CONFIG:Release>:-O1>)
+set_source_files_properties(cluster/wire.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+
+loadline_add_layers(harness)
+target_link_libraries(loadline_model PUBLIC nlohmann_json::nlohmann_json)
+target_include_directories(loadline_render SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_compile_definitions(loadline_monitor PRIVATE
   LOADLINE_VERSION="${PROJECT_VERSION}"
   LOADLINE_BUILD_TYPE="${CMAKE_BUILD_TYPE}"
   LOADLINE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+target_link_libraries(loadline_cluster PRIVATE cereal::cereal zstd::libzstd_shared)
 
-file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(loadline ${sources})
-target_link_libraries(loadline PRIVATE loadline_harness CLI11::CLI11 loadline_warnings)
-
-# Nothing here is on a request's path, and full optimisation doubles the time to build it.
-foreach(target loadline loadline_harness)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
-endforeach()
-set_source_files_properties(cluster/wire.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
-loadline_unite(loadline loadline_harness)
+add_executable(loadline cli/main.cpp)
+target_link_libraries(loadline PRIVATE loadline_cli CLI11::CLI11 loadline_warnings)
 
 # Only this module links MPI, and the program loads it only under mpirun.
 find_package(MPI COMPONENTS C)
 if(MPI_C_FOUND)
   add_library(loadline_mpi MODULE cluster/mpi/module.cpp)
-  target_include_directories(loadline_mpi PRIVATE ${PROJECT_SOURCE_DIR})
+  target_include_directories(loadline_mpi PRIVATE ${PROJECT_BINARY_DIR}/layers/cluster)
   target_compile_definitions(loadline_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   target_link_libraries(loadline_mpi PRIVATE MPI::MPI_C loadline_warnings)
   set_target_properties(loadline_mpi PROPERTIES

@@ -14,13 +14,5 @@ configure() {
 # build TARGET...
 build() { cmake --build build --parallel "$(nproc)" --target "$@" >&2; }
 
-# run_tests FOLDER [CTEST_OPTION...]: two at a time, since most wait more than they compute. A trial that a neighbour
-# holds up is rightly invalid, so the tests that failed get one more run, alone.
-run_tests() {
-  local ctest=(ctest --test-dir "$1" --output-on-failure --no-tests=error) failed=$1/Testing/Temporary/LastTestsFailed.log
-  rm -f "$failed"
-  "${ctest[@]}" --parallel 2 "${@:2}" && return
-  [[ -s $failed ]] || return 1
-  echo "Running the failed tests again, one at a time." >&2
-  "${ctest[@]}" --rerun-failed
-}
+# run_tests FOLDER [CTEST_OPTION...]: several at a time, since most wait more than they compute.
+run_tests() { ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel 3 "${@:2}"; }

@@ -68,14 +68,14 @@ OutputFile::OutputFile(const std::string& name) : path_(name == "/dev/stdout" ? 
   }
 }
 
-void OutputFile::write(std::span<const std::string_view> pieces) const try {
+void OutputFile::write(std::string_view text) const try {
   if (is_standard_output()) {
-    std::ranges::for_each(pieces, write_standard_output);
+    write_standard_output(text);
     require_results_printed();
     return;
   }
   sdk::AtomicFile file(path_);
-  for (const std::string_view piece : pieces) file.write(piece);
+  file.write(text);
   file.commit();
 } catch (const std::system_error& error) {
   reject_output(path_, error.code().value());

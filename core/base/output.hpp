@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -30,8 +29,7 @@ class OutputFile {
   /// Throws InputError if it is `input`, which `what` describes.
   void refuse_to_replace(const std::string& input, const char* what) const;
   /// Throws InputError, and leaves the earlier contents.
-  void write(std::span<const std::string_view> pieces) const;
-  void write(std::string_view text) const { write({&text, 1}); }
+  void write(std::string_view text) const;
 
  private:
   std::filesystem::path path_;

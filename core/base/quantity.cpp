@@ -127,6 +127,7 @@ ParsedQuantity parse_quantity(std::string_view text, ll_unit unit) {
 }
 
 double round_to_digits(double value, int digits) {
+  if (!std::isfinite(value)) return value;
   const std::string text = fmt::format("{:.{}e}", value, digits - 1);
   std::from_chars(text.data(), text.data() + text.size(), value);
   return value;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,6 +14,14 @@ std::string to_lower(std::string_view text);
 using sdk::trim;
 
 std::string join(std::span<const std::string> words, std::string_view separator);
+
+inline void add_once(std::vector<std::string>& texts, const std::string& text) {
+  if (std::ranges::count(texts, text) == 0) texts.push_back(text);
+}
+
+inline void append(std::vector<std::string>& texts, const std::vector<std::string>& more) {
+  texts.insert(texts.end(), more.begin(), more.end());
+}
 
 /// A sentence that offers the nearest of `choices`, if one is near, and lists them.
 std::string suggest(std::string_view wrong, std::span<const std::string> choices);

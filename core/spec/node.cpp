@@ -47,6 +47,11 @@ Node& Node::put(std::string_view name, Node child) {
   return children.emplace_back(std::move(child));
 }
 
+Node& Node::find_or_add(std::string_view name) {
+  Node* found = find(name);
+  return found != nullptr ? *found : put(name, {.source = source, .line = line});
+}
+
 void Node::erase(std::string_view name) {
   std::erase_if(children, [&](const Node& child) { return child.key == name; });
 }

@@ -39,6 +39,8 @@ struct Node : ll_node {
   [[nodiscard]] const Node& require(std::string_view name, std::string_view example = "...") const;
   /// Adds or replaces a child of this map.
   Node& put(std::string_view name, Node child);
+  /// Adding one moves the others.
+  Node& find_or_add(std::string_view name);
   void erase(std::string_view name);
   /// Sets `path` here and below.
   void assign_paths(std::string own_path);

@@ -4,7 +4,8 @@ find_package(nlohmann_json REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS common/*.cpp)
 add_library(loadline_server_common STATIC ${sources})
-target_link_libraries(loadline_server_common PUBLIC loadline_harness PRIVATE CLI11::CLI11 loadline_warnings)
+target_link_libraries(loadline_server_common PUBLIC loadline_monitor PRIVATE CLI11::CLI11 loadline_warnings)
+target_include_directories(loadline_server_common PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_options(loadline_server_common PRIVATE $<$<CONFIG:Release>:-O1>)
 loadline_unite(loadline_server_common)
 

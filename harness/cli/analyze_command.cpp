@@ -11,6 +11,8 @@
 #include "harness/results/analysis/csv_input.hpp"
 #include "harness/results/analysis/report_analyses.hpp"
 #include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/json/report_file.hpp"
+#include "harness/results/render/text.hpp"
 
 namespace loadline {
 namespace {
@@ -253,15 +255,11 @@ AnalysisResult analyse_file(const Analysis& options, Document& notes) {
     const char mark = options.decimal.empty() ? '\0' : options.decimal == "comma" ? ',' : '.';
     return analyse_table(read_csv(options.file, mark), options, notes);
   }
-  const StoredReport report = read_report(options.file);
-  AnalysisResult result;
-  blaming_reports(options.file, [&] {
-    result = options.kind == "law"      ? find_trials_laws(report)
-             : options.kind == "inside" ? find_inside_models(report)
-             : options.kind == "steady" ? find_trials_steadiness(report)
-                                        : analyse_table(measurement_table(report), options, notes);
-  });
-  return result;
+  const Report report = read_report(options.file);
+  if (options.kind == "law") return find_trials_laws(report);
+  if (options.kind == "inside") return find_inside_models(report);
+  if (options.kind == "steady") return find_trials_steadiness(report);
+  return analyse_table(measurement_table(report), options, notes);
 }
 
 }  // namespace
@@ -271,9 +269,9 @@ int analyze_command(const Arguments& arguments) {
   Document notes;
   const AnalysisResult result =
       options.file.empty() ? calculate(options) : analyse_file(options, notes);
-  print_message(notes.text());
+  print_message(text_of(notes));
   print_result(
-      (arguments.reading.as_json ? json_text(result.json, 0) + "\n" : result.document.text()));
+      (arguments.reading.as_json ? json_text(result.json, 0) + "\n" : text_of(result.document)));
   return kExitMet;
 }
 

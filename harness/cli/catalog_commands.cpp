@@ -10,7 +10,7 @@
 #include "harness/cli/commands.hpp"
 #include "harness/cli/spec_schema.hpp"
 #include "harness/cli/starter.hpp"
-#include "harness/results/render/table.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
 
 namespace loadline {
@@ -25,11 +25,11 @@ std::string figures_table(const Figures& figures) {
     for (const auto& entry : entries) names.push_back(std::invoke(name, entry));
     return names.empty() ? "none" : join(names, ", ");
   };
-  Table table("ll");
+  Table table{"ll"};
   table.add({"  Operations", listing(figures.operations, &Figures::Operation::name)});
   table.add({"  Counters", listing(figures.counters, std::identity())});
   table.add({"  Metrics", listing(figures.metrics, &Figures::Metric::name)});
-  return table.text();
+  return text_of(table);
 }
 
 void describe_plugin(const PluginLibrary& library) {
@@ -79,10 +79,10 @@ int plugins_command(const Arguments& arguments) {
     describe_plugin(named_plugin(arguments.plugin, arguments.request.plugin_folders));
     return kExitMet;
   }
-  Table table("ll");
+  Table table{"ll"};
   for (const PluginLibrary& plugin : all_plugins(arguments))
     table.add({plugin.name(), plugin.table().summary});
-  print_result(table.text());
+  print_result(text_of(table));
   return kExitMet;
 }
 
@@ -97,7 +97,7 @@ int init_command(const Arguments& arguments) {
   const std::string text = starter_spec(
       library, needs_path ? std::filesystem::absolute(library.path()).lexically_normal().string()
                           : arguments.plugin);
-  OutputFile(file.empty() ? "-" : file).write(std::array{std::string_view(text)});
+  OutputFile(file.empty() ? "-" : file).write(text);
   return kExitMet;
 }
 
@@ -107,13 +107,13 @@ int schema_command(const Arguments& arguments) {
 }
 
 int workloads_command(const Arguments& /*arguments*/) {
-  Table table("ll");
+  Table table{"ll"};
   for (const std::filesystem::path& path : bundled_workloads()) {
     const Node spec = read_spec(path, {});
     const Node* description = spec.find("description");
     table.add({path.stem(), description != nullptr ? description->text : ""});
   }
-  print_result(table.text());
+  print_result(text_of(table));
   return kExitMet;
 }
 

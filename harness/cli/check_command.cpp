@@ -11,41 +11,45 @@
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/results/render/phrases.hpp"
-#include "harness/results/render/table.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/run/sweep_design.hpp"
 
 namespace loadline {
 namespace {
 
-std::string describe_servers(const Plan& plan) {
+std::string describe_load(const Scenario& scenario, const LoadPlan& load) {
+  return load_text({load.rate, load.clients}, scenario.workload.traits.arrival_name);
+}
+
+std::string describe_servers(const Plan& plan, const Scenario& scenario) {
   std::vector<std::string> parts;
-  parts.reserve(plan.servers.size() + plan.services.size());
-  for (const ServerName& server : plan.servers) parts.push_back(server.text());
+  parts.reserve(scenario.servers.size() + plan.services.size());
+  for (const ServerName& server : scenario.servers) parts.push_back(server.text());
   for (const ServiceSpec& service : plan.services) {
     parts.push_back(fmt::format("starts {} x {}", service.count, service.name));
   }
   return join(parts, ", ");
 }
 
-std::string describe_loop(const Plan& plan) {
-  const LoadPlan& load = plan.load;
-  if (plan.trial().grows()) {
-    const double busy = load.rate.value_or(0) * to_seconds(plan.trial().mean_activity_time);
-    return fmt::format("open loop, {}, about {} clients at once", describe_load(plan, load),
+std::string describe_loop(const Scenario& scenario) {
+  const LoadPlan& load = scenario.load;
+  if (scenario.trial().grows()) {
+    const double busy = load.rate.value_or(0) * to_seconds(scenario.trial().mean_activity_time);
+    return fmt::format("open loop, {}, about {} clients at once", describe_load(scenario, load),
                        format_number(round_to_digits(busy, 2)));
   }
   if (load.rate) {
-    return fmt::format("open loop, {} over {} clients", describe_load(plan, load), load.clients);
+    return fmt::format("open loop, {} over {} clients", describe_load(scenario, load),
+                       load.clients);
   }
-  return fmt::format("closed loop, {}, mean {} time {}", describe_load(plan, load),
-                     load.thinks_from_start ? "cycle" : "think",
-                     describe_figure(load.think_time.mean(), LL_UNIT_DURATION));
+  return fmt::format("closed loop, {}, mean {} time {}", describe_load(scenario, load),
+                     load.thinks_from_start ? "cycle" : "think", time_text(load.think_time.mean()));
 }
 
-std::string describe_search(const Plan& plan, const SearchPlan& search) {
+std::string describe_search(const Scenario& scenario, const SearchPlan& search) {
   return fmt::format("{} to {}, {}",
-                     describe_load(plan, plan.search_trial(search, search.from).load),
-                     describe_load(plan, plan.search_trial(search, search.to).load),
+                     describe_load(scenario, scenario.search_trial(search, search.from).load),
+                     describe_load(scenario, scenario.search_trial(search, search.to).load),
                      search.step ? "in steps of " + format_number(*search.step)
                                  : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
 }
@@ -64,18 +68,19 @@ std::string describe_sweep(const SweepDesign& design) {
 int check_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
   show_warnings(plan.warnings);
-  if (plan.cluster != nullptr) plan.cluster->share(plan);
-  const LoadPlan& load = plan.load;
-  Table table("lll");
-  table.add({"#", "plugin", plan.workload->library().path()});
-  table.add({"#", "servers", describe_servers(plan)});
-  table.add({"#", "load", describe_loop(plan)});
+  const Scenario& scenario = plan.scenario();
+  plan.share(scenario);
+  const LoadPlan& load = scenario.load;
+  Table table{"lll"};
+  table.add({"#", "plugin", scenario.workload.library().path()});
+  table.add({"#", "servers", describe_servers(plan, scenario)});
+  table.add({"#", "load", describe_loop(scenario)});
   table.add({"#", "time",
              fmt::format("{}warm-up {}, window {}, cool-down {}, timeout {}",
                          load.ramp_up > 0 ? "ramp-up " + time_text(load.ramp_up) + ", " : "",
                          time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
                          time_text(load.timeout))});
-  table.add({"#", "QoS", plan.qos.empty() ? "none" : describe_qos(plan)});
+  table.add({"#", "QoS", scenario.qos.empty() ? "none" : describe_qos(scenario.qos)});
   for (std::size_t rank = 0; rank < plan.layout.assignments.size(); ++rank) {
     const Assignment& assignment = plan.layout.assignments[rank];
     table.add({"#", name_of_rank(plan.cluster->members(), rank),
@@ -83,7 +88,7 @@ int check_command(const Arguments& arguments) {
                                        : fmt::format("{}, on CPU {}", name_of(assignment.role),
                                                      fmt::join(assignment.cpus, ", "))});
   }
-  if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
+  if (plan.search) table.add({"#", "search", describe_search(scenario, *plan.search)});
   Node spec = plan.spec;
   if (plan.spec.find("sweep") != nullptr) {
     const SweepDesign design(arguments.request);
@@ -93,8 +98,8 @@ int check_command(const Arguments& arguments) {
   spec = shareable(spec);
   // A seed drawn just now would make every run of this output the same.
   if (is_default(spec.require("load").require("seed"))) spec.find("load")->erase("seed");
-  print_result("# The spec is valid. Its plan, then the spec with every default:\n" + table.text() +
-               yaml_text(spec));
+  print_result("# The spec is valid. Its plan, then the spec with every default:\n" +
+               text_of(table) + yaml_text(spec));
   return kExitMet;
 }
 

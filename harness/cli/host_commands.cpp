@@ -6,9 +6,10 @@
 #include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/cluster/follower.hpp"
-#include "harness/results/render/table.hpp"
-#include "harness/run/report.hpp"
+#include "harness/results/json/fields_json.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/system/monitor/environment.hpp"
+#include "harness/system/tuning/diagnosis.hpp"
 #include "harness/system/tuning/tuning_record.hpp"
 
 namespace loadline {
@@ -46,11 +47,11 @@ std::vector<int> chosen_cpus(const HostState& host, const std::string& list) {
 }
 
 std::string changes_table(const std::vector<SettingChange>& changes) {
-  Table table("lll");
+  Table table{"lll"};
   table.add({"setting", "from", "to"});
   for (const SettingChange& change : changes)
     table.add({"/" + change.path, change.from, change.to});
-  return changes.empty() ? "" : table.text() + "\n";
+  return changes.empty() ? "" : text_of(table) + "\n";
 }
 
 message::Reply conclude_tuning(message::Reply reply, const std::vector<std::string>& failures,
@@ -83,7 +84,7 @@ int on_every_host(const Arguments& arguments, message::Reply (*here)(const Argum
     if (!reply.err.empty()) print_message(name + ": " + reply.err);
     if (!arguments.reading.as_json || !Json::accept(reply.out)) continue;
     for (Json finding : Json::parse(reply.out)) {
-      finding.update({{"rank", rank}, {"host", cluster->members()[rank].environment.host}});
+      finding.update({{"rank", rank}, {"host", cluster->members()[rank].machine.host}});
       findings.push_back(finding);
     }
   }
@@ -95,7 +96,7 @@ int on_every_host(const Arguments& arguments, message::Reply (*here)(const Argum
 
 message::Reply doctor_here(const Arguments& arguments) {
   const std::vector<HostFault> faults = diagnose(read_host(arguments.tuning.root), build_type());
-  if (arguments.reading.as_json) return {kExitMet, json_text(faults_json(faults), 0) + "\n"};
+  if (arguments.reading.as_json) return {kExitMet, json_text(json_of(faults), 0) + "\n"};
   std::string text = faults.empty() ? "Nothing that was checked would spoil a measurement.\n" : "";
   for (const HostFault& fault : faults) text += fmt::format("{}\n  {}\n", fault.problem, fault.fix);
   return {kExitMet, text};

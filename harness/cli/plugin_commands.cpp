@@ -9,7 +9,7 @@
 #include "harness/cli/commands.hpp"
 #include "harness/cli/starter.hpp"
 #include "harness/results/render/plugin_document.hpp"
-#include "harness/results/render/table.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
 
 namespace loadline {
@@ -66,17 +66,17 @@ int run_workload_command(const PluginLibrary& library, const ll_workload_command
   request.spec = words[1];
   words.erase(words.begin() + 1);
   const Plan plan(request, false);
-  if (plan.workload->library().path() != library.path()) {
+  if (plan.scenario().workload.library().path() != library.path()) {
     plan.spec.require("plugin").reject(fmt::format("this command needs a spec for {}.", plugin));
   }
   show_warnings(plan.warnings);
-  return run_on(*plan.workload);
+  return run_on(plan.scenario().workload);
 }
 
 }  // namespace
 
 std::string commands_table(const PluginLibrary& library) {
-  Table table("ll");
+  Table table{"ll"};
   for (const ll_command& command : library.commands()) {
     table.add({fmt::format("  loadline {} {}", library.table().name, command.name),
                command.help != nullptr ? command.help : ""});
@@ -85,7 +85,7 @@ std::string commands_table(const PluginLibrary& library) {
     table.add({fmt::format("  loadline {} {} SPEC", library.table().name, command.name),
                command.help != nullptr ? command.help : ""});
   }
-  return table.text();
+  return text_of(table);
 }
 
 std::optional<int> plugin_command(std::span<const std::string> words) {

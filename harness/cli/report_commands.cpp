@@ -8,9 +8,11 @@
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/results/analysis/comparison.hpp"
-#include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/json/report_file.hpp"
+#include "harness/results/render/documents.hpp"
+#include "harness/results/render/exports.hpp"
 #include "harness/results/render/html.hpp"
-#include "harness/results/render/trial_pages.hpp"
+#include "harness/results/render/text.hpp"
 
 namespace loadline {
 namespace {
@@ -23,7 +25,7 @@ std::optional<OutputFile> output_for(const std::string& name, const std::string&
 }
 
 /// `wanted` counts from 1, and is zero for the one that the answer rests on.
-std::size_t chosen_trial(const StoredReport& report, std::size_t wanted) {
+std::size_t chosen_trial(const Report& report, std::size_t wanted) {
   const std::optional<std::size_t> index =
       wanted > 0 ? std::optional(wanted - 1) : report.deciding_trial();
   if (!index || *index >= report.trials.size()) {
@@ -33,18 +35,16 @@ std::size_t chosen_trial(const StoredReport& report, std::size_t wanted) {
   return *index;
 }
 
-Latencies read_latencies(const StoredReport& report, std::size_t index,
-                         const std::string& operation) {
+Latencies read_latencies(const Report& report, std::size_t index, const std::string& operation) {
   std::vector<std::string> names;
-  for (const auto& [name, figures] : report.trials[index].at("operations").items())
-    names.push_back(name);
+  for (const auto& [name, figures] : report.trials[index].operations) names.push_back(name);
   if (!operation.empty() && std::ranges::count(names, operation) == 0) {
     throw InputError(fmt::format("{} has no operation \"{}\". {}", report.path, operation,
                                  suggest(operation, names)));
   }
   Latencies latencies;
   std::size_t seen = 0;
-  read_report(report.path, [&](const Json& trial) {
+  read_report(report.path, [&](const TrialResult& trial) {
     if (seen++ == index) latencies = latencies_of(trial, operation);
   });
   if (latencies.empty())
@@ -53,17 +53,17 @@ Latencies read_latencies(const StoredReport& report, std::size_t index,
   return latencies;
 }
 
-void print_report(const StoredReport& report, std::size_t wanted_trial) {
+void print_report(const Report& report, std::size_t wanted_trial) {
   Document text;
-  text.say(text_in(report.head, "summary"));
+  text.say(report.summary);
   if (wanted_trial == 0) text.add(overview_of(report));
   if (wanted_trial > 0 || report.deciding_trial()) {
     const std::size_t index = chosen_trial(report, wanted_trial);
-    text.add(
-        Heading{fmt::format("Trial {}: {}", index + 1, report.load_text(report.trials[index]))});
-    text.add(trial_tables(report.trials[index]));
+    text.add(Heading{
+        fmt::format("Trial {}: {}", index + 1, report.load_text(report.trials[index].load))});
+    text.add(trial_details(report, report.trials[index]));
   }
-  print_result(text.text());
+  print_result(text_of(text));
 }
 
 }  // namespace
@@ -74,18 +74,16 @@ int report_command(const Arguments& arguments) {
   const std::optional<OutputFile> html = output_for(options.html, path);
   const std::optional<OutputFile> csv = output_for(options.csv, path);
   const std::optional<OutputFile> listing = output_for(options.hgrm, path);
-  blaming_reports(path, [&] {
-    HtmlPage page;
-    const StoredReport report = read_report(path, [&](const Json& trial) {
-      if (html) page.add_trial(trial);
-    });
-    if (listing)
-      listing->write(percentile_listing(
-          read_latencies(report, chosen_trial(report, options.trial), options.operation)));
-    if (csv) csv->write(csv_text(tidy_table(report)));
-    if (html) html->write(page.finish(report));
-    if (!html && !csv && !listing) print_report(report, options.trial);
+  HtmlPage page;
+  const Report report = read_report(path, [&](const TrialResult& trial) {
+    if (html) page.add_trial(trial);
   });
+  if (listing)
+    listing->write(percentile_listing(
+        read_latencies(report, chosen_trial(report, options.trial), options.operation)));
+  if (csv) csv->write(csv_text(tidy_table(report)));
+  if (html) html->write(page.finish(report));
+  if (!html && !csv && !listing) print_report(report, options.trial);
   return kExitMet;
 }
 
@@ -94,14 +92,11 @@ int compare_command(const Arguments& arguments) {
   const ParsedQuantity tolerance = parse_quantity(options.tolerance, LL_UNIT_SHARE);
   if (!tolerance.value || *tolerance.value < 0)
     throw InputError("--tolerance takes a share. Write one such as 5%.");
-  const StoredReport first = read_report(options.files.at(0));
-  const StoredReport second = read_report(options.files.at(1));
-  Comparison comparison;
-  blaming_reports(first.path + " or " + second.path, [&] {
-    comparison = compare_reports(first, second, tolerance.value.value_or(0));
-  });
+  const Report first = read_report(options.files.at(0));
+  const Report second = read_report(options.files.at(1));
+  const Comparison comparison = compare_reports(first, second, tolerance.value.value_or(0));
   print_result((options.as_json ? json_text(comparison.result.json, 0) + "\n"
-                                : comparison.result.document.text()));
+                                : text_of(comparison.result.document)));
   if (comparison.is_unsound) return kExitNotMeasured;
   return comparison.is_worse ? kExitMissed : kExitMet;
 }

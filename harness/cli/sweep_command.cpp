@@ -1,14 +1,15 @@
 #include <fmt/core.h>
 
 #include <random>
-#include <set>
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
 #include "core/spec/values.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/results/analysis/comparison.hpp"
-#include "harness/results/render/trial_pages.hpp"
+#include "harness/results/json/report_file.hpp"
+#include "harness/results/render/documents.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/run/report.hpp"
 #include "harness/run/sweep_run.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -52,8 +53,8 @@ void require_same_spec(const SweepDesign& design, const Json& earlier, const std
   std::string change =
       has_same_order ? "a service's template is different" : "the factors are in another order";
   if (!differences.empty()) {
-    change = fmt::format("{} was {:.60}, and is now {:.60}", text_in(differences[0], "key"),
-                         text_in(differences[0], "a"), text_in(differences[0], "b"));
+    change = fmt::format("{} was {:.60}, and is now {:.60}", text_in(differences[0]["key"]),
+                         text_in(differences[0]["a"]), text_in(differences[0]["b"]));
   }
   throw InputError(
       fmt::format("cannot resume {}: the spec has changed: {}. Change it back, or start a new "
@@ -61,14 +62,12 @@ void require_same_spec(const SweepDesign& design, const Json& earlier, const std
                   path, change));
 }
 
-int show_sweep(const StoredReport& report, const OutputFile& file) {
+int show_sweep(const Report& report, const OutputFile& file) {
   (file.is_standard_output() ? print_message : print_result)(
-      "\n" + overview_of(report).text() + "\n" +
-      Document{{Paragraph{text_in(report.head, "summary")}}}.text());
+      "\n" + text_of(overview_of(report)) + "\n" + text_of(Document{{Paragraph{report.summary}}}));
   if (interrupted()) return kExitInterrupted;
-  const Json& sweep = report.head.at("sweep");
-  if (sweep.at("complete") != true || sweep.at("unmeasured_cells") > 0) return kExitNotMeasured;
-  return sweep.at("missed_cells") > 0 ? kExitMissed : kExitMet;
+  if (!report.sweep.complete || report.sweep.unmeasured_cells > 0) return kExitNotMeasured;
+  return report.sweep.missed_cells > 0 ? kExitMissed : kExitMet;
 }
 
 /// Checks a journal that is there against the spec, or begins one.
@@ -89,18 +88,14 @@ void open_journal(const SweepDesign& design, Journal& journal, bool resumes) {
   journal.begin(header);
 }
 
-Json report_head(const SweepDesign& design, const Json& header, Report& report,
-                 const SweepRun& run) {
-  report.servers = run.servers;
-  std::set<std::string> warnings(design.warnings.begin(), design.warnings.end());
-  warnings.insert(run.warnings.begin(), run.warnings.end());
-  report.warnings.assign(warnings.begin(), warnings.end());
-  Json head = report.head();
+Report begin_sweep_report(const SweepDesign& design, const Journal& journal) {
+  Report report = begin_report(*design.plan_for(design.cells.front(), 0), ReportKind::kSweep);
+  add_warnings(report, design.warnings);
   // One cell's defaults would not be right for the others.
-  head["spec"] = spec_json(design.spec);
-  head["spec"]["load"]["seed"] = head["seed"] = header.at("seed");
-  head["resume"] = identity_of(design);
-  return head;
+  report.spec = spec_json(design.spec);
+  report.spec["load"]["seed"] = report.seed = journal.header().at("seed");
+  report.resume = identity_of(design);
+  return report;
 }
 
 }  // namespace
@@ -116,37 +111,36 @@ int sweep_command(const Arguments& arguments) {
       (file.is_replaceable() ? name : default_report_name(design)) + ".journal";
   if (arguments.resume && file.is_replaceable() && std::filesystem::exists(name) &&
       !std::filesystem::exists(journal_path)) {
-    const StoredReport finished = read_report(name);
-    if (finished.kind() != "sweep")
+    const Report finished = read_report(name);
+    if (finished.kind != ReportKind::kSweep)
       throw InputError(
           name + " is no sweep's report, so there is nothing to resume. Give another --report.");
-    require_same_spec(design, field(finished.head, "resume"), name);
+    require_same_spec(design, finished.resume, name);
     return show_sweep(finished, file);
   }
 
   Journal journal(journal_path);
   open_journal(design, journal, arguments.resume);
-  SweepState state(design, journal);
+  Report report = begin_sweep_report(design, journal);
+  SweepState state(design, journal, report);
   Progress progress(arguments.quiet);
   for (const std::string& warning : design.warnings) progress.warn(warning);
   progress.note(fmt::format("Sweeping {} cells {} times; finished trials go to {}",
                             design.cells.size(), design.repetitions, journal_path));
-  SweepRun run(design, state, progress, journal.header().at("seed"));
-  const std::unique_ptr<Plan> first_plan = design.plan_for(design.cells.front(), 0);
-  Report frame(*first_plan, "sweep");
-  run.run_all();
+  SweepRun(design, state, report, progress).run_all();
   progress.clear();
-  if (state.is_empty()) {
+  if (report.trials.empty()) {
     journal.remove();
     if (interrupted()) throw Interrupted();
     throw MeasureError("no cell could be measured, for the reasons above.");
   }
 
-  const StoredReport& report = state.conclude(report_head(design, journal.header(), frame, run));
-  write_report(file, report.head, state.trial_texts());
+  report.interrupted = interrupted();
+  state.conclude();
+  write_report(file, report);
   const int exit_code = show_sweep(report, file);
-  if (state.is_complete()) journal.remove();
-  progress.note(state.is_complete()
+  if (report.sweep.complete) journal.remove();
+  progress.note(report.sweep.complete
                     ? "The report is " + name
                     : "Add --resume to run what is missing. The report so far is " + name);
   return exit_code;

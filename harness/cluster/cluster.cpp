@@ -9,11 +9,9 @@
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "harness/cluster/follower.hpp"
-#include "harness/cluster/input_files.hpp"
 #include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/rank_runner.hpp"
 #include "harness/cluster/wire.hpp"
-#include "harness/run/reach.hpp"
 #include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
@@ -27,12 +25,6 @@ std::string some_of(std::vector<std::string> names) {
   return join(names, ", ") + (more > 0 ? fmt::format(" and {} more", more) : "");
 }
 
-std::string take_line(std::string_view& text) {
-  const std::string line(text.substr(0, text.find('\n')));
-  text.remove_prefix(std::min(text.size(), line.size() + 1));
-  return printable(line, 200);
-}
-
 }  // namespace
 
 Cluster::Cluster(Link& link) : link_(link), members_{own_rank_info()} {
@@ -40,8 +32,8 @@ Cluster::Cluster(Link& link) : link_(link), members_{own_rank_info()} {
   std::vector<std::string> other_builds;
   for (const auto& [rank, greeting] : receive_from(followers())) {
     std::string_view rest = greeting;
-    const std::string its_build = take_line(rest);
-    const std::string host = take_line(rest);
+    const std::string its_build = printable(sdk::take_line(rest), 200);
+    const std::string host = printable(sdk::take_line(rest), 200);
     if (its_build == build) {
       members_.push_back(std::get<RankInfo>(decode(rest)));
     } else {
@@ -109,16 +101,17 @@ void Cluster::require_success(const std::vector<std::size_t>& ranks) {
   throw MeasureError(text);
 }
 
-void Cluster::share(const Plan& plan) {
-  require_reachable_servers(plan, members_);
-  link_.set_timeout(plan.layout.timeout);
-  link_.keep_to(plan.layout.assignments[0].spare_cpus);
-  const std::string bytes = encode(pack_plan(plan));
+void Cluster::share(const message::Spec& packed, const Scenario& scenario, const Layout& layout) {
+  scenario_ = &scenario;
+  layout_ = &layout;
+  link_.set_timeout(layout_->timeout);
+  link_.keep_to(layout_->assignments[0].spare_cpus);
+  const std::string bytes = encode(packed);
   // A few at a time, since each holds a copy of the files until it is delivered.
   constexpr std::size_t kAtOnce = 32;
   std::vector<std::size_t> asked;
   for (const std::size_t rank : followers()) {
-    if (plan.layout.assignments[rank].role == Role::kMonitor) continue;
+    if (layout_->assignments[rank].role == Role::kMonitor) continue;
     link_.send(static_cast<int>(rank), bytes);
     asked.push_back(rank);
     if (asked.size() == kAtOnce) require_success(std::exchange(asked, {}));
@@ -126,19 +119,19 @@ void Cluster::share(const Plan& plan) {
   require_success(asked);
 }
 
-void Cluster::send_servers(const Plan& plan, const std::vector<Server>& servers) {
+void Cluster::send_servers(const std::vector<Server>& servers) {
   message::Servers order;
   for (const Server& server : servers) order.names.push_back(server.parts);
   for (const std::size_t rank : followers()) {
-    order.assignment = plan.layout.assignments[rank];
+    order.assignment = layout_->assignments[rank];
     link_.send(static_cast<int>(rank), encode(order));
   }
   require_success(followers());
 }
 
-RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
-                          const TrialPlan& trial, const TrialObserver& observer) {
-  RankRunner runner(*this, plan, servers, trial);
+MergedTrial Cluster::run(const std::vector<Server>& servers, const TrialPlan& trial,
+                         const TrialObserver& observer) {
+  RankRunner runner(*this, *scenario_, *layout_, servers, trial);
   const Ending ending = supervise(runner, observer);
   for (const std::size_t rank : followers())
     link_.send(static_cast<int>(rank), encode(message::Collect{runner.window()}));
@@ -147,19 +140,20 @@ RankedResult Cluster::run(const Plan& plan, const std::vector<Server>& servers,
   results[0] = own;
   runner.require_no_lone_interrupt();
 
-  RankMerge merge(plan.workload->figures, trial);
-  std::vector<RankFigures> ranks;
+  RankMerge merge(scenario_->workload.figures, trial);
+  std::vector<RankResult> ranks;
   std::optional<Measurements> latency_rank;
   for (const auto& [rank, bytes] : results) {
     message::Any answer = decode(bytes);
     if (const auto* reply = std::get_if<message::Reply>(&answer))
       fail_rank(rank, "failed: " + reply->err);
     auto& result = std::get<message::Result>(answer);
-    RankFigures& figures = ranks.emplace_back(std::move(result.figures));
-    figures.host_name = members_[rank].environment.host;
-    figures.role = plan.layout.assignments[rank].role;
-    figures.clock_ahead = runner.clock_of(rank).ahead;
-    figures.start_error += runner.clock_of(rank).round_trip / 2;
+    RankResult& figures = ranks.emplace_back(std::move(result.figures));
+    figures.rank = rank;
+    figures.host_name = members_[rank].machine.host;
+    figures.role = layout_->assignments[rank].role;
+    figures.clock_ahead_s = to_seconds(runner.clock_of(rank).ahead);
+    figures.start_error_us += share_of(runner.clock_of(rank).round_trip / 2, kMicrosecond);
     figures.result_bytes = bytes.size();
     if (result.measurements.empty()) continue;
     const Measurements& part = merge.add(result.measurements, name_of_rank(members_, rank));

@@ -2,15 +2,15 @@
 
 #include <map>
 
+#include "core/plugin/scenario.hpp"
 #include "harness/cluster/link.hpp"
 #include "harness/cluster/messages.hpp"
-#include "harness/run/plan.hpp"
 
 namespace loadline {
 
-struct RankedResult {
+struct MergedTrial {
   MeasuredTrial all;
-  std::vector<RankFigures> ranks;
+  std::vector<RankResult> ranks;
   std::optional<Measurements> latency_rank;
 };
 
@@ -24,14 +24,14 @@ class Cluster {
   [[nodiscard]] const std::vector<RankInfo>& members() const { return members_; }
   [[nodiscard]] bool has_lost_a_rank() const { return link_.failure().has_value(); }
 
-  /// Sends the plan and its files to the ranks that send load. Throws InputError if one refuses
-  /// it, or could not reach its servers.
-  void share(const Plan& plan);
+  /// Sends a scenario to the ranks that send load; `packed` is from pack_scenario. It and `layout`
+  /// outlive their use by the next two calls. Throws InputError if a rank refuses it.
+  void share(const message::Spec& packed, const Scenario& scenario, const Layout& layout);
   /// Has every rank find the servers.
-  void send_servers(const Plan& plan, const std::vector<Server>& servers);
-  /// A trial of the plan that was shared last, or its preparation.
-  RankedResult run(const Plan& plan, const std::vector<Server>& servers, const TrialPlan& trial,
-                   const TrialObserver& observer);
+  void send_servers(const std::vector<Server>& servers);
+  /// A trial of the scenario that was shared last, or its preparation.
+  MergedTrial run(const std::vector<Server>& servers, const TrialPlan& trial,
+                  const TrialObserver& observer);
   /// What `doctor` or `tune` says on one rank on each host but rank 0's, by rank.
   std::map<std::size_t, message::Reply> run_host_commands();
 
@@ -48,6 +48,8 @@ class Cluster {
   [[nodiscard]] std::vector<std::size_t> followers() const;
 
   Link& link_;
+  const Scenario* scenario_ = nullptr;
+  const Layout* layout_ = nullptr;
   std::vector<RankInfo> members_;
 };
 

@@ -9,6 +9,7 @@
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/interrupt.hpp"
 #include "harness/system/host/kernel_files.hpp"
+#include "harness/system/monitor/environment.hpp"
 #include "harness/system/services/server_lookup.hpp"
 
 namespace loadline {
@@ -43,7 +44,7 @@ class Follower {
 
   void handle(message::Spec sent) {
     copy_.reset();
-    copy_ = std::make_unique<PlanCopy>(std::move(sent), plugin_folders_);
+    copy_ = std::make_unique<ScenarioCopy>(std::move(sent), plugin_folders_);
     send(message::Reply());
   }
 
@@ -52,7 +53,7 @@ class Follower {
     link_.keep_to(order.assignment.spare_cpus);
     run_on(order.assignment.spare_cpus);
     // A monitor's host need not reach every server: it looks only for its own.
-    servers_ = copy_ ? find_servers(order.names, copy_->plan().workload->traits.streams_optional)
+    servers_ = copy_ ? find_servers(order.names, copy_->scenario().workload.traits.streams_optional)
                      : local_servers(order.names);
     inspect(LL_SERVERS_READY);
     send(message::Reply());
@@ -63,7 +64,7 @@ class Follower {
   void handle(const message::Begin& order) {
     if (!order.prepares) inspect(LL_BEFORE_TRIAL);
     last_status_.reset();
-    trial_.emplace(copy_ ? &copy_->plan() : nullptr, servers_, order);
+    trial_.emplace(copy_ ? &copy_->scenario() : nullptr, servers_, order);
   }
 
   void handle(message::Start order) {
@@ -86,12 +87,12 @@ class Follower {
   void inspect(ll_moment moment) {
     if (!copy_) return;
     Inspection inspection(servers_);
-    copy_->plan().workload->inspect(inspection, moment);
+    copy_->scenario().workload.inspect(inspection, moment);
     if (inspection.refusal && moment == LL_SERVERS_READY) throw MeasureError(*inspection.refusal);
   }
 
   void report_status(RankTrial& trial) {
-    const message::Status status = trial.look();
+    const message::Status status = trial.status();
     const auto flags = [](const message::Status& each) {
       const RunnerStatus& runner = each.runner;
       return std::tuple(runner.ready, runner.is_failing, runner.done, runner.stopped,
@@ -107,7 +108,7 @@ class Follower {
   Link& link_;
   const std::vector<std::string>& plugin_folders_;
   const std::function<message::Reply()>& host_command_;
-  std::unique_ptr<PlanCopy> copy_;
+  std::unique_ptr<ScenarioCopy> copy_;
   std::vector<Server> servers_;
   std::optional<RankTrial> trial_;
   std::optional<message::Status> last_status_;
@@ -121,8 +122,8 @@ std::string own_build() {
 }
 
 RankInfo own_rank_info() {
-  RankInfo member{read_environment(), read_kernel_file("/proc/sys/kernel/random/boot_id")};
-  if (member.kernel_id.empty()) member.kernel_id = member.environment.host;
+  RankInfo member{read_environment().machine, read_kernel_file("/proc/sys/kernel/random/boot_id")};
+  if (member.kernel_id.empty()) member.kernel_id = member.machine.host;
   std::error_code none;
   member.host_id =
       member.kernel_id + std::filesystem::read_symlink("/proc/self/ns/net", none).string();
@@ -142,7 +143,7 @@ message::Reply run_host_command(const std::function<message::Reply()>& host_comm
 void follow(Link& link, const std::vector<std::string>& plugin_folders,
             const std::function<message::Reply()>& host_command) {
   const RankInfo member = own_rank_info();
-  link.send(0, fmt::format("{}\n{}\n", own_build(), member.environment.host) + encode(member));
+  link.send(0, fmt::format("{}\n{}\n", own_build(), member.machine.host) + encode(member));
   Follower follower(link, plugin_folders, host_command);
   while (!link.is_shut_down()) follower.turn();
 }

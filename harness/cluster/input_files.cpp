@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "core/base/errors.hpp"
+#include "core/spec/secrets.hpp"
 #include "core/spec/values.hpp"
 #include "harness/system/host/installation.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A plan's files are sent until they add up to this.
+/// A scenario's files are sent until they add up to this.
 constexpr std::uintmax_t kMostBytesSent = std::uintmax_t{16} << 20U;
 
 std::string read_part(const fs::path& path, std::uintmax_t from, std::uintmax_t size) {
@@ -23,14 +24,6 @@ std::string read_part(const fs::path& path, std::uintmax_t from, std::uintmax_t 
   file.seekg(static_cast<std::streamoff>(from)).read(bytes.data(), std::ssize(bytes));
   bytes.resize(static_cast<std::size_t>(file.gcount()));
   return bytes;
-}
-
-Node* node_at(Node& node, const std::string& key) {
-  if (node.path == key) return &node;
-  for (Node& child : node.children) {
-    if (Node* found = node_at(child, key)) return found;
-  }
-  return nullptr;
 }
 
 }  // namespace
@@ -45,18 +38,19 @@ std::string fingerprint_of(const fs::path& path) {
   return fmt::format("{} bytes, hash {:016x}", size, std::hash<std::string>()(ends));
 }
 
-message::Spec pack_plan(const Plan& plan) {
-  message::Spec sent{.spec = plan.spec,
-                     .plugin_fingerprint = fingerprint_of(plan.workload->library().path()),
-                     .server_count = plan.server_count,
-                     .traces = plan.traces};
+message::Spec pack_scenario(const Node& spec, const Scenario& scenario,
+                            const std::vector<std::string>& plugin_folders) {
+  message::Spec sent{.spec = spec,
+                     .plugin_fingerprint = fingerprint_of(scenario.workload.library().path()),
+                     .server_count = scenario.server_count,
+                     .traces = scenario.traces};
   for (const char* key : {"servers", "services", "vars", "presets", "sweep"}) sent.spec.erase(key);
   if (Node& plugin = *sent.spec.find("plugin"); is_plugin_path(plugin.text))
     plugin.text = fs::absolute(read_path(plugin));
-  for (const std::string& folder : plan.plugin_folders)
+  for (const std::string& folder : plugin_folders)
     sent.plugin_folders.push_back(fs::absolute(folder));
   std::uintmax_t room = kMostBytesSent;
-  for (const auto& [key, path] : plan.workload->input_paths()) {
+  for (const auto& [key, path] : scenario.workload.input_paths()) {
     message::File& file = sent.files.emplace_back(
         message::File{key, fs::current_path() / path, fingerprint_of(path)});
     if (file.fingerprint.empty() || fs::file_size(path) > room) continue;
@@ -65,32 +59,33 @@ message::Spec pack_plan(const Plan& plan) {
   return sent;
 }
 
-PlanCopy::Folder::~Folder() {
+ScenarioCopy::Folder::~Folder() {
   std::error_code ignored;
   if (!path.empty()) fs::remove_all(path, ignored);
 }
 
-PlanCopy::PlanCopy(message::Spec sent, std::vector<std::string> plugin_folders) {
+ScenarioCopy::ScenarioCopy(message::Spec sent, std::vector<std::string> plugin_folders) {
   for (std::size_t number = 0; number < sent.files.size(); ++number) {
     const message::File& file = sent.files[number];
-    if (Node* value = node_at(sent.spec, file.key)) value->text = place(file, number, *value);
+    if (Node* value = sent.spec.find_path(file.key)) value->text = place(file, number, *value);
   }
   for (const std::string& folder : sent.plugin_folders) {
     if (std::error_code none; fs::is_directory(folder, none)) plugin_folders.push_back(folder);
   }
   std::vector<std::string> same_names;  // harmless, since the contents are compared
-  PluginLibrary library = load_plugin(sent.spec.require("plugin"), plugin_folders, same_names);
+  const PluginLibrary library =
+      load_plugin(sent.spec.require("plugin"), plugin_folders, same_names);
   if (const std::string own = fingerprint_of(library.path()); own != sent.plugin_fingerprint) {
     throw InputError(
         fmt::format("{} is another build of the plugin ({}) than rank 0's ({}). Copy one build to "
                     "every machine.",
                     library.path().string(), own, sent.plugin_fingerprint));
   }
-  plan_ = std::make_unique<Plan>(std::move(sent.spec), std::move(library), sent.server_count,
-                                 sent.traces);
+  scenario_ = std::make_unique<Scenario>(sent.spec, library, sent.server_count, sent.traces);
+  protect_secrets(sent.spec);
 }
 
-fs::path PlanCopy::place(const message::File& file, std::size_t number, const Node& value) {
+fs::path ScenarioCopy::place(const message::File& file, std::size_t number, const Node& value) {
   if (!file.contents) {
     if (file.fingerprint.empty() || fingerprint_of(file.path) == file.fingerprint) return file.path;
     value.reject(fmt::format(

@@ -24,7 +24,7 @@ std::vector<std::size_t> ranks_named(const Node& node, std::span<const RankInfo>
   std::vector<std::size_t> ranks;
   std::set<std::string> hosts;
   for (std::size_t rank = 0; rank < members.size(); ++rank) {
-    const std::string host = to_lower(members[rank].environment.host);
+    const std::string host = to_lower(members[rank].machine.host);
     hosts.insert(host);
     if (name == std::to_string(rank) || name == host || host.starts_with(name + ".") ||
         name.starts_with(host + "."))
@@ -60,7 +60,7 @@ void assign_roles(Layout& layout, const Node& ranks, std::span<const RankInfo> m
 /// The CPUs that a rank's workers may take, best first.
 std::vector<int> candidate_cpus(const Node& spec, const LoadPlan& load,
                                 std::span<const RankInfo> members, std::size_t rank) {
-  const std::vector<int>& allowed = members[rank].environment.cpus;
+  const std::vector<int>& allowed = members[rank].machine.cpus;
   if (load.cpus.empty()) return {allowed.rbegin(), allowed.rend()};
   for (const int cpu : load.cpus) {
     if (std::ranges::count(allowed, cpu) > 0) continue;
@@ -89,7 +89,7 @@ void assign_worker_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
   for (std::size_t rank = 0; rank < members.size(); ++rank) {
     Assignment& assignment = layout.assignments[rank];
     const std::vector<int>& own = taken[members[rank].kernel_id];
-    assignment.spare_cpus = choose_service_cpus(members[rank].environment.cpus, own);
+    assignment.spare_cpus = choose_service_cpus(members[rank].machine.cpus, own);
     const auto is_shared = [&](int cpu) {
       return std::ranges::count(own, cpu) > 1 ||
              (spec.find("services") != nullptr && members[rank].kernel_id == members[0].kernel_id &&
@@ -120,7 +120,7 @@ void choose_watchers(Layout& layout, std::span<const RankInfo> members) {
 }  // namespace
 
 std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank) {
-  return rank < members.size() ? fmt::format("rank {} ({})", rank, members[rank].environment.host)
+  return rank < members.size() ? fmt::format("rank {} ({})", rank, members[rank].machine.host)
                                : fmt::format("rank {}", rank);
 }
 

@@ -2,25 +2,21 @@
 
 #include <span>
 
-#include "core/base/names.hpp"
 #include "core/load/trial_plan.hpp"
 #include "core/spec/node.hpp"
-#include "harness/system/monitor/environment.hpp"
+#include "harness/results/model/figures.hpp"
 
 // Which rank does what. No I/O.
 namespace loadline {
 
 struct RankInfo {
-  Environment environment;
+  Machine machine;
   std::string kernel_id;  ///< Ranks with the same one share their CPUs.
   std::string host_id;    ///< Ranks with the same one share their loopback.
 };
 
 /// "rank 2 (host)"
 std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank);
-
-enum class Role : std::uint8_t { kLoad, kLatency, kMonitor };
-LOADLINE_NAMES(Role, "load", "latency", "monitor")
 
 struct Assignment {
   Role role = Role::kLoad;

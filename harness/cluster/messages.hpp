@@ -4,7 +4,8 @@
 
 #include "core/io/address.hpp"
 #include "core/load/trial_runner.hpp"
-#include "harness/cluster/rank_figures.hpp"
+#include "harness/cluster/layout.hpp"
+#include "harness/results/model/figures.hpp"
 
 // What ranks of one build say to each other. Times are on the addressee's clock.
 namespace loadline::message {
@@ -66,7 +67,7 @@ struct Status {
   bool is_interrupted = false;
 };
 struct Result {
-  RankFigures figures;
+  RankResult figures;
   std::string measurements;  ///< Packed; empty if it had no workers.
 };
 

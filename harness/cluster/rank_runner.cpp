@@ -5,12 +5,12 @@
 
 namespace loadline {
 
-RankRunner::RankRunner(Cluster& cluster, const Plan& plan, const std::vector<Server>& servers,
-                       const TrialPlan& trial)
+RankRunner::RankRunner(Cluster& cluster, const Scenario& scenario, const Layout& layout,
+                       const std::vector<Server>& servers, const TrialPlan& trial)
     : cluster_(cluster),
       trial_(trial),
-      winding_down_(2 * std::max(trial.load.timeout, plan.workload->traits.longest_timeout) +
-                    plan.layout.timeout),
+      winding_down_(2 * std::max(trial.load.timeout, scenario.workload.traits.longest_timeout) +
+                    layout.timeout),
       clocks_{{0, 0}},
       statuses_(cluster.members().size(), {{.ready = false, .is_failing = false, .done = false}}) {
   Link& link = cluster.link();
@@ -19,7 +19,7 @@ RankRunner::RankRunner(Cluster& cluster, const Plan& plan, const std::vector<Ser
     clocks_.push_back(link.read_clock_of(rank));
     cluster.check();
   }
-  const std::vector<std::vector<WorkerShare>> shares = plan.layout.divide(trial);
+  const std::vector<std::vector<WorkerShare>> shares = layout.divide(trial);
   const auto order_for = [&](std::size_t rank) {
     return message::Begin{trial.prepare_steps.has_value(),
                           trial.load.rate,
@@ -28,17 +28,17 @@ RankRunner::RankRunner(Cluster& cluster, const Plan& plan, const std::vector<Ser
                           trial.cannot_pass != nullptr,
                           trial.load.lead_in(),
                           trial.load.duration,
-                          plan.layout.assignments[rank],
+                          layout.assignments[rank],
                           shares[rank]};
   };
   for (std::size_t rank = 1; rank < shares.size(); ++rank)
     link.send(static_cast<int>(rank), encode(order_for(rank)));
   try {
-    own_ = std::make_unique<RankTrial>(&plan, servers, order_for(0));
+    own_ = std::make_unique<RankTrial>(&scenario, servers, order_for(0));
   } catch (const std::exception& error) {
     cluster.fail_rank(0, std::string("failed: ") + error.what());
   }
-  deadline_ = read_clock() + kSetUpTimeouts * plan.layout.timeout;
+  deadline_ = read_clock() + kSetUpTimeouts * layout.timeout;
 }
 
 RunnerStatus RankRunner::watch(Nanos longest_wait) {
@@ -51,7 +51,7 @@ RunnerStatus RankRunner::watch(Nanos longest_wait) {
     statuses_[rank] = std::get<message::Status>(news);
   }
   cluster_.check();
-  statuses_[0] = own_->look();
+  statuses_[0] = own_->status();
   RunnerStatus all;
   for (const message::Status& status : statuses_) {
     all.merge(status.runner);

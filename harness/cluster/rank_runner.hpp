@@ -12,8 +12,8 @@ inline constexpr Nanos kSetUpTimeouts = 10;
 class RankRunner : public TrialRunner {
  public:
   /// Compares the clocks, and has every rank connect its clients. The references outlive it.
-  RankRunner(Cluster& cluster, const Plan& plan, const std::vector<Server>& servers,
-             const TrialPlan& trial);
+  RankRunner(Cluster& cluster, const Scenario& scenario, const Layout& layout,
+             const std::vector<Server>& servers, const TrialPlan& trial);
 
   RunnerStatus watch(Nanos longest_wait) override;
   Nanos start() override;

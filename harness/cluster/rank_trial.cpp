@@ -8,7 +8,7 @@
 
 namespace loadline {
 
-RankTrial::RankTrial(const Plan* plan, const std::vector<Server>& servers,
+RankTrial::RankTrial(const Scenario* scenario, const std::vector<Server>& servers,
                      const message::Begin& order)
     : lead_in_(order.lead_in), keeps_timeline_(order.assignment.role == Role::kMonitor) {
   if (order.assignment.watches && !order.prepares) {
@@ -16,7 +16,7 @@ RankTrial::RankTrial(const Plan* plan, const std::vector<Server>& servers,
                      timeline_interval_for(order.duration));
   }
   if (order.shares.empty()) return;
-  trial_ = order.prepares ? plan->preparation() : plan->trial();
+  trial_ = order.prepares ? scenario->preparation(1) : scenario->trial();
   trial_.load.rate = order.rate;
   trial_.load.clients = order.clients;
   trial_.load.cpus = order.assignment.cpus;
@@ -25,12 +25,12 @@ RankTrial::RankTrial(const Plan* plan, const std::vector<Server>& servers,
   if (order.stops_when_failing) trial_.cannot_pass = cannot_pass_any;
   std::uint64_t descriptors = 1024;  // for MPI, which has some for each rank
   for (const WorkerShare& share : order.shares)
-    descriptors += share.part_of(order.clients) * plan->workload->traits.descriptors_per_client;
+    descriptors += share.part_of(order.clients) * scenario->workload.traits.descriptors_per_client;
   raise_descriptor_limit(descriptors);
-  runner_.emplace(*plan->workload, servers, trial_, order.shares);
+  runner_.emplace(scenario->workload, servers, trial_, order.shares);
 }
 
-message::Status RankTrial::look() {
+message::Status RankTrial::status() {
   if (runner_ && !measured_) {
     last_status_ = runner_->watch(0);
     if (last_status_.done) measured_ = runner_->finish();
@@ -51,21 +51,23 @@ void RankTrial::stop_at(Nanos time) {
 
 message::Result RankTrial::finish(Nanos window) {
   message::Result result;
-  RankFigures& figures = result.figures;
-  figures.start_error = start_lateness_;
-  if (monitor_) figures.host = monitor_->finish(window);
-  if (!keeps_timeline_) figures.host.spans.clear();
+  RankResult& figures = result.figures;
+  figures.start_error_us = share_of(start_lateness_, kMicrosecond);
+  const HostRecord record = monitor_ ? monitor_->finish(window) : HostRecord();
+  if (record.whole.figures) figures.host = record.whole;
+  if (keeps_timeline_) figures.timeline = record.spans;
   if (!measured_) return result;
   const OperationMeasurements total = measured_->total();
   figures.counts = total.counts;
   figures.workers = measured_->workers.size();
   figures.clients = measured_->clients;
-  figures.throughput = measured_->throughput();
-  figures.latency = spread_of(total.latency.values);
-  figures.send_lag = spread_of(measured_->send_lag);
+  figures.throughput_per_s = measured_->throughput();
+  figures.latency_us = spread_of(total.latency.values);
+  figures.send_lag_us = spread_of(measured_->send_lag);
   for (const WorkerUsage& worker : measured_->workers) {
-    figures.cpu_time += worker.cpu_time;
-    figures.busiest = std::max(figures.busiest, share_of(worker.busy, measured_->window));
+    figures.cpu_s += to_seconds(worker.cpu_time);
+    figures.busiest_worker =
+        std::clamp(share_of(worker.busy, measured_->window), figures.busiest_worker, 1.0);
   }
   result.measurements = pack(*measured_);
   return result;

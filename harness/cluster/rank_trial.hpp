@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/load/thread_runner.hpp"
+#include "core/plugin/scenario.hpp"
 #include "harness/cluster/messages.hpp"
-#include "harness/run/plan.hpp"
 #include "harness/system/monitor/monitor.hpp"
 
 namespace loadline {
@@ -10,15 +10,16 @@ namespace loadline {
 /// What one rank does in one trial: its workers, its monitor, or both.
 class RankTrial {
  public:
-  /// `plan` may be null if the order gives it no workers. It and `servers` outlive the trial.
-  RankTrial(const Plan* plan, const std::vector<Server>& servers, const message::Begin& order);
+  /// `scenario` may be null if the order gives it no workers. It and `servers` outlive the trial.
+  RankTrial(const Scenario* scenario, const std::vector<Server>& servers,
+            const message::Begin& order);
 
   /// Does not wait.
-  message::Status look();
+  message::Status status();
   [[nodiscard]] bool has_started() const { return has_started_; }
   void start_at(Nanos time);
   void stop_at(Nanos time);
-  /// Once look() says done.
+  /// Once status() says done.
   message::Result finish(Nanos window);
 
  private:

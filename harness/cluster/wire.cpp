@@ -11,16 +11,6 @@
 #include <cereal/types/vector.hpp>
 #include <sstream>
 
-// The structured binding makes it a compile error to leave a member out.
-// NOLINTBEGIN(bugprone-macro-parentheses)
-#define LOADLINE_FIELDS(Type, ...)                 \
-  template <class Archive>                         \
-  void serialize(Archive& archive, Type& fields) { \
-    auto& [__VA_ARGS__] = fields;                  \
-    archive(__VA_ARGS__);                          \
-  }
-// NOLINTEND(bugprone-macro-parentheses)
-
 namespace loadline {
 namespace {
 
@@ -98,8 +88,13 @@ void serialize(cereal::BinaryInputArchive& archive,
   }
 }
 
+template <class Archive, HasFields Struct>
+void serialize(Archive& archive, Struct& whole) {  // NOLINT(misc-use-internal-linkage)
+  visit_fields(whole, [&](const char* /*names*/, auto&... members) { archive(members...); });
+}
+
 LOADLINE_FIELDS(Fault, kind, text, advice)
-LOADLINE_FIELDS(Counts, scheduled, ok, errors, timeouts, unsent)
+
 LOADLINE_FIELDS(Series::Batch, count, ok, net_ok, sum, net_sum, values)
 LOADLINE_FIELDS(Series::ThresholdCounts, threshold, below, net_below)
 LOADLINE_FIELDS(Series, values, batches, thresholds)
@@ -116,21 +111,7 @@ LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, me
                 receive_drops, connections_opened, connections_lost, connects_failed, unanswered,
                 faults)
 
-LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts)
-LOADLINE_FIELDS(HostFigures::Disk, busy, bytes_read, bytes_written)
-LOADLINE_FIELDS(HostFigures::Link, bytes_received, bytes_sent, busy)
-LOADLINE_FIELDS(HostFigures::Service, cpu, busiest_thread, memory, events, own, cpus, weights)
-LOADLINE_FIELDS(HostFigures, cpus, memory_used, pages_swapped_in, disks, links, services)
-LOADLINE_FIELDS(HostRecord::Span, start, end, rates)
-LOADLINE_FIELDS(HostRecord, spans, whole, counters_note, monitor_load)
-LOADLINE_FIELDS(Spread, samples, mean, percentiles, max)
-LOADLINE_FIELDS(RankFigures, counts, workers, clients, throughput, latency, send_lag, cpu_time,
-                busiest, start_error, host, host_name, role, clock_ahead, result_bytes)
-
-LOADLINE_FIELDS(HostFault, check, problem, fix)
-LOADLINE_FIELDS(Environment, version, build_type, compiler, started_at, host, kernel, architecture,
-                cpu_model, clock_source, cpus, memory_bytes, findings)
-LOADLINE_FIELDS(RankInfo, environment, kernel_id, host_id)
+LOADLINE_FIELDS(RankInfo, machine, kernel_id, host_id)
 LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, origins, quoted,
                 secret, harmless, used)
 LOADLINE_FIELDS(ServerName, host, port, scheme, path)
@@ -140,6 +121,8 @@ LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum)
 LOADLINE_FIELDS(RunnerStatus, ready, is_failing, done, stopped, totals)
 
 namespace message {
+
+using loadline::serialize;  // NOLINT(misc-unused-using-decls): cereal finds it by the namespace
 
 LOADLINE_FIELDS(File, key, path, fingerprint, contents)
 LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_count, traces)

@@ -3,19 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
 
 #include "core/base/errors.hpp"
-#include "core/base/output.hpp"
-#include "core/load/load_reader.hpp"
-#include "core/plugin/discovery.hpp"
-#include "core/search/search_plan.hpp"
+#include "core/base/text.hpp"
 #include "core/spec/secrets.hpp"
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
-#include "core/verdict/qos_reader.hpp"
 #include "harness/cluster/cluster.hpp"
+#include "harness/cluster/input_files.hpp"
+#include "harness/run/reachability.hpp"
 #include "harness/run/server_list.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/installation.hpp"
@@ -24,15 +21,6 @@ namespace loadline {
 namespace {
 
 constexpr std::uint64_t kMaxActivities = 20'000'000;
-
-/// The section, added as an empty one if it is missing. Adding one moves the others.
-Node& section(Node& spec, std::string_view name) {
-  Node empty;
-  empty.source = spec.source;
-  empty.line = spec.line;
-  Node* found = spec.find(name);
-  return found != nullptr ? *found : spec.put(name, empty);
-}
 
 std::vector<ServiceSpec> read_required_services(const Plan& plan) {
   if (plan.spec.find("services") == nullptr) {
@@ -43,9 +31,9 @@ std::vector<ServiceSpec> read_required_services(const Plan& plan) {
   return read_services(plan.spec.require("services"), plan.placeholders());
 }
 
-void assign_cpus(Plan& plan) {
+void assign_cpus(Plan& plan, Scenario& scenario) {
   const std::vector<int> allowed = allowed_cpus();
-  LoadPlan& load = plan.load;
+  LoadPlan& load = scenario.load;
   const Node& node = plan.spec.require("load");
   for (const int cpu : load.cpus) {
     if (std::ranges::count(allowed, cpu) > 0) continue;
@@ -62,27 +50,28 @@ void assign_cpus(Plan& plan) {
       "punctual. Lower load.threads, or use a larger machine."));
 }
 
-void assign_ranks(Plan& plan) {
+void assign_ranks(Plan& plan, Scenario& scenario) {
   plan.layout = arrange_ranks(
-      plan.spec, plan.load,
+      plan.spec, scenario.load,
       plan.cluster != nullptr ? plan.cluster->members() : std::span<const RankInfo>());
-  std::ranges::copy(plan.layout.warnings, std::back_inserter(plan.warnings));
+  append(plan.warnings, plan.layout.warnings);
   if (plan.cluster == nullptr) {
-    assign_cpus(plan);
+    assign_cpus(plan, scenario);
     return;
   }
   plan.service_cpus = plan.layout.assignments[0].spare_cpus;
-  plan.load.cpus = plan.layout.assignments[0].cpus;
-  if (plan.workload->times_arrivals() &&
+  scenario.load.cpus = plan.layout.assignments[0].cpus;
+  if (scenario.workload.times_arrivals() &&
       std::ranges::count(plan.layout.assignments, Role::kLatency, &Assignment::role) > 0) {
     plan.spec.require("ranks").require("latency").reject(
         "this workload times its own arrivals, and gives every worker as many. Remove this.");
   }
 }
 
-void warn_of_too_few_clients(Plan& plan) {
-  const double busy = plan.load.rate.value_or(0) * to_seconds(plan.trial().mean_activity_time);
-  if (busy <= static_cast<double>(plan.load.clients)) return;
+void warn_of_too_few_clients(Plan& plan, const Scenario& scenario) {
+  const double busy =
+      scenario.load.rate.value_or(0) * to_seconds(scenario.trial().mean_activity_time);
+  if (busy <= static_cast<double>(scenario.load.clients)) return;
   plan.warnings.push_back(plan.spec.require("load").require("clients").describe(fmt::format(
       "this rate keeps about {:.0f} clients busy, so arrivals will wait for one, which counts "
       "against the server. Raise this, or remove it with --set load.clients=null.",
@@ -90,8 +79,8 @@ void warn_of_too_few_clients(Plan& plan) {
 }
 
 /// `--set workload.mix.a=1` looks as if it kept the other entries of a default.
-void warn_of_replaced_defaults(Plan& plan) {
-  for (const ll_option& option : plan.workload->library().options()) {
+void warn_of_replaced_defaults(Plan& plan, const Scenario& scenario) {
+  for (const ll_option& option : scenario.workload.library().options()) {
     const std::string_view usual = option.default_value != nullptr ? option.default_value : "";
     const Node* given = plan.spec.require("workload").find(option.key);
     if (given == nullptr || !usual.starts_with('{') || usual.find(',') == std::string_view::npos ||
@@ -102,16 +91,17 @@ void warn_of_replaced_defaults(Plan& plan) {
   }
 }
 
-void check_loop(Plan& plan, bool for_search) {
+void check_loop(Plan& plan, const Scenario& scenario, bool for_search) {
   const Node& load = plan.spec.require("load");
   const bool varies_rate = plan.search && plan.search->vary == SearchPlan::Vary::kRate;
-  const bool is_open = for_search ? varies_rate : plan.load.rate.has_value();
-  if (is_open && plan.load.think_time.quantile(1) > 0) {
-    plan.warnings.push_back(load.require(plan.load.thinks_from_start ? "cycle_time" : "think_time")
-                                .describe("not used: with a rate, arrivals follow a schedule. "
-                                          "Remove the rate for a closed loop."));
+  const bool is_open = for_search ? varies_rate : scenario.load.rate.has_value();
+  if (is_open && scenario.load.think_time.quantile(1) > 0) {
+    plan.warnings.push_back(
+        load.require(scenario.load.thinks_from_start ? "cycle_time" : "think_time")
+            .describe("not used: with a rate, arrivals follow a schedule. "
+                      "Remove the rate for a closed loop."));
   }
-  if (!is_open && plan.load.rate) {
+  if (!is_open && scenario.load.rate) {
     plan.warnings.push_back(
         load.require("rate").describe("not used: a search over clients is a closed loop."));
   }
@@ -121,8 +111,8 @@ void check_loop(Plan& plan, bool for_search) {
   }
   const double clients = for_search && plan.search && !varies_rate
                              ? plan.search->to
-                             : static_cast<double>(plan.load.clients);
-  const Traits& traits = plan.workload->traits;
+                             : static_cast<double>(scenario.load.clients);
+  const Traits& traits = scenario.workload.traits;
   if (clients > static_cast<double>(traits.most_clients)) {
     const Node& culprit = for_search && !varies_rate ? plan.spec.require("search").require("to")
                                                      : load.require("clients");
@@ -137,27 +127,11 @@ void check_loop(Plan& plan, bool for_search) {
 
 }  // namespace
 
-bool is_plugin_path(const std::string& name) {
-  return name.find('/') != std::string::npos || name.ends_with(".so");
-}
-
-PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders,
-                          std::vector<std::string>& warnings) {
-  const std::string& name = read_text(plugin);
-  const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
-  try {
-    return is_plugin_path(name) ? PluginLibrary::load(read_path(plugin))
-                                : find_plugin(name, folders, warnings);
-  } catch (const InputError& error) {
-    plugin.reject(error.what());
-  }
-}
-
 Plan::Plan(const SpecRequest& request, bool for_search)
     : spec(read_spec(locate_spec(request.spec), request.overrides, request.settings)),
       warnings(unused_variable_warnings(spec)),
       plugin_folders(request.plugin_folders),
-      traces(request.trace),
+
       cluster(request.cluster) {
   try {
     read_all(request, for_search);
@@ -177,7 +151,21 @@ void Plan::read_all(const SpecRequest& request, bool for_search) {
   name = given_name != nullptr ? read_text(*given_name)
                                : std::filesystem::path(spec.source).stem().string();
   if (!request.servers.empty()) replace_servers(spec, request.servers);
-  PluginLibrary library =
+  Scenario& scenario = add_scenario(request);
+  if (for_search || spec.find("search") != nullptr)
+    search = read_search(spec.find_or_add("search"), scenario.load.rate.has_value(),
+                         scenario.workload.traits.most_clients);
+  if (for_search && scenario.qos.empty())
+    spec.reject(
+        "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
+  check_loop(*this, scenario, for_search);
+  if (!for_search) warn_of_too_few_clients(*this, scenario);
+  warn_of_replaced_defaults(*this, scenario);
+  assign_ranks(*this, scenario);
+}
+
+Scenario& Plan::add_scenario(const SpecRequest& request) {
+  const PluginLibrary library =
       load_plugin(spec.require("plugin", "NAME"), request.plugin_folders, warnings);
   std::vector<Node> named_servers;
   if (const Node* named = spec.find("servers")) {
@@ -186,81 +174,26 @@ void Plan::read_all(const SpecRequest& request, bool for_search) {
   } else {
     services = read_required_services(*this);
   }
-  server_count = static_cast<std::uint32_t>(named_servers.size());
+  auto server_count = static_cast<std::uint32_t>(named_servers.size());
   for (const ServiceSpec& service : services) server_count += service.is_target ? service.count : 0;
-  read_trial(std::move(library));
-  std::ranges::copy(workload->warnings(), std::back_inserter(warnings));
-  servers = read_servers(named_servers, workload->traits);
-  if (for_search || spec.find("search") != nullptr) {
-    search =
-        read_search(section(spec, "search"), load.rate.has_value(), workload->traits.most_clients);
-  }
-  if (for_search && qos.empty()) {
-    spec.reject(
-        "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
-  }
-  if (traces && !workload->traits.can_trace) {
-    throw InputError(fmt::format("the plugin {} cannot show its traffic. Leave out --trace.",
-                                 workload->plugin.name));
-  }
-  check_loop(*this, for_search);
-  if (!for_search) warn_of_too_few_clients(*this);
-  warn_of_replaced_defaults(*this);
-  assign_ranks(*this);
+  Scenario& scenario = scenarios.emplace_back(spec, library, server_count, request.trace);
+  append(warnings, scenario.workload.warnings());
+  scenario.servers = read_servers(named_servers, scenario.workload.traits);
+  if (request.trace && !scenario.workload.traits.can_trace)
+    throw InputError(
+        fmt::format("the plugin {} cannot show its traffic. Leave out --trace.", library.name()));
+  return scenario;
 }
 
-Plan::Plan(Node resolved, PluginLibrary library, std::uint32_t servers_in_all, bool is_traced)
-    : spec(std::move(resolved)), server_count(servers_in_all), traces(is_traced) {
-  protect_secrets(spec);
-  read_trial(std::move(library));
+TrialPlan Plan::preparation(const Scenario& scenario) const {
+  const bool is_divided = cluster != nullptr && !scenario.workload.traits.prepare_saves;
+  return scenario.preparation(is_divided ? layout.workers() : scenario.load.threads);
 }
 
-void Plan::read_trial(PluginLibrary library) {
-  const Nanos timeout = read_timeout(spec.find("load"));
-  workload = std::make_unique<PluginWorkload>(std::move(library), section(spec, "workload"),
-                                              server_count, timeout);
-  load = read_load(section(spec, "load"), workload->traits, std::random_device()());
-  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload->figures);
-}
-
-TrialPlan Plan::trial() const {
-  const Traits& traits = workload->traits;
-  return {.load = load,
-          .qos = qos,
-          .activities_per_client = traits.activities_per_client,
-          .clients_on_demand = traits.clients_on_demand,
-          .mean_activity_time = traits.mean_activity_time,
-          .traces = traces};
-}
-
-TrialPlan Plan::search_trial(const SearchPlan& search_plan, double amount) const {
-  TrialPlan plan = trial();
-  if (search_plan.vary == SearchPlan::Vary::kRate) {
-    plan.load.rate = amount;
-    if (plan.grows() && is_default(spec.require("load").require("clients"))) {
-      plan.load.clients = kClientsOnDemand;
-    }
-  } else {
-    plan.load.rate.reset();
-    plan.load.clients = static_cast<std::uint64_t>(amount);
-  }
-  return plan;
-}
-
-TrialPlan Plan::preparation() const {
-  const Traits& traits = workload->traits;
-  TrialPlan plan;
-  plan.load.threads = load.threads;
-  plan.load.cpus = load.cpus;
-  const bool is_divided = cluster != nullptr && !traits.prepare_saves;
-  plan.load.clients = traits.prepare_clients * (is_divided ? layout.workers() : load.threads);
-  // The spec's timeout is for light requests; here they queue deep behind one another.
-  plan.load.timeout = std::max(load.timeout, 5 * kSecond);
-  plan.load.seed = load.seed;
-  plan.activities_per_client = traits.prepare_activities_per_client;
-  plan.prepare_steps = traits.prepare_steps;
-  plan.traces = traces;
-  return plan;
+void Plan::share(const Scenario& scenario) const {
+  if (cluster == nullptr) return;
+  require_reachable_servers(*this, scenario);
+  cluster->share(pack_scenario(spec, scenario, plugin_folders), scenario, layout);
 }
 
 }  // namespace loadline

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "core/base/output.hpp"
+#include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
 namespace {
@@ -61,6 +62,23 @@ void Progress::clear() {
 
 void Progress::schedule_status() {
   next_status_ = read_clock() + (is_terminal_ ? 200 * kMillisecond : 10 * kSecond);
+}
+
+TrialObserver trial_display(Progress& progress, const LoadPlan& load, const std::string& label) {
+  return [&, last = TrialProgress()](const TrialProgress& now) mutable {
+    if (now.elapsed <= 0 || !progress.wants_status()) return !interrupted();
+    const auto ok = static_cast<double>(now.totals.ok - last.totals.ok);
+    std::string detail =
+        fmt::format("{}{} ok/s", now.elapsed < load.lead_in() ? "warm-up, " : "",
+                    format_number(round_to_digits(ok / to_seconds(now.elapsed - last.elapsed), 3)));
+    if (ok > 0)
+      detail += ", mean " + time_text((now.totals.latency_sum - last.totals.latency_sum) / ok);
+    if (now.totals.failed > 0) detail += ", " + count_text(now.totals.failed) + " failed";
+    progress.status(label, share_of(now.elapsed, load.lead_in() + load.duration + load.cooldown),
+                    detail);
+    last = now;
+    return !interrupted();
+  };
 }
 
 }  // namespace loadline

@@ -4,6 +4,8 @@
 #include <string_view>
 
 #include "core/base/clock.hpp"
+#include "core/load/trial_plan.hpp"
+#include "core/load/trial_runner.hpp"
 
 namespace loadline {
 
@@ -34,5 +36,9 @@ class Progress {
   bool status_shown_ = false;
   Nanos next_status_ = 0;
 };
+
+/// Shows a trial's progress, with figures for the stretch since the last time. The references
+/// outlive it.
+TrialObserver trial_display(Progress& progress, const LoadPlan& load, const std::string& label);
 
 }  // namespace loadline

@@ -30,15 +30,15 @@ std::uint64_t own_clients(const Plan& plan, const TrialPlan& trial) {
 
 }  // namespace
 
-std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& lightest,
-                                           const TrialPlan& heaviest) {
+std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& scenario,
+                                           const TrialPlan& lightest, const TrialPlan& heaviest) {
   const std::uint64_t fewest_clients = own_clients(plan, lightest);
   const std::uint64_t most_clients = own_clients(plan, heaviest);
   const auto needed_for = [&](std::uint64_t clients) {
     constexpr std::uint64_t kForTheHarness = 32;
     constexpr std::uint64_t kForAWorker = 3;
-    return clients * plan.workload->traits.descriptors_per_client +
-           kForAWorker * plan.load.threads + kForTheHarness;
+    return clients * scenario.workload.traits.descriptors_per_client +
+           kForAWorker * scenario.load.threads + kForTheHarness;
   };
   const std::uint64_t limit = raise_descriptor_limit(needed_for(most_clients));
   const auto shortfall = [&](std::uint64_t clients) {
@@ -62,10 +62,18 @@ std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlan& li
   return warnings;
 }
 
-std::optional<Finding> port_forecast(const Plan& plan, const Trial& trial,
-                                     std::span<const Server> servers) {
+std::vector<std::string> reserve_resources(const Plan& plan, bool for_search) {
+  const Scenario& scenario = plan.scenario();
+  const SearchPlan search = plan.search.value_or(SearchPlan());
+  return for_search ? reserve_resources(plan, scenario, scenario.search_trial(search, search.from),
+                                        scenario.search_trial(search, search.to))
+                    : reserve_resources(plan, scenario, scenario.trial(), scenario.trial());
+}
+
+std::optional<Finding> port_forecast(const Scenario& scenario, const Measurements& measured,
+                                     std::span<const Server> servers, std::size_t ranks) {
   constexpr double kTimeWaitSeconds = 60;
-  const Measurements& measured = trial.measurements;
+
   const auto holds_ports = [](const Server& server) {
     return !server.parts.is_unix() && !reuses_closed_ports(server.address.is_loopback());
   };
@@ -73,12 +81,11 @@ std::optional<Finding> port_forecast(const Plan& plan, const Trial& trial,
   if (!ports || measured.window <= 0 || std::ranges::none_of(servers, holds_ports))
     return std::nullopt;
   // Each rank has ports of its own for each server. A client's first connections are no turnover.
-  const std::uint64_t first = measured.clients * plan.workload->traits.descriptors_per_client;
+  const std::uint64_t first = measured.clients * scenario.workload.traits.descriptors_per_client;
   const auto turnover = static_cast<double>(measured.connections_opened -
                                             std::min(first, measured.connections_opened));
-  const auto routes =
-      static_cast<double>(servers.size() * std::max<std::size_t>(1, trial.ranks.size()));
-  const double rate = turnover / routes / to_seconds(trial.plan.load.lead_in() + measured.window);
+  const auto routes = static_cast<double>(servers.size() * std::max<std::size_t>(1, ranks));
+  const double rate = turnover / routes / to_seconds(scenario.load.lead_in() + measured.window);
   if (rate * kTimeWaitSeconds <= static_cast<double>(*ports)) return std::nullopt;
   return finding<wording::kPortsRunningOut>(Effect::kNote, rate, *ports,
                                             static_cast<double>(*ports) / rate);

@@ -1,29 +1,26 @@
 #pragma once
 
-#include <functional>
-#include <string>
-
+#include "harness/results/model/report.hpp"
 #include "harness/run/testbed.hpp"
 
 namespace loadline {
 
 struct SearchResult {
-  Peak peak;
-  std::string stop_reason;  ///< Why it ended early, if it did.
-  bool has_bad_input = false;
-  std::optional<std::string> warning{};
+  PeakResult peak;
+  bool was_cut_short = false;  ///< By anything but its budget; the peak has the reason.
+  std::optional<std::string> drift_warning{};
 };
 
-/// What a search has learnt from one trial.
+/// What a search takes from one trial.
 struct SearchObservation {
   SearchStep step;
-  TrialOutcome observation;
+  TrialOutcome outcome;
   std::optional<double> offered;  ///< The rate that the window had, if a plugin timed its arrivals.
 };
 
 /// Where a search starts from.
 struct SearchStart {
-  std::vector<SearchObservation> lessons;  ///< Of trials that it has made before.
+  std::vector<SearchObservation> observations;  ///< Of trials that it has made before.
   std::uint64_t first_number = 1;
   std::string label{};  ///< Goes before each trial's in the progress.
 };
@@ -31,7 +28,8 @@ struct SearchStart {
 /// Runs the trials that the search asks for, and drains the servers between them. `on_trial` gets
 /// each one with what is known after it.
 SearchResult run_search(
-    const Plan& plan, const SearchPlan& search_plan, Testbed& testbed, const SearchStart& from,
-    const std::function<void(const Trial&, const SearchObservation&, const Peak&)>& on_trial);
+    const Scenario& scenario, const SearchPlan& search_plan, Testbed& testbed,
+    const SearchStart& from,
+    const std::function<void(const Trial&, const SearchObservation&, const PeakResult&)>& on_trial);
 
 }  // namespace loadline

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/base/errors.hpp"
+#include "core/base/text.hpp"
 #include "core/spec/secrets.hpp"
 #include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
@@ -30,18 +31,20 @@ std::uint64_t hashed(std::string_view text, std::uint64_t hash = 0xcbf29ce484222
 
 std::string servers_signature(const Plan& plan) {
   std::string text = describe_services(plan.services, plan.placeholders());
-  for (const ServerName& server : plan.servers) text += server.text() + "\n";
+  for (const Scenario& scenario : plan.scenarios) {
+    for (const ServerName& server : scenario.servers) text += server.text() + "\n";
+  }
   for (const int cpu : plan.services.empty() ? std::vector<int>() : plan.service_cpus)
     text += std::to_string(cpu) + ",";
   return text;
 }
 
 std::string data_signature(const Plan& plan) {
-  const Traits& traits = plan.workload->traits;
+  const Traits& traits = plan.scenario().workload.traits;
   if (!traits.prepare_before_load) return "";
   Node options = plan.spec.require("workload");
   for (const std::string& key : traits.prepare_ignores) options.erase(key);
-  return fmt::format("{} {} {}", plan.workload->plugin.name, traits.prepare_steps,
+  return fmt::format("{} {} {}", plan.scenario().workload.plugin.name, traits.prepare_steps,
                      yaml_text(options));
 }
 
@@ -161,15 +164,14 @@ void SweepDesign::survey_cells() {
     cell.servers = setups.try_emplace(servers, setups.size()).first->second;
     cell.data = setups.try_emplace(servers + "\ndata\n" + data_signature(*plan), setups.size())
                     .first->second;
-    cell.least_time = plan->load.lead_in() + plan->load.duration + plan->load.cooldown;
+    const LoadPlan& load = plan->scenario().load;
+    cell.least_time = load.lead_in() + load.duration + load.cooldown;
     wholes.push_back(hashed(whole_signature(*plan)));
     for (const ServiceSpec& service : plan->services) {
       for (const ServiceSpec::File& file : service.files)
         templates_hash = hashed(file.contents.text, templates_hash + 1);
     }
-    for (const std::string& warning : plan->warnings) {
-      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
-    }
+    for (const std::string& warning : plan->warnings) add_once(warnings, warning);
   }
   for (Cell& cell : cells) label(cell);
   // The last factor changes fastest among the cells.
@@ -219,16 +221,15 @@ std::unique_ptr<Plan> SweepDesign::plan_for(const Cell& cell, std::uint64_t seed
   return std::make_unique<Plan>(request, searches);
 }
 
-Json SweepDesign::description() const {
-  Json json{{"factors", Json::array()},
-            {"repetitions", repetitions},
-            {"each", searches ? "search" : "run"}};
+SweepResult SweepDesign::description() const {
+  SweepResult sweep{.repetitions = repetitions,
+                    .each = searches ? ReportKind::kSearch : ReportKind::kRun};
   for (const Factor& factor : factors) {
-    Json levels = Json::array();
+    std::vector<Json>& levels = sweep.factors.emplace_back(SweepFactor{factor.name}).levels;
     for (const Node& level : factor.levels) levels.push_back(shown_level(level, levels.size()));
-    json["factors"].push_back({{"name", factor.name}, {"levels", levels}});
   }
-  return json;
+  for (const Cell& cell : cells) sweep.cells.push_back({cell.levels});
+  return sweep;
 }
 
 }  // namespace loadline

@@ -31,8 +31,8 @@ class SweepDesign {
   /// Each repetition has every cell once. Cells that share their servers and data stay together.
   [[nodiscard]] std::vector<Run> order(std::uint64_t seed) const;
   [[nodiscard]] std::unique_ptr<Plan> plan_for(const Cell& cell, std::uint64_t seed) const;
-  /// As the report's `sweep` begins.
-  [[nodiscard]] Json description() const;
+  /// With no run yet.
+  [[nodiscard]] SweepResult description() const;
 
   [[nodiscard]] const Cluster* cluster() const { return request_.cluster; }
 

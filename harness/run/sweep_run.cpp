@@ -6,7 +6,6 @@
 #include "core/base/quantity.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/results/analysis/report_analyses.hpp"
-#include "harness/results/analysis/trial_summary.hpp"
 #include "harness/results/render/phrases.hpp"
 #include "harness/run/report.hpp"
 #include "harness/run/resources.hpp"
@@ -27,19 +26,18 @@ std::string time_left_text(double seconds) {
 }  // namespace
 
 void SweepRun::run_all() {
-  const std::vector<SweepDesign::Run> order = design_.order(seed_);
+  const std::vector<SweepDesign::Run> order = design_.order(report_.seed);
   double planned_left = 0;
   double planned_done = 0;
   for (const SweepDesign::Run& run : order)
-    planned_left +=
-        state_.entry(run).is_done() ? 0 : to_seconds(design_.cells[run.cell].least_time);
+    planned_left += state_.entry(run).is_done ? 0 : to_seconds(design_.cells[run.cell].least_time);
   const Nanos start = read_clock();
-  for (std::size_t place = 0; place < order.size() && !interrupted(); ++place) {
-    const SweepDesign::Run& run = order[place];
+  for (std::size_t position = 0; position < order.size() && !interrupted(); ++position) {
+    const SweepDesign::Run& run = order[position];
     const SweepDesign::Cell& cell = design_.cells[run.cell];
-    if (state_.entry(run).is_done()) continue;
+    if (state_.entry(run).is_done) continue;
     const std::string label =
-        fmt::format("{}/{} {}", place + 1, order.size(), levels_text(cell.levels));
+        fmt::format("{}/{} {}", position + 1, order.size(), levels_text(cell.levels));
     std::string line;
     try {
       line = run_one(run, (run.repetition - 1) * design_.cells.size() + run.cell, label);
@@ -66,42 +64,40 @@ std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
   std::unique_ptr<Plan> fresh;
   Testbed* testbed = nullptr;
   try {
-    fresh = design_.plan_for(cell, seed_);
+    fresh = design_.plan_for(cell, report_.seed);
     testbed = &set_up(cell, *fresh);
   } catch (const InputError& error) {
     throw MeasureError(error.what());  // a file has changed or gone since the cells were checked
   }
   const Plan& plan = *(plan_ = std::move(fresh));
-  const auto keep = [&](const Trial& trial, const SearchObservation* lesson) {
-    left_backlog_ = trial.measurements.unanswered > 0;
-    if (trial.ending != Ending::kStopped)
-      state_.add_trial(run, trial_json(trial, *plan.workload, servers), lesson);
+  const Scenario& scenario = plan.scenario();
+  const auto keep = [&](const Trial& trial, const SearchObservation* seen) {
+    left_backlog_ = trial.left_backlog;
+    if (trial.result.ending != Ending::kStopped) state_.add_trial(run, trial.result, seen);
   };
   if (!design_.searches) {
-    TrialPlan trial_plan = plan.trial();
+    TrialPlan trial_plan = scenario.trial();
     trial_plan.number = number + 1;
-    const Trial trial = testbed->run(trial_plan, label);
+    const Trial trial = testbed->run(scenario, trial_plan, label);
+    const TrialResult& result = trial.result;
     // This throws if a server has gone, whose last trial is then no measurement of it.
-    if (trial.measurements.connections_lost + trial.measurements.connects_failed > 0)
-      testbed->drain(0, false);
+    if (result.connections.lost + result.connections.failed_attempts > 0) testbed->drain(0, false);
     keep(trial, nullptr);
-    if (trial.ending == Ending::kStopped && interrupted()) throw Interrupted();
-    if (trial.ending == Ending::kStopped) throw MeasureError(trial.judgement.reasons().at(0));
-    return fmt::format("{}, {} ok/s", name_of(trial.judgement.verdict),
-                       format_number(round_to_digits(trial.measurements.throughput(), 4)));
+    if (result.ending == Ending::kStopped && interrupted()) throw Interrupted();
+    if (result.ending == Ending::kStopped) throw MeasureError(result.reasons.at(0));
+    return fmt::format("{}, {} ok/s", name_of(result.verdict),
+                       format_number(round_to_digits(result.throughput_per_s, 4)));
   }
   const SearchPlan search = plan.search.value_or(SearchPlan());
   const SearchResult result =
-      run_search(plan, search, *testbed,
-                 {state_.entry(run).lessons, number * kTrialsInABlock + 1, label + ": "},
-                 [&](const Trial& trial, const SearchObservation& lesson, const Peak& /*peak*/) {
-                   keep(trial, &lesson);
-                 });
+      run_search(scenario, search, *testbed,
+                 {state_.entry(run).observations, number * kTrialsInABlock + 1, label + ": "},
+                 [&](const Trial& trial, const SearchObservation& seen,
+                     const PeakResult& /*peak*/) { keep(trial, &seen); });
   if (interrupted()) throw Interrupted();
-  if (!result.stop_reason.empty() && !result.peak.out_of_time)
-    throw MeasureError(result.stop_reason);
-  state_.add_peak(run, peak_json(result.peak, search, result.stop_reason));
-  return peak_sentence(plan, search, result.peak);
+  if (result.was_cut_short) throw MeasureError(result.peak.stop_reason.value_or(""));
+  state_.add_peak(run, result);
+  return peak_sentence(report_, result.peak, search.from, describe_qos(scenario.qos));
 }
 
 bool SweepRun::has_recovered(Testbed& testbed) const {
@@ -113,10 +109,7 @@ bool SweepRun::has_recovered(Testbed& testbed) const {
 }
 
 Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
-  const SearchPlan search = plan.search.value_or(SearchPlan());
-  note(design_.searches ? reserve_resources(plan, plan.search_trial(search, search.from),
-                                            plan.search_trial(search, search.to))
-                        : reserve_resources(plan, plan.trial(), plan.trial()));
+  note(reserve_resources(plan, design_.searches));
   const bool has_its_data = last_cell_ != nullptr && last_cell_->data == cell.data;
   // Services of our own start afresh for other data, so that none of the old is left in them.
   const bool keeps_servers =
@@ -130,10 +123,10 @@ Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
   const bool is_fresh = !testbed_;
   Testbed& testbed = testbed_ ? *testbed_ : testbed_.emplace(plan, progress_);
   if (!is_fresh) testbed.adopt(plan);
-  servers = testbed.servers();
-  warnings.insert(warnings.end(), testbed.warnings().begin(), testbed.warnings().end());
+  report_.environment.servers = testbed.server_names();
+  add_warnings(report_, testbed.warnings());
   if (is_fresh || !has_its_data) {
-    if (plan.workload->traits.prepare_before_load) testbed.prepare();
+    testbed.prepare();
     testbed.take_snapshot();
   } else {
     testbed.reset();
@@ -142,11 +135,10 @@ Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
 }
 
 void SweepRun::note(const std::vector<std::string>& found) {
-  for (const std::string& warning : found) {
-    if (std::ranges::count(warnings, warning) > 0) continue;
-    warnings.push_back(warning);
+  const std::size_t known = report_.warnings.size();
+  add_warnings(report_, found);
+  for (const std::string& warning : std::span(report_.warnings).subspan(known))
     progress_.warn(warning);
-  }
 }
 
 }  // namespace loadline

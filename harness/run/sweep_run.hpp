@@ -9,14 +9,11 @@ namespace loadline {
 class SweepRun {
  public:
   /// The references outlive it.
-  SweepRun(const SweepDesign& design, SweepState& state, Progress& progress, std::uint64_t seed)
-      : design_(design), state_(state), progress_(progress), seed_(seed) {}
+  SweepRun(const SweepDesign& design, SweepState& state, Report& report, Progress& progress)
+      : design_(design), state_(state), report_(report), progress_(progress) {}
 
   /// A run that fails is noted, and the rest go on. An interrupt ends it.
   void run_all();
-
-  std::vector<Server> servers;  ///< The latest.
-  std::vector<std::string> warnings;
 
  private:
   /// Gives a line on how it went. `number` tells it from all other runs.
@@ -27,8 +24,9 @@ class SweepRun {
 
   const SweepDesign& design_;
   SweepState& state_;
+  Report& report_;
   Progress& progress_;
-  std::uint64_t seed_;
+
   std::unique_ptr<Plan> plan_;  ///< The testbed's.
   std::optional<Testbed> testbed_;
   const SweepDesign::Cell* last_cell_ = nullptr;

@@ -1,55 +1,45 @@
 #pragma once
 
-#include <map>
-
-#include "harness/results/json/stored_report.hpp"
 #include "harness/run/journal.hpp"
 #include "harness/run/search_run.hpp"
 #include "harness/run/sweep_design.hpp"
 
 namespace loadline {
 
-/// What has become of each of a sweep's runs. It writes it to the journal, and reads it back.
+/// What has become of each of a sweep's runs. It writes that to the journal, and reads it back.
 class SweepState {
  public:
   struct Entry {
-    std::vector<std::size_t> trials;         ///< Their places in the report.
-    std::vector<SearchObservation> lessons;  ///< One for each of those, in a search.
-    std::string outcome;  ///< A verdict, a search's outcome, "error", or "" while it is open.
-    Json peak;
-    std::string error;
-
-    [[nodiscard]] bool is_done() const { return !outcome.empty() && outcome != "error"; }
+    RunResult result;
+    std::vector<SearchObservation> observations;  ///< In a search, one for each trial.
+    std::optional<std::string> warning;
+    bool is_done = false;
   };
 
-  /// The references outlive it.
-  SweepState(const SweepDesign& design, Journal& journal);
+  /// The references outlive it. Trials go to `report`.
+  SweepState(const SweepDesign& design, Journal& journal, Report& report);
 
   [[nodiscard]] const Entry& entry(const SweepDesign::Run& run) {
     return entries_[{run.cell, run.repetition}];
   }
-  [[nodiscard]] bool is_empty() const { return report_.trials.empty(); }
-  [[nodiscard]] bool is_complete() const;
 
-  /// With no lesson, the trial is the whole run.
-  void add_trial(const SweepDesign::Run& run, Json trial, const SearchObservation* lesson);
-  void add_peak(const SweepDesign::Run& run, Json peak);
+  /// With no observation, the trial is the whole run.
+  void add_trial(const SweepDesign::Run& run, const TrialResult& trial,
+                 const SearchObservation* seen);
+  void add_peak(const SweepDesign::Run& run, const SearchResult& result);
   void add_error(const SweepDesign::Run& run, const std::string& error);
 
-  /// `head` is as Report gives it, and gains `sweep`, `analysis` and the summary.
-  const StoredReport& conclude(Json head);
-  [[nodiscard]] const std::vector<std::string>& trial_texts() const { return trial_texts_; }
+  /// Gives the report its cells, its analysis and its summary.
+  void conclude();
 
  private:
   void write(const SweepDesign::Run& run, const Json& record);
-  void take(Json& record);
-  [[nodiscard]] Json cells_json() const;
+  void take(const Json& record);
 
   const SweepDesign& design_;
   Journal& journal_;
+  Report& report_;
   std::map<std::pair<std::size_t, std::uint64_t>, Entry> entries_;
-  StoredReport report_;
-  std::vector<std::string> trial_texts_;
 };
 
 }  // namespace loadline

@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include "core/load/thread_runner.hpp"
+#include "core/plugin/plugin_workload.hpp"
 #include "core/spec/yaml.hpp"
 #include "core/verdict/qos_reader.hpp"
 #include "tests/support/allocations.hpp"

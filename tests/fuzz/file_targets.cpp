@@ -10,6 +10,8 @@
 #include "harness/results/analysis/comparison.hpp"
 #include "harness/results/analysis/csv_input.hpp"
 #include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/json/report_file.hpp"
+#include "harness/results/render/exports.hpp"
 #include "harness/results/render/html.hpp"
 #include "harness/run/plan.hpp"
 #include "plugins/memcached/keys/dataset_file.hpp"
@@ -48,14 +50,11 @@ void plan_spec(const std::string& path) {
 }
 
 void show_report(const std::string& path) {
-  blaming_reports(path, [&] {
-    HtmlPage page;
-    const StoredReport report =
-        read_report(path, [&](const Json& trial) { page.add_trial(trial); });
-    page.finish(report);
-    csv_text(tidy_table(report));
-    compare_reports(report, report, 0.05);
-  });
+  HtmlPage page;
+  const Report report = read_report(path, [&](const TrialResult& trial) { page.add_trial(trial); });
+  page.finish(report);
+  csv_text(tidy_table(report));
+  compare_reports(report, report, 0.05);
 }
 
 void analyse_csv(const std::string& path) {

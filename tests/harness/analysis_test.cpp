@@ -152,11 +152,11 @@ TEST(TrialChecks, AQuietClosedLoopIsLawfulAndSteadyAndAFreezeIsNeither) {
   const Measurements quiet = model.run().measurements;
   EXPECT_NEAR(check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).gap(), 0,
               0.002);
-  EXPECT_TRUE(check_steadiness(quiet).value_or(Steadiness()).throughput.change.straddles(0));
+  EXPECT_TRUE(check_steadiness(quiet).value_or(SteadinessResult()).throughput_change.straddles(0));
   EXPECT_TRUE(estimate_throughput(quiet).straddles(quiet.throughput()));
   model.server_frozen = {0, 1200 * kMillisecond};
   model.load.timeout = 100 * kMillisecond;
-  EXPECT_EQ(check_steadiness(model.run().measurements).value_or(Steadiness()).is_steady(), false);
+  EXPECT_EQ(check_steadiness(model.run().measurements).value_or(SteadinessResult()).steady, false);
   model.load.think_time = Distribution::constant(2 * kMillisecond);  // not what the clients did
   EXPECT_FALSE(
       check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).holds(1e5));
@@ -170,11 +170,9 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   HostFigures host{.cpus = {{0, {0.3}}, {1, {0.3}}},
                    .disks = {{"sda", {0.1}}},
                    .services = {{"db", {.cpu = 0.5, .busiest_thread = 0.4, .cpus = {0, 1}}}}};
-  const auto likely = [&] {
-    return find_bottleneck(measured, {}, host).likely.value_or(Resource{.name = "untold"}).name;
-  };
+  const auto likely = [&] { return find_bottleneck(measured, {}, host).name.value_or("untold"); };
   EXPECT_EQ(likely(), "untold");
-  EXPECT_THAT(find_bottleneck(measured, {}, std::nullopt).sentence, HasSubstr("not watched"));
+  EXPECT_THAT(find_bottleneck(measured, {}, std::nullopt).summary, HasSubstr("not watched"));
   host.cpus = {{0, {0.9}}, {1, {0.9}}};
   EXPECT_EQ(likely(), "the CPU that db shares with other programs");
   host.cpus = {{0, {0.3, 0, 0.4}}, {1, {0.3}}};
@@ -195,9 +193,7 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   worker.busy = 0;
   std::vector<OtherHost> others{{"far", {.cpus = {{0, {0.1}}, {1, {1}}}}, true, {0}}};
   const auto likely_elsewhere = [&] {
-    return find_bottleneck(measured, {}, {}, others)
-        .likely.value_or(Resource{.name = "untold"})
-        .name;
+    return find_bottleneck(measured, {}, {}, others).name.value_or("untold");
   };
   EXPECT_EQ(likely_elsewhere(), "untold") << "a worker spins on that core";
   others[0].spare_cpus = {0, 1};

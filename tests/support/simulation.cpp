@@ -32,9 +32,9 @@ class World {
     }
     const auto share_in_window =
         to_seconds(model_.load.duration) / to_seconds(std::max<Nanos>(1, time_.now()));
-    WorkerUsage& account = recorder_.account();
-    account.stalled = time_.stalled();
-    account.cpu_time = account.busy = static_cast<Nanos>(
+    WorkerUsage& usage = recorder_.usage();
+    usage.stalled = time_.stalled();
+    usage.cpu_time = usage.busy = static_cast<Nanos>(
         static_cast<double>(time_.now() - time_.idle() - time_.stalled()) * share_in_window);
     return recorder_.finish();
   }

@@ -96,7 +96,7 @@ void serve(const Node& flags) {
   if (!settings.keeps_figures) return;
   const std::vector<servers::Figure> last = recorder.collect(true);
   const std::string text = recorder.json();
-  json.write(std::array{std::string_view(text)});
+  json.write(text);
   figures.write(last);
   if (settings.logs_requests &&
       (static_cast<double>(logged + recorder.write_log(log)) < last.front().sum || !log))

@@ -16,10 +16,6 @@ constexpr double kHeavySwapping = 1000;  ///< Pages a second.
 
 std::string whole_percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
 
-double own_share(const WorkerUsage& worker) {
-  return share_of(worker.own_wait, worker.own_wait + worker.other_wait);
-}
-
 Resource generator_resource(const WorkerUsage& worker, Nanos window) {
   const double occupied = std::min(1.0, share_of(worker.busy + worker.stalled, window));
   return {"generator", "the generator", occupied,
@@ -27,7 +23,7 @@ Resource generator_resource(const WorkerUsage& worker, Nanos window) {
                       "clients' waiting",
                       worker.name(), whole_percent(occupied),
                       whole_percent(std::min(1.0, share_of(worker.cpu_time, window))),
-                      whole_percent(own_share(worker)))};
+                      whole_percent(worker.own_wait_share()))};
 }
 
 /// A service is short of CPU if one of its threads is, or if the cores that it may use are full,
@@ -147,8 +143,9 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
                            const std::optional<HostFigures>& host,
                            const std::vector<OtherHost>& others) {
   Bottleneck found;
+  std::optional<Resource> likely;
   if (measured.workers.empty() || measured.window <= 0 || measured.total_counts().scheduled == 0) {
-    found.sentence = "The bottleneck cannot be told: nothing was measured.";
+    found.summary = "The bottleneck cannot be told: nothing was measured.";
     return found;
   }
   const WorkerUsage worker = std::ranges::max(
@@ -166,29 +163,32 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
 
   // A worker that batches less looks busy beside a full server. Its clients' waiting tells who held
   // them up.
-  const bool holds_clients_up = generator.utilisation >= kNearCapacity && own_share(worker) > 0.5;
+  const bool holds_clients_up =
+      generator.utilisation >= kNearCapacity && worker.own_wait_share() > 0.5;
   if (holds_clients_up || (judgement.blames_generator() && !other_is_full)) {
-    found.likely = generator;
+    likely = generator;
   } else if (other_is_full) {
-    found.likely = first_cause(found.candidates);
+    likely = first_cause(found.candidates);
   }
   found.candidates.push_back(generator);
   std::ranges::stable_sort(found.candidates, std::greater{}, &Resource::utilisation);
-  if (!found.likely) {
+  for (Resource& each : found.candidates) each.utilisation = round_to_digits(each.utilisation, 4);
+  if (!likely) {
     const Resource& fullest = found.candidates.front();
-    found.sentence =
+    found.summary =
         fmt::format("The bottleneck cannot be told: of what was watched, {} was fullest, at {}. {}",
                     fullest.name, whole_percent(fullest.utilisation),
                     saw_a_server ? "The load may be below any limit."
                                  : "The server's own resources were not watched.");
     return found;
   }
-  found.sentence =
-      fmt::format("The likely bottleneck is {}: {}.", found.likely->name, found.likely->evidence);
+  found.kind = likely->kind;
+  found.name = likely->name;
+  found.summary = fmt::format("The likely bottleneck is {}: {}.", likely->name, likely->evidence);
   for (const Resource& other : found.candidates) {
-    if (other.utilisation < kNearCapacity || other.name == found.likely->name) continue;
-    found.sentence += fmt::format(" Also near its capacity: {}, at {}.", other.name,
-                                  whole_percent(other.utilisation));
+    if (other.utilisation < kNearCapacity || other.name == likely->name) continue;
+    found.summary += fmt::format(" Also near its capacity: {}, at {}.", other.name,
+                                 whole_percent(other.utilisation));
   }
   return found;
 }

@@ -4,24 +4,9 @@
 #include <vector>
 
 #include "core/verdict/judgement.hpp"
-#include "harness/system/monitor/host_figures.hpp"
+#include "harness/results/model/host.hpp"
 
 namespace loadline {
-
-/// Something that can run out, and how near it came.
-struct Resource {
-  /// generator, service_cpu, shared_cpu, host_cpu, service, disk, network, memory or hypervisor.
-  std::string kind;
-  std::string name;
-  double utilisation = 0;
-  std::string evidence;
-};
-
-struct Bottleneck {
-  std::optional<Resource> likely;    ///< Nothing if it cannot be told.
-  std::vector<Resource> candidates;  ///< The fullest first.
-  std::string sentence;
-};
 
 /// A host that another rank watched.
 struct OtherHost {

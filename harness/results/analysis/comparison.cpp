@@ -13,6 +13,7 @@
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/report_analyses.hpp"
 #include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/json/fields_json.hpp"
 
 namespace loadline {
 namespace {
@@ -52,39 +53,42 @@ Pairing pair_of(const std::string& figure, Measure measure, const Estimate& firs
   return {"", figure, measure, first.value, second.value, difference_of(first, second)};
 }
 
-Estimate failure_share(const Json& trial) {
-  std::vector<BatchSum> whole{{number_in(trial, "total/scheduled") - number_in(trial, "total/ok"),
-                               number_in(trial, "total/scheduled")}};
-  // Two equal halves leave the interval to Wilson's bound.
-  whole.assign(2, {whole[0].amount / 2, whole[0].count / 2});
-  return estimate_share(whole);
+Estimate with_value(const Estimate& interval, double value) {
+  return {value, interval.low, interval.high};
 }
 
-std::vector<Pairing> pair_runs(const Json& first, const Json& second) {
-  const auto estimate = [](const Json& trial, const std::string& name, const std::string& plain) {
-    Estimate own = estimate_in(trial, "estimates/" + name);
-    own.value = number_in(trial, plain);
-    return own;
-  };
-  std::vector<Pairing> all;
-  const auto add = [&](const std::string& figure, Measure measure, const std::string& name,
-                       const std::string& plain) {
-    all.push_back(
-        pair_of(figure, measure, estimate(first, name, plain), estimate(second, name, plain)));
-  };
-  add("throughput_per_s", Measure::kNumber, "throughput_per_s", "throughput_per_s");
-  for (const std::string name : {"mean", "p50", "p95", "p99"})
-    add("latency_" + name + "_us", Measure::kTime, name + "_us", "total/latency_us/" + name);
-  all.push_back(
-      pair_of("failure_share", Measure::kShare, failure_share(first), failure_share(second)));
+Estimate failure_share(const Counts& counts) {
+  // Two equal halves leave the interval to Wilson's bound.
+  const BatchSum half{static_cast<double>(counts.scheduled - counts.ok) / 2,
+                      static_cast<double>(counts.scheduled) / 2};
+  return estimate_share(std::array{half, half});
+}
+
+std::vector<Pairing> pair_runs(const TrialResult& first, const TrialResult& second) {
+  std::vector<Pairing> all{
+      pair_of("throughput_per_s", Measure::kNumber,
+              with_value(first.estimates.throughput_per_s, first.throughput_per_s),
+              with_value(second.estimates.throughput_per_s, second.throughput_per_s))};
+  for (const auto& [name, interval, figure] :
+       {std::tuple{"latency_mean_us", &Estimates::mean_us, &Spread::mean},
+        {"latency_p50_us", &Estimates::p50_us, &Spread::p50},
+        {"latency_p95_us", &Estimates::p95_us, &Spread::p95},
+        {"latency_p99_us", &Estimates::p99_us, &Spread::p99}}) {
+    all.push_back(pair_of(name, Measure::kTime,
+                          with_value(first.estimates.*interval, first.total.latency_us.*figure),
+                          with_value(second.estimates.*interval, second.total.latency_us.*figure)));
+  }
+  all.push_back(pair_of("failure_share", Measure::kShare, failure_share(first.total.counts),
+                        failure_share(second.total.counts)));
   return all;
 }
 
 /// A search with no pass peaks below its range.
-Estimate peak_estimate(const StoredReport& report) {
-  if (field(report.head, "peak/outcome") != "none_passes" || report.trials.empty())
-    return estimate_in(report.head, "peak");
-  return {0, 0, load_of(std::ranges::min(report.trials, {}, load_of))};
+Estimate peak_estimate(const Report& report) {
+  const PeakResult peak = report.peak.value_or(PeakResult());
+  if (peak.outcome != Peak::Outcome::kNonePasses) return peak.load;
+  const auto amount = [](const TrialResult& trial) { return trial.load.amount(); };
+  return {0, 0, amount(*std::ranges::min_element(report.trials, {}, amount))};
 }
 
 std::map<std::string, Dataset::Group> cells_by_name(const Dataset& table,
@@ -101,8 +105,7 @@ std::map<std::string, Dataset::Group> cells_by_name(const Dataset& table,
   return cells;
 }
 
-std::vector<Pairing> pair_sweeps(const StoredReport& first, const StoredReport& second,
-                                 Document& notes) {
+std::vector<Pairing> pair_sweeps(const Report& first, const Report& second, Document& notes) {
   const std::array tables{measurement_table(first), measurement_table(second)};
   std::vector<std::string> shared;
   const std::array cells{cells_by_name(tables[0], &shared), cells_by_name(tables[1], nullptr)};
@@ -133,28 +136,27 @@ std::vector<Pairing> pair_sweeps(const StoredReport& first, const StoredReport& 
   return all;
 }
 
-std::vector<Pairing> pair_reports(const StoredReport& first, const StoredReport& second,
-                                  Document& notes) {
-  if (first.kind() != second.kind()) {
+std::vector<Pairing> pair_reports(const Report& first, const Report& second, Document& notes) {
+  if (first.kind != second.kind) {
     throw InputError(fmt::format("{} is a {} and {} is a {}. Compare two of a kind.", first.path,
-                                 first.kind(), second.path, second.kind()));
+                                 name_of(first.kind), second.path, name_of(second.kind)));
   }
-  const auto plugin_of = [](const StoredReport& report) {
-    return std::filesystem::path(text_in(report.head, "environment/plugin")).stem().string();
+  const auto plugin_of = [](const Report& report) {
+    return std::filesystem::path(report.environment.plugin).stem().string();
   };
   if (plugin_of(first) != plugin_of(second)) {
     throw InputError(fmt::format("{} is of the plugin {}, and {} of {}. Compare two of one plugin.",
                                  first.path, plugin_of(first), second.path, plugin_of(second)));
   }
-  for (const StoredReport* report : {&first, &second}) {
+  for (const Report* report : {&first, &second}) {
     if (report->trials.empty()) throw InputError(report->path + " has no trial. Repeat it.");
   }
-  if (first.kind() == "sweep") return pair_sweeps(first, second, notes);
+  if (first.kind == ReportKind::kSweep) return pair_sweeps(first, second, notes);
   notes.say(
       "The intervals cover chance within each report, and not the machine's drift between them. "
       "Sweeps with repetitions cover more of that.");
-  if (first.kind() == "run") return pair_runs(first.trials[0], second.trials[0]);
-  if (field(first.head, "peak/vary") != field(second.head, "peak/vary")) {
+  if (first.kind == ReportKind::kRun) return pair_runs(first.trials[0], second.trials[0]);
+  if (first.peak && second.peak && first.peak->vary != second.peak->vary) {
     throw InputError(
         "one search varies the rate, and the other the clients. Compare two that vary the same.");
   }
@@ -162,45 +164,45 @@ std::vector<Pairing> pair_reports(const StoredReport& first, const StoredReport&
 }
 
 /// Why the report says nothing sure about the server, or "".
-std::string doubt_about(const StoredReport& report) {
-  if (field(report.head, "interrupted") == true) return "was interrupted";
-  if (report.kind() == "run")
-    return field(report.trials[0], "verdict") == "invalid" ? "is an invalid trial" : "";
+std::string doubt_about(const Report& report) {
+  if (report.interrupted) return "was interrupted";
+  if (report.kind == ReportKind::kRun)
+    return report.trials[0].verdict == Verdict::kInvalid ? "is an invalid trial" : "";
   if (cells_missing_their_top(report) > 0) return "has cells whose mean lacks their highest peaks";
-  if (report.kind() == "sweep")
-    return field(report.head, "sweep/unmeasured_cells") > 0 ? "has cells that could not be measured"
-                                                            : "";
-  const std::string outcome = text_in(report.head, "peak/outcome");
-  return outcome == "generator_limited" || outcome == "incomplete" ? "ended as " + outcome : "";
+  if (report.kind == ReportKind::kSweep)
+    return report.sweep.unmeasured_cells > 0 ? "has cells that could not be measured" : "";
+  const Peak::Outcome outcome = report.peak.value_or(PeakResult()).outcome;
+  const bool is_unsure =
+      outcome == Peak::Outcome::kGeneratorLimited || outcome == Peak::Outcome::kIncomplete;
+  return is_unsure ? std::string("ended as ") + name_of(outcome) : "";
 }
 
-/// What a report's parts came to: each cell's outcomes by its name, or the one run's or search's.
-std::map<std::string, std::vector<std::string>> outcomes_of(const StoredReport& report) {
-  std::map<std::string, std::vector<std::string>> all;
-  if (report.kind() == "run") {
-    const auto is_close = [](const Json& rule) { return field(rule, "too_close") == true; };
-    all[""] = {std::ranges::any_of(field(report.trials[0], "qos"), is_close)
-                   ? "close"
-                   : text_in(report.trials[0], "verdict")};
+/// Each cell's outcomes by its name, or the one run's. A run that was too close to call has none.
+std::map<std::string, std::vector<RunOutcome>> outcomes_of(const Report& report) {
+  std::map<std::string, std::vector<RunOutcome>> all;
+  if (report.kind == ReportKind::kRun) {
+    const TrialResult& trial = report.trials[0];
+    all[""].resize(std::ranges::any_of(trial.qos, &QosResult::too_close) ? 0 : 1,
+                   run_outcome(trial.verdict));
   }
-  for (const Json& cell : field(report.head, "sweep/cells")) {
-    std::vector<std::string>& outcomes = all[levels_text(Json(nlohmann::json(cell.at("factors"))))];
-    for (const Json& run : cell.at("runs")) outcomes.push_back(run.at("outcome"));
+  for (const CellResult& cell : report.sweep.cells) {
+    std::vector<RunOutcome>& outcomes = all[levels_text(Json(nlohmann::json(cell.factors)))];
+    for (const RunResult& run : cell.runs) outcomes.push_back(run.outcome);
   }
   return all;
 }
 
 /// Adds where the second mostly misses a QoS that the first always met. Returns how many cells both
 /// have.
-std::size_t add_lost_passes(const StoredReport& first, const StoredReport& second,
+std::size_t add_lost_passes(const Report& first, const Report& second,
                             std::vector<std::string>& worse) {
   const auto later = outcomes_of(second);
   std::size_t shared = 0;
   for (const auto& [name, earlier] : outcomes_of(first)) {
     if (!later.contains(name)) continue;
     ++shared;
-    const auto fails = std::ranges::count(later.at(name), "fail");
-    if (!earlier.empty() && std::ranges::count(earlier, "pass") == std::ssize(earlier) &&
+    const auto fails = std::ranges::count(later.at(name), RunOutcome::kFail);
+    if (!earlier.empty() && std::ranges::count(earlier, RunOutcome::kPass) == std::ssize(earlier) &&
         fails > 0 && 2 * fails >= std::ssize(later.at(name))) {
       worse.push_back((name.empty() ? "" : name + ": ") + "meeting the QoS");
     }
@@ -225,28 +227,27 @@ std::string doubt_about(const std::vector<Pairing>& pairings, std::size_t shared
   return has_intervals ? "" : "no figure has an interval, for want of repetitions or of a peak";
 }
 
-void add_differences(const StoredReport& first, const StoredReport& second,
-                     AnalysisResult& result) {
+void add_differences(const Report& first, const Report& second, AnalysisResult& result) {
   Json& all = result.json["differences"] = Json::array();
-  Grid grid{"lll", {{"what differed", "A", "B"}}};
-  for (const char* part : {"spec", "environment"}) {
-    for (const Json& difference :
-         differences_between(field(first.head, part), field(second.head, part), part)) {
-      const std::string key = difference["key"];
-      // Services get fresh ports.
-      const bool is_always_new =
-          key == "spec.load.seed" || key == "environment.started_at" ||
-          (key == "environment.servers" && field(first.head, "spec/services").is_object());
-      if (is_always_new) continue;
-      all.push_back(difference);
-      const auto shown = [&](const char* side) {
-        return difference[side].is_null() ? "-" : fmt::format("{:.60}", text_in(difference, side));
-      };
-      grid.rows.push_back({key, shown("a"), shown("b")});
-    }
+  Table table{"lll", {{"what differed", "A", "B"}}};
+  const auto provenance = [](const Report& report) {
+    return Json{{"spec", report.spec}, {"environment", json_of(report.environment)}};
+  };
+  for (const Json& difference : differences_between(provenance(first), provenance(second), "")) {
+    const std::string key = difference["key"];
+    // Services get fresh ports.
+    const bool is_always_new =
+        key == "spec.load.seed" || key == "environment.started_at" ||
+        (key == "environment.servers" && field(first.spec, "services").is_object());
+    if (is_always_new) continue;
+    all.push_back(difference);
+    const auto shown = [&](const char* side) {
+      return difference[side].is_null() ? "-" : fmt::format("{:.60}", text_in(difference[side]));
+    };
+    table.add({key, shown("a"), shown("b")});
   }
   all.empty() ? result.document.say("Spec and environment are the same.")
-              : result.document.add(grid);
+              : result.document.add(table);
 }
 
 }  // namespace
@@ -269,14 +270,13 @@ Json differences_between(const Json& first, const Json& second, const std::strin
   return all;
 }
 
-Comparison compare_reports(const StoredReport& first, const StoredReport& second,
-                           double tolerance) {
+Comparison compare_reports(const Report& first, const Report& second, double tolerance) {
   Document notes;
   const std::vector<Pairing> pairings = pair_reports(first, second, notes);
   Comparison comparison{
       {{{"a", first.path}, {"b", second.path}, {"verdict", nullptr}, {"summary", nullptr}}}};
   AnalysisResult& result = comparison.result;
-  Grid grid{"lrrrrl", {{"", "A", "B", "change", "its interval", ""}}};
+  Table table{"lrrrrl", {{"", "A", "B", "change", "its interval", ""}}};
   std::map<std::string_view, std::vector<std::string>> by_verdict;
   for (const Pairing& pairing : pairings) {
     const Estimate change{pairing.relative(pairing.difference.value),
@@ -289,16 +289,15 @@ Comparison compare_reports(const StoredReport& first, const StoredReport& second
                                       {"figure", pairing.figure},
                                       {"a", tidy(pairing.first)},
                                       {"b", tidy(pairing.second)},
-                                      {"difference", estimate_json(pairing.difference)},
-                                      {"change", estimate_json(change)},
+                                      {"difference", json_of(pairing.difference)},
+                                      {"change", json_of(change)},
                                       {"verdict", verdict}});
-    grid.rows.push_back({label, figure_text(pairing.first, pairing.measure),
-                         figure_text(pairing.second, pairing.measure), change_text(change.value),
-                         change_text(change.low) + " to " + change_text(change.high),
-                         std::string(verdict)});
+    table.add({label, figure_text(pairing.first, pairing.measure),
+               figure_text(pairing.second, pairing.measure), change_text(change.value),
+               change_text(change.low) + " to " + change_text(change.high), std::string(verdict)});
   }
   result.document.say(fmt::format("A is {}, and B is {}.", first.path, second.path));
-  result.document.add(grid);
+  result.document.add(table);
   add_differences(first, second, result);
   result.document.add(notes);
 
@@ -312,15 +311,16 @@ Comparison compare_reports(const StoredReport& first, const StoredReport& second
           ? "There is no clear change from A to B."
           : fmt::format("B is {} than A, in {}.", verdict, join(by_verdict[verdict], "; "));
   std::string doubt = comparison.is_worse ? "" : doubt_about(pairings, shared_cells, tolerance);
-  for (const StoredReport* report : {&second, &first}) {
+  for (const Report* report : {&second, &first}) {
     if (!doubt_about(*report).empty()) doubt = report->path + " " + doubt_about(*report);
   }
   comparison.is_unsound = !doubt.empty();
   if (comparison.is_unsound) summary = "Nothing sure can be said: " + doubt + ".";
-  if (first.kind() == "run" &&
-      first.load_text(first.trials[0]) != second.load_text(second.trials[0])) {
-    summary += fmt::format(" The loads differ, though: {} and {}.",
-                           first.load_text(first.trials[0]), second.load_text(second.trials[0]));
+  if (first.kind == ReportKind::kRun &&
+      first.load_text(first.trials[0].load) != second.load_text(second.trials[0].load)) {
+    summary +=
+        fmt::format(" The loads differ, though: {} and {}.", first.load_text(first.trials[0].load),
+                    second.load_text(second.trials[0].load));
   }
   result.json.update(
       {{"verdict", comparison.is_unsound ? "cannot tell" : verdict}, {"summary", summary}});

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "harness/results/analysis/table_analyses.hpp"
-#include "harness/results/json/stored_report.hpp"
+#include "harness/results/json/json.hpp"
 
 namespace loadline {
 
@@ -13,7 +13,7 @@ struct Comparison {
 
 /// The second against the first. A change under `tolerance`, a share, is never clear. Throws
 /// InputError.
-Comparison compare_reports(const StoredReport& first, const StoredReport& second, double tolerance);
+Comparison compare_reports(const Report& first, const Report& second, double tolerance);
 
 /// Each key whose values differ, as {key, a, b}.
 Json differences_between(const Json& first, const Json& second, const std::string& prefix);

@@ -8,6 +8,7 @@
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/table_analyses.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
+#include "harness/results/json/fields_json.hpp"
 
 namespace loadline {
 namespace {
@@ -82,10 +83,11 @@ void add_model_fit(const Curve& curve, const std::string& load, bool is_closed_l
   Json& json = result.json.emplace_back(Json{{"factors", curve.levels},
                                              {"capacity_per_s", tidy(models.capacity)},
                                              {"servers", models.servers}});
-  Grid grid{"rrrrrrr",
-            {{load, "throughput", "measured", "M/M/1",
-              several + (models.servers == 1 ? " (m fitted)" : "")}}};
-  if (is_closed_loop) grid.rows[0].insert(grid.rows[0].end(), {"closed network", "its throughput"});
+  Table table{"rrrrrrr",
+              {{load, "throughput", "measured", "M/M/1",
+                several + (models.servers == 1 ? " (m fitted)" : "")}}};
+  if (is_closed_loop)
+    table.rows[0].insert(table.rows[0].end(), {"closed network", "its throughput"});
   Chart chart{curve.sentence("Mean response time, measured and modelled"),
               {load, Measure::kNumber, true},
               {"response time", Measure::kTime, true}};
@@ -106,7 +108,7 @@ void add_model_fit(const Curve& curve, const std::string& load, bool is_closed_l
          {"mmm_us", micros(guess.mmm)},
          {"network_us", micros(guess.network)},
          {"network_throughput_per_s", tidy(guess.network_throughput.value_or(kUnknown))}});
-    std::vector<std::string>& row = grid.rows.emplace_back(std::vector{
+    std::vector<std::string>& row = table.rows.emplace_back(std::vector{
         figure_text(point.load, Measure::kNumber), figure_text(point.throughput, Measure::kNumber),
         seconds_text(point.response), cell(guess.mm1), cell(guess.mmm)});
     if (is_closed_loop)
@@ -125,7 +127,7 @@ void add_model_fit(const Curve& curve, const std::string& load, bool is_closed_l
       "Mean response times. The models take the highest throughput, {}, as the capacity, and the "
       "lightest load's {} as the time without queueing.",
       figure_text(models.capacity, Measure::kNumber), seconds_text(curve.points[0].response))));
-  result.document.add(grid);
+  result.document.add(table);
   result.document.add(chart);
 }
 
@@ -141,19 +143,18 @@ AnalysisResult find_knees(const Dataset& data, const CurveColumns& columns) {
         Json{{"factors", curve.levels},
              {"knee", knee.point ? Json(curve.points[*knee.point].load) : Json()},
              {"summary", sentence}});
-    Grid grid{"rrrl", {{load, "throughput", "response time", "phase"}}};
+    Table table{"rrrl", {{load, "throughput", "response time", "phase"}}};
     for (std::size_t index = 0; index < curve.points.size(); ++index) {
       const CurvePoint& point = curve.points[index];
       const std::string phase = kPhaseNames.at(static_cast<std::size_t>(knee.phases[index]));
       json["points"].push_back(
           {{"load", point.load}, {"throughput_per_s", tidy(point.throughput)}, {"phase", phase}});
-      grid.rows.push_back({figure_text(point.load, Measure::kNumber),
-                           figure_text(point.throughput, Measure::kNumber),
-                           seconds_text(point.response),
-                           phase + (knee.point == index ? ", the knee" : "")});
+      table.add({figure_text(point.load, Measure::kNumber),
+                 figure_text(point.throughput, Measure::kNumber), seconds_text(point.response),
+                 phase + (knee.point == index ? ", the knee" : "")});
     }
     result.document.say(sentence);
-    result.document.add(grid);
+    result.document.add(table);
   }
   return result;
 }
@@ -178,29 +179,23 @@ AnalysisResult find_model_fits(const Dataset& data, const CurveColumns& columns)
 
 AnalysisResult find_law_gaps(const Dataset& data, const CurveColumns& columns) {
   AnalysisResult result{Json::array()};
-  Grid grid{"rrrrrrl", {{"clients", "throughput", "think time", "N/X - Z", "measured", "gap", ""}}};
+  Table table{"rrrrrrl",
+              {{"clients", "throughput", "think time", "N/X - Z", "measured", "gap", ""}}};
   for (const Dataset::Row& row : data.rows) {
     const CurvePoint point = mean_point(data, columns, {&row});
     const LawCheck law{point.load, point.throughput, point.think_time, point.response};
     const bool holds = law.holds(std::numeric_limits<double>::infinity());
     const bool is_measured = !std::isnan(law.measured);
-    result.json.push_back({{"clients", law.clients},
-                           {"cycles_per_s", law.throughput},
-                           {"think_time_us", tidy(law.think_time * 1e6)},
-                           {"predicted_us", tidy(law.predicted() * 1e6)},
-                           {"measured_us", tidy(law.measured * 1e6)},
-                           {"gap", tidy(law.gap())},
-                           {"holds", is_measured ? Json(holds) : Json()}});
-    grid.rows.push_back({figure_text(law.clients, Measure::kNumber),
-                         figure_text(law.throughput, Measure::kNumber),
-                         seconds_text(law.think_time), seconds_text(law.predicted()),
-                         seconds_text(law.measured), change_text(law.gap()),
-                         law.predicted() < 0 ? "impossible"
-                         : !is_measured      ? ""
-                         : holds             ? "holds"
-                                             : "does not hold"});
+    result.json.push_back(json_of(law.result(std::numeric_limits<double>::infinity())));
+    table.add({figure_text(law.clients, Measure::kNumber),
+               figure_text(law.throughput, Measure::kNumber), seconds_text(law.think_time),
+               seconds_text(law.predicted()), seconds_text(law.measured), change_text(law.gap()),
+               law.predicted() < 0 ? "impossible"
+               : !is_measured      ? ""
+               : holds             ? "holds"
+                                   : "does not hold"});
   }
-  result.document.add(grid);
+  result.document.add(table);
   return result;
 }
 
@@ -223,20 +218,20 @@ AnalysisResult describe_open_queue(double arrival_rate, double service_time,
                       {"in_queue", tidy(queue->in_queue)},
                       {"response_us", tidy(queue->response * 1e6)},
                       {"wait_us", tidy(queue->wait * 1e6)}});
-  Grid grid{"lr",
-            {{fmt::format("M/M/{}", servers), ""},
-             {"intensity", fmt::format("{:.3f}", intensity)},
-             {"chance of waiting", figure_text(queue->chance_of_waiting, Measure::kShare)},
-             {"in the system", fmt::format("{:.4g}", queue->in_system)},
-             {"in the queue", fmt::format("{:.4g}", queue->in_queue)},
-             {"mean response time", seconds_text(queue->response)},
-             {"mean wait", seconds_text(queue->wait)}}};
+  Table table{"lr",
+              {{fmt::format("M/M/{}", servers), ""},
+               {"intensity", fmt::format("{:.3f}", intensity)},
+               {"chance of waiting", figure_text(queue->chance_of_waiting, Measure::kShare)},
+               {"in the system", fmt::format("{:.4g}", queue->in_system)},
+               {"in the queue", fmt::format("{:.4g}", queue->in_queue)},
+               {"mean response time", seconds_text(queue->response)},
+               {"mean wait", seconds_text(queue->wait)}}};
   for (const int percent : servers == 1 ? std::vector{50, 95, 99} : std::vector<int>()) {
     const double time = -std::log1p(-percent / 100.0) * queue->response;
     result.json[fmt::format("response_p{}_us", percent)] = tidy(time * 1e6);
-    grid.rows.push_back({fmt::format("p{} response time", percent), seconds_text(time)});
+    table.add({fmt::format("p{} response time", percent), seconds_text(time)});
   }
-  result.document.add(grid);
+  result.document.add(table);
   return result;
 }
 
@@ -248,15 +243,14 @@ AnalysisResult describe_closed_network(const std::vector<std::string>& names,
   AnalysisResult result{{{"clients", clients},
                          {"throughput_per_s", tidy(throughput)},
                          {"response_us", tidy(response * 1e6)}}};
-  Grid grid{"lrrr", {{"station", "servers", "service time", "utilisation"}}};
+  Table table{"lrrr", {{"station", "servers", "service time", "utilisation"}}};
   for (std::size_t index = 0; index < stations.size(); ++index) {
     const Station& station = stations[index];
     result.json["utilisation"][names[index]] = tidy(station.utilisation(throughput));
-    grid.rows.push_back({names[index], std::to_string(station.servers),
-                         seconds_text(station.service_time),
-                         fmt::format("{:.1f}%", 100 * station.utilisation(throughput))});
+    table.add({names[index], std::to_string(station.servers), seconds_text(station.service_time),
+               fmt::format("{:.1f}%", 100 * station.utilisation(throughput))});
   }
-  result.document.add(grid);
+  result.document.add(table);
   result.document.say(fmt::format("{} clients get {} a second, with a mean response time of {}.",
                                   clients, figure_text(throughput, Measure::kNumber),
                                   seconds_text(response)));

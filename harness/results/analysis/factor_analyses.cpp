@@ -9,7 +9,8 @@
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/table_analyses.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
-#include "harness/results/json/stored_report.hpp"
+#include "harness/results/json/fields_json.hpp"
+#include "harness/results/json/report_file.hpp"
 
 namespace loadline {
 namespace {
@@ -109,27 +110,27 @@ Json levels_json(const Dataset& data, const Dataset::Columns& factors,
 
 AnalysisResult find_means(const Dataset& data, const Dataset::Columns& factors,
                           const Dataset::Columns& responses) {
-  Grid grid{std::string(factors.size(), 'l') + std::string(responses.size() + 1, 'r'), {{}}};
-  for (const std::size_t column : factors) grid.rows[0].push_back(data.columns[column]);
-  grid.rows[0].emplace_back("n");
-  for (const std::size_t column : responses) grid.rows[0].push_back(short_name(data, column));
+  Table table{std::string(factors.size(), 'l') + std::string(responses.size() + 1, 'r'), {{}}};
+  for (const std::size_t column : factors) table.rows[0].push_back(data.columns[column]);
+  table.rows[0].emplace_back("n");
+  for (const std::size_t column : responses) table.rows[0].push_back(short_name(data, column));
   AnalysisResult result{Json::array()};
   for (const Dataset::Group& group : data.group_by(factors)) {
     Json& json = result.json.emplace_back(
         Json{{"factors", levels_json(data, factors, group.levels)}, {"count", group.rows.size()}});
-    std::vector<std::string>& row = grid.rows.emplace_back();
+    std::vector<std::string>& row = table.rows.emplace_back();
     for (const Dataset::Cell& level : group.levels) row.push_back(level.text);
     row.push_back(std::to_string(group.rows.size()));
     for (const std::size_t column : responses) {
       const std::vector<double> values = data.numbers(group.rows, column);
       const Estimate mean = mean_of(values);
-      (json["means"][data.columns[column]] = estimate_json(mean))["count"] = values.size();
+      (json["means"][data.columns[column]] = json_of(mean))["count"] = values.size();
       row.push_back(
           estimate_text(mean, data.measure_of(column)) +
           (values.size() < group.rows.size() ? fmt::format(" (of {})", values.size()) : ""));
     }
   }
-  result.document.add(grid);
+  result.document.add(table);
   result.document.say(
       "Means over the n rows of each cell, with the margins of their 95% intervals.");
   return result;
@@ -144,7 +145,7 @@ AnalysisResult find_effects(const Dataset& data, const Dataset::Columns& factors
   AnalysisResult result{{{"mean", tidy(design.mean.value)},
                          {"effects", Json::object()},
                          {"error_percent", tidy(100 * design.error_variation)}}};
-  Grid grid{
+  Table table{
       "lrrl",
       {{"", "effect", "variation", ""}, {"mean", estimate_text(design.mean, measure), "", ""}}};
   for (const Factorial::Effect& effect : design.effects) {
@@ -154,14 +155,13 @@ AnalysisResult find_effects(const Dataset& data, const Dataset::Columns& factors
                                     {"variation_percent", tidy(100 * effect.variation)},
                                     {"low", tidy(size.low)},
                                     {"high", tidy(size.high)}};
-    grid.rows.push_back({name, estimate_text(size, measure),
-                         fmt::format("{:.2f}%", 100 * effect.variation),
-                         std::isfinite(size.low) && size.straddles(0) ? "could be chance" : ""});
+    table.add({name, estimate_text(size, measure), fmt::format("{:.2f}%", 100 * effect.variation),
+               std::isfinite(size.low) && size.straddles(0) ? "could be chance" : ""});
   }
   const bool has_repetitions = std::isfinite(design.mean.low);
   if (has_repetitions)
-    grid.rows.push_back({"error", "", fmt::format("{:.2f}%", 100 * design.error_variation), ""});
-  result.document.add(grid);
+    table.add({"error", "", fmt::format("{:.2f}%", 100 * design.error_variation), ""});
+  result.document.add(table);
 
   std::vector<std::string> steps;
   for (std::size_t index = 0; index < factors.size(); ++index) {
@@ -198,7 +198,7 @@ AnalysisResult find_effects(const Dataset& data, const Dataset::Columns& factors
 
 AnalysisResult find_drifts(const Dataset& data, const Dataset::Columns& responses) {
   AnalysisResult result{Json::object()};
-  Grid grid{"lrrl", {{"", "last third against first", "95% interval", ""}}};
+  Table table{"lrrl", {{"", "last third against first", "95% interval", ""}}};
   for (const std::size_t column : responses) {
     const std::optional<Drift> drift =
         drift_of(data.numbers(data.group_by({}).at(0).rows, column), kThroughputTolerance);
@@ -206,13 +206,13 @@ AnalysisResult find_drifts(const Dataset& data, const Dataset::Columns& response
       throw InputError(
           fmt::format("{}: {} has under six values, too few to tell a drift. Measure for longer.",
                       data.source, data.columns[column]));
-    result.json[data.columns[column]] = {{"steady", or_null(drift->is_steady)},
-                                         {"change", estimate_json(drift->change)}};
-    grid.rows.push_back({data.columns[column], change_text(drift->change.value),
-                         change_text(drift->change.low) + " to " + change_text(drift->change.high),
-                         steadiness_word(or_null(drift->is_steady))});
+    result.json[data.columns[column]] = {{"steady", json_of(drift->is_steady)},
+                                         {"change", json_of(drift->change)}};
+    table.add({data.columns[column], change_text(drift->change.value),
+               change_text(drift->change.low) + " to " + change_text(drift->change.high),
+               steadiness_word(drift->is_steady)});
   }
-  result.document.add(grid);
+  result.document.add(table);
   return result;
 }
 

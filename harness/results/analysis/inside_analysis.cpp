@@ -13,16 +13,15 @@ namespace {
 /// The trials of one cell, or of one load.
 struct Repetitions {
   std::string label;
-  std::vector<const Json*> trials;
+  std::vector<const TrialResult*> trials;
 };
 
-std::vector<Repetitions> group_repetitions(const StoredReport& report) {
-  const Json& cells = field(report.head, "sweep/cells");
+std::vector<Repetitions> group_repetitions(const Report& report) {
+  const std::vector<CellResult>& cells = report.sweep.cells;
   std::map<std::pair<std::ptrdiff_t, double>, Repetitions> groups;
-  for (const Json& trial : report.trials) {
-    const auto cell = std::ranges::find_if(
-        cells, [&](const Json& each) { return field(each, "factors") == field(trial, "factors"); });
-    Repetitions& group = groups[{std::distance(cells.begin(), cell), load_of(trial)}];
+  for (const TrialResult& trial : report.trials) {
+    const auto cell = std::ranges::find(cells, trial.factors, &CellResult::factors);
+    Repetitions& group = groups[{std::distance(cells.begin(), cell), trial.load.amount()}];
     group.label = trial_label(report, trial);
     group.trials.push_back(&trial);
   }
@@ -33,25 +32,28 @@ std::vector<Repetitions> group_repetitions(const StoredReport& report) {
 }
 
 /// The services that hand in what the models need, with each figure's mean over the trials.
-std::vector<ServiceInside> insides_of(const std::vector<const Json*>& trials) {
+std::vector<ServiceInside> insides_of(const std::vector<const TrialResult*>& trials) {
   constexpr std::string_view kSuffix = "_utilisation";
   constexpr double kMostServers = 10'000;
   std::vector<ServiceInside> all;
-  for (const auto& service : field(*trials[0], "host/services").items()) {
+  for (const auto& service : trials[0]->host.services()) {
     const auto mean = [&](const std::string& figure) {
-      const auto place = Json::json_pointer("/host/services") / service.key() / "figures" / figure;
       double sum = 0;
-      for (const Json* trial : trials)
-        sum += trial->contains(place) ? number_in(trial->at(place)) : kUnknown;
+      for (const TrialResult* trial : trials) {
+        const auto same = trial->host.services().find(service.first);
+        sum += same != trial->host.services().end() && same->second.own.contains(figure)
+                   ? same->second.own.at(figure)
+                   : kUnknown;
+      }
       return sum / static_cast<double>(trials.size());
     };
     ServiceInside inside{mean("throughput_per_s"), mean("response_time_us") / 1e6};
-    for (const auto& figure : field(service.value(), "figures").items()) {
-      if (!figure.key().ends_with(kSuffix)) continue;
-      const std::string name = figure.key().substr(0, figure.key().size() - kSuffix.size());
+    for (const auto& [figure, value] : service.second.own) {
+      if (!figure.ends_with(kSuffix)) continue;
+      const std::string name = figure.substr(0, figure.size() - kSuffix.size());
       const double servers = std::round(mean(name + "_servers"));
-      if (servers >= 1 && servers <= kMostServers && mean(figure.key()) > 0)
-        inside.parts.push_back({name, mean(figure.key()), static_cast<std::uint64_t>(servers)});
+      if (servers >= 1 && servers <= kMostServers && mean(figure) > 0)
+        inside.parts.push_back({name, mean(figure), static_cast<std::uint64_t>(servers)});
     }
     if (inside.throughput > 0 && inside.response > 0 && !inside.parts.empty())
       all.push_back(inside);
@@ -60,27 +62,26 @@ std::vector<ServiceInside> insides_of(const std::vector<const Json*>& trials) {
 }
 
 /// The network's population, if each client of a closed loop has one request at a time there.
-std::optional<std::uint64_t> population_of(const Json& trial,
+std::optional<std::uint64_t> population_of(const TrialResult& trial,
                                            const std::vector<ServiceInside>& insides) {
   constexpr double kMostClients = 100'000;
   constexpr double kTolerance = 0.2;
   double throughput = 0;
   for (const ServiceInside& inside : insides) throughput += inside.throughput;
-  const double clients = number_in(trial, "law/clients");
-  const bool is_one_to_one =
-      std::abs(throughput / number_in(trial, "throughput_per_s") - 1) < kTolerance;
-  return is_one_to_one && clients <= kMostClients && clients == load_of(trial)
+  const double clients = trial.law ? trial.law->clients : kUnknown;
+  const bool is_one_to_one = std::abs(throughput / trial.throughput_per_s - 1) < kTolerance;
+  return is_one_to_one && clients <= kMostClients && clients == trial.load.amount()
              ? std::optional(static_cast<std::uint64_t>(clients))
              : std::nullopt;
 }
 
 }  // namespace
 
-AnalysisResult find_inside_models(const StoredReport& report) {
+AnalysisResult find_inside_models(const Report& report) {
   AnalysisResult result{Json::array()};
-  Grid grid{"llrrrrrr",
-            {{"", "fullest part", "measured", "M/M/1", "M/M/m", "network", "throughput",
-              "the network's"}}};
+  Table table{"llrrrrrr",
+              {{"", "fullest part", "measured", "M/M/1", "M/M/m", "network", "throughput",
+                "the network's"}}};
   Chart chart{"Mean response time inside: models against the measurement",
               {"measured", Measure::kTime, true},
               {"modelled", Measure::kTime, true}};
@@ -91,13 +92,13 @@ AnalysisResult find_inside_models(const StoredReport& report) {
     double throughput = 0;
     for (const ServiceInside& inside : insides) throughput += inside.throughput;
     Json& json = result.json.emplace_back(
-        Json{{"factors", field(*group.trials[0], "factors")},
-             {"load", load_of(*group.trials[0])},
+        Json{{"factors", group.trials[0]->factors},
+             {"load", group.trials[0]->load.amount()},
              {"fullest", models.fullest.name},
              {"utilisation", tidy(models.fullest.utilisation)},
              {"throughput_per_s", tidy(throughput)},
              {"network_throughput_per_s", tidy(models.network_throughput.value_or(kUnknown))}});
-    std::vector<std::string>& row = grid.rows.emplace_back(std::vector{
+    std::vector<std::string>& row = table.rows.emplace_back(std::vector{
         group.label, fmt::format("{} ({}), {:.0f}%", models.fullest.name, models.fullest.servers,
                                  100 * models.fullest.utilisation)});
     const auto add = [&](const char* key, const char* name, std::optional<double> seconds,
@@ -126,7 +127,7 @@ AnalysisResult find_inside_models(const StoredReport& report) {
   result.document.say(
       "Mean response times inside the services. Each row's models are fed from that row's own "
       "utilisations, so they test the shape of the queueing, and predict no other load.");
-  result.document.add(grid);
+  result.document.add(table);
   if (result.json.size() > 1) result.document.add(chart);
   return result;
 }

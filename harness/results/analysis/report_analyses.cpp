@@ -8,6 +8,7 @@
 #include "core/base/text.hpp"
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/report_tables.hpp"
+#include "harness/results/json/fields_json.hpp"
 
 namespace loadline {
 namespace {
@@ -67,35 +68,33 @@ std::string tally_text(const std::map<std::string, int>& counts) {
   return join(parts, ", ");
 }
 
-Grid cells_grid(const StoredReport& report) {
-  Grid grid{"lll", {{"cell", "outcomes", "likely bottleneck"}}};
-  for (const Json& cell : field(report.head, "sweep/cells")) {
+Table cells_table(const Report& report) {
+  Table table{"lll", {{"cell", "outcomes", "likely bottleneck"}}};
+  for (const CellResult& cell : report.sweep.cells) {
     std::map<std::string, int> outcomes;
     std::map<std::string, int> limits;
-    for (const Json& run : cell.at("runs")) {
-      ++outcomes[run.at("outcome")];
-      for (const Json& index : run.at("trials")) {
-        const Json& trial = report.trials.at(index.get<std::size_t>());
-        const Json& limit = field(trial, "bottleneck/name");
-        if (limit.is_string()) ++limits["x " + limit.get<std::string>()];
+    for (const RunResult& run : cell.runs) {
+      ++outcomes[name_of(run.outcome)];
+      for (const std::size_t index : run.trials) {
+        if (const auto& limit = report.trials.at(index).bottleneck.name) ++limits["x " + *limit];
       }
     }
-    grid.rows.push_back({levels_text(cell.at("factors")),
-                         outcomes.empty() ? "not run" : tally_text(outcomes),
-                         limits.empty() ? "-" : tally_text(limits)});
+    table.add({levels_text(cell.factors), outcomes.empty() ? "not run" : tally_text(outcomes),
+               limits.empty() ? "-" : tally_text(limits)});
   }
-  return grid;
+  return table;
 }
 
-void add_trial_checks(const StoredReport& report, AnalysisResult& result) {
-  const auto count = [&](const char* path, const Json& value) {
-    return std::ranges::count_if(report.trials,
-                                 [&](const Json& trial) { return field(trial, path) == value; });
-  };
-  const auto broken = count("law/holds", false);
-  const auto lawful = count("law/holds", true);
-  const auto unsteady = count("steadiness/steady", false);
-  const auto steady = count("steadiness/steady", true);
+void add_trial_checks(const Report& report, AnalysisResult& result) {
+  int broken = 0;
+  int lawful = 0;
+  int unsteady = 0;
+  int steady = 0;
+  for (const TrialResult& trial : report.trials) {
+    if (trial.law) ++(trial.law->holds == true ? lawful : broken);
+    if (trial.steadiness && trial.steadiness->steady)
+      ++(trial.steadiness->steady == true ? steady : unsteady);
+  }
   result.json["law"] = {{"checked", lawful + broken}, {"holds", lawful}};
   result.json["steadiness"] = {{"checked", steady + unsteady}, {"steady", steady}};
   if (lawful + broken > 0) {
@@ -107,8 +106,9 @@ void add_trial_checks(const StoredReport& report, AnalysisResult& result) {
     result.document.say(fmt::format("Of {1} windows that could be judged, {0} were steady.", steady,
                                     steady + unsteady),
                         unsteady > 0);
-  if (const auto invalid = count("verdict", "invalid");
-      invalid > 0 && field(report.head, "sweep/each") == "run") {
+  if (const auto invalid =
+          std::ranges::count(report.trials, Verdict::kInvalid, &TrialResult::verdict);
+      invalid > 0 && report.sweep.each == ReportKind::kRun) {
     result.document.say(fmt::format("{} of the trials are invalid. They are in the means, and may "
                                     "show the generator's limit and not the server's.",
                                     invalid),
@@ -138,46 +138,44 @@ std::string levels_text(const Json& levels) {
   return join(parts, ", ");
 }
 
-std::string trial_label(const StoredReport& report, const Json& trial) {
-  if (!trial.contains("factors")) return report.load_text(trial);
-  return levels_text(trial["factors"]) +
-         (field(report.head, "sweep/each") == "search" ? ", at " + report.load_text(trial) : "");
+std::string trial_label(const Report& report, const TrialResult& trial) {
+  if (trial.factors.is_null()) return report.load_text(trial.load);
+  return levels_text(trial.factors) +
+         (report.sweep.each == ReportKind::kSearch ? ", at " + report.load_text(trial.load) : "");
 }
 
-AnalysisResult find_trials_laws(const StoredReport& report) {
+AnalysisResult find_trials_laws(const Report& report) {
   AnalysisResult result{Json::array()};
-  Grid grid{"rlrrrl", {{"trial", "", "N/X - Z", "measured", "gap", ""}}};
+  Table table{"rlrrrl", {{"trial", "", "N/X - Z", "measured", "gap", ""}}};
   for (std::size_t index = 0; index < report.trials.size(); ++index) {
-    const Json& law = field(report.trials[index], "law");
-    if (law.is_null()) continue;
-    result.json.emplace_back(law)["trial"] = index + 1;
-    grid.rows.push_back({std::to_string(index + 1), trial_label(report, report.trials[index]),
-                         figure_text(number_in(law, "predicted_us"), Measure::kTime),
-                         figure_text(number_in(law, "measured_us"), Measure::kTime),
-                         change_text(number_in(law, "gap")),
-                         law.at("holds") == true ? "holds" : "does not hold"});
+    const std::optional<LawResult>& law = report.trials[index].law;
+    if (!law) continue;
+    result.json.emplace_back(json_of(law))["trial"] = index + 1;
+    table.add({std::to_string(index + 1), trial_label(report, report.trials[index]),
+               figure_text(law->predicted_us, Measure::kTime),
+               figure_text(law->measured_us, Measure::kTime), change_text(law->gap),
+               law->holds == true ? "holds" : "does not hold"});
   }
   if (result.json.empty()) {
     throw InputError(report.path +
                      " has no trial that the law applies to. It takes a closed loop with think "
                      "times, no pacing, and few errors.");
   }
-  result.document.add(grid);
+  result.document.add(table);
   return result;
 }
 
-AnalysisResult find_trials_steadiness(const StoredReport& report) {
+AnalysisResult find_trials_steadiness(const Report& report) {
   AnalysisResult result{Json::array()};
-  Grid grid{"rlrrl", {{"trial", "", "throughput", "mean latency", ""}}};
-  for (const Json& trial : report.trials) {
-    const Json& checked = field(trial, "steadiness");
-    result.json.push_back(checked);
-    grid.rows.push_back({std::to_string(result.json.size()), trial_label(report, trial),
-                         change_text(number_in(checked, "throughput_change/value")),
-                         change_text(number_in(checked, "latency_change/value")),
-                         steadiness_word(field(checked, "steady"))});
+  Table table{"rlrrl", {{"trial", "", "throughput", "mean latency", ""}}};
+  for (const TrialResult& trial : report.trials) {
+    const SteadinessResult checked = trial.steadiness.value_or(SteadinessResult());
+    result.json.push_back(json_of(trial.steadiness));
+    table.add({std::to_string(result.json.size()), trial_label(report, trial),
+               change_text(checked.throughput_change.value),
+               change_text(checked.latency_change.value), steadiness_word(checked.steady)});
   }
-  result.document.add(grid);
+  result.document.add(table);
   result.document.say("Each change is from the window's first third to its last.");
   return result;
 }
@@ -210,7 +208,7 @@ std::optional<CurveColumns> curve_columns_of(const Dataset& table) {
   return std::nullopt;
 }
 
-AnalysisResult analyse_sweep(const StoredReport& report) {
+AnalysisResult analyse_sweep(const Report& report) {
   const Dataset table = measurement_table(report);
   Dataset::Columns factors = table.factors.value_or(Dataset::Columns());
   AnalysisResult all{Json::object()};
@@ -237,7 +235,7 @@ AnalysisResult analyse_sweep(const StoredReport& report) {
                        true);
     }
   }
-  all.document.add(cells_grid(report));
+  all.document.add(cells_table(report));
   add_trial_checks(report, all);
   if (responses.empty()) return all;
 

@@ -4,11 +4,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <vector>
 
 #include "core/base/quantity.hpp"
 
 namespace loadline {
+
+ServerEffort effort_in(const TrialResult& trial) {
+  ServerEffort effort{trial.load.amount(), 0, trial.throughput_per_s * trial.duration_s};
+  if (trial.ending != Ending::kOnTime) return effort;
+  std::set<std::pair<std::string, std::string>> counted;  // two ranks may watch one server
+  const auto add = [&](const std::string& host_name, const WatchedHost& host) {
+    for (const auto& [name, service] : host.services()) {
+      if (counted.emplace(host_name, name).second)
+        effort.cpu_seconds += service.cpu * trial.duration_s;
+    }
+  };
+  add(trial.ranks.empty() ? "" : trial.ranks[0].host_name, trial.host);
+  for (const RankResult& rank : trial.ranks) add(rank.host_name, rank.host.value_or(WatchedHost()));
+  return effort;
+}
 
 std::optional<std::string> drift_warning(std::span<const ServerEffort> efforts, double peak) {
   // A request costs less under more load, so only loads this close are alike.

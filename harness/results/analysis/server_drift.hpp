@@ -4,6 +4,8 @@
 #include <span>
 #include <string>
 
+#include "harness/results/model/trial_result.hpp"
+
 namespace loadline {
 
 /// What the watched servers spent in one whole window of a search.
@@ -12,6 +14,9 @@ struct ServerEffort {
   double cpu_seconds = 0;
   double successes = 0;
 };
+
+/// On whichever host they were watched.
+ServerEffort effort_in(const TrialResult& trial);
 
 /// A warning if the same work took them clearly more CPU time in one trial near the peak than in
 /// another. Their speed then changes over time, which no interval of one search can cover.

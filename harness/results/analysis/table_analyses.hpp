@@ -13,10 +13,8 @@ struct AnalysisResult {
   Document document;
 };
 
-/// For true, false or null.
-inline const char* steadiness_word(const Json& is_steady) {
-  if (is_steady.is_null()) return "cannot tell";
-  return is_steady == true ? "steady" : "not steady";
+inline const char* steadiness_word(std::optional<bool> is_steady) {
+  return !is_steady ? "cannot tell" : *is_steady ? "steady" : "not steady";
 }
 
 /// Each factor's name with its level.

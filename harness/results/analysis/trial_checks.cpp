@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/verdict/wording.hpp"
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/queueing.hpp"
 
@@ -48,6 +49,16 @@ bool LawCheck::holds(double cycles) const {
   return std::abs(gap()) <= 0.05 + 3 / std::sqrt(cycles);
 }
 
+LawResult LawCheck::result(double cycles) const {
+  return {clients,
+          throughput,
+          think_time * 1e6,
+          predicted() * 1e6,
+          measured * 1e6,
+          gap(),
+          std::isnan(measured) ? std::nullopt : std::optional(holds(cycles))};
+}
+
 std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& measured,
                                   const Figures& figures, bool counts_background) {
   const LoadPlan& load = plan.load;
@@ -81,12 +92,22 @@ std::optional<Drift> drift_of(std::span<const double> values, double tolerance) 
   return Drift{change, is_small || !change.straddles(0) ? std::optional(is_small) : std::nullopt};
 }
 
-std::optional<Steadiness> check_steadiness(const Measurements& measured) {
+std::optional<SteadinessResult> check_steadiness(const Measurements& measured) {
   const PooledBatches batches(measured);
   const auto throughput = drift_of(ratios_of(batches.successes), kThroughputTolerance);
   const auto latency = drift_of(ratios_of(batches.latencies), kLatencyTolerance);
   if (!throughput || !latency || measured.total_counts().ok < 5 * kBatches) return std::nullopt;
-  return Steadiness{*throughput, *latency};
+  SteadinessResult result{std::nullopt, throughput->change, latency->change};
+  if (throughput->is_steady == true && latency->is_steady == true) result.steady = true;
+  if (throughput->is_steady == false || latency->is_steady == false) result.steady = false;
+  return result;
+}
+
+std::optional<Finding> unsteady_finding(const TrialResult& trial) {
+  if (!trial.steadiness || trial.steadiness->steady != false) return std::nullopt;
+  return finding<wording::kNotSteady>(Effect::kNote,
+                                      100 * trial.steadiness->throughput_change.value,
+                                      100 * trial.steadiness->latency_change.value);
 }
 
 Estimate estimate_throughput(const Measurements& measured) {

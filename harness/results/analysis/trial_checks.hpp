@@ -6,6 +6,7 @@
 #include "core/load/trial_plan.hpp"
 #include "core/stats/batch_means.hpp"
 #include "core/stats/measurements.hpp"
+#include "harness/results/model/trial_result.hpp"
 
 // Checks of one trial against itself.
 namespace loadline {
@@ -22,6 +23,7 @@ struct LawCheck {
   [[nodiscard]] double gap() const { return throughput * (measured + think_time) / clients - 1; }
   /// Within 5%, and what chance adds to that over so many cycles.
   [[nodiscard]] bool holds(double cycles) const;
+  [[nodiscard]] LawResult result(double cycles) const;
 };
 
 /// Nothing where the law does not apply. `counts_background`: operations of no weight are part of
@@ -41,17 +43,9 @@ std::optional<Drift> drift_of(std::span<const double> values, double tolerance);
 inline constexpr double kThroughputTolerance = 0.1;
 inline constexpr double kLatencyTolerance = 0.25;
 
-struct Steadiness {
-  Drift throughput;
-  Drift latency;
-
-  [[nodiscard]] std::optional<bool> is_steady() const {
-    if (throughput.is_steady == false || latency.is_steady == false) return false;
-    return throughput.is_steady && latency.is_steady ? std::optional(true) : std::nullopt;
-  }
-};
 /// For a window that ran to its end. Nothing if it has too few requests to tell.
-std::optional<Steadiness> check_steadiness(const Measurements& measured);
+std::optional<SteadinessResult> check_steadiness(const Measurements& measured);
+std::optional<Finding> unsteady_finding(const TrialResult& trial);
 
 /// With an interval from how the window's batches differ.
 Estimate estimate_throughput(const Measurements& measured);

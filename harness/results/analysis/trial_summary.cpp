@@ -1,279 +1,202 @@
 #include "harness/results/analysis/trial_summary.hpp"
 
-#include <array>
-#include <utility>
-
-#include "core/base/quantity.hpp"
+#include "core/base/secrets.hpp"
 #include "core/base/text.hpp"
-#include "harness/results/analysis/host_json.hpp"
-#include "harness/results/analysis/standings.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
 
 namespace loadline {
 namespace {
 
-/// The report's unit for a kind of quantity, and how many of the base unit make one.
-std::pair<const char*, double> report_unit(ll_unit unit) {
-  constexpr std::array kNames{"number", "us", "bytes", "bits_per_s", "share"};
-  return {kNames.at(unit), unit == LL_UNIT_DURATION ? kMicrosecond : 1};
+/// How many of a quantity's base unit make one of the result's.
+double base_units_per(ll_unit unit) { return unit == LL_UNIT_DURATION ? kMicrosecond : 1; }
+
+Estimate scaled(const Estimate& estimate, ll_unit unit = LL_UNIT_DURATION) {
+  const double factor = base_units_per(unit);
+  return {estimate.value / factor, estimate.low / factor, estimate.high / factor};
 }
 
-Json distribution_json(const Spread& values, ll_unit unit = LL_UNIT_DURATION) {
-  const double ticks = ticks_per(unit) * report_unit(unit).second;
-  const auto figure = [&](auto value) {
-    return values.samples > 0 ? Json(tidy(static_cast<double>(value) / ticks)) : Json();
-  };
-  Json json{{"mean", figure(values.mean)}};
-  for (std::size_t index = 0; index < kPercentiles.size(); ++index)
-    json[kPercentiles.at(index).first] = figure(values.percentiles.at(index));
-  json["max"] = figure(values.max);
-  return json;
+template <class Value>
+Value& entry_named(ByName<Value>& entries, const std::string& name) {
+  const auto found =
+      std::ranges::find(entries, name, [](const auto& entry) { return entry.first; });
+  return (found != entries.end() ? *found : entries.emplace_back(name, Value())).second;
 }
 
-Json distribution_json(const Histogram& values, ll_unit unit = LL_UNIT_DURATION) {
-  return distribution_json(spread_of(values), unit);
-}
-
-Json thin_percentiles(const Histogram& values) {
-  Json names = Json::array();
-  for (const auto& [name, share] : kPercentiles) {
-    if (!supports_percentile(values.count(), share)) names.push_back(name);
+Requests requests_of(const OperationMeasurements& operation) {
+  Requests requests{operation.counts, spread_of(operation.latency.values),
+                    spread_of(operation.service_time), spread_of(operation.net_latency)};
+  for (const auto& [name, share] :
+       {std::pair{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}) {
+    if (!supports_percentile(operation.latency.values.count(), share))
+      requests.too_few_samples.emplace_back(name);
   }
-  return names;
+  for (const auto& [cause, count] : operation.causes.entries)
+    entry_named(requests.error_causes, printable(cause, kMaxCauseLength)) += count;
+  return requests;
 }
 
-Json counts_json(const Counts& counts) {
-  return {{"scheduled", counts.scheduled},
-          {"ok", counts.ok},
-          {"errors", counts.errors},
-          {"timeouts", counts.timeouts},
-          {"unsent", counts.unsent}};
+QosResult qos_result(const RuleResult& rule) {
+  return {rule.text,
+          rule.met,
+          rule.net_met,
+          rule.too_close,
+          static_cast<Unit>(rule.unit),
+          rule.limit / base_units_per(rule.unit),
+          scaled(rule.observed, rule.unit),
+          rule.net_observed / base_units_per(rule.unit),
+          rule.share_within_limit,
+          rule.samples,
+          rule.enough_samples};
 }
 
-Json operation_json(const OperationMeasurements& operation) {
-  Json json = counts_json(operation.counts);
-  json["latency_us"] = distribution_json(operation.latency.values);
-  json["service_time_us"] = distribution_json(operation.service_time);
-  json["net_latency_us"] = distribution_json(operation.net_latency);
-  json["too_few_samples"] = thin_percentiles(operation.latency.values);
-  Json causes = Json::object();
-  for (const ErrorCauses::Entry& entry : operation.causes.entries) {
-    const std::string cause = printable(entry.cause, entry.cause.size());
-    causes[cause] = causes.value(cause, std::uint64_t{0}) + entry.count;
+void add_generator(TrialResult& result, const Measurements& measured) {
+  result.connections = {measured.connections_lost, measured.connects_failed};
+  result.generator = {0,
+                      measured.workers.size(),
+                      spread_of(measured.send_lag),
+                      spread_of(measured.read_lag),
+                      measured.dropped_by_generator,
+                      measured.receive_drops};
+  for (const WorkerUsage& worker : measured.workers) {
+    result.connections.outage_s = std::max(result.connections.outage_s, to_seconds(worker.outage));
+    result.generator.cpu_s += to_seconds(worker.cpu_time);
+    result.generator.each_worker.push_back(
+        {worker.cpu >= 0 ? std::optional(worker.cpu) : std::nullopt, to_seconds(worker.cpu_time),
+         to_seconds(worker.busy), to_seconds(worker.stalled),
+         worker.own_wait / (worker.own_wait + worker.other_wait)});
   }
-  json["error_causes"] = causes;
-  return json;
 }
 
-Json rule_json(const RuleResult& rule) {
-  const auto [unit, per_unit] = report_unit(rule.unit);
-  return {{"rule", rule.text},
-          {"met", rule.met},
-          {"net_met", rule.net_met},
-          {"too_close", rule.too_close},
-          {"unit", unit},
-          {"limit", tidy(rule.limit / per_unit)},
-          {"observed", estimate_json(rule.observed, per_unit)},
-          {"net_observed", tidy(rule.net_observed / per_unit)},
-          {"share_within_limit",
-           rule.share_within_limit ? estimate_json(*rule.share_within_limit, 1) : Json()},
-          {"samples", rule.samples},
-          {"enough_samples", rule.enough_samples}};
-}
-
-Json generator_json(const Measurements& measurements) {
-  Nanos cpu_time = 0;
-  Json each = Json::array();
-  for (const WorkerUsage& worker : measurements.workers) {
-    cpu_time += worker.cpu_time;
-    each.push_back(
-        {{"cpu", worker.cpu >= 0 ? Json(worker.cpu) : Json()},
-         {"cpu_s", to_seconds(worker.cpu_time)},
-         {"busy_s", to_seconds(worker.busy)},
-         {"stalled_s", to_seconds(worker.stalled)},
-         {"own_wait_share", tidy(worker.own_wait / (worker.own_wait + worker.other_wait))}});
+void add_operations(TrialResult& result, const Workload& workload, const TrialPlan& plan,
+                    const Measurements& measured) {
+  const std::vector<Figures::Operation>& operations = workload.figures.operations;
+  double all_weights = 0;
+  double all_scheduled = 0;
+  for (std::size_t id = 0; id < operations.size(); ++id) {
+    all_weights += operations[id].weight;
+    if (operations[id].weight > 0)
+      all_scheduled += static_cast<double>(measured.operations[id].counts.scheduled);
   }
-  return {{"cpu_s", to_seconds(cpu_time)},
-          {"workers", measurements.workers.size()},
-          {"send_lag_us", distribution_json(measurements.send_lag)},
-          {"read_lag_us", distribution_json(measurements.read_lag)},
-          {"dropped", measurements.dropped_by_generator},
-          {"receive_drops", measurements.receive_drops},
-          {"each_worker", each}};
-}
-
-Json ranks_json(const std::vector<RankFigures>& ranks) {
-  Json all = Json::array();
-  for (const RankFigures& rank : ranks) {
-    Json json{{"rank", all.size()},         {"host_name", rank.host_name},
-              {"role", name_of(rank.role)}, {"workers", rank.workers},
-              {"clients", rank.clients},    {"throughput_per_s", tidy(rank.throughput)}};
-    json.update(counts_json(rank.counts));
-    json.update({{"latency_us", distribution_json(rank.latency)},
-                 {"send_lag_us", distribution_json(rank.send_lag)},
-                 {"cpu_s", to_seconds(rank.cpu_time)},
-                 {"busiest_worker", tidy(std::min(1.0, rank.busiest))},
-                 {"clock_ahead_s", to_seconds(rank.clock_ahead)},
-                 {"start_error_us", static_cast<double>(rank.start_error) / kMicrosecond},
-                 {"result_bytes", rank.result_bytes}});
-    add_rank_host(json, rank.host);
-    all.push_back(std::move(json));
+  std::map<std::string, std::map<std::string, std::uint64_t>> counters_by_group;
+  for (const auto& [name, count] : result.counters) {
+    if (const std::size_t dot = name.find('.'); dot != std::string::npos)
+      counters_by_group[name.substr(dot + 1)][name.substr(0, dot)] = count;
   }
-  return all;
+  for (std::uint32_t id = 0; id < operations.size(); ++id) {
+    const auto& [name, weight] = operations[id];
+    const OperationMeasurements& own = measured.operations[id];
+    OperationResult operation{.requests = requests_of(own),
+                              .latency_histogram = own.latency.values.runs(),
+                              .counters = counters_by_group[name]};
+    if (workload.traits.weights_are_shares && weight > 0) {
+      operation.target_share = weight / all_weights;
+      operation.share = static_cast<double>(own.counts.scheduled) / all_scheduled;
+    }
+    if (const std::optional<Violations> violations = violations_of(id, plan.qos, measured)) {
+      operation.limit_us = static_cast<double>(violations->limit) / kMicrosecond;
+      operation.violations = violations->count;
+    }
+    result.operations.emplace_back(name, std::move(operation));
+  }
 }
 
-Json timeline_json(const Measurements& measurements) {
-  Json points = Json::array();
+void add_plugin_figures(TrialResult& result, const Figures& figures, const Measurements& measured) {
+  for (std::size_t id = 0; id < figures.counters.size(); ++id)
+    result.counters.emplace_back(figures.counters[id], measured.counters[id]);
+  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
+    const auto& [name, unit] = figures.metrics[id];
+    const Histogram& values = measured.metrics[id].values;
+    result.metrics.emplace_back(
+        name, MetricResult{static_cast<Unit>(unit), values.count(),
+                           spread_of(values, ticks_per(unit) * base_units_per(unit))});
+  }
+}
+
+void add_servers(TrialResult& result, const Measurements& measured, const Inspection& inspection) {
+  for (const Server& server : inspection.servers) {
+    const std::size_t index = result.servers.size();
+    ServerResult& own = result.servers.emplace_back(ServerResult{server.name});
+    if (inspection.servers.size() == 1)
+      own = {server.name, result.total.counts, result.total.service_time_us};
+    if (index < measured.servers.size())
+      own = {server.name, measured.servers[index].counts,
+             spread_of(measured.servers[index].service_time)};
+  }
+  for (const auto& [server, group, name, value] : inspection.figures) {
+    const bool is_whole = std::abs(value) < 0x1p53 && value == std::trunc(value);
+    entry_named(entry_named(result.servers.at(server).figures, group), name) =
+        is_whole ? Json(std::llround(value)) : Json(round_to_digits(value, 10));
+  }
+}
+
+void add_timeline(TrialResult& result, const Measurements& measured) {
   Nanos start = 0;
-  for (const TimelinePoint& point : measurements.timeline) {
-    if (start >= measurements.window) break;
-    const Nanos length = std::min(measurements.timeline_interval, measurements.window - start);
-    const auto micros = [&](auto nanos) {
-      return point.latency.count() > 0 ? Json(tidy(static_cast<double>(nanos) / kMicrosecond))
-                                       : Json();
-    };
-    Json& json = points.emplace_back(Json{
-        {"start_s", to_seconds(start)},
-        {"duration_s", to_seconds(length)},
-        {"throughput_per_s", tidy(static_cast<double>(point.completed) / to_seconds(length))}});
-    json.update(counts_json(point.counts));
-    json.update({{"outstanding", tidy(to_seconds(point.in_flight) / to_seconds(length))},
-                 {"mean_us", micros(point.latency.mean())},
-                 {"p50_us", micros(point.latency.quantile(0.5))},
-                 {"p95_us", micros(point.latency.quantile(0.95))},
-                 {"p99_us", micros(point.latency.quantile(0.99))},
-                 {"max_us", micros(point.latency.max())},
-                 {"max_send_lag_us", micros(point.longest_send_lag)}});
+  for (const TimelinePoint& point : measured.timeline) {
+    if (start >= measured.window) break;
+    const Nanos length = std::min(measured.timeline_interval, measured.window - start);
+    const Spread latency = spread_of(point.latency);
+    result.timeline.push_back(
+        {to_seconds(start), to_seconds(length),
+         static_cast<double>(point.completed) / to_seconds(length), point.counts,
+         share_of(point.in_flight, length), latency.mean, latency.p50, latency.p95, latency.p99,
+         latency.max,
+         point.latency.count() > 0 ? share_of(point.longest_send_lag, kMicrosecond) : kUnknown});
     start += length;
   }
-  return points;
 }
 
-Json servers_json(const Trial& trial, const std::vector<Server>& servers) {
-  const Measurements& measurements = trial.measurements;
-  Json all = Json::array();
-  for (std::size_t index = 0; index < servers.size(); ++index) {
-    ServerMeasurements own;
-    if (servers.size() == 1) {
-      const OperationMeasurements total = measurements.total();
-      own = {total.counts, total.service_time};
-    } else if (index < measurements.servers.size()) {
-      own = measurements.servers[index];
-    }
-    Json& json = all.emplace_back(Json{{"name", servers[index].name}});
-    json.update(counts_json(own.counts));
-    json.update(
-        {{"service_time_us", distribution_json(own.service_time)}, {"figures", Json::object()}});
-  }
-  for (const ServerFigure& figure : trial.server_figures) {
-    const bool is_whole =
-        std::abs(figure.value) < 0x1p53 && figure.value == std::trunc(figure.value);
-    all[figure.server]["figures"][figure.group][figure.name] =
-        is_whole ? Json(std::llround(figure.value)) : Json(tidy(figure.value));
-  }
-  return all;
-}
-
-void add_plugin_figures(Json& json, const Measurements& measurements, const Figures& figures) {
-  for (const char* key : {"operations", "counters", "metrics"}) json[key] = Json::object();
-  for (std::size_t id = 0; id < figures.operations.size(); ++id) {
-    Json& operation = json["operations"][figures.operations[id].name];
-    operation = operation_json(measurements.operations[id]);
-    operation["latency_histogram"] = measurements.operations[id].latency.values.runs();
-  }
-  for (std::size_t id = 0; id < figures.counters.size(); ++id) {
-    json["counters"][figures.counters[id]] = measurements.counters[id];
-  }
-  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
-    const Figures::Metric& metric = figures.metrics[id];
-    const Histogram& values = measurements.metrics[id].values;
-    Json& entry = json["metrics"][metric.name];
-    entry = {{"unit", report_unit(metric.unit).first}, {"samples", values.count()}};
-    entry.update(distribution_json(values, metric.unit));
-  }
-}
-
-Json drift_json(const Drift& drift) { return estimate_json(drift.change, 1); }
-
-void add_checks(Json& json, const Trial& trial, const Workload& workload) {
-  const Measurements& measured = trial.measurements;
-  json["estimates"] = {{"throughput_per_s", estimate_json(estimate_throughput(measured), 1)},
-                       {"mean_us", estimate_json(estimate_mean_latency(measured), kMicrosecond)},
-                       {"p50_us", estimate_json(estimate_latency(measured, 0.5), kMicrosecond)},
-                       {"p95_us", estimate_json(estimate_latency(measured, 0.95), kMicrosecond)},
-                       {"p99_us", estimate_json(estimate_latency(measured, 0.99), kMicrosecond)}};
-  json["law"] = json["steadiness"] = Json();
+void add_checks(TrialResult& result, const Workload& workload, const TrialPlan& plan,
+                const Measurements& measured) {
+  result.estimates = {estimate_throughput(measured), scaled(estimate_mean_latency(measured)),
+                      scaled(estimate_latency(measured, 0.5)),
+                      scaled(estimate_latency(measured, 0.95)),
+                      scaled(estimate_latency(measured, 0.99))};
   if (const auto law =
-          check_law(trial.plan, measured, workload.figures, !workload.traits.weights_are_shares)) {
-    json["law"] = {{"clients", law->clients},
-                   {"cycles_per_s", tidy(law->throughput)},
-                   {"think_time_us", tidy(law->think_time * 1e6)},
-                   {"predicted_us", tidy(law->predicted() * 1e6)},
-                   {"measured_us", tidy(law->measured * 1e6)},
-                   {"gap", tidy(law->gap())},
-                   {"holds", law->holds(static_cast<double>(measured.arrivals))}};
-  }
-  if (const auto steadiness =
-          trial.ending == Ending::kOnTime ? check_steadiness(measured) : std::nullopt) {
-    json["steadiness"] = {{"steady", or_null(steadiness->is_steady())},
-                          {"throughput_change", drift_json(steadiness->throughput)},
-                          {"latency_change", drift_json(steadiness->latency)}};
-  }
-}
-
-void add_standings(Json& operations, const Trial& trial, const Workload& workload) {
-  for (const Standing& standing : standings(trial, workload)) {
-    const auto share = [](std::optional<double> value) {
-      return value ? Json(tidy(*value)) : Json();
-    };
-    const std::optional<Violations>& violations = standing.violations;
-    operations[standing.name].update(
-        {{"share", share(standing.share)},
-         {"target_share", share(standing.target_share)},
-         {"limit_us",
-          violations ? Json(tidy(static_cast<double>(violations->limit) / kMicrosecond)) : Json()},
-         {"violations", violations ? Json(violations->count) : Json()},
-         {"counters", standing.counters}});
-  }
+          check_law(plan, measured, workload.figures, !workload.traits.weights_are_shares))
+    result.law = law->result(static_cast<double>(measured.arrivals));
+  if (result.ending == Ending::kOnTime) result.steadiness = check_steadiness(measured);
 }
 
 }  // namespace
 
-Json trial_json(const Trial& trial, const Workload& workload, const std::vector<Server>& servers) {
-  const Measurements& measurements = trial.measurements;
-  const LoadPlan& load = trial.plan.load;
-  constexpr std::array kEndings{"on_time", "cut_short", "stopped"};
-  Nanos outage = 0;
-  for (const WorkerUsage& worker : measurements.workers) outage = std::max(outage, worker.outage);
-  Json json{{"number", trial.plan.number},
-            {"purpose", trial.purpose ? Json(name_of(*trial.purpose)) : Json()},
-            {"load",
-             {{"rate", load.rate ? Json(*load.rate) : Json()},
-              {"clients", load.clients},
-              {"nominal_rate", trial.nominal_rate ? Json(*trial.nominal_rate) : Json()}}},
-            {"verdict", name_of(trial.judgement.verdict)},
-            {"reasons", trial.judgement.reasons()},
-            {"warnings", trial.judgement.notes()},
-            {"ending", kEndings.at(static_cast<std::size_t>(trial.ending))},
-            {"duration_s", to_seconds(measurements.window)},
-            {"throughput_per_s", tidy(measurements.throughput())},
-            {"qos", Json::array()},
-            {"total", operation_json(measurements.total())},
-            {"waited_for_client", measurements.waited_for_client},
-            {"connections",
-             {{"lost", measurements.connections_lost},
-              {"failed_attempts", measurements.connects_failed},
-              {"outage_s", to_seconds(outage)}}},
-            {"generator", generator_json(measurements)}};
-  for (const RuleResult& rule : trial.judgement.rules) json["qos"].push_back(rule_json(rule));
-  add_plugin_figures(json, measurements, workload.figures);
-  add_standings(json["operations"], trial, workload);
-  add_checks(json, trial, workload);
-  json["servers"] = servers_json(trial, servers);
-  json["timeline"] = timeline_json(measurements);
-  add_host_figures(json, trial);
-  if (!trial.ranks.empty()) json["ranks"] = ranks_json(trial.ranks);
-  return json;
+TrialResult summarise_trial(const Workload& workload, const TrialPlan& plan,
+                            const MeasuredTrial& trial, const Judgement& judgement,
+                            const Inspection& inspection) {
+  const Measurements& measured = trial.measurements;
+  TrialResult result{.number = plan.number,
+                     .load = {plan.load.rate, plan.grows() ? measured.clients : plan.load.clients},
+                     .verdict = judgement.verdict,
+                     .reasons = judgement.reasons(),
+                     .warnings = judgement.notes(),
+                     .ending = trial.ending,
+                     .duration_s = to_seconds(measured.window),
+                     .throughput_per_s = measured.throughput(),
+                     .total = requests_of(measured.total()),
+                     .waited_for_client = measured.waited_for_client};
+  if (plan.load.rate && workload.times_arrivals() && measured.window > 0)
+    result.load.nominal_rate = std::exchange(
+        result.load.rate,
+        round_to_digits(static_cast<double>(measured.arrivals) / result.duration_s, 6));
+  std::ranges::transform(judgement.rules, std::back_inserter(result.qos), qos_result);
+  add_generator(result, measured);
+  add_plugin_figures(result, workload.figures, measured);
+  add_operations(result, workload, plan, measured);
+  add_servers(result, measured, inspection);
+  add_timeline(result, measured);
+  add_checks(result, workload, plan, measured);
+  std::vector<Finding>& findings = result.findings.emplace(judgement.findings);
+  for (Finding& each : findings) each.text = masked(each.text);
+  if (const std::optional<Finding> unsteady = unsteady_finding(result))
+    findings.push_back(*unsteady);
+  return result;
+}
+
+void add_host_timeline(TrialResult& result, const std::vector<HostSpan>& spans) {
+  auto span = spans.begin();
+  for (TimelineResult& point : result.timeline) {
+    while (span != spans.end() && span->start_s + span->duration_s <= point.start_s + 1e-9) ++span;
+    if (span != spans.end()) point.host = span->host;
+  }
 }
 
 }  // namespace loadline

@@ -1,11 +1,20 @@
 #pragma once
 
-#include "harness/results/json/json.hpp"
-#include "harness/run/trial.hpp"
+#include "core/load/workload.hpp"
+#include "core/plugin/inspection.hpp"
+#include "core/verdict/judgement.hpp"
+#include "harness/results/model/trial_result.hpp"
+
+// From a trial's measurements to its result.
 
 namespace loadline {
 
-/// One entry of the report's `trials`; docs/report.schema.json describes it.
-Json trial_json(const Trial& trial, const Workload& workload, const std::vector<Server>& servers);
+/// `inspection` is the one that followed the trial.
+TrialResult summarise_trial(const Workload& workload, const TrialPlan& plan,
+                            const MeasuredTrial& trial, const Judgement& judgement,
+                            const Inspection& inspection);
+
+/// Gives each point of the timeline the span that covers its start.
+void add_host_timeline(TrialResult& result, const std::vector<HostSpan>& spans);
 
 }  // namespace loadline

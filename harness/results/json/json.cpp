@@ -55,44 +55,15 @@ std::string json_text(const Json& value, std::size_t depth) {
   return text + "\n" + indent + (value.is_array() ? "]" : "}");
 }
 
-double tidy(double value) { return std::isfinite(value) ? round_to_digits(value, 10) : value; }
+double tidy(double value) { return round_to_digits(value, 10); }
 
-Json estimate_json(const Estimate& estimate, double per_unit) {
-  return {{"value", tidy(estimate.value / per_unit)},
-          {"low", tidy(estimate.low / per_unit)},
-          {"high", tidy(estimate.high / per_unit)}};
-}
-
-const Json& field(const Json& json, std::string_view path) {
+const Json& field(const Json& json, const std::string& key) {
   static const Json none;
-  const Json* place = &json;
-  while (!path.empty()) {
-    const std::string_view key = path.substr(0, path.find('/'));
-    const auto found = place->find(key);
-    if (found == place->end()) return none;
-    place = &*found;
-    path.remove_prefix(std::min(key.size() + 1, path.size()));
-  }
-  return *place;
+  return json.contains(key) ? json[key] : none;
 }
 
-double number_in(const Json& json, std::string_view path) {
-  const Json& value = field(json, path);
-  return value.is_number() ? value.get<double>() : std::numeric_limits<double>::quiet_NaN();
-}
-
-std::string text_in(const Json& json, std::string_view path) {
-  const Json& value = field(json, path);
-  return value.is_string() ? value.get<std::string>()
-                           : value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-Estimate estimate_in(const Json& json, std::string_view path) {
-  const Json& place = field(json, path);
-  Estimate estimate{.value = number_in(place, "value")};
-  if (field(place, "low").is_number()) estimate.low = number_in(place, "low");
-  if (field(place, "high").is_number()) estimate.high = number_in(place, "high");
-  return estimate;
+std::string text_in(const Json& json) {
+  return json.is_string() ? json.get<std::string>() : one_line(json);
 }
 
 Json spec_json(const Node& spec) { return node_json(shareable(spec)); }

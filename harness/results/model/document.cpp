@@ -6,48 +6,12 @@
 #include <cmath>
 
 #include "core/base/quantity.hpp"
-#include "harness/results/render/table.hpp"
 
 namespace loadline {
-namespace {
-
-std::string without_controls(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
-  return text;
-}
-
-std::string grid_text(const Grid& grid) {
-  Table table(grid.alignments);
-  for (std::vector<std::string> row : grid.rows) {
-    std::ranges::transform(row, row.begin(), without_controls);
-    table.add(std::move(row));
-  }
-  return table.text();
-}
-
-}  // namespace
 
 Chart::Series& Chart::series_named(const std::string& name, const char* style) {
   const auto found = std::ranges::find(series, name, &Series::name);
   return found != series.end() ? *found : series.emplace_back(Series{name, style});
-}
-
-std::string Document::text() const {
-  std::string all;
-  bool follows_grid = false;
-  for (const Block& block : blocks) {
-    if (std::holds_alternative<Chart>(block)) continue;
-    const auto* heading = std::get_if<Heading>(&block);
-    const auto* grid = std::get_if<Grid>(&block);
-    if (!all.empty() && (heading != nullptr || grid != nullptr || follows_grid)) all += "\n";
-    follows_grid = grid != nullptr;
-    if (heading != nullptr) all += "== " + without_controls(heading->text) + "\n";
-    if (grid != nullptr) all += grid_text(*grid);
-    if (const auto* paragraph = std::get_if<Paragraph>(&block))
-      all += without_controls(paragraph->text) + "\n";
-  }
-  return all;
 }
 
 Measure measure_named(std::string_view name) {

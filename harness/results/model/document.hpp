@@ -1,16 +1,13 @@
 #pragma once
 
-#include <limits>
 #include <string>
 #include <variant>
 #include <vector>
 
-#include "core/stats/batch_means.hpp"
+#include "harness/results/model/figures.hpp"
 
-// Findings for people, which the terminal and the HTML page each show in their way.
+// Results for people, which the terminal and the HTML page each show in their way.
 namespace loadline {
-
-inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 /// What a number measures. Times are in microseconds, as in reports.
 enum class Measure : std::uint8_t { kNumber, kTime, kShare, kBytes, kByteRate, kPercentile };
@@ -27,9 +24,11 @@ struct Paragraph {
   bool warns = false;
 };
 
-struct Grid {
-  std::string alignments;                      ///< As for Table.
-  std::vector<std::vector<std::string>> rows;  ///< The first is the header.
+struct Table {
+  std::string alignments;  ///< For each column, 'l' for left or 'r' for right.
+  std::vector<std::vector<std::string>> rows{};  ///< The first is the header.
+
+  void add(std::vector<std::string> cells) { rows.push_back(std::move(cells)); }
 };
 
 struct Chart {
@@ -68,7 +67,7 @@ struct Chart {
   std::vector<Mark> marks{};
 };
 
-using Block = std::variant<Heading, Paragraph, Grid, Chart>;
+using Block = std::variant<Heading, Paragraph, Table, Chart>;
 
 struct Document {
   void add(Block block) { blocks.push_back(std::move(block)); }
@@ -77,8 +76,10 @@ struct Document {
   }
   void say(std::string text, bool warns = false) { add(Paragraph{std::move(text), warns}); }
 
-  /// For a terminal: without the charts, and without control characters.
-  [[nodiscard]] std::string text() const;
+  /// Only if it has more than its header.
+  void add_if_filled(Table table) {
+    if (table.rows.size() > 1) add(std::move(table));
+  }
 
   std::vector<Block> blocks;
 };

@@ -7,7 +7,7 @@
 #include <page_assets.hpp>
 
 #include "harness/results/analysis/report_analyses.hpp"
-#include "harness/results/render/trial_pages.hpp"
+#include "harness/results/render/documents.hpp"
 
 namespace loadline {
 namespace {
@@ -28,7 +28,7 @@ std::string html_text(std::string_view text) {
 
 /// With no "<", which could end the element that holds it.
 std::string script_text(const Json& value) {
-  std::string text = value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  std::string text = one_line(value);
   for (std::size_t at = 0; (at = text.find('<', at)) != std::string::npos;)
     text.replace(at, 1, "\\u003c");
   return text;
@@ -72,13 +72,13 @@ std::string chart_data(const Chart& chart) {
   return text + "]}";
 }
 
-void append_grid(const Grid& grid, std::string& html) {
+void append_table(const Table& table, std::string& html) {
   html += "<div class=table><table>";
-  for (const std::vector<std::string>& row : grid.rows) {
+  for (const std::vector<std::string>& row : table.rows) {
     html += "<tr>";
     for (std::size_t column = 0; column < row.size(); ++column) {
-      html.append(&row == grid.rows.data() ? "<th" : "<td")
-          .append(grid.alignments.at(column) == 'r' ? " class=r>" : ">") += html_text(row[column]);
+      html.append(&row == table.rows.data() ? "<th" : "<td")
+          .append(table.alignments.at(column) == 'r' ? " class=r>" : ">") += html_text(row[column]);
     }
   }
   html += "</table></div>\n";
@@ -95,8 +95,8 @@ void append_document(const Document& document, std::string& html) {
       html += fmt::format(
           "<figure><figcaption>{}</figcaption><script type=application/json>{}</script></figure>\n",
           html_text(chart->title), chart_data(*chart));
-    } else if (const auto* grid = std::get_if<Grid>(&block)) {
-      append_grid(*grid, html);
+    } else if (const auto* table = std::get_if<Table>(&block)) {
+      append_table(*table, html);
     } else if (const auto* paragraph = std::get_if<Paragraph>(&block)) {
       html += fmt::format("<p{}>{}</p>\n", paragraph->warns ? " class=warning" : "",
                           html_text(paragraph->text));
@@ -134,7 +134,7 @@ std::string document_page(const std::string& title, const Document& document) {
   return html + page_foot();
 }
 
-void HtmlPage::add_trial(const Json& trial) {
+void HtmlPage::add_trial(const TrialResult& trial) {
   constexpr std::size_t kPointsInAllTrials = 24'000;
   constexpr std::size_t kFewestPoints = 24;
   thin_out(charts_.emplace_back(trial_charts(trial)), most_points_);
@@ -143,22 +143,21 @@ void HtmlPage::add_trial(const Json& trial) {
   for (Document& earlier : charts_) thin_out(earlier, most_points_);
 }
 
-std::string HtmlPage::finish(const StoredReport& report) {
-  const Json& head = report.head;
-  std::string html = page_head(
-      text_in(head, "name"), text_in(head, "summary"),
-      fmt::format("{}: a {} on {}, {}", text_in(head, "name"), report.kind(),
-                  text_in(head, "environment/host"), text_in(head, "environment/started_at")));
+std::string HtmlPage::finish(const Report& report) {
+  std::string html =
+      page_head(report.name, report.summary,
+                fmt::format("{}: a {} on {}, {}", report.name, name_of(report.kind),
+                            report.environment.machine.host, report.environment.started_at));
   append_document(overview_of(report), html);
   const std::size_t shown = report.deciding_trial().value_or(0);
   if (report.trials.size() > 1) {
     html += "<h2>One trial</h2>\n<p><label>Show <select id=choice>";
     for (std::size_t index = 0; index < report.trials.size(); ++index) {
-      const Json& trial = report.trials[index];
-      html += fmt::format(
-          "<option{}>{}</option>", index == shown ? " selected" : "",
-          html_text(fmt::format("trial {}: {}; {}", index + 1, trial_label(report, trial),
-                                text_in(trial, "verdict"))));
+      const TrialResult& trial = report.trials[index];
+      html +=
+          fmt::format("<option{}>{}</option>", index == shown ? " selected" : "",
+                      html_text(fmt::format("trial {}: {}; {}", index + 1,
+                                            trial_label(report, trial), name_of(trial.verdict))));
     }
     html += "</select></label></p>\n";
   }
@@ -166,7 +165,7 @@ std::string HtmlPage::finish(const StoredReport& report) {
   // chosen.
   for (std::size_t index = 0; index < report.trials.size(); ++index) {
     html += index == shown ? "<section class=trial>" : "<template class=trial>";
-    append_document(trial_tables(report.trials[index]), html);
+    append_document(trial_details(report, report.trials[index]), html);
     append_document(std::exchange(charts_.at(index), {}), html);
     html += index == shown ? "</section>\n" : "</template>\n";
   }

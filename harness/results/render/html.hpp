@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/results/json/stored_report.hpp"
+#include "harness/results/json/json.hpp"
 #include "harness/results/model/document.hpp"
 
 namespace loadline {
@@ -12,9 +12,9 @@ std::string document_page(const std::string& title, const Document& document);
 class HtmlPage {
  public:
   /// Call it for each whole trial, in order.
-  void add_trial(const Json& trial);
+  void add_trial(const TrialResult& trial);
   /// Call it once, with the report that those trials are of.
-  std::string finish(const StoredReport& report);
+  std::string finish(const Report& report);
 
  private:
   std::vector<Document> charts_;

@@ -3,116 +3,156 @@
 #include <cmath>
 
 #include "harness/results/analysis/report_analyses.hpp"
-#include "harness/results/render/trial_pages.hpp"
+#include "harness/results/json/fields_json.hpp"
+#include "harness/results/render/documents.hpp"
+#include "harness/results/render/phrases.hpp"
 
 namespace loadline {
 namespace {
 
-Chart::Axis load_axis(const StoredReport& report) {
-  const bool is_open = !field(report.trials[0], "load/rate").is_null();
-  const auto [lightest, heaviest] = std::ranges::minmax_element(report.trials, {}, load_of);
-  return {is_open ? "load, " + report.head.value("arrival_name", "req") + "/s" : "clients",
-          Measure::kNumber, load_of(*heaviest) >= 8 * load_of(*lightest)};
+Chart::Axis load_axis(const Report& report) {
+  const auto amount = [](const TrialResult& trial) { return trial.load.amount(); };
+  const auto [lightest, heaviest] = std::ranges::minmax_element(report.trials, {}, amount);
+  return {report.trials[0].load.rate ? "load, " + report.arrival_name + "/s" : "clients",
+          Measure::kNumber, amount(*heaviest) >= 8 * amount(*lightest)};
+}
+
+const char* purpose_of(const TrialResult& trial) {
+  return trial.purpose ? name_of(*trial.purpose) : "";
 }
 
 /// Each trial as a dot of its verdict, joined in the order in which they ran.
 template <class PointOf>
-Chart search_chart(const StoredReport& report, const std::string& title, const Chart::Axis& y,
+Chart search_chart(const Report& report, const std::string& title, const Chart::Axis& y,
                    PointOf point_of) {
   Chart chart{title, load_axis(report), y};
   chart.series_named("the search's path", "path");
   for (std::size_t index = 0; index < report.trials.size(); ++index) {
-    const Json& trial = report.trials[index];
+    const TrialResult& trial = report.trials[index];
     const Estimate estimate = point_of(trial);
-    const std::string verdict = text_in(trial, "verdict");
-    chart.series.front().points.push_back({load_of(trial), estimate.value});
-    chart
-        .series_named(verdict, verdict == "pass" || verdict == "fail" ? verdict.c_str() : "invalid")
-        .points.push_back({load_of(trial), estimate.value, estimate.low, estimate.high,
-                           fmt::format("trial {}, {}", index + 1, text_in(trial, "purpose"))});
+    chart.series.front().points.push_back({trial.load.amount(), estimate.value});
+    chart.series_named(name_of(trial.verdict), name_of(trial.verdict))
+        .points.push_back({trial.load.amount(), estimate.value, estimate.low, estimate.high,
+                           fmt::format("trial {}, {}", index + 1, purpose_of(trial))});
   }
-  if (field(report.head, "peak/value").is_number()) {
-    chart.marks.push_back({field(report.head, "peak/outcome") == "found" ? "peak" : "heaviest pass",
-                           number_in(report.head, "peak/value"), true});
-  }
+  if (report.peak && !std::isnan(report.peak_load()))
+    chart.marks.push_back({report.peak->outcome == Peak::Outcome::kFound ? "peak" : "heaviest pass",
+                           report.peak_load(), true});
   return chart;
 }
 
-void add_search_charts(const StoredReport& report, Document& page) {
-  const Json& rules = field(report.trials[0], "qos");
-  bool shows_latency = false;
+void add_search_charts(const Report& report, Document& page) {
+  const std::vector<QosResult>& rules = report.trials[0].qos;
   for (std::size_t index = 0; index < rules.size(); ++index) {
-    const std::string unit = text_in(rules[index], "unit");
-    const Measure measure = unit == "us"      ? Measure::kTime
-                            : unit == "share" ? Measure::kShare
-                                              : Measure::kNumber;
-    shows_latency = shows_latency || unit == "us";
-    Chart chart = search_chart(
-        report, text_in(rules[index], "rule"), {"measured", measure, unit == "us"},
-        [&](const Json& trial) { return estimate_in(trial.at("qos").at(index), "observed"); });
-    chart.marks.push_back({"QoS limit", number_in(rules[index], "limit")});
+    const Measure measure = measure_named(std::string("_") + name_of(rules[index].unit));
+    Chart chart =
+        search_chart(report, rules[index].rule, {"measured", measure, measure == Measure::kTime},
+                     [&](const TrialResult& trial) {
+                       return index < trial.qos.size() ? trial.qos[index].observed : Estimate();
+                     });
+    chart.marks.push_back({"QoS limit", rules[index].limit});
     page.add(chart);
   }
-  if (!shows_latency) {
-    page.add(search_chart(report, "Latency, 95th percentile", {"latency", Measure::kTime, true},
-                          [](const Json& trial) {
-                            return Estimate{.value = number_in(trial, "total/latency_us/p95")};
-                          }));
+  if (std::ranges::count(rules, Unit::kMicroseconds, &QosResult::unit) == 0) {
+    page.add(search_chart(
+        report, "Latency, 95th percentile", {"latency", Measure::kTime, true},
+        [](const TrialResult& trial) { return Estimate{.value = trial.total.latency_us.p95}; }));
   }
   page.add(search_chart(
       report, "Throughput", {"successes a second", Measure::kNumber, load_axis(report).is_log},
-      [](const Json& trial) { return Estimate{.value = number_in(trial, "throughput_per_s")}; }));
+      [](const TrialResult& trial) { return Estimate{.value = trial.throughput_per_s}; }));
 }
 
-void add_search(const StoredReport& report, Document& page) {
-  if (field(report.head, "peak/stop_reason").is_string())
-    page.say(text_in(report.head, "peak/stop_reason"), true);
-  if (report.trials.empty()) return;
-  const Json* first_miss = nullptr;
-  Grid grid{"rlrlrr", {{"trial", "purpose", "load", "verdict", "ok/s", "p95"}}};
-  for (const Json& trial : report.trials) {
-    grid.rows.push_back({std::to_string(grid.rows.size()), text_in(trial, "purpose"),
-                         report.load_text(trial), text_in(trial, "verdict"),
-                         figure_text(number_in(trial, "throughput_per_s"), Measure::kNumber),
-                         figure_text(number_in(trial, "total/latency_us/p95"), Measure::kTime)});
-    const bool is_above = !(load_of(trial) <= number_in(report.head, "peak/value"));
-    if (is_above && trial.contains("bottleneck") &&
-        (first_miss == nullptr || load_of(trial) <= load_of(*first_miss)))
-      first_miss = &trial;
+/// The trials that ran to a verdict, by load and then in their order.
+using TrialsByLoad = std::map<double, std::vector<const TrialResult*>>;
+
+TrialsByLoad trials_by_load(const Report& report) {
+  TrialsByLoad loads;
+  for (const TrialResult& trial : report.trials) {
+    if (trial.ending != Ending::kStopped) loads[trial.load.amount()].push_back(&trial);
   }
-  if (first_miss != nullptr)
-    page.say(fmt::format("At {}: {}", report.load_text(*first_miss),
-                         text_in(*first_miss, "bottleneck/summary")));
+  return loads;
+}
+
+/// Of the lightest load above the peak.
+void add_first_miss(const Report& report, const TrialsByLoad& loads, Document& page) {
+  const auto miss = loads.upper_bound(std::isnan(report.peak_load()) ? 0 : report.peak_load());
+  if (miss == loads.end()) return;
+  const TrialResult& trial = *miss->second.back();
+  const std::string lead = "At " + report.load_text(trial.load) + ": ";
+  page.say(lead + trial.bottleneck.summary);
+  if (report.peak && report.peak->outcome == Peak::Outcome::kFound) return;
+  for (const std::string& reason : trial.reasons) page.say(lead + reason);
+}
+
+void add_search(const Report& report, Document& page) {
+  if (report.peak && report.peak->stop_reason) page.say(*report.peak->stop_reason, true);
+  if (report.trials.empty()) return;
+  add_first_miss(report, trials_by_load(report), page);
+  Table table{"rlrlrr", {{"trial", "purpose", "load", "verdict", "ok/s", "p95"}}};
+  for (const TrialResult& trial : report.trials) {
+    table.add({std::to_string(table.rows.size()), purpose_of(trial), report.load_text(trial.load),
+               name_of(trial.verdict), figure_text(trial.throughput_per_s, Measure::kNumber),
+               figure_text(trial.total.latency_us.p95, Measure::kTime)});
+  }
   page.add(Heading{"The search"});
   add_search_charts(report, page);
-  page.add(grid);
+  page.add(table);
 }
 
-void add_leaves(const Json& value, const std::string& path, Grid& grid) {
+void add_leaves(const Json& value, const std::string& path, Table& table) {
   if (!value.is_object() || value.empty()) {
-    grid.rows.push_back({path, text_in(value)});
+    table.add({path, text_in(value)});
     return;
   }
   for (const auto& [key, inner] : value.items())
-    add_leaves(inner, path.empty() ? key : fmt::format("{}.{}", path, key), grid);
+    add_leaves(inner, path.empty() ? key : fmt::format("{}.{}", path, key), table);
 }
 
 }  // namespace
 
-Document overview_of(const StoredReport& report) {
+Document search_summary(const Report& report) {
+  constexpr std::ptrdiff_t kRowsEachSide = 3;
   Document page;
-  for (const Json& warning : field(report.head, "warnings")) page.say(text_in(warning), true);
-  if (report.kind() == "search") add_search(report, page);
-  if (report.kind() == "sweep") page.add(analyse_sweep(report).document);
+  const TrialsByLoad loads = trials_by_load(report);
+  if (loads.empty()) return page;
+  Table table{std::string(2 + report.trials[0].qos.size(), 'r') + "l", {{"load", "ok/s"}}};
+  for (const QosResult& rule : report.trials[0].qos) table.rows[0].push_back(rule.rule);
+  table.rows[0].emplace_back("trials");
+  auto best = loads.lower_bound(std::isnan(report.peak_load()) ? 0 : report.peak_load());
+  if (best == loads.end()) --best;
+  auto load = std::prev(best, std::min(kRowsEachSide, std::distance(loads.begin(), best)));
+  for (; load != loads.end() && std::ssize(table.rows) <= 2 * kRowsEachSide + 1; ++load) {
+    const TrialResult& latest = *load->second.back();
+    table.add({report.load_text(latest.load),
+               format_number(round_to_digits(latest.throughput_per_s, 4))});
+    for (const QosResult& rule : latest.qos)
+      table.rows.back().push_back(describe_observed(rule, rule.observed.value));
+    std::string& verdicts = table.rows.back().emplace_back();
+    for (const TrialResult* trial : load->second)
+      verdicts.append(verdicts.empty() ? "" : ", ") += name_of(trial->verdict);
+  }
+  page.add(table);
+  for (const std::string& warning : best->second.back()->warnings) page.say("Note: " + warning);
+  add_first_miss(report, loads, page);
   return page;
 }
 
-Document provenance_of(const StoredReport& report) {
+Document overview_of(const Report& report) {
   Document page;
-  for (const char* part : {"spec", "environment"}) {
-    Grid grid{"ll", {{part, ""}}};
-    add_leaves(field(report.head, part), "", grid);
-    page.add(grid);
+  for (const std::string& warning : report.warnings) page.say(warning, true);
+  if (report.kind == ReportKind::kSearch) add_search(report, page);
+  if (report.kind == ReportKind::kSweep) page.add(analyse_sweep(report).document);
+  return page;
+}
+
+Document provenance_of(const Report& report) {
+  Document page;
+  for (const auto& [part, json] :
+       {std::pair{"spec", report.spec}, {"environment", json_of(report.environment)}}) {
+    Table table{"ll", {{part, ""}}};
+    add_leaves(json, "", table);
+    page.add(table);
   }
   return page;
 }

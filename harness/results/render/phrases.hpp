@@ -1,25 +1,26 @@
 #pragma once
 
-#include <string>
-
-#include "harness/run/plan.hpp"
-#include "harness/run/trial.hpp"
+#include "harness/results/model/report.hpp"
 
 // Results as plain words, for the terminal and the report alike.
+
 namespace loadline {
 
-/// "20,000 req/s" or "64 clients"
-std::string describe_load(const Plan& plan, const LoadPlan& load);
 /// "p95 < 1 ms and success >= 99.9%"
-std::string describe_qos(const Plan& plan);
-/// A figure, or "-" if it is undefined, or "inf".
-std::string describe_figure(double value, ll_unit unit);
+std::string describe_qos(const std::vector<QosRule>& rules);
+/// "-" if it is unknown.
+std::string describe_figure(double value, Unit unit);
+/// The figure that a rule was judged on, or one end of its interval.
+std::string describe_observed(const QosResult& rule, double value);
 
-/// The one sentence that answers a run or a search.
-std::string trial_sentence(const Plan& plan, const Trial& trial);
-std::string peak_sentence(const Plan& plan, const SearchPlan& search, const Peak& peak);
+// The one sentence that answers a run, a search or a sweep. `qos` is from describe_qos.
+std::string trial_sentence(const Report& report, const TrialResult& trial, const std::string& qos);
+/// `from` is the search's lightest load.
+std::string peak_sentence(const Report& report, const PeakResult& peak, double from,
+                          const std::string& qos);
+std::string sweep_sentence(const Report& report);
 
-/// The changes are shares.
-std::string unsteady_sentence(double throughput_change, double latency_change);
+/// For the progress of a search.
+std::string trial_line(const Report& report, const TrialResult& trial);
 
 }  // namespace loadline

@@ -1,9 +1,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <set>
 
-#include "harness/results/render/trial_pages.hpp"
+#include "harness/results/render/documents.hpp"
 
 namespace loadline {
 namespace {
@@ -11,13 +10,11 @@ namespace {
 constexpr std::size_t kMostLines = 8;
 
 /// A limit on all operations' latency that a line can show.
-void mark_limits(const Json& trial, Chart& chart) {
-  for (const Json& rule : field(trial, "qos")) {
-    const std::string text = text_in(rule, "rule");
-    if (field(rule, "unit") == "us" && text.starts_with('p') &&
-        std::isdigit(static_cast<unsigned char>(text[1])) != 0) {
-      chart.marks.push_back({text, number_in(rule, "limit")});
-    }
+void mark_limits(const TrialResult& trial, Chart& chart) {
+  for (const QosResult& each : trial.qos) {
+    if (each.unit == Unit::kMicroseconds && each.rule.starts_with('p') &&
+        std::isdigit(static_cast<unsigned char>(each.rule[1])) != 0)
+      chart.marks.push_back({each.rule, each.limit});
   }
 }
 
@@ -51,116 +48,118 @@ Chart histogram_chart(const Latencies& latencies) {
   return chart;
 }
 
-/// Builds charts of the timeline's figures.
-class Timelines {
+/// Gathers the lines of one chart over the window.
+class Timeline {
  public:
-  /// `owner` is a trial or one of its ranks, and `place` ends each title.
-  Timelines(const Json& owner, Document& page, std::string place = "")
-      : points_(field(owner, "timeline")), page_(page), place_(std::move(place)) {}
+  Timeline(std::string title, std::string label, Measure measure)
+      : chart{std::move(title), {"seconds into the window"}, {std::move(label), measure}} {}
 
-  /// `lines` calls its second argument with each name and value of a point.
-  template <class Lines>
-  Chart* add(const char* title, const char* label, Measure measure, Lines lines) {
-    Chart chart{title + place_, {"seconds into the window"}, {label, measure}};
-    bool has_values = false;
-    for (const Json& point : points_) {
-      const double middle = number_in(point, "start_s") + number_in(point, "duration_s") / 2;
-      lines(point, [&](const std::string& name, double value) {
-        if (std::isnan(value)) return;
-        has_values = has_values || value != 0;
-        chart.series_named(name, points_.size() < 20 ? "marked" : "line")
-            .points.push_back({middle, value});
+  template <class Point>
+  void add(const Point& point, const std::string& name, double value) {
+    if (std::isnan(value)) return;
+    has_values_ = has_values_ || value != 0;
+    chart.series_named(name).points.push_back({point.start_s + point.duration_s / 2, value});
+  }
+
+  /// A chart of zeros is left out; one of many lines keeps the highest.
+  void add_to(Document& page, const std::string& host_name = "") {
+    if (!has_values_) return;
+    if (!host_name.empty()) chart.title += " on " + host_name;
+    for (Chart::Series& line : chart.series)
+      line.style = line.points.size() < 20 ? "marked" : "line";
+    if (chart.series.size() > kMostLines) {
+      chart.title += fmt::format(": the highest {} of {}", kMostLines, chart.series.size());
+      std::ranges::stable_sort(chart.series, std::greater{}, [](const Chart::Series& line) {
+        return std::ranges::max(line.points, {}, &Chart::Point::y).y;
       });
+      chart.series.resize(kMostLines);
     }
-    if (!has_values) return nullptr;
-    keep_highest_lines(chart);
-    page_.add(std::move(chart));
-    return &std::get<Chart>(page_.blocks.back());
+    page.add(std::move(chart));
   }
 
-  /// A line for each member of the host's `group` and each of `figures`: a path, and what it adds
-  /// to the name.
-  void add_each(const char* title, const char* label, Measure measure, const char* group,
-                const std::vector<std::pair<const char*, const char*>>& figures) {
-    const std::string prefix = group == std::string_view("cpus") ? "CPU " : "";
-    add(title, label, measure, [&](const Json& point, const auto& take) {
-      for (const auto& [name, member] : field(field(point, "host"), group).items()) {
-        for (const auto& [path, suffix] : figures)
-          take(prefix + name + suffix, number_in(member, path));
-      }
-    });
-  }
+  Chart chart;
 
  private:
-  static void keep_highest_lines(Chart& chart) {
-    if (chart.series.size() <= kMostLines) return;
-    chart.title += fmt::format(": the highest {} of {}", kMostLines, chart.series.size());
-    std::ranges::stable_sort(chart.series, std::greater{}, [](const Chart::Series& line) {
-      return std::ranges::max(line.points, {}, &Chart::Point::y).y;
-    });
-    chart.series.resize(kMostLines);
-  }
-
-  const Json& points_;
-  Document& page_;
-  std::string place_;
+  bool has_values_ = false;
 };
 
-void add_host_timelines(Timelines& timelines) {
-  timelines.add_each("CPU of each core", "busy", Measure::kShare, "cpus", {{"busy", ""}});
-  timelines.add_each("CPU of each service", "cores", Measure::kNumber, "services",
-                     {{"cpu_cores", ""}});
-  timelines.add_each("I/O wait and steal", "share of the time", Measure::kShare, "cpus",
-                     {{"io_wait", " I/O wait"}, {"steal", " steal"}});
-  timelines.add_each("Interrupts", "a second", Measure::kNumber, "cpus",
-                     {{"interrupts_per_s", ""}});
-  timelines.add("Memory", "in use", Measure::kBytes, [](const Json& point, const auto& take) {
-    take("the machine", number_in(point, "host/memory_used_bytes"));
-    for (const auto& [name, service] : field(point, "host/services").items())
-      take(name, number_in(service, "memory_bytes"));
-  });
-  timelines.add_each("Network", "traffic", Measure::kByteRate, "links",
-                     {{"received_bytes_per_s", " in"}, {"sent_bytes_per_s", " out"}});
-  timelines.add_each("Disks", "traffic", Measure::kByteRate, "disks",
-                     {{"read_bytes_per_s", " read"}, {"written_bytes_per_s", " written"}});
-  timelines.add_each("Instructions per cycle", "IPC", Measure::kNumber, "services",
-                     {{"hardware/instructions_per_cycle", ""}});
+const HostFigures* host_of(const HostSpan& span) { return &span.host; }
+const HostFigures* host_of(const TimelineResult& point) {
+  return point.host ? &*point.host : nullptr;
+}
+
+template <class Point>
+void add_host_timelines(const std::vector<Point>& points, const std::string& host_name,
+                        Document& page) {
+  Timeline cores("CPU of each core", "busy", Measure::kShare);
+  Timeline services("CPU of each service", "cores", Measure::kNumber);
+  Timeline waits("I/O wait and steal", "share of the time", Measure::kShare);
+  Timeline interrupts("Interrupts", "a second", Measure::kNumber);
+  Timeline memory("Memory", "in use", Measure::kBytes);
+  Timeline network("Network", "traffic", Measure::kByteRate);
+  Timeline disks("Disks", "traffic", Measure::kByteRate);
+  Timeline cycles("Instructions per cycle", "IPC", Measure::kNumber);
+  for (const Point& point : points) {
+    const HostFigures* host = host_of(point);
+    if (host == nullptr) continue;
+    for (const auto& [number, cpu] : host->cpus) {
+      const std::string name = fmt::format("CPU {}", number);
+      cores.add(point, name, cpu.busy);
+      waits.add(point, name + " I/O wait", cpu.io_wait);
+      waits.add(point, name + " steal", cpu.steal);
+      interrupts.add(point, name, cpu.interrupts);
+    }
+    memory.add(point, "the machine", host->memory_used);
+    for (const auto& [name, service] : host->services) {
+      services.add(point, name, service.cpu);
+      memory.add(point, name, service.memory);
+      const auto ratio = service.hardware.find("instructions_per_cycle");
+      if (ratio != service.hardware.end()) cycles.add(point, name, ratio->second);
+    }
+    for (const auto& [name, link] : host->links) {
+      network.add(point, name + " in", link.bytes_received);
+      network.add(point, name + " out", link.bytes_sent);
+    }
+    for (const auto& [name, disk] : host->disks) {
+      disks.add(point, name + " read", disk.bytes_read);
+      disks.add(point, name + " written", disk.bytes_written);
+    }
+  }
+  for (Timeline* each :
+       {&cores, &services, &waits, &interrupts, &memory, &network, &disks, &cycles})
+    each->add_to(page, host_name);
 }
 
 /// A chart for each figure, which those named FIGURE.GROUP share.
-void add_services_own_timelines(const Json& trial, Timelines& timelines) {
-  const auto stem = [](const std::string& name) { return name.substr(0, name.find('.')); };
-  for (const auto& service : field(trial, "host/services").items()) {
-    std::set<std::string> stems;
-    for (const auto& figure : field(service.value(), "figures").items())
-      stems.insert(stem(figure.key()));
-    for (const std::string& name : stems) {
-      if (name.ends_with("_servers")) continue;
-      const Json::json_pointer place =
-          Json::json_pointer("/host/services") / service.key() / "figures";
-      timelines.add(fmt::format("{}: {}", service.key(), name).c_str(), name.c_str(),
-                    measure_named(name), [&](const Json& point, const auto& take) {
-                      if (!point.contains(place)) return;
-                      for (const auto& [figure, value] : point.at(place).items()) {
-                        if (stem(figure) == name) take(figure, number_in(value));
-                      }
-                    });
+void add_services_own_timelines(const TrialResult& trial, Document& page) {
+  std::map<std::string, Timeline> timelines;
+  for (const TimelineResult& point : trial.timeline) {
+    if (!point.host) continue;
+    for (const auto& [name, service] : point.host->services) {
+      for (const auto& [figure, value] : service.own) {
+        const std::string stem = figure.substr(0, figure.find('.'));
+        const std::string title = fmt::format("{}: {}", name, stem);
+        if (!stem.ends_with("_servers"))
+          timelines.try_emplace(title, title, stem, measure_named(stem))
+              .first->second.add(point, figure, value);
+      }
     }
   }
+  for (auto& [title, timeline] : timelines) timeline.add_to(page);
 }
 
 }  // namespace
 
-Document trial_charts(const Json& trial) {
+Document trial_charts(const TrialResult& trial) {
   Document page;
   if (const Latencies all = latencies_of(trial, ""); !all.empty()) {
     Chart percentiles{"Latency by percentile",
                       {"percentile", Measure::kPercentile, true},
                       {"latency", Measure::kTime, true}};
     add_percentile_line(percentiles, "all", all);
-    const Json& operations = trial.at("operations");
+    const ByName<OperationResult>& operations = trial.operations;
     if (operations.size() > 1 && operations.size() < kMostLines) {
-      for (const auto& [name, operation] : operations.items())
+      for (const auto& [name, operation] : operations)
         add_percentile_line(percentiles, name == "all" ? "all (operation)" : name,
                             latencies_of(trial, name));
     }
@@ -168,28 +167,23 @@ Document trial_charts(const Json& trial) {
     page.add(percentiles);
     page.add(histogram_chart(all));
   }
-  Timelines timelines(trial, page);
-  timelines.add("Throughput", "a second", Measure::kNumber,
-                [](const Json& point, const auto& take) {
-                  take("succeeded", number_in(point, "throughput_per_s"));
-                  take("failed", (number_in(point, "scheduled") - number_in(point, "ok")) /
-                                     number_in(point, "duration_s"));
-                });
-  Chart* latency =
-      timelines.add("Latency", "latency", Measure::kTime, [](const Json& point, const auto& take) {
-        for (const std::string figure : {"p50", "p95", "p99"})
-          take(figure, number_in(point, figure + "_us"));
-      });
-  if (latency != nullptr) {
-    latency->y.is_log = true;
-    mark_limits(trial, *latency);
+  Timeline throughput("Throughput", "a second", Measure::kNumber);
+  Timeline latency("Latency", "latency", Measure::kTime);
+  for (const TimelineResult& point : trial.timeline) {
+    throughput.add(point, "succeeded", point.throughput_per_s);
+    throughput.add(point, "failed", static_cast<double>(point.counts.failed()) / point.duration_s);
+    latency.add(point, "p50", point.p50_us);
+    latency.add(point, "p95", point.p95_us);
+    latency.add(point, "p99", point.p99_us);
   }
-  add_host_timelines(timelines);
-  for (const Json& rank : field(trial, "ranks")) {
-    Timelines its_own(rank, page, " on " + text_in(rank, "host_name"));
-    add_host_timelines(its_own);
-  }
-  add_services_own_timelines(trial, timelines);
+  latency.chart.y.is_log = true;
+  mark_limits(trial, latency.chart);
+  throughput.add_to(page);
+  latency.add_to(page);
+  add_host_timelines(trial.timeline, "", page);
+  for (const RankResult& rank : trial.ranks)
+    add_host_timelines(rank.timeline, rank.host_name, page);
+  add_services_own_timelines(trial, page);
   return page;
 }
 

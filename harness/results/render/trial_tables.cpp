@@ -1,160 +1,246 @@
 #include <fmt/core.h>
 
+#include "core/base/text.hpp"
+#include "core/verdict/qos.hpp"
+#include "harness/results/analysis/trial_checks.hpp"
+#include "harness/results/render/documents.hpp"
 #include "harness/results/render/phrases.hpp"
-#include "harness/results/render/trial_pages.hpp"
 
 namespace loadline {
 namespace {
 
-/// In a unit as the report names it.
-std::string text_in_unit(const Json& owner, std::string_view path) {
-  const std::string unit = text_in(owner, "unit");
-  const double value = number_in(owner, path);
-  if (unit == "bits_per_s") return describe_figure(value, LL_UNIT_BIT_RATE);
-  return figure_text(value, unit == "us"      ? Measure::kTime
-                            : unit == "share" ? Measure::kShare
-                            : unit == "bytes" ? Measure::kBytes
-                                              : Measure::kNumber);
+using Cells = std::vector<std::string>;
+
+std::string micros_text(double value) { return figure_text(value, Measure::kTime); }
+
+std::string share_text(double share) {
+  return std::isnan(share) ? "-" : fmt::format("{:.1f}%", 100 * share);
 }
 
-std::string count_in(const Json& json, std::string_view path) {
-  return figure_text(number_in(json, path), Measure::kNumber);
-}
-std::string share_in(const Json& json, std::string_view path) {
-  return field(json, path).is_number() ? fmt::format("{:.1f}%", 100 * number_in(json, path)) : "-";
-}
-
-void add_verdict(const Json& trial, Document& page) {
-  page.say(fmt::format("Verdict: {}, with {} successes a second over {}.",
-                       text_in(trial, "verdict"), count_in(trial, "throughput_per_s"),
-                       figure_text(number_in(trial, "duration_s") * 1e6, Measure::kTime)));
-  for (const char* remarks : {"reasons", "warnings"}) {
-    for (const Json& remark : field(trial, remarks)) page.say(text_in(remark), true);
-  }
-  if (trial.contains("bottleneck")) page.say(text_in(trial, "bottleneck/summary"));
-  if (field(trial, "steadiness/steady") == false) {
-    page.say(unsteady_sentence(number_in(trial, "steadiness/throughput_change/value"),
-                               number_in(trial, "steadiness/latency_change/value")),
-             true);
-  }
-  if (const Json& law = field(trial, "law"); law.is_object()) {
-    page.say(
-        fmt::format("The interactive law {}: it gives a response time of {}, and {} was measured.",
-                    law.at("holds") == true ? "holds" : "does not hold",
-                    figure_text(number_in(law, "predicted_us"), Measure::kTime),
-                    figure_text(number_in(law, "measured_us"), Measure::kTime)),
-        law.at("holds") != true);
-  }
-  Grid rules{"lrrl", {{"QoS", "measured", "95% interval", ""}}};
-  for (const Json& rule : field(trial, "qos")) {
-    rules.rows.push_back(
-        {text_in(rule, "rule"), text_in_unit(rule, "observed/value"),
-         text_in_unit(rule, "observed/low") + " to " + text_in_unit(rule, "observed/high"),
-         rule.at("met") == true ? "met" : "missed"});
-  }
-  if (rules.rows.size() > 1) page.add(rules);
-}
-
-void add_operations(const Json& trial, Document& page) {
-  const bool has_mix = std::ranges::any_of(trial.at("operations"), [](const Json& each) {
-    return field(each, "target_share").is_number();
-  });
-  Grid grid{
-      "l" + std::string(12, 'r'),
-      {{"operation", "ok", "errors", "timeouts", "unsent", "mean", "p50", "p95", "p99", "max"}}};
-  if (has_mix) grid.rows[0].insert(grid.rows[0].end(), {"share", "target", "violations"});
+void add_operations(const TrialResult& trial, Document& page) {
+  Table table{"lrrrrrrrrr",
+              {{"", "ok", "errors", "timeouts", "unsent", "mean", "p50", "p95", "p99", "max"}}};
   bool has_thin_figures = false;
-  const auto add = [&](const std::string& name, const Json& operation) {
-    std::vector<std::string>& row = grid.rows.emplace_back(std::vector{name});
-    for (const char* count : {"ok", "errors", "timeouts", "unsent"})
-      row.push_back(count_in(operation, count));
-    for (const std::string figure : {"mean", "p50", "p95", "p99", "max"}) {
-      const double value = number_in(operation, "latency_us/" + figure);
-      const bool is_thin =
-          !std::isnan(value) &&
-          std::ranges::count(field(operation, "too_few_samples"), Json(figure)) > 0;
+  const auto add = [&](const std::string& name, const Counts& counts, const Spread& times) {
+    const auto percentile = [&](double value, double share) {
+      const bool is_thin = !std::isnan(value) &&
+                           !supports_percentile(counts.ok + counts.timeouts + counts.unsent, share);
       has_thin_figures = has_thin_figures || is_thin;
-      row.push_back(figure_text(value, Measure::kTime) + (is_thin ? "?" : ""));
-    }
-    if (has_mix)
-      row.insert(row.end(), {share_in(operation, "share"), share_in(operation, "target_share"),
-                             count_in(operation, "violations")});
-  };
-  for (const auto& [name, operation] : trial.at("operations").items()) add(name, operation);
-  if (trial.at("operations").size() > 1) add("total", trial.at("total"));
-  page.add(grid);
-  if (has_thin_figures) page.say("? too few samples");
-  Grid causes{"rl", {{"errors", "cause"}}};
-  for (const auto& [cause, count] : field(trial, "total/error_causes").items())
-    causes.rows.push_back({count_in(count, ""), cause});
-  if (causes.rows.size() > 1) page.add(causes);
-}
-
-void add_plugins_figures(const Json& trial, Document& page) {
-  Grid metrics{"lrrrrr", {{"metric", "samples", "mean", "p50", "p95", "max"}}};
-  for (const auto& [name, metric] : field(trial, "metrics").items()) {
-    if (number_in(metric, "samples") == 0) continue;
-    metrics.rows.push_back({name, count_in(metric, "samples"), text_in_unit(metric, "mean"),
-                            text_in_unit(metric, "p50"), text_in_unit(metric, "p95"),
-                            text_in_unit(metric, "max")});
-  }
-  if (metrics.rows.size() > 1) page.add(metrics);
-  Grid counters{"lr", {{"counter", ""}}};
-  for (const auto& [name, count] : field(trial, "counters").items()) {
-    if (count != 0) counters.rows.push_back({name, count_in(count, "")});
-  }
-  if (counters.rows.size() > 1) page.add(counters);
-}
-
-void add_ranks(const Json& trial, Document& page) {
-  Grid grid{"rllrrrrrrr",
-            {{"rank", "host", "role", "clients", "scheduled", "ok", "p50", "p99", "send lag p99",
-              "busy"}}};
-  for (const Json& rank : field(trial, "ranks")) {
-    const auto time = [&](const char* path) {
-      return figure_text(number_in(rank, path), Measure::kTime);
+      return micros_text(value) + (is_thin ? "?" : "");
     };
-    grid.rows.push_back({count_in(rank, "rank"), text_in(rank, "host_name"), text_in(rank, "role"),
-                         count_in(rank, "clients"), count_in(rank, "scheduled"),
-                         count_in(rank, "ok"), time("latency_us/p50"), time("latency_us/p99"),
-                         time("send_lag_us/p99"), share_in(rank, "busiest_worker")});
+    table.add({name, count_text(counts.ok), count_text(counts.errors), count_text(counts.timeouts),
+               count_text(counts.unsent), micros_text(times.mean), percentile(times.p50, 0.5),
+               percentile(times.p95, 0.95), percentile(times.p99, 0.99), micros_text(times.max)});
+  };
+  for (const auto& [name, operation] : trial.operations)
+    add(name, operation.requests.counts, operation.requests.latency_us);
+  if (trial.operations.size() > 1) add("total", trial.total.counts, trial.total.latency_us);
+  add("service time", {.ok = trial.total.counts.ok, .timeouts = trial.total.counts.timeouts},
+      trial.total.service_time_us);
+  std::fill_n(table.rows.back().begin() + 1, 4, "");
+  for (const ServerResult& server : trial.servers) {
+    if (trial.servers.size() > 1 && server.counts.scheduled > 0)
+      add("  " + server.name, server.counts, server.service_time_us);
   }
-  if (grid.rows.size() > 1) page.add(grid);
+  page.add(table);
+  if (has_thin_figures) page.say("? too few samples");
 }
 
-void add_services(const Json& owner, Grid& figures) {
-  for (const auto& [name, service] : field(owner, "host/services").items()) {
-    figures.rows.push_back(
-        {name, "memory", figure_text(number_in(service, "memory_bytes"), Measure::kBytes)});
-    for (const char* group : {"hardware", "figures"}) {
-      for (const auto& [figure, value] : field(service, group).items())
-        figures.rows.push_back({name, figure, count_in(value, "")});
+/// Of more than `most` ranks, it has the busiest and those with a role of their own.
+Table ranks_table(const std::vector<RankResult>& ranks, std::size_t most) {
+  const auto busiest = std::ranges::max_element(ranks, {}, &RankResult::busiest_worker);
+  Table table{
+      "rllrrrrrrr",
+      {{"rank", "host", "role", "clients", "ok", "failed", "p50", "p99", "busy", "send lag p99"}}};
+  for (const RankResult& rank : ranks) {
+    if (ranks.size() > most && &rank != &*busiest && rank.role == Role::kLoad) continue;
+    table.add({std::to_string(rank.rank), rank.host_name, name_of(rank.role),
+               count_text(rank.clients), count_text(rank.counts.ok),
+               count_text(rank.counts.failed()), micros_text(rank.latency_us.p50),
+               micros_text(rank.latency_us.p99), fmt::format("{:.0f}%", 100 * rank.busiest_worker),
+               micros_text(rank.send_lag_us.p99)});
+    if (rank.workers == 0) table.rows.back().resize(3);
+  }
+  return table;
+}
+
+Table rules_table(const std::vector<QosResult>& rules) {
+  Table table{"lrlrl", {{"QoS", "measured", "95% interval", "within limit", ""}}};
+  for (const QosResult& rule : rules) {
+    const auto& [value, low, high] = rule.observed;
+    table.add(
+        {rule.rule, describe_observed(rule, value),
+         std::isfinite(low) ? describe_observed(rule, low) + " to " + describe_observed(rule, high)
+                            : "-",
+         rule.share_within_limit ? describe_figure(rule.share_within_limit->value, Unit::kShare)
+                                 : "",
+         rule.met ? "met" : "missed"});
+  }
+  return table;
+}
+
+struct ShownFigure {
+  std::string name;
+  std::string text;
+  bool is_empty = false;
+};
+
+/// Each operation's part in a mix, the means of the metrics, and the counters.
+std::vector<ShownFigure> plugin_figures(const TrialResult& trial) {
+  std::vector<ShownFigure> all;
+  const bool has_mix = std::ranges::any_of(
+      trial.operations, [](const auto& each) { return each.second.target_share > 0; });
+  for (const auto& [name, operation] : trial.operations) {
+    for (const auto& [figure, text] :
+         {std::pair{"share.", share_text(operation.share)},
+          {"target.", share_text(operation.target_share)},
+          {"limit.", micros_text(operation.limit_us)},
+          {"violations.", operation.violations ? count_text(*operation.violations) : "-"}}) {
+      if (has_mix) all.push_back({figure + name, text, std::isnan(operation.share)});
     }
   }
+  for (const auto& [name, metric] : trial.metrics)
+    all.push_back({name, describe_figure(metric.values.mean, metric.unit), metric.samples == 0});
+  for (const auto& [name, count] : trial.counters)
+    all.push_back({name, count_text(count), count == 0});
+  return all;
 }
 
-void add_machine(const Json& trial, Document& page) {
-  Grid resources{"lrl", {{"resource", "utilisation", "evidence"}}};
-  for (const Json& each : field(trial, "bottleneck/candidates")) {
-    resources.rows.push_back(
-        {text_in(each, "name"), share_in(each, "utilisation"), text_in(each, "evidence")});
+/// Names of the form FIGURE.GROUP make a table with a row for each group. The rest make a line.
+void add_plugin_figures(const TrialResult& trial, Document& page) {
+  const std::vector<ShownFigure> all = plugin_figures(trial);
+  std::map<std::string, std::string> texts;
+  Cells columns{""};
+  Cells groups;
+  for (const auto& [name, text, is_empty] : all) {
+    texts[name] = text;
+    const std::size_t dot = name.find('.');
+    if (dot == std::string::npos) continue;
+    add_once(columns, name.substr(0, dot));
+    if (!is_empty) add_once(groups, name.substr(dot));
   }
-  if (resources.rows.size() > 1) page.add(resources);
-  Grid figures{"llr", {{"service", "figure", ""}}};
-  add_services(trial, figures);
-  for (const Json& rank : field(trial, "ranks")) add_services(rank, figures);
-  if (figures.rows.size() > 1) page.add(figures);
-  if (trial.contains("host")) page.say(text_in(trial, "host/hardware_counters"));
+  groups.emplace_back();
+  Table table{"l" + std::string(columns.size(), 'r'), {columns}};
+  for (const std::string& group : groups) {
+    Cells& row = table.rows.emplace_back(Cells{group.empty() ? "all" : group.substr(1)});
+    while (row.size() < columns.size()) row.push_back(texts[columns[row.size()] + group]);
+  }
+  if (columns.size() > 1) page.add(table);
+  Cells others;
+  for (const auto& [name, text, is_empty] : all) {
+    if (!is_empty && std::ranges::count(columns, name.substr(0, name.find('.'))) == 0)
+      others.push_back(fmt::format("{} {}", name, text));
+  }
+  if (!others.empty()) page.say(join(others, "; "));
+}
+
+/// What services counted, and what they handed in but for its groups.
+void add_service_lines(const Report& report, const TrialResult& trial, Document& page) {
+  for (const ServerResult& server : trial.servers) {
+    for (const auto& [group, figures] : server.figures) {
+      if (!field(field(report.spec, "services"), group).contains("tally")) continue;
+      Cells parts;
+      for (const auto& [name, value] : figures)
+        parts.push_back(name + " " + (value.is_number() ? format_number(value) : "-"));
+      page.say(group + " gained, warm-up included: " + join(parts, "; "));
+    }
+  }
+  for (const auto& [name, service] : trial.host.services()) {
+    Cells parts;
+    for (const auto& [figure, value] : service.own) {
+      if (figure.find('.') == std::string::npos)
+        parts.push_back(figure + " " + figure_text(round_to_digits(value, 3), Measure::kNumber));
+    }
+    if (!parts.empty()) page.say(name + ": " + join(parts, "; "));
+  }
+}
+
+void add_remarks(const TrialResult& trial, Document& page) {
+  const Spread& lag = trial.generator.send_lag_us;
+  if (!std::isnan(lag.max) && trial.duration_s > 0 && !trial.generator.each_worker.empty()) {
+    const double busy =
+        std::ranges::max(trial.generator.each_worker, {}, &WorkerResult::busy_s).busy_s /
+        trial.duration_s;
+    page.say(fmt::format("Generator: {:.0f}% busy; send lag p50 {}, p99 {}, max {}",
+                         100 * std::min(1.0, busy), micros_text(lag.p50), micros_text(lag.p99),
+                         micros_text(lag.max)));
+  }
+  page.say(trial.bottleneck.summary);
+  if (const std::optional<Finding> unsteady = unsteady_finding(trial))
+    page.say(unsteady->sentence(), true);
+  for (const std::string& warning : trial.warnings) page.say("Note: " + warning, true);
+}
+
+void add_figures(const Report& report, const TrialResult& trial, std::size_t most_ranks,
+                 Document& page) {
+  add_operations(trial, page);
+  page.add_if_filled(ranks_table(trial.ranks, most_ranks));
+  page.add_if_filled(rules_table(trial.qos));
+  add_plugin_figures(trial, page);
+  add_service_lines(report, trial, page);
+}
+
+void add_machine(const TrialResult& trial, Document& page) {
+  Table resources{"lrl", {{"resource", "utilisation", "evidence"}}};
+  for (const Resource& each : trial.bottleneck.candidates)
+    resources.add({each.name, share_text(each.utilisation), each.evidence});
+  page.add_if_filled(resources);
+  Table figures{"llr", {{"service", "figure", ""}}};
+  const auto add_services = [&](const WatchedHost& host) {
+    for (const auto& [name, service] : host.services()) {
+      figures.add({name, "memory", figure_text(service.memory, Measure::kBytes)});
+      for (const HostFigures::Named* group : {&service.hardware, &service.own}) {
+        for (const auto& [figure, value] : *group)
+          figures.add({name, figure, figure_text(value, Measure::kNumber)});
+      }
+    }
+  };
+  add_services(trial.host);
+  for (const RankResult& rank : trial.ranks) add_services(rank.host.value_or(WatchedHost()));
+  page.add_if_filled(figures);
+  page.say(trial.host.hardware_counters);
 }
 
 }  // namespace
 
-Document trial_tables(const Json& trial) {
+Document trial_summary(const Report& report, const TrialResult& trial) {
+  constexpr std::size_t kMostRanks = 16;
   Document page;
-  add_verdict(trial, page);
-  add_operations(trial, page);
-  add_plugins_figures(trial, page);
-  add_ranks(trial, page);
+  add_figures(report, trial, kMostRanks, page);
+  add_remarks(trial, page);
+  page.say("");
+  for (const std::string& reason : trial.reasons) page.say(reason, true);
+  return page;
+}
+
+Document trial_details(const Report& report, const TrialResult& trial) {
+  Document page;
+  page.say(fmt::format("Verdict: {}, with {} successes a second over {}.", name_of(trial.verdict),
+                       figure_text(trial.throughput_per_s, Measure::kNumber),
+                       micros_text(trial.duration_s * 1e6)));
+  for (const std::string& reason : trial.reasons) page.say(reason, true);
+  add_remarks(trial, page);
+  if (const std::optional<LawResult>& law = trial.law) {
+    page.say(
+        fmt::format("The interactive law {}: it gives a response time of {}, and {} was measured.",
+                    law->holds == true ? "holds" : "does not hold", micros_text(law->predicted_us),
+                    micros_text(law->measured_us)),
+        law->holds != true);
+  }
+  add_figures(report, trial, trial.ranks.size(), page);
+  Table causes{"rl", {{"errors", "cause"}}};
+  for (const auto& [cause, count] : trial.total.error_causes)
+    causes.add({count_text(count), cause});
+  page.add_if_filled(causes);
+  Table metrics{"lrrrrr", {{"metric", "samples", "mean", "p50", "p95", "max"}}};
+  for (const auto& [name, metric] : trial.metrics) {
+    const auto& [unit, samples, values] = metric;
+    if (samples == 0) continue;
+    metrics.add({name, count_text(samples), describe_figure(values.mean, unit),
+                 describe_figure(values.p50, unit), describe_figure(values.p95, unit),
+                 describe_figure(values.max, unit)});
+  }
+  page.add_if_filled(metrics);
   add_machine(trial, page);
   return page;
 }

@@ -10,6 +10,8 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
+#include "core/plugin/discovery.hpp"
+#include "core/spec/values.hpp"
 
 namespace loadline {
 namespace {
@@ -38,6 +40,22 @@ std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
   }
   folders.push_back(prefix() / "lib/loadline/plugins");
   return folders;
+}
+
+bool is_plugin_path(const std::string& name) {
+  return name.find('/') != std::string::npos || name.ends_with(".so");
+}
+
+PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders,
+                          std::vector<std::string>& warnings) {
+  const std::string& name = read_text(plugin);
+  const std::vector<std::filesystem::path> folders = plugin_folders(extra_folders);
+  try {
+    return is_plugin_path(name) ? PluginLibrary::load(read_path(plugin))
+                                : find_plugin(name, folders, warnings);
+  } catch (const InputError& error) {
+    plugin.reject(error.what());
+  }
 }
 
 fs::path mpi_module() { return prefix() / "lib/loadline/mpi.so"; }

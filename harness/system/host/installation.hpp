@@ -4,6 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "core/plugin/library.hpp"
+#include "core/spec/node.hpp"
+
 // Where the program's own files are: always at the same place relative to it.
 namespace loadline {
 
@@ -11,6 +14,11 @@ std::filesystem::path program_folder();
 
 /// Where to look for plugins, in order: `extra`, LOADLINE_PLUGIN_PATH, then the bundled ones.
 std::vector<std::filesystem::path> plugin_folders(const std::vector<std::string>& extra);
+
+bool is_plugin_path(const std::string& name);
+/// The one that a spec's `plugin` names. Throws InputError.
+PluginLibrary load_plugin(const Node& plugin, const std::vector<std::string>& extra_folders,
+                          std::vector<std::string>& warnings);
 
 // These two may not exist.
 std::filesystem::path mpi_module();

@@ -9,6 +9,7 @@
 
 #include "core/base/text.hpp"
 #include "harness/system/host/cpus.hpp"
+#include "harness/system/tuning/diagnosis.hpp"
 
 namespace loadline {
 namespace {
@@ -38,20 +39,20 @@ const char* build_type() { return LOADLINE_BUILD_TYPE; }
 Environment read_environment() {
   utsname system{};
   uname(&system);
-  return {
-      .version = product_version(),
-      .build_type = build_type(),
-      .compiler = LOADLINE_COMPILER,
-      .started_at = utc_now(),
-      .host = system.nodename,
-      .kernel = system.release,
-      .architecture = system.machine,
-      .cpu_model = read_field("/proc/cpuinfo", "model name"),
-      .clock_source =
-          read_field("/sys/devices/system/clocksource/clocksource0/current_clocksource", ""),
-      .cpus = allowed_cpus(),
-      .memory_bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)),
-      .findings = diagnose(HostState("/"), build_type())};
+  return {.loadline_version = product_version(),
+          .build_type = build_type(),
+          .compiler = LOADLINE_COMPILER,
+          .started_at = utc_now(),
+          .machine = {.host = system.nodename,
+                      .kernel = system.release,
+                      .architecture = system.machine,
+                      .cpu_model = read_field("/proc/cpuinfo", "model name"),
+                      .cpus = allowed_cpus(),
+                      .memory_bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) *
+                                                                 sysconf(_SC_PAGESIZE)),
+                      .clock_source = read_field(
+                          "/sys/devices/system/clocksource/clocksource0/current_clocksource", ""),
+                      .findings = diagnose(HostState("/"), build_type())}};
 }
 
 }  // namespace loadline

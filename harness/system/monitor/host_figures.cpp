@@ -1,9 +1,14 @@
 #include "harness/system/monitor/host_figures.hpp"
 
 #include <algorithm>
+#include <cmath>
+
+#include "core/base/quantity.hpp"
 
 namespace loadline {
 namespace {
+
+double rough(double value) { return round_to_digits(value, 4); }
 
 template <class Map, class Rate>
 Map pair_up(const Map& earlier, const Map& later, Rate rate_of) {
@@ -22,9 +27,23 @@ HostFigures::Named own_figures_between(const HostFigures::Service& earlier,
   HostFigures::Named figures;
   for (const auto& [name, sum] : pair_up(earlier.own, later.own, rise)) {
     const double weight = weights.contains(name) ? weights.at(name) : seconds;
-    if (weight > 0) figures[name] = sum / weight;
+    if (weight > 0) figures[name] = rough(sum / weight);
   }
   return figures;
+}
+
+HostFigures::Named hardware_ratios(const std::map<HardwareEvent, double>& events) {
+  if (events.empty()) return {};
+  const auto ratio = [&](HardwareEvent top, HardwareEvent bottom, double scale) {
+    return events.contains(top) && events.contains(bottom)
+               ? rough(scale * events.at(top) / events.at(bottom))
+               : std::nan("");
+  };
+  return {{"instructions_per_cycle", ratio(kInstructions, kCycles, 1)},
+          {"l1_data_mpki", ratio(kL1DataMisses, kInstructions, 1000)},
+          {"l1_instruction_mpki", ratio(kL1InstructionMisses, kInstructions, 1000)},
+          {"data_tlb_mpki", ratio(kDataTlbMisses, kInstructions, 1000)},
+          {"instruction_tlb_mpki", ratio(kInstructionTlbMisses, kInstructions, 1000)}};
 }
 
 }  // namespace
@@ -33,7 +52,7 @@ HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, 
   using Figures = HostFigures;
   // A total falls when a process ends or a counter wraps; the kernel's ticks can overshoot a span.
   const auto rate = [&](double before, double now) {
-    return std::max(0.0, now - before) / seconds;
+    return rough(std::max(0.0, now - before) / seconds);
   };
   const auto share = [&](double before, double now) { return std::min(1.0, rate(before, now)); };
   const auto cpu = [&](const Figures::Cpu& before, const Figures::Cpu& now) {
@@ -49,12 +68,15 @@ HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, 
                          rate(before.bytes_sent, now.bytes_sent), share(before.busy, now.busy)};
   };
   const auto service = [&](const Figures::Service& before, const Figures::Service& now) {
+    const auto events = pair_up(before.events, now.events, rate);
     return Figures::Service{rate(before.cpu, now.cpu),
                             share(before.busiest_thread, now.busiest_thread),
                             rate(before.memory, now.memory),
-                            pair_up(before.events, now.events, rate),
+                            events,
                             own_figures_between(before, now, seconds),
-                            now.cpus};
+                            now.cpus,
+                            {},
+                            hardware_ratios(events)};
   };
   return {pair_up(earlier.cpus, later.cpus, cpu),
           rate(earlier.memory_used, later.memory_used),

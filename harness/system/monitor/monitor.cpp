@@ -1,5 +1,6 @@
 #include "harness/system/monitor/monitor.hpp"
 
+#include "core/base/quantity.hpp"
 #include "harness/system/host/cpus.hpp"
 
 namespace loadline {
@@ -55,9 +56,9 @@ HostRecord Monitor::finish(Nanos window) {
   // A trial that was cut short went on draining after its window.
   while (readings_.size() > 2 && readings_.back().planned > window) readings_.pop_back();
   HostRecord record;
-  record.counters_note = processes_.empty()
-                             ? "No hardware counters: no server of this machine was watched."
-                             : processes_.back().counters_note();
+  record.whole.hardware_counters =
+      processes_.empty() ? "No hardware counters: no server of this machine was watched."
+                         : processes_.back().counters_note();
   const auto rates = [](const Reading& from, const Reading& to) {
     return rates_between(from.totals, to.totals, to_seconds(to.time - from.time));
   };
@@ -68,11 +69,12 @@ HostRecord Monitor::finish(Nanos window) {
     const Reading& from = readings_[index - 1];
     const Reading& to = readings_[index];
     if (to.time - from.time >= kShortestSpan)
-      record.spans.push_back({from.planned, to.planned, rates(from, to)});
+      record.spans.push_back(
+          {to_seconds(from.planned), to_seconds(to.planned - from.planned), rates(from, to)});
   }
-  record.whole = rates(readings_.front(), readings_.back());
-  record.monitor_load =
-      to_seconds(cpu_time_) / to_seconds(readings_.back().time - readings_.front().time);
+  record.whole.figures = rates(readings_.front(), readings_.back());
+  record.whole.monitor_cores =
+      round_to_digits(share_of(cpu_time_, readings_.back().time - readings_.front().time), 4);
   return record;
 }
 

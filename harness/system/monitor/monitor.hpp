@@ -4,10 +4,16 @@
 #include <mutex>
 #include <thread>
 
+#include "core/base/clock.hpp"
 #include "harness/system/monitor/machine_reader.hpp"
 #include "harness/system/monitor/process_reader.hpp"
 
 namespace loadline {
+
+struct HostRecord {
+  WatchedHost whole;
+  std::vector<HostSpan> spans;
+};
 
 /// Watches this machine during one trial's window, from a thread of its own.
 class Monitor {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/results/model/host.hpp"
 #include "harness/system/tuning/host_state.hpp"
 
 namespace loadline {
@@ -7,13 +8,6 @@ namespace loadline {
 inline constexpr double kAmpleSocketBuffer = 8 << 20;
 inline constexpr double kAmpleListenQueue = 4096;
 inline constexpr double kAmplePorts = 28'000;
-
-/// Something that could spoil a measurement.
-struct HostFault {
-  std::string check;  ///< A name that stays.
-  std::string problem;
-  std::string fix;
-};
 
 /// `build_type` is the program's.
 std::vector<HostFault> diagnose(const HostState& host, const std::string& build_type);

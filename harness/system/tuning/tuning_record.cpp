@@ -54,8 +54,8 @@ std::vector<std::string> apply_tuning(const std::filesystem::path& root,
         fmt::format("cannot save the old values in {}, so nothing was changed. Run this as root.",
                     record.string()));
   }
-  const std::string_view whole = text;
-  OutputFile(record).write({&whole, 1});
+
+  OutputFile(record).write(text);
   return write_settings(root, changes);
 }
 

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "core/load/thread_runner.hpp"
+#include "core/plugin/plugin_workload.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/real_memcached.hpp"
 #include "tests/support/spec_text.hpp"

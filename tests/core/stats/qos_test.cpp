@@ -117,7 +117,7 @@ TEST(Qos, TooFewSamplesAreSaid) {
   Samples few("{percentile: 99.9, under: 1ms}");
   EXPECT_FALSE(few.add(500, kGet, 10).result().enough_samples);
   EXPECT_TRUE(std::isinf(few.result().observed.high));
-  EXPECT_THAT(few.judgement().warnings, ::testing::Contains(::testing::HasSubstr("too few")));
+  EXPECT_THAT(few.judgement().notes(), ::testing::Contains(::testing::HasSubstr("too few")));
   EXPECT_EQ(Samples("{operation: set, success: 1%}").add(9, kGet, 10).judgement().verdict,
             Verdict::kInvalid);
 }

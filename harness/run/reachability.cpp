@@ -1,10 +1,11 @@
-#include "harness/run/reach.hpp"
+#include "harness/run/reachability.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "core/base/errors.hpp"
+#include "harness/cluster/cluster.hpp"
 
 namespace loadline {
 namespace {
@@ -19,13 +20,14 @@ bool resolves_to_loopback(const ServerName& name) {
 
 }  // namespace
 
-void require_reachable_servers(const Plan& plan, std::span<const RankInfo> members) {
+void require_reachable_servers(const Plan& plan, const Scenario& scenario) {
+  const std::vector<RankInfo>& members = plan.cluster->members();
   std::size_t rank = 1;
   while (rank < members.size() && (plan.layout.assignments[rank].role == Role::kMonitor ||
                                    members[rank].host_id == members[0].host_id))
     ++rank;
   if (rank == members.size()) return;
-  const std::string& own_host = members[0].environment.host;
+  const std::string& own_host = members[0].machine.host;
   for (const ServiceSpec& service : plan.services) {
     if (!service.is_target || (service.socket.empty() && !resolves_to_loopback({service.host, 1})))
       continue;
@@ -38,7 +40,7 @@ void require_reachable_servers(const Plan& plan, std::span<const RankInfo> membe
             service.socket.empty() ? "loopback" : "a Unix socket", name_of_rank(members, rank),
             own_host, service.name));
   }
-  for (const ServerName& server : plan.servers) {
+  for (const ServerName& server : scenario.servers) {
     // Debian gives a machine's own name a loopback address, which holds on that machine alone.
     const bool is_own_name = server.host != "localhost" &&
                              (server.host == own_host || server.host.starts_with(own_host + "."));

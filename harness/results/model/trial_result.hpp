@@ -1,0 +1,203 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "core/load/trial_runner.hpp"
+#include "core/search/peak_search.hpp"
+#include "harness/results/model/figures.hpp"
+
+// One trial's result, live or stored. docs/report.schema.json describes each field.
+
+namespace loadline {
+
+/// For what has no fixed shape: a spec, a sweep's levels, an analysis.
+using Json = nlohmann::ordered_json;
+
+/// In the order in which the plugin declared them.
+template <class Value>
+using ByName = std::vector<std::pair<std::string, Value>>;
+
+/// In the order of ll_unit.
+enum class Unit : std::uint8_t { kNumber, kMicroseconds, kBytes, kBitsPerSecond, kShare };
+LOADLINE_NAMES(Unit, "number", "us", "bytes", "bits_per_s", "share")
+
+LOADLINE_FIELDS(Finding, code, effect, text, advice)
+
+struct Load {
+  std::optional<double> rate;  ///< Nothing for a closed loop.
+  std::uint64_t clients = 0;
+  std::optional<double> nominal_rate;  ///< What was set, if the plugin times the arrivals.
+
+  [[nodiscard]] double amount() const { return rate.value_or(static_cast<double>(clients)); }
+};
+LOADLINE_FIELDS(Load, rate, clients, nominal_rate)
+
+struct Requests {
+  Counts counts;
+  Spread latency_us;
+  Spread service_time_us;
+  Spread net_latency_us;
+  std::vector<std::string> too_few_samples;  ///< The names of such percentiles.
+  ByName<std::uint64_t> error_causes;
+};
+LOADLINE_FIELDS(Requests, flat_counts, latency_us, service_time_us, net_latency_us, too_few_samples,
+                error_causes)
+
+struct OperationResult {
+  Requests requests;
+  std::vector<std::int64_t> latency_histogram;  ///< As Histogram::runs gives it.
+  double share = kUnknown;                      ///< These two are among the operations of a mix.
+  double target_share = kUnknown;
+  double limit_us = kUnknown;
+  std::optional<std::uint64_t> violations;
+  std::map<std::string, std::uint64_t> counters;  ///< Those named FIGURE.OPERATION, by figure.
+};
+LOADLINE_FIELDS(OperationResult, flat_requests, latency_histogram, share, target_share, limit_us,
+                violations, counters)
+
+struct QosResult {
+  std::string rule;
+  bool met = false;
+  bool net_met = false;
+  bool too_close = false;
+  Unit unit = Unit::kNumber;
+  double limit = kUnknown;
+  Estimate observed;
+  double net_observed = kUnknown;
+  std::optional<Estimate> share_within_limit;
+  std::uint64_t samples = 0;
+  bool enough_samples = false;
+};
+LOADLINE_FIELDS(QosResult, rule, met, net_met, too_close, unit, limit, observed, net_observed,
+                share_within_limit, samples, enough_samples)
+
+struct MetricResult {
+  Unit unit = Unit::kNumber;
+  std::uint64_t samples = 0;
+  Spread values;
+};
+LOADLINE_FIELDS(MetricResult, unit, samples, flat_values)
+
+struct Connections {
+  std::uint64_t lost = 0;
+  std::uint64_t failed_attempts = 0;
+  double outage_s = 0;
+};
+LOADLINE_FIELDS(Connections, lost, failed_attempts, outage_s)
+
+struct WorkerResult {
+  std::optional<int> cpu;
+  double cpu_s = kUnknown;
+  double busy_s = kUnknown;
+  double stalled_s = kUnknown;
+  double own_wait_share = kUnknown;
+};
+LOADLINE_FIELDS(WorkerResult, cpu, cpu_s, busy_s, stalled_s, own_wait_share)
+
+struct GeneratorResult {
+  double cpu_s = 0;
+  std::uint64_t workers = 0;
+  Spread send_lag_us;
+  Spread read_lag_us;
+  std::uint64_t dropped = 0;
+  std::uint64_t receive_drops = 0;
+  std::vector<WorkerResult> each_worker;
+};
+LOADLINE_FIELDS(GeneratorResult, cpu_s, workers, send_lag_us, read_lag_us, dropped, receive_drops,
+                each_worker)
+
+struct Estimates {
+  Estimate throughput_per_s;
+  Estimate mean_us;
+  Estimate p50_us;
+  Estimate p95_us;
+  Estimate p99_us;
+};
+LOADLINE_FIELDS(Estimates, throughput_per_s, mean_us, p50_us, p95_us, p99_us)
+
+/// Changes are shares, from the first third of the window to the last.
+struct SteadinessResult {
+  std::optional<bool> steady;  ///< Nothing if it cannot be told.
+  Estimate throughput_change;
+  Estimate latency_change;
+};
+LOADLINE_FIELDS(SteadinessResult, steady, throughput_change, latency_change)
+
+/// The interactive law beside the measurement.
+struct LawResult {
+  double clients = kUnknown;
+  double cycles_per_s = kUnknown;
+  double think_time_us = kUnknown;
+  double predicted_us = kUnknown;
+  double measured_us = kUnknown;
+  double gap = kUnknown;
+  std::optional<bool> holds;
+};
+LOADLINE_FIELDS(LawResult, clients, cycles_per_s, think_time_us, predicted_us, measured_us, gap,
+                holds)
+
+struct ServerResult {
+  std::string name;
+  Counts counts;
+  Spread service_time_us;
+  ByName<ByName<Json>> figures;  ///< What it says of itself, by group: whole numbers, or not.
+};
+LOADLINE_FIELDS(ServerResult, name, flat_counts, service_time_us, figures)
+
+struct TimelineResult {
+  double start_s = kUnknown;
+  double duration_s = kUnknown;
+  double throughput_per_s = kUnknown;
+  Counts counts;
+  double outstanding = kUnknown;
+  double mean_us = kUnknown;
+  double p50_us = kUnknown;
+  double p95_us = kUnknown;
+  double p99_us = kUnknown;
+  double max_us = kUnknown;
+  double max_send_lag_us = kUnknown;
+  std::optional<HostFigures> host;
+};
+LOADLINE_FIELDS(TimelineResult, start_s, duration_s, throughput_per_s, flat_counts, outstanding,
+                mean_us, p50_us, p95_us, p99_us, max_us, max_send_lag_us, host_)
+
+struct TrialResult {
+  std::uint64_t number = 0;
+  std::optional<SearchStep::Purpose> purpose;
+  Load load;
+  Verdict verdict = Verdict::kInvalid;
+  std::optional<std::vector<Finding>> findings;  ///< Nothing in a result of release 0.1.0.
+  std::vector<std::string> reasons;
+  std::vector<std::string> warnings;
+  Ending ending = Ending::kOnTime;
+  double duration_s = kUnknown;
+  double throughput_per_s = kUnknown;
+  std::vector<QosResult> qos;
+  Requests total;
+  std::uint64_t waited_for_client = 0;
+  Connections connections;
+  GeneratorResult generator;
+  ByName<OperationResult> operations;
+  ByName<std::uint64_t> counters;
+  ByName<MetricResult> metrics;
+  Estimates estimates;
+  std::optional<SteadinessResult> steadiness;
+  std::optional<LawResult> law;
+  std::vector<ServerResult> servers;
+  std::vector<TimelineResult> timeline;
+  WatchedHost host;
+  Bottleneck bottleneck;
+  std::vector<RankResult> ranks;
+  Json factors;  ///< These two are in a sweep.
+  std::optional<std::uint64_t> repetition;
+
+  [[nodiscard]] bool has_finding(FindingCode code) const {
+    return findings && std::ranges::count(*findings, code, &Finding::code) > 0;
+  }
+};
+LOADLINE_FIELDS(TrialResult, number, purpose, load, verdict, findings_, reasons, warnings, ending,
+                duration_s, throughput_per_s, qos, total, waited_for_client, connections, generator,
+                operations, counters, metrics, estimates_, steadiness, law, servers, timeline,
+                host_, bottleneck_, ranks_, factors_, repetition_)
+
+}  // namespace loadline

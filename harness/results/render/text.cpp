@@ -1,0 +1,61 @@
+#include "harness/results/render/text.hpp"
+
+#include "core/base/text.hpp"
+
+namespace loadline {
+namespace {
+
+std::string without_controls(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
+  return text;
+}
+
+/// It may quote a service's last lines.
+std::string paragraph_text(std::string_view text) {
+  std::string lines;
+  do {
+    lines += without_controls(std::string(sdk::take_line(text))) + "\n";
+  } while (!text.empty());
+  return lines;
+}
+
+}  // namespace
+
+std::string text_of(const Table& table) {
+  std::vector<std::size_t> widths(table.alignments.size());
+  for (const auto& row : table.rows) {
+    for (std::size_t column = 0; column < row.size(); ++column)
+      widths.at(column) = std::max(widths.at(column), row[column].size());
+  }
+  std::string text;
+  for (const auto& row : table.rows) {
+    std::string line;
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      const std::string padding(widths[column] - row[column].size(), ' ');
+      line +=
+          (table.alignments[column] == 'l' ? row[column] + padding : padding + row[column]) + "  ";
+    }
+    text += without_controls(line.substr(0, line.find_last_not_of(' ') + 1)) + "\n";
+  }
+  return text;
+}
+
+std::string text_of(const Document& document) {
+  std::string all;
+  bool follows_table = false;
+  for (const Block& block : document.blocks) {
+    if (std::holds_alternative<Chart>(block)) continue;
+    const auto* heading = std::get_if<Heading>(&block);
+    const auto* table = std::get_if<Table>(&block);
+    if (!all.empty() && (heading != nullptr || table != nullptr || follows_table)) all += "\n";
+    follows_table = table != nullptr;
+    if (heading != nullptr) all += "== " + without_controls(heading->text) + "\n";
+    if (table != nullptr) all += text_of(*table);
+    if (const auto* paragraph = std::get_if<Paragraph>(&block))
+      all += paragraph_text(paragraph->text);
+  }
+  return all;
+}
+
+}  // namespace loadline
