@@ -17,8 +17,7 @@ namespace {
 constexpr std::size_t kBlockSize = 16384;
 
 [[noreturn]] void reject_unreadable(const std::string& name) {
-  throw InputError(
-      fmt::format("{}: cannot read the file: {}. Check the path.", name, std::strerror(errno)));
+  throw InputError("{}: cannot read the file: {}. Check the path.", name, std::strerror(errno));
 }
 
 }  // namespace
@@ -75,9 +74,8 @@ bool ByteSource::decompress(std::string& bytes) {
     const bool is_sound =
         zstd_ ? step_zstd(bytes.data() + start, made) : step_gzip(bytes.data() + start, made);
     if (!is_sound || (!has_input && made == 0 && in_frame_)) {
-      throw InputError(fmt::format("{}: the {} data is {}. Fetch or compress the file again.",
-                                   name_, zstd_ ? "zstd" : "gzip",
-                                   has_input ? "damaged" : "cut off"));
+      throw InputError("{}: the {} data is {}. Fetch or compress the file again.", name_,
+                       zstd_ ? "zstd" : "gzip", has_input ? "damaged" : "cut off");
     }
   }
   bytes.resize(start + made);

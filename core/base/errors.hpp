@@ -1,21 +1,32 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <cstdint>
 #include <stdexcept>
 #include <string>
 
 namespace loadline {
 
-/// Wrong usage, spec or input file. The message names the place, the cause and the fix.
-class InputError : public std::runtime_error {
+class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+  template <class First, class... Rest>
+  Error(fmt::format_string<const First&, const Rest&...> text, const First& first,
+        const Rest&... rest)
+      : std::runtime_error(fmt::format(text, first, rest...)) {}
+};
+
+/// Wrong usage, spec or input file. The message names the place, the cause and the fix.
+class InputError : public Error {
+ public:
+  using Error::Error;
 };
 
 /// The input is fine, but nothing can be measured: no server, or too few resources.
-class MeasureError : public std::runtime_error {
+class MeasureError : public Error {
  public:
-  using std::runtime_error::runtime_error;
+  using Error::Error;
 };
 
 /// A failure of the generator during a trial, which makes that trial invalid.

@@ -22,10 +22,10 @@ void write_standard_output(std::string_view text) {
 }
 
 [[noreturn]] void reject_output(const std::string& name, int error) {
-  throw InputError(fmt::format("cannot write {}: {}. {}", name, std::strerror(error),
-                               error == ENOSPC || error == EDQUOT
-                                   ? "Free some space, or name a file on another disk."
-                                   : "Name a file in a folder that you can write to."));
+  throw InputError("cannot write {}: {}. {}", name, std::strerror(error),
+                   error == ENOSPC || error == EDQUOT
+                       ? "Free some space, or name a file on another disk."
+                       : "Name a file in a folder that you can write to.");
 }
 
 }  // namespace
@@ -83,8 +83,7 @@ void OutputFile::write(std::string_view text) const try {
 
 void OutputFile::refuse_to_replace(const std::string& input, const char* what) const {
   if (std::error_code none; equivalent(path_, input, none)) {
-    throw InputError(
-        fmt::format("{} is {} itself. Give the output a file of its own.", input, what));
+    throw InputError("{} is {} itself. Give the output a file of its own.", input, what);
   }
 }
 

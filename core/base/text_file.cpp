@@ -68,8 +68,7 @@ std::string_view TextReader::cleaned(std::string_view line) {
 }
 
 void TextReader::reject(std::string_view message) const {
-  throw InputError(
-      fmt::format("{}:{}: {}", name_, std::max<std::size_t>(line_number_, 1), message));
+  throw InputError("{}:{}: {}", name_, std::max<std::size_t>(line_number_, 1), message);
 }
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
@@ -78,8 +77,8 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   while (const std::optional<std::string_view> line = reader.read_line()) {
     text.append(*line) += '\n';
     if (text.size() <= max_bytes) continue;
-    throw InputError(fmt::format("{}: the file is over the limit of {} KiB. Is it the right one?",
-                                 path.string(), max_bytes / 1024));
+    throw InputError("{}: the file is over the limit of {} KiB. Is it the right one?",
+                     path.string(), max_bytes / 1024);
   }
   return text;
 }

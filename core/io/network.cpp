@@ -1,7 +1,6 @@
 #include "core/io/network.hpp"
 
 #include <fmt/core.h>
-#include <netinet/in.h>
 #include <netinet/tcp.h>
 
 #include <cerrno>

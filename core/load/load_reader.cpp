@@ -8,7 +8,6 @@
 #include <limits>
 
 #include "core/base/text.hpp"
-#include "core/spec/distribution_reader.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {

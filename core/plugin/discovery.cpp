@@ -82,9 +82,9 @@ PluginLibrary find_plugin(const std::string& name, std::span<const fs::path> fol
   }
   const std::vector<std::string> places(folders.begin(), folders.end());
   throw InputError(
-      fmt::format("there is no plugin \"{}\" in {}. {} For a plugin elsewhere, add --plugin-dir "
-                  "DIR, or set LOADLINE_PLUGIN_PATH.",
-                  name, join(places, " or "), suggest(name, names)));
+      "there is no plugin \"{}\" in {}. {} For a plugin elsewhere, add --plugin-dir DIR, or set "
+      "LOADLINE_PLUGIN_PATH.",
+      name, join(places, " or "), suggest(name, names));
 }
 
 bool has_plugin_file(const std::string& name, std::span<const fs::path> folders) {

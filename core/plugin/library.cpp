@@ -25,23 +25,23 @@ std::span<const Row> rows_until_null(const Row* rows, const char* Row::* name) {
 PluginLibrary PluginLibrary::load(const std::filesystem::path& path) {
   void* library = dlopen(std::filesystem::absolute(path).c_str(), RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) {
-    throw InputError(fmt::format(
+    throw InputError(
         "{} cannot be loaded as a plugin ({}). It must be a shared library built for this machine.",
-        path.string(), dlerror()));
+        path.string(), dlerror());
   }
   const auto entry =
       reinterpret_cast<decltype(&loadline_plugin)>(dlsym(library, "loadline_plugin"));
   if (entry == nullptr) {
-    throw InputError(fmt::format(
+    throw InputError(
         "{} is not a Loadline plugin: it exports no loadline_plugin(). See docs/plugins.md.",
-        path.string()));
+        path.string());
   }
   const ll_plugin* table = nullptr;
   try {
     table = entry(&host_table());
   } catch (...) {
-    throw InputError(fmt::format("{} is a faulty plugin: its loadline_plugin() threw an exception.",
-                                 path.string()));
+    throw InputError("{} is a faulty plugin: its loadline_plugin() threw an exception.",
+                     path.string());
   }
   return PluginLibrary(table, path);
 }
@@ -50,10 +50,10 @@ PluginLibrary::PluginLibrary(const ll_plugin* table, std::filesystem::path path)
     : path_(std::move(path)) {
   if (table != nullptr) table_ = read_growable(table);
   if (table_.interface_version > LL_INTERFACE_VERSION) {
-    throw InputError(fmt::format(
+    throw InputError(
         "{} is too new: it needs plugin interface {}, and this Loadline has {}. Upgrade Loadline, "
         "or rebuild the plugin against this one.",
-        path_.string(), table_.interface_version, LL_INTERFACE_VERSION));
+        path_.string(), table_.interface_version, LL_INTERFACE_VERSION);
   }
   const auto required = std::to_array<std::pair<const char*, bool>>({
       {"interface_version", table_.interface_version != 0},
@@ -68,9 +68,8 @@ PluginLibrary::PluginLibrary(const ll_plugin* table, std::filesystem::path path)
   });
   for (const auto& [field, is_set] : required) {
     if (is_set) continue;
-    throw InputError(
-        fmt::format("{} is an incomplete plugin: its ll_plugin table lacks {}. Set it.",
-                    path_.string(), field));
+    throw InputError("{} is an incomplete plugin: its ll_plugin table lacks {}. Set it.",
+                     path_.string(), field);
   }
   if (table_.summary == nullptr) table_.summary = "";
 }

@@ -4,7 +4,7 @@
 
 #include "core/load/load_reader.hpp"
 #include "core/spec/values.hpp"
-#include "core/verdict/qos_reader.hpp"
+#include "core/verdict/qos.hpp"
 
 namespace loadline {
 

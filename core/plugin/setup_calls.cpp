@@ -5,7 +5,6 @@
 #include "core/plugin/growable.hpp"
 #include "core/plugin/host_table.hpp"
 #include "core/plugin/setup.hpp"
-#include "core/spec/distribution_reader.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {

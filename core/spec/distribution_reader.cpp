@@ -1,4 +1,3 @@
-#include "core/spec/distribution_reader.hpp"
 
 #include <fmt/core.h>
 
@@ -42,7 +41,7 @@ Distribution read_mutilate_string(const Node& node, ll_unit unit) {
   rest.remove_prefix(name.size());
   const auto form = std::ranges::find_if(forms, [&](auto& each) { return each.starts_with(name); });
   if (form == forms.end()) {
-    node.reject(fmt::format("\"{}\" is no distribution. {}", node.text, suggest(name, forms)));
+    node.reject("\"{}\" is no distribution. {}", node.text, suggest(name, forms));
   }
   std::vector<double> numbers;
   for (std::size_t comma = 0; comma != std::string_view::npos; rest.remove_prefix(comma + 1)) {
@@ -53,10 +52,10 @@ Distribution read_mutilate_string(const Node& node, ll_unit unit) {
   if (std::ssize(numbers) != std::ranges::count(*form, ',') + 1 ||
       std::ranges::any_of(numbers, [](double number) { return std::isnan(number); }) ||
       numbers[spread] < 0 || (numbers[spread] == 0 && name != "fixed:")) {
-    node.reject(fmt::format(
+    node.reject(
         "\"{}\" does not fit {}. Give plain numbers, with a spread above zero; inside {{}} or [], "
         "put it all in quotes.",
-        node.text, *form));
+        node.text, *form);
   }
   const double base = unit == LL_UNIT_DURATION ? kSecond : 1;
   if (name == "fixed:") return Distribution::constant(numbers[0] * base);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -49,6 +51,11 @@ struct Node : ll_node {
   [[nodiscard]] std::string describe(std::string_view message) const;
   /// Throws an InputError that points here.
   [[noreturn]] void reject(std::string_view message) const;
+  template <class First, class... Rest>
+  [[noreturn]] void reject(fmt::format_string<const First&, const Rest&...> message,
+                           const First& first, const Rest&... rest) const {
+    reject(fmt::format(message, first, rest...));
+  }
 };
 
 }  // namespace loadline

@@ -44,8 +44,8 @@ std::size_t list_index(const Node& list, const std::string& step, const std::str
   std::size_t index = 0;
   const auto [end, error] = std::from_chars(step.data(), step.data() + step.size(), index);
   if (error != std::errc{} || end != step.data() + step.size() || index > list.children.size()) {
-    throw InputError(fmt::format("{}: {} is a list of {}. Pick an entry by number, as in {}[0].",
-                                 source, list.path, list.children.size(), list.path));
+    throw InputError("{}: {} is a list of {}. Pick an entry by number, as in {}[0].", source,
+                     list.path, list.children.size(), list.path);
   }
   return index;
 }
@@ -72,8 +72,7 @@ void remove(Node& root, const std::vector<std::string>& steps, const std::string
       if (index < parent->children.size()) child = &parent->children[index];
     }
     if (child == nullptr) {
-      throw InputError(
-          fmt::format("{}: the spec has no such key to remove. Check its spelling.", source));
+      throw InputError("{}: the spec has no such key to remove. Check its spelling.", source);
     }
     if (&step == &steps.back()) {
       parent->children.erase(parent->children.begin() + (child - parent->children.data()));

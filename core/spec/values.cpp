@@ -15,8 +15,8 @@ namespace loadline {
 const std::string& read_text(const Node& node) {
   if (node.kind == LL_NODE_EMPTY) node.reject("the value is missing. Give one, or remove the key.");
   if (!node.is_text()) {
-    node.reject(fmt::format("expected a single value here, not a {}. If this is text, quote it.",
-                            node.is_list() ? "list" : "map"));
+    node.reject("expected a single value here, not a {}. If this is text, quote it.",
+                node.is_list() ? "list" : "map");
   }
   return node.text;
 }
@@ -25,7 +25,7 @@ bool read_flag(const Node& node) {
   const std::string word = to_lower(trim(read_text(node)));
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
-  node.reject(fmt::format("\"{}\" is neither true nor false. Write one of the two.", node.text));
+  node.reject("\"{}\" is neither true nor false. Write one of the two.", node.text);
 }
 
 double read_signed_quantity(const Node& node, ll_unit unit) {
@@ -36,11 +36,11 @@ double read_signed_quantity(const Node& node, ll_unit unit) {
 
 double read_quantity(const Node& node, ll_unit unit) {
   const double value = read_signed_quantity(node, unit);
-  if (value < 0) node.reject(fmt::format("\"{}\" is negative. Remove the sign.", node.text));
+  if (value < 0) node.reject("\"{}\" is negative. Remove the sign.", node.text);
   if (unit == LL_UNIT_DURATION && value > static_cast<double>(kLongestDuration))
-    node.reject(fmt::format("\"{}\" is too long. Write at most 365d.", node.text));
+    node.reject("\"{}\" is too long. Write at most 365d.", node.text);
   if (unit == LL_UNIT_SHARE && value > 1) {
-    node.reject(fmt::format("\"{}\" is more than all. Write at most 100%.", node.text));
+    node.reject("\"{}\" is more than all. Write at most 100%.", node.text);
   }
   return value;
 }
@@ -68,8 +68,7 @@ std::uint64_t read_integer(const Node& node, std::uint64_t least, std::uint64_t 
     if (whole) value = static_cast<std::uint64_t>(std::llround(number));
   }
   if (!whole || value < least || value > most) {
-    node.reject(fmt::format("\"{}\" is out of range. Write a whole number from {} to {}.", text,
-                            least, most));
+    node.reject("\"{}\" is out of range. Write a whole number from {} to {}.", text, least, most);
   }
   return value;
 }
@@ -88,7 +87,7 @@ std::size_t read_choice(const Node& node, const std::vector<std::string>& names)
   const std::string_view word = trim(read_text(node));
   const auto found = std::ranges::find(names, word);
   if (found == names.end()) {
-    node.reject(fmt::format("\"{}\" is not known here. {}", word, suggest(word, names)));
+    node.reject("\"{}\" is not known here. {}", word, suggest(word, names));
   }
   return static_cast<std::size_t>(found - names.begin());
 }
@@ -104,12 +103,11 @@ std::span<const Node> read_list(const Node& node) {
 
 void allow_keys(const Node& node, const std::vector<std::string>& names) {
   if (node.is_text() || node.is_list()) {
-    node.reject(
-        fmt::format("expected `key: value` pairs here. The keys are: {}.", join(names, ", ")));
+    node.reject("expected `key: value` pairs here. The keys are: {}.", join(names, ", "));
   }
   for (const Node& child : node.children) {
     if (std::ranges::find(names, child.key) == names.end()) {
-      child.reject(fmt::format("unknown key \"{}\". {}", child.key, suggest(child.key, names)));
+      child.reject("unknown key \"{}\". {}", child.key, suggest(child.key, names));
     }
   }
 }

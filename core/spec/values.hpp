@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/base/clock.hpp"
+#include "core/base/distribution.hpp"
 #include "core/spec/node.hpp"
 
 // Typed reads of a spec's values. Each throws an InputError that points at the node.
@@ -41,5 +42,11 @@ bool is_default(const Node& node);
 
 /// Refuses keys that `options` does not declare, at each level that it does, and adds defaults.
 void apply_options(Node& node, std::span<const ll_option> options);
+
+/// Reads any spelling in docs/spec.md: "500", "{exponential: {mean: 1ms}}", "fb_key", ...
+Distribution read_distribution(const Node& node, ll_unit unit);
+
+/// For gaps that will be rescaled to a rate, so that units are optional.
+Distribution read_gap_shape(const Node& node);
 
 }  // namespace loadline

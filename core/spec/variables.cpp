@@ -64,7 +64,7 @@ class Expander {
       node.text = fill_placeholders(text, node, [&](const std::string& name, auto /*before*/) {
         const Node& value = variable(name, node);
         if (!value.is_text()) {
-          node.reject(fmt::format("${{{}}} is not text, so it must be the whole value.", name));
+          node.reject("${{{}}} is not text, so it must be the whole value.", name);
         }
         budget_.charge(value, 0, node);
         node.secret = node.secret || value.secret;
@@ -82,14 +82,12 @@ class Expander {
       if (variables_ != nullptr) {
         for (const Node& each : variables_->children) names.push_back(each.key);
       }
-      place.reject(fmt::format("${{{}}} is not defined. Add it under `vars`. {}", name,
-                               suggest(name, names)));
+      place.reject("${{{}}} is not defined. Add it under `vars`. {}", name, suggest(name, names));
     }
     value->used = value->used || value != &place;
     if (expanded_.contains(name)) return *value;
     if (!expanding_.insert(name).second || expanding_.size() > kMaxSpecDepth) {
-      place.reject(
-          fmt::format("${{{}}} is defined by itself or too deeply. Give it a value.", name));
+      place.reject("${{{}}} is defined by itself or too deeply. Give it a value.", name);
     }
     expand(*value, Scope::kAllText);
     value->secret = value->secret || sdk::is_secret_name(name);

@@ -147,8 +147,8 @@ class TreeBuilder final : public YAML::EventHandler {
       if (!node.is_text()) node.reject("a key must be text. Put quotes around values with { or [.");
       const auto [first, is_new] = parent.key_lines.emplace(node.text, node.line);
       if (!is_new) {
-        node.reject(fmt::format("the key \"{}\" is repeated (first on line {}). Keep one of them.",
-                                node.text, std::max(first->second, 1)));
+        node.reject("the key \"{}\" is repeated (first on line {}). Keep one of them.", node.text,
+                    std::max(first->second, 1));
       }
       parent.key = std::move(node);
     }
@@ -177,12 +177,12 @@ void reject_false_spaces(const std::string& text, const TreeBuilder& builder, in
 void ExpansionBudget::charge(const Node& node, std::size_t depth, const Node& place) {
   bytes_ += node.text.size() + node.key.size();
   if (depth > kMaxSpecDepth) {
-    place.reject(fmt::format("values nest over {} levels deep. Flatten them.", kMaxSpecDepth));
+    place.reject("values nest over {} levels deep. Flatten them.", kMaxSpecDepth);
   }
   if (++values_ > kMaxSpecValues || bytes_ > 8 * kMaxSpecBytes) {
-    place.reject(fmt::format(
+    place.reject(
         "the spec expands to over {} values or 8 MiB. Use fewer nested aliases or variables.",
-        kMaxSpecValues));
+        kMaxSpecValues);
   }
   for (const Node& child : node.children) charge(child, depth + 1, place);
 }
@@ -199,10 +199,10 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
   } catch (const YAML::Exception& error) {
     reject_false_spaces(text, builder, error.mark.line);
     builder.make(error.mark, LL_NODE_EMPTY)
-        .reject(fmt::format("not valid YAML ({}). Check the indentation, brackets and quotes on "
-                            "this line and the one before. Put text with \": \" or ${{name}} "
-                            "in quotes.",
-                            error.msg));
+        .reject(
+            "not valid YAML ({}). Check the indentation, brackets and quotes on this line and the "
+            "one before. Put text with \": \" or ${{name}} in quotes.",
+            error.msg);
   }
   Node root = builder.take_root();
   root.assign_paths("");

@@ -5,8 +5,10 @@
 #include <string>
 
 #include "core/load/trial_plan.hpp"
+#include "core/spec/node.hpp"
 #include "core/stats/batch_means.hpp"
 #include "core/stats/measurements.hpp"
+#include "core/stats/qos_rule.hpp"
 
 namespace loadline {
 
@@ -49,5 +51,8 @@ std::optional<Violations> violations_of(std::uint32_t operation, const std::vect
 bool cannot_pass(const QosRule& rule, const Measurements& so_far, double projected_growth);
 /// The same for any of the rules; see TrialPlan::cannot_pass.
 bool cannot_pass_any(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed);
+
+/// Reads `qos`, whose names must be among `figures`.
+std::vector<QosRule> read_qos(const Node& qos, const Figures& figures);
 
 }  // namespace loadline

@@ -1,10 +1,10 @@
-#include "core/verdict/qos_reader.hpp"
 
 #include <fmt/core.h>
 
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "core/spec/values.hpp"
+#include "core/verdict/qos.hpp"
 
 namespace loadline {
 namespace {
@@ -56,15 +56,14 @@ const Node& find_limit(const Node& node) {
   for (const char* key : {"under", "over", "mean_under", "mean_over", "success", "at_most"}) {
     const Node* found = node.find(key);
     if (found != nullptr && limit != nullptr) {
-      found->reject(
-          fmt::format("this rule already has `{}`. Start another with `- `.", limit->key));
+      found->reject("this rule already has `{}`. Start another with `- `.", limit->key);
     }
     if (found != nullptr) limit = found;
   }
   if (limit == nullptr) {
     node.reject(
-        "this rule has no limit. Write {percentile: 95, under: 1ms}, {mean_under: 1ms}, "
-        "{success: 99.9%} or {counter: NAME, at_most: 0}.");
+        "this rule has no limit. Write {percentile: 95, under: 1ms}, {mean_under: 1ms}, {success: "
+        "99.9%} or {counter: NAME, at_most: 0}.");
   }
   return *limit;
 }
@@ -75,9 +74,9 @@ double read_percentile(const Node& node) {
   const double percent = read_weight(number);
   if (percent <= 0 || percent > 100 || (percent < 1 && !number.text.ends_with('%'))) {
     node.reject(
-        fmt::format("\"{}\" is not a percentile. Write one from 1 to 100, such as 95 or 99.9, and "
-                    "not a fraction.",
-                    node.text));
+        "\"{}\" is not a percentile. Write one from 1 to 100, such as 95 or 99.9, and not a "
+        "fraction.",
+        node.text);
   }
   return percent / 100;
 }
@@ -91,8 +90,7 @@ std::string read_own_limits(const Node& limits, const Figures& figures, QosRule&
     const Node* limit = limits.find(names[member.id]);
     if (limit == nullptr) limit = limits.find("default");
     if (limit == nullptr) {
-      limits.reject(
-          fmt::format("\"{}\" has no limit. Give it one, or add a `default`.", names[member.id]));
+      limits.reject("\"{}\" has no limit. Give it one, or add a `default`.", names[member.id]);
     }
     member.limit = read_positive_quantity(*limit, LL_UNIT_DURATION);
   }
@@ -123,7 +121,7 @@ QosRule read_rule(const Node& node, const Figures& figures) {
   const Node& limit = find_limit(node);
   const bool is_percentile = limit.key == "under" || limit.key == "over";
   if (const Node* stray = node.find("percentile"); stray != nullptr && !is_percentile) {
-    stray->reject(fmt::format("a percentile goes with `under`, not `{}`. Remove one.", limit.key));
+    stray->reject("a percentile goes with `under`, not `{}`. Remove one.", limit.key);
   }
   if (limit.key == "success") {
     rule.statistic = Statistic::kSuccess;

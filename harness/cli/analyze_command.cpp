@@ -8,7 +8,7 @@
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/results/analysis/csv_input.hpp"
+#include "harness/results/analysis/dataset.hpp"
 #include "harness/results/analysis/report_analyses.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 #include "harness/results/json/report_file.hpp"
@@ -23,20 +23,19 @@ constexpr double kMostCalculated = 1e6;
 double quantity_of(const char* option, const std::string& text, ll_unit unit,
                    bool may_be_zero = false) {
   if (text.empty())
-    throw InputError(
-        fmt::format("name a file, or give {}. See `loadline analyze --help`.", option));
+    throw InputError("name a file, or give {}. See `loadline analyze --help`.", option);
   const ParsedQuantity parsed =
       parse_quantity(text.ends_with("/s") ? text.substr(0, text.size() - 2) : text, unit);
-  if (!parsed.value) throw InputError(fmt::format("{}: {}", option, parsed.fault));
+  if (!parsed.value) throw InputError("{}: {}", option, parsed.fault);
   if (*parsed.value < 0 || (*parsed.value == 0 && !may_be_zero))
-    throw InputError(fmt::format("{} {}: write a value above zero.", option, text));
+    throw InputError("{} {}: write a value above zero.", option, text);
   return unit == LL_UNIT_DURATION ? *parsed.value / 1e9 : *parsed.value;
 }
 
 std::uint64_t count_of(const char* option, const std::string& text) {
   const double count = quantity_of(option, text, LL_UNIT_NUMBER);
   if (count != std::round(count) || count > kMostCalculated)
-    throw InputError(fmt::format("{} {}: write a whole number, up to a million.", option, text));
+    throw InputError("{} {}: write a whole number, up to a million.", option, text);
   return static_cast<std::uint64_t>(count);
 }
 
@@ -93,8 +92,7 @@ AnalysisResult calculate(const Analysis& options) {
     return result;
   }
   if (options.kind != "queue")
-    throw InputError(
-        fmt::format("name a report or a CSV file: loadline analyze {} FILE", options.kind));
+    throw InputError("name a report or a CSV file: loadline analyze {} FILE", options.kind);
   if (!options.stations.empty()) return calculate_network(options);
   const double arrival_rate = quantity_of("--arrival-rate", options.arrival_rate, LL_UNIT_NUMBER);
   if (!options.service_rate.empty() && !options.service_time.empty())
@@ -194,8 +192,8 @@ class ColumnRoles {
     const std::optional<std::size_t> column =
         name.empty() ? data_.guess_column(starts) : data_.column(name);
     if (!column)
-      throw InputError(fmt::format("{}: say which column to use, with {} COLUMN. It has: {}.",
-                                   data_.source, option, join(data_.columns, ", ")));
+      throw InputError("{}: say which column to use, with {} COLUMN. It has: {}.", data_.source,
+                       option, join(data_.columns, ", "));
     return *column;
   }
 

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 
 #include "core/base/output.hpp"
 #include "core/base/quantity.hpp"

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/base/errors.hpp"
+#include "harness/cluster/launch.hpp"
 #include "harness/cluster/messages.hpp"
 #include "harness/run/plan.hpp"
 
@@ -96,5 +97,12 @@ message::Reply tune_here(const Arguments& arguments);
 /// `loadline PLUGIN COMMAND ARGS...`, given the words after the program's name. Nothing if the
 /// first names no plugin.
 std::optional<int> plugin_command(std::span<const std::string> words);
+
+/// Runs a command, and tells the user of what it throws.
+int exit_code_of(const std::function<int()>& command);
+
+/// Rank 0 runs the command, and the others follow it. Throws InputError if there is no MPI.
+[[noreturn]] void run_as_rank(LaunchedAs launch, int (*command)(const Arguments&),
+                              Arguments arguments);
 
 }  // namespace loadline

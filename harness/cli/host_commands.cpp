@@ -31,17 +31,17 @@ const HostState::Interface* chosen_interface(const HostState& host, const std::s
     names.push_back(each.name);
   }
   if (name.empty() && names.empty()) return nullptr;
-  throw InputError(fmt::format(
+  throw InputError(
       "name the interface that carries the load with --interface. The real ones that are up: {}.",
-      names.empty() ? "none" : join(names, ", ")));
+      names.empty() ? "none" : join(names, ", "));
 }
 
 std::vector<int> chosen_cpus(const HostState& host, const std::string& list) {
   if (list.empty()) return host.cpus;
   const std::set<int> named = cpus_in_list(list);
   if (named.empty() || !std::ranges::includes(host.cpus, named)) {
-    throw InputError(fmt::format("--cpus {}: write a list such as 0-3,6, of CPUs from {} to {}.",
-                                 list, host.cpus.front(), host.cpus.back()));
+    throw InputError("--cpus {}: write a list such as 0-3,6, of CPUs from {} to {}.", list,
+                     host.cpus.front(), host.cpus.back());
   }
   return {named.begin(), named.end()};
 }
@@ -117,8 +117,7 @@ message::Reply tune_here(const Arguments& arguments) {
   }
   if (host.runs_irqbalance)
     reply.err =
-        "warning: irqbalance will move the interrupts again. Stop it: systemctl stop "
-        "irqbalance.\n";
+        "warning: irqbalance will move the interrupts again. Stop it: systemctl stop irqbalance.\n";
   if (changes.empty()) return conclude_tuning(reply, {}, "There is nothing to change.");
   if (!options.applies)
     return conclude_tuning(reply, {},

@@ -1,6 +1,4 @@
 #include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <array>
 
@@ -8,7 +6,6 @@
 #include "core/base/output.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/cli/ranks.hpp"
 #include "harness/cluster/launch.hpp"
 #include "harness/system/host/interrupt.hpp"
 #include "harness/system/monitor/environment.hpp"

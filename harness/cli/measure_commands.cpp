@@ -1,17 +1,15 @@
 #include <fmt/core.h>
 
-#include <algorithm>
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/cluster/cluster.hpp"
 #include "harness/results/json/report_file.hpp"
 #include "harness/results/render/documents.hpp"
 #include "harness/results/render/phrases.hpp"
 #include "harness/results/render/text.hpp"
-#include "harness/run/reachability.hpp"
+#include "harness/run/plan.hpp"
 #include "harness/run/report.hpp"
 #include "harness/run/resources.hpp"
 #include "harness/run/search_run.hpp"

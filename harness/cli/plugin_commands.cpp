@@ -8,7 +8,7 @@
 #include "core/plugin/host_table.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/starter.hpp"
-#include "harness/results/render/plugin_document.hpp"
+#include "harness/results/render/html.hpp"
 #include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
 
@@ -59,15 +59,15 @@ int run_workload_command(const PluginLibrary& library, const ll_workload_command
       return run_on(*starter);
   }
   if (words.size() < 2 || words[1].starts_with('-')) {
-    throw InputError(fmt::format(
+    throw InputError(
         "name a spec first: loadline {0} {1} SPEC. For its options: loadline {0} {1} SPEC --help",
-        plugin, command.name));
+        plugin, command.name);
   }
   request.spec = words[1];
   words.erase(words.begin() + 1);
   const Plan plan(request, false);
   if (plan.scenario().workload.library().path() != library.path()) {
-    plan.spec.require("plugin").reject(fmt::format("this command needs a spec for {}.", plugin));
+    plan.spec.require("plugin").reject("this command needs a spec for {}.", plugin);
   }
   show_warnings(plan.warnings);
   return run_on(plan.scenario().workload);
@@ -105,14 +105,14 @@ std::optional<int> plugin_command(std::span<const std::string> words) {
       return run_workload_command(library, command, own_words, extra_folders);
   }
   if (commands_table(library).empty()) {
-    throw InputError(fmt::format(
-        "the plugin {} adds no commands. To send load, use `loadline run SPEC`.", words[0]));
+    throw InputError("the plugin {} adds no commands. To send load, use `loadline run SPEC`.",
+                     words[0]);
   }
   if (asks_for_help(name)) {
     print_result(commands_table(library));
     return kExitMet;
   }
-  throw InputError(fmt::format("name one of the plugin's commands:\n{}", commands_table(library)));
+  throw InputError("name one of the plugin's commands:\n{}", commands_table(library));
 }
 
 }  // namespace loadline

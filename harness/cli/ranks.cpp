@@ -1,7 +1,7 @@
-#include "harness/cli/ranks.hpp"
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
+#include "harness/cli/commands.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/cluster/follower.hpp"
 #include "harness/system/host/interrupt.hpp"

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <map>
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
@@ -29,8 +28,8 @@ std::size_t chosen_trial(const Report& report, std::size_t wanted) {
   const std::optional<std::size_t> index =
       wanted > 0 ? std::optional(wanted - 1) : report.deciding_trial();
   if (!index || *index >= report.trials.size()) {
-    throw InputError(fmt::format("{} has {} trials. Name one with --trial NUMBER, counting from 1.",
-                                 report.path, report.trials.size()));
+    throw InputError("{} has {} trials. Name one with --trial NUMBER, counting from 1.",
+                     report.path, report.trials.size());
   }
   return *index;
 }
@@ -39,8 +38,8 @@ Latencies read_latencies(const Report& report, std::size_t index, const std::str
   std::vector<std::string> names;
   for (const auto& [name, figures] : report.trials[index].operations) names.push_back(name);
   if (!operation.empty() && std::ranges::count(names, operation) == 0) {
-    throw InputError(fmt::format("{} has no operation \"{}\". {}", report.path, operation,
-                                 suggest(operation, names)));
+    throw InputError("{} has no operation \"{}\". {}", report.path, operation,
+                     suggest(operation, names));
   }
   Latencies latencies;
   std::size_t seen = 0;
@@ -48,8 +47,7 @@ Latencies read_latencies(const Report& report, std::size_t index, const std::str
     if (seen++ == index) latencies = latencies_of(trial, operation);
   });
   if (latencies.empty())
-    throw InputError(
-        fmt::format("trial {} of {} has no such latencies. Name another.", index + 1, report.path));
+    throw InputError("trial {} of {} has no such latencies. Name another.", index + 1, report.path);
   return latencies;
 }
 

@@ -57,9 +57,9 @@ void require_same_spec(const SweepDesign& design, const Json& earlier, const std
                          text_in(differences[0]["a"]), text_in(differences[0]["b"]));
   }
   throw InputError(
-      fmt::format("cannot resume {}: the spec has changed: {}. Change it back, or start a new "
-                  "sweep with another --report.",
-                  path, change));
+      "cannot resume {}: the spec has changed: {}. Change it back, or start a new sweep with "
+      "another --report.",
+      path, change);
 }
 
 int show_sweep(const Report& report, const OutputFile& file) {

@@ -41,9 +41,9 @@ Cluster::Cluster(Link& link) : link_(link), members_{own_rank_info()} {
     }
   }
   if (other_builds.empty()) return;
-  throw InputError(fmt::format(
+  throw InputError(
       "the ranks run different builds: rank 0 has {}, but {}. Copy one build to every machine.",
-      build, some_of(other_builds)));
+      build, some_of(other_builds));
 }
 
 std::vector<std::size_t> Cluster::followers() const {
@@ -60,9 +60,9 @@ void Cluster::fail_rank(std::size_t rank, const std::string& fault) {
 
 void Cluster::check() const {
   if (const std::optional<Link::Failure> failure = link_.failure()) {
-    throw MeasureError(fmt::format("The job has ended: {} {}",
-                                   name_of_rank(members_, static_cast<std::size_t>(failure->rank)),
-                                   failure->fault));
+    throw MeasureError("The job has ended: {} {}",
+                       name_of_rank(members_, static_cast<std::size_t>(failure->rank)),
+                       failure->fault);
   }
 }
 
@@ -77,9 +77,9 @@ std::map<std::size_t, std::string> Cluster::receive_from(const std::vector<std::
       if (!is_status(packet->bytes) && awaited.erase(rank) > 0)
         heard[rank] = std::move(packet->bytes);
     } else if (read_clock() > deadline) {
-      fail_rank(*awaited.begin(), fmt::format("has not answered in {}. If it is only slow, raise "
-                                              "ranks.timeout.",
-                                              time_text(longest_wait)));
+      fail_rank(*awaited.begin(),
+                fmt::format("has not answered in {}. If it is only slow, raise ranks.timeout.",
+                            time_text(longest_wait)));
     }
   }
   return heard;

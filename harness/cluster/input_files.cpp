@@ -77,9 +77,9 @@ ScenarioCopy::ScenarioCopy(message::Spec sent, std::vector<std::string> plugin_f
       load_plugin(sent.spec.require("plugin"), plugin_folders, same_names);
   if (const std::string own = fingerprint_of(library.path()); own != sent.plugin_fingerprint) {
     throw InputError(
-        fmt::format("{} is another build of the plugin ({}) than rank 0's ({}). Copy one build to "
-                    "every machine.",
-                    library.path().string(), own, sent.plugin_fingerprint));
+        "{} is another build of the plugin ({}) than rank 0's ({}). Copy one build to every "
+        "machine.",
+        library.path().string(), own, sent.plugin_fingerprint);
   }
   scenario_ = std::make_unique<Scenario>(sent.spec, library, sent.server_count, sent.traces);
   protect_secrets(sent.spec);
@@ -88,10 +88,10 @@ ScenarioCopy::ScenarioCopy(message::Spec sent, std::vector<std::string> plugin_f
 fs::path ScenarioCopy::place(const message::File& file, std::size_t number, const Node& value) {
   if (!file.contents) {
     if (file.fingerprint.empty() || fingerprint_of(file.path) == file.fingerprint) return file.path;
-    value.reject(fmt::format(
+    value.reject(
         "{} is {} here, and too large to send (over 16 MiB in all). Copy it to that path on every "
         "machine.",
-        file.path, fingerprint_of(file.path).empty() ? "missing" : "different"));
+        file.path, fingerprint_of(file.path).empty() ? "missing" : "different");
   }
   if (folder_.path.empty()) {
     // Open MPI removes this folder even if it has to kill the rank.
@@ -103,7 +103,7 @@ fs::path ScenarioCopy::place(const message::File& file, std::size_t number, cons
   fs::path copy = folder_.path / std::to_string(number) / fs::path(file.path).filename();
   fs::create_directory(copy.parent_path());
   if (!(std::ofstream(copy, std::ios::binary) << *file.contents << std::flush))
-    value.reject(fmt::format("cannot write its copy, {}. Make room there.", copy.string()));
+    value.reject("cannot write its copy, {}. Make room there.", copy.string());
   return copy;
 }
 

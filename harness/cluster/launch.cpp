@@ -80,10 +80,10 @@ const Transport& load_transport() {
   void* library = dlopen(mpi_module().c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* entry = library != nullptr ? dlsym(library, "loadline_transport") : nullptr;
   if (entry == nullptr) {
-    throw InputError(fmt::format(
+    throw InputError(
         "this is one of several ranks, but the MPI module cannot be loaded ({}), so each would run "
         "a test of its own. Install libopenmpi-dev and build again, or start it without mpirun.",
-        dlerror()));
+        dlerror());
   }
   return *reinterpret_cast<decltype(&loadline_transport)>(entry)();
 }

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <set>
 #include <utility>
@@ -31,9 +30,8 @@ std::vector<std::size_t> ranks_named(const Node& node, std::span<const RankInfo>
       ranks.push_back(rank);
   }
   if (ranks.empty()) {
-    node.reject(fmt::format("no rank is \"{}\". Name one from 0 to {}, or its host. {}", node.text,
-                            members.size() - 1,
-                            suggest(name, std::vector(hosts.begin(), hosts.end()))));
+    node.reject("no rank is \"{}\". Name one from 0 to {}, or its host. {}", node.text,
+                members.size() - 1, suggest(name, std::vector(hosts.begin(), hosts.end())));
   }
   return ranks;
 }
@@ -65,8 +63,8 @@ std::vector<int> candidate_cpus(const Node& spec, const LoadPlan& load,
   for (const int cpu : load.cpus) {
     if (std::ranges::count(allowed, cpu) > 0) continue;
     spec.require("load").require("cpus").reject(
-        fmt::format("CPU {} is not available to {}. Choose from {} to {}.", cpu,
-                    name_of_rank(members, rank), allowed.front(), allowed.back()));
+        "CPU {} is not available to {}. Choose from {} to {}.", cpu, name_of_rank(members, rank),
+        allowed.front(), allowed.back());
   }
   return load.cpus;
 }

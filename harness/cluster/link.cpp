@@ -48,17 +48,15 @@ Link::Link(LaunchedAs launch) {
   std::unique_lock lock(mutex_);
   if (!has_event_.wait_for(lock, std::chrono::nanoseconds(kLongestStart),
                            [&] { return state_ != State::kStarting; })) {
-    end_process(
-        kExitNotMeasured,
-        "the ranks have not found each other in two minutes. Check that each runs loadline, "
-        "and that no firewall parts them.");
+    end_process(kExitNotMeasured,
+                "the ranks have not found each other in two minutes. Check that each runs "
+                "loadline, and that no firewall parts them.");
   }
   if (launch.size == 0 || launch.size == size_) return;
-  end_process(
-      kExitBadInput,
-      fmt::format("the launcher started {} ranks, but MPI sees {}. Use the mpirun of the MPI "
-                  "that Loadline was built with, or srun --mpi=pmix.",
-                  launch.size, size_));
+  end_process(kExitBadInput,
+              fmt::format("the launcher started {} ranks, but MPI sees {}. Use the mpirun of the "
+                          "MPI that Loadline was built with, or srun --mpi=pmix.",
+                          launch.size, size_));
 }
 
 void Link::run_transport(const Transport& transport) {

@@ -70,9 +70,9 @@ void Journal::for_each_record(const std::function<void(Json&)>& visit) const {
       visit(record);
     } catch (const Json::exception&) {
       throw InputError(
-          fmt::format("{}:{}: this line is damaged. Remove it and those after it, and their trials "
-                      "are run again.",
-                      path_, number));
+          "{}:{}: this line is damaged. Remove it and those after it, and their trials are run "
+          "again.",
+          path_, number);
     }
   }
 }
@@ -80,9 +80,8 @@ void Journal::for_each_record(const std::function<void(Json&)>& visit) const {
 void Journal::remove() { unlink(path_.c_str()); }
 
 void Journal::fail() const {
-  throw InputError(
-      fmt::format("cannot write {}: {}. Mend that; --resume goes on from the last finished trial.",
-                  path_, std::strerror(errno)));
+  throw InputError("cannot write {}: {}. Mend that; --resume goes on from the last finished trial.",
+                   path_, std::strerror(errno));
 }
 
 }  // namespace loadline

@@ -12,7 +12,6 @@
 #include "core/spec/variables.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/cluster/input_files.hpp"
-#include "harness/run/reachability.hpp"
 #include "harness/run/server_list.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/installation.hpp"
@@ -37,8 +36,8 @@ void assign_cpus(Plan& plan, Scenario& scenario) {
   const Node& node = plan.spec.require("load");
   for (const int cpu : load.cpus) {
     if (std::ranges::count(allowed, cpu) > 0) continue;
-    node.require("cpus").reject(fmt::format("CPU {} is not available here. Choose from {} to {}.",
-                                            cpu, allowed.front(), allowed.back()));
+    node.require("cpus").reject("CPU {} is not available here. Choose from {} to {}.", cpu,
+                                allowed.front(), allowed.back());
   }
   if (load.cpus.empty()) load.cpus = choose_worker_cpus(allowed, load.threads);
   plan.service_cpus = choose_service_cpus(allowed, load.cpus);
@@ -98,8 +97,8 @@ void check_loop(Plan& plan, const Scenario& scenario, bool for_search) {
   if (is_open && scenario.load.think_time.quantile(1) > 0) {
     plan.warnings.push_back(
         load.require(scenario.load.thinks_from_start ? "cycle_time" : "think_time")
-            .describe("not used: with a rate, arrivals follow a schedule. "
-                      "Remove the rate for a closed loop."));
+            .describe("not used: with a rate, arrivals follow a schedule. Remove the rate for a "
+                      "closed loop."));
   }
   if (!is_open && scenario.load.rate) {
     plan.warnings.push_back(
@@ -116,12 +115,12 @@ void check_loop(Plan& plan, const Scenario& scenario, bool for_search) {
   if (clients > static_cast<double>(traits.most_clients)) {
     const Node& culprit = for_search && !varies_rate ? plan.spec.require("search").require("to")
                                                      : load.require("clients");
-    culprit.reject(fmt::format("this workload takes at most {} clients: {}", traits.most_clients,
-                               traits.more_clients_help));
+    culprit.reject("this workload takes at most {} clients: {}", traits.most_clients,
+                   traits.more_clients_help);
   }
   if (clients * traits.activities_per_client > kMaxActivities) {
-    load.require("clients").reject(
-        fmt::format("clients times pipeline depth is over {}. Lower one of them.", kMaxActivities));
+    load.require("clients").reject("clients times pipeline depth is over {}. Lower one of them.",
+                                   kMaxActivities);
   }
 }
 
@@ -180,8 +179,7 @@ Scenario& Plan::add_scenario(const SpecRequest& request) {
   append(warnings, scenario.workload.warnings());
   scenario.servers = read_servers(named_servers, scenario.workload.traits);
   if (request.trace && !scenario.workload.traits.can_trace)
-    throw InputError(
-        fmt::format("the plugin {} cannot show its traffic. Leave out --trace.", library.name()));
+    throw InputError("the plugin {} cannot show its traffic. Leave out --trace.", library.name());
   return scenario;
 }
 

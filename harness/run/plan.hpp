@@ -50,4 +50,8 @@ struct Plan {
   Scenario& add_scenario(const SpecRequest& request);
 };
 
+/// Throws InputError if load would come from another host than rank 0's, and go to an address that
+/// means something else there.
+void require_reachable_servers(const Plan& plan, const Scenario& scenario);
+
 }  // namespace loadline

@@ -1,4 +1,3 @@
-#include "harness/run/reachability.hpp"
 
 #include <fmt/core.h>
 
@@ -6,6 +5,7 @@
 
 #include "core/base/errors.hpp"
 #include "harness/cluster/cluster.hpp"
+#include "harness/run/plan.hpp"
 
 namespace loadline {
 namespace {
@@ -33,12 +33,11 @@ void require_reachable_servers(const Plan& plan, const Scenario& scenario) {
       continue;
     plan.spec.require("services")
         .require(service.name)
-        .reject(fmt::format(
+        .reject(
             "it listens on {}, which {} cannot reach. Give it an address of {} on a network that "
-            "you "
-            "trust (--set services.{}.listen=ADDRESS), or name a running server with --server.",
+            "you trust (--set services.{}.listen=ADDRESS), or name a running server with --server.",
             service.socket.empty() ? "loopback" : "a Unix socket", name_of_rank(members, rank),
-            own_host, service.name));
+            own_host, service.name);
   }
   for (const ServerName& server : scenario.servers) {
     // Debian gives a machine's own name a loopback address, which holds on that machine alone.
@@ -46,10 +45,9 @@ void require_reachable_servers(const Plan& plan, const Scenario& scenario) {
                              (server.host == own_host || server.host.starts_with(own_host + "."));
     if (is_own_name || !resolves_to_loopback(server)) continue;
     throw InputError(
-        fmt::format("the server {} would be another one for {}, which is on another host than rank "
-                    "0. Name it by "
-                    "an address that every rank can reach.",
-                    server.text(), name_of_rank(members, rank)));
+        "the server {} would be another one for {}, which is on another host than rank 0. Name it "
+        "by an address that every rank can reach.",
+        server.text(), name_of_rank(members, rank));
   }
 }
 

@@ -43,8 +43,8 @@ std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& sce
   const std::uint64_t limit = raise_descriptor_limit(needed_for(most_clients));
   const auto shortfall = [&](std::uint64_t clients) {
     return fmt::format(
-        "{0} clients need {1} file descriptors, and the limit is {2}. Raise the hard limit "
-        "(ulimit -n {1}, as root), or use fewer clients.",
+        "{0} clients need {1} file descriptors, and the limit is {2}. Raise the hard limit (ulimit "
+        "-n {1}, as root), or use fewer clients.",
         clients, needed_for(clients), limit);
   };
   // Of clients made on demand there is only an estimate. A trial that does run out says so.

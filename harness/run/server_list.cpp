@@ -47,14 +47,14 @@ ServerName read_url(const Node& entry, std::string url, const Traits& traits) {
   if (known == traits.schemes.end()) {
     std::string forms = "HOST:PORT";
     for (const auto& [name, port] : traits.schemes) forms += " or " + name + "://HOST";
-    entry.reject(fmt::format("this plugin does not speak {}. Write {}.", scheme, forms));
+    entry.reject("this plugin does not speak {}. Write {}.", scheme, forms);
   }
   const std::optional<ServerName> name =
       parse_server_url(url.replace(0, scheme.size(), scheme), known->second);
   if (!name) {
-    entry.reject(fmt::format(
+    entry.reject(
         "this is not a server's URL. Write {}://HOST[:PORT][/PATH], with no user, query or space.",
-        scheme));
+        scheme);
   }
   return *name;
 }
@@ -90,10 +90,10 @@ std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Tra
                                          ? read_url(entry, text, traits)
                                          : parse_server_name(text, traits.default_port);
     if (!name) {
-      entry.reject(fmt::format(
+      entry.reject(
           "\"{}\" is not an address. Write HOST:PORT with a port up to 65535, \"[::1]:PORT\" for "
           "IPv6, or unix:PATH.",
-          entry.text));
+          entry.text);
     }
     if (name->is_unix()) name->host = path_from(entry, name->host);
     names.push_back(*name);

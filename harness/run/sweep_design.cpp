@@ -101,9 +101,9 @@ void SweepDesign::read_factors(const Node& group, const std::string& prefix) {
     if (factor.name.starts_with("sweep")) entry.reject("a sweep cannot vary itself. Remove this.");
     for (const std::string& assignment : request_.overrides) {
       if (!assignment.starts_with(factor.name + "=")) continue;
-      entry.reject(fmt::format(
+      entry.reject(
           "the sweep sets this key, so --set cannot. Write --set 'sweep.factors.{}=[VALUE]'.",
-          factor.name));
+          factor.name);
     }
     for (std::set<std::string> seen; Node level : entry.children) {
       if (!seen.insert(yaml_text(level)).second)
@@ -184,9 +184,9 @@ void SweepDesign::survey_cells() {
                 wholes[index] != wholes[index - index / stride % factor.levels.size() * stride];
     }
     if (matters) continue;
-    factor.levels[0].reject(fmt::format(
-        "{} changes nothing: the spec does not use it{}. Remove this factor.", factor.name,
-        request_.servers.empty() ? "" : ", or --server has replaced what does"));
+    factor.levels[0].reject("{} changes nothing: the spec does not use it{}. Remove this factor.",
+                            factor.name,
+                            request_.servers.empty() ? "" : ", or --server has replaced what does");
   }
 }
 

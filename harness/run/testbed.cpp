@@ -178,9 +178,9 @@ void Testbed::prepare(const Target& target) {
       }).all.measurements;
   inspect_first(scenario, progress_, target.servers, LL_AFTER_PREPARE);
   if (measured.total_counts().failed() > 0 || !measured.faults.empty()) {
-    throw MeasureError(fmt::format(
-        "cannot prepare the data on {}{}: {}", target.servers.front().name,
-        target.servers.size() > 1 ? " and the other servers" : "", first_failure(measured)));
+    throw MeasureError("cannot prepare the data on {}{}: {}", target.servers.front().name,
+                       target.servers.size() > 1 ? " and the other servers" : "",
+                       first_failure(measured));
   }
   if (scenario.workload.traits.prepare_saves) shared_ = nullptr;  // the ranks need the new files
   progress_.note(
@@ -247,7 +247,7 @@ bool Testbed::drain(Nanos limit, bool expect_backlog) {
       return true;
     if (read_clock() < deadline) continue;
     if (gone == nullptr) return false;
-    throw MeasureError(fmt::format("The server at {} no longer accepts connections.", gone->name));
+    throw MeasureError("The server at {} no longer accepts connections.", gone->name);
   }
 }
 

@@ -1,5 +1,6 @@
 #include "session.hpp"
 
+#include "loadline/sdk/secrets.hpp"
 #include "script/secrets.hpp"
 
 namespace loadline::web {
@@ -43,7 +44,7 @@ void Session::pick_user(const PickUser& pick) {
 std::string Session::scrub(std::string_view text) {
   std::vector<std::string> secrets = scope.secrets();
   std::ranges::copy(browser.cookie_values(), std::back_inserter(secrets));
-  return scrubbed(text, secrets);
+  return scrubbed(sdk::masked(text), secrets);
 }
 
 }  // namespace loadline::web

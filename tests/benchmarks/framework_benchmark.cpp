@@ -5,7 +5,7 @@
 #include "core/load/thread_runner.hpp"
 #include "core/plugin/plugin_workload.hpp"
 #include "core/spec/yaml.hpp"
-#include "core/verdict/qos_reader.hpp"
+#include "core/verdict/qos.hpp"
 #include "tests/support/allocations.hpp"
 
 namespace loadline {

@@ -2,7 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
-#include "core/verdict/qos_reader.hpp"
+#include "core/verdict/qos.hpp"
 #include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/wire.hpp"
 #include "tests/support/simulation.hpp"

@@ -8,7 +8,7 @@
 #include "core/plugin/host_table.hpp"
 #include "core/spec/yaml.hpp"
 #include "harness/results/analysis/comparison.hpp"
-#include "harness/results/analysis/csv_input.hpp"
+#include "harness/results/analysis/dataset.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 #include "harness/results/json/report_file.hpp"
 #include "harness/results/render/exports.hpp"

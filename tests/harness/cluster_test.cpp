@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "core/verdict/qos_reader.hpp"
+#include "core/verdict/qos.hpp"
 #include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/wire.hpp"
 #include "tests/support/property.hpp"

@@ -4,7 +4,7 @@
 
 #include "core/load/dispatcher.hpp"
 #include "core/load/operations.hpp"
-#include "core/verdict/qos_reader.hpp"
+#include "core/verdict/qos.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {

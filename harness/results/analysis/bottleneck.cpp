@@ -19,11 +19,11 @@ std::string whole_percent(double share) { return fmt::format("{:.0f}%", 100 * sh
 Resource generator_resource(const WorkerUsage& worker, Nanos window) {
   const double occupied = std::min(1.0, share_of(worker.busy + worker.stalled, window));
   return {"generator", "the generator", occupied,
-          fmt::format("{} had work for {} of the window, ran for {}, and caused {} of its "
-                      "clients' waiting",
-                      worker.name(), whole_percent(occupied),
-                      whole_percent(std::min(1.0, share_of(worker.cpu_time, window))),
-                      whole_percent(worker.own_wait_share()))};
+          fmt::format(
+              "{} had work for {} of the window, ran for {}, and caused {} of its clients' waiting",
+              worker.name(), whole_percent(occupied),
+              whole_percent(std::min(1.0, share_of(worker.cpu_time, window))),
+              whole_percent(worker.own_wait_share()))};
 }
 
 /// A service is short of CPU if one of its threads is, or if the cores that it may use are full,

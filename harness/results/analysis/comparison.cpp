@@ -111,9 +111,9 @@ std::vector<Pairing> pair_sweeps(const Report& first, const Report& second, Docu
   const std::array cells{cells_by_name(tables[0], &shared), cells_by_name(tables[1], nullptr)};
   std::erase_if(shared, [&](const std::string& name) { return !cells[1].contains(name); });
   if (shared.empty() || response_names(first) != response_names(second)) {
-    throw InputError(fmt::format(
+    throw InputError(
         "{} and {} have no measured cell in common. Compare sweeps of the same factors and levels.",
-        first.path, second.path));
+        first.path, second.path);
   }
   if (const std::size_t lone = cells[0].size() + cells[1].size() - 2 * shared.size(); lone > 0) {
     notes.say(fmt::format("{} cells are in only one of the reports, and are left out.", lone),
@@ -138,15 +138,15 @@ std::vector<Pairing> pair_sweeps(const Report& first, const Report& second, Docu
 
 std::vector<Pairing> pair_reports(const Report& first, const Report& second, Document& notes) {
   if (first.kind != second.kind) {
-    throw InputError(fmt::format("{} is a {} and {} is a {}. Compare two of a kind.", first.path,
-                                 name_of(first.kind), second.path, name_of(second.kind)));
+    throw InputError("{} is a {} and {} is a {}. Compare two of a kind.", first.path,
+                     name_of(first.kind), second.path, name_of(second.kind));
   }
   const auto plugin_of = [](const Report& report) {
     return std::filesystem::path(report.environment.plugin).stem().string();
   };
   if (plugin_of(first) != plugin_of(second)) {
-    throw InputError(fmt::format("{} is of the plugin {}, and {} of {}. Compare two of one plugin.",
-                                 first.path, plugin_of(first), second.path, plugin_of(second)));
+    throw InputError("{} is of the plugin {}, and {} of {}. Compare two of one plugin.", first.path,
+                     plugin_of(first), second.path, plugin_of(second));
   }
   for (const Report* report : {&first, &second}) {
     if (report->trials.empty()) throw InputError(report->path + " has no trial. Repeat it.");

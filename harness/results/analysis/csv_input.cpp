@@ -1,4 +1,3 @@
-#include "harness/results/analysis/csv_input.hpp"
 
 #include <fmt/core.h>
 
@@ -9,6 +8,7 @@
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
 #include "core/base/text_file.hpp"
+#include "harness/results/analysis/dataset.hpp"
 #include "loadline/sdk/csv.hpp"
 
 namespace loadline {

@@ -37,9 +37,9 @@ CurvePoint mean_point(const Dataset& data, const CurveColumns& columns,
   const CurvePoint point{mean(columns.load), mean(columns.throughput), time(columns.response),
                          std::isnan(think_time) ? columns.fixed_think_time : think_time};
   if (!(point.load > 0) || !(point.throughput >= 0)) {
-    throw InputError(fmt::format(
-        "{}:{}: this row needs a {} above zero, and a {}. Fill them in, or remove it.", data.source,
-        rows[0]->line, data.columns[columns.load], data.columns[columns.throughput]));
+    throw InputError("{}:{}: this row needs a {} above zero, and a {}. Fill them in, or remove it.",
+                     data.source, rows[0]->line, data.columns[columns.load],
+                     data.columns[columns.throughput]);
   }
   return point;
 }
@@ -56,9 +56,9 @@ std::vector<Curve> curves_of(const Dataset& data, const CurveColumns& columns) {
   }
   if (std::ranges::all_of(curves, [](const Curve& curve) { return curve.points.size() < 3; })) {
     throw InputError(
-        fmt::format("{}: a curve needs three values of {} or more. Measure more, or say which "
-                    "columns part the curves with --factors.",
-                    data.source, data.columns[columns.load]));
+        "{}: a curve needs three values of {} or more. Measure more, or say which columns part the "
+        "curves with --factors.",
+        data.source, data.columns[columns.load]);
   }
   std::erase_if(curves, [](const Curve& curve) { return curve.points.size() < 3; });
   return curves;
@@ -69,7 +69,7 @@ std::string knee_sentence(const Curve& curve, const Knee& knee, const std::strin
     const CurvePoint& point = curve.points[*knee.point];
     return fmt::format(
         "The knee is at {} = {}, the last load before saturation, with a throughput of {}.", load,
-        figure_text(point.load, Measure::kNumber), figure_text(point.throughput, Measure::kNumber));
+        figure_text(point.load), figure_text(point.throughput));
   }
   return knee.phases.back() == Phase::kUnderSaturated
              ? "There is no knee: throughput still rises at the heaviest load. Go higher."
@@ -108,13 +108,12 @@ void add_model_fit(const Curve& curve, const std::string& load, bool is_closed_l
          {"mmm_us", micros(guess.mmm)},
          {"network_us", micros(guess.network)},
          {"network_throughput_per_s", tidy(guess.network_throughput.value_or(kUnknown))}});
-    std::vector<std::string>& row = table.rows.emplace_back(std::vector{
-        figure_text(point.load, Measure::kNumber), figure_text(point.throughput, Measure::kNumber),
-        seconds_text(point.response), cell(guess.mm1), cell(guess.mmm)});
+    std::vector<std::string>& row = table.rows.emplace_back(
+        std::vector{figure_text(point.load), figure_text(point.throughput),
+                    seconds_text(point.response), cell(guess.mm1), cell(guess.mmm)});
     if (is_closed_loop)
-      row.insert(row.end(),
-                 {seconds_text(guess.network.value_or(kUnknown)),
-                  figure_text(guess.network_throughput.value_or(kUnknown), Measure::kNumber)});
+      row.insert(row.end(), {seconds_text(guess.network.value_or(kUnknown)),
+                             figure_text(guess.network_throughput.value_or(kUnknown))});
     chart.series_named("measured", "marked").points.push_back({point.load, micros(point.response)});
     chart.series_named("M/M/1", "dashed").points.push_back({point.load, micros(guess.mm1)});
     if (models.servers > 1)
@@ -123,10 +122,10 @@ void add_model_fit(const Curve& curve, const std::string& load, bool is_closed_l
       chart.series_named("closed network", "dashed")
           .points.push_back({point.load, micros(guess.network)});
   }
-  result.document.say(curve.sentence(fmt::format(
-      "Mean response times. The models take the highest throughput, {}, as the capacity, and the "
-      "lightest load's {} as the time without queueing.",
-      figure_text(models.capacity, Measure::kNumber), seconds_text(curve.points[0].response))));
+  result.document.say(curve.sentence(
+      fmt::format("Mean response times. The models take the highest throughput, {}, as the "
+                  "capacity, and the lightest load's {} as the time without queueing.",
+                  figure_text(models.capacity), seconds_text(curve.points[0].response))));
   result.document.add(table);
   result.document.add(chart);
 }
@@ -149,9 +148,8 @@ AnalysisResult find_knees(const Dataset& data, const CurveColumns& columns) {
       const std::string phase = kPhaseNames.at(static_cast<std::size_t>(knee.phases[index]));
       json["points"].push_back(
           {{"load", point.load}, {"throughput_per_s", tidy(point.throughput)}, {"phase", phase}});
-      table.add({figure_text(point.load, Measure::kNumber),
-                 figure_text(point.throughput, Measure::kNumber), seconds_text(point.response),
-                 phase + (knee.point == index ? ", the knee" : "")});
+      table.add({figure_text(point.load), figure_text(point.throughput),
+                 seconds_text(point.response), phase + (knee.point == index ? ", the knee" : "")});
     }
     result.document.say(sentence);
     result.document.add(table);
@@ -187,8 +185,7 @@ AnalysisResult find_law_gaps(const Dataset& data, const CurveColumns& columns) {
     const bool holds = law.holds(std::numeric_limits<double>::infinity());
     const bool is_measured = !std::isnan(law.measured);
     result.json.push_back(json_of(law.result(std::numeric_limits<double>::infinity())));
-    table.add({figure_text(law.clients, Measure::kNumber),
-               figure_text(law.throughput, Measure::kNumber), seconds_text(law.think_time),
+    table.add({figure_text(law.clients), figure_text(law.throughput), seconds_text(law.think_time),
                seconds_text(law.predicted()), seconds_text(law.measured), change_text(law.gap()),
                law.predicted() < 0 ? "impossible"
                : !is_measured      ? ""
@@ -206,11 +203,10 @@ AnalysisResult describe_open_queue(double arrival_rate, double service_time,
   AnalysisResult result{
       {{"servers", servers}, {"intensity", tidy(intensity)}, {"stable", queue.has_value()}}};
   if (!queue) {
-    result.document.say(
-        fmt::format("The queue is unstable: {} arrivals a second meet a capacity of {}, so it "
-                    "grows without end.",
-                    figure_text(arrival_rate, Measure::kNumber),
-                    figure_text(static_cast<double>(servers) / service_time, Measure::kNumber)));
+    result.document.say(fmt::format(
+        "The queue is unstable: {} arrivals a second meet a capacity of {}, so it grows without "
+        "end.",
+        figure_text(arrival_rate), figure_text(static_cast<double>(servers) / service_time)));
     return result;
   }
   result.json.update({{"chance_of_waiting", tidy(queue->chance_of_waiting)},
@@ -252,8 +248,7 @@ AnalysisResult describe_closed_network(const std::vector<std::string>& names,
   }
   result.document.add(table);
   result.document.say(fmt::format("{} clients get {} a second, with a mean response time of {}.",
-                                  clients, figure_text(throughput, Measure::kNumber),
-                                  seconds_text(response)));
+                                  clients, figure_text(throughput), seconds_text(response)));
   return result;
 }
 

@@ -72,8 +72,7 @@ std::size_t Dataset::column(const std::string& name) const {
   auto found = std::ranges::find(columns, name);
   if (found == columns.end()) found = std::ranges::find(columns, simplified(name), simplified);
   if (found == columns.end())
-    throw InputError(
-        fmt::format("{} has no column \"{}\". {}", source, name, suggest(name, columns)));
+    throw InputError("{} has no column \"{}\". {}", source, name, suggest(name, columns));
   return static_cast<std::size_t>(found - columns.begin());
 }
 
@@ -95,14 +94,13 @@ double Dataset::number(const Row& row, std::size_t column) const {
   const Cell& cell = row.cells[column];
   if (cell.lacks_unit) {
     throw InputError(
-        fmt::format("{}:{}: \"{}\" under {} has no unit, and other cells there have. Give it one, "
-                    "or add one to the column's name, as in \"(ms)\".",
-                    source, row.line, printable(cell.text, 40), columns[column]));
+        "{}:{}: \"{}\" under {} has no unit, and other cells there have. Give it one, or add one "
+        "to the column's name, as in \"(ms)\".",
+        source, row.line, printable(cell.text, 40), columns[column]);
   }
   if (std::isnan(cell.number) && !cell.text.empty()) {
-    throw InputError(
-        fmt::format("{}:{}: \"{}\" under {} is no number. Correct it, or empty the cell.", source,
-                    row.line, printable(cell.text, 40), columns[column]));
+    throw InputError("{}:{}: \"{}\" under {} is no number. Correct it, or empty the cell.", source,
+                     row.line, printable(cell.text, 40), columns[column]);
   }
   return cell.number;
 }
@@ -178,8 +176,7 @@ void Dataset::keep_where(const std::string& condition) {
                std::ranges::count(wanted, rank_of_level(cell_of(cell.text))) ==
            0;
   });
-  if (rows.empty())
-    throw InputError(fmt::format("{} has no row with {}. Check the value.", source, condition));
+  if (rows.empty()) throw InputError("{} has no row with {}. Check the value.", source, condition);
 }
 
 }  // namespace loadline

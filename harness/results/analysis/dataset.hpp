@@ -61,4 +61,7 @@ struct Dataset {
 /// With its number, if it is one or a quantity such as 4KiB.
 Dataset::Cell cell_of(const std::string& text);
 
+/// A user's CSV file. `decimal_mark` is '.', ',' or, to find it out, zero. Throws InputError.
+Dataset read_csv(const std::string& path, char decimal_mark);
+
 }  // namespace loadline

@@ -10,7 +10,6 @@
 #include "harness/results/analysis/table_analyses.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
 #include "harness/results/json/fields_json.hpp"
-#include "harness/results/json/report_file.hpp"
 
 namespace loadline {
 namespace {
@@ -30,17 +29,16 @@ std::vector<std::vector<Dataset::Group>> two_levels_of(const Dataset& data,
     std::vector<std::string> texts;
     for (const Dataset::Group& level : levels) {
       if (level.levels[0].text.empty()) {
-        throw InputError(fmt::format("{}:{}: this row has no {}. Fill it in, or remove the row.",
-                                     data.source, level.rows[0]->line, data.columns[factor]));
+        throw InputError("{}:{}: this row has no {}. Fill it in, or remove the row.", data.source,
+                         level.rows[0]->line, data.columns[factor]);
       }
       if (texts.size() < 5) texts.push_back(printable(level.levels[0].text, 20));
     }
     if (levels.size() == 2) continue;
     throw InputError(
-        fmt::format("{}: {} has {} levels ({}), and a 2^k design needs two. Keep two with --where "
-                    "COLUMN=A,B, or "
-                    "name the factors with --factors A,B.",
-                    data.source, data.columns[factor], levels.size(), join(texts, ", ")));
+        "{}: {} has {} levels ({}), and a 2^k design needs two. Keep two with --where COLUMN=A,B, "
+        "or name the factors with --factors A,B.",
+        data.source, data.columns[factor], levels.size(), join(texts, ", "));
   }
   return all;
 }
@@ -67,10 +65,10 @@ std::vector<std::vector<double>> responses_by_cell(
           pair[(static_cast<std::size_t>(gap - cells.begin()) >> missing.size()) & 1U].levels[0]);
     const auto others = std::ranges::count_if(cells, is_empty) - 1;
     throw InputError(
-        fmt::format("{}: the design is incomplete: no row has a {} for {}{}. Measure it, or leave "
-                    "a factor out with --factors.",
-                    data.source, data.columns[response], data.describe(factors, missing),
-                    others > 0 ? fmt::format(", nor for {} more", others) : ""));
+        "{}: the design is incomplete: no row has a {} for {}{}. Measure it, or leave a factor out "
+        "with --factors.",
+        data.source, data.columns[response], data.describe(factors, missing),
+        others > 0 ? fmt::format(", nor for {} more", others) : "");
   }
   return cells;
 }
@@ -203,9 +201,8 @@ AnalysisResult find_drifts(const Dataset& data, const Dataset::Columns& response
     const std::optional<Drift> drift =
         drift_of(data.numbers(data.group_by({}).at(0).rows, column), kThroughputTolerance);
     if (!drift)
-      throw InputError(
-          fmt::format("{}: {} has under six values, too few to tell a drift. Measure for longer.",
-                      data.source, data.columns[column]));
+      throw InputError("{}: {} has under six values, too few to tell a drift. Measure for longer.",
+                       data.source, data.columns[column]);
     result.json[data.columns[column]] = {{"steady", json_of(drift->is_steady)},
                                          {"change", json_of(drift->change)}};
     table.add({data.columns[column], change_text(drift->change.value),

@@ -114,9 +114,8 @@ AnalysisResult find_inside_models(const Report& report) {
     add("mm1_us", "M/M/1", models.mm1, "unstable");
     add("mmm_us", "M/M/m", models.mmm, "unstable");
     add("network_us", "closed network", models.network, "-");
-    row.insert(row.end(),
-               {figure_text(throughput, Measure::kNumber),
-                figure_text(models.network_throughput.value_or(kUnknown), Measure::kNumber)});
+    row.insert(row.end(), {figure_text(throughput),
+                           figure_text(models.network_throughput.value_or(kUnknown))});
   }
   if (result.json.empty()) {
     throw InputError(report.path +

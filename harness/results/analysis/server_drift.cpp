@@ -46,7 +46,7 @@ std::optional<std::string> drift_warning(std::span<const ServerEffort> efforts, 
       "The server's speed drifted: near the peak, a request took it from {} to {} of CPU time. "
       "Another search may land outside this one's interval. Use a quieter machine, or repeat the "
       "search in a sweep.",
-      format_quantity(least, LL_UNIT_DURATION), format_quantity(most, LL_UNIT_DURATION));
+      time_text(least), time_text(most));
 }
 
 }  // namespace loadline

@@ -8,7 +8,6 @@
 #include <sstream>
 
 #include "core/base/errors.hpp"
-#include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "core/base/text_file.hpp"
 #include "harness/results/json/fields_json.hpp"
@@ -21,14 +20,14 @@ constexpr const char* kRemedy =
 
 void check_version(const std::string& path, const Json& version) {
   if (version.is_number_integer() && version > kSchemaVersion) {
-    throw InputError(fmt::format(
+    throw InputError(
         "{} is a report of format {}, and this Loadline reads up to {}. Use a newer one.", path,
-        version.dump(), kSchemaVersion));
+        version.dump(), kSchemaVersion);
   }
 }
 
 [[noreturn]] void reject_foreign(const std::string& path) {
-  throw InputError(fmt::format("{} is not a Loadline report. {}", path, kRemedy));
+  throw InputError("{} is not a Loadline report. {}", path, kRemedy);
 }
 
 void check_cells(const Json& head, const Report& report) {
@@ -37,8 +36,8 @@ void check_cells(const Json& head, const Report& report) {
       if (std::ranges::all_of(run.at("trials"),
                               [&](std::size_t index) { return index < report.trials.size(); }))
         continue;
-      throw InputError(fmt::format("{} is damaged: its cells name a trial that it lacks. {}",
-                                   report.path, kRemedy));
+      throw InputError("{} is damaged: its cells name a trial that it lacks. {}", report.path,
+                       kRemedy);
     }
   }
 }
@@ -129,8 +128,8 @@ Report read_report(const std::string& path,
   read_json(head, report);
   return report;
 } catch (const Json::exception& error) {
-  throw InputError(fmt::format("{} is damaged, or not a Loadline report ({}). {}", path,
-                               cause_of(error), kRemedy));
+  throw InputError("{} is damaged, or not a Loadline report ({}). {}", path, cause_of(error),
+                   kRemedy);
 }
 
 }  // namespace loadline

@@ -85,7 +85,7 @@ struct Document {
 };
 
 /// "-" for what is not finite.
-std::string figure_text(double value, Measure measure);
+std::string figure_text(double value, Measure measure = Measure::kNumber);
 /// With its margin, if it has one: "12,300 +- 200".
 std::string estimate_text(const Estimate& estimate, Measure measure);
 /// A share with its sign: "+4.2%".

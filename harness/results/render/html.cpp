@@ -1,6 +1,5 @@
 #include "harness/results/render/html.hpp"
 
-#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -21,4 +21,7 @@ class HtmlPage {
   std::size_t most_points_ = 600;  ///< For each line; it falls as trials come.
 };
 
+/// Does what ll_host.show_document promises. Throws.
+void show_plugin_document(const char* json, const char* html_path);
+
 }  // namespace loadline

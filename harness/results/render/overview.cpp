@@ -92,7 +92,7 @@ void add_search(const Report& report, Document& page) {
   Table table{"rlrlrr", {{"trial", "purpose", "load", "verdict", "ok/s", "p95"}}};
   for (const TrialResult& trial : report.trials) {
     table.add({std::to_string(table.rows.size()), purpose_of(trial), report.load_text(trial.load),
-               name_of(trial.verdict), figure_text(trial.throughput_per_s, Measure::kNumber),
+               name_of(trial.verdict), figure_text(trial.throughput_per_s),
                figure_text(trial.total.latency_us.p95, Measure::kTime)});
   }
   page.add(Heading{"The search"});

@@ -1,4 +1,3 @@
-#include "harness/results/render/plugin_document.hpp"
 
 #include "core/base/output.hpp"
 #include "harness/results/render/html.hpp"

@@ -1,5 +1,3 @@
-#include "harness/results/render/text.hpp"
-
 #include "core/base/text.hpp"
 
 namespace loadline {

@@ -149,7 +149,7 @@ void add_service_lines(const Report& report, const TrialResult& trial, Document&
     Cells parts;
     for (const auto& [figure, value] : service.own) {
       if (figure.find('.') == std::string::npos)
-        parts.push_back(figure + " " + figure_text(round_to_digits(value, 3), Measure::kNumber));
+        parts.push_back(figure + " " + figure_text(round_to_digits(value, 3)));
     }
     if (!parts.empty()) page.say(name + ": " + join(parts, "; "));
   }
@@ -190,8 +190,7 @@ void add_machine(const TrialResult& trial, Document& page) {
     for (const auto& [name, service] : host.services()) {
       figures.add({name, "memory", figure_text(service.memory, Measure::kBytes)});
       for (const HostFigures::Named* group : {&service.hardware, &service.own}) {
-        for (const auto& [figure, value] : *group)
-          figures.add({name, figure, figure_text(value, Measure::kNumber)});
+        for (const auto& [figure, value] : *group) figures.add({name, figure, figure_text(value)});
       }
     }
   };
@@ -216,8 +215,7 @@ Document trial_summary(const Report& report, const TrialResult& trial) {
 Document trial_details(const Report& report, const TrialResult& trial) {
   Document page;
   page.say(fmt::format("Verdict: {}, with {} successes a second over {}.", name_of(trial.verdict),
-                       figure_text(trial.throughput_per_s, Measure::kNumber),
-                       micros_text(trial.duration_s * 1e6)));
+                       figure_text(trial.throughput_per_s), micros_text(trial.duration_s * 1e6)));
   for (const std::string& reason : trial.reasons) page.say(reason, true);
   add_remarks(trial, page);
   if (const std::optional<LawResult>& law = trial.law) {

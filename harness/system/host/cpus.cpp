@@ -6,10 +6,10 @@
 
 namespace loadline {
 
-std::vector<int> allowed_cpus() {
+std::vector<int> allowed_cpus(int thread) {
   cpu_set_t set;
   CPU_ZERO(&set);
-  sched_getaffinity(0, sizeof set, &set);
+  sched_getaffinity(thread, sizeof set, &set);
   std::vector<int> cpus;
   for (std::size_t cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
     if (CPU_ISSET(cpu, &set)) cpus.push_back(static_cast<int>(cpu));

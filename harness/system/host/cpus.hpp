@@ -5,8 +5,8 @@
 
 namespace loadline {
 
-/// The CPUs that this process may run on.
-std::vector<int> allowed_cpus();
+/// The CPUs that a thread may run on; by default the calling one.
+std::vector<int> allowed_cpus(int thread = 0);
 
 /// The last `threads` of `allowed`: the first CPUs tend to take the interrupts.
 std::vector<int> choose_worker_cpus(const std::vector<int>& allowed, std::size_t threads);

@@ -28,8 +28,8 @@ std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
   std::vector<fs::path> folders;
   for (const std::string& folder : extra) {
     if (std::error_code error; !fs::is_directory(folder, error)) {
-      throw InputError(fmt::format(
-          "--plugin-dir {}: no such folder. Name the folder that holds NAME.so.", folder));
+      throw InputError("--plugin-dir {}: no such folder. Name the folder that holds NAME.so.",
+                       folder);
     }
     folders.emplace_back(folder);
   }
@@ -81,8 +81,8 @@ fs::path locate_spec(const std::string& name) {
     if (spec.stem() == name) return spec;
     names.push_back(spec.stem());
   }
-  throw InputError(fmt::format("{}: no such file, and no bundled workload of that name. {}", name,
-                               suggest(name, names)));
+  throw InputError("{}: no such file, and no bundled workload of that name. {}", name,
+                   suggest(name, names));
 }
 
 std::filesystem::path make_scratch_folder(std::filesystem::path parent) {
@@ -90,9 +90,8 @@ std::filesystem::path make_scratch_folder(std::filesystem::path parent) {
   if (parent.empty()) parent = std::filesystem::temp_directory_path(missing);
   std::string pattern = parent / "loadline-XXXXXX";
   if (missing || mkdtemp(pattern.data()) == nullptr) {
-    throw MeasureError(
-        fmt::format("cannot make a scratch folder: {}. Point TMPDIR at a writable one.",
-                    std::strerror(missing ? missing.value() : errno)));
+    throw MeasureError("cannot make a scratch folder: {}. Point TMPDIR at a writable one.",
+                       std::strerror(missing ? missing.value() : errno));
   }
   return std::filesystem::absolute(pattern);
 }

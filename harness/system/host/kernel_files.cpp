@@ -7,6 +7,7 @@
 #include <charconv>
 
 #include "core/base/descriptor.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline {
 
@@ -40,9 +41,8 @@ Words words_of(std::string_view text) {
 std::vector<Words> lines_of_words(std::string_view text) {
   std::vector<Words> lines;
   while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    if (Words words = words_of(line); !words.empty()) lines.push_back(std::move(words));
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    if (Words words = words_of(sdk::take_line(text)); !words.empty())
+      lines.push_back(std::move(words));
   }
   return lines;
 }
@@ -51,6 +51,17 @@ double number_at(const Words& words, std::size_t index) {
   double number = 0;
   if (index < words.size()) std::from_chars(words[index].begin(), words[index].end(), number);
   return number;
+}
+
+int cpu_named(std::string_view word) {
+  return static_cast<int>(number_at({word.substr(std::min<std::size_t>(3, word.size()))}, 0));
+}
+
+std::string text_after(const std::string& text, const std::string& label) {
+  const std::size_t found = ("\n" + text).find("\n" + label);
+  std::string_view rest =
+      found != std::string::npos ? std::string_view(text).substr(found + label.size()) : "";
+  return std::string(sdk::trim(sdk::take_line(rest)));
 }
 
 std::vector<int> numbered_entries(const std::filesystem::path& folder) {

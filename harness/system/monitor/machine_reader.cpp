@@ -10,12 +10,8 @@
 namespace loadline {
 namespace {
 
-/// What follows `label` at the start of a line.
 double number_after(const std::string& text, const std::string& label) {
-  const std::size_t found = ("\n" + text).find("\n" + label);
-  return found == std::string::npos
-             ? 0
-             : number_at(words_of(std::string_view(text).substr(found + label.size(), 40)), 0);
+  return number_at({text_after(text, label)}, 0);
 }
 
 }  // namespace
@@ -49,7 +45,7 @@ void MachineReader::read_cpus(HostFigures& totals, double seconds) {
   const std::string text = read_kernel_file(root_ / "proc/stat");
   for (const Words& line : lines_of_words(std::string_view(text).substr(0, text.find("\nintr")))) {
     if (!line[0].starts_with("cpu") || line[0] == "cpu") continue;
-    const auto number = static_cast<int>(number_at({line[0].substr(3)}, 0));
+    const int number = cpu_named(line[0]);
     const Ticks now{tick * number_at(line, 4), tick * number_at(line, 5),
                     tick * number_at(line, 8)};
     const Ticks before = std::exchange(ticks_.try_emplace(number, now).first->second, now);
@@ -70,9 +66,7 @@ void MachineReader::read_interrupts(HostFigures& totals) const {
       if (line.size() > lines[0].size() + 1)
         count += number_at(line, column + 1);  // ERR and MIS have no names
     }
-    const std::string_view name = lines[0][column];
-    const auto cpu = totals.cpus.find(
-        static_cast<int>(number_at({name.substr(name.starts_with("CPU") ? 3 : 0)}, 0)));
+    const auto cpu = totals.cpus.find(cpu_named(lines[0][column]));
     if (cpu != totals.cpus.end()) cpu->second.interrupts = count;
   }
 }

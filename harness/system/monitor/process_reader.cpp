@@ -1,7 +1,6 @@
 #include "harness/system/monitor/process_reader.hpp"
 
 #include <fmt/core.h>
-#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include <cmath>
 
 #include "core/base/text.hpp"
+#include "harness/system/host/cpus.hpp"
 #include "harness/system/host/kernel_files.hpp"
 
 namespace loadline {
@@ -55,17 +55,6 @@ Usage read_usage(const std::string& path) {
   return {tick * (number_at(fields, 11) + number_at(fields, 12)),
           tick * (number_at(fields, 13) + number_at(fields, 14)),
           number_at(fields, 21) * static_cast<double>(sysconf(_SC_PAGESIZE))};
-}
-
-std::vector<int> cpus_of(int thread) {
-  cpu_set_t allowed;
-  CPU_ZERO(&allowed);
-  sched_getaffinity(thread, sizeof allowed, &allowed);
-  std::vector<int> cpus;
-  for (std::size_t cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
-    if (CPU_ISSET(cpu, &allowed)) cpus.push_back(static_cast<int>(cpu));
-  }
-  return cpus;
 }
 
 /// As /proc/PID/fd names the sockets that listen there.
@@ -147,7 +136,7 @@ void ProcessReader::read(HostFigures& totals, double seconds) {
   service.cpu = std::max(service.cpu, cpu);
   service.busiest_thread += busiest;
   service.events = counters_.read();
-  if (service.cpus.empty()) service.cpus = cpus_of(watched_.process);
+  if (service.cpus.empty()) service.cpus = allowed_cpus(watched_.process);
   thread_times_ = std::move(times);
   if (!watched_.figures_file.empty()) read_own_figures(service, seconds);
 }

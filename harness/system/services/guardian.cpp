@@ -1,4 +1,3 @@
-#include "harness/system/services/guardian.hpp"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -14,6 +13,7 @@
 
 #include "core/base/clock.hpp"
 #include "harness/system/host/cpus.hpp"
+#include "harness/system/services/process.hpp"
 
 namespace loadline {
 namespace {

@@ -11,7 +11,6 @@
 #include <system_error>
 
 #include "harness/system/host/installation.hpp"
-#include "harness/system/services/guardian.hpp"
 
 namespace loadline {
 

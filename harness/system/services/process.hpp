@@ -50,4 +50,8 @@ std::string describe_wait_status(int status);
 /// Looks on PATH, then where Debian keeps servers. Loadline's own come from beside it.
 std::optional<std::filesystem::path> find_program(const std::string& name);
 
+/// The life of a Process's guardian, in a freshly forked child. On `lifeline` it sends the child's
+/// pid, and later its wait status. When the other end closes, it stops what is left and exits.
+[[noreturn]] void guard(const Launch& launch, int lifeline);
+
 }  // namespace loadline

@@ -16,8 +16,8 @@ Server find_server(const ServerName& name, bool streams_optional) {
   try {
     addresses = resolve(name);
   } catch (const std::runtime_error& error) {
-    throw MeasureError(fmt::format("cannot find the server {}: {}. Check the host's name.",
-                                   name.text(), error.what()));
+    throw MeasureError("cannot find the server {}: {}. Check the host's name.", name.text(),
+                       error.what());
   }
   int error = 0;
   for (const Address& address : addresses) {
@@ -31,9 +31,8 @@ Server find_server(const ServerName& name, bool streams_optional) {
         addresses, AF_INET, [](const Address& address) { return address.storage.ss_family; });
     return {name.text(), ipv4 != addresses.end() ? *ipv4 : addresses.front(), name, false};
   }
-  throw MeasureError(
-      fmt::format("no server at {}: {}. Start it, or name another with --server HOST:PORT.",
-                  name.text(), std::strerror(error)));
+  throw MeasureError("no server at {}: {}. Start it, or name another with --server HOST:PORT.",
+                     name.text(), std::strerror(error));
 }
 
 }  // namespace

@@ -147,18 +147,17 @@ const std::string& Placeholders::value_of(const std::string& name, const Node& p
   if (found == values_.end()) {
     if (const auto unset = std::ranges::find(unset_, name, &Node::key); unset != unset_.end()) {
       unset->reject(
-          fmt::format("a service needs this. Give it with --set vars.{}=VALUE, or name a running "
-                      "server with --server.",
-                      name));
+          "a service needs this. Give it with --set vars.{}=VALUE, or name a running server with "
+          "--server.",
+          name);
     }
     std::vector<std::string> names;
     names.reserve(values_.size());
     for (const auto& [known, value] : values_) names.push_back(known);
-    place.reject(fmt::format("${{{}}} is not defined. {}", name, suggest(name, names)));
+    place.reject("${{{}}} is not defined. {}", name, suggest(name, names));
   }
   if (found->second.find_first_of("\r\n") != std::string::npos) {
-    place.reject(
-        fmt::format("${{{}}} has a line break, which could start a new setting. Remove it.", name));
+    place.reject("${{{}}} has a line break, which could start a new setting. Remove it.", name);
   }
   return found->second;
 }
@@ -177,11 +176,11 @@ std::string Placeholders::fill_file(const Node& contents) const {
     const std::size_t end =
         value.find_first_of(quote != 0 ? std::string{quote, '\\', '$'} : " \t;#{}\"'\\$");
     if (end == std::string::npos) return value;
-    contents.reject(fmt::format(
+    contents.reject(
         "${{{0}}} has the character '{1}', so it would not stay one value in this file. {2}, or "
         "write ${{{0}|raw}} in the template if that is meant.",
         name, value[end],
-        quote != 0 ? "Remove it" : "Remove it, put quotes around the placeholder"));
+        quote != 0 ? "Remove it" : "Remove it, put quotes around the placeholder");
   };
   return fill_placeholders(contents.text, contents, single_value);
 }

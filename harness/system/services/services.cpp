@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "core/base/errors.hpp"
+#include "core/base/secrets.hpp"
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -34,8 +35,7 @@ std::uint16_t free_port(const ServiceSpec& spec, std::uint32_t index) {
     in_port_t& port = reinterpret_cast<sockaddr_in&>(address.storage).sin_port;
     port = htons(wanted);
     const Descriptor probe(socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    const int reuses = wanted != 0 ? 1 : 0;  // past closed connections, but not past a listener
-    setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &reuses, sizeof reuses);
+    set_option(probe, SOL_SOCKET, SO_REUSEADDR, wanted != 0 ? 1 : 0);  // past closed connections
     if (probe.is_open() && bind(probe.get(), address.get(), address.length) == 0 &&
         getsockname(probe.get(), reinterpret_cast<sockaddr*>(&address.storage), &address.length) ==
             0)
@@ -45,31 +45,35 @@ std::uint16_t free_port(const ServiceSpec& spec, std::uint32_t index) {
     cause = error.what();
   }
   throw MeasureError(
-      fmt::format("the service \"{}\" cannot listen on {}: {}. Name an address of this machine{}.",
-                  spec.name, wanted != 0 ? ServerName{spec.host, wanted}.text() : spec.host, cause,
-                  wanted != 0 ? ", and a free port" : ""));
+      "the service \"{}\" cannot listen on {}: {}. Name an address of this machine{}.", spec.name,
+      wanted != 0 ? ServerName{spec.host, wanted}.text() : spec.host, cause,
+      wanted != 0 ? ", and a free port" : "");
 }
 
 /// With the program's full path first.
 std::vector<std::string> locate(std::vector<std::string> command, const ServiceSpec& spec) {
   const std::optional<fs::path> program = find_program(command.front());
   if (!program) {
-    throw MeasureError(spec.command.front().describe(fmt::format(
-        "the program \"{}\" is not installed. Install it{}, or name a running server with "
-        "--server HOST:PORT.",
-        command.front(),
-        spec.package.empty() ? "" : " (sudo apt-get install " + spec.package + ")")));
+    throw MeasureError(spec.command.front().describe(
+        fmt::format("the program \"{}\" is not installed. Install it{}, or name a running server "
+                    "with --server HOST:PORT.",
+                    command.front(),
+                    spec.package.empty() ? "" : " (sudo apt-get install " + spec.package + ")")));
   }
   command.front() = *program;
   return command;
 }
 
 std::string log_tail(const fs::path& log) {
-  constexpr std::streamoff kTail = 600;
+  constexpr std::size_t kTail = 600;
+  // More is read than shown, so that the cut cannot leave part of a secret.
   std::ifstream file(log, std::ios::ate);
-  file.seekg(std::max<std::streamoff>(0, file.tellg() - kTail));
+  file.seekg(std::max<std::streamoff>(0, file.tellg() - std::streamoff{16 * kTail}));
+  const std::string end = masked(std::string(std::istreambuf_iterator(file), {}));
   std::string words;
-  for (std::string line; std::getline(file, line);) words += "\n    " + printable(line, kTail);
+  for (auto rest = std::string_view(end).substr(end.size() - std::min(end.size(), kTail));
+       !rest.empty();)
+    words += "\n    " + printable(sdk::take_line(rest), kTail);
   return words.empty() ? "" : " Its output ends:" + words;
 }
 
@@ -87,7 +91,7 @@ std::optional<std::string> wait_for_success(Process& process, const Launch& laun
 void expect_success(const std::optional<std::string>& fault, const char* purpose,
                     const ServiceSpec& spec) {
   if (!fault) return;
-  throw MeasureError(fmt::format("cannot {} the service \"{}\": {}", purpose, spec.name, *fault));
+  throw MeasureError("cannot {} the service \"{}\": {}", purpose, spec.name, *fault);
 }
 
 }  // namespace
@@ -117,8 +121,8 @@ void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::ve
     for (const ServiceSpec::File& file : spec.files) {
       if (!(std::ofstream(folder / file.name)
             << placeholders_.fill_file(file.contents) << std::flush)) {
-        throw MeasureError(fmt::format("cannot write {}: {}.", (folder / file.name).string(),
-                                       std::strerror(errno)));
+        throw MeasureError("cannot write {}: {}.", (folder / file.name).string(),
+                           std::strerror(errno));
       }
     }
     const Launch launch{locate(placeholders_.fill(spec.command), spec), folder,
@@ -160,8 +164,8 @@ void Services::wait_until_ready(Instance& instance) {
     }
     if (!obstacle) return;
     if (read_clock() >= deadline) {
-      throw MeasureError(fmt::format("the service \"{}\" is not ready within ready.timeout: {}",
-                                     spec.name, *obstacle));
+      throw MeasureError("the service \"{}\" is not ready within ready.timeout: {}", spec.name,
+                         *obstacle);
     }
     pause_for(kPollInterval);
   }

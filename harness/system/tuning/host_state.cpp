@@ -52,12 +52,8 @@ std::vector<HostState::Interrupt> interrupts_of(const fs::path& folder,
         (name.find("tx") != std::string::npos && name.find("rx") == std::string::npos);
     HostState::Interrupt& interrupt =
         all.emplace_back(HostState::Interrupt{number, *queue, !only_sends});
-    for (std::size_t column = 0; column < table[0].size(); ++column) {
-      const std::string_view cpu = table[0][column];
-      interrupt
-          .counts[static_cast<int>(number_at({cpu.substr(cpu.starts_with("CPU") ? 3 : 0)}, 0))] =
-          number_at(line, column + 1);
-    }
+    for (std::size_t column = 0; column < table[0].size(); ++column)
+      interrupt.counts[cpu_named(table[0][column])] = number_at(line, column + 1);
   }
   return all;
 }
@@ -133,10 +129,7 @@ std::string HostState::value(const std::string& path) const {
   return files.contains(path) ? files.at(path) : "";
 }
 
-double HostState::number(const std::string& path) const {
-  const std::string text = value(path);
-  return number_at({text}, 0);
-}
+double HostState::number(const std::string& path) const { return number_at({value(path)}, 0); }
 
 std::vector<std::string> HostState::deep_idle_switches(int cpu) const {
   std::vector<std::string> switches;

@@ -50,9 +50,8 @@ std::vector<std::string> apply_tuning(const std::filesystem::path& root,
   std::error_code error;
   std::filesystem::create_directories(record.parent_path(), error);
   if (error || access(record.parent_path().c_str(), W_OK) != 0) {
-    throw InputError(
-        fmt::format("cannot save the old values in {}, so nothing was changed. Run this as root.",
-                    record.string()));
+    throw InputError("cannot save the old values in {}, so nothing was changed. Run this as root.",
+                     record.string());
   }
 
   OutputFile(record).write(text);

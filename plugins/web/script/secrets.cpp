@@ -61,7 +61,7 @@ std::string scrubbed(std::string_view text, const std::vector<std::string>& know
       R"re((\b(?:value|content)=)(?:"[^"]*"|'[^']*')([^<>]*["'])re" + name + R"(["']))",
       bytewise());
   static const RE2 new_cookie(R"((?m)^(set-cookie): *([^=\r\n]*)=[^;\r\n]*)", bytewise());
-  std::string clean = sdk::masked(text);
+  std::string clean(text);
   for (const std::string& secret : known) {
     if (secret.size() < sdk::kShortestSecret) continue;
     for (const Context context : {Context::kText, Context::kUrl, Context::kJson, Context::kHtml}) {

@@ -4,7 +4,7 @@
 
 #include "core/load/arrival_schedule.hpp"
 #include "core/load/trial_plan.hpp"
-#include "core/spec/distribution_reader.hpp"
+#include "core/spec/values.hpp"
 #include "loadline/sdk/zipf.hpp"
 #include "tests/support/goodness_of_fit.hpp"
 #include "tests/support/spec_text.hpp"

@@ -7,7 +7,7 @@
 #include "core/base/quantity.hpp"
 #include "core/load/load_reader.hpp"
 #include "core/search/search_plan.hpp"
-#include "core/verdict/qos_reader.hpp"
+#include "core/verdict/qos.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {

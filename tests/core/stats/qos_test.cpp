@@ -4,7 +4,6 @@
 
 #include "core/load/recorder.hpp"
 #include "core/verdict/judgement.hpp"
-#include "core/verdict/qos_reader.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {
