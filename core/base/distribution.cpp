@@ -5,8 +5,6 @@
 #include <limits>
 #include <numbers>
 
-#include "core/base/quantiles.hpp"
-
 namespace loadline {
 namespace {
 

@@ -57,4 +57,8 @@ class Distribution : public ll_distribution {
   std::vector<Entry> head_;  ///< Here `share` is cumulative.
 };
 
+/// Infinite at 0 and 1.
+double normal_quantile(double share);
+double student_t_quantile(double degrees_of_freedom, double share);
+
 }  // namespace loadline

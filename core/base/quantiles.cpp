@@ -1,7 +1,8 @@
-#include "core/base/quantiles.hpp"
 
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/distributions/students_t.hpp>
+
+#include "core/base/distribution.hpp"
 
 namespace loadline {
 namespace {

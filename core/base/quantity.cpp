@@ -91,9 +91,8 @@ UnitRules rules_for(ll_unit unit) {
 std::string with_largest_suffix(double value, std::span<const Suffix> ascending) {
   const double rounded = round_to_digits(value, 3);
   Suffix chosen = ascending.front();
-  for (const Suffix& suffix : ascending) {
+  for (const Suffix& suffix : ascending)
     if (std::abs(rounded) >= suffix.factor) chosen = suffix;
-  }
   return fmt::format("{} {}", format_number(round_to_digits(value / chosen.factor, 3)),
                      chosen.text);
 }

@@ -18,8 +18,8 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
   for (const char letter : from) {
     std::size_t diagonal = row[0]++;
     for (std::size_t at = 0; at < to.size(); ++at) {
-      const std::size_t replaced = diagonal + (letter == to[at] ? 0 : 1);
-      diagonal = std::exchange(row[at + 1], std::min({replaced, row[at] + 1, row[at + 1] + 1}));
+      const std::size_t changed = diagonal + (letter == to[at] ? 0 : 1);
+      diagonal = std::exchange(row[at + 1], std::min({changed, row[at] + 1, row[at + 1] + 1}));
     }
   }
   return row.back();
@@ -42,6 +42,19 @@ std::string join(std::span<const std::string> words, std::string_view separator)
     joined += word;
   }
   return joined;
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  while (!text.empty()) parts.emplace_back(sdk::take_field(text, separator));
+  return parts;
+}
+
+std::string replaced(std::string text, std::string_view part, std::string_view replacement) {
+  for (std::size_t at = 0; (at = text.find(part, at)) != std::string::npos;
+       at += replacement.size())
+    text.replace(at, part.size(), replacement);
+  return text;
 }
 
 std::string suggest(std::string_view wrong, std::span<const std::string> choices) {

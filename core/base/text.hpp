@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -14,6 +15,17 @@ std::string to_lower(std::string_view text);
 using sdk::trim;
 
 std::string join(std::span<const std::string> words, std::string_view separator);
+
+/// What `function`, which may be a member, gives for each item.
+template <class Items, class Function>
+auto collect(const Items& items, Function function) {
+  std::vector<std::decay_t<std::invoke_result_t<Function, decltype(*items.begin())>>> all;
+  for (const auto& item : items) all.push_back(std::invoke(function, item));  // NOLINT(perf*)
+  return all;
+}
+
+std::vector<std::string> split(std::string_view text, char separator);
+std::string replaced(std::string text, std::string_view part, std::string_view replacement);
 
 inline void add_once(std::vector<std::string>& texts, const std::string& text) {
   if (std::ranges::count(texts, text) == 0) texts.push_back(text);

@@ -50,11 +50,7 @@ void DatagramConnection::write(std::string_view bytes, SendStamp* stamp) {
   datagrams_.push_back({output_.size(), bytes.size(), stamp});
   output_.append(bytes);
   if (stamp != nullptr && !stamp->is_set) stamp->carrier = this;
-  await_flush();
-}
-
-void DatagramConnection::await_flush() {
-  if (!std::exchange(awaiting_flush_, true)) network_.unflushed.push_back(this);
+  await_flush(network_.unflushed);
 }
 
 void DatagramConnection::flush() {
@@ -106,11 +102,10 @@ void DatagramConnection::on_ready(std::uint32_t epoll_events) {
   if (socket_full_ && (epoll_events & EPOLLOUT) != 0) {
     socket_full_ = false;
     network_.loop.watch(socket_.get(), kReadEdges, *this);
-    await_flush();
+    await_flush(network_.unflushed);
   }
-  for (int batches = 0; batches < kBatchesPerTurn; ++batches) {
+  for (int batches = 0; batches < kBatchesPerTurn; ++batches)
     if (!receive_batch()) return;
-  }
   // Raises the edge again for what is left.
   network_.loop.watch(socket_.get(), kReadEdges | (socket_full_ ? EPOLLOUT : 0U), *this);
 }

@@ -31,14 +31,14 @@ class DatagramConnection final : public Connection {
   /// Each returns whether there may be more to do at once.
   bool send_batch();
   bool receive_batch();
-  void await_flush();
+
   void fail(int error);
 
   Network& network_;
   const Server& server_;
   ll_connection_options options_;
   Descriptor socket_;
-  bool awaiting_flush_ = false;
+
   bool socket_full_ = false;
   std::string output_;
   std::vector<Datagram> datagrams_;

@@ -34,6 +34,12 @@ class Connection : public ll_connection, public EventLoop::Handler {
 
   Worker* worker = nullptr;
   bool has_served = false;  ///< An operation has succeeded on it since it last connected.
+
+ protected:
+  void await_flush(std::vector<Connection*>& unflushed) {
+    if (!std::exchange(awaiting_flush_, true)) unflushed.push_back(this);
+  }
+  bool awaiting_flush_ = false;  // NOLINT(readability-identifier-naming)
 };
 
 /// What the connections of one worker share.

@@ -39,23 +39,19 @@ StreamConnection::StreamConnection(Network& network, const Server& server,
       connect_timer_(
           network.loop.timers(),
           [](void* self) { static_cast<StreamConnection*>(self)->connect(); }, this) {
-  if (!options.on_first_use) await_flush();
+  if (!options.on_first_use) await_flush(network_.unflushed);
 }
 
 void StreamConnection::change(const Server& server, const ll_connection_options& options) {
   if (state_ != State::kClosed || awaiting_flush_) close(false);  // or it would forget its back-off
   server_ = &server;
   options_ = options;
-  if (!options.on_first_use) await_flush();
+  if (!options.on_first_use) await_flush(network_.unflushed);
 }
 
 void StreamConnection::limit_reads(std::uint64_t size) {
   read_allowance_ = size;
-  if (may_have_input_ && size > 0) await_flush();
-}
-
-void StreamConnection::await_flush() {
-  if (!std::exchange(awaiting_flush_, true)) network_.unflushed.push_back(this);
+  if (may_have_input_ && size > 0) await_flush(network_.unflushed);
 }
 
 void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
@@ -65,7 +61,7 @@ void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
     stamps_.push_back(stamp);
   }
   is_resting_ = false;
-  await_flush();
+  await_flush(network_.unflushed);
 }
 
 void StreamConnection::flush() {
@@ -182,7 +178,7 @@ void StreamConnection::on_ready(std::uint32_t epoll_events) {
   receive();
   if (socket_full_ && (epoll_events & EPOLLOUT) != 0) {
     socket_full_ = false;
-    await_flush();
+    await_flush(network_.unflushed);
   }
 }
 
@@ -286,9 +282,7 @@ std::size_t StreamConnection::hand_over(std::string_view bytes) {
 
 void StreamConnection::close(bool broken) {
   if (state_ == State::kConnecting || state_ == State::kHandshaking) --network_.connecting;
-  if (broken) {
-    ++(state_ == State::kOpen ? network_.connections_lost : network_.connects_failed);
-  }
+  if (broken) ++(state_ == State::kOpen ? network_.connections_lost : network_.connects_failed);
   const bool was_sound = std::exchange(has_served, false);
   broken && !was_sound ? back_off_.on_failure() : back_off_.forget();
   if (socket_.is_open()) {
@@ -306,9 +300,8 @@ void StreamConnection::close(bool broken) {
   tls_.reset();
   unencrypted_.clear();
   output_.clear();
-  for (SendStamp* stamp : stamps_) {
+  for (SendStamp* stamp : stamps_)
     if (stamp->carrier == this) stamp->carrier = nullptr;
-  }
   stamps_.clear();
   output_sent_ = stamps_attempted_ = 0;
   // During on_data the plugin may still be reading these bytes; deliver() drops them afterwards.

@@ -41,14 +41,14 @@ class StreamConnection final : public Connection {
   void deliver(std::string_view bytes);
   std::size_t hand_over(std::string_view bytes);
   void report_discarded(std::size_t size);
-  void await_flush();
+
   void fail(int error);
   void fail(const char* cause);
 
   Network& network_;
   Descriptor socket_;
   State state_ = State::kClosed;
-  bool awaiting_flush_ = false;
+
   bool socket_full_ = false;
   bool may_have_input_ = false;  ///< An edge has come, and the socket has not been emptied since.
   bool peer_closed_ = false;

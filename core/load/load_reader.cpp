@@ -57,28 +57,14 @@ double read_rate(const Node& node) {
 
 LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   const bool grows = traits.clients_on_demand && load.find("rate") != nullptr;
-  const std::string clients = std::to_string(
-      std::min(grows ? kClientsOnDemand : traits.default_clients, traits.most_clients));
-  const std::string timeout = fmt::format("{}s", kDefaultTimeout / kSecond);
-  const std::string rate_text = fmt::format("{}", traits.own_rate);
-  const std::string seed = std::to_string(fresh_seed);
+  const std::uint64_t clients = std::min(
+      grows ? kClientsOnDemand : std::uint64_t{traits.default_clients}, traits.most_clients);
   const bool has_cycle = load.find("cycle_time") != nullptr;
-  apply_options(load, std::to_array<ll_option>(
-                          {{"rate", traits.own_rate > 0 ? rate_text.c_str() : nullptr, ""},
-                           {"arrivals", "poisson", ""},
-                           {"think_time", has_cycle ? nullptr : "0s", ""},
-                           {"cycle_time", nullptr, ""},
-                           {"clients", clients.c_str(), ""},
-                           {"threads", "1", ""},
-                           {"cpus", nullptr, ""},
-                           {"ramp_up", nullptr, ""},
-                           {"warmup", "1s", ""},
-                           {"duration", "10s", ""},
-                           {"cooldown", "0s", ""},
-                           {"timeout", timeout.c_str(), ""},
-                           {"spin", "true", ""},
-                           {"coalesce", "true", ""},
-                           {"seed", seed.c_str(), ""}}));
+  apply_spec_keys(load, "load.",
+                  {{"rate", traits.own_rate > 0 ? fmt::format("{}", traits.own_rate) : ""},
+                   {"think_time", has_cycle ? "" : "0s"},
+                   {"clients", std::to_string(clients)},
+                   {"seed", std::to_string(fresh_seed)}});
   LoadPlan plan;
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
   plan.gaps = read_arrivals(load.require("arrivals"));

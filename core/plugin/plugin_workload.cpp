@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/base/errors.hpp"
+#include "core/plugin/host_table.hpp"
 #include "core/spec/values.hpp"
 #include "loadline/sdk/host.hpp"
 
@@ -37,7 +38,8 @@ PluginWorkload::PluginWorkload(const PluginLibrary& library, Node& options,
   setup_.options = &options;
   setup_.server_count = server_count;
   setup_.load_timeout = load_timeout;
-  setup_.traits.descriptors_per_client = server_count;
+  const ll_traits defaults{.size = sizeof defaults};
+  host_table().declare_traits(&setup_, &defaults);
   sdk::detail::catching([&] { state = plugin.workload_create(&setup_, &options); },
                         [&](const char* why) {
                           setup_.fault = setup_.fault.value_or(options.describe(fmt::format(

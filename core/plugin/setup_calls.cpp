@@ -34,6 +34,15 @@ auto guarded(ll_setup* setup, const ll_node* node, Read read) -> decltype(read(o
   }
 }
 
+/// The same for a read whose result goes to `value`.
+template <class Value, class Read>
+bool store(ll_setup* setup, const ll_node* node, Value* value, Read read) {
+  return guarded(setup, node, [&](const Node& each) {
+    *value = read(each);
+    return true;
+  });
+}
+
 std::vector<std::string> names_until_null(const char* const* names) {
   std::vector<std::string> all;
   for (; *names != nullptr; ++names) all.emplace_back(*names);
@@ -82,30 +91,20 @@ void add_read_calls(ll_host& host) {
     });
   };
   host.read_flag = [](ll_setup* setup, const ll_node* node, bool* value) {
-    return guarded(setup, node, [&](const Node& each) {
-      *value = read_flag(each);
-      return true;
-    });
+    return store(setup, node, value, [&](const Node& each) { return read_flag(each); });
   };
   host.read_integer = [](ll_setup* setup, const ll_node* node, std::uint64_t least,
                          std::uint64_t most, std::uint64_t* value) {
-    return guarded(setup, node, [&](const Node& each) {
-      *value = read_integer(each, least, most);
-      return true;
-    });
+    return store(setup, node, value,
+                 [&](const Node& each) { return read_integer(each, least, most); });
   };
   host.read_quantity = [](ll_setup* setup, const ll_node* node, ll_unit unit, double* value) {
-    return guarded(setup, node, [&](const Node& each) {
-      *value = read_quantity(each, unit);
-      return true;
-    });
+    return store(setup, node, value, [&](const Node& each) { return read_quantity(each, unit); });
   };
   host.read_choice = [](ll_setup* setup, const ll_node* node, const char* const* names,
                         std::size_t* index) {
-    return guarded(setup, node, [&](const Node& each) {
-      *index = read_choice(each, names_until_null(names));
-      return true;
-    });
+    return store(setup, node, index,
+                 [&](const Node& each) { return read_choice(each, names_until_null(names)); });
   };
   host.read_distribution = [](ll_setup* setup, const ll_node* node, ll_unit unit) {
     return guarded(setup, node, [&](const Node& each) -> const ll_distribution* {
@@ -142,34 +141,21 @@ std::uint32_t declare(std::vector<Figure>& figures, const Figure& figure, Name n
 
 void declare_traits(ll_setup* setup, const ll_traits* declared) {
   const ll_traits given = read_growable(declared);
-  const auto unless_zero = [](std::uint32_t value, std::uint32_t fallback) {
-    return value != 0 ? value : fallback;
-  };
-  own(setup).traits = {
-      .default_port = static_cast<std::uint16_t>(given.default_port),
-      .default_clients = unless_zero(given.default_clients, 1),
-      .activities_per_client = unless_zero(given.activities_per_client, 1),
-      .descriptors_per_client = unless_zero(given.descriptors_per_client, own(setup).server_count),
-      .prepare_clients = unless_zero(given.prepare_clients, 1),
-      .prepare_activities_per_client = unless_zero(given.prepare_activities_per_client, 1),
-      .prepare_before_load = given.prepare_before_load,
-      .prepare_steps = given.prepare_steps,
-      .arrival_name = given.arrival_name != nullptr ? given.arrival_name : "req",
-      .own_rate = given.own_rate > 0 ? given.own_rate : 0,
-      .streams_optional = given.streams_optional,
-      .clients_on_demand = given.clients_on_demand,
-      .mean_activity_time = std::clamp<Nanos>(given.mean_activity_time, 0, kLongestDuration),
-      .longest_timeout = std::clamp<Nanos>(given.longest_timeout, 0, kLongestDuration),
-      .makes_files = given.makes_files,
-      .weights_are_shares = given.weights_are_shares,
-      .can_trace = given.can_trace,
-      .most_clients = given.most_clients > 0 ? given.most_clients : UINT64_MAX,
-      .more_clients_help = given.more_clients_help != nullptr ? given.more_clients_help : "",
-      .prepare_saves = given.prepare_saves};
+  Traits& traits =
+      own(setup).traits = {given, given.arrival_name != nullptr ? given.arrival_name : "req",
+                           given.more_clients_help != nullptr ? given.more_clients_help : ""};
+  for (std::uint32_t* count : {&traits.default_clients, &traits.activities_per_client,
+                               &traits.prepare_clients, &traits.prepare_activities_per_client})
+    *count = std::max(*count, 1U);
+  if (traits.descriptors_per_client == 0) traits.descriptors_per_client = own(setup).server_count;
+  if (traits.most_clients == 0) traits.most_clients = UINT64_MAX;
+  traits.own_rate = given.own_rate > 0 ? given.own_rate : 0;
+  for (Nanos* time : {&traits.mean_activity_time, &traits.longest_timeout})
+    *time = std::clamp<Nanos>(*time, 0, kLongestDuration);
   if (given.prepare_ignores != nullptr)
-    own(setup).traits.prepare_ignores = names_until_null(given.prepare_ignores);
+    traits.prepare_ignores = names_until_null(given.prepare_ignores);
   for (const ll_scheme* each = given.schemes; each != nullptr && each->name != nullptr; ++each) {
-    own(setup).traits.schemes[each->name] = static_cast<std::uint16_t>(each->default_port);
+    traits.schemes[each->name] = static_cast<std::uint16_t>(each->default_port);
   }
 }
 

@@ -120,9 +120,8 @@ std::optional<SearchStep> PeakSearch::confirm(double best) const {
 }
 
 std::optional<double> PeakSearch::best_pass() const {
-  for (const auto& [load, tally] : tallies_ | std::views::reverse) {
+  for (const auto& [load, tally] : tallies_ | std::views::reverse)
     if (tally.is_pass()) return load;
-  }
   return std::nullopt;
 }
 

@@ -18,15 +18,11 @@ SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clien
   const std::string top =
       std::to_string(std::min<std::uint64_t>(1000, std::max(least, most_clients)));
   const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
-  apply_options(search, std::to_array<ll_option>({{"vary", by_rate ? "rate" : "clients", ""},
-                                                  {"from", by_rate ? "100" : "1", ""},
-                                                  {"to", by_rate ? "10M" : top.c_str(), ""},
-                                                  {"strategy", strategy, ""},
-                                                  {"precision", "2%", ""},
-                                                  {"growth", "2", ""},
-                                                  {"step", nullptr, ""},
-                                                  {"budget", nullptr, ""},
-                                                  {"drain", "10s", ""}}));
+  apply_spec_keys(search, "search.",
+                  {{"vary", by_rate ? "rate" : "clients"},
+                   {"from", by_rate ? "100" : "1"},
+                   {"to", by_rate ? "10M" : top},
+                   {"strategy", strategy}});
   const auto read_amount = [&](const Node& node) {
     return by_rate ? read_rate(node) : static_cast<double>(read_integer(node, 1, kMaxClients));
   };

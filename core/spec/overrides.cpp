@@ -1,4 +1,3 @@
-#include "core/spec/overrides.hpp"
 
 #include <fmt/core.h>
 
@@ -7,6 +6,8 @@
 #include <utility>
 
 #include "core/base/errors.hpp"
+#include "core/base/text.hpp"
+#include "core/spec/spec_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/yaml.hpp"
 #include "loadline/sdk/secrets.hpp"
@@ -15,29 +16,18 @@ namespace loadline {
 namespace {
 
 std::vector<std::string> split_path(std::string_view path) {
-  std::vector<std::string> steps(1);
-  for (const char letter : path) {
-    if (letter == '.' || letter == '[') {
-      steps.emplace_back();
-    } else if (letter != ']' && letter != ' ') {
-      steps.back() += letter;
-    }
-  }
-  return steps;
+  return split(replaced(replaced(replaced(std::string(path), "[", "."), "]", ""), " ", "") + ".",
+               '.');
 }
 
 Node parse_value(const std::string& text, const std::string& source) {
-  Node plain;
-  plain.kind = LL_NODE_TEXT;
-  plain.text = text;
-  plain.source = source;
   // Only brackets and quotes ask for YAML, so "a: b" or "x #1" stays text. So does "[::1]:80".
   const bool is_list = text.starts_with('[') && (!text.starts_with("[:") || text.ends_with(']')) &&
                        (text.find("]:") == std::string::npos || text.ends_with(']'));
   if (is_list || text.starts_with('{') || text.starts_with('"') || text.starts_with('\'')) {
     return parse_yaml(text, source, SourceKind::kOption);
   }
-  return plain;
+  return {.kind = LL_NODE_TEXT, .text = text, .source = source};
 }
 
 std::size_t list_index(const Node& list, const std::string& step, const std::string& source) {
@@ -52,8 +42,7 @@ std::size_t list_index(const Node& list, const std::string& step, const std::str
 
 /// The child `step` of `parent`, added if it is new.
 Node& descend(Node& parent, const std::string& step, const std::string& source) {
-  Node added;
-  added.source = source;
+  const Node added{.source = source};
   if (parent.is_list()) {
     const std::size_t index = list_index(parent, step, source);
     if (index == parent.children.size()) parent.children.push_back(added);
@@ -109,10 +98,7 @@ void apply_preset(Node& root) {
   const Node choice = root.require("preset");
   root.erase("preset");
   if (!presets.is_map()) choice.reject("this spec has no `presets`. Remove this.");
-  std::vector<std::string> names;
-  names.reserve(presets.children.size());
-  for (const Node& preset : presets.children) names.push_back(preset.key);
-  const Node& preset = presets.children[read_choice(choice, names)];
+  const Node& preset = presets.children[read_choice(choice, collect(presets.children, &Node::key))];
   if (!preset.is_map()) preset.reject("expected keys with values, as in {load.rate: 5000}.");
   for (const Node& setting : preset.children) apply_setting(root, setting);
 }

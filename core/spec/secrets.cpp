@@ -123,9 +123,8 @@ void protect_secrets(Node& spec, const std::vector<Node>& templates) {
     mark_by_name(spec);
     for_each_factor(spec, [&](const std::string& key, Node& levels) {
       const Node* target = spec.find_path(key);
-      for (Node& level : levels.children) {
+      for (Node& level : levels.children)
         if (target != nullptr) copy_secrecy(*target, level);
-      }
     });
     for_each_text(spec, [&](Node& node) {
       const auto is_secret = [&](const std::string& path) { return paths.contains(path); };
@@ -177,9 +176,8 @@ Node shareable(Node spec) {
     node.quoted = node.quoted || shown != node.text;
     node.text = shown;
   });
-  for (Node& section : spec.children) {
+  for (Node& section : spec.children)
     if (section.key != "services") escape_placeholders(section);
-  }
   return spec;
 }
 

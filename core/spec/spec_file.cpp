@@ -1,7 +1,6 @@
 #include "core/spec/spec_file.hpp"
 
 #include "core/base/text_file.hpp"
-#include "core/spec/overrides.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
@@ -16,29 +15,25 @@ Node read_spec(const std::filesystem::path& path, const std::vector<std::string>
         "this is no spec. A spec is YAML with the keys plugin, servers, load and workload; "
         "`loadline workloads` lists examples.");
   }
-  const std::vector<std::string> keys{"name",    "description", "plugin", "servers", "services",
-                                      "vars",    "load",        "qos",    "search",  "workload",
-                                      "presets", "preset",      "sweep",  "ranks"};
+
   // A preset comes first, so that other settings can change it.
   const auto names_preset = [](const std::string& text) { return text.starts_with("preset="); };
   for (const std::string& assignment : overrides) {
     if (names_preset(assignment)) apply_override(root, assignment);
   }
-  for (const Node& setting : settings) {
+  for (const Node& setting : settings)
     if (setting.key == "preset") apply_setting(root, setting);
-  }
   apply_preset(root);
   for (const std::string& assignment : overrides) {
     if (!names_preset(assignment)) apply_override(root, assignment);
   }
-  for (const Node& setting : settings) {
+  for (const Node& setting : settings)
     if (setting.key != "preset") apply_setting(root, setting);
-  }
   for (const std::string key : {"rate", "clients", "threads", "warmup", "duration", "timeout"}) {
     if (const Node* stray = root.find(key))
       stray->reject("this belongs under `load`: load." + key + ".");
   }
-  allow_keys(root, keys);
+  allow_keys(root, spec_keys(""));
   expand_variables(root);
   return root;
 }

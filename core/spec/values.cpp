@@ -8,6 +8,7 @@
 
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
+#include "core/spec/keys.hpp"
 #include "core/spec/yaml.hpp"
 
 namespace loadline {
@@ -86,9 +87,7 @@ Nanos read_positive_duration(const Node& node) {
 std::size_t read_choice(const Node& node, const std::vector<std::string>& names) {
   const std::string_view word = trim(read_text(node));
   const auto found = std::ranges::find(names, word);
-  if (found == names.end()) {
-    node.reject("\"{}\" is not known here. {}", word, suggest(word, names));
-  }
+  if (found == names.end()) node.reject("\"{}\" is not known here. {}", word, suggest(word, names));
   return static_cast<std::size_t>(found - names.begin());
 }
 
@@ -112,6 +111,28 @@ void allow_keys(const Node& node, const std::vector<std::string>& names) {
   }
 }
 
+std::vector<std::string> spec_keys(std::string_view prefix) {
+  std::vector<std::string> names;
+  for (const ll_option& option : kSpecKeys) {
+    if (std::string_view(option.key).starts_with(prefix))
+      add_once(names, split(option.key + prefix.size(), '.')[0]);
+  }
+  return names;
+}
+
+void apply_spec_keys(Node& node, std::string_view prefix,
+                     const std::map<std::string, std::string>& defaults) {
+  std::vector<ll_option> options;
+  for (const ll_option& option : kSpecKeys) {
+    if (!std::string_view(option.key).starts_with(prefix)) continue;
+    ll_option& own =
+        options.emplace_back(ll_option{option.key + prefix.size(), option.default_value, ""});
+    if (defaults.contains(own.key))
+      own.default_value = defaults.at(own.key).empty() ? nullptr : defaults.at(own.key).c_str();
+  }
+  apply_options(node, options);
+}
+
 bool is_default(const Node& node) {
   return node.children.empty() ? node.source == "default" && node.line == 0
                                : std::ranges::all_of(node.children, is_default);
@@ -119,11 +140,7 @@ bool is_default(const Node& node) {
 
 void apply_options(Node& node, std::span<const ll_option> options) {
   std::vector<std::string> names;
-  for (const ll_option& option : options) {
-    const std::string_view key = option.key;
-    std::string name(key.substr(0, key.find('.')));
-    if (std::ranges::find(names, name) == names.end()) names.push_back(std::move(name));
-  }
+  for (const ll_option& option : options) add_once(names, split(option.key, '.').at(0));
   allow_keys(node, names);
   node.kind = LL_NODE_MAP;
 
@@ -138,13 +155,10 @@ void apply_options(Node& node, std::span<const ll_option> options) {
       }
     }
     if (nested.empty()) continue;
-    Node section;
-    section.source = node.source;
-    section.line = node.line;
-    Node* given = node.find(name);
-    Node& child = given != nullptr ? *given : node.put(name, section);
+    const bool is_given = node.find(name) != nullptr;
+    Node& child = node.find_or_add(name);
     apply_options(child, nested);
-    if (given == nullptr && child.children.empty()) node.erase(name);
+    if (!is_given && child.children.empty()) node.erase(name);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -37,6 +38,12 @@ std::span<const Node> read_list(const Node& node);
 /// Demands a map, or no value, with no keys but `names`.
 void allow_keys(const Node& node, const std::vector<std::string>& names);
 
+/// The keys directly under `prefix` in kSpecKeys, such as "sweep.".
+std::vector<std::string> spec_keys(std::string_view prefix);
+/// apply_options with the keys under `prefix`. `defaults` come before those of kSpecKeys; an empty
+/// one stands for none.
+void apply_spec_keys(Node& node, std::string_view prefix,
+                     const std::map<std::string, std::string>& defaults);
 /// Whether all of it came from apply_options.
 bool is_default(const Node& node);
 

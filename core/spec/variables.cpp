@@ -30,10 +30,7 @@ Node cache_folder() {
   };
   std::filesystem::path base = folder_in("XDG_CACHE_HOME");
   if (base.empty()) base = folder_in("HOME") / ".cache";
-  Node folder;
-  folder.kind = LL_NODE_TEXT;
-  folder.text = std::filesystem::absolute(base / "loadline");
-  return folder;
+  return {.kind = LL_NODE_TEXT, .text = std::filesystem::absolute(base / "loadline")};
 }
 
 void note_origins(Node& copy, const Node& original) {
@@ -78,10 +75,8 @@ class Expander {
   const Node& variable(const std::string& name, const Node& place) {
     Node* value = find(name);
     if (value == nullptr) {
-      std::vector<std::string> names;
-      if (variables_ != nullptr) {
-        for (const Node& each : variables_->children) names.push_back(each.key);
-      }
+      const auto names =
+          collect(variables_ != nullptr ? variables_->children : std::vector<Node>(), &Node::key);
       place.reject("${{{}}} is not defined. Add it under `vars`. {}", name, suggest(name, names));
     }
     value->used = value->used || value != &place;
@@ -145,9 +140,7 @@ std::string fill_placeholders(std::string_view text, const Node& place,
 
 void escape_placeholders(Node& node) {
   for (Node& child : node.children) escape_placeholders(child);
-  for (std::size_t at = 0; (at = node.text.find("${", at)) != std::string::npos; at += 3) {
-    node.text.insert(at, 1, '$');
-  }
+  node.text = replaced(node.text, "${", "$${");
 }
 
 std::vector<std::string> unused_variable_warnings(const Node& root) {

@@ -39,11 +39,9 @@ class TreeBuilder final : public YAML::EventHandler {
   Node take_root() { return std::move(root_); }
 
   [[nodiscard]] Node make(const YAML::Mark& mark, ll_node_kind kind) const {
-    Node node;
-    node.kind = kind;
-    node.source = source_;
-    node.line = kind_ == SourceKind::kFile ? std::max(mark.line, 0) + 1 : 0;
-    return node;
+    return {.kind = kind,
+            .source = source_,
+            .line = kind_ == SourceKind::kFile ? std::max(mark.line, 0) + 1 : 0};
   }
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/base/quantiles.hpp"
+#include "core/base/distribution.hpp"
 
 namespace loadline {
 namespace {

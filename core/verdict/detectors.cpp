@@ -238,12 +238,10 @@ constexpr std::array kNoteDetectors{detect_thin_percentiles, detect_uneven_load,
 
 std::vector<Finding> detect_all(const Evidence& trial) {
   Findings found;
-  for (const auto detect : kPreconditions) {
+  for (const auto detect : kPreconditions)
     if (found.empty()) detect(trial, found);
-  }
-  if (found.empty()) {
+  if (found.empty())
     for (const auto detect : kDetectors) detect(trial, found);
-  }
   for (const auto detect : kNoteDetectors) detect(trial, found);
   return found;
 }

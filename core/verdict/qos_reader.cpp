@@ -12,14 +12,6 @@ namespace {
 using Statistic = QosRule::Statistic;
 using Subject = QosRule::Subject;
 
-template <class Figure>
-std::vector<std::string> names_of(const std::vector<Figure>& figures) {
-  std::vector<std::string> names;
-  names.reserve(figures.size());
-  for (const Figure& figure : figures) names.push_back(figure.name);
-  return names;
-}
-
 std::uint32_t read_id(const Node& node, const std::vector<std::string>& names) {
   return static_cast<std::uint32_t>(read_choice(node, names));
 }
@@ -36,14 +28,14 @@ std::string read_subject(const Node& node, const Figures& figures, QosRule& rule
   if (const Node* metric = node.find("metric")) {
     allow_keys(node, {"metric", "percentile", "under", "over", "mean_under", "mean_over"});
     rule.subject = Subject::kMetric;
-    rule.members = {{read_id(*metric, names_of(figures.metrics))}};
+    rule.members = {{read_id(*metric, collect(figures.metrics, &Figures::Metric::name))}};
     rule.unit = figures.metrics[rule.members.front().id].unit;
     return metric->text;
   }
   allow_keys(node,
              {"operation", "percentile", "under", "mean_under", "success", "metric", "counter"});
   if (const Node* operation = node.find("operation")) {
-    rule.members = {{read_id(*operation, names_of(figures.operations))}};
+    rule.members = {{read_id(*operation, collect(figures.operations, &Figures::Operation::name))}};
     return operation->text;
   }
   for (std::uint32_t id = 0; id < figures.operations.size(); ++id) rule.members.push_back({id});
@@ -83,7 +75,7 @@ double read_percentile(const Node& node) {
 
 /// `under: {post: 3s, default: 1s}`. Returns the limits as text.
 std::string read_own_limits(const Node& limits, const Figures& figures, QosRule& rule) {
-  std::vector<std::string> names = names_of(figures.operations);
+  std::vector<std::string> names = collect(figures.operations, &Figures::Operation::name);
   names.emplace_back("default");
   allow_keys(limits, names);
   for (QosRule::Member& member : rule.members) {
@@ -94,12 +86,9 @@ std::string read_own_limits(const Node& limits, const Figures& figures, QosRule&
     }
     member.limit = read_positive_quantity(*limit, LL_UNIT_DURATION);
   }
-  std::vector<std::string> parts;
-  parts.reserve(limits.children.size());
-  for (const Node& limit : limits.children) {
-    parts.push_back(limit.key + " " +
-                    format_quantity(read_quantity(limit, LL_UNIT_DURATION), LL_UNIT_DURATION));
-  }
+  const auto parts = collect(limits.children, [](const Node& limit) {
+    return limit.key + " " + time_text(read_duration(limit));
+  });
   return "own limit (" + join(parts, ", ") + ")";
 }
 

@@ -8,8 +8,6 @@
 #include "core/plugin/discovery.hpp"
 #include "core/spec/spec_file.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/cli/spec_schema.hpp"
-#include "harness/cli/starter.hpp"
 #include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
 
@@ -20,10 +18,7 @@ std::string text_or_empty(const char* text) { return text != nullptr ? text : ""
 
 std::string figures_table(const Figures& figures) {
   const auto listing = [](const auto& entries, auto name) {
-    std::vector<std::string> names;
-    names.reserve(entries.size());
-    for (const auto& entry : entries) names.push_back(std::invoke(name, entry));
-    return names.empty() ? "none" : join(names, ", ");
+    return entries.empty() ? "none" : join(collect(entries, name), ", ");
   };
   Table table{"ll"};
   table.add({"  Operations", listing(figures.operations, &Figures::Operation::name)});

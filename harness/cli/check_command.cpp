@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-
 #include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
@@ -21,9 +20,7 @@ std::string describe_load(const Scenario& scenario, const LoadPlan& load) {
 }
 
 std::string describe_servers(const Plan& plan, const Scenario& scenario) {
-  std::vector<std::string> parts;
-  parts.reserve(scenario.servers.size() + plan.services.size());
-  for (const ServerName& server : scenario.servers) parts.push_back(server.text());
+  std::vector<std::string> parts = collect(scenario.servers, &ServerName::text);
   for (const ServiceSpec& service : plan.services) {
     parts.push_back(fmt::format("starts {} x {}", service.count, service.name));
   }

@@ -5,8 +5,11 @@
 #include <string>
 
 #include "core/base/errors.hpp"
+#include "core/plugin/library.hpp"
+#include "core/plugin/plugin_workload.hpp"
 #include "harness/cluster/launch.hpp"
 #include "harness/cluster/messages.hpp"
+#include "harness/results/json/json.hpp"
 #include "harness/run/plan.hpp"
 
 // The program's commands. Each returns an exit code, or throws InputError, MeasureError or
@@ -104,5 +107,16 @@ int exit_code_of(const std::function<int()>& command);
 /// Rank 0 runs the command, and the others follow it. Throws InputError if there is no MPI.
 [[noreturn]] void run_as_rank(LaunchedAs launch, int (*command)(const Arguments&),
                               Arguments arguments);
+
+/// A JSON Schema of specs for these plugins, for editors. It knows keys, defaults and help; only
+/// `check` judges values.
+Json spec_schema(std::span<const PluginLibrary> plugins);
+
+/// The plugin's workload with its starter's options, or null if it refuses them.
+std::unique_ptr<PluginWorkload> starter_workload(const PluginLibrary& library);
+
+/// A commented spec for the plugin, which it names as `plugin`. The options that it leaves out
+/// follow as comments.
+std::string starter_spec(const PluginLibrary& library, const std::string& plugin);
 
 }  // namespace loadline

@@ -10,7 +10,7 @@
 #include "harness/results/render/text.hpp"
 #include "harness/system/monitor/environment.hpp"
 #include "harness/system/tuning/diagnosis.hpp"
-#include "harness/system/tuning/tuning_record.hpp"
+#include "harness/system/tuning/tuning_plan.hpp"
 
 namespace loadline {
 namespace {

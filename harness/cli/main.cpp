@@ -183,18 +183,12 @@ Exit codes:
   0 QoS met, or a peak found    2 wrong usage, spec or input    130 interrupted
   1 QoS missed                  3 could not measure)";
 
-std::vector<std::string> command_names() {
-  std::vector<std::string> names;
-  names.reserve(kCommands.size());
-  for (const Command& command : kCommands) names.emplace_back(command.name);
-  return names;
-}
-
 int run_program(const std::vector<std::string>& words) {
   undo_default_binding();
   const std::optional<LaunchedAs> launch = launched_as();
   const bool is_spare_rank = launch && launch->rank > 0;  // for a command that needs only one
-  const std::vector<std::string> names = command_names();
+  const std::vector<std::string> names =
+      collect(kCommands, [](const Command& each) { return std::string(each.name); });
   if (!words.empty() && !words[0].starts_with('-') && std::ranges::count(names, words[0]) == 0) {
     if (is_spare_rank) return kExitMet;
     if (const std::optional<int> exit_code = plugin_command(words)) return *exit_code;

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
 #include "core/base/quantity.hpp"
@@ -10,7 +9,6 @@
 #include "harness/results/render/phrases.hpp"
 #include "harness/results/render/text.hpp"
 #include "harness/run/plan.hpp"
-#include "harness/run/report.hpp"
 #include "harness/run/resources.hpp"
 #include "harness/run/search_run.hpp"
 #include "harness/system/host/interrupt.hpp"

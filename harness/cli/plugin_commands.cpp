@@ -4,10 +4,10 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
+#include "core/base/text.hpp"
 #include "core/plugin/discovery.hpp"
 #include "core/plugin/host_table.hpp"
 #include "harness/cli/commands.hpp"
-#include "harness/cli/starter.hpp"
 #include "harness/results/render/html.hpp"
 #include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
@@ -36,9 +36,7 @@ bool asks_for_help(const std::string& word) { return word == "--help" || word ==
 
 template <class Run>
 int run_with_argv(const std::vector<std::string>& words, Run run) {
-  std::vector<const char*> argv;
-  argv.reserve(words.size() + 1);
-  for (const std::string& word : words) argv.push_back(word.c_str());
+  std::vector<const char*> argv = collect(words, &std::string::c_str);
   argv.push_back(nullptr);
   return run(static_cast<int>(words.size()), argv.data());
 }
@@ -91,9 +89,7 @@ std::string commands_table(const PluginLibrary& library) {
 std::optional<int> plugin_command(std::span<const std::string> words) {
   std::vector<std::string> own_words(words.begin() + 1, words.end());
   const std::vector<std::string> extra_folders = take_option(own_words, "--plugin-dir");
-  if (!has_plugin_file(words[0], plugin_folders(extra_folders))) {
-    return std::nullopt;
-  }
+  if (!has_plugin_file(words[0], plugin_folders(extra_folders))) return std::nullopt;
   const PluginLibrary library = named_plugin(words[0], extra_folders);
   document_sink() = show_plugin_document;
   const std::string name = own_words.empty() ? "" : own_words.front();

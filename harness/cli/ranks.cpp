@@ -13,18 +13,12 @@ int exit_code_of(const std::function<int()>& command) {
     const int exit_code = command();
     require_results_printed();
     return exit_code;
-  } catch (const Interrupted&) {
-    print_message("Interrupted before anything was measured.\n");
-    return kExitInterrupted;
-  } catch (const InputError& error) {
-    print_message(std::string("error: ") + error.what() + "\n");
-    return kExitBadInput;
-  } catch (const std::exception& error) {
-    print_message(std::string("error: ") + error.what() + "\n");
-    return kExitNotMeasured;
   } catch (...) {
-    print_message("error: the plugin threw an exception of an unknown type.\n");
-    return kExitNotMeasured;
+    const message::Reply reply = reply_for_exception();
+    print_message(reply.exit_code == kExitInterrupted
+                      ? "Interrupted before anything was measured.\n"
+                      : "error: " + reply.err + "\n");
+    return reply.exit_code;
   }
 }
 

@@ -1,4 +1,3 @@
-#include "harness/cli/starter.hpp"
 
 #include <fmt/core.h>
 
@@ -8,6 +7,7 @@
 #include "core/load/load_reader.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
+#include "harness/cli/commands.hpp"
 #include "harness/system/host/installation.hpp"
 
 namespace loadline {

@@ -10,7 +10,7 @@
 #include "harness/results/json/report_file.hpp"
 #include "harness/results/render/documents.hpp"
 #include "harness/results/render/text.hpp"
-#include "harness/run/report.hpp"
+#include "harness/run/plan.hpp"
 #include "harness/run/sweep_run.hpp"
 #include "harness/system/host/interrupt.hpp"
 

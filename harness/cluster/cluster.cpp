@@ -9,7 +9,6 @@
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "harness/cluster/follower.hpp"
-#include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/rank_runner.hpp"
 #include "harness/cluster/wire.hpp"
 #include "harness/system/host/interrupt.hpp"

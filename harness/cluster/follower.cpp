@@ -30,12 +30,8 @@ class Follower {
         std::visit([this](auto&& order) { handle(std::forward<decltype(order)>(order)); },
                    decode(packet->bytes));
       if (trial_) report_status(*trial_);
-    } catch (const InputError& error) {
-      send(message::Reply{kExitBadInput, "", error.what()});
-    } catch (const std::exception& error) {
-      send(message::Reply{kExitNotMeasured, "", error.what()});
-    } catch (const Interrupted&) {
-      send(message::Reply{kExitNotMeasured, "", "it was interrupted."});
+    } catch (...) {
+      send(reply_for_exception());
     }
   }
 
@@ -130,14 +126,24 @@ RankInfo own_rank_info() {
   return member;
 }
 
-message::Reply run_host_command(const std::function<message::Reply()>& host_command) {
+message::Reply reply_for_exception() {
   try {
-    return host_command();
-  } catch (const InputError& error) {
-    return {kExitBadInput, "", fmt::format("error: {}\n", error.what())};
+    throw;
+  } catch (const Interrupted&) {
+    return {kExitInterrupted, "", "it was interrupted."};
   } catch (const std::exception& error) {
-    return {kExitNotMeasured, "", fmt::format("error: {}\n", error.what())};
+    return {dynamic_cast<const InputError*>(&error) != nullptr ? kExitBadInput : kExitNotMeasured,
+            "", error.what()};
+  } catch (...) {
+    return {kExitNotMeasured, "", "the plugin threw an exception of an unknown type."};
   }
+}
+
+message::Reply run_host_command(const std::function<message::Reply()>& host_command) try {
+  return host_command();
+} catch (...) {
+  const message::Reply reply = reply_for_exception();
+  return {reply.exit_code, "", "error: " + reply.err + "\n"};
 }
 
 void follow(Link& link, const std::vector<std::string>& plugin_folders,

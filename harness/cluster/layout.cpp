@@ -152,7 +152,7 @@ std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) con
 Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const RankInfo> members) {
   Layout layout{std::vector<Assignment>(members.size()), kDefaultLatencyShare, kDefaultRankTimeout};
   if (const Node* ranks = spec.find("ranks")) {
-    allow_keys(*ranks, {"monitor", "latency", "latency_share", "timeout"});
+    allow_keys(*ranks, spec_keys("ranks."));
     if (const Node* share = ranks->find("latency_share")) {
       layout.latency_share = read_positive_quantity(*share, LL_UNIT_SHARE);
       if (layout.latency_share > 0.5) share->reject("this is no light load. Write at most 50%.");

@@ -1,4 +1,3 @@
-#include "harness/cluster/rank_merge.hpp"
 
 #include <fmt/core.h>
 

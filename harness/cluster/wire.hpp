@@ -2,6 +2,8 @@
 
 #include <string_view>
 
+#include "core/load/trial_plan.hpp"
+#include "core/stats/measurements.hpp"
 #include "harness/cluster/messages.hpp"
 
 // Bytes that only the same build can read.
@@ -16,5 +18,19 @@ bool is_status(std::string_view bytes);
 std::string pack(const Measurements& measurements);
 /// Replaces all of `into`, and reuses its memory.
 void unpack(std::string_view bytes, Measurements& into);
+
+/// Adds up the ranks' measurements of one trial.
+class RankMerge {
+ public:
+  RankMerge(const Figures& figures, const TrialPlan& plan);
+
+  /// Its workers and faults are named after `rank`. Returns them, until the next call.
+  const Measurements& add(std::string_view packed, const std::string& rank);
+  Measurements take() && { return std::move(all_); }
+
+ private:
+  Measurements all_;
+  Measurements latest_;
+};
 
 }  // namespace loadline

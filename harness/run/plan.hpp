@@ -6,6 +6,7 @@
 
 #include "core/plugin/scenario.hpp"
 #include "harness/cluster/layout.hpp"
+#include "harness/results/model/report.hpp"
 #include "harness/system/services/service_spec.hpp"
 
 namespace loadline {
@@ -53,5 +54,11 @@ struct Plan {
 /// Throws InputError if load would come from another host than rank 0's, and go to an address that
 /// means something else there.
 void require_reachable_servers(const Plan& plan, const Scenario& scenario);
+
+/// With what is known before any trial: the spec and the machines.
+Report begin_report(const Plan& plan, ReportKind kind);
+
+/// Adds those that it does not have, with secrets masked.
+void add_warnings(Report& report, const std::vector<std::string>& warnings);
 
 }  // namespace loadline

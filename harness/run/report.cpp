@@ -1,10 +1,10 @@
-#include "harness/run/report.hpp"
 
 #include "core/base/secrets.hpp"
 #include "core/base/text.hpp"
 #include "core/spec/secrets.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/results/json/json.hpp"
+#include "harness/run/plan.hpp"
 #include "harness/system/monitor/environment.hpp"
 
 namespace loadline {

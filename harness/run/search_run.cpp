@@ -9,7 +9,7 @@
 #include "core/base/quantity.hpp"
 #include "core/base/secrets.hpp"
 #include "core/verdict/qos.hpp"
-#include "harness/results/analysis/server_drift.hpp"
+#include "harness/results/analysis/trial_checks.hpp"
 #include "harness/system/host/interrupt.hpp"
 
 namespace loadline {

@@ -12,12 +12,7 @@ namespace loadline {
 namespace {
 
 Node entry_of(std::string text, std::string source, int line) {
-  Node entry;
-  entry.kind = LL_NODE_TEXT;
-  entry.text = std::move(text);
-  entry.source = std::move(source);
-  entry.line = line;
-  return entry;
+  return {.kind = LL_NODE_TEXT, .text = std::move(text), .source = std::move(source), .line = line};
 }
 
 std::vector<Node> read_servers_file(const std::filesystem::path& path) {
@@ -86,9 +81,10 @@ std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Tra
   std::vector<ServerName> names;
   for (const Node& entry : entries) {
     const std::string text(trim(read_text(entry)));
-    std::optional<ServerName> name = text.find("://") != std::string::npos
-                                         ? read_url(entry, text, traits)
-                                         : parse_server_name(text, traits.default_port);
+    std::optional<ServerName> name =
+        text.find("://") != std::string::npos
+            ? read_url(entry, text, traits)
+            : parse_server_name(text, static_cast<std::uint16_t>(traits.default_port));
     if (!name) {
       entry.reject(
           "\"{}\" is not an address. Write HOST:PORT with a port up to 65535, \"[::1]:PORT\" for "

@@ -13,7 +13,7 @@
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
-#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/run/server_list.hpp"
 #include "harness/system/host/installation.hpp"
 #include "loadline/sdk/random.hpp"
@@ -75,7 +75,7 @@ SweepDesign::SweepDesign(SpecRequest request)
   if (!request_.servers.empty()) replace_servers(spec, request_.servers);
   const Node& sweep =
       spec.require("sweep", "{factors: {load.clients: [2, 8, 32]}, repetitions: 3}");
-  allow_keys(sweep, {"factors", "repetitions", "each", "order"});
+  allow_keys(sweep, spec_keys("sweep."));
   if (const Node* given = sweep.find("factors")) read_factors(*given, "");
   const Node* count = sweep.find("repetitions");
   repetitions = count != nullptr ? read_integer(*count, 1, kMostRuns) : 3;

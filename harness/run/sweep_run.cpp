@@ -5,9 +5,9 @@
 #include "core/base/errors.hpp"
 #include "core/base/quantity.hpp"
 #include "harness/cluster/cluster.hpp"
-#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/render/phrases.hpp"
-#include "harness/run/report.hpp"
+#include "harness/run/plan.hpp"
 #include "harness/run/resources.hpp"
 #include "harness/system/host/interrupt.hpp"
 

@@ -1,7 +1,7 @@
 #include "harness/run/sweep_state.hpp"
 
 #include "core/base/secrets.hpp"
-#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/json/fields_json.hpp"
 #include "harness/results/render/phrases.hpp"
 

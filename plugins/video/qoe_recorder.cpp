@@ -19,6 +19,7 @@ Seconds QoeRecorder::net_of(Seconds wait, Seconds behind) {
 void QoeRecorder::add(Viewing& viewing, const Chunk& chunk) {
   const Experience experience = viewing.playout().take_experience();
   const Seconds net_startup_delay = net_of(experience.startup_delay.value_or(0), chunk.behind);
+  const Seconds net_seek_delay = net_of(experience.seek_delay.value_or(0), chunk.behind);
   const Seconds net_stall_time = net_of(experience.stall_time, chunk.behind);
   latest_was_counted_ = chunk.result.counted && chunk.result.outcome != LL_ABANDONED;
   if (!latest_was_counted_) return;
@@ -39,7 +40,8 @@ void QoeRecorder::add(Viewing& viewing, const Chunk& chunk) {
                      net_startup_delay * kNanosPerSecond);
   });
   if (experience.seek_delay)
-    worker_->observe(figures_->seek_delay, due, *experience.seek_delay * kNanosPerSecond);
+    worker_->observe(figures_->seek_delay, due, *experience.seek_delay * kNanosPerSecond,
+                     net_seek_delay * kNanosPerSecond);
   if (experience.seeks > 0) worker_->count(figures_->seeks, due, experience.seeks);
   if (experience.pauses > 0) worker_->count(figures_->pauses, due, experience.pauses);
   if (experience.switches > 0) worker_->count(figures_->quality_switches, due, experience.switches);

@@ -3,7 +3,6 @@
 #include <benchmark/benchmark.h>
 
 #include "core/verdict/qos.hpp"
-#include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/wire.hpp"
 #include "tests/support/simulation.hpp"
 #include "tests/support/spec_text.hpp"

@@ -10,7 +10,6 @@
 #include "harness/results/analysis/inside_models.hpp"
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/queueing.hpp"
-#include "harness/results/analysis/server_drift.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
 #include "loadline/sdk/random.hpp"
 #include "tests/support/simulation.hpp"

@@ -1,7 +1,6 @@
 #include <gmock/gmock.h>
 
 #include "core/verdict/qos.hpp"
-#include "harness/cluster/rank_merge.hpp"
 #include "harness/cluster/wire.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/simulation.hpp"

@@ -10,8 +10,8 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/means.hpp"
-#include "harness/results/analysis/report_analyses.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 #include "harness/results/json/fields_json.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/results/analysis/table_analyses.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/json/json.hpp"
 
 namespace loadline {

@@ -23,8 +23,7 @@ std::string with_plain_signs(std::string text) {
                                    {"\xE2\x80\xAF", " "},
                                    {"\xE2\x80\x89", " "},
                                    {"\xE2\x80\x99", "'"}}) {
-    for (std::size_t at = 0; (at = text.find(odd, at)) != std::string::npos;)
-      text.replace(at, odd.size(), plain);
+    text = replaced(text, odd, plain);
   }
   for (std::size_t at = 1; at + 1 < text.size(); ++at) {
     const bool is_between = kDigitsOnly.find(text[at - 1]) != std::string::npos &&

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "core/base/errors.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/curve.hpp"
 #include "harness/results/analysis/means.hpp"
-#include "harness/results/analysis/table_analyses.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
 #include "harness/results/json/fields_json.hpp"
 

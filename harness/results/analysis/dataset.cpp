@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <sstream>
 
 #include "core/base/errors.hpp"
 #include "core/base/quantity.hpp"
@@ -43,17 +42,13 @@ std::optional<double> time_unit_named_in(const std::string& name) {
 
 /// A percentile, an extreme or a spread.
 bool names_another_statistic(const std::string& simple_name) {
-  std::istringstream words(simple_name);
-  for (std::string word; std::getline(words, word, '_');) {
-    for (const char* statistic : {"min", "max", "median", "sd", "std", "stdev", "stddev"}) {
-      if (word == statistic) return true;
-    }
-    if ((word.starts_with('p') && word.size() > 1 &&
-         word.find_first_not_of("0123456789", 1) == std::string::npos) ||
-        word == "percentile")
-      return true;
-  }
-  return false;
+  return std::ranges::any_of(split(simple_name, '_'), [](const std::string& word) {
+    constexpr std::array kWords{"min", "max",   "median", "sd",
+                                "std", "stdev", "stddev", "percentile"};
+    return std::ranges::count(kWords, word) > 0 ||
+           (word.starts_with('p') && word.size() > 1 &&
+            word.find_first_not_of("0123456789", 1) == std::string::npos);
+  });
 }
 
 }  // namespace
@@ -147,10 +142,7 @@ std::vector<Dataset::Group> Dataset::group_by(const Columns& by) const {
     }
     groups.try_emplace(ranks, Group{levels}).first->second.rows.push_back(&row);
   }
-  std::vector<Group> ordered;
-  ordered.reserve(groups.size());
-  for (auto& [ranks, group] : groups) ordered.push_back(std::move(group));
-  return ordered;
+  return collect(groups, [](const auto& entry) { return entry.second; });
 }
 
 std::string Dataset::describe(const Columns& by, const std::vector<Cell>& levels) const {
@@ -166,10 +158,9 @@ void Dataset::keep_where(const std::string& condition) {
   if (equals == std::string::npos)
     throw InputError("--where " + condition + ": write COLUMN=VALUE, or COLUMN=A,B.");
   const std::size_t index = column(condition.substr(0, equals));
-  std::vector<std::pair<double, std::string>> wanted;
-  std::istringstream values(condition.substr(equals + 1));
-  for (std::string value; std::getline(values, value, ',');)
-    wanted.push_back(rank_of_level(cell_of(value)));
+  const auto wanted =
+      collect(split(condition.substr(equals + 1), ','),
+              [](const std::string& value) { return rank_of_level(cell_of(value)); });
   std::erase_if(rows, [&](const Row& row) {
     const Cell& cell = row.cells[index];
     return std::ranges::count(wanted, rank_of_level(cell)) +

@@ -5,9 +5,9 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/factorial.hpp"
 #include "harness/results/analysis/means.hpp"
-#include "harness/results/analysis/table_analyses.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
 #include "harness/results/json/fields_json.hpp"
 

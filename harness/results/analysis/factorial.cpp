@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/base/quantiles.hpp"
+#include "core/base/distribution.hpp"
 #include "harness/results/analysis/means.hpp"
 
 namespace loadline {

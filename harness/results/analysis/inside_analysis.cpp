@@ -4,8 +4,9 @@
 #include <map>
 
 #include "core/base/errors.hpp"
+#include "core/base/text.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/inside_models.hpp"
-#include "harness/results/analysis/report_analyses.hpp"
 
 namespace loadline {
 namespace {
@@ -25,10 +26,7 @@ std::vector<Repetitions> group_repetitions(const Report& report) {
     group.label = trial_label(report, trial);
     group.trials.push_back(&trial);
   }
-  std::vector<Repetitions> ordered;
-  ordered.reserve(groups.size());
-  for (auto& [key, group] : groups) ordered.push_back(std::move(group));
-  return ordered;
+  return collect(groups, [](const auto& entry) { return entry.second; });
 }
 
 /// The services that hand in what the models need, with each figure's mean over the trials.

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/base/quantiles.hpp"
+#include "core/base/distribution.hpp"
 
 namespace loadline {
 

@@ -1,4 +1,3 @@
-#include "harness/results/analysis/report_analyses.hpp"
 
 #include <fmt/core.h>
 
@@ -6,6 +5,7 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 #include "harness/results/json/fields_json.hpp"
@@ -62,10 +62,10 @@ void add_sweep_charts(const Dataset& table, bool has_peaks, Document& page) {
 
 /// "3 pass, 1 fail"
 std::string tally_text(const std::map<std::string, int>& counts) {
-  std::vector<std::string> parts;
-  parts.reserve(counts.size());
-  for (const auto& [word, count] : counts) parts.push_back(fmt::format("{} {}", count, word));
-  return join(parts, ", ");
+  return join(
+      collect(counts,
+              [](const auto& each) { return fmt::format("{1} {0}", each.first, each.second); }),
+      ", ");
 }
 
 Table cells_table(const Report& report) {

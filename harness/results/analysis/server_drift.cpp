@@ -1,4 +1,3 @@
-#include "harness/results/analysis/server_drift.hpp"
 
 #include <fmt/core.h>
 
@@ -8,6 +7,7 @@
 #include <vector>
 
 #include "core/base/quantity.hpp"
+#include "harness/results/analysis/trial_checks.hpp"
 
 namespace loadline {
 

@@ -1,37 +1,29 @@
 #include "harness/results/render/html.hpp"
 
-
 #include <array>
 #include <cmath>
 #include <page_assets.hpp>
 
-#include "harness/results/analysis/report_analyses.hpp"
+#include "core/base/text.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/render/documents.hpp"
 
 namespace loadline {
 namespace {
 
 /// For an element's text, or an attribute's in double quotes.
-std::string html_text(std::string_view text) {
-  std::string safe;
-  for (const char letter : text) {
-    const std::size_t special = std::string_view("&<>\"").find(letter);
-    safe += special == std::string_view::npos
-                ? std::string_view(&letter, 1)
-                : std::array{"&amp;", "&lt;", "&gt;", "&quot;"}.at(special);
-  }
-  for (std::size_t at = 0; (at = safe.find(" +- ", at)) != std::string::npos;)
-    safe.replace(at + 1, 2, "&plusmn;");
-  return safe;
+std::string html_text(std::string text) {
+  for (const auto& [part, entity] : {std::pair{"&", "&amp;"},
+                                     {"<", "&lt;"},
+                                     {">", "&gt;"},
+                                     {"\"", "&quot;"},
+                                     {" +- ", " &plusmn; "}})
+    text = replaced(std::move(text), part, entity);
+  return text;
 }
 
 /// With no "<", which could end the element that holds it.
-std::string script_text(const Json& value) {
-  std::string text = one_line(value);
-  for (std::size_t at = 0; (at = text.find('<', at)) != std::string::npos;)
-    text.replace(at, 1, "\\u003c");
-  return text;
-}
+std::string script_text(const Json& value) { return replaced(one_line(value), "<", "\\u003c"); }
 
 Json axis_json(const Chart::Axis& axis) {
   constexpr std::array kMeasures{"number", "time", "share", "bytes", "byte_rate", "percentile"};

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "harness/results/analysis/report_analyses.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/json/fields_json.hpp"
 #include "harness/results/render/documents.hpp"
 #include "harness/results/render/phrases.hpp"

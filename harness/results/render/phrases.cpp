@@ -6,15 +6,13 @@
 
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
+#include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/means.hpp"
-#include "harness/results/analysis/report_analyses.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 
 namespace loadline {
 std::string describe_qos(const std::vector<QosRule>& rules) {
-  std::vector<std::string> texts;
-  texts.reserve(rules.size());
-  for (const QosRule& rule : rules) texts.push_back(rule.text);
+  const std::vector<std::string> texts = collect(rules, &QosRule::text);
   if (texts.size() < 2) return join(texts, "");
   return join(std::span(texts).first(texts.size() - 1), ", ") + " and " + texts.back();
 }

@@ -6,7 +6,6 @@
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
-#include <sstream>
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
@@ -34,8 +33,7 @@ std::vector<fs::path> plugin_folders(const std::vector<std::string>& extra) {
     folders.emplace_back(folder);
   }
   const char* listed = std::getenv("LOADLINE_PLUGIN_PATH");
-  std::istringstream entries(listed != nullptr ? listed : "");
-  for (std::string folder; std::getline(entries, folder, ':');) {
+  for (const std::string& folder : split(listed != nullptr ? listed : "", ':')) {
     if (!folder.empty()) folders.emplace_back(folder);  // unlike in PATH, empty is not "."
   }
   folders.push_back(prefix() / "lib/loadline/plugins");

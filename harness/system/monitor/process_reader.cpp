@@ -35,12 +35,6 @@ std::vector<Thread> threads_under(int root) {
   return threads;
 }
 
-std::vector<int> ids_of(const std::vector<Thread>& threads) {
-  std::vector<int> ids(threads.size());
-  std::ranges::transform(threads, ids.begin(), &Thread::id);
-  return ids;
-}
-
 struct Usage {
   double own_time = 0;
   double ended_childrens_time = 0;
@@ -60,7 +54,7 @@ Usage read_usage(const std::string& path) {
 /// As /proc/PID/fd names the sockets that listen there.
 std::vector<std::string> listening_sockets(const Server& server) {
   std::vector<std::string> sockets;
-  const auto collect = [&](const char* table, std::size_t inode_column, const auto& is_it) {
+  const auto add = [&](const char* table, std::size_t inode_column, const auto& is_it) {
     const std::string text = read_kernel_file(table);
     for (const Words& line : lines_of_words(text)) {
       if (line.size() > inode_column && is_it(line))
@@ -69,12 +63,10 @@ std::vector<std::string> listening_sockets(const Server& server) {
   };
   const std::string port = fmt::format(":{:04X}", server.parts.port);
   if (server.parts.is_unix()) {
-    collect("/proc/net/unix", 6,
-            [&](const Words& line) { return line.back() == server.parts.host; });
+    add("/proc/net/unix", 6, [&](const Words& line) { return line.back() == server.parts.host; });
   } else if (server.address.is_local()) {
     for (const char* table : {"/proc/net/tcp", "/proc/net/tcp6"}) {
-      collect(table, 9,
-              [&](const Words& line) { return line[3] == "0A" && line[1].ends_with(port); });
+      add(table, 9, [&](const Words& line) { return line[3] == "0A" && line[1].ends_with(port); });
     }
   }
   return sockets;
@@ -117,7 +109,8 @@ std::vector<WatchedProcess> find_listeners(const std::vector<Server>& servers) {
 
 ProcessReader::ProcessReader(WatchedProcess watched)
     : watched_(std::move(watched)),
-      counters_(ids_of(threads_under(watched_.process)), EventCounters::hardware_kinds()) {}
+      counters_(collect(threads_under(watched_.process), &Thread::id),
+                EventCounters::hardware_kinds()) {}
 
 void ProcessReader::read(HostFigures& totals, double seconds) {
   HostFigures::Service& service = totals.services[watched_.name];

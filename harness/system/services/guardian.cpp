@@ -97,9 +97,8 @@ class Guardian {
   void signal_all(int signal) const {
     if (child_ != 0) kill(-child_, signal);
     std::ifstream children("/proc/thread-self/children");
-    for (pid_t adopted = 0; children >> adopted;) {
+    for (pid_t adopted = 0; children >> adopted;)
       if (adopted != child_) kill(adopted, signal);
-    }
   }
 
   pid_t child_;

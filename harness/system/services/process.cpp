@@ -7,9 +7,9 @@
 #include <array>
 #include <cerrno>
 #include <cstdlib>
-#include <sstream>
 #include <system_error>
 
+#include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 
 namespace loadline {
@@ -62,8 +62,8 @@ std::optional<std::filesystem::path> find_program(const std::string& name) {
   const char* path = std::getenv("PATH");
   if (name.starts_with("loadline-") && is_program(program_folder() / name))
     return program_folder() / name;
-  std::istringstream folders(std::string(path != nullptr ? path : "/usr/bin") + ":/usr/sbin:/sbin");
-  for (std::string folder; std::getline(folders, folder, ':');) {
+  for (const std::string& folder :
+       split(std::string(path != nullptr ? path : "/usr/bin") + ":/usr/sbin:/sbin", ':')) {
     const std::filesystem::path program = std::filesystem::path(folder) / name;
     if (!folder.empty() && is_program(program)) return std::filesystem::absolute(program);
   }

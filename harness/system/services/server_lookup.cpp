@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "core/base/errors.hpp"
+#include "core/base/text.hpp"
 #include "harness/system/host/interrupt.hpp"
 
 namespace loadline {
@@ -38,10 +39,8 @@ Server find_server(const ServerName& name, bool streams_optional) {
 }  // namespace
 
 std::vector<Server> find_servers(const std::vector<ServerName>& names, bool streams_optional) {
-  std::vector<Server> servers;
-  servers.reserve(names.size());
-  for (const ServerName& name : names) servers.push_back(find_server(name, streams_optional));
-  return servers;
+  return collect(names,
+                 [&](const ServerName& name) { return find_server(name, streams_optional); });
 }
 
 std::vector<Server> local_servers(const std::vector<ServerName>& names) {

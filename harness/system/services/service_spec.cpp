@@ -77,8 +77,7 @@ std::string read_listen(const Node& node, const Placeholders& placeholders) {
 }
 
 ServiceSpec read_service(const Node& node, const Placeholders& placeholders) {
-  allow_keys(node, {"command", "count", "cpus", "files", "ready", "reset", "target", "package",
-                    "setup", "snapshot", "tally", "socket", "figures", "listen"});
+  allow_keys(node, spec_keys("services.*."));
   ServiceSpec service;
   service.name = node.key;
   service.command = read_command(node.require("command", "[server, --port, \"${port}\"]"));
@@ -151,9 +150,7 @@ const std::string& Placeholders::value_of(const std::string& name, const Node& p
           "--server.",
           name);
     }
-    std::vector<std::string> names;
-    names.reserve(values_.size());
-    for (const auto& [known, value] : values_) names.push_back(known);
+    const auto names = collect(values_, [](const auto& entry) { return entry.first; });
     place.reject("${{{}}} is not defined. {}", name, suggest(name, names));
   }
   if (found->second.find_first_of("\r\n") != std::string::npos) {
@@ -186,10 +183,7 @@ std::string Placeholders::fill_file(const Node& contents) const {
 }
 
 std::vector<std::string> Placeholders::fill(const std::vector<Node>& words) const {
-  std::vector<std::string> filled;
-  filled.reserve(words.size());
-  for (const Node& word : words) filled.push_back(fill(word));
-  return filled;
+  return collect(words, [&](const Node& word) { return fill(word); });
 }
 
 std::string describe_services(const std::vector<ServiceSpec>& services, Placeholders placeholders) {
@@ -216,9 +210,8 @@ std::vector<ServiceSpec> read_services(const Node& services, const Placeholders&
   if (!services.is_map() || services.children.empty()) {
     services.reject("expected named services, as in `services: {cache: {command: [...]}}`.");
   }
-  std::vector<ServiceSpec> all;
-  all.reserve(services.children.size());
-  for (const Node& node : services.children) all.push_back(read_service(node, placeholders));
+  auto all = collect(services.children,
+                     [&](const Node& node) { return read_service(node, placeholders); });
   describe_services(all, placeholders);  // for its errors
   if (std::ranges::none_of(all, &ServiceSpec::is_target)) all.back().is_target = true;
   return all;

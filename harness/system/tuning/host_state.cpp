@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <charconv>
 #include <optional>
-#include <sstream>
 
 #include "core/base/text.hpp"
 #include "harness/system/host/kernel_files.hpp"
@@ -142,8 +141,7 @@ std::vector<std::string> HostState::deep_idle_switches(int cpu) const {
 
 std::set<int> cpus_in_list(const std::string& text) {
   std::set<int> cpus;
-  std::istringstream parts(text);
-  for (std::string part; std::getline(parts, part, ',');) {
+  for (const std::string& part : split(text, ',')) {
     const char* end = part.data() + part.size();
     int first = -1;
     const char* rest = std::from_chars(part.data(), end, first).ptr;
@@ -172,9 +170,8 @@ std::set<int> cpus_in_mask(const std::string& text) {
   for (std::size_t index = text.size(); index-- > 0;) {
     unsigned digit = 0;
     if (std::from_chars(&text[index], &text[index] + 1, digit, 16).ec != std::errc{}) continue;
-    for (int cpu = first; digit != 0; ++cpu, digit /= 2) {
+    for (int cpu = first; digit != 0; ++cpu, digit /= 2)
       if (digit % 2 != 0) cpus.insert(cpu);
-    }
     first += 4;
   }
   return cpus;

@@ -1,4 +1,3 @@
-#include "harness/system/tuning/tuning_record.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -9,6 +8,7 @@
 #include "core/base/descriptor.hpp"
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
+#include "harness/system/tuning/tuning_plan.hpp"
 
 namespace loadline {
 namespace {

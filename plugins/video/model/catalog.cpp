@@ -89,13 +89,21 @@ Catalog::Catalog(const sdk::Option& options, bool is_adaptive)
   if (segment_duration_ < kShortestSegment) {
     options["chunk"].reject("this is too short. Write at least 10ms.");
   }
+  if (durations_.quantile(0.5) > kLongestTitle * kNanosPerSecond) {
+    options["titles"]["duration"].reject("a title lasts at most 24h. Write a shorter time.");
+  } else if (durations_.quantile(0.99) > kLongestTitle * kNanosPerSecond) {
+    options["titles"]["duration"].warn(
+        "over 1% of the titles would last more than 24h, and are cut to that.");
+  }
   read_ladder(options["qualities"]);
   if (is_adaptive) {
     if (has_chunk_files_) {
       options["files"]["layout"].reject("adaptive viewers read ranges of one file. Write title.");
     }
     const sdk::Option adaptive = options["adaptive"];
-    variation_ = std::min(0.9, adaptive["size_variation"].quantity(LL_UNIT_SHARE));
+    variation_ = adaptive["size_variation"].quantity(LL_UNIT_SHARE);
+    if (variation_ > 0.9)
+      adaptive["size_variation"].reject("a chunk could be empty. Write at most 90%.");
     if (adaptive["separate_audio"].quantity(LL_UNIT_SHARE) > 0) {
       const double bit_rate = adaptive["audio_bit_rate"].quantity(LL_UNIT_BIT_RATE);
       if (bit_rate < 1e4)

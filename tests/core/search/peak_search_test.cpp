@@ -8,7 +8,7 @@
 #include <iostream>
 #include <map>
 
-#include "core/base/quantiles.hpp"
+#include "core/base/distribution.hpp"
 #include "loadline/sdk/random.hpp"
 #include "tests/support/simulation.hpp"
 

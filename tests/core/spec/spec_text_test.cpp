@@ -3,8 +3,8 @@
 #include <gmock/gmock.h>
 
 #include "core/base/text_file.hpp"
-#include "core/spec/overrides.hpp"
 #include "core/spec/secrets.hpp"
+#include "core/spec/spec_file.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
 #include "tests/support/child.hpp"
