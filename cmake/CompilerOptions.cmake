@@ -13,7 +13,7 @@ target_compile_options(loadline_warnings INTERFACE
 if(LOADLINE_SANITIZE)
   add_compile_options(-fsanitize=${LOADLINE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
-  add_link_options(-fsanitize=${LOADLINE_SANITIZE} -fuse-ld=gold)
+  add_link_options(-fsanitize=${LOADLINE_SANITIZE})
 endif()
 
 # loadline_unite(TARGET...) compiles the sources of each folder in a few units. Most of the time

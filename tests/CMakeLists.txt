@@ -8,7 +8,7 @@ include_directories(${PROJECT_SOURCE_DIR})
 
 set(test_plugin_dir ${CMAKE_CURRENT_BINARY_DIR}/plugins)
 add_custom_target(test_plugins)
-add_custom_target(test_programs)
+add_custom_target(unit_tests)
 function(add_test_plugin name source)
   cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/plugins/fixtures)
   loadline_add_plugin(${name} ${source})
@@ -35,8 +35,11 @@ target_link_libraries(lines PRIVATE loadline_warnings)
 # Starting the validator takes longer than most trials, so tests leave their reports for one last test.
 set(kept_reports_dir ${CMAKE_CURRENT_BINARY_DIR}/reports)
 file(MAKE_DIRECTORY ${kept_reports_dir})
+add_test(NAME Reports.StartWithNone COMMAND find ${kept_reports_dir} -type f -delete)
 add_test(NAME Reports.MatchTheSchema COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/support/validate_reports.py
-         ${PROJECT_SOURCE_DIR}/docs/report.schema.json ${kept_reports_dir})
+         ${PROJECT_SOURCE_DIR}/docs/report.schema.json ${kept_reports_dir}
+         ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/release-0.1/search.json)
+set_tests_properties(Reports.StartWithNone PROPERTIES FIXTURES_SETUP reports)
 set_tests_properties(Reports.MatchTheSchema PROPERTIES FIXTURES_CLEANUP reports)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
@@ -54,11 +57,7 @@ target_compile_definitions(test_support PUBLIC
   BUILD_DIR="${PROJECT_BINARY_DIR}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-# These need both cores, or a verdict that a busy neighbour would turn to `invalid`.
-string(JOIN : tests_that_run_alone
-  Compare.* Elgg.TheMix* Monitoring.* OnHosts.ASearch* Origin.Neither* PeakSearch.Lands* Pitfalls.*
-  Proxy.ItsCounts* Proxy.Slow* ProxyInAReport.Obeys* Search.* Bundled/Workloads.*/proxy SessionLogs.* Traces.* Udp.* Video.*
-  VideoOver.* Warnings.* WebMix.*)
+
 
 function(add_test_program name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
@@ -67,10 +66,12 @@ function(add_test_program name)
   target_compile_options(${name} PRIVATE -O0)  # a third of the build time
   loadline_unite(${name})
   add_dependencies(${name} loadline plugins schema servers test_plugins)
-  add_dependencies(test_programs ${name})
+  if(NOT name MATCHES "^(e2e|server)_")
+    add_dependencies(unit_tests ${name})
+  endif()
   set(options NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${name} FIXTURES_REQUIRED reports)
-  gtest_discover_tests(${name} TEST_FILTER -${tests_that_run_alone} ${options})
-  gtest_discover_tests(${name} TEST_FILTER ${tests_that_run_alone} ${options} RUN_SERIAL ON)
+  gtest_discover_tests(${name} TEST_FILTER -*OnAQuietCore* ${options})
+  gtest_discover_tests(${name} TEST_FILTER *OnAQuietCore* ${options} RUN_SERIAL ON)
 endfunction()
 add_test_program(core_tests core/*_test.cpp support/allocations.cpp)
 target_link_libraries(core_tests PRIVATE rapidcheck)
@@ -81,8 +82,10 @@ endforeach()
 add_test_program(sdk_tests plugins/sdk/*_test.cpp)
 add_test_program(harness_tests harness/*_test.cpp)
 target_link_libraries(harness_tests PRIVATE loadline_run rapidcheck)
-add_test_program(server_tests servers/*_test.cpp)
-target_link_libraries(server_tests PRIVATE loadline_origin_code loadline_proxy_code rapidcheck)
+add_test_program(parts_tests servers/parts/*_test.cpp)
+target_link_libraries(parts_tests PRIVATE loadline_origin_code loadline_proxy_code rapidcheck)
+add_test_program(server_tests servers/proxy_test.cpp servers/origin_test.cpp)
+target_link_libraries(server_tests PRIVATE loadline_origin_code loadline_proxy_code)
 add_test_program(e2e_tests e2e/*_test.cpp)
 
 add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/wire_targets.cpp)

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
 #include "core/base/quantity.hpp"

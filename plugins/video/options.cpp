@@ -25,7 +25,7 @@ constexpr auto kOptions = std::to_array<ll_option>({
      "{empirical: {20s: 4, 40s: 4, 60s: 5, 80s: 5, 100s: 5, 120s: 5, 150s: 6, 180s: 8, 200s: 10, "
      "220s: 8, 250s: 7, 280s: 5, 320s: 4, 360s: 3, 420s: 3, 480s: 3, 540s: 3, 590s: 9, 700s: 1.55, "
      "900s: 0.8, 1200s: 0.65}}",
-     "A title's duration, or a distribution. Each title keeps its own."},
+     "A title's duration, up to 24h, or a distribution. Each title keeps its own."},
     {"titles.median_for_top", "2", "So many of the most popular titles have the median duration."},
     {"titles.seed", "1", "Gives each title its duration, and so its files."},
     {"qualities", "[{name: sd, bit_rate: 419.4304kbps}]",

@@ -96,7 +96,7 @@ class OnHosts : public ::testing::Test {
   std::unique_ptr<Hosts> hosts;
 };
 
-TEST_F(OnHosts, ASearchsMergedCountsEqualTheServers) {
+TEST_F(OnHosts, ASearchsMergedCountsEqualTheServersOnAQuietCore) {
   const Finished search = start("search", kHostsCacheSpec, {}).finish();
   ASSERT_FALSE(search.report.is_null()) << search.err;
   for (const Json& trial : search.report["trials"]) {

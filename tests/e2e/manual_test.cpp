@@ -23,21 +23,51 @@ std::vector<std::string> blocks_of(const std::string& page, const std::string& l
   return blocks;
 }
 
-// Trials are cut short. Whether this machine meets a QoS is not the point, so any verdict will do.
-constexpr const char* kShrinkingShell = R"(
+// Trials are cut short. Each report is kept, with the command's exit code as its extension.
+constexpr const char* kShrinkingShell = R"sh(
 set -e
+mkdir kept
 loadline() {
   local less=() status=0
   [[ ! $1 =~ ^(run|search|sweep)$ ]] || less=(--set load.warmup=0s --set load.duration=100ms --quiet)
   [[ $1 != search ]] || less+=(--set search.budget=500ms)
   [[ $1 != sweep ]] || less+=(--set sweep.repetitions=1)
   [[ $1 != sweep || $2 != video-* ]] || less+=(--set search.budget=1ms)
+  [[ ! $1 =~ ^(run|search)$ || $* == *--report* ]] || less+=(--report last.json)
   [[ $1 != compare ]] || cp "$3" "$2"
   "$program" "${@/HOST:11211/$server}" "${less[@]}" >said || status=$?
   cat said
-  [[ $status == 0 || ($status == [13] && -s said && $1 =~ ^(run|search|sweep|compare)$) ]]
+  if [[ $1 =~ ^(run|search|sweep)$ && $status == [013] && -s said ]]; then
+    cp "$(ls -t ./*.json | head -1)" "kept/$((++count)).$status"
+  else
+    [[ $status == 0 ]] || { [[ $1 == compare ]] && grep -q 'Nothing sure' said; }
+  fi
 }
-)";
+)sh";
+
+/// Whether this machine meets a QoS in so short a trial is not the point. All else is.
+void expect_a_sound_measurement(const std::filesystem::path& file) {
+  const Json report = Json::parse(read_file(file));
+  ASSERT_FALSE(report["trials"].empty()) << file;
+  if (report["kind"] == "run") {
+    const std::map<std::string, std::string> verdicts{
+        {".0", "pass"}, {".1", "fail"}, {".3", "invalid"}};
+    EXPECT_EQ(report["trials"][0]["verdict"], verdicts.at(file.extension()));
+  }
+  for (const Json& cell : report.value("/sweep/cells"_json_pointer, Json::array()))
+    EXPECT_TRUE(cell["runs"].at(0)["error"].is_null()) << cell;
+  for (const Json& trial : report["trials"]) {
+    EXPECT_EQ(trial["total"]["errors"], 0) << trial["total"];
+    EXPECT_EQ(trial["total"]["ok"] > 0, trial["total"]["scheduled"] > 0) << trial["total"];
+    for (const Json& finding : trial["findings"]) {
+      if (finding["effect"] == "note") continue;
+      EXPECT_THAT(finding["code"].get<std::string>(),
+                  ::testing::MatchesRegex(
+                      "qos_missed|too_few_samples|generator_.*|backlog_growing|disturbed"))
+          << finding;
+    }
+  }
+}
 
 // Other tests run the pages on plugins, machines, tuning and the web workloads.
 class Manual : public ::testing::TestWithParam<std::string> {};
@@ -62,6 +92,8 @@ TEST_P(Manual, CommandsRunAsShown) {
                kShrinkingShell + commands},
               {"program=" LOADLINE_PROGRAM, "server=" + server.address()});
   EXPECT_EQ(shell.wait(), 0) << commands << shell.err();
+  for (const auto& report : std::filesystem::directory_iterator(folder.path("kept")))
+    expect_a_sound_measurement(report.path());
 }
 
 TEST(ManualsSpecs, AreValid) {

@@ -288,7 +288,7 @@ TEST(Traces, AreReplayedAsWrittenHoweverTheyWereSaved) {
   }
 }
 
-TEST(Traces, KeepTheirPaceAtAnySpeedAcrossWorkers) {
+TEST(Traces, KeepTheirPaceAtAnySpeedAcrossWorkersOnAQuietCore) {
   const Scratch folder;
   std::string lines;
   for (int line = 0; line < 600; ++line)

@@ -53,6 +53,16 @@ TEST(Udp, SurvivesReorderingAndDuplicatesAndCountsLossAsTimeouts) {
   EXPECT_EQ(run.at("/generator/dropped"), 0);
 }
 
+TEST(Udp, AReplyFromAnotherSourceIsNoReply) {
+  const MockUdpServer server(
+      [](std::uint16_t id, const std::string& request) { return udp_frames(id, hit(request, 5)); },
+      true);
+  const Finished run = run_program(
+      "run", kUdpSpec, with(server.address(), {"load.duration=100ms", "load.timeout=200ms"}));
+  EXPECT_EQ(run.at("/total/ok"), 0);
+  EXPECT_EQ(run.at("/total/timeouts"), 100);
+}
+
 // The first request is answered only after the ids have wrapped around, long past its timeout. Its
 // reply names its own key, so taking it for another request's would be an error.
 TEST(Udp, ALateReplyIsNeverTakenForAnother) {
@@ -106,7 +116,7 @@ TEST(Udp, AWrongOrCutReplyIsAnError) {
   }
 }
 
-TEST(Udp, DropsInOurOwnBufferAreTheGeneratorsFault) {
+TEST(Udp, DropsInOurOwnBufferAreTheGeneratorsFaultOnAQuietCore) {
   const RealMemcached server;
   const Finished run =
       run_program("run", kUdpSpec,

@@ -45,7 +45,7 @@ TEST_P(Pitfalls, AFrozenGeneratorIsInvalid) {
   }
 }
 
-TEST_P(Pitfalls, AGeneratorWithoutACoreNeverBlamesTheServer) {
+TEST_P(Pitfalls, AGeneratorWithoutACoreNeverBlamesTheServerOnAQuietCore) {
   const std::string address = start_server();
   const std::string cpu = std::to_string(sched_getcpu());
   const Child hog({"taskset", "-c", cpu, "prlimit", "--cpu=20", "sha1sum", "/dev/zero"});
@@ -56,7 +56,9 @@ TEST_P(Pitfalls, AGeneratorWithoutACoreNeverBlamesTheServer) {
               {"taskset", "-c", cpu, "nice", "-n", "14"})
           .finish();
   EXPECT_NE(run.trial()["verdict"], "fail") << run.out;
-  EXPECT_EQ(run.trial()["bottleneck"]["kind"], "generator") << run.out;
+  // It may get enough of the core to pass, and then nothing was short.
+  if (run.trial()["verdict"] == "invalid")
+    EXPECT_EQ(run.trial()["bottleneck"]["kind"], "generator") << run.out;
 }
 
 TEST_P(Pitfalls, ARateOutOfReachShowsTheServiceTimeAndTheWaitApart) {

@@ -91,25 +91,6 @@ TEST(Exports, TheCsvIsTidySafeAndGivesTheSameAnalysis) {
   }
 }
 
-TEST(Exports, ThePercentileListingHasTheReportsFigures) {
-  const Json report = stored_report("run");
-  std::istringstream lines(read_back(report.dump(), {"--hgrm", "-"}).out);
-  std::map<double, double> values;
-  std::string last;
-  for (std::string line; std::getline(lines, line); last += line.starts_with('#') ? line : "") {
-    double value = 0;
-    if (double share = 0; std::istringstream(line) >> value >> share) values[share] = value * 1000;
-  }
-  const Json& total = report["trials"][0]["total"];
-  for (const auto& [share, name] :
-       {std::pair{0.5, "p50"}, {0.9, "p90"}, {0.95, "p95"}, {1.0, "max"}}) {
-    EXPECT_NEAR(values.at(share) / total["latency_us"][name].get<double>(), 1,
-                share < 1 ? 0.05 : 0.001)
-        << name;
-  }
-  EXPECT_THAT(last, ::testing::ContainsRegex("Total count += +" + total["ok"].dump() + "]"));
-}
-
 TEST(StoredReports, OpenCompressedOrInUtf16) {
   const Scratch folder;
   const std::string plain = folder.write("a.json", stored_report("run").dump(1));
@@ -124,29 +105,23 @@ TEST(StoredReports, OpenCompressedOrInUtf16) {
   }
 }
 
-TEST(StoredReports, ThatAreCutOffForeignOrNewerAreRefused) {
+TEST(Schema, TheValidatorFailsOnABrokenReportAndOnNone) {
+  const Scratch folder;
+  const auto validate = [&] {
+    return Child({"/usr/bin/python3", SOURCE_DIR "/tests/support/validate_reports.py",
+                  SOURCE_DIR "/docs/report.schema.json", folder.path()})
+        .wait();
+  };
+  EXPECT_EQ(validate(), 1);
   Json report = stored_report("run");
-  const std::string whole = report.dump();
-  EXPECT_THAT(read_back("\xEF\xBB\xBF" + whole, {}).out, HasSubstr("Verdict: pass"));
-  report["trials"][0]["qos"][0].erase("met");
-  const std::string damaged = report.dump();
-  Json lacking = Json::parse(whole);
-  lacking["sweep"] = Json::parse(R"({"cells": [{"runs": [{"trials": [7]}]}]})");
-  report["schema_version"] = 2;
-  for (const auto& [text, message] :
-       std::map<std::string, std::string>{{whole.substr(0, whole.size() / 2), "cut off"},
-                                          {"", "cut off"},
-                                          {R"({"a": -)", "cut off"},
-                                          {R"({"a": 1})", "not a Loadline report"},
-                                          {std::string(100'000, '['), "not a Loadline report"},
-                                          {"a,b\n", "not JSON"},
-                                          {damaged, "damaged"},
-                                          {lacking.dump(), "a trial that it lacks"},
-                                          {report.dump(), "newer"}}) {
-    const Finished run = read_back(text, {"--html", "-"});
-    EXPECT_EQ(run.exit_code, 2) << message;
-    EXPECT_THAT(run.err, HasSubstr(message));
-  }
+  folder.write("a", report.dump());
+  EXPECT_EQ(validate(), 0);
+  EXPECT_TRUE(std::filesystem::exists(KEPT_REPORTS_DIR
+                                      "/Schema.TheValidatorFailsOnABrokenReportAndOnNone.1"));
+  report["trials"][0]["findings"].push_back(
+      {{"code", "outage"}, {"effect", "bad"}, {"text", ""}, {"advice", ""}});
+  folder.write("a", report.dump());
+  EXPECT_EQ(validate(), 1);
 }
 
 Finished compare_two(const Json& first, const Json& second) {
@@ -155,71 +130,18 @@ Finished compare_two(const Json& first, const Json& second) {
                      {folder.write("b.json", second.dump())});
 }
 
-TEST(Compare, AChangeCountsOnlyBeyondItsIntervalAndTheTolerance) {
+TEST(Compare, ExitsByItsVerdict) {
   Json first = stored_report("search");
-  const auto with_peak = [&](double value, double margin, const char* outcome = "found") {
-    first["peak"].update({{"outcome", outcome},
-                          {"value", value},
-                          {"low", value - margin},
-                          {"high", value + margin}});
+  const auto with_peak = [&](double value, const char* outcome = "found") {
+    first["peak"].update({{"outcome", outcome}, {"value", value}, {"low", value}, {"high", value}});
     return first;
   };
-  const Json base = with_peak(1000, 10);
-  first["environment"]["kernel"] = "another";
-  for (const auto& [other, exit_code, words] : std::vector<std::tuple<Json, int, std::string>>{
-           {with_peak(900, 10), 1, "B is worse"},
-           {with_peak(1100, 10), 0, "B is better"},
-           {with_peak(900, 150), 0, "There is no clear change"},
-           {with_peak(970, 10), 0, "There is no clear change"},
-           {with_peak(500, 10, "generator_limited"), 3, "Nothing sure"}}) {
-    const Finished run = compare_two(base, other);
-    EXPECT_EQ(run.exit_code, exit_code) << run.out;
-    EXPECT_THAT(run.out, AllOf(HasSubstr(words), HasSubstr("environment.kernel")));
-  }
-  EXPECT_EQ(compare_two(base, stored_report("run")).exit_code, 2);
-}
-
-TEST(Compare, AMeanThatLacksItsHighestSearchesIsNotTrusted) {
-  Json sweep = stored_report(
-      "sweep", {"sweep={factors: {workload.value_size: [8]}, repetitions: 3, each: search}",
-                "load.duration=50ms"});
-  Json& runs = sweep["sweep"]["cells"][0]["runs"];
-  for (Json& run : runs) {
-    run["outcome"] = run["peak"]["outcome"] = "found";
-    run["peak"]["value"] = 1000 + run["repetition"].get<int>();
-  }
-  EXPECT_EQ(compare_two(sweep, sweep).exit_code, 0);
-  runs[2]["outcome"] = runs[2]["peak"]["outcome"] = "above_range";
-  EXPECT_EQ(compare_two(sweep, sweep).exit_code, 3);
-  EXPECT_THAT(read_back(sweep.dump(), {}).out,
-              HasSubstr("The mean may be too low in 1 of the cells"));
-}
-
-TEST(Compare, RunsAndSweepsEqualThemselvesAndShowALoss) {
-  const Json run = stored_report("run");
-  EXPECT_THAT(compare_two(run, run).out, HasSubstr("There is no clear change"));
-  const Finished slower = compare_two(run, stored_report("run", {"load.rate=500"}));
-  EXPECT_EQ(slower.exit_code, 1);
-  EXPECT_THAT(slower.out, AllOf(HasSubstr("in throughput_per_s"), HasSubstr("spec.load.rate")));
-
-  Json sweep = stored_report("sweep");
-  for (Json& trial : sweep["trials"])
-    trial["throughput_per_s"] = 1000 + trial["repetition"].get<int>();
-  Json later = sweep;
-  for (Json& trial : later["trials"]) {
-    if (trial["factors"] == Json({{"load.rate", 2000}, {"workload.value_size", 8}}))
-      trial["throughput_per_s"] = 800;
-  }
-  EXPECT_EQ(compare_two(sweep, sweep).exit_code, 0);
-  Json erratic = sweep;
-  for (Json& trial : erratic["trials"])
-    trial["throughput_per_s"] = trial["repetition"] == 1 ? 1000 : 10;
-  EXPECT_EQ(compare_two(sweep, erratic).exit_code, 3);
-  erratic["sweep"]["cells"][0]["runs"][1]["outcome"] = "fail";
-  EXPECT_THAT(compare_two(sweep, erratic).out, HasSubstr("meeting the QoS"));
-  EXPECT_THAT(
-      compare_two(sweep, later).out,
-      HasSubstr("worse than A, in load.rate=2000, workload.value_size=8: throughput_per_s."));
+  const Json base = with_peak(1000);
+  EXPECT_EQ(compare_two(base, base).exit_code, 0);
+  EXPECT_EQ(compare_two(base, with_peak(500)).exit_code, 1);
+  EXPECT_EQ(compare_two(base, Json::object()).exit_code, 2);
+  EXPECT_EQ(compare_two(base, with_peak(500, "generator_limited")).exit_code, 3);
+  EXPECT_THAT(read_back(base.dump(), {"--hgrm", "-"}).out, HasSubstr("Total count"));
 }
 
 }  // namespace

@@ -39,7 +39,7 @@ MockServer hundred_a_second() {
 }
 
 // At r a second for 1 s, the request due at 0.95 s waits 0.95 * (r / 100 - 1) + 0.01 s.
-TEST(Search, FindsTheRateThatAModelPredicts) {
+TEST(Search, FindsTheRateThatAModelPredictsOnAQuietCore) {
   const MockServer server = hundred_a_second();
   const Finished search = run_program(
       "search", kSearchSpec,
@@ -60,7 +60,7 @@ TEST(Search, FindsTheRateThatAModelPredicts) {
 }
 
 // Each of n clients waits n * 10 ms.
-TEST(Search, FindsTheClientsThatAModelPredicts) {
+TEST(Search, FindsTheClientsThatAModelPredictsOnAQuietCore) {
   const MockServer server = hundred_a_second();
   const Finished search = run_program(
       "search", kSearchSpec,

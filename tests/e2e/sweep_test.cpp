@@ -182,7 +182,7 @@ Finished run_closed_loop(const RealMemcached& server, const std::string& multige
 }
 
 // Looking up keys that are not there is all the server's work: the reply is one line.
-TEST(Monitoring, NamesAServerThatIsOutOfCpu) {
+TEST(Monitoring, NamesAServerThatIsOutOfCpuOnAQuietCore) {
   const RealMemcached server({"-t", "1"});
   const Finished run = run_closed_loop(server, "200");
   const Json& trial = run.trial();
@@ -193,7 +193,7 @@ TEST(Monitoring, NamesAServerThatIsOutOfCpu) {
   EXPECT_THAT(trial["host"]["hardware_counters"], HasSubstr("ardware counters"));
 }
 
-TEST(Monitoring, NamesAGeneratorThatIsStarved) {
+TEST(Monitoring, NamesAGeneratorThatIsStarvedOnAQuietCore) {
   const RealMemcached server({"-t", "1"});
   const std::string cpu = std::to_string(sched_getcpu());
   const Child hog({"taskset", "-c", cpu, "prlimit", "--cpu=20", "sha1sum", "/dev/zero"});

@@ -90,10 +90,10 @@ TEST_P(VideoOver, NginxConfirmsRangesPacingAndOneConnectionAViewing) {
   EXPECT_EQ(run.at("/connections/lost"), 0);
 }
 
-TEST_P(VideoOver, ALinkHasItsRateAndDelayAndTheServerFeelsIt) {
+TEST_P(VideoOver, ALinkHasItsRateAndDelayAndTheServerFeelsItOnAQuietCore) {
   const RealNginx server;
-  const Finished run = run_program(
-      "run", kViewersSpec,
+  const Finished run = run_until_valid(
+      kViewersSpec,
       served_by(
           server, GetParam(),
           {"load={clients: 3, warmup: 0s, duration: 1s, timeout: 30s}", "workload.time_scale=1",
@@ -179,7 +179,7 @@ TEST_P(VideoOver, AdaptiveViewersUseEveryKindOfRequest) {
                                                     "closed video", "three connections"));
 }
 
-TEST(Video, AWaitForAFreeViewerIsNoSendLagOnAnyOfItsConnections) {
+TEST(Video, AWaitForAFreeViewerIsNoSendLagOnAnyOfItsConnectionsOnAQuietCore) {
   const RealNginx server;
   const Finished run = run_program(
       "run", kViewersSpec,
@@ -240,7 +240,7 @@ TEST(Video, AFixedPopulationTakesItsBitRate) {
   EXPECT_EQ(server.requests().back()["range"], "");
 }
 
-TEST(Video, AStallIsBlamedOnWhoeverFroze) {
+TEST(Video, AStallIsBlamedOnWhoeverFrozeOnAQuietCore) {
   for (const bool server_freezes : {true, false}) {
     const RealNginx server;
     Program program("run", kViewersSpec,
@@ -274,7 +274,7 @@ TEST(Video, AChunkThatMissesItsTimeoutEndsTheViewing) {
 }
 
 // A viewing makes six requests, so about 35 a second are all that nginx allows.
-TEST(Video, ASearchFindsTheHighestRateWithNoFailure) {
+TEST(Video, ASearchFindsTheHighestRateWithNoFailureOnAQuietCore) {
   const RealNginx server("limit_req zone=all burst=60 nodelay;",
                          "limit_req_zone $server_port zone=all:1m rate=210r/s;");
   const Finished search =

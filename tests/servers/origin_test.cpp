@@ -124,7 +124,7 @@ TEST_F(Origin, ServesNothingOutsideItsRoot) {
   EXPECT_THAT(origin.ask(get("/inside")), EndsWith("0123456789"));
 }
 
-TEST_F(Origin, NeitherSlowClientsNorTheDiskHoldUpACachedReply) {
+TEST_F(Origin, NeitherSlowClientsNorTheDiskHoldUpACachedReplyOnAQuietCore) {
   const OwnServer origin =
       start({"--simulate-disk", "--seek-time", "0s", "--transfer-rate", "1kB/s"});
   ASSERT_THAT(origin.ask(get("/note")), EndsWith("0123456789"));

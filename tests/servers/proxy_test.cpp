@@ -191,7 +191,7 @@ workload: {mix: {get: 70, set: 30}, keys: {count: 1000}}
 }
 
 // With 2 slow workers and 20 clients that never think, nearly 18 requests wait at any time.
-TEST(ProxyInAReport, ObeysLittlesLawAndNamesItsWorkers) {
+TEST(ProxyInAReport, ObeysLittlesLawAndNamesItsWorkersOnAQuietCore) {
   Program program("run", "proxy",
                   with("", {"vars.workers=2", "vars.delay=20ms", "load.clients=20",
                             "load.duration=3s", "load.warmup=600ms", "load.cooldown=300ms",

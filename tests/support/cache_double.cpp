@@ -35,10 +35,13 @@ void RecordingCache::serve(Peer& peer) {
   }
 }
 
-MockUdpServer::MockUdpServer(Serve serve) : socket_(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)) {
+MockUdpServer::MockUdpServer(Serve serve, bool replies_elsewhere)
+    : socket_(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)) {
   port_ = bind_to_loopback(socket_);
   set_option(socket_, SOL_SOCKET, SO_RCVBUF, 4 << 20);
-  thread_ = std::jthread([this, serve = std::move(serve)] {
+  thread_ = std::jthread([this, serve = std::move(serve), replies_elsewhere] {
+    const Descriptor other(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+    bind_to_loopback(other);
     std::array<char, 2048> request{};
     sockaddr_in client{};
     auto* from = reinterpret_cast<sockaddr*>(&client);
@@ -50,7 +53,8 @@ MockUdpServer::MockUdpServer(Serve serve) : socket_(socket(AF_INET, SOCK_DGRAM |
       const std::string payload(request.data() + 8, request.data() + size);
       for (const std::string& reply :
            payload == "version\r\n" ? udp_frames(id, "VERSION 1\r\n") : serve(id, payload)) {
-        sendto(socket_.get(), reply.data(), reply.size(), 0, from, length);
+        sendto((replies_elsewhere && payload != "version\r\n" ? other : socket_).get(),
+               reply.data(), reply.size(), 0, from, length);
       }
     }
   });

@@ -39,7 +39,8 @@ class MockUdpServer {
   using Serve =
       std::function<std::vector<std::string>(std::uint16_t id, const std::string& payload)>;
 
-  explicit MockUdpServer(Serve serve);
+  /// With `replies_elsewhere`, the replies to all but "version" come from another port.
+  explicit MockUdpServer(Serve serve, bool replies_elsewhere = false);
   MockUdpServer(const MockUdpServer&) = delete;
   MockUdpServer& operator=(const MockUdpServer&) = delete;
   ~MockUdpServer();

@@ -33,6 +33,12 @@ class Child {
   pid_t pid_ = 0;
 };
 
+/// One of our programs. scripts/sanitize names its own build of them in LOADLINE_TESTED_BUILD.
+inline std::string tested_program(const std::string& name) {
+  const char* build = std::getenv("LOADLINE_TESTED_BUILD");
+  return std::string(build != nullptr ? build : BUILD_DIR) + "/bin/" + name;
+}
+
 /// Waits until `condition` holds. Throws if it has not after two minutes, which only a hang takes.
 void wait_until(const std::function<bool()>& condition);
 

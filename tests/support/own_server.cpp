@@ -10,7 +10,7 @@ namespace {
 
 std::vector<std::string> server_command(const std::string& name, std::uint16_t port,
                                         std::vector<std::string> options) {
-  options.insert(options.begin(), {BUILD_DIR "/bin/loadline-" + name, "--listen",
+  options.insert(options.begin(), {tested_program("loadline-" + name), "--listen",
                                    "127.0.0.1:" + std::to_string(port)});
   return options;
 }

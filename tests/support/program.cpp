@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <iostream>
 
 namespace loadline::testing {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 std::vector<std::string> command_line(const Scratch& folder, const std::string& command,
                                       const std::string& spec, std::vector<std::string> options,
                                       std::vector<std::string> words) {
-  words.insert(words.end(), {LOADLINE_PROGRAM, command});
+  words.insert(words.end(), {tested_program("loadline"), command});
   if (!spec.empty()) {
     words.push_back(spec.find(':') != std::string::npos ? folder.write("spec.yaml", spec) : spec);
   }
@@ -42,10 +43,10 @@ void expect_nothing_vanished(const Json& trial) {
 
 /// Under the test's name, so that its next run replaces it.
 void keep_for_validation(const std::string& report) {
-  static int count = 0;
+  static std::map<std::string, int> counts;
   const ::testing::TestInfo& test = *::testing::UnitTest::GetInstance()->current_test_info();
-  std::string name =
-      std::string(test.test_suite_name()) + "." + test.name() + "." + std::to_string(++count);
+  std::string name = std::string(test.test_suite_name()) + "." + test.name() + "." +
+                     std::to_string(++counts[test.name()]);
   std::ranges::replace(name, '/', '.');
   std::filesystem::copy_file(report, KEPT_REPORTS_DIR "/" + name,
                              std::filesystem::copy_options::overwrite_existing);
@@ -66,6 +67,21 @@ Finished Program::finish() {
   keep_for_validation(path);
   for (const Json& trial : finished.report.at("trials")) expect_nothing_vanished(trial);
   return finished;
+}
+
+Finished run_until_valid(const std::string& spec, const std::vector<std::string>& options) {
+  constexpr int kMostTrials = 3;
+  const auto blames_generator = [](const Json& finding) {
+    return finding["effect"] == "invalid" &&
+           finding["code"].get<std::string>().starts_with("generator_");
+  };
+  for (int trials = 1;; ++trials) {
+    Finished run = run_program("run", spec, options);
+    if (trials == kMostTrials || run.report.is_null() ||
+        std::ranges::none_of(run.trial()["findings"], blames_generator))
+      return run;
+    std::cout << "Repeating an invalid trial: " << run.trial()["reasons"] << "\n";
+  }
 }
 
 }  // namespace loadline::testing

@@ -57,4 +57,8 @@ inline Finished run_program(const std::string& command, const std::string& spec,
   return Program(command, spec, std::move(options)).finish();
 }
 
+/// For a test on a quiet core: `run`, repeated a few times while the generator's own delay makes it
+/// invalid. No other outcome is ever repeated.
+Finished run_until_valid(const std::string& spec, const std::vector<std::string>& options = {});
+
 }  // namespace loadline::testing

@@ -1,5 +1,7 @@
 #include "harness/results/render/html.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <cmath>
 #include <page_assets.hpp>

@@ -185,6 +185,31 @@ TEST(Presets, ApplyTheirSettingsAndLeaveNoTrace) {
   EXPECT_THAT(refusal([&] { apply_preset(wrong); }), HasSubstr("Did you mean \"big\""));
 }
 
+TEST(Secrets, AreToldFromSettingsInAServicesCommand) {
+  for (const auto& [command, shown] : std::map<std::string, std::string>{
+           {"[x, --db-password=a b]", "[x, \"--db-password=***\"]"},
+           {"[x, --requirepass, ab, --token, -v]", "[x, --requirepass, \"***\", --token, -v]"},
+           {"['PGPASSWORD=ab x --secret \"c d\" y']", R"(["PGPASSWORD=*** x --secret \"***\" y"])"},
+           {"['Authorization: Bearer ab']", "[\"Authorization: ***\"]"},
+           {"[--token-file=a, --max-tokens, 5, server_tokens off]",
+            "[--token-file=a, --max-tokens, 5, server_tokens off]"},
+           {"['--password=${short}']", "[\"--password=${short}\"]"}}) {
+    EXPECT_THAT(yaml_text(shareable(yaml("services: {s: {command: " + command + "}}"))),
+                HasSubstr(shown));
+  }
+}
+
+TEST(Secrets, SpreadBetweenAVariableAndItsUsesHoweverShort) {
+  Node root = yaml(
+      "vars: {a: xy, b: 'z${a}', c: kept, d: uv}\nworkload: {password: '${b}', note: '${a}', "
+      "other: '${c}'}\n"
+      "services: {s: {command: ['--secret=${d}']}}\nsweep: {factors: {vars.a: [xy1, xy2]}}");
+  expand_variables(root);
+  protect_secrets(root);
+  EXPECT_THAT(yaml_text(shareable(root)),
+              AllOf(Not(HasSubstr("xy")), Not(HasSubstr("uv")), HasSubstr("other: \"kept\"")));
+}
+
 TEST(Secrets, AreMaskedAlsoWhereAVariableTookThem) {
   Node root = yaml(
       "vars: {api_token: hunter2}\nurl: /x?k=${api_token}\nuser: {password: hunter2}\n"

@@ -38,6 +38,19 @@ RC_GTEST_PROP(Histogram, MergingLosesNothing, ()) {
   RC_ASSERT(merged == histogram_of(all));
 }
 
+TEST(Histogram, ThatGrowsOnUseEqualsOneThatWasReserved) {
+  Histogram grown;
+  Histogram reserved;
+  reserved.reserve();
+  for (const std::int64_t value : {500'000L, 900'000'000L, 3L, 0L, INT64_MAX, 7000L}) {
+    grown.record(value);
+    reserved.record(value);
+    EXPECT_EQ(grown, reserved);
+    EXPECT_EQ(grown.quantile(0.5), reserved.quantile(0.5));
+    EXPECT_EQ(grown.count_up_to(600'000), reserved.count_up_to(600'000));
+  }
+}
+
 TEST(Histogram, RanksAreNotThrownByRounding) {
   EXPECT_EQ(rank_of(0.07, 100), 7U);
   EXPECT_EQ(rank_of(99.9 / 100, 1000), 999U);
