@@ -26,6 +26,9 @@ set(frozen ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/interface-3)
 add_test_plugin(frozen ${frozen}/ping.c)
 target_include_directories(frozen BEFORE PRIVATE ${frozen})
 
+# A plugin that was written for a released SDK must compile with today's.
+add_test_plugin(released_redis ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/release-0.1.0/redis.cpp)
+
 # The tests build the examples against an installation. Here they and the SDK get the warnings.
 file(GLOB sources ${PROJECT_SOURCE_DIR}/examples/plugins/*/*.c*)
 add_library(example_plugins OBJECT ${sources})

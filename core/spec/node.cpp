@@ -19,8 +19,8 @@ Node* Node::find(std::string_view name) {
 }
 
 Node* Node::find_path(std::string_view steps) {
+  if (steps.starts_with('.')) steps.remove_prefix(1);
   if (steps.empty()) return this;
-  if (steps.front() == '.') steps.remove_prefix(1);
   for (std::size_t index = 0; index < children.size(); ++index) {
     // A key may itself hold dots, so each child is tried.
     const std::string step = is_list() ? fmt::format("[{}]", index) : children[index].key;

@@ -138,11 +138,6 @@ Plan::Plan(const SpecRequest& request, bool for_search)
     protect_secrets(spec);  // the message may quote one
     throw;
   }
-  std::vector<Node> templates;
-  for (const ServiceSpec& service : services) {
-    for (const ServiceSpec::File& file : service.files) templates.push_back(file.contents);
-  }
-  protect_secrets(spec, templates);
 }
 
 void Plan::read_all(const SpecRequest& request, bool for_search) {
@@ -169,13 +164,15 @@ Scenario& Plan::add_scenario(const SpecRequest& request) {
   std::vector<Node> named_servers;
   if (const Node* named = spec.find("servers")) {
     named_servers = list_servers(*named);
-    spec.erase("services");
   } else {
     services = read_required_services(*this);
   }
   auto server_count = static_cast<std::uint32_t>(named_servers.size());
   for (const ServiceSpec& service : services) server_count += service.is_target ? service.count : 0;
   Scenario& scenario = scenarios.emplace_back(spec, library, server_count, request.trace);
+  // Services that will not start still tell which variables are secrets.
+  protect_secrets(spec, service_templates(spec));
+  if (services.empty()) spec.erase("services");
   append(warnings, scenario.workload.warnings());
   scenario.servers = read_servers(named_servers, scenario.workload.traits);
   if (request.trace && !scenario.workload.traits.can_trace)

@@ -30,7 +30,7 @@ class Release : public ::testing::TestWithParam<std::string> {
 
   Scratch copy;
 };
-INSTANTIATE_TEST_SUITE_P(, Release, ::testing::Values("0.1"));
+INSTANTIATE_TEST_SUITE_P(, Release, ::testing::Values("0.1", "0.1.0"));
 
 /// Leaves out what depends on the machine or on chance.
 void expect_fields_of(const Json& old, const Json& now, const std::string& path) {
@@ -87,6 +87,19 @@ TEST_P(Release, AKilledSweepResumesAndKeepsItsTrials) {
   ASSERT_GT(trials.size(), kept.size());
   for (std::size_t index = 0; index < kept.size(); ++index)
     EXPECT_EQ(trials[index]["total"], kept[index]);
+}
+
+TEST(ReleasedVideoFiles, AreKeptAndAreMadeAgainWithTheSameBytes) {
+  const std::string release = SOURCE_DIR "/tests/compatibility/release-0.1.0";
+  const Scratch kept;
+  const Scratch fresh;
+  fs::copy(release + "/files", kept.path(), fs::copy_options::recursive);
+  for (const Scratch* folder : {&kept, &fresh}) {
+    const Finished prepared = run_program("prepare", release + "/files.yaml",
+                                          with("", {"workload.files.dir=" + folder->path()}));
+    EXPECT_EQ(prepared.exit_code, 0) << prepared.err;
+    EXPECT_EQ(Child({"diff", "-r", release + "/files", folder->path()}).wait(), 0);
+  }
 }
 
 // Each line is a program with its command, a colon, and its flags.

@@ -103,13 +103,14 @@ std::map<std::string, std::string> members_by_type(const std::string& path) {
 }
 
 TEST(FrozenInterface, HasOnlyGrownSince) {
-  const auto frozen =
-      members_by_type(SOURCE_DIR "/tests/compatibility/interface-3/loadline/plugin.h");
   auto today = members_by_type(SOURCE_DIR "/core/include/loadline/plugin.h");
-  ASSERT_GT(frozen.size(), 15);
-  for (const auto& [type, members] : frozen) {
-    const bool may_grow = members.starts_with("uint32_tsize;") || type.starts_with("typedefenum");
-    EXPECT_EQ(may_grow ? today[type].substr(0, members.size()) : today[type], members);
+  for (const std::string folder : {"interface-3/loadline", "release-0.1.0"}) {
+    const auto frozen = members_by_type(SOURCE_DIR "/tests/compatibility/" + folder + "/plugin.h");
+    ASSERT_GT(frozen.size(), 15);
+    for (const auto& [type, members] : frozen) {
+      const bool may_grow = members.starts_with("uint32_tsize;") || type.starts_with("typedefenum");
+      EXPECT_EQ(may_grow ? today[type].substr(0, members.size()) : today[type], members);
+    }
   }
 }
 

@@ -206,6 +206,20 @@ std::string describe_services(const std::vector<ServiceSpec>& services, Placehol
   return text;
 }
 
+std::vector<Node> service_templates(const Node& spec) {
+  std::vector<Node> templates;
+  if (spec.find("services") == nullptr) return templates;
+  for (const Node& service : spec.require("services").children) {
+    try {
+      for (const ServiceSpec::File& file : read_files(service.require("files")))
+        templates.push_back(file.contents);
+    } catch (
+        const InputError&) {  // NOLINT(bugprone-empty-catch): read_services says so, if it matters
+    }
+  }
+  return templates;
+}
+
 std::vector<ServiceSpec> read_services(const Node& services, const Placeholders& placeholders) {
   if (!services.is_map() || services.children.empty()) {
     services.reject("expected named services, as in `services: {cache: {command: [...]}}`.");

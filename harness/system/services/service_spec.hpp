@@ -65,6 +65,9 @@ class Placeholders {
 /// Text that is the same for two lists of services just if they would run alike.
 std::string describe_services(const std::vector<ServiceSpec>& services, Placeholders placeholders);
 
+/// The contents of the services' files, as far as they can be read.
+std::vector<Node> service_templates(const Node& spec);
+
 /// Reads `services`, and checks every placeholder.
 std::vector<ServiceSpec> read_services(const Node& services, const Placeholders& placeholders);
 

@@ -207,7 +207,7 @@ TEST(Secrets, SpreadBetweenAVariableAndItsUsesHoweverShort) {
   expand_variables(root);
   protect_secrets(root);
   EXPECT_THAT(yaml_text(shareable(root)),
-              AllOf(Not(HasSubstr("xy")), Not(HasSubstr("uv")), HasSubstr("other: \"kept\"")));
+              AllOf(Not(HasSubstr("xy")), Not(HasSubstr("uv")), HasSubstr("other: kept")));
 }
 
 TEST(Secrets, AreMaskedAlsoWhereAVariableTookThem) {

@@ -56,6 +56,7 @@ TEST(Findings, SayWhoseFaultAMissWas) {
   EXPECT_THAT(findings_of(model), Contains(Pair(kFailedChecks, Effect::kFail)));
   model.server_refusing = {0, kSecond / 2};
   model.qos = "[]";
+  model.load.clients = 4;
   EXPECT_THAT(findings_of(model), Contains(Pair(kOutage, Effect::kFail)));
 }
 
