@@ -119,7 +119,9 @@ void protect_secrets(Node& spec, const std::vector<Node>& templates) {
     for (const std::string_view value : secrets_within(file.text)) protect_value(value, paths);
   }
   // Secrecy spreads both ways between a variable and its uses, until nothing new is found.
-  for (std::size_t known = kNone; std::exchange(known, paths.size()) != paths.size();) {
+  for (std::size_t known = kNone, found = 0; std::exchange(known, found) != found;
+       found += paths.size()) {
+    found = 0;
     mark_by_name(spec);
     for_each_factor(spec, [&](const std::string& key, Node& levels) {
       const Node* target = spec.find_path(key);
@@ -135,6 +137,7 @@ void protect_secrets(Node& spec, const std::vector<Node>& templates) {
         protect_value(value, paths);
       }
       if (!node.secret) return;
+      ++found;
       paths.insert(node.path);
       paths.insert(node.origins.begin(), node.origins.end());
       std::set<std::string> own_placeholders;  // outside `services` they are the plugin's
@@ -156,8 +159,13 @@ void copy_secrecy(const Node& from, Node& to) {
 void mark_unread_factors(Node& spec) {
   for_each_factor(spec, [&](const std::string& key, Node& levels) {
     const Node* target = spec.find_path(key);
-    if (key.starts_with("workload") && (target == nullptr || !target->is_text()))
-      levels.secret = true;
+    if (!key.starts_with("workload") || (target != nullptr && target->is_text())) return;
+    levels.secret = true;
+    for_each_text(levels, [&](const Node& level) {
+      for (const std::string& origin : level.origins) {
+        if (Node* variable = spec.find_path(origin)) variable->secret = true;
+      }
+    });
   });
 }
 
