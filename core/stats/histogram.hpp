@@ -139,7 +139,7 @@ class BasicHistogram {
   /// Widens the span, in steps that are large enough to be few.
   [[gnu::noinline]] void cover(std::size_t from, std::size_t to) {
     constexpr std::size_t kStep = std::size_t{1} << std::min(PrecisionBits, 7U);
-    if (buckets_.size() == 0) first_ = from / kStep * kStep;
+    if (buckets_.empty()) first_ = from / kStep * kStep;
     const std::size_t first = std::min(first_, from / kStep * kStep);
     std::vector<Count> wider(std::max(first_ + buckets_.size(), (to + kStep - 1) / kStep * kStep) -
                              first);

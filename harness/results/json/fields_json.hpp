@@ -101,6 +101,24 @@ auto& add_entry(Entries& entries, const std::string& key) {
     return entries[Json::parse(key).get<typename Entries::key_type>()];
 }
 
+template <class Value>
+void read_json(const Json& json, Value& value);
+
+template <HasFields Struct>
+void read_members(const Json& json, Struct& value) {
+  for_each_member(value, [&]<class Member>(const JsonKey& key, Member& member) {
+    const bool may_be_missing = key.style != JsonKey::Style::kPlain ||
+                                std::is_floating_point_v<Member> ||
+                                (!IsPlain<Member> && !HasFields<Member> && !std::is_enum_v<Member>);
+    if (key.style == JsonKey::Style::kFlat) {
+      // An optional part is there if any field besides its owner's is.
+      if (!IsOptional<Member> || json.size() > json_of(value).size()) read_json(json, member);
+    } else if (!may_be_missing || json.contains(key.name)) {
+      read_json(json.at(key.name), member);
+    }
+  });
+}
+
 /// Throws Json::exception. A figure that is null is unknown, or an open end. Figures, optional
 /// parts and lists may be missing; all else must be there.
 template <class Value>
@@ -116,17 +134,7 @@ void read_json(const Json& json, Value& value) {
   } else if constexpr (IsOptional<Value>) {
     if (!json.is_null()) read_json(json, value.emplace());
   } else if constexpr (HasFields<Value>) {
-    for_each_member(value, [&]<class Member>(const JsonKey& key, Member& member) {
-      const bool may_be_missing =
-          key.style != JsonKey::Style::kPlain || std::is_floating_point_v<Member> ||
-          (!IsPlain<Member> && !HasFields<Member> && !std::is_enum_v<Member>);
-      if (key.style == JsonKey::Style::kFlat) {
-        // An optional part is there if any field besides its owner's is.
-        if (!IsOptional<Member> || json.size() > json_of(value).size()) read_json(json, member);
-      } else if (!may_be_missing || json.contains(key.name)) {
-        read_json(json.at(key.name), member);
-      }
-    });
+    read_members(json, value);
   } else {
     require_json(IsKeyed<Value> ? json.is_object() : json.is_array(), "a list or a map", json);
     for (const auto& entry : json.items()) read_json(entry.value(), add_entry(value, entry.key()));

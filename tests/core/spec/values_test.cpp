@@ -99,7 +99,8 @@ TEST(LoadReader, RefusesWhatCannotRun) {
             {"arrivals: poison", "Did you mean \"poisson\""},
             {"arrivals: {pareto: {scale: 1, shape: 1.5}}", "no finite mean"}})) {
     Node node = yaml(text);
-    EXPECT_THAT(refusal([&] { read_load(node, {}, 1); }), HasSubstr(advice));
+    const Traits traits{{.default_clients = 10, .most_clients = 10}};
+    EXPECT_THAT(refusal([&] { read_load(node, traits, 1); }), HasSubstr(advice));
   }
 }
 
