@@ -175,6 +175,7 @@ Node shareable(Node spec) {
     std::string shown = node.secret ? std::string(sdk::kMask) : node.text;
     const auto values =
         secrets_within(!node.secret && may_hold_commands(node) ? std::string_view(node.text) : "");
+    // NOLINTNEXTLINE(modernize-loop-convert): clang cannot compile libstdc++ 12's reverse view
     for (auto value = values.rbegin(); value != values.rend(); ++value) {
       if (value->starts_with("${") && value->find('}') == value->size() - 1) continue;
       shown.replace(static_cast<std::size_t>(value->data() - node.text.data()), value->size(),

@@ -174,6 +174,10 @@ void SweepDesign::survey_cells() {
     for (const std::string& warning : plan->warnings) add_once(warnings, warning);
   }
   for (Cell& cell : cells) label(cell);
+  require_factors_to_matter(wholes);
+}
+
+void SweepDesign::require_factors_to_matter(const std::vector<std::uint64_t>& wholes) const {
   // The last factor changes fastest among the cells.
   std::size_t stride = cells.size();
   for (const Factor& factor : factors) {

@@ -49,6 +49,8 @@ class SweepDesign {
   void read_factors(const Node& group, const std::string& prefix);
   void make_cells();
   void survey_cells();
+  /// `wholes` has a hash of each cell's whole spec.
+  void require_factors_to_matter(const std::vector<std::uint64_t>& wholes) const;
   /// Only after the survey is it known which levels are secret.
   void label(Cell& cell) const;
 

@@ -1,5 +1,7 @@
 #include "core/base/text.hpp"
 
+#include "harness/results/render/text.hpp"
+
 namespace loadline {
 namespace {
 

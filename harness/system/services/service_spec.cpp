@@ -213,8 +213,8 @@ std::vector<Node> service_templates(const Node& spec) {
     try {
       for (const ServiceSpec::File& file : read_files(service.require("files")))
         templates.push_back(file.contents);
-    } catch (
-        const InputError&) {  // NOLINT(bugprone-empty-catch): read_services says so, if it matters
+    } catch (const InputError&) {
+      continue;  // read_services says so, if it matters
     }
   }
   return templates;

@@ -44,6 +44,7 @@ inline void mask(std::string& text, std::string_view secret) {
 /// before it cuts or encodes a text.
 inline std::string masked(std::string_view text) {
   std::size_t size = text.size();
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size goes with it
   const char* result = host().mask_secrets(text.data(), &size);
   return {result, size};
 }
