@@ -50,7 +50,7 @@ list(FILTER sources EXCLUDE REGEX allocations.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC loadline_plugin nlohmann_json::nlohmann_json GTest::gmock)
 target_compile_options(test_support PRIVATE -O0)
-set_source_files_properties(support/simulation.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(support/simulation.cpp support/simulated_search.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 loadline_unite(test_support)
 target_compile_definitions(test_support PUBLIC
   LOADLINE_PROGRAM="$<TARGET_FILE:loadline>"

@@ -49,13 +49,14 @@ void Network::note_error(int error) {
       shortage = {Fault::Kind::kOutOfResources, "The generator ran out of " + what + ".", advice};
   };
   if (error == EMFILE || error == ENFILE) {
-    ran_out_of("file descriptors", "Raise the limit (ulimit -n), or lower load.clients.");
+    ran_out_of("file descriptors",
+               "Raise the limit (ulimit -n), or lower load.clients or load.max_clients.");
   } else if (error == EADDRNOTAVAIL) {
     ran_out_of("local ports",
                "Widen net.ipv4.ip_local_port_range, keep connections open, send from more source "
                "addresses if the plugin can, or lower the load.");
   } else if (error == ENOMEM || error == ENOBUFS || error == ENOSPC) {
-    ran_out_of("kernel memory for sockets", "Lower load.clients.");
+    ran_out_of("kernel memory for sockets", "Lower load.clients or load.max_clients.");
   }
 }
 

@@ -33,6 +33,7 @@ class ArrivalSchedule {
  private:
   void move_by(double nanos);
   void move_to_own_arrival();
+  [[nodiscard]] Nanos time_within_stages() const;
 
   const Distribution& gaps_;
   sdk::Random random_;
@@ -40,7 +41,9 @@ class ArrivalSchedule {
   double nanos_per_unit_ = 1;  ///< Of a gap, or of the plugin's time.
   std::uint64_t drop_stride_ = 1;
   Nanos start_;
-  Nanos ramp_up_;
+  std::vector<RateStage> stages_;  ///< The ramp-up and the load's stages.
+  Nanos staged_work_ = 0;          ///< How long the full rate would take to bring their arrivals.
+  Nanos staged_length_ = 0;
   Nanos unramped_ = 0;  ///< When the next arrival would come at the full rate, from the start.
   Nanos next_;
   Nanos end_ = kNever;

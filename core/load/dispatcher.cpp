@@ -4,6 +4,7 @@
 #include <limits>
 #include <random>
 
+#include "core/base/quantity.hpp"
 #include "core/load/time_splitter.hpp"
 #include "core/load/trial_plan.hpp"
 
@@ -35,14 +36,18 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
                                                                   : FreeSlots::Order::kAsPushed),
       random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
       unsent_kinds_(weights_of(figures)),
-      most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.clients))),
+      most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.most_clients()))),
+      allowed_clients_(most_clients_),
       steps_left_(std::numeric_limits<std::uint64_t>::max()) {
   if (plan.prepare_steps) {
     next_step_ = share.first_of(*plan.prepare_steps);
     steps_left_ = share.part_of(*plan.prepare_steps);
   }
   under_way_ = std::min(draw_clients_under_way(), most_clients_);
-  clients_ = plan.grows() ? std::min(under_way_ + 1, most_clients_) : most_clients_;
+  const auto first = plan.clients_on_demand
+                         ? under_way_ + 1
+                         : static_cast<std::uint32_t>(share.part_of(plan.load.clients));
+  clients_ = plan.grows() ? std::clamp(first, 1U, std::max(1U, most_clients_)) : most_clients_;
   for (std::uint32_t depth = 0; depth < plan.activities_per_client; ++depth) {
     for (std::uint32_t client = 0; client < clients_; ++client) add_slot(client);
   }
@@ -59,7 +64,7 @@ std::uint32_t Dispatcher::draw_clients_under_way() {
         length / (plan_.load.thinks_from_start ? std::max(length, think) : length + think);
     return std::binomial_distribution<std::uint32_t>(most_clients_, busy)(engine);
   }
-  const double part = static_cast<double>(most_clients_) / static_cast<double>(plan_.load.clients);
+  const double part = share_of(most_clients_, plan_.load.most_clients());
   const double mean =
       std::min(*plan_.load.rate * part * length / kSecond, 2.0 * most_clients_ + 100);
   return std::poisson_distribution<std::uint32_t>(mean)(engine);
@@ -74,12 +79,27 @@ Activity& Dispatcher::add_slot(std::uint32_t client) {
 }
 
 void Dispatcher::keep_a_slot_free() {
-  if (!free_.empty() || clients_ == most_clients_) return;
+  if (!free_.empty() || clients_ >= allowed_clients_) return;
   for (std::uint32_t depth = 0; depth < plan_.activities_per_client; ++depth) {
     Activity& activity = add_slot(clients_);
-    free_.push({start_, &activity});
+    activity.ready = allowed_since_;
+    activity.dropped_work_seen = dropped_work_;
+    free_.push({std::max(start_, ideally_allowed_since_), &activity});
   }
   ++clients_;
+}
+
+void Dispatcher::allow_growth(Nanos now) {
+  if (!plan_.load.adds_clients() || plan_.clients_on_demand || holds_ == 0) return;
+  if (clients_ >= allowed_clients_ && free_.empty()) {
+    allowed_since_ = now;
+    ideally_allowed_since_ = now - last_behind_;
+  }
+  const double rate = plan_.load.rate.value_or(0) * share_of(most_clients_, plan_.load.max_clients);
+  const double busy = rate * hold_sum_ / holds_ / kSecond / plan_.activities_per_client;
+  allowed_clients_ = static_cast<std::uint32_t>(
+      std::min<double>(most_clients_, std::max(2 * busy, 1.25 * clients_ + 8)));
+  keep_a_slot_free();
 }
 
 void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
@@ -131,7 +151,7 @@ Activity* Dispatcher::take_slot(Nanos now) {
 
 Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
   Activity& activity = *free_.top().activity;
-  const bool could_grow = clients_ < most_clients_;
+  const bool could_grow = plan_.clients_on_demand && clients_ < most_clients_;
   const auto ideal_start = [&] {
     if (could_grow) return schedule.next();
     const Nanos ideal_free = free_.top().time + dropped_work_ - activity.dropped_work_seen;
@@ -160,6 +180,8 @@ void Dispatcher::release(Activity& activity, Nanos now) {
   if (schedule_) {
     const Nanos ideal_end = std::max(now - activity.behind, activity.ideal_start);
     last_hold_ = ideal_end - activity.ideal_start;
+    ++holds_;
+    hold_sum_ += static_cast<double>(last_hold_);
     free_.push({ideal_end, &activity});
   } else {
     const Nanos spent = plan_.load.thinks_from_start ? now - activity.due : 0;

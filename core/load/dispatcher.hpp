@@ -45,7 +45,11 @@ class Dispatcher {
   /// When a plugin's own arrivals ran out, or kNever.
   [[nodiscard]] Nanos arrivals_end() const { return schedule_ ? schedule_->end() : kNever; }
   void release(Activity& activity, Nanos now);
+  /// Call it every 10 ms. It lets in as many more clients as the load has needed so far, or else a
+  /// quarter more, so that a server's short hiccup does not bring thousands of connections.
+  void allow_growth(Nanos now);
 
+  [[nodiscard]] bool has_all_clients() const { return clients_ == most_clients_; }
   [[nodiscard]] std::size_t slots() const { return activities_.size(); }
   [[nodiscard]] bool is_full() const { return free_.empty(); }
   /// Whether something that is due before the end has yet to start.
@@ -77,6 +81,12 @@ class Dispatcher {
   sdk::WeightedChoice unsent_kinds_;
   std::uint32_t most_clients_;
   std::uint32_t clients_ = 0;
+  std::uint32_t allowed_clients_;  ///< Until the next allow_growth().
+  Nanos allowed_since_ =
+      0;  ///< These two: when a lack of clients last ended, in real and in ideal time.
+  Nanos ideally_allowed_since_ = 0;
+  double holds_ = 0;  ///< How many activities have ended, and the sum of their ideal lengths.
+  double hold_sum_ = 0;
   std::uint32_t under_way_ = 0;
   std::uint32_t resumed_ = 0;
   bool took_arrival_ = false;

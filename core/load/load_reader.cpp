@@ -31,6 +31,30 @@ Nanos read_spin(const Node& node) {
   return read_flag(node) ? kDefaultSpin : 0;
 }
 
+/// Long activities keep many clients busy. For short ones, this is a queue that no server should
+/// have.
+std::uint64_t default_max_clients(const Traits& traits, std::uint64_t descriptors) {
+  if (traits.clients_on_demand) return std::min<std::uint64_t>(1'000'000, traits.most_clients);
+  constexpr std::uint64_t kMostInFlight = 10'000;
+  const std::uint64_t affordable =
+      descriptors / 4 * 3 / std::max(1U, traits.descriptors_per_client);
+  const std::uint64_t wanted =
+      std::min(affordable, kMostInFlight / std::max(1U, traits.activities_per_client));
+  return std::min(std::max<std::uint64_t>(wanted, traits.default_clients), traits.most_clients);
+}
+
+void read_clients(const Node& load, const Traits& traits, LoadPlan& plan) {
+  const Node* given = load.find("clients");
+  const Node* most = load.find("max_clients");
+  if (most != nullptr) plan.max_clients = read_integer(*most, 1, kMaxClients);
+  plan.clients = given != nullptr
+                     ? read_integer(*given, 1, kMaxClients)
+                     : std::min<std::uint64_t>(traits.default_clients, plan.max_clients);
+  if (most != nullptr && plan.rate && plan.max_clients < plan.clients)
+    most->reject(
+        "this is below load.clients, with which the load starts. Raise it, or remove one.");
+}
+
 }  // namespace
 
 Nanos read_timeout(const Node* load) {
@@ -55,16 +79,20 @@ double read_rate(const Node& node) {
   return rate;
 }
 
-LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
-  const bool grows = traits.clients_on_demand && load.find("rate") != nullptr;
-  const std::uint64_t clients = std::min(
-      grows ? kClientsOnDemand : std::uint64_t{traits.default_clients}, traits.most_clients);
+LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context) {
+  const bool is_open =
+      load.find("rate") != nullptr || traits.own_rate > 0 || context.search_varies_rate;
+  const bool adds_clients = is_open && load.find("clients") == nullptr;
+  const std::uint64_t clients =
+      std::min<std::uint64_t>(traits.default_clients, traits.most_clients);
+  const std::uint64_t most = default_max_clients(traits, context.descriptors);
   const bool has_cycle = load.find("cycle_time") != nullptr;
   apply_spec_keys(load, "load.",
                   {{"rate", traits.own_rate > 0 ? fmt::format("{}", traits.own_rate) : ""},
                    {"think_time", has_cycle ? "" : "0s"},
-                   {"clients", std::to_string(clients)},
-                   {"seed", std::to_string(fresh_seed)}});
+                   {"clients", adds_clients ? "" : std::to_string(clients)},
+                   {"max_clients", adds_clients ? std::to_string(most) : ""},
+                   {"seed", std::to_string(context.fresh_seed)}});
   LoadPlan plan;
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
   plan.gaps = read_arrivals(load.require("arrivals"));
@@ -76,7 +104,7 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   plan.think_time =
       read_distribution(load.require(has_cycle ? "cycle_time" : "think_time"), LL_UNIT_DURATION);
   plan.thinks_from_start = has_cycle;
-  plan.clients = read_integer(load.require("clients"), 1, kMaxClients);
+  read_clients(load, traits, plan);
   plan.threads = static_cast<std::uint32_t>(read_integer(load.require("threads"), 1, CPU_SETSIZE));
   if (const Node* cpus = load.find("cpus")) plan.cpus = read_cpus(*cpus);
   if (const Node* ramp = load.find("ramp_up")) {
@@ -89,6 +117,8 @@ LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed) {
   plan.timeout = read_timeout(&load);
   plan.spin = read_spin(load.require("spin"));
   plan.coalesce = read_flag(load.require("coalesce"));
+  if (const Node* share = load.find("max_disturbance"))
+    plan.max_disturbance = read_positive_quantity(*share, LL_UNIT_SHARE);
   plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());
   return plan;
 }

@@ -8,9 +8,6 @@ namespace loadline {
 
 inline constexpr std::uint64_t kMaxClients = 10'000'000;
 
-/// The default of load.clients where they are made on demand.
-inline constexpr std::uint64_t kClientsOnDemand = 1'000'000;
-
 /// Of a spec's `load`, which may be null. A plugin is told this before the rest can be read.
 Nanos read_timeout(const Node* load);
 
@@ -20,7 +17,14 @@ double read_rate(const Node& node);
 /// CPU numbers and ranges: "[2, 4-7]".
 std::vector<int> read_cpus(const Node& node);
 
+/// What the defaults of `load` depend on, besides the plugin.
+struct LoadContext {
+  std::uint64_t fresh_seed = 0;
+  std::uint64_t descriptors = UINT64_MAX;  ///< How many the process may open.
+  bool search_varies_rate = false;
+};
+
 /// Reads `load`, and writes into it what was left out, so that the spec repeats the run.
-LoadPlan read_load(Node& load, const Traits& traits, std::uint64_t fresh_seed);
+LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context);
 
 }  // namespace loadline

@@ -51,7 +51,8 @@ void Operations::record_part(const Operation& operation, std::uint32_t server, b
   if (!operation.counted) return;
   if (operation.state != Operation::State::kOpen || time_.event_time() > operation.deadline()) {
     recorder_.record_part(server, Outcome::kTimeout, operation.stamp.attempted,
-                          std::min(operation.deadline(), time_.now()));
+                          std::min(operation.deadline(), time_.now()),
+                          operation.state == Operation::State::kRecorded && operation.unfinished);
   } else {
     recorder_.record_part(server, ok ? Outcome::kOk : Outcome::kError, operation.stamp.sent,
                           time_.now());
@@ -80,6 +81,7 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   operation.state = Operation::State::kRecorded;
   operation.outcome = outcome_for_plugin(sample);
   operation.excused = sample.generator_fault;
+  operation.unfinished = sample.unfinished;
   operation.own_delay =
       sample.generator_fault ? sample.latency : sample.latency - sample.net_latency;
 }

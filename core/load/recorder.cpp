@@ -18,14 +18,19 @@ Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Na
     : figures_(figures),
       measurements_(figures, rules, planned_window),
       batches_per_ns_(kBatches / static_cast<double>(planned_window)),
-      outage_streak_(std::max<std::uint64_t>(clients, 2)) {
+      outage_streak_(std::max<std::uint64_t>(clients, 2)),
+      usual_(figures.operations.size()),
+      client_waits_(clients) {
   measurements_.workers.emplace_back();
   measurements_.timeout = timeout;
   measurements_.reserve();
   Nanos longest_limit = 0;
   for (const QosRule& rule : rules) {
     for (const QosRule::Member& member : rule.members) {
-      if (rule.limits_latency()) longest_limit = std::max(longest_limit, rule.threshold(member));
+      if (!rule.limits_latency()) continue;
+      longest_limit = std::max(longest_limit, rule.threshold(member));
+      Nanos& limit = usual_[member.id].limit;
+      limit = std::max(limit == kNever ? 0 : limit, rule.threshold(member));
     }
   }
   if (longest_limit > 0) shortest_silence_ = std::max(longest_limit, 100 * kMillisecond);
@@ -126,11 +131,13 @@ void Recorder::keep_figures_for(std::size_t servers) {
   server_streaks_.resize(servers);
 }
 
-void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended) {
+void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended,
+                           bool unfinished) {
   if (server >= measurements_.servers.size()) return;
   ServerMeasurements& own = measurements_.servers[server];
   ++own.counts.scheduled;
   ++(own.counts.*counter_for(outcome));
+  if (unfinished) ++own.counts.unfinished;
   if (outcome != Outcome::kError) own.service_time.record(ended - sent);
   if (outcome == Outcome::kOk) {
     servers_outage_ += end_streak(server_streaks_[server], ended);
@@ -140,9 +147,12 @@ void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Na
 }
 
 void Recorder::record_success(const Sample& sample) {
-  if (sample.service_time > shortest_silence_) [[unlikely]] {
-    note_silence(sample);
+  Usual& usual = usual_[sample.kind];
+  if (sample.service_time > PauseTracker::kShortest) [[unlikely]] {
+    note_slow_answer(sample);
   }
+  ++usual.answers;
+  usual.time_sum += static_cast<double>(sample.service_time);
   last_success_ = sample.ended;
   ++live_.ok;
   live_.latency_sum += static_cast<double>(sample.latency);
@@ -157,6 +167,7 @@ void Recorder::record_success(const Sample& sample) {
   if (!sample.counted) return;
   OperationMeasurements& operation = measurements_.operations[sample.kind];
   TimelinePoint& point = point_at(sample.due);
+  if (sample.service_time < usual.limit) client_waits_[sample.client].was_served = true;
   ++operation.counts.ok;
   ++point.counts.ok;
   operation.service_time.record(sample.service_time);
@@ -165,11 +176,19 @@ void Recorder::record_success(const Sample& sample) {
   record_latency(sample, point, 1, 1, 1);
 }
 
-void Recorder::record_failure(const Sample& sample) {
+void Recorder::record_failure(Sample sample) {
   live_.failed += sample.times;
   if (sample.outcome == Outcome::kTimeout) ++measurements_.unanswered;
   if (sample.outcome != Outcome::kUnsent && !sample.generator_fault && !sample.cut_off) {
     streak_.add_failure(sample.ended - sample.service_time, sample.ended);
+  }
+  if (sample.outcome == Outcome::kTimeout && !sample.generator_fault && !sample.unfinished) {
+    client_waits_[sample.client].for_timeouts +=
+        part_in_window(sample.ended - sample.other_wait, sample.ended);
+    if (counts_earlier_timeouts_ && sample.due < start_ && sample.ended > start_) {
+      sample.due = start_;
+      sample.counted = schedule(sample.kind, start_);
+    }
   }
   if (!sample.counted) return;
   OperationMeasurements& operation = measurements_.operations[sample.kind];
@@ -177,6 +196,10 @@ void Recorder::record_failure(const Sample& sample) {
   operation.counts.*counter += sample.times;
   TimelinePoint& point = point_at(sample.due);
   point.counts.*counter += sample.times;
+  if (sample.unfinished) {
+    ++operation.counts.unfinished;
+    ++point.counts.unfinished;
+  }
   if (sample.cut_off) measurements_.cut_off += sample.times;
   if (sample.generator_fault) measurements_.dropped_by_generator += sample.times;
   if (sample.outcome != Outcome::kUnsent) record_send(sample, point);
@@ -201,14 +224,24 @@ Nanos Recorder::end_streak(FailureStreak& streak, Nanos time) const {
   return part_in_window(outage.from, outage.to);
 }
 
-void Recorder::note_silence(const Sample& sample) {
-  const Nanos from = std::max(last_success_, sample.ended - sample.service_time);
-  const Nanos to = sample.ended - sample.read_lag;
-  const double usual =
-      live_.latency_sum / static_cast<double>(std::max<std::uint64_t>(live_.ok, 1));
-  if (to - from > shortest_silence_ && static_cast<double>(to - from) > 20 * usual) {
-    usage().silence += part_in_window(from, to);
-  }
+void Recorder::note_slow_answer(const Sample& sample) {
+  const Usual& usual = usual_[sample.kind];
+  if (usual.answers == 0) return;
+  const auto mean = static_cast<Nanos>(usual.time_sum / usual.answers);
+  const Nanos server_time = std::min(sample.service_time, sample.net_latency);
+  const Nanos sent = sample.ended - sample.service_time;
+  record_pause(pauses_.add(sent, sent + server_time, last_success_, mean));
+  if (server_time >= usual.limit && server_time > 4 * mean)
+    client_waits_[sample.client].for_late_answers +=
+        part_in_window(sample.ended - sample.other_wait, sample.ended);
+}
+
+void Recorder::record_pause(const PauseTracker::Pause& pause) {
+  const Nanos within = part_in_window(pause.from, pause.to);
+  if (within == 0) return;
+  measurements_.pauses.record(within);
+  if (pause.to - pause.from > std::max(shortest_silence_, 20 * pause.usual))
+    usage().silence += within;
 }
 
 Nanos Recorder::part_in_window(Nanos from, Nanos to) const {
@@ -261,7 +294,9 @@ Measurements Recorder::finish() {
   for (FailureStreak& streak : server_streaks_) servers_outage_ += end_streak(streak, end_);
   usage().outage =
       std::max(outage_ + end_streak(streak_, end_), std::min(servers_outage_, end_ - start_));
+  record_pause(pauses_.take());
   measurements_.window = end_ - start_;
+  measurements_.client_counts = client_waits_.count(measurements_.window);
   set_window(kNever, kNever);  // a plugin may still record while it is destroyed
   return std::move(measurements_);
 }

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <string_view>
 
+#include "core/load/client_waits.hpp"
 #include "core/load/failure_streak.hpp"
+#include "core/load/pause_tracker.hpp"
 #include "core/stats/measurements.hpp"
 
 namespace loadline {
@@ -12,11 +14,13 @@ enum class Outcome : std::uint8_t { kOk, kError, kTimeout, kUnsent };
 
 /// The end of one operation, or of `times` arrivals that never started.
 struct Sample {
+  std::uint32_t client = 0;
   std::uint32_t kind = 0;
   Outcome outcome = Outcome::kOk;
   bool counted = false;          ///< What Recorder::schedule said.
   bool generator_fault = false;  ///< A failure that the server did not cause.
   bool cut_off = false;          ///< A failure only because the trial was stopped.
+  bool unfinished = false;       ///< As in Counts.
   bool waited_for_client = false;
   std::uint64_t times = 1;
   Nanos due = 0;
@@ -55,8 +59,11 @@ class Recorder {
     if (in_window(due)) measurements_.arrivals += times;
   }
   void record(const Sample& sample);
+  /// For a closed loop: a request from before the window counts if it times out after its start.
+  void count_earlier_timeouts() { counts_earlier_timeouts_ = true; }
   /// For an operation that counts.
-  void record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended);
+  void record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended,
+                   bool unfinished = false);
   void keep_figures_for(std::size_t servers);
   void count(std::uint32_t counter, Nanos due, std::uint64_t amount);
   void observe(std::uint32_t metric, Nanos due, double value);
@@ -70,6 +77,13 @@ class Recorder {
   Measurements finish();
 
  private:
+  /// What is normal for one operation.
+  struct Usual {
+    Nanos limit = kNever;  ///< The loosest that a rule gives it.
+    double answers = 0;
+    double time_sum = 0;
+  };
+
   [[nodiscard]] std::size_t batch_at(Nanos time) const;
   TimelinePoint& point_at(Nanos time);
   void move_to_point_at(Nanos time);
@@ -79,10 +93,11 @@ class Recorder {
   void add_time_in_flight(Nanos from, Nanos to);
   void record_metric(std::uint32_t metric, Nanos due, double value, double net_value);
   void record_success(const Sample& sample);
-  void record_failure(const Sample& sample);
+  void record_failure(Sample sample);
   /// Returns how much of the window was an outage.
   Nanos end_streak(FailureStreak& streak, Nanos time) const;
-  void note_silence(const Sample& sample);
+  void note_slow_answer(const Sample& sample);
+  void record_pause(const PauseTracker::Pause& pause);
   [[nodiscard]] Nanos part_in_window(Nanos from, Nanos to) const;
 
   const Figures& figures_;
@@ -98,6 +113,10 @@ class Recorder {
   LiveTotals live_;
   std::uint64_t outage_streak_;
   Nanos last_success_ = 0;
+  bool counts_earlier_timeouts_ = false;
+  std::vector<Usual> usual_;
+  PauseTracker pauses_;
+  ClientWaits client_waits_;
   FailureStreak streak_;
   std::vector<FailureStreak> server_streaks_;
   Nanos outage_ = 0;

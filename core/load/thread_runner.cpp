@@ -95,8 +95,8 @@ Measurements ThreadRunner::finish() {
 
 MeasuredTrial run_local_trial(const Workload& workload, const std::vector<Server>& servers,
                               const TrialPlan& plan, const TrialObserver& observer) {
-  const auto count =
-      static_cast<std::uint32_t>(std::min<std::uint64_t>(plan.load.threads, plan.load.clients));
+  const auto count = static_cast<std::uint32_t>(
+      std::min<std::uint64_t>(plan.load.threads, plan.load.most_clients()));
   std::vector<WorkerShare> shares;
   shares.reserve(count);
   for (std::uint32_t index = 0; index < count; ++index) shares.push_back({index, count});

@@ -21,6 +21,7 @@ Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos ar
   const Nanos ideal_wait = operation.ideal_start - operation.due;
 
   Sample sample;
+  sample.client = operation.client;
   sample.kind = operation.kind;
   sample.outcome = outcome;
   sample.counted = operation.counted;
@@ -49,6 +50,7 @@ Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos ar
     sample.net_latency = ran_out ? sample.latency : std::min(sample.net_latency, sample.latency);
     if (is_excused) sample.net_latency = 0;
     sample.cut_off = sample.latency < operation.timeout;
+    sample.unfinished = !ran_out;
     sample.generator_fault = !sample.cut_off && sample.net_latency < sample.latency / 2;
   }
   if (operation.activity != nullptr && operation.activity->due <= operation.due) {

@@ -28,9 +28,10 @@ struct Operation : ll_operation {
   SendStamp stamp;
   Nanos held_up = 0;  ///< By the generator, between its first request and `continued_at`.
   Nanos continued_at = 0;
-  ll_outcome outcome = LL_SUCCEEDED;  ///< These three are set when it is recorded.
+  ll_outcome outcome = LL_SUCCEEDED;  ///< These four are set when it is recorded.
   Nanos own_delay = 0;
   bool excused = false;
+  bool unfinished = false;
 
   [[nodiscard]] Nanos deadline() const { return stamp.attempted + timeout; }
 };

@@ -14,6 +14,13 @@
 
 namespace loadline {
 
+/// A stretch of an open loop whose rate moves evenly between two multiples of the load's.
+struct RateStage {
+  Nanos length = 0;
+  double from = 1;
+  double to = 1;
+};
+
 /// A spec's `load`. Rate and clients are for all workers together.
 struct LoadPlan {
   std::optional<double> rate;  ///< Arrivals per second; none for a closed loop.
@@ -22,9 +29,12 @@ struct LoadPlan {
   Distribution think_time;
   bool thinks_from_start = false;  ///< think_time is a cycle time: it runs from the last start.
   std::uint64_t clients = 1;
+  /// If above zero, an open loop only starts with `clients`, and adds more up to this.
+  std::uint64_t max_clients = 0;
   std::uint32_t threads = 1;
   std::vector<int> cpus;  ///< Worker i runs on cpus[i % size]; empty leaves them unpinned.
   Nanos ramp_up = 0;      ///< Before the warm-up, the load rises evenly from nothing.
+  std::vector<RateStage> stages{};  ///< Between the ramp-up and the warm-up.
   Nanos warmup = 0;
   Nanos duration = kSecond;
   Nanos cooldown = 0;
@@ -32,9 +42,19 @@ struct LoadPlan {
   Nanos spin = 0;        ///< How long before a send to stop sleeping.
   bool coalesce = true;  ///< Batch reads and sends while every client is busy.
   std::uint64_t seed = 0;
+  /// The share of a core that neighbours may take from a server before a trial is disturbed.
+  double max_disturbance = 0.05;
 
   /// From the start to the window.
-  [[nodiscard]] Nanos lead_in() const { return ramp_up + warmup; }
+  [[nodiscard]] Nanos lead_in() const {
+    Nanos time = ramp_up + warmup;
+    for (const RateStage& stage : stages) time += stage.length;
+    return time;
+  }
+  [[nodiscard]] bool adds_clients() const { return rate && max_clients > 0; }
+  [[nodiscard]] std::uint64_t most_clients() const {
+    return adds_clients() ? max_clients : clients;
+  }
 };
 
 struct Measurements;
@@ -52,7 +72,10 @@ struct TrialPlan {
   std::optional<std::uint64_t> prepare_steps;
   bool traces = false;  ///< The first client's traffic is shown.
 
-  [[nodiscard]] bool grows() const { return clients_on_demand && load.rate; }
+  /// Whether clients are made while it runs.
+  [[nodiscard]] bool grows() const {
+    return load.adds_clients() || (clients_on_demand && load.rate);
+  }
 };
 
 /// One worker's position among all workers.

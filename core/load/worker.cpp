@@ -25,10 +25,13 @@ Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& statu
       status_(status),
       recorder_(trial.workload.figures, trial.plan.qos, trial.plan.load.duration,
                 trial.plan.load.timeout,
-                trial.plan.grows() ? 1 : share.part_of(trial.plan.load.clients)),
+                trial.plan.clients_on_demand && trial.plan.load.rate
+                    ? 1
+                    : share.part_of(trial.plan.load.clients)),
       dispatcher_(trial.plan, share, trial.workload.figures, recorder_, this),
       operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
   recorder_.usage().index = share.index;
+  if (!trial.plan.load.rate) recorder_.count_earlier_timeouts();
   if (trial.servers.size() > 1) recorder_.keep_figures_for(trial.servers.size());
   for (const Server& server : trial.servers) {
     const ServerName& parts = server.parts;
@@ -63,6 +66,7 @@ Measurements Worker::run() {
   run_housekeeping();
 
   measured.clients = clients_.size();
+  recorder_.usage().has_all_clients = dispatcher_.has_all_clients();
   if (network_.shortage) measured.add_fault(*network_.shortage);
   return recorder_.finish();
 }
@@ -74,7 +78,7 @@ void Worker::create_clients() {
       .size = sizeof info,
       .index = share_.index,
       .count = share_.count,
-      .client_count = static_cast<std::uint32_t>(share_.part_of(load.clients)),
+      .client_count = static_cast<std::uint32_t>(share_.part_of(load.most_clients())),
       .activities_per_client = plan.activities_per_client,
       .server_count = static_cast<std::uint32_t>(server_names_.size()),
       .servers = server_names_.data(),
@@ -104,11 +108,11 @@ void Worker::create_clients() {
 void Worker::create_client() {
   const LoadPlan& load = trial_.plan.load;
   const auto index = static_cast<std::uint32_t>(clients_.size());
-  const std::uint64_t number = share_.first_of(load.clients) + index;
+  const std::uint64_t number = share_.first_of(load.most_clients()) + index;
   const ll_client_info info{
       .size = sizeof info,
       .index = number,
-      .count = load.clients,
+      .count = load.most_clients(),
       .seed = derive_seed(load.seed, trial_.plan.number, Stream::kClient, number),
       .under_way = index < dispatcher_.clients_under_way(),
       .traced = number == 0 && trial_.plan.traces};
@@ -206,7 +210,7 @@ void Worker::start_due_activities() {
     if (activity == nullptr) return;
     time.set_event_time(time.now());
     const ll_activity_info info{sizeof info, activity->due, activity->step};
-    if (activity->client == clients_.size()) [[unlikely]] {
+    while (activity->client >= clients_.size()) [[unlikely]] {
       create_client();
     }
     void* client = clients_[activity->client].plugin_state;
@@ -221,6 +225,7 @@ void Worker::run_housekeeping() {
   const Nanos now = loop_.time().now();
   if (now >= (phase_ == Phase::kBeforeWindow ? window_start_ : window_end_)) account_for_window();
   next_housekeeping_ = now + kHousekeepingInterval;
+  dispatcher_.allow_growth(now);
   for (const Nanos edge : {window_start_, window_end_, load_end_}) {
     if (edge > now) next_housekeeping_ = std::min(next_housekeeping_, edge);
   }
@@ -281,6 +286,7 @@ void Worker::account_for_window() {
   // Coming late to an edge is a stall: inside the window at its start, outside it at its end.
   const Nanos late = time.now() - (opens ? window_start_ : window_end_);
   usage.stalled += sign * (time.stalled() - (late >= LoopTime::kStall ? late : 0));
+  usage.server_queue = operations_.server_queue_time();
   phase_ = opens ? Phase::kWindow : Phase::kAfterWindow;
 }
 

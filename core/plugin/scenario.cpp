@@ -1,5 +1,7 @@
 #include "core/plugin/scenario.hpp"
 
+#include <sys/resource.h>
+
 #include <random>
 
 #include "core/load/load_reader.hpp"
@@ -8,13 +10,24 @@
 
 namespace loadline {
 
+namespace {
+
+LoadContext load_context(const Node& spec) {
+  rlimit descriptors{};
+  getrlimit(RLIMIT_NOFILE, &descriptors);
+  const Node* vary = spec.find_path("search.vary");
+  return {std::random_device()(), descriptors.rlim_max, vary != nullptr && vary->text == "rate"};
+}
+
+}  // namespace
+
 Scenario::Scenario(Node& spec, const PluginLibrary& library, std::uint32_t servers_in_all,
                    bool is_traced)
     : workload{library, spec.find_or_add("workload"), servers_in_all,
                read_timeout(spec.find("load"))},
-      load(read_load(spec.find_or_add("load"), workload.traits, std::random_device()())),
+      load(read_load(spec.find_or_add("load"), workload.traits, load_context(spec))),
       server_count(servers_in_all),
-      has_default_clients(is_default(spec.require("load").require("clients"))),
+
       traces(is_traced) {
   if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload.figures);
 }
@@ -28,15 +41,17 @@ TrialPlan Scenario::trial() const {
           .traces = traces};
 }
 
-TrialPlan Scenario::search_trial(const SearchPlan& search, double amount) const {
+TrialPlan Scenario::search_trial(const SearchPlan& search, const SearchStep& step) const {
   TrialPlan plan = trial();
   if (search.vary == SearchPlan::Vary::kRate) {
-    plan.load.rate = amount;
-    if (plan.grows() && has_default_clients) plan.load.clients = kClientsOnDemand;
+    plan.load.rate = step.load;
   } else {
     plan.load.rate.reset();
-    plan.load.clients = static_cast<std::uint64_t>(amount);
+    plan.load.clients = static_cast<std::uint64_t>(step.load);
   }
+  if (step.window > 0) plan.load.duration = step.window;
+  for (const auto& [length, rate] : step.loads_before)
+    plan.load.stages.push_back({length, rate / step.load, rate / step.load});
   return plan;
 }
 

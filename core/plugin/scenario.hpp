@@ -3,6 +3,7 @@
 #include "core/load/trial_plan.hpp"
 #include "core/plugin/plugin_workload.hpp"
 #include "core/search/search_plan.hpp"
+#include "core/search/search_step.hpp"
 
 namespace loadline {
 
@@ -12,8 +13,7 @@ struct Scenario {
   Scenario(Node& spec, const PluginLibrary& library, std::uint32_t servers_in_all, bool is_traced);
 
   [[nodiscard]] TrialPlan trial() const;
-  /// The trial at one load of a search.
-  [[nodiscard]] TrialPlan search_trial(const SearchPlan& search, double amount) const;
+  [[nodiscard]] TrialPlan search_trial(const SearchPlan& search, const SearchStep& step) const;
   [[nodiscard]] TrialPlan preparation(std::uint64_t workers) const;
 
   PluginWorkload workload;
@@ -21,7 +21,7 @@ struct Scenario {
   std::vector<QosRule> qos;
   std::vector<ServerName> servers;  ///< Empty if the load goes to services.
   std::uint32_t server_count;
-  bool has_default_clients;
+
   bool traces;
 };
 

@@ -174,6 +174,10 @@ void add_setup_calls(ll_host& host) {
   host.declare_metric = [](ll_setup* setup, const char* name, ll_unit unit) {
     return declare(own(setup).figures.metrics, {name, unit}, &Figures::Metric::name);
   };
+  host.declare_better = [](ll_setup* setup, std::uint32_t metric, bool higher) {
+    std::vector<Figures::Metric>& metrics = own(setup).figures.metrics;
+    if (metric < metrics.size()) metrics[metric].better = higher ? Better::kHigher : Better::kLower;
+  };
   host.declare_traits = declare_traits;
   host.server_count = [](const ll_setup* setup) {
     return static_cast<const Setup*>(setup)->server_count;

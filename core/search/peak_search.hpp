@@ -1,101 +1,53 @@
 #pragma once
 
-#include <map>
 #include <optional>
-#include <string_view>
-#include <utility>
-#include <vector>
 
+#include "core/search/peak.hpp"
+#include "core/search/search_history.hpp"
 #include "core/search/search_plan.hpp"
-#include "core/verdict/finding.hpp"
 
 namespace loadline {
 
-struct SearchStep {
-  enum class Purpose : std::uint8_t { kBracket, kBisect, kRepeat, kConfirm };
-
-  double load = 0;
-  Purpose purpose = Purpose::kBracket;
-};
-
-/// What the search needs to know of a trial. See Judgement.
-struct TrialOutcome {
-  Verdict verdict = Verdict::kPass;
-  bool too_close = false;
-  bool overloaded = false;
-  Nanos took = 0;  ///< Including the drain after it.
-};
-
-struct Peak {
-  enum class Outcome : std::uint8_t {
-    kFound,
-    kNonePasses,
-    kAboveRange,
-    kGeneratorLimited,
-    kIncomplete  ///< Stopped before any of the others could be said.
-  };
-
-  Outcome outcome = Outcome::kIncomplete;
-  std::optional<double> value;  ///< The heaviest load that passes.
-  std::optional<double> low;    ///< With `high`, a 95% interval for the server's peak.
-  std::optional<double> high;
-  bool confirmed = false;  ///< The last trial was a fresh one at `value`, and passed.
-  bool out_of_time = false;
-};
-
-LOADLINE_NAMES(SearchStep::Purpose, "bracket", "bisect", "repeat", "confirm")
-LOADLINE_NAMES(Peak::Outcome, "found", "none_passes", "above_range", "generator_limited",
-               "incomplete")
-
-/// Chooses trials until the peak is known. Pure: no I/O and no clock.
-///
-/// A load passes if most of its trials passed. The next step follows from those tallies alone, so
-/// a later trial can overturn an unlucky one.
+/// Chooses trials until the peak is known; docs/methodology.md gives the method. Pure: no I/O and
+/// no clock. The next step follows from the recorded trials alone, so a search can be resumed.
 class PeakSearch {
  public:
   explicit PeakSearch(const SearchPlan& plan) : plan_(plan) {}
 
   /// Nothing once the search is over.
   [[nodiscard]] std::optional<SearchStep> next() const;
-  void record(const SearchStep& step, const TrialOutcome& observation);
+  void record(const SearchStep& step, const TrialOutcome& outcome);
   /// What can be said so far.
   [[nodiscard]] Peak peak() const;
 
  private:
-  struct LoadTally {
-    int passes = 0;
-    int fails = 0;
-    int invalid = 0;
-    bool was_ever_close = false;
-    bool overloaded = false;
+  using Step = std::optional<SearchStep>;
 
-    [[nodiscard]] int trials() const { return passes + fails + invalid; }
-    [[nodiscard]] bool is_pass() const { return 2 * passes > trials(); }
-    [[nodiscard]] bool is_fail() const { return !is_pass() && fails > 0 && fails >= invalid; }
-    [[nodiscard]] bool is_undecided() const;
-    /// Its misses outnumber its passes by two, or three if it was close; or it has had its chances.
-    [[nodiscard]] bool is_settled_miss() const;
-  };
+  /// The next trial that would tell more; nothing if only the confirmation is left.
+  [[nodiscard]] Step explore() const;
+  [[nodiscard]] Step seek_a_pass() const;
+  [[nodiscard]] Step narrow(double best) const;
+  [[nodiscard]] Step seek_a_fail(double best) const;
+  [[nodiscard]] Step revisit(double best) const;
+  /// With `may_retry`, one miss does not rule a load out.
+  [[nodiscard]] Step confirm(bool may_retry) const;
+  [[nodiscard]] bool has_given_up() const;
 
-  [[nodiscard]] std::optional<SearchStep> next_without_budget() const;
-  [[nodiscard]] std::optional<SearchStep> seek_a_pass() const;
-  [[nodiscard]] std::optional<SearchStep> narrow(double best) const;
-  [[nodiscard]] std::optional<SearchStep> seek_a_fail(double best) const;
-  [[nodiscard]] std::optional<SearchStep> confirm(double best) const;
-  [[nodiscard]] std::optional<double> best_pass() const;
-  [[nodiscard]] std::optional<double> first_fail_above(double load) const;
+  /// With its window and its rest.
+  [[nodiscard]] SearchStep step_at(double load, SearchStep::Purpose purpose) const;
+  [[nodiscard]] bool is_far_from_peak(double load, SearchStep::Purpose purpose) const;
+  [[nodiscard]] Nanos window_for_samples(double load) const;
   [[nodiscard]] double climb_from(double load) const;
-  [[nodiscard]] double uncertain_range(double best) const;
-  [[nodiscard]] double rounded(double load) const;
-  [[nodiscard]] bool has_time_for(int trials) const;
-  void add_interval(Peak& peak, double best) const;
+  [[nodiscard]] double between(double best, double ceiling) const;
+  [[nodiscard]] int count(SearchStep::Purpose purpose) const;
+  /// For `step`, and then for so many more of full length.
+  [[nodiscard]] bool has_time_for(const SearchStep& step, int more) const;
 
   SearchPlan plan_;
-  std::map<double, LoadTally> tallies_;
-  std::vector<std::pair<double, TrialOutcome>> history_;  ///< Each trial with its load.
-  std::optional<double> confirmed_;
+  SearchHistory history_;
   Nanos spent_ = 0;
-  Nanos longest_trial_ = 0;
+  Nanos overhead_ = 0;  ///< What the latest trial that passed took beyond its window and its rest.
+  Nanos longest_overhead_ = 0;
 };
 
 }  // namespace loadline

@@ -2,11 +2,26 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
+#include "core/base/quantity.hpp"
 #include "core/load/load_reader.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {
+
+double SearchPlan::rounded(double load) const {
+  if (vary == Vary::kClients) return std::round(load);
+  return round_to_digits(load,
+                         std::max(3, 1 + static_cast<int>(std::ceil(-std::log10(precision / 2)))));
+}
+
+double SearchPlan::uncertain_range(double best) const {
+  constexpr double kUncertainShare = 0.25;
+  if (step) return std::min(to, round_to_digits(best + 2 * *step, 12));
+  const double reach = rounded(best * (1 + std::max(kUncertainShare, precision)));
+  return std::min(to, vary == Vary::kClients ? reach + 1 : reach);
+}
 
 SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients) {
   const Node* vary = search.find("vary");
@@ -47,6 +62,7 @@ SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clien
     search.require("growth").reject("too slow. Write a factor of 1.05 or more.");
   if (const Node* budget = search.find("budget")) plan.budget = read_positive_duration(*budget);
   plan.drain = read_duration(search.require("drain"));
+  plan.recovery = read_flag(search.require("recovery"));
   return plan;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -21,6 +22,23 @@ struct SearchPlan {
   std::optional<double> step;  ///< If set: climb by this much, and do not bisect.
   std::optional<Nanos> budget;
   Nanos drain = 10 * kSecond;  ///< The longest wait for the server to recover between trials.
+  bool recovery = false;
+  Nanos window = 0;           ///< The load's.
+  bool keeps_window = false;  ///< No trial may have another.
+
+  /// To whole clients, or to no more digits than the precision calls for.
+  [[nodiscard]] double rounded(double load) const;
+  /// The load by which the server itself must fail, if trials just above `best` are invalid.
+  [[nodiscard]] double uncertain_range(double best) const;
+  /// For the trials that find the region of the peak.
+  [[nodiscard]] Nanos short_window() const {
+    return window < 2 * kSecond ? window : std::max(kSecond, window / 4);
+  }
+  /// For trials that need more samples than the load's window gives.
+  [[nodiscard]] Nanos longest_window() const {
+    return keeps_window ? window
+                        : std::max(window, std::min(15 * window, budget.value_or(kNever) / 4));
+  }
 };
 
 LOADLINE_NAMES(SearchPlan::Vary, "rate", "clients")

@@ -37,6 +37,9 @@ struct Node : ll_node {
   [[nodiscard]] Node* find(std::string_view name);
   /// By a path from here, as `path` writes it. Null if there is none.
   [[nodiscard]] Node* find_path(std::string_view steps);
+  [[nodiscard]] const Node* find_path(std::string_view steps) const {
+    return const_cast<Node*>(this)->find_path(steps);
+  }
   /// The child `name`; `example` is a value for the message if it is missing.
   [[nodiscard]] const Node& require(std::string_view name, std::string_view example = "...") const;
   /// Adds or replaces a child of this map.

@@ -12,9 +12,11 @@ namespace {
 constexpr double kUpperTail = 0.975;
 constexpr std::size_t kFewestBatches = 5;
 constexpr double kTolerableCorrelation = 0.1;
+constexpr double kSkewWeight = 1.5;
 
 struct Spread {
   double squares = 0;
+  double cubes = 0;
   double neighbour_products = 0;
 };
 
@@ -24,6 +26,7 @@ Spread spread_around(double ratio, const std::vector<BatchSum>& batches) {
   for (const BatchSum& batch : batches) {
     const double residual = batch.amount - ratio * batch.count;
     spread.squares += residual * residual;
+    spread.cubes += residual * residual * residual;
     spread.neighbour_products += residual * previous;
     previous = residual;
   }
@@ -68,7 +71,11 @@ Estimate estimate_mean(std::span<const BatchSum> all_batches) {
   const auto size = static_cast<double>(batches.size());
   const double standard_error = std::sqrt(spread.squares * size / (size - 1)) / total.count;
   const double margin = student_t_quantile(size - 1, kUpperTail) * standard_error;
-  return {ratio, ratio - margin, ratio + margin};
+  // A queue's batches are skewed: a window that lacks the rare long queue has both a low mean and a
+  // low spread. So the side of the long tail is widened, as in Johnson's modified t test.
+  const double skew = spread.squares > 0 ? spread.cubes / std::pow(spread.squares, 1.5) : 0;
+  return {ratio, ratio - margin * (1 + kSkewWeight * std::max(0.0, -skew)),
+          ratio + margin * (1 + kSkewWeight * std::max(0.0, skew))};
 }
 
 Estimate estimate_share(std::span<const BatchSum> batches) {

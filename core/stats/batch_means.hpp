@@ -12,6 +12,10 @@ struct Estimate {
   double high = std::numeric_limits<double>::infinity();
 
   [[nodiscard]] bool straddles(double limit) const { return low < limit && limit < high; }
+  /// About one standard error to either side.
+  [[nodiscard]] Estimate inner_half() const {
+    return {value, (low + value) / 2, (value + high) / 2};
+  }
 };
 
 /// What one stretch of the window adds to a ratio.

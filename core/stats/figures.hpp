@@ -1,12 +1,18 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "core/base/names.hpp"
 #include "loadline/plugin.h"
 
 namespace loadline {
+
+/// Which way a figure moves when the server does better.
+enum class Better : std::uint8_t { kLower, kHigher };
+LOADLINE_NAMES(Better, "lower", "higher")
 
 /// What a workload records, as its plugin declared it. An id is an index here.
 struct Figures {
@@ -17,6 +23,7 @@ struct Figures {
   struct Metric {
     std::string name;
     ll_unit unit = LL_UNIT_NUMBER;
+    std::optional<Better> better{};
   };
 
   std::vector<Operation> operations;

@@ -29,6 +29,7 @@ void Counts::merge(const Counts& other) {
   errors += other.errors;
   timeouts += other.timeouts;
   unsent += other.unsent;
+  unfinished += other.unfinished;
 }
 
 const Series::ThresholdCounts& Series::counts_below(std::int64_t threshold) const {
@@ -126,6 +127,7 @@ void Measurements::reserve() {
   for (ServerMeasurements& server : servers) server.service_time.reserve();
   send_lag.reserve();
   read_lag.reserve();
+  pauses.reserve();
   if (operations.size() + metrics.size() > kMostReservedSeries) return;
   const auto reserve_series = [](Series& series) {
     series.values.reserve();
@@ -161,6 +163,10 @@ void Measurements::merge(const Measurements& other) {
   merge_each(timeline, other.timeline);
   send_lag.merge(other.send_lag);
   read_lag.merge(other.read_lag);
+  pauses.merge(other.pauses);
+  client_counts.served += other.client_counts.served;
+  client_counts.starved_by_timeouts += other.client_counts.starved_by_timeouts;
+  client_counts.starved_by_late_answers += other.client_counts.starved_by_late_answers;
   workers.insert(workers.end(), other.workers.begin(), other.workers.end());
   completed += other.completed;
   waited_for_client += other.waited_for_client;

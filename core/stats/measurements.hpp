@@ -25,8 +25,14 @@ struct Counts {
   std::uint64_t errors = 0;
   std::uint64_t timeouts = 0;
   std::uint64_t unsent = 0;
+  /// Sent, and still within their timeout when the trial ended. Rules must not overlook them, so
+  /// they are among `scheduled` and `timeouts` here, but not in a result: see reported().
+  std::uint64_t unfinished = 0;
 
   [[nodiscard]] std::uint64_t failed() const { return errors + timeouts + unsent; }
+  [[nodiscard]] Counts reported() const {
+    return {scheduled - unfinished, ok, errors, timeouts - unfinished, unsent, unfinished};
+  }
   void merge(const Counts& other);
 };
 
@@ -114,11 +120,22 @@ struct WorkerUsage {
   /// What its clients waited for, summed over requests: this worker; the server or a think time.
   double own_wait = 0;
   double other_wait = 0;
-  std::string rank{};  ///< As in "rank 2 (host)", if there are several.
+  Nanos server_queue =
+      0;  ///< The standing queue at the server as the window closed; see QueueGauge.
+  bool has_all_clients = false;  ///< It may add no more.
+  std::string rank{};            ///< As in "rank 2 (host)", if there are several.
 
   [[nodiscard]] std::string name() const;
   /// The share of its clients' waiting that it caused.
   [[nodiscard]] double own_wait_share() const { return share_of(own_wait, own_wait + other_wait); }
+};
+
+/// What became of each client. One starves if it has no timely answer in the whole window, and
+/// spends half of it waiting.
+struct ClientCounts {
+  std::uint64_t served = 0;
+  std::uint64_t starved_by_timeouts = 0;
+  std::uint64_t starved_by_late_answers = 0;
 };
 
 struct Measurements {
@@ -136,6 +153,8 @@ struct Measurements {
   std::vector<TimelinePoint> timeline;
   Histogram send_lag;
   Histogram read_lag;
+  BatchHistogram pauses;  ///< How long each pause of the server lasted within the window.
+  ClientCounts client_counts;
   std::vector<WorkerUsage> workers;
   std::uint64_t completed = 0;          ///< Successes that ended in the window.
   std::uint64_t waited_for_client = 0;  ///< Arrivals that found every client busy.

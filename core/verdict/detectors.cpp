@@ -3,12 +3,11 @@
 #include <algorithm>
 
 #include "core/base/text.hpp"
+#include "core/verdict/server_detectors.hpp"
 #include "core/verdict/wording.hpp"
 
 namespace loadline {
 namespace {
-
-using Findings = std::vector<Finding>;
 
 // Shares of the window.
 constexpr double kSaturatedBusy = 0.9;
@@ -39,10 +38,6 @@ bool rules_see_failures(const Evidence& trial) {
          std::ranges::count(trial.rules, QosRule::Subject::kOperations, &QosRule::subject) > 0;
 }
 
-std::uint64_t excused_failures(const Evidence& trial) {
-  return trial.measured.dropped_by_generator + trial.measured.cut_off;
-}
-
 void detect_faults(const Evidence& trial, Findings& found) {
   constexpr std::array kCodes{FindingCode::kAborted, FindingCode::kBadInput,
                               FindingCode::kOutOfResources};
@@ -52,10 +47,10 @@ void detect_faults(const Evidence& trial, Findings& found) {
 }
 
 void detect_no_success(const Evidence& trial, Findings& found) {
-  const auto& [rules, results, measured, rate, counts] = trial;
+  const auto& [plan, results, measured, disturbance, rules, rate, counts] = trial;
   // With nothing due, a closed loop's clients may all have been waiting since the warm-up.
   const bool server_failed_all = counts.scheduled > 0
-                                     ? counts.ok == 0 && counts.failed() > excused_failures(trial)
+                                     ? counts.ok == 0 && counts.failed() > trial.excused_failures()
                                      : !rate && measured.unanswered > 0 && measured.window > 0;
   if (server_failed_all) {
     const bool answered =
@@ -148,7 +143,7 @@ void detect_missed_rules(const Evidence& trial, Findings& found) {
 /// The ways in which a server can fail while few requests, or none of the rules, show it.
 void detect_outage(const Evidence& trial, Findings& found) {
   if (rules_see_failures(trial)) return;
-  const auto& [rules, results, measured, rate, counts] = trial;
+  const auto& [plan, results, measured, disturbance, rules, rate, counts] = trial;
   const std::size_t earlier = found.size();
   for (const WorkerUsage& worker : measured.workers) {
     const double failing = share_of(worker.failed_wait, worker.own_wait + worker.other_wait);
@@ -168,21 +163,30 @@ void detect_outage(const Evidence& trial, Findings& found) {
 /// A plugin never hears of an arrival that found no client.
 void detect_uncounted_arrivals(const Evidence& trial, Findings& found) {
   if (trial.rate && !trial.rules.empty() && !rules_see_failures(trial) &&
-      trial.counts.unsent > excused_failures(trial))
+      !has_effect(found, Effect::kFail) && trial.counts.unsent > trial.excused_failures())
     found.push_back(
         finding<wording::kUncountedArrivals>(Effect::kInvalid, count_text(trial.counts.unsent)));
 }
 
+void detect_unproven_percentiles(const Evidence& trial, Findings& found) {
+  for (const RuleResult& rule : trial.results) {
+    if (rule.met && rule.samples < rule.samples_to_pass)
+      found.push_back(finding<wording::kUnprovenPercentile>(
+          Effect::kInvalid, rule.text, count_text(rule.samples_to_pass), count_text(rule.samples)));
+  }
+}
+
 void detect_thin_percentiles(const Evidence& trial, Findings& found) {
   for (const RuleResult& rule : trial.results) {
-    if (!rule.enough_samples && rule.samples > 0 && trial.counts.ok > 0)
+    if (!rule.enough_samples && rule.samples > 0 && trial.counts.ok > 0 &&
+        (!rule.met || rule.samples >= rule.samples_to_pass))
       found.push_back(
           finding<wording::kThinPercentile>(Effect::kNote, rule.text, count_text(rule.samples)));
   }
 }
 
 void detect_uneven_load(const Evidence& trial, Findings& found) {
-  const auto& [rules, results, measured, rate, counts] = trial;
+  const auto& [plan, results, measured, disturbance, rules, rate, counts] = trial;
   const double served = share_of(measured.completed, counts.scheduled);
   if (rate && served < 0.95 && counts.scheduled >= 100)
     found.push_back(finding<wording::kRateMissed>(Effect::kNote, percent_text(served)));
@@ -191,9 +195,6 @@ void detect_uneven_load(const Evidence& trial, Findings& found) {
   if (rate && std::abs(arrived - expected) > std::max(0.03 * expected, 4 * std::sqrt(expected) + 1))
     found.push_back(finding<wording::kUnevenArrivals>(
         Effect::kNote, format_number(arrived / to_seconds(measured.window)), format_number(*rate)));
-  const double waited = std::min(1.0, share_of(measured.waited_for_client, measured.arrivals));
-  if (waited > 0.01 && counts.ok > 0)
-    found.push_back(finding<wording::kClientsBusy>(Effect::kNote, percent_text(waited)));
 }
 
 void detect_errors(const Evidence& trial, Findings& found) {
@@ -229,14 +230,17 @@ void detect_slowest_rank(const Evidence& trial, Findings& found) {
 
 // The first of these to find something leaves nothing for kDetectors to judge.
 constexpr std::array kPreconditions{detect_faults, detect_no_success};
-constexpr std::array kDetectors{detect_saturation, detect_generator_delay,    detect_missed_rules,
-                                detect_outage,     detect_uncounted_arrivals, detect_slowest_rank};
+constexpr std::array kDetectors{
+    detect_saturation,   detect_generator_delay, detect_missed_rules,        detect_outage,
+    detect_backlog,      detect_starved_clients, detect_uncounted_arrivals,  detect_slowest_rank,
+    detect_client_limit, detect_disturbance,     detect_unproven_percentiles};
 // These give only notes, and always run.
-constexpr std::array kNoteDetectors{detect_thin_percentiles, detect_uneven_load, detect_errors};
+constexpr std::array kNoteDetectors{detect_thin_percentiles, detect_hidden_pauses,
+                                    detect_uneven_load, detect_errors};
 
 }  // namespace
 
-std::vector<Finding> detect_all(const Evidence& trial) {
+Findings detect_all(const Evidence& trial) {
   Findings found;
   for (const auto detect : kPreconditions)
     if (found.empty()) detect(trial, found);

@@ -20,6 +20,9 @@ constexpr auto kVerdictTable = std::to_array<VerdictRow>({
     {FindingCode::kOutage, Effect::kFail, Verdict::kFail},
     // A saturated generator sends in bursts, so even its net figures are in doubt.
     {FindingCode::kGeneratorSaturated, Effect::kInvalid, Verdict::kInvalid},
+    // Neither the server's neighbours nor our own cap on clients are its fault.
+    {FindingCode::kDisturbed, Effect::kInvalid, Verdict::kInvalid},
+    {FindingCode::kClientLimit, Effect::kInvalid, Verdict::kInvalid},
     // A rule that is missed even without the generator's delay, for one.
     {std::nullopt, Effect::kFail, Verdict::kFail},
     {std::nullopt, Effect::kInvalid, Verdict::kInvalid},
@@ -44,14 +47,17 @@ bool has_code(const std::vector<Finding>& findings, FindingCode code) {
   });
 }
 
-bool is_too_close(const Judgement& judgement) {
-  if (judgement.verdict == Verdict::kPass)
-    return std::ranges::any_of(judgement.rules, &RuleResult::too_close);
+bool is_close(const Judgement& judgement, bool RuleResult::* closeness) {
+  if (judgement.verdict == Verdict::kPass) return std::ranges::any_of(judgement.rules, closeness);
   return judgement.verdict == Verdict::kFail &&
          has_code(judgement.findings, FindingCode::kQosMissed) &&
-         !has_code(judgement.findings, FindingCode::kOutage) &&
-         std::ranges::all_of(judgement.rules, [](const RuleResult& rule) {
-           return rule.met || rule.net_met || rule.too_close;
+         std::ranges::all_of(judgement.findings,
+                             [](const Finding& each) {
+                               return each.effect == Effect::kNote ||
+                                      each.code == FindingCode::kQosMissed;
+                             }) &&
+         std::ranges::all_of(judgement.rules, [&](const RuleResult& rule) {
+           return rule.met || rule.net_met || rule.*closeness;
          });
 }
 
@@ -89,17 +95,27 @@ Verdict decide(std::vector<Finding>& findings) {
   return row->verdict;
 }
 
-Judgement judge(const std::vector<QosRule>& rules, const Measurements& measurements,
-                std::optional<double> rate, const Measurements* latency_rank) {
+Judgement judge(const TrialPlan& plan, const Measurements& measurements,
+                const Measurements* latency_rank, const std::optional<Disturbance>& disturbance) {
   Judgement judgement;
-  for (const QosRule& rule : rules)
-    judgement.rules.push_back(evaluate_with(rule, measurements, latency_rank));
-  const Evidence evidence{rules, judgement.rules, measurements, rate};
+  for (const QosRule& rule : plan.qos) {
+    const RuleResult& result =
+        judgement.rules.emplace_back(evaluate_with(rule, measurements, latency_rank));
+    judgement.samples_needed =
+        std::max(judgement.samples_needed, static_cast<double>(result.samples_to_pass) /
+                                               std::max(0.5, static_cast<double>(result.samples)));
+  }
+  const Evidence evidence{plan, judgement.rules, measurements, disturbance};
   judgement.findings = detect_all(evidence);
   judgement.verdict = decide(judgement.findings);
-  judgement.too_close = is_too_close(judgement);
+  judgement.too_close = is_close(judgement, &RuleResult::too_close);
+  judgement.very_close = is_close(judgement, &RuleResult::very_close);
   judgement.overloaded = share_of(measurements.completed, evidence.counts.scheduled) < 0.8 &&
                          (evidence.counts.scheduled > 0 || measurements.unanswered > 0);
+  // Less one, since both ends of the window may fall on an answer.
+  judgement.served = share_of(std::max(0.0, static_cast<double>(measurements.completed) - 1),
+                              to_seconds(measurements.window)) *
+                     share_of(measurements.arrivals, evidence.counts.scheduled);
   return judgement;
 }
 

@@ -117,6 +117,11 @@ void estimate_percentile(const QosRule& rule, const Measurements& measurements,
           : value_at(pooled_values(rule, measurements, View::kNet), result.samples, share) / ticks;
 }
 
+void set_closeness(RuleResult& result, const Estimate& figure, double limit) {
+  result.too_close = figure.straddles(limit);
+  result.very_close = figure.inner_half().straddles(limit);
+}
+
 void evaluate_share(const QosRule& rule, const Measurements& measurements, RuleResult& result) {
   const auto good = good_samples(rule, measurements, View::kWhole);
   const auto net_good = good_samples(rule, measurements, View::kNet);
@@ -124,7 +129,7 @@ void evaluate_share(const QosRule& rule, const Measurements& measurements, RuleR
   const Estimate net_share = estimate_share(net_good);
   result.met = reaches(total_of(good), rule.share);
   result.net_met = reaches(total_of(net_good), rule.share);
-  result.too_close = share.value < 1 && (result.met ? share : net_share).straddles(rule.share);
+  if (share.value < 1) set_closeness(result, result.met ? share : net_share, rule.share);
   result.enough_samples = rule.share == 1 || rule.statistic == Statistic::kSuccess ||
                           supports_percentile(result.samples, rule.share);
 
@@ -154,7 +159,7 @@ void evaluate_mean(const QosRule& rule, const Measurements& measurements, RuleRe
   result.share_within_limit = estimate_share(good_samples(rule, measurements, View::kWhole));
   result.met = meets(result.observed.value);
   result.net_met = meets(net.value);
-  result.too_close = (result.met ? result.observed : net).straddles(result.limit);
+  set_closeness(result, result.met ? result.observed : net, result.limit);
 }
 
 }  // namespace
@@ -176,6 +181,11 @@ RuleResult evaluate(const QosRule& rule, const Measurements& measurements) {
     result.met = total <= result.limit;
     result.net_met = result.net_observed <= result.limit;
     return result;
+  }
+  if (rule.statistic == Statistic::kPercentile && rule.share < 1) {
+    // A server that is just at the limit gives so many in a row within it one time in twenty.
+    result.samples_to_pass =
+        static_cast<std::uint64_t>(std::ceil(std::log(0.05) / std::log(rule.share)));
   }
   result.samples =
       static_cast<std::uint64_t>(total_of(value_sums(rule, measurements, View::kWhole)).count);

@@ -23,10 +23,13 @@ struct RuleResult {
   std::optional<Estimate> share_within_limit;
   std::uint64_t samples = 0;
   bool enough_samples = true;
+  /// With fewer, even no miss at all would not show a percentile.
+  std::uint64_t samples_to_pass = 1;
   bool met = false;
   bool net_met = false;
   /// The interval lies on both sides of the limit: a repeat could go the other way.
   bool too_close = false;
+  bool very_close = false;  ///< The limit is within about one standard error.
 };
 
 /// Whether `samples` leave at least ten values beyond a percentile.

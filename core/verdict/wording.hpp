@@ -62,11 +62,37 @@ inline constexpr Wording kNoGoodAnswer{Code::kFailedChecks, "No request succeede
 inline constexpr Wording kErrors{Code::kFailedChecks, "{} failed with: {}"};
 inline constexpr Wording kUncountedArrivals{
     Code::kClientLimit, "{} arrivals found no free client, and no rule counts them.",
-    "Raise load.clients, or add a rule such as {success: 99.9%}."};
-inline constexpr Wording kClientsBusy{
+    "Add a rule such as {success: 99.9%}."};
+inline constexpr Wording kClientsTooFew{
     Code::kClientLimit,
-    "{} of the arrivals found every client busy, and their wait counts against the server.",
-    "If the server had room, raise load.clients."};
+    "The limit was the {} of load.clients: {} of the arrivals waited for one, although the server "
+    "had room.",
+    "Leave the key out (--set load.clients=null), and clients are added as needed."};
+inline constexpr Wording kClientsAtCap{
+    Code::kClientLimit,
+    "The {} of load.max_clients were all busy, and {} of the arrivals waited for one.",
+    "If the server can take more at once, raise load.max_clients."};
+inline constexpr Wording kBacklogGrowing{
+    Code::kBacklogGrowing,
+    "The server cannot sustain this load: a backlog grew through the window, and the mean latency "
+    "rose from {} to {}."};
+inline constexpr Wording kBacklogDropped{Code::kBacklogGrowing,
+                                         "The server cannot sustain this load: {} of the requests "
+                                         "were dropped from its backlog unsent."};
+inline constexpr Wording kClientsStarved{Code::kClientsStarved,
+                                         "{} of {} clients starved: they had no timely answer in "
+                                         "the whole window, while the others were served.",
+                                         "Look at the server's limit on connections or workers."};
+inline constexpr Wording kHiddenPauses{
+    Code::kHiddenPauses,
+    "The closed loop hides pauses: the server answered nothing for up to {} at a time, and {} of "
+    "an open loop's requests would meet such a pause. Its p{:.10g} would be at least {}, and not "
+    "{}.",
+    "Set load.rate to measure that."};
+inline constexpr Wording kDisturbed{
+    Code::kDisturbed, "The trial was disturbed: {} lost {} of a core to {}.",
+    "Use a quieter machine, or give the server cores of its own. If that loss is part of what you "
+    "measure, set load.max_disturbance to 100%."};
 inline constexpr Wording kNothingDue{Code::kTooFewSamples, "No request was due in the window.",
                                      "Raise the load or load.duration."};
 inline constexpr Wording kNoSamples{Code::kTooFewSamples, "{} has no samples.",
@@ -74,6 +100,9 @@ inline constexpr Wording kNoSamples{Code::kTooFewSamples, "{} has no samples.",
 inline constexpr Wording kThinPercentile{Code::kTooFewSamples,
                                          "{} rests on {} samples, too few for that percentile.",
                                          "Raise load.duration."};
+inline constexpr Wording kUnprovenPercentile{
+    Code::kTooFewSamples, "{} takes at least {} samples to show, and the trial has {}.",
+    "Raise load.duration or the load."};
 inline constexpr Wording kStoppedEarly{Code::kStopped, "The trial ended before its window began."};
 inline constexpr Wording kStoppedWithRequests{
     Code::kStopped, "The trial was stopped while {} requests were still open."};
@@ -87,8 +116,12 @@ inline constexpr Wording kConnectionsLost{
     "Connections lost, or closed after a failure: {}. Failed attempts to connect: {}."};
 inline constexpr Wording kNotSteady{Code::kNotSteady,
                                     "The window was not steady: from its first third to its last, "
-                                    "throughput moved by {:+.0f}% and mean latency by {:+.0f}%.",
+                                    "throughput moved by {} and mean latency by {}.",
                                     "Unless it was overloaded, raise load.warmup."};
+inline constexpr Wording kMetricNotSteady{
+    Code::kNotSteady,
+    "The window was not steady: from its first third to its last, {} moved from {} to {}.",
+    "Raise load.warmup, or prepare the data first."};
 inline constexpr Wording kUnevenStart{
     Code::kUnevenStart, "The start of {} may be off by up to {}: it answered rank 0 that slowly."};
 inline constexpr Wording kPortsRunningOut{

@@ -29,10 +29,14 @@ std::string describe_servers(const Plan& plan, const Scenario& scenario) {
 
 std::string describe_loop(const Scenario& scenario) {
   const LoadPlan& load = scenario.load;
-  if (scenario.trial().grows()) {
+  if (load.rate && scenario.workload.traits.clients_on_demand) {
     const double busy = load.rate.value_or(0) * to_seconds(scenario.trial().mean_activity_time);
     return fmt::format("open loop, {}, about {} clients at once", describe_load(scenario, load),
                        format_number(round_to_digits(busy, 2)));
+  }
+  if (load.adds_clients()) {
+    return fmt::format("open loop, {}, with clients added as needed from {} up to {}",
+                       describe_load(scenario, load), load.clients, load.max_clients);
   }
   if (load.rate) {
     return fmt::format("open loop, {} over {} clients", describe_load(scenario, load),
@@ -44,8 +48,8 @@ std::string describe_loop(const Scenario& scenario) {
 
 std::string describe_search(const Scenario& scenario, const SearchPlan& search) {
   return fmt::format("{} to {}, {}",
-                     describe_load(scenario, scenario.search_trial(search, search.from).load),
-                     describe_load(scenario, scenario.search_trial(search, search.to).load),
+                     describe_load(scenario, scenario.search_trial(search, {search.from}).load),
+                     describe_load(scenario, scenario.search_trial(search, {search.to}).load),
                      search.step ? "in steps of " + format_number(*search.step)
                                  : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
 }

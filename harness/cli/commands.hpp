@@ -51,6 +51,16 @@ struct Analysis {
   bool is_open_loop = false;
 };
 
+/// For `versus`.
+struct Versus {
+  std::string spec_b;
+  std::vector<std::string> a;  ///< These two are as --set, for one side.
+  std::vector<std::string> b;
+  std::string each = "run";
+  std::string tolerance = "2%";
+  std::string budget;
+};
+
 /// For `doctor` and `tune`.
 struct Tuning {
   std::string root = "/";
@@ -68,6 +78,7 @@ struct Arguments {
   bool quiet = false;
   bool resume = false;
   Reading reading;
+  Versus versus;
   Analysis analysis;
   Tuning tuning;
 };
@@ -75,6 +86,7 @@ struct Arguments {
 int run_command(const Arguments& arguments);
 int search_command(const Arguments& arguments);
 int sweep_command(const Arguments& arguments);
+int versus_command(const Arguments& arguments);
 int report_command(const Arguments& arguments);
 int compare_command(const Arguments& arguments);
 int analyze_command(const Arguments& arguments);
@@ -88,6 +100,8 @@ int schema_command(const Arguments& arguments);
 int workloads_command(const Arguments& arguments);
 int serve_command(const Arguments& arguments);
 
+/// The value of --tolerance, as a share. Throws InputError.
+double read_tolerance(const std::string& text);
 void show_warnings(const std::vector<std::string>& warnings);
 /// By its name or its path. Shows warnings, and throws InputError.
 PluginLibrary named_plugin(const std::string& name, const std::vector<std::string>& extra_folders);

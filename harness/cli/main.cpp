@@ -41,12 +41,26 @@ void take_new_spec(CLI::App& app, Arguments& arguments) {
   take_plugin_folders(app, arguments);
 }
 
+void take_sides(CLI::App& app, Versus& versus) {
+  add_text(app, "SPEC_B", versus.spec_b, "", "B's spec; the default is A's");
+  add_repeatable(app, "--a", versus.a, "KEY=VALUE", "As --set, for A alone");
+  add_repeatable(app, "--b", versus.b, "KEY=VALUE", "As --set, for B alone");
+  app.add_option("--each", versus.each, "What each side does in a pair; the default is run")
+      ->type_name("")
+      ->check(CLI::IsMember({"run", "search"}));
+  add_text(app, "--tolerance", versus.tolerance, "SHARE",
+           "A smaller change does not count; the default is 2%");
+  add_text(app, "--budget", versus.budget, "TIME",
+           "When to give up; the default is 5min, or 2h for searches");
+}
+
 void take_spec(CLI::App& app, Arguments& arguments) {
   SpecRequest& request = arguments.request;
   const std::string& command = app.get_name();
   app.add_option("SPEC", request.spec, "A YAML file, or the name of a bundled workload")
       ->type_name("")
       ->required();
+  if (command == "versus") take_sides(app, arguments.versus);
   add_repeatable(app, "--set", request.overrides, "KEY=VALUE",
                  "Change a key, as in load.rate=5000; null removes it");
   if (command == "serve") {
@@ -57,13 +71,13 @@ void take_spec(CLI::App& app, Arguments& arguments) {
                    "Load this server, and start no services");
   }
   app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
-  if (command == "run" || command == "search" || command == "sweep")
+  if (command == "run" || command == "search" || command == "sweep" || command == "versus")
     add_text(app, "--report", arguments.report, "FILE",
              "Write the JSON report; - is standard output");
   if (command == "run" || command == "prepare")
     app.add_flag("--trace", request.trace, "Show one client's requests and replies");
-  if (command == "sweep")
-    app.add_flag("--resume", arguments.resume, "Go on with a sweep that did not finish");
+  if (command == "sweep" || command == "search")
+    app.add_flag("--resume", arguments.resume, "Go on with one that did not finish");
   take_plugin_folders(app, arguments);
 }
 
@@ -157,12 +171,14 @@ constexpr auto kCommands = std::to_array<Command>({
     {"run", "Run one trial at the spec's load", take_spec, run_command},
     {"search", "Find the peak load that meets the spec's QoS", take_spec, search_command},
     {"sweep", "Run or search at every combination of the spec's factors", take_spec, sweep_command},
+    {"versus", "Tell whether B is better or worse than A, by trials in pairs", take_spec,
+     versus_command},
     {"prepare", "Make the workload's data, such as a cache's contents", take_spec, prepare_command},
     {"check", "Validate a spec and print its plan; sends nothing", take_spec, check_command},
     {"serve", "Run a spec's services until interrupted, for load from elsewhere", take_spec,
      serve_command},
     {"report", "Show a report, or write it as HTML or CSV", take_report, report_command},
-    {"compare", "Tell whether a report is better or worse than another", take_two_reports,
+    {"compare", "Tell whether a stored report is better or worse than another", take_two_reports,
      compare_command},
     {"analyze", "Find means, effects, knees and queueing models", take_analysis, analyze_command},
     {"doctor", "Say what on this machine would spoil a measurement", take_host, doctor_command},
@@ -178,6 +194,7 @@ constexpr const char* kFooter = R"(Examples:
   loadline init PLUGIN my.yaml
   loadline search WORKLOAD --report peak.json
   loadline report peak.json --html peak.html
+  loadline versus WORKLOAD --b vars.NAME=VALUE
   loadline run my.yaml --server HOST:PORT --set load.rate=50000
   loadline PLUGIN --help    (the commands that a plugin adds)
 

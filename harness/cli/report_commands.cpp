@@ -84,14 +84,18 @@ int report_command(const Arguments& arguments) {
   return kExitMet;
 }
 
+double read_tolerance(const std::string& text) {
+  const double tolerance = parse_quantity(text, LL_UNIT_SHARE).value.value_or(-1);
+  if (tolerance < 0) throw InputError("--tolerance takes a share. Write one such as 5%.");
+  return tolerance;
+}
+
 int compare_command(const Arguments& arguments) {
   const Reading& options = arguments.reading;
-  const ParsedQuantity tolerance = parse_quantity(options.tolerance, LL_UNIT_SHARE);
-  if (!tolerance.value || *tolerance.value < 0)
-    throw InputError("--tolerance takes a share. Write one such as 5%.");
+  const double tolerance = read_tolerance(options.tolerance);
   const Report first = read_report(options.files.at(0));
   const Report second = read_report(options.files.at(1));
-  const Comparison comparison = compare_reports(first, second, tolerance.value.value_or(0));
+  const Comparison comparison = compare_reports(first, second, tolerance);
   print_result((options.as_json ? json_text(comparison.result.json, 0) + "\n"
                                 : text_of(comparison.result.document)));
   if (comparison.is_unsound) return kExitNotMeasured;

@@ -129,7 +129,7 @@ std::uint64_t Layout::workers() const {
 }
 
 std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) const {
-  const auto count = static_cast<std::uint32_t>(std::min(workers(), trial.load.clients));
+  const auto count = static_cast<std::uint32_t>(std::min(workers(), trial.load.most_clients()));
   std::vector<std::vector<WorkerShare>> shares(assignments.size());
   WorkerShare next{0, count, 0};
   const auto latency = std::ranges::find(assignments, Role::kLatency, &Assignment::role);

@@ -40,6 +40,9 @@ struct Begin {
   std::uint64_t number = 0;
   bool stops_when_failing = false;
   Nanos lead_in = 0;
+  Nanos ramp_up = 0;
+  std::vector<RateStage> stages;
+  Nanos warmup = 0;
   Nanos duration = 0;
   Assignment assignment;
   std::vector<WorkerShare> shares;

@@ -27,6 +27,9 @@ RankRunner::RankRunner(Cluster& cluster, const Scenario& scenario, const Layout&
                           trial.number,
                           trial.cannot_pass != nullptr,
                           trial.load.lead_in(),
+                          trial.load.ramp_up,
+                          trial.load.stages,
+                          trial.load.warmup,
                           trial.load.duration,
                           layout.assignments[rank],
                           shares[rank]};

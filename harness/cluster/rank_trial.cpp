@@ -19,13 +19,18 @@ RankTrial::RankTrial(const Scenario* scenario, const std::vector<Server>& server
   trial_ = order.prepares ? scenario->preparation(1) : scenario->trial();
   trial_.load.rate = order.rate;
   trial_.load.clients = order.clients;
+  trial_.load.ramp_up = order.ramp_up;
+  trial_.load.stages = order.stages;
+  trial_.load.warmup = order.warmup;
+  trial_.load.duration = order.duration;
   trial_.load.cpus = order.assignment.cpus;
   if (!order.assignment.spins) trial_.load.spin = 0;
   trial_.number = order.number;
   if (order.stops_when_failing) trial_.cannot_pass = cannot_pass_any;
   std::uint64_t descriptors = 1024;  // for MPI, which has some for each rank
   for (const WorkerShare& share : order.shares)
-    descriptors += share.part_of(order.clients) * scenario->workload.traits.descriptors_per_client;
+    descriptors += share.part_of(trial_.load.most_clients()) *
+                   scenario->workload.traits.descriptors_per_client;
   raise_descriptor_limit(descriptors);
   runner_.emplace(scenario->workload, servers, trial_, order.shares);
 }
@@ -58,7 +63,7 @@ message::Result RankTrial::finish(Nanos window) {
   if (keeps_timeline_) figures.timeline = record.spans;
   if (!measured_) return result;
   const OperationMeasurements total = measured_->total();
-  figures.counts = total.counts;
+  figures.counts = total.counts.reported();
   figures.workers = measured_->workers.size();
   figures.clients = measured_->clients;
   figures.throughput_per_s = measured_->throughput();

@@ -104,12 +104,14 @@ LOADLINE_FIELDS(OperationMeasurements, counts, latency, net_latency, service_tim
 LOADLINE_FIELDS(ServerMeasurements, counts, service_time)
 LOADLINE_FIELDS(TimelinePoint, counts, completed, in_flight, longest_send_lag, latency)
 LOADLINE_FIELDS(WorkerUsage, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
-                failed_wait, own_wait, other_wait, rank)
+                failed_wait, own_wait, other_wait, server_queue, has_all_clients, rank)
+LOADLINE_FIELDS(ClientCounts, served, starved_by_timeouts, starved_by_late_answers)
+LOADLINE_FIELDS(RateStage, length, from, to)
 LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
-                net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, workers,
-                completed, waited_for_client, dropped_by_generator, cut_off, arrivals, clients,
-                receive_drops, connections_opened, connections_lost, connects_failed, unanswered,
-                faults)
+                net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, pauses,
+                client_counts, workers, completed, waited_for_client, dropped_by_generator, cut_off,
+                arrivals, clients, receive_drops, connections_opened, connections_lost,
+                connects_failed, unanswered, faults)
 
 LOADLINE_FIELDS(RankInfo, machine, kernel_id, host_id)
 LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, origins, quoted,
@@ -127,8 +129,8 @@ using loadline::serialize;  // NOLINT(misc-unused-using-decls): cereal finds it 
 LOADLINE_FIELDS(File, key, path, fingerprint, contents)
 LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_count, traces)
 LOADLINE_FIELDS(Servers, names, assignment)
-LOADLINE_FIELDS(Begin, prepares, rate, clients, number, stops_when_failing, lead_in, duration,
-                assignment, shares)
+LOADLINE_FIELDS(Begin, prepares, rate, clients, number, stops_when_failing, lead_in, ramp_up,
+                stages, warmup, duration, assignment, shares)
 LOADLINE_FIELDS(Start, time)
 LOADLINE_FIELDS(Stop, time)
 LOADLINE_FIELDS(Collect, window)

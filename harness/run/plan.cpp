@@ -70,10 +70,10 @@ void assign_ranks(Plan& plan, Scenario& scenario) {
 void warn_of_too_few_clients(Plan& plan, const Scenario& scenario) {
   const double busy =
       scenario.load.rate.value_or(0) * to_seconds(scenario.trial().mean_activity_time);
-  if (busy <= static_cast<double>(scenario.load.clients)) return;
+  if (scenario.load.max_clients > 0 || busy <= static_cast<double>(scenario.load.clients)) return;
   plan.warnings.push_back(plan.spec.require("load").require("clients").describe(fmt::format(
       "this rate keeps about {:.0f} clients busy, so arrivals will wait for one, which counts "
-      "against the server. Raise this, or remove it with --set load.clients=null.",
+      "against the server. Remove this (--set load.clients=null), and clients are added as needed.",
       busy)));
 }
 
@@ -108,26 +108,46 @@ void check_loop(Plan& plan, const Scenario& scenario, bool for_search) {
       arrivals.is_map() && !is_open && !varies_rate) {
     arrivals.reject("this only shapes the gaps, and load.rate scales them. Add a rate.");
   }
-  const double clients = for_search && plan.search && !varies_rate
-                             ? plan.search->to
-                             : static_cast<double>(scenario.load.clients);
+  if (const Node* most = load.find("max_clients");
+      most != nullptr && !is_open && !is_default(*most))
+    plan.warnings.push_back(most->describe("not used: only an open loop adds clients."));
+}
+
+void check_clients(const Plan& plan, const Scenario& scenario, bool for_search) {
+  const SearchPlan search = plan.search.value_or(SearchPlan());
+  const LoadPlan load =
+      (for_search ? scenario.search_trial(search, {search.to}) : scenario.trial()).load;
+  const Node* culprit = plan.spec.find_path(for_search && !load.rate ? "search.to"
+                                            : load.adds_clients()    ? "load.max_clients"
+                                                                     : "load.clients");
+  if (culprit == nullptr) return;
   const Traits& traits = scenario.workload.traits;
-  if (clients > static_cast<double>(traits.most_clients)) {
-    const Node& culprit = for_search && !varies_rate ? plan.spec.require("search").require("to")
-                                                     : load.require("clients");
-    culprit.reject("this workload takes at most {} clients: {}", traits.most_clients,
-                   traits.more_clients_help);
-  }
-  if (clients * traits.activities_per_client > kMaxActivities) {
-    load.require("clients").reject("clients times pipeline depth is over {}. Lower one of them.",
-                                   kMaxActivities);
-  }
+  if (load.most_clients() > traits.most_clients)
+    culprit->reject("this workload takes at most {} clients: {}", traits.most_clients,
+                    traits.more_clients_help);
+  if (load.most_clients() * traits.activities_per_client > kMaxActivities)
+    culprit->reject("clients times pipeline depth is over {}. Lower one of them.", kMaxActivities);
+}
+
+/// The search's trials may be shorter or longer than the spec's, unless the plugin times arrivals:
+/// then another window has another rate.
+void fit_search_to_load(Plan& plan, SearchPlan& search, const Scenario& scenario) {
+  search.window = scenario.load.duration;
+  search.keeps_window =
+      scenario.workload.times_arrivals() && search.vary == SearchPlan::Vary::kRate;
+  if (search.recovery && (search.vary != SearchPlan::Vary::kRate || search.keeps_window))
+    plan.spec.require("search")
+        .require("recovery")
+        .reject(
+            "this takes a search over the rate, with arrivals that load.arrivals draws. Remove it, "
+            "or set search.vary to rate.");
 }
 
 }  // namespace
 
 Plan::Plan(const SpecRequest& request, bool for_search)
     : spec(read_spec(locate_spec(request.spec), request.overrides, request.settings)),
+      is_for_search(for_search),
       warnings(unused_variable_warnings(spec)),
       plugin_folders(request.plugin_folders),
 
@@ -152,7 +172,9 @@ void Plan::read_all(const SpecRequest& request, bool for_search) {
   if (for_search && scenario.qos.empty())
     spec.reject(
         "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
+  if (search) fit_search_to_load(*this, *search, scenario);
   check_loop(*this, scenario, for_search);
+  check_clients(*this, scenario, for_search);
   if (!for_search) warn_of_too_few_clients(*this, scenario);
   warn_of_replaced_defaults(*this, scenario);
   assign_ranks(*this, scenario);

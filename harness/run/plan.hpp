@@ -40,6 +40,7 @@ struct Plan {
   std::deque<Scenario> scenarios;
   std::vector<ServiceSpec> services;  ///< Shared by the scenarios that name no servers.
   std::vector<int> service_cpus;
+  bool is_for_search;
   std::optional<SearchPlan> search;  ///< If the spec has one, or the plan is for a search.
   std::vector<std::string> warnings;
   std::vector<std::string> plugin_folders;  ///< From the command line.

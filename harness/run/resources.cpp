@@ -13,9 +13,10 @@ namespace loadline {
 namespace {
 
 std::uint64_t clients_at_once(const TrialPlan& trial) {
-  if (!trial.grows()) return trial.load.clients;
+  if (!trial.clients_on_demand || !trial.load.rate) return trial.load.clients;
   const double busy = trial.load.rate.value_or(0) * to_seconds(trial.mean_activity_time);
-  return static_cast<std::uint64_t>(std::min(busy + 1, static_cast<double>(trial.load.clients)));
+  return static_cast<std::uint64_t>(
+      std::min(busy + 1, static_cast<double>(trial.load.most_clients())));
 }
 
 /// Another rank that runs short says so in its trial.
@@ -48,7 +49,7 @@ std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& sce
         clients, needed_for(clients), limit);
   };
   // Of clients made on demand there is only an estimate. A trial that does run out says so.
-  if (needed_for(fewest_clients) > limit && !lightest.grows())
+  if (needed_for(fewest_clients) > limit && !(lightest.clients_on_demand && lightest.load.rate))
     throw MeasureError(shortfall(fewest_clients));
 
   std::vector<std::string> warnings;
@@ -62,12 +63,13 @@ std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& sce
   return warnings;
 }
 
-std::vector<std::string> reserve_resources(const Plan& plan, bool for_search) {
+std::vector<std::string> reserve_resources(const Plan& plan) {
   const Scenario& scenario = plan.scenario();
   const SearchPlan search = plan.search.value_or(SearchPlan());
-  return for_search ? reserve_resources(plan, scenario, scenario.search_trial(search, search.from),
-                                        scenario.search_trial(search, search.to))
-                    : reserve_resources(plan, scenario, scenario.trial(), scenario.trial());
+  return plan.is_for_search
+             ? reserve_resources(plan, scenario, scenario.search_trial(search, {search.from}),
+                                 scenario.search_trial(search, {search.to}))
+             : reserve_resources(plan, scenario, scenario.trial(), scenario.trial());
 }
 
 std::optional<Finding> port_forecast(const Scenario& scenario, const Measurements& measured,

@@ -17,7 +17,7 @@ std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& sce
                                            const TrialPlan& lightest, const TrialPlan& heaviest);
 
 /// The same for the trials of a run, or of a search.
-std::vector<std::string> reserve_resources(const Plan& plan, bool for_search);
+std::vector<std::string> reserve_resources(const Plan& plan);
 
 /// A warning if the trial opened connections so fast that a longer one could use up the local
 /// ports.

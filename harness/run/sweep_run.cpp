@@ -4,6 +4,7 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/results/analysis/analyses.hpp"
 #include "harness/results/render/phrases.hpp"
@@ -13,9 +14,6 @@
 
 namespace loadline {
 namespace {
-
-/// Trials are numbered in blocks, one for each search, so that no two share their random streams.
-constexpr std::uint64_t kTrialsInABlock = 10'000;
 
 std::string time_left_text(double seconds) {
   if (seconds < 90) return fmt::format("{:.0f} s", seconds);
@@ -71,9 +69,9 @@ std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
   }
   const Plan& plan = *(plan_ = std::move(fresh));
   const Scenario& scenario = plan.scenario();
-  const auto keep = [&](const Trial& trial, const SearchObservation* seen) {
+  const auto keep = [&](const Trial& trial) {
     left_backlog_ = trial.left_backlog;
-    if (trial.result.ending != Ending::kStopped) state_.add_trial(run, trial.result, seen);
+    if (trial.result.ending != Ending::kStopped) state_.add_trial(run, trial.result);
   };
   if (!design_.searches) {
     TrialPlan trial_plan = scenario.trial();
@@ -82,18 +80,18 @@ std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
     const TrialResult& result = trial.result;
     // This throws if a server has gone, whose last trial is then no measurement of it.
     if (result.connections.lost + result.connections.failed_attempts > 0) testbed->drain(0, false);
-    keep(trial, nullptr);
+    keep(trial);
     if (result.ending == Ending::kStopped && interrupted()) throw Interrupted();
     if (result.ending == Ending::kStopped) throw MeasureError(result.reasons.at(0));
     return fmt::format("{}, {} ok/s", name_of(result.verdict),
                        format_number(round_to_digits(result.throughput_per_s, 4)));
   }
   const SearchPlan search = plan.search.value_or(SearchPlan());
+  const auto earlier = collect(state_.entry(run).result.trials,
+                               [&](std::size_t index) { return report_.trials[index]; });
   const SearchResult result =
-      run_search(scenario, search, *testbed,
-                 {state_.entry(run).observations, number * kTrialsInABlock + 1, label + ": "},
-                 [&](const Trial& trial, const SearchObservation& seen,
-                     const PeakResult& /*peak*/) { keep(trial, &seen); });
+      run_search(scenario, search, *testbed, {earlier, number * kTrialsInABlock + 1, label + ": "},
+                 [&](const Trial& trial, const PeakResult& /*peak*/) { keep(trial); });
   if (interrupted()) throw Interrupted();
   if (result.was_cut_short) throw MeasureError(result.peak.stop_reason.value_or(""));
   state_.add_peak(run, result);
@@ -109,7 +107,7 @@ bool SweepRun::has_recovered(Testbed& testbed) const {
 }
 
 Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
-  note(reserve_resources(plan, design_.searches));
+  note(reserve_resources(plan));
   const bool has_its_data = last_cell_ != nullptr && last_cell_->data == cell.data;
   // Services of our own start afresh for other data, so that none of the old is left in them.
   const bool keeps_servers =

@@ -8,19 +8,6 @@
 namespace loadline {
 namespace {
 
-Json observation_json(const SearchObservation& seen) {
-  return {{"load", seen.step.load},
-          {"too_close", seen.outcome.too_close},
-          {"overloaded", seen.outcome.overloaded},
-          {"took_ns", seen.outcome.took}};
-}
-
-SearchObservation observation_from(const Json& kept, const TrialResult& trial) {
-  return {{kept.at("load"), trial.purpose.value_or(SearchStep::Purpose::kBracket)},
-          {trial.verdict, kept.at("too_close"), kept.at("overloaded"), kept.at("took_ns")},
-          trial.load.nominal_rate ? trial.load.rate : std::nullopt};
-}
-
 /// How many cells had most of their repetitions end in one of these ways.
 std::uint64_t cells_that_mostly(const SweepResult& sweep, const std::vector<RunOutcome>& outcomes) {
   return static_cast<std::uint64_t>(std::ranges::count_if(sweep.cells, [&](const CellResult& cell) {
@@ -38,15 +25,15 @@ SweepState::SweepState(const SweepDesign& design, Journal& journal, Report& repo
   journal.for_each_record([this](const Json& record) { take(record); });
 }
 
-void SweepState::add_trial(const SweepDesign::Run& run, const TrialResult& trial,
-                           const SearchObservation* seen) {
+void SweepState::add_trial(const SweepDesign::Run& run, const TrialResult& trial) {
   Json json = json_of(trial);
   json.update({{"factors", design_.cells[run.cell].levels}, {"repetition", run.repetition}});
-  write(run, {{"trial", json}, {"search", seen != nullptr ? observation_json(*seen) : Json()}});
+  write(run, {{"trial", json}, {"search", json_of(trial.search)}});
 }
 
 void SweepState::add_peak(const SweepDesign::Run& run, const SearchResult& result) {
-  write(run, {{"peak", json_of(result.peak)}, {"warning", json_of(result.drift_warning)}});
+  write(run, {{"peak", json_of(result.peak)},
+              {"warning", result.warnings.empty() ? Json() : Json(join(result.warnings, " "))}});
 }
 
 void SweepState::add_error(const SweepDesign::Run& run, const std::string& error) {
@@ -79,7 +66,7 @@ void SweepState::take(const Json& record) {
   TrialResult& trial = report_.trials.emplace_back();
   read_json(record["trial"], trial);
   trial.factors = design_.cells[cell].levels;  // an older journal may show a secret
-  if (design_.searches) entry.observations.push_back(observation_from(record.at("search"), trial));
+  if (design_.searches) read_json(record.at("search"), trial.search);
   if (!design_.searches) run.outcome = run_outcome(trial.verdict);
 }
 

@@ -11,7 +11,7 @@ class SweepState {
  public:
   struct Entry {
     RunResult result;
-    std::vector<SearchObservation> observations;  ///< In a search, one for each trial.
+
     std::optional<std::string> warning;
     bool is_done = false;
   };
@@ -23,9 +23,7 @@ class SweepState {
     return entries_[{run.cell, run.repetition}];
   }
 
-  /// With no observation, the trial is the whole run.
-  void add_trial(const SweepDesign::Run& run, const TrialResult& trial,
-                 const SearchObservation* seen);
+  void add_trial(const SweepDesign::Run& run, const TrialResult& trial);
   void add_peak(const SweepDesign::Run& run, const SearchResult& result);
   void add_error(const SweepDesign::Run& run, const std::string& error);
 

@@ -11,6 +11,7 @@
 #include "core/load/thread_runner.hpp"
 #include "core/verdict/wording.hpp"
 #include "harness/results/analysis/bottleneck.hpp"
+#include "harness/results/analysis/disturbance.hpp"
 #include "harness/results/analysis/trial_summary.hpp"
 #include "harness/run/resources.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -86,6 +87,16 @@ std::vector<OtherHost> other_hosts(const Plan& plan, const std::vector<RankResul
       hosts.push_back({rank.host_name, *rank.host->figures, rank.role == Role::kMonitor,
                        plan.layout.assignments[rank.rank].spare_cpus});
   }
+  return hosts;
+}
+
+/// The same with this host, which has no name.
+std::vector<OtherHost> watched_hosts(const Plan& plan, const TrialPlan& trial,
+                                     const WatchedHost& own, const std::vector<RankResult>& ranks) {
+  std::vector<OtherHost> hosts = other_hosts(plan, ranks);
+  std::vector<int> spare = plan.service_cpus;
+  std::erase_if(spare, [&](int cpu) { return std::ranges::count(trial.load.cpus, cpu) > 0; });
+  if (own.figures) hosts.push_back({"", *own.figures, true, spare});
   return hosts;
 }
 
@@ -206,8 +217,9 @@ Trial Testbed::run(const Scenario& scenario, const TrialPlan& plan, const std::s
   inspect(scenario, progress_, inspection, LL_AFTER_TRIAL);
   if (services_ && !interrupted()) add_growth(inspection, before, *services_);
 
-  Judgement judgement =
-      judge(plan.qos, measured, plan.load.rate, latency_rank ? &*latency_rank : nullptr);
+  Judgement judgement = judge(plan, measured, latency_rank ? &*latency_rank : nullptr,
+                              find_disturbance(watched_hosts(*plan_, plan, host.whole, ranks),
+                                               to_seconds(measured.window)));
   for (const std::string& warning : inspection.warnings)
     judgement.findings.push_back({FindingCode::kPluginWarning, Effect::kNote, warning});
   for (const std::string& ended :
@@ -224,7 +236,7 @@ Trial Testbed::run(const Scenario& scenario, const TrialPlan& plan, const std::s
   result.bottleneck =
       find_bottleneck(measured, judgement, host.whole.figures, other_hosts(*plan_, ranks));
   result.ranks = ranks;
-  return {std::move(result), judgement.too_close, judgement.overloaded, measured.unanswered > 0};
+  return {std::move(result), std::move(judgement), measured.unanswered > 0};
 }
 
 bool Testbed::drain(Nanos limit, bool expect_backlog) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/verdict/judgement.hpp"
 #include "harness/cluster/cluster.hpp"
 #include "harness/results/model/trial_result.hpp"
 #include "harness/run/plan.hpp"
@@ -14,8 +15,7 @@ std::vector<std::string> make_files(const Plan& plan, Progress& progress);
 /// A trial that has run and been judged, with what the choice of the next one needs.
 struct Trial {
   TrialResult result;
-  bool too_close = false;  ///< These two are as in Judgement.
-  bool overloaded = false;
+  Judgement judgement;
   bool left_backlog = false;  ///< The server may still hold requests.
 };
 
@@ -27,6 +27,9 @@ class Testbed {
   Testbed(const Plan& plan, Progress& progress);
   /// Goes on with another plan, which has the same servers and services and outlives its use.
   void adopt(const Plan& plan);
+
+  /// Another testbed has used the ranks since this one did.
+  void lose_ranks() { shared_ = nullptr; }
 
   /// Of all scenarios.
   [[nodiscard]] std::vector<std::string> server_names() const;

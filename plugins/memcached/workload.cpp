@@ -54,7 +54,7 @@ Workload::Workload(sdk::Setup& setup)
       verifies(setup.options()["verify"].flag()),
       fill(declare_fill(setup)),
       counters(setup, *this),
-      hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE)) {
+      hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE, sdk::Better::kHigher)) {
   const sdk::Option& options = setup.options();
   if (!trace && (keys_per_get.most() < 1 || keys_per_get.quantile(0.5) > kMaxKeysPerGet)) {
     options["multiget"].reject("a get has from 1 to 10000 keys. Write a number in that range.");

@@ -6,9 +6,9 @@ namespace loadline::video {
 
 Figures::Group::Group(sdk::Setup& setup, const std::string& suffix)
     : startup_delay(setup.metric("startup_delay" + suffix, LL_UNIT_DURATION)),
-      stall_ratio(setup.metric("stall_ratio" + suffix, LL_UNIT_SHARE)),
-      bit_rate(setup.metric("bit_rate" + suffix, LL_UNIT_BIT_RATE)),
-      failure_ratio(setup.metric("failure_ratio" + suffix, LL_UNIT_SHARE)),
+      stall_ratio(setup.metric("stall_ratio" + suffix, LL_UNIT_SHARE, sdk::Better::kLower)),
+      bit_rate(setup.metric("bit_rate" + suffix, LL_UNIT_BIT_RATE, sdk::Better::kHigher)),
+      failure_ratio(setup.metric("failure_ratio" + suffix, LL_UNIT_SHARE, sdk::Better::kLower)),
       stalls(setup.counter("stalls" + suffix)),
       missed_deadlines(setup.counter("missed_deadlines" + suffix)),
       failed_viewings(setup.counter("failed_viewings" + suffix)) {}

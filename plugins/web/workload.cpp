@@ -68,7 +68,7 @@ Figures::Figures(sdk::Setup& setup)
       assets_elsewhere(setup.counter("assets_elsewhere")),
       users_started(setup.counter("users_started")),
       restarts(setup.counter("restarts")),
-      small_replies(setup.metric("small_replies", LL_UNIT_SHARE)) {}
+      small_replies(setup.metric("small_replies", LL_UNIT_SHARE, sdk::Better::kLower)) {}
 
 Workload::Workload(sdk::Setup& setup)
     : names(read_random_values(setup.options()["random"])),

@@ -34,7 +34,7 @@ void merge_ranks(benchmark::State& state) {
     for (std::size_t rank = 0; rank < kRanks; ++rank)
       merge.add(std::get<message::Result>(decode(results[rank % results.size()])).measurements,
                 "rank");
-    benchmark::DoNotOptimize(judge(plan.qos, std::move(merge).take(), 1e8));
+    benchmark::DoNotOptimize(judge(plan, std::move(merge).take()));
   }
   state.counters["bytes_a_rank"] = static_cast<double>(results.front().size());
 }

@@ -38,25 +38,25 @@ MockServer hundred_a_second() {
   }));
 }
 
-// At r a second for 1 s, the request due at 0.95 s waits 0.95 * (r / 100 - 1) + 0.01 s.
+// It would take 130 a second for the queue to reach the limit within a window.
 TEST(Search, FindsTheRateThatAModelPredictsOnAQuietCore) {
   const MockServer server = hundred_a_second();
-  const Finished search = run_program(
-      "search", kSearchSpec,
-      with(server.address(),
-           {"load.duration=1s", "qos.0.under=300ms", "search.to=9999", "search.precision=10%"}));
+  const Finished search =
+      run_program("search", kSearchSpec,
+                  with(server.address(), {"load.duration=1s", "qos.0.under=300ms", "search.from=40",
+                                          "search.to=9999", "search.precision=10%"}));
   ASSERT_EQ(search.exit_code, 0) << search.out << search.err;
   const Json& peak = search.report["peak"];
   EXPECT_EQ(peak["outcome"], "found");
-  EXPECT_LE(peak["low"], 131);
-  EXPECT_GE(peak["high"], 130);
-  EXPECT_NEAR(peak["value"], 122, 10);
+  EXPECT_LE(peak["value"], 100);
+  EXPECT_GE(peak["value"], 85);
+  EXPECT_GE(peak["high"], 100);
   const Json& last = search.report["trials"].back();
   EXPECT_EQ(last["purpose"], "confirm");
   EXPECT_EQ(last["verdict"], "pass");
   EXPECT_EQ(last["load"]["rate"], peak["value"]);
   EXPECT_THAT(search.out,
-              ContainsRegex("Peak 1[0-9]+ req/s \\([0-9.]+ to [0-9]+\\) at p95 < 300 ms\n$"));
+              ContainsRegex("Peak [0-9.]+ req/s \\([0-9.]+ to [0-9]+\\) at p95 < 300 ms\n$"));
 }
 
 // Each of n clients waits n * 10 ms.
@@ -128,6 +128,47 @@ TEST(Search, KeepsItsTrialsWhenInterruptedOrKilled) {
     EXPECT_EQ(search.trial()["verdict"], "pass");
     EXPECT_EQ(search.report["peak"]["outcome"], "incomplete");
   }
+}
+
+TEST(Search, LeavesAnEarlierReportUntilItHasEndedAndResumes) {
+  const RealMemcached server;
+  const Scratch folder;
+  const std::string report = folder.write("peak.json", "an earlier report");
+  std::vector<std::string> options = with(server.address(), {"search.to=800"});
+  options.insert(options.end(), {"--report", report});
+  Program program("search", kSearchSpec, options);
+  wait_until([&] { return std::filesystem::exists(report + ".partial"); });
+  program.process().signal(SIGINT);
+  EXPECT_THAT(program.finish().out, HasSubstr("--resume goes on"));
+  EXPECT_EQ(read_file(report), "an earlier report");
+  const Json first_trial = Json::parse(read_file(report + ".partial"))["trials"][0];
+
+  options.emplace_back("--resume");
+  std::vector<std::string> changed = options;
+  changed.insert(changed.end(), {"--set", "qos.0.under=2s"});
+  const Finished refused = run_program("search", kSearchSpec, changed);
+  EXPECT_EQ(refused.exit_code, 2);
+  EXPECT_THAT(refused.err, HasSubstr("the spec has changed"));
+
+  EXPECT_EQ(run_program("search", kSearchSpec, options).exit_code, 0);
+  const Json resumed = Json::parse(read_file(report));
+  EXPECT_EQ(resumed["peak"]["value"], 800);
+  EXPECT_EQ(resumed["trials"][0], first_trial);
+  EXPECT_GT(resumed["trials"][1]["load"]["rate"], 100);
+  EXPECT_FALSE(std::filesystem::exists(report + ".partial"));
+}
+
+// The neighbour is a loop that shares the server's core, and that ends with the test.
+TEST(Search, CannotTellBesideABusyNeighbourOnAQuietCore) {
+  if (std::thread::hardware_concurrency() < 2) GTEST_SKIP() << "It takes two cores.";
+  const Child neighbour({"taskset", "-c", "0", "sh", "-c", "while :; do :; done"});
+  const Finished search = run_program(
+      "search", "memcached",
+      with("", {"services.memcached.cpus=[0]", "workload.keys.count=1000", "load.duration=500ms",
+                "qos.0.under=1ms", "search.drain=500ms", "search.from=4000"}));
+  EXPECT_EQ(search.exit_code, 3) << search.err;
+  EXPECT_EQ(search.report["peak"]["outcome"], "unstable");
+  EXPECT_THAT(search.out, HasSubstr("This machine is too busy to tell"));
 }
 
 }  // namespace

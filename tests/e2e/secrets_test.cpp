@@ -61,6 +61,8 @@ TEST_F(Secrets, AreInNoOutputOfACommandThatSendsLoad) {
   EXPECT_THAT(expect_none_in("run", spec, {"--server", site.url(), "--trace"}),
               HasSubstr("no such key: ***"));
   EXPECT_EQ(site.requests().at(0).header("x-api-key"), "planted-0");
+  expect_none_in("versus", spec,
+                 {"--server", site.url(), "--b", "vars.tenant=planted-b", "--budget", "1ms"});
 
   const std::string report = outputs.path("sweep.json");
   expect_none_in("sweep", spec, {"--server", site.url(), "--report", report});

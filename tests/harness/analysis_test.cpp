@@ -6,6 +6,7 @@
 
 #include "harness/results/analysis/bottleneck.hpp"
 #include "harness/results/analysis/curve.hpp"
+#include "harness/results/analysis/disturbance.hpp"
 #include "harness/results/analysis/factorial.hpp"
 #include "harness/results/analysis/inside_models.hpp"
 #include "harness/results/analysis/means.hpp"
@@ -130,6 +131,15 @@ TEST(Knee, IsTheLastLoadBeforeSaturationAndNotTheHighestThroughput) {
   EXPECT_FALSE(find_knee(std::span(fine).first(40)).point);
 }
 
+TEST(Knee, IsNeitherOnThePlateauNorAtALoneHighPoint) {
+  // The server saturates at 10 clients.
+  EXPECT_EQ(find_knee(std::vector<CurvePoint>{{2, 200}, {6, 600}, {24, 1000}, {96, 1000}}).point,
+            1);
+  const std::vector<CurvePoint> noisy{{1, 100},  {2, 200},  {4, 400}, {8, 400},
+                                      {16, 400}, {32, 700}, {64, 400}};
+  EXPECT_EQ(find_knee(noisy).point, 2);
+}
+
 TEST(Knee, TheClosedNetworkFitsACurveThatCameFromOne) {
   const std::vector<double> truth = solve_closed_network({{1e-3}}, 0.012, 100);
   std::vector<CurvePoint> curve;
@@ -151,14 +161,66 @@ TEST(TrialChecks, AQuietClosedLoopIsLawfulAndSteadyAndAFreezeIsNeither) {
   const Measurements quiet = model.run().measurements;
   EXPECT_NEAR(check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).gap(), 0,
               0.002);
-  EXPECT_TRUE(check_steadiness(quiet).value_or(SteadinessResult()).throughput_change.straddles(0));
+  EXPECT_TRUE(
+      check_steadiness(quiet, figures).value_or(SteadinessResult()).throughput_change.straddles(0));
   EXPECT_TRUE(estimate_throughput(quiet).straddles(quiet.throughput()));
   model.server_frozen = {0, 1200 * kMillisecond};
   model.load.timeout = 100 * kMillisecond;
-  EXPECT_EQ(check_steadiness(model.run().measurements).value_or(SteadinessResult()).steady, false);
+  EXPECT_EQ(check_steadiness(model.run().measurements, figures).value_or(SteadinessResult()).steady,
+            false);
   model.load.think_time = Distribution::constant(2 * kMillisecond);  // not what the clients did
-  EXPECT_FALSE(
-      check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).holds(1e5));
+  EXPECT_EQ(check_law({.load = model.load}, quiet, figures, true).value_or(LawCheck()).holds(1e5),
+            false);
+}
+
+TEST(TrialChecks, TheLawHoldsOnlyIfTheResponseTimesAgree) {
+  // By the law R is 100 / 1000 - 0.09 = 10 ms. Each gap is within 2%.
+  EXPECT_EQ((LawCheck{100, 1000, 0.09, 0.0105}.holds(1e9)), true);
+  EXPECT_EQ((LawCheck{100, 1000, 0.09, 0.0116}.holds(1e9)), false);
+  EXPECT_EQ((LawCheck{100, 1000, 0, 0.116}.holds(100)), std::nullopt);
+}
+
+TEST(TrialChecks, NothingFallsByMoreThanAllOfIt) {
+  const Estimate change =
+      drift_of(std::vector{90.0, 110.0, 1.0, 1.0, 1.0, 1.0}, 0.1).value_or(Drift()).change;
+  EXPECT_NEAR(change.value, -0.99, 1e-9);
+  EXPECT_EQ(change.low, -1);
+  EXPECT_EQ(mean_of(std::vector{1.0, 100.0}).low, 0);
+}
+
+TEST(TrialChecks, AHitRatioThatStillClimbsIsNotSteady) {
+  const Figures figures{{{"get", 1}}, {}, {{"hit_ratio", LL_UNIT_SHARE}}};
+  Measurements measured = Simulation{.load = {.rate = 2000, .clients = 8}}.run().measurements;
+  for (const double rise : {0.0, 0.002}) {
+    double ratio = 0.9;
+    for (Series::Batch& batch : measured.metrics.emplace(measured.metrics.begin())->batches) {
+      batch.count = 1000;
+      batch.sum = 1000 * (ratio += rise) * ticks_per(LL_UNIT_SHARE);
+    }
+    const SteadinessResult result =
+        check_steadiness(measured, figures).value_or(SteadinessResult());
+    EXPECT_EQ(result.steady, rise == 0);
+    EXPECT_EQ(result.moving_metrics.size(), rise == 0 ? 0U : 1U);
+  }
+}
+
+TEST(Disturbance, IsWhatOthersTookWhileTheServerWaited) {
+  const auto lost = [](HostFigures::Cpu cpu, HostFigures::Service service,
+                       bool has_worker = false) {
+    service.cpus = {0};
+    const HostFigures figures{.cpus = {{0, cpu}}, .services = {{"cache", service}}};
+    return find_disturbance(
+               {{"", figures, false, has_worker ? std::vector<int>() : std::vector{0}}}, 1e6)
+        .value_or(Disturbance())
+        .lost;
+  };
+  EXPECT_NEAR(lost({.busy = 1}, {.cpu = 0.6, .core_wait = 0.4}), 0.4, 1e-6);
+  EXPECT_NEAR(lost({.busy = 0.7, .steal = 0.3}, {.cpu = 0.7}), 0.3, 1e-6);
+  EXPECT_NEAR(lost({.busy = 0.5}, {.cpu = 0.5, .throttled = 0.2}), 0.2, 1e-6);
+  // Its own threads, work that found it idle, and our own worker are no neighbours.
+  EXPECT_NEAR(lost({.busy = 1}, {.cpu = 1, .core_wait = 3}), 0, 1e-6);
+  EXPECT_NEAR(lost({.busy = 1}, {.cpu = 0.1}), 0, 1e-6);
+  EXPECT_NEAR(lost({.busy = 1}, {.cpu = 0.6, .core_wait = 0.4}, true), 0, 1e-6);
 }
 
 TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {

@@ -103,7 +103,7 @@ TEST(RankMerge, OneOverloadedRankAmongManyMakesTheTrialInvalidByName) {
       model.cost_per_request = rank == 7 ? cost : 0;
       job.add(model.run().measurements);
     }
-    const Judgement judgement = judge(job.plan.qos, std::move(job.merge).take(), 20'000);
+    const Judgement judgement = judge(job.plan, std::move(job.merge).take());
     EXPECT_TRUE(judgement.rules[0].met) << "it has too few of the samples";
     EXPECT_EQ(judgement.verdict, cost == 0 ? Verdict::kPass : Verdict::kInvalid);
     if (cost > 0) EXPECT_THAT(judgement.reasons().at(0), HasSubstr("on rank 7"));
@@ -117,7 +117,7 @@ TEST(RankMerge, ALatencyRankSpeaksForAllUnlessTheOthersFail) {
     change(load);
     job.add(load.run().measurements);
     job.add(rank_model(500, 2).run().measurements);
-    return judge(job.plan.qos, std::move(job.merge).take(), 5500, &job.last).verdict;
+    return judge(job.plan, std::move(job.merge).take(), &job.last).verdict;
   };
   EXPECT_EQ(verdict([](Simulation& load) { load.network_delay = kMillisecond; }), Verdict::kPass);
   EXPECT_EQ(verdict([](Simulation& load) { load.server_refusing = {0, kSecond / 2}; }),

@@ -4,6 +4,7 @@
 
 #include "harness/results/render/documents.hpp"
 #include "harness/results/render/text.hpp"
+#include "loadline/sdk/random.hpp"
 #include "tests/harness/simulated_reports.hpp"
 
 namespace loadline::testing {
@@ -55,8 +56,55 @@ TEST(Compare, AMeanThatLacksItsHighestSearchesIsNotTrusted) {
 
 TEST(Compare, ARunEqualsItselfAndShowsALoss) {
   EXPECT_THAT(compared(simulated_run(), simulated_run()), HasSubstr("There is no clear change"));
-  EXPECT_THAT(compared(simulated_run(), simulated_run(500)),
+  EXPECT_THAT(compared(simulated_run(), simulated_run(400)),
               AllOf(HasSubstr("worse than A, in throughput_per_s"), HasSubstr("spec.load.rate")));
+}
+
+// The machine's speed differs by 15% from run to run, which no trial's own interval shows.
+TEST(Compare, RunsOfOneServerSeldomDiffer) {
+  sdk::Random random(1);
+  const Report usual = simulated_run();
+  const auto another_run = [&] {
+    Report report = usual;
+    TrialResult& trial = report.trials[0];
+    const double slowness = std::exp(0.15 * normal_quantile(random.share()));
+    trial.total.latency_us.mean *= slowness;
+    Estimate& mean = trial.estimates.mean_us;
+    mean = {mean.value * slowness, mean.low * slowness, mean.high * slowness};
+    return report;
+  };
+  int different = 0;
+  for (int pair = 0; pair < 200; ++pair) {
+    const Json verdict = compare_reports(another_run(), another_run(), 0.05).result.json["verdict"];
+    different += verdict == "better" || verdict == "worse" ? 1 : 0;
+  }
+  EXPECT_LE(different, 10);
+  EXPECT_THAT(compared(usual, simulated_run(1700)), HasSubstr("cannot tell from one run each"));
+}
+
+TEST(Compare, SeesALossInAMetricOrInAnyRulesFigure) {
+  const auto run_with = [](double hit_ratio, double p999) {
+    Report report = simulated_run();
+    TrialResult& trial = report.trials[0];
+    trial.metrics.emplace_back(
+        "hit_ratio", MetricResult{Unit::kShare, 1000, {.mean = hit_ratio}, Better::kHigher});
+    trial.qos.push_back({.rule = "p99.9 < 1 s",
+                         .unit = Unit::kMicroseconds,
+                         .observed = {p999, 0.9 * p999, 1.1 * p999}});
+    return report;
+  };
+  EXPECT_THAT(compared(run_with(0.95, 1000), run_with(0.6, 1000)),
+              HasSubstr("worse than A, in hit_ratio."));
+  EXPECT_THAT(compared(run_with(0.95, 1000), run_with(0.95, 20'000)),
+              HasSubstr("worse than A, in p99.9 < 1 s."));
+}
+
+TEST(Compare, InvalidRunsOfASweepAreNeverNoChange) {
+  const Report sweep =
+      simulated_sweep(3, [](int /*size*/, double repetition) { return 1000 + repetition; });
+  Report spoilt = sweep;
+  spoilt.sweep.cells[1].runs[0].outcome = RunOutcome::kInvalid;
+  EXPECT_TRUE(compare_reports(sweep, spoilt, 0.05).is_unsound);
 }
 
 TEST(Compare, ASweepEqualsItselfAndShowsALoss) {

@@ -15,7 +15,7 @@ std::vector<std::string> command_line(const Scratch& folder, const std::string& 
   if (!spec.empty()) {
     words.push_back(spec.find(':') != std::string::npos ? folder.write("spec.yaml", spec) : spec);
   }
-  if ((command == "run" || command == "search" || command == "sweep") &&
+  if ((command == "run" || command == "search" || command == "sweep" || command == "versus") &&
       std::ranges::count(options, "--report") == 0) {
     options.insert(options.end(), {"--report", folder.path("report.json")});
   }

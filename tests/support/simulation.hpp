@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include <functional>
 #include "core/load/trial_plan.hpp"
 #include "core/verdict/judgement.hpp"
 
@@ -30,6 +31,15 @@ struct Simulation {
   Stretch server_frozen;
   Stretch server_refusing;
   Stretch generator_frozen;
+  /// Multiplies the server's rate. It gets a request's arrival, and its wait in the queue.
+  std::function<double(Nanos now, Nanos wait)> speed{};
+  Nanos pause_period = 0;  ///< The server is frozen for the last `pause` of each.
+  Nanos pause = 0;
+  double slow_share = 0;  ///< So many replies are late by `slow_delay`, and hold up no others.
+  Nanos slow_delay = 0;
+  bool slow_is_an_operation = false;            ///< They are named "slow".
+  std::uint32_t answered_clients = UINT32_MAX;  ///< The others never get a reply.
+  std::optional<Disturbance> disturbance{};
 
   struct Result {
     Measurements measurements;

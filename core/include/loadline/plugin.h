@@ -435,6 +435,9 @@ typedef struct ll_host {
   /* Since version 4. The text with the spec's secrets masked, valid until this thread's next call.
    * `size` is that of the text, and then that of the result. */
   const char* (*mask_secrets)(const char* text, size_t* size);
+  /* Which way the metric moves when the server does better, for `compare` and `versus`. Without it,
+   * that is known only of a duration, and of a metric that a QoS rule limits. */
+  void (*declare_better)(ll_setup* setup, uint32_t metric, bool higher);
 } ll_host;
 
 typedef struct ll_plugin {

@@ -43,7 +43,7 @@ struct Workload {
         set(setup.operation("set", 1 - get_share)),
         hits(setup.counter("hits")),
         misses(setup.counter("misses")),
-        hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE)) {
+        hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE, sdk::Better::kHigher)) {
     if (setup.server_count() > 1) options.reject("this plugin takes one server. Name only one.");
     const auto depth = static_cast<std::uint32_t>(options["pipeline"].integer(1, 1024));
     setup.declare({.default_port = 6379,

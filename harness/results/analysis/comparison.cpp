@@ -4,164 +4,18 @@
 
 #include <array>
 #include <cmath>
-#include <filesystem>
 #include <map>
 #include <set>
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
 #include "harness/results/analysis/analyses.hpp"
-#include "harness/results/analysis/means.hpp"
+#include "harness/results/analysis/pairings.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 #include "harness/results/json/fields_json.hpp"
 
 namespace loadline {
 namespace {
-
-/// One figure of both reports.
-struct Pairing {
-  std::string cell;
-  std::string figure;
-  Measure measure = Measure::kNumber;
-  double first = kUnknown;
-  double second = kUnknown;
-  Estimate difference;
-
-  /// Of a share, in points; of anything else, against the first.
-  [[nodiscard]] double relative(double amount) const {
-    return measure == Measure::kShare ? amount : amount / first;
-  }
-
-  /// Too much to let pass, though chance could explain it.
-  [[nodiscard]] bool may_be_a_collapse(double tolerance) const {
-    return measure == Measure::kNumber && relative(difference.value) < -std::max(0.25, tolerance) &&
-           difference.high >= 0;
-  }
-
-  [[nodiscard]] std::string_view verdict(double tolerance) const {
-    constexpr double kLeastFailureChange = 0.001;
-    const bool is_large = std::abs(relative(difference.value)) >
-                          (measure == Measure::kShare ? kLeastFailureChange : tolerance);
-    const bool is_clear = difference.low > 0 || difference.high < 0;
-    if (!is_large || !is_clear) return "no clear change";
-    return (difference.value > 0) == (measure == Measure::kNumber) ? "better" : "worse";
-  }
-};
-
-Pairing pair_of(const std::string& figure, Measure measure, const Estimate& first,
-                const Estimate& second) {
-  return {"", figure, measure, first.value, second.value, difference_of(first, second)};
-}
-
-Estimate with_value(const Estimate& interval, double value) {
-  return {value, interval.low, interval.high};
-}
-
-Estimate failure_share(const Counts& counts) {
-  // Two equal halves leave the interval to Wilson's bound.
-  const BatchSum half{static_cast<double>(counts.scheduled - counts.ok) / 2,
-                      static_cast<double>(counts.scheduled) / 2};
-  return estimate_share(std::array{half, half});
-}
-
-std::vector<Pairing> pair_runs(const TrialResult& first, const TrialResult& second) {
-  std::vector<Pairing> all{
-      pair_of("throughput_per_s", Measure::kNumber,
-              with_value(first.estimates.throughput_per_s, first.throughput_per_s),
-              with_value(second.estimates.throughput_per_s, second.throughput_per_s))};
-  for (const auto& [name, interval, figure] :
-       {std::tuple{"latency_mean_us", &Estimates::mean_us, &Spread::mean},
-        {"latency_p50_us", &Estimates::p50_us, &Spread::p50},
-        {"latency_p95_us", &Estimates::p95_us, &Spread::p95},
-        {"latency_p99_us", &Estimates::p99_us, &Spread::p99}}) {
-    all.push_back(pair_of(name, Measure::kTime,
-                          with_value(first.estimates.*interval, first.total.latency_us.*figure),
-                          with_value(second.estimates.*interval, second.total.latency_us.*figure)));
-  }
-  all.push_back(pair_of("failure_share", Measure::kShare, failure_share(first.total.counts),
-                        failure_share(second.total.counts)));
-  return all;
-}
-
-/// A search with no pass peaks below its range.
-Estimate peak_estimate(const Report& report) {
-  const PeakResult peak = report.peak.value_or(PeakResult());
-  if (peak.outcome != Peak::Outcome::kNonePasses) return peak.load;
-  const auto amount = [](const TrialResult& trial) { return trial.load.amount(); };
-  return {0, 0, amount(*std::ranges::min_element(report.trials, {}, amount))};
-}
-
-std::map<std::string, Dataset::Group> cells_by_name(const Dataset& table,
-                                                    std::vector<std::string>* order) {
-  Dataset::Columns factors =
-      table.rows.empty() ? Dataset::Columns() : table.factors.value_or(Dataset::Columns());
-  std::ranges::sort(factors, {}, [&](std::size_t column) { return table.columns[column]; });
-  std::map<std::string, Dataset::Group> cells;
-  for (const Dataset::Group& group : table.group_by(factors)) {
-    const std::string name = table.describe(factors, group.levels);
-    cells[name] = group;
-    if (order != nullptr) order->push_back(name);
-  }
-  return cells;
-}
-
-std::vector<Pairing> pair_sweeps(const Report& first, const Report& second, Document& notes) {
-  const std::array tables{measurement_table(first), measurement_table(second)};
-  std::vector<std::string> shared;
-  const std::array cells{cells_by_name(tables[0], &shared), cells_by_name(tables[1], nullptr)};
-  std::erase_if(shared, [&](const std::string& name) { return !cells[1].contains(name); });
-  if (shared.empty() || response_names(first) != response_names(second)) {
-    throw InputError(
-        "{} and {} have no measured cell in common. Compare sweeps of the same factors and levels.",
-        first.path, second.path);
-  }
-  if (const std::size_t lone = cells[0].size() + cells[1].size() - 2 * shared.size(); lone > 0) {
-    notes.say(fmt::format("{} cells are in only one of the reports, and are left out.", lone),
-              true);
-  }
-  // Among many cells one would differ by chance, so together they get the 5%.
-  const double confidence = 1 - 0.05 / static_cast<double>(shared.size());
-  std::vector<Pairing> all;
-  for (const std::string& name : shared) {
-    for (const std::string& figure : response_names(first)) {
-      const std::vector<double> own =
-          tables[0].numbers(cells[0].at(name).rows, tables[0].column(figure));
-      const std::vector<double> other =
-          tables[1].numbers(cells[1].at(name).rows, tables[1].column(figure));
-      all.push_back({name, figure, tables[0].measure_of(tables[0].column(figure)),
-                     Moments(own).mean, Moments(other).mean,
-                     difference_of(own, other, confidence)});
-    }
-  }
-  return all;
-}
-
-std::vector<Pairing> pair_reports(const Report& first, const Report& second, Document& notes) {
-  if (first.kind != second.kind) {
-    throw InputError("{} is a {} and {} is a {}. Compare two of a kind.", first.path,
-                     name_of(first.kind), second.path, name_of(second.kind));
-  }
-  const auto plugin_of = [](const Report& report) {
-    return std::filesystem::path(report.environment.plugin).stem().string();
-  };
-  if (plugin_of(first) != plugin_of(second)) {
-    throw InputError("{} is of the plugin {}, and {} of {}. Compare two of one plugin.", first.path,
-                     plugin_of(first), second.path, plugin_of(second));
-  }
-  for (const Report* report : {&first, &second}) {
-    if (report->trials.empty()) throw InputError(report->path + " has no trial. Repeat it.");
-  }
-  if (first.kind == ReportKind::kSweep) return pair_sweeps(first, second, notes);
-  notes.say(
-      "The intervals cover chance within each report, and not the machine's drift between them. "
-      "Sweeps with repetitions cover more of that.");
-  if (first.kind == ReportKind::kRun) return pair_runs(first.trials[0], second.trials[0]);
-  if (first.peak && second.peak && first.peak->vary != second.peak->vary) {
-    throw InputError(
-        "one search varies the rate, and the other the clients. Compare two that vary the same.");
-  }
-  return {pair_of("peak", Measure::kNumber, peak_estimate(first), peak_estimate(second))};
-}
 
 /// Why the report says nothing sure about the server, or "".
 std::string doubt_about(const Report& report) {
@@ -169,11 +23,22 @@ std::string doubt_about(const Report& report) {
   if (report.kind == ReportKind::kRun)
     return report.trials[0].verdict == Verdict::kInvalid ? "is an invalid trial" : "";
   if (cells_missing_their_top(report) > 0) return "has cells whose mean lacks their highest peaks";
-  if (report.kind == ReportKind::kSweep)
-    return report.sweep.unmeasured_cells > 0 ? "has cells that could not be measured" : "";
+  if (report.kind == ReportKind::kSweep) {
+    if (report.sweep.unmeasured_cells > 0) return "has cells that could not be measured";
+    std::size_t unsure = 0;
+    for (const CellResult& cell : report.sweep.cells) {
+      for (const RunOutcome outcome :
+           {RunOutcome::kInvalid, RunOutcome::kUnstable, RunOutcome::kError})
+        unsure +=
+            static_cast<std::size_t>(std::ranges::count(cell.runs, outcome, &RunResult::outcome));
+    }
+    return unsure > 0 ? fmt::format("has runs that were invalid, unstable or lost: {}", unsure)
+                      : "";
+  }
   const Peak::Outcome outcome = report.peak.value_or(PeakResult()).outcome;
-  const bool is_unsure =
-      outcome == Peak::Outcome::kGeneratorLimited || outcome == Peak::Outcome::kIncomplete;
+  const bool is_unsure = outcome == Peak::Outcome::kGeneratorLimited ||
+                         outcome == Peak::Outcome::kIncomplete ||
+                         outcome == Peak::Outcome::kUnstable;
   return is_unsure ? std::string("ended as ") + name_of(outcome) : "";
 }
 
@@ -217,8 +82,8 @@ std::string doubt_about(const std::vector<Pairing>& pairings, std::size_t shared
   bool has_intervals = false;
   for (const Pairing& pairing : pairings) {
     if (pairing.may_be_a_collapse(tolerance))
-      return fmt::format("{} fell by over a quarter, but too unevenly to be sure. Add repetitions",
-                         pairing.figure);
+      return fmt::format("{} got far worse, but too unevenly to be sure. Add repetitions",
+                         pairing.figure.name);
     has_intervals = has_intervals || std::isfinite(pairing.difference.low) ||
                     std::isfinite(pairing.difference.high);
     cells.insert(pairing.cell);
@@ -250,6 +115,36 @@ void add_differences(const Report& first, const Report& second, AnalysisResult& 
               : result.document.add(table);
 }
 
+/// The figures' labels, by how they changed.
+using Changes = std::map<Pairing::Change, std::vector<std::string>>;
+
+Changes add_figures(const std::vector<Pairing>& pairings, double tolerance,
+                    AnalysisResult& result) {
+  Table table{"lrrrrl", {{"", "A", "B", "change", "its interval", ""}}};
+  Changes changes;
+  for (const Pairing& pairing : pairings) {
+    const ComparableFigure& figure = pairing.figure;
+    const Estimate size{pairing.relative(pairing.difference.value),
+                        std::max(pairing.relative(pairing.difference.low), -1.0),
+                        pairing.relative(pairing.difference.high)};
+    const std::string label = (pairing.cell.empty() ? "" : pairing.cell + ": ") + figure.name;
+    const Pairing::Change change = pairing.change(tolerance);
+    changes[change].push_back(label);
+    result.json["figures"].push_back({{"cell", pairing.cell.empty() ? Json() : Json(pairing.cell)},
+                                      {"figure", figure.name},
+                                      {"a", tidy(figure.estimate.value)},
+                                      {"b", tidy(pairing.second)},
+                                      {"difference", json_of(pairing.difference)},
+                                      {"change", json_of(size)},
+                                      {"verdict", name_of(change)}});
+    table.add({label, figure_text(figure.estimate.value, figure.measure),
+               figure_text(pairing.second, figure.measure), change_text(size.value),
+               change_text(size.low) + " to " + change_text(size.high), name_of(change)});
+  }
+  result.document.add(table);
+  return changes;
+}
+
 }  // namespace
 
 Json differences_between(const Json& first, const Json& second, const std::string& prefix) {
@@ -276,48 +171,43 @@ Comparison compare_reports(const Report& first, const Report& second, double tol
   Comparison comparison{
       {{{"a", first.path}, {"b", second.path}, {"verdict", nullptr}, {"summary", nullptr}}}};
   AnalysisResult& result = comparison.result;
-  Table table{"lrrrrl", {{"", "A", "B", "change", "its interval", ""}}};
-  std::map<std::string_view, std::vector<std::string>> by_verdict;
-  for (const Pairing& pairing : pairings) {
-    const Estimate change{pairing.relative(pairing.difference.value),
-                          std::max(pairing.relative(pairing.difference.low), -1.0),
-                          pairing.relative(pairing.difference.high)};
-    const std::string label = (pairing.cell.empty() ? "" : pairing.cell + ": ") + pairing.figure;
-    const std::string_view verdict = pairing.verdict(tolerance);
-    by_verdict[verdict].push_back(label);
-    result.json["figures"].push_back({{"cell", pairing.cell.empty() ? Json() : Json(pairing.cell)},
-                                      {"figure", pairing.figure},
-                                      {"a", tidy(pairing.first)},
-                                      {"b", tidy(pairing.second)},
-                                      {"difference", json_of(pairing.difference)},
-                                      {"change", json_of(change)},
-                                      {"verdict", verdict}});
-    table.add({label, figure_text(pairing.first, pairing.measure),
-               figure_text(pairing.second, pairing.measure), change_text(change.value),
-               change_text(change.low) + " to " + change_text(change.high), std::string(verdict)});
-  }
+  using Change = Pairing::Change;
   result.document.say(fmt::format("A is {}, and B is {}.", first.path, second.path));
-  result.document.add(table);
+  Changes changes = add_figures(pairings, tolerance, result);
   add_differences(first, second, result);
   result.document.add(notes);
 
-  const std::size_t shared_cells = add_lost_passes(first, second, by_verdict["worse"]);
-  comparison.is_worse = !by_verdict["worse"].empty();
-  const std::string verdict = comparison.is_worse             ? "worse"
-                              : by_verdict.contains("better") ? "better"
-                                                              : "no clear change";
-  std::string summary =
-      verdict == "no clear change"
-          ? "There is no clear change from A to B."
-          : fmt::format("B is {} than A, in {}.", verdict, join(by_verdict[verdict], "; "));
+  // One run may miss its QoS through a hiccup of the machine.
+  const bool is_run = first.kind == ReportKind::kRun;
+  const std::size_t shared_cells = add_lost_passes(
+      first, second,
+      changes[is_run && changes[Change::kWorse].empty() ? Change::kUnsure : Change::kWorse]);
+  comparison.is_worse = !changes[Change::kWorse].empty();
+  const bool may_hide_a_loss = std::ranges::any_of(pairings, [&](const Pairing& each) {
+    return each.change(tolerance) == Change::kUnsure &&
+           each.figure.better != (each.difference.value > 0 ? Better::kHigher : Better::kLower);
+  });
+  const Change change = comparison.is_worse                                     ? Change::kWorse
+                        : !changes[Change::kBetter].empty() && !may_hide_a_loss ? Change::kBetter
+                        : !changes[Change::kUnsure].empty()                     ? Change::kUnsure
+                                                                                : Change::kNone;
+  const std::string verdict = name_of(change);
+  std::string summary = change == Change::kNone ? "There is no clear change from A to B."
+                                                : fmt::format("B is {} than A, in {}.", verdict,
+                                                              join(changes[change], "; "));
   std::string doubt = comparison.is_worse ? "" : doubt_about(pairings, shared_cells, tolerance);
+  if (change == Change::kUnsure) {
+    doubt = fmt::format(
+        "we cannot tell from one {} each whether the server or the machine changed, in {}. "
+        "`loadline versus` can",
+        name_of(first.kind), join(changes[change], "; "));
+  }
   for (const Report* report : {&second, &first}) {
     if (!doubt_about(*report).empty()) doubt = report->path + " " + doubt_about(*report);
   }
   comparison.is_unsound = !doubt.empty();
   if (comparison.is_unsound) summary = "Nothing sure can be said: " + doubt + ".";
-  if (first.kind == ReportKind::kRun &&
-      first.load_text(first.trials[0].load) != second.load_text(second.trials[0].load)) {
+  if (is_run && first.load_text(first.trials[0].load) != second.load_text(second.trials[0].load)) {
     summary +=
         fmt::format(" The loads differ, though: {} and {}.", first.load_text(first.trials[0].load),
                     second.load_text(second.trials[0].load));

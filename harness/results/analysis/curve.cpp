@@ -19,12 +19,24 @@ bool rises(const CurvePoint& from, const CurvePoint& to) {
 std::size_t rising_points(std::span<const CurvePoint> curve) {
   std::size_t last = 0;
   for (std::size_t index = 1; index < curve.size(); ++index) {
-    if (rises(curve[last], curve[index])) last = index;
+    // After a flat stretch, a lone high point is no rise.
+    const bool is_lone = index > last + 1 && index + 1 < curve.size() &&
+                         curve[index + 1].throughput < 1.05 * curve[last].throughput;
+    if (rises(curve[last], curve[index]) && !is_lone) last = index;
   }
   const bool still_rises = curve.back().throughput / curve[last].throughput >
                            std::max(1.0, std::sqrt(curve.back().load / curve[last].load));
   if (still_rises) return curve.size();
-  return last > 0 ? last + 1 : 0;
+  if (last == 0) return 0;
+  // The step to that point may have crossed the knee. It then has all the throughput that there is,
+  // and its clients get much less each than those of the point before.
+  const CurvePoint& point = curve[last];
+  const CurvePoint& before = curve[last - 1];
+  const double plateau =
+      std::ranges::max(curve.subspan(last), {}, &CurvePoint::throughput).throughput;
+  const bool is_saturated = point.throughput >= 0.97 * plateau &&
+                            point.throughput / point.load < 0.8 * before.throughput / before.load;
+  return is_saturated ? last : last + 1;
 }
 
 /// In an open loop, up to the last that keeps up with its load as the first does. An arrival may

@@ -182,7 +182,7 @@ AnalysisResult find_law_gaps(const Dataset& data, const CurveColumns& columns) {
   for (const Dataset::Row& row : data.rows) {
     const CurvePoint point = mean_point(data, columns, {&row});
     const LawCheck law{point.load, point.throughput, point.think_time, point.response};
-    const bool holds = law.holds(std::numeric_limits<double>::infinity());
+    const bool holds = law.holds(std::numeric_limits<double>::infinity()) == true;
     const bool is_measured = !std::isnan(law.measured);
     result.json.push_back(json_of(law.result(std::numeric_limits<double>::infinity())));
     table.add({figure_text(law.clients), figure_text(law.throughput), seconds_text(law.think_time),

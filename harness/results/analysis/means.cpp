@@ -1,5 +1,6 @@
 #include "harness/results/analysis/means.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -19,7 +20,9 @@ Estimate mean_of(std::span<const double> values) {
   if (sample.count < 2) return {.value = sample.mean};
   const double margin =
       student_t_quantile(sample.count - 1, 0.975) * std::sqrt(sample.variance / sample.count);
-  return {sample.mean, sample.mean - margin, sample.mean + margin};
+  const double low = sample.mean - margin;
+  return {sample.mean, std::ranges::min(values) >= 0 ? std::max(0.0, low) : low,
+          sample.mean + margin};
 }
 
 Estimate difference_of(std::span<const double> first, std::span<const double> second,

@@ -15,7 +15,8 @@ struct Moments {
   double variance = 0;  ///< Of the sample; zero with under two values.
 };
 
-/// With Student's interval, which one value leaves unbounded.
+/// With Student's interval, which one value leaves unbounded. It stops at zero if no value is
+/// negative.
 Estimate mean_of(std::span<const double> values);
 
 /// The second mean less the first, with Welch's interval. It holds with this `confidence`.

@@ -91,7 +91,7 @@ void add_trial_checks(const Report& report, AnalysisResult& result) {
   int unsteady = 0;
   int steady = 0;
   for (const TrialResult& trial : report.trials) {
-    if (trial.law) ++(trial.law->holds == true ? lawful : broken);
+    if (trial.law && trial.law->holds) ++(trial.law->holds == true ? lawful : broken);
     if (trial.steadiness && trial.steadiness->steady)
       ++(trial.steadiness->steady == true ? steady : unsteady);
   }
@@ -154,7 +154,9 @@ AnalysisResult find_trials_laws(const Report& report) {
     table.add({std::to_string(index + 1), trial_label(report, report.trials[index]),
                figure_text(law->predicted_us, Measure::kTime),
                figure_text(law->measured_us, Measure::kTime), change_text(law->gap),
-               law->holds == true ? "holds" : "does not hold"});
+               !law->holds   ? "cannot tell"
+               : *law->holds ? "holds"
+                             : "does not hold"});
   }
   if (result.json.empty()) {
     throw InputError(report.path +

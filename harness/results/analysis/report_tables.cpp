@@ -33,6 +33,7 @@ Json identifying_cells(const Report& report, std::size_t number, const Json& lev
   Json cells{{"trial", number}};
   for (const SweepFactor& factor : report.sweep.factors)
     cells[factor.name] = field(levels, factor.name).is_null() ? Json("none") : levels[factor.name];
+  if (report.kind == ReportKind::kVersus) cells["side"] = field(levels, "side");
   cells["repetition"] = json_of(repetition);
   return cells;
 }
@@ -48,6 +49,7 @@ Json operation_row(const Report& report, std::size_t index, const std::string& n
                 {"purpose", json_of(trial.purpose)},
                 {"operation", name}});
   cells.update(json_of(requests.counts));
+  cells.erase("unfinished");
   cells["throughput_per_s"] =
       tidy(share_of(trial.throughput_per_s * succeeded, trial.total.counts.ok));
   cells["failure_share"] = tidy(1 - succeeded / static_cast<double>(requests.counts.scheduled));

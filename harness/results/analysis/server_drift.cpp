@@ -44,8 +44,8 @@ std::optional<std::string> drift_warning(std::span<const ServerEffort> efforts, 
   if (most <= least * (1 + kTolerance)) return std::nullopt;
   return fmt::format(
       "The server's speed drifted: near the peak, a request took it from {} to {} of CPU time. "
-      "Another search may land outside this one's interval. Use a quieter machine, or repeat the "
-      "search in a sweep.",
+      "A later search may land outside this one's interval. Use a quieter machine, and compare "
+      "servers with `loadline versus`.",
       time_text(least), time_text(most));
 }
 

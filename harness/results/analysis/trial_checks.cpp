@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "core/verdict/wording.hpp"
 #include "harness/results/analysis/means.hpp"
 #include "harness/results/analysis/queueing.hpp"
@@ -34,6 +36,25 @@ std::vector<double> ratios_of(std::span<const BatchSum> batches) {
   return ratios;
 }
 
+std::vector<BatchSum> batches_of(const Series& metric, ll_unit unit) {
+  return collect(metric.batches, [&](const Series::Batch& batch) {
+    return BatchSum{batch.sum / ticks_per(unit), static_cast<double>(batch.count)};
+  });
+}
+
+/// Near either end a small move is a large one: from 98% hits to 99%, the misses halve.
+std::optional<MovingMetric> movement_of_share(const Series& metric) {
+  const std::vector<double> shares = ratios_of(batches_of(metric, LL_UNIT_SHARE));
+  const std::size_t third = shares.size() / 3;
+  if (third < 2) return std::nullopt;
+  const std::span<const double> all(shares);
+  const Estimate moved = difference_of(all.first(third), all.last(third), 0.995);
+  const double first = Moments(all.first(third)).mean;
+  const double tolerance = std::clamp(0.1 * std::min(first, 1 - first), 0.002, 0.01);
+  if (std::abs(moved.value) <= tolerance || moved.straddles(0)) return std::nullopt;
+  return MovingMetric{first, first + moved.value};
+}
+
 /// The batches' relative margin, around the figure that the report has.
 Estimate centred_on(double value, const Estimate& batches) {
   if (!(batches.value > 0)) return {.value = value};
@@ -45,18 +66,17 @@ Estimate centred_on(double value, const Estimate& batches) {
 
 double LawCheck::predicted() const { return response_by_law(clients, throughput, think_time); }
 
-bool LawCheck::holds(double cycles) const {
-  return std::abs(gap()) <= 0.05 + 3 / std::sqrt(cycles);
+std::optional<bool> LawCheck::holds(double cycles) const {
+  // A long think time hides a wrong response time from the gap.
+  const double tolerance = std::min(0.05, 0.1 * measured / (measured + think_time));
+  if (std::isnan(measured)) return std::nullopt;
+  if (std::abs(gap()) <= tolerance) return true;
+  return std::abs(gap()) <= tolerance + 3 / std::sqrt(cycles) ? std::nullopt : std::optional(false);
 }
 
 LawResult LawCheck::result(double cycles) const {
-  return {clients,
-          throughput,
-          think_time * 1e6,
-          predicted() * 1e6,
-          measured * 1e6,
-          gap(),
-          std::isnan(measured) ? std::nullopt : std::optional(holds(cycles))};
+  return {clients,        throughput, think_time * 1e6, predicted() * 1e6,
+          measured * 1e6, gap(),      holds(cycles)};
 }
 
 std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& measured,
@@ -84,30 +104,59 @@ std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& mea
 std::optional<Drift> drift_of(std::span<const double> values, double tolerance) {
   const std::size_t third = values.size() / 3;
   if (third < 2) return std::nullopt;
-  const double mean = std::abs(Moments(values).mean);
-  if (mean == 0) return Drift{{0, 0, 0}, true};
+  const double first = std::abs(Moments(values.first(third)).mean);
   const Estimate moved = difference_of(values.first(third), values.last(third));
-  const Estimate change{moved.value / mean, moved.low / mean, moved.high / mean};
+  if (first == 0)
+    return moved.value == 0 ? Drift{{0, 0, 0}, true}
+                            : Drift{{}, moved.straddles(0) ? std::nullopt : std::optional(false)};
+  // What is never negative cannot fall by more than all of it.
+  const double floor =
+      std::ranges::min(values) >= 0 ? -1 : -std::numeric_limits<double>::infinity();
+  const Estimate change{moved.value / first, std::max(floor, moved.low / first),
+                        moved.high / first};
   const bool is_small = std::abs(change.value) <= tolerance;
   return Drift{change, is_small || !change.straddles(0) ? std::optional(is_small) : std::nullopt};
 }
 
-std::optional<SteadinessResult> check_steadiness(const Measurements& measured) {
+std::optional<SteadinessResult> check_steadiness(const Measurements& measured,
+                                                 const Figures& figures) {
   const PooledBatches batches(measured);
   const auto throughput = drift_of(ratios_of(batches.successes), kThroughputTolerance);
   const auto latency = drift_of(ratios_of(batches.latencies), kLatencyTolerance);
   if (!throughput || !latency || measured.total_counts().ok < 5 * kBatches) return std::nullopt;
   SteadinessResult result{std::nullopt, throughput->change, latency->change};
   if (throughput->is_steady == true && latency->is_steady == true) result.steady = true;
-  if (throughput->is_steady == false || latency->is_steady == false) result.steady = false;
+  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
+    if (figures.metrics[id].unit != LL_UNIT_SHARE) continue;
+    if (const std::optional<MovingMetric> moving = movement_of_share(measured.metrics[id]))
+      result.moving_metrics.emplace_back(figures.metrics[id].name, *moving);
+  }
+  if (throughput->is_steady == false || latency->is_steady == false ||
+      !result.moving_metrics.empty())
+    result.steady = false;
   return result;
 }
 
 std::optional<Finding> unsteady_finding(const TrialResult& trial) {
   if (!trial.steadiness || trial.steadiness->steady != false) return std::nullopt;
-  return finding<wording::kNotSteady>(Effect::kNote,
-                                      100 * trial.steadiness->throughput_change.value,
-                                      100 * trial.steadiness->latency_change.value);
+  if (!trial.steadiness->moving_metrics.empty()) {
+    const auto& [name, share] = trial.steadiness->moving_metrics.front();
+    return finding<wording::kMetricNotSteady>(Effect::kNote, name, percent_text(share.first),
+                                              percent_text(share.last));
+  }
+  const auto text = [](const Estimate& change) {
+    return std::isfinite(change.value) ? fmt::format("{:+.0f}%", 100 * change.value)
+                                       : "a rise from nothing";
+  };
+  return finding<wording::kNotSteady>(Effect::kNote, text(trial.steadiness->throughput_change),
+                                      text(trial.steadiness->latency_change));
+}
+
+Estimate estimate_metric(const Series& metric, ll_unit unit) {
+  const std::vector<BatchSum> batches = batches_of(metric, unit);
+  Estimate mean = unit == LL_UNIT_SHARE ? estimate_share(batches) : estimate_mean(batches);
+  mean.low = std::max(0.0, mean.low);
+  return mean;
 }
 
 Estimate estimate_throughput(const Measurements& measured) {

@@ -21,8 +21,9 @@ struct LawCheck {
   [[nodiscard]] double predicted() const;
   /// How far X (R + Z) lies from N, as a share of it.
   [[nodiscard]] double gap() const { return throughput * (measured + think_time) / clients - 1; }
-  /// Within 5%, and what chance adds to that over so many cycles.
-  [[nodiscard]] bool holds(double cycles) const;
+  /// With the gap within 5%, and the two response times within 10%. Nothing if they are not, but
+  /// chance over so many cycles could explain that.
+  [[nodiscard]] std::optional<bool> holds(double cycles) const;
   [[nodiscard]] LawResult result(double cycles) const;
 };
 
@@ -31,7 +32,7 @@ struct LawCheck {
 std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& measured,
                                   const Figures& figures, bool counts_background);
 
-/// How a figure moved from the first third of a series to the last, as a share of its mean.
+/// How a figure moved from the first third of a series to the last, as a share of the first.
 struct Drift {
   Estimate change;
   /// Whether it is within the tolerance. Nothing if it is not, but may be chance.
@@ -44,13 +45,17 @@ inline constexpr double kThroughputTolerance = 0.1;
 inline constexpr double kLatencyTolerance = 0.25;
 
 /// For a window that ran to its end. Nothing if it has too few requests to tell.
-std::optional<SteadinessResult> check_steadiness(const Measurements& measured);
+std::optional<SteadinessResult> check_steadiness(const Measurements& measured,
+                                                 const Figures& figures);
 std::optional<Finding> unsteady_finding(const TrialResult& trial);
 
 /// With an interval from how the window's batches differ.
 Estimate estimate_throughput(const Measurements& measured);
 /// In nanoseconds, of the latencies that the histogram has.
 Estimate estimate_mean_latency(const Measurements& measured);
+
+/// The mean of a metric, in the base of its unit.
+Estimate estimate_metric(const Series& metric, ll_unit unit);
 
 /// What the watched servers spent in one whole window of a search.
 struct ServerEffort {

@@ -23,7 +23,7 @@ Value& entry_named(ByName<Value>& entries, const std::string& name) {
 }
 
 Requests requests_of(const OperationMeasurements& operation) {
-  Requests requests{operation.counts, spread_of(operation.latency.values),
+  Requests requests{operation.counts.reported(), spread_of(operation.latency.values),
                     spread_of(operation.service_time), spread_of(operation.net_latency)};
   for (const auto& [name, share] :
        {std::pair{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}) {
@@ -100,15 +100,28 @@ void add_operations(TrialResult& result, const Workload& workload, const TrialPl
   }
 }
 
-void add_plugin_figures(TrialResult& result, const Figures& figures, const Measurements& measured) {
+std::optional<Better> better_way(std::uint32_t metric, const Figures& figures,
+                                 const TrialPlan& plan) {
+  if (figures.metrics[metric].better) return figures.metrics[metric].better;
+  for (const QosRule& rule : plan.qos) {
+    if (rule.subject == QosRule::Subject::kMetric && rule.members.front().id == metric)
+      return rule.is_floor ? Better::kHigher : Better::kLower;
+  }
+  return std::nullopt;
+}
+
+void add_plugin_figures(TrialResult& result, const Figures& figures, const TrialPlan& plan,
+                        const Measurements& measured) {
   for (std::size_t id = 0; id < figures.counters.size(); ++id)
     result.counters.emplace_back(figures.counters[id], measured.counters[id]);
-  for (std::size_t id = 0; id < figures.metrics.size(); ++id) {
-    const auto& [name, unit] = figures.metrics[id];
+  for (std::uint32_t id = 0; id < figures.metrics.size(); ++id) {
+    const auto& [name, unit, declared] = figures.metrics[id];
     const Histogram& values = measured.metrics[id].values;
     result.metrics.emplace_back(
         name, MetricResult{static_cast<Unit>(unit), values.count(),
-                           spread_of(values, ticks_per(unit) * base_units_per(unit))});
+                           spread_of(values, ticks_per(unit) * base_units_per(unit)),
+                           better_way(id, figures, plan),
+                           scaled(estimate_metric(measured.metrics[id], unit), unit)});
   }
 }
 
@@ -119,7 +132,7 @@ void add_servers(TrialResult& result, const Measurements& measured, const Inspec
     if (inspection.servers.size() == 1)
       own = {server.name, result.total.counts, result.total.service_time_us};
     if (index < measured.servers.size())
-      own = {server.name, measured.servers[index].counts,
+      own = {server.name, measured.servers[index].counts.reported(),
              spread_of(measured.servers[index].service_time)};
   }
   for (const auto& [server, group, name, value] : inspection.figures) {
@@ -137,7 +150,7 @@ void add_timeline(TrialResult& result, const Measurements& measured) {
     const Spread latency = spread_of(point.latency);
     result.timeline.push_back(
         {to_seconds(start), to_seconds(length),
-         static_cast<double>(point.completed) / to_seconds(length), point.counts,
+         static_cast<double>(point.completed) / to_seconds(length), point.counts.reported(),
          share_of(point.in_flight, length), latency.mean, latency.p50, latency.p95, latency.p99,
          latency.max,
          point.latency.count() > 0 ? share_of(point.longest_send_lag, kMicrosecond) : kUnknown});
@@ -154,7 +167,8 @@ void add_checks(TrialResult& result, const Workload& workload, const TrialPlan& 
   if (const auto law =
           check_law(plan, measured, workload.figures, !workload.traits.weights_are_shares))
     result.law = law->result(static_cast<double>(measured.arrivals));
-  if (result.ending == Ending::kOnTime) result.steadiness = check_steadiness(measured);
+  if (result.ending == Ending::kOnTime)
+    result.steadiness = check_steadiness(measured, workload.figures);
 }
 
 }  // namespace
@@ -179,7 +193,7 @@ TrialResult summarise_trial(const Workload& workload, const TrialPlan& plan,
         round_to_digits(static_cast<double>(measured.arrivals) / result.duration_s, 6));
   std::ranges::transform(judgement.rules, std::back_inserter(result.qos), qos_result);
   add_generator(result, measured);
-  add_plugin_figures(result, workload.figures, measured);
+  add_plugin_figures(result, workload.figures, plan, measured);
   add_operations(result, workload, plan, measured);
   add_servers(result, measured, inspection);
   add_timeline(result, measured);

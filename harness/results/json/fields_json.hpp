@@ -52,6 +52,8 @@ bool is_left_out(const Value& value) {
     return value.is_null();
   else if constexpr (IsOptional<Value>)
     return !value;
+  else if constexpr (std::is_integral_v<Value>)
+    return value == Value();
   else if constexpr (requires { value.empty(); })
     return value.empty();
   return false;

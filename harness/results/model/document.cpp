@@ -41,6 +41,9 @@ std::string figure_text(double value, Measure measure) {
 
 std::string estimate_text(const Estimate& estimate, Measure measure) {
   const double margin = (estimate.high - estimate.low) / 2;
+  if (estimate.low == 0 && estimate.value > 0 && std::isfinite(margin))
+    return fmt::format("{} (0 to {})", figure_text(estimate.value, measure),
+                       figure_text(estimate.high, measure));
   return figure_text(estimate.value, measure) +
          (std::isfinite(margin) ? " +- " + figure_text(margin, measure) : "");
 }

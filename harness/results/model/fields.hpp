@@ -3,7 +3,7 @@
 /// Lists all members of a struct, in order; leaving one out is a compile error. JSON and the
 /// messages between ranks are written and read from this list. Each name is the member's JSON key,
 /// with three exceptions:
-///   KEY_        is left out when it is empty
+///   KEY_        is left out when it is empty, zero or false
 ///   flat_NAME   has its own fields written among its owner's
 ///   hidden_NAME is not in the JSON
 // NOLINTBEGIN(bugprone-macro-parentheses, readability-identifier-naming)

@@ -13,7 +13,7 @@ namespace loadline {
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 LOADLINE_FIELDS(Estimate, value, low, high)
-LOADLINE_FIELDS(Counts, scheduled, ok, errors, timeouts, unsent)
+LOADLINE_FIELDS(Counts, scheduled, ok, errors, timeouts, unsent, unfinished_)
 
 /// What a result keeps of a histogram.
 struct Spread {

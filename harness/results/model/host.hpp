@@ -50,8 +50,10 @@ struct HostFigures {
     std::map<HardwareEvent, double> events;  ///< Those that the machine counts.
     Named own;                               ///< What it says of itself.
     std::vector<int> cpus;                   ///< Where it may run. No total.
-    Named weights{};   ///< In a reading: what some of `own` are divided by, in place of time.
-    Named hardware{};  ///< Over a span: ratios of the events.
+    Named weights{};       ///< In a reading: what some of `own` are divided by, in place of time.
+    Named hardware{};      ///< Over a span: ratios of the events.
+    double core_wait = 0;  ///< Its threads were ready to run, and had no core.
+    double throttled = 0;  ///< By its control group's limit on CPU time.
   };
 
   std::map<int, Cpu> cpus;
@@ -66,7 +68,7 @@ LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts_per_s)
 LOADLINE_FIELDS(HostFigures::Disk, busy, read_bytes_per_s, written_bytes_per_s)
 LOADLINE_FIELDS(HostFigures::Link, received_bytes_per_s, sent_bytes_per_s, hidden_busy)
 LOADLINE_FIELDS(HostFigures::Service, cpu_cores, busiest_thread, memory_bytes, hidden_events,
-                figures_, hidden_cpus, hidden_weights, hardware_)
+                figures_, hidden_cpus, hidden_weights, hardware_, core_wait, throttled)
 LOADLINE_FIELDS(HostFigures, cpus, memory_used_bytes, pages_swapped_in_per_s, disks, links,
                 services)
 

@@ -12,9 +12,11 @@ std::string Report::load_text(const Load& load) const {
 }
 
 std::optional<std::size_t> Report::deciding_trial() const {
-  if (trials.empty() || kind == ReportKind::kSweep) return std::nullopt;
+  if (trials.empty() || kind == ReportKind::kSweep || kind == ReportKind::kVersus)
+    return std::nullopt;
   for (std::size_t index = trials.size(); index-- > 0;) {
-    if (trials[index].load.amount() == peak_load() && trials[index].verdict == Verdict::kPass)
+    if (trials[index].load.amount() == peak_load() && trials[index].verdict == Verdict::kPass &&
+        trials[index].purpose != SearchStep::Purpose::kRecovery)
       return index;
   }
   return trials.size() - 1;

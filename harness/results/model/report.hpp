@@ -1,13 +1,15 @@
 #pragma once
 
+#include "core/search/paired_comparison.hpp"
+#include "core/search/peak.hpp"
 #include "harness/results/model/trial_result.hpp"
 
 namespace loadline {
 
 inline constexpr std::uint64_t kSchemaVersion = 1;
 
-enum class ReportKind : std::uint8_t { kRun, kSearch, kSweep };
-LOADLINE_NAMES(ReportKind, "run", "search", "sweep")
+enum class ReportKind : std::uint8_t { kRun, kSearch, kSweep, kVersus };
+LOADLINE_NAMES(ReportKind, "run", "search", "sweep", "versus")
 
 /// How one run of a sweep ended: as a trial's Verdict, as a search's Peak::Outcome, or in an error.
 enum class RunOutcome : std::uint8_t {
@@ -19,10 +21,11 @@ enum class RunOutcome : std::uint8_t {
   kAboveRange,
   kGeneratorLimited,
   kIncomplete,
+  kUnstable,
   kError
 };
 LOADLINE_NAMES(RunOutcome, "pass", "fail", "invalid", "found", "none_passes", "above_range",
-               "generator_limited", "incomplete", "error")
+               "generator_limited", "incomplete", "unstable", "error")
 
 template <class VerdictOrOutcome>
 RunOutcome run_outcome(VerdictOrOutcome value) {
@@ -35,8 +38,35 @@ struct PeakResult {
   SearchPlan::Vary vary = SearchPlan::Vary::kRate;
   bool confirmed = false;
   std::optional<std::string> stop_reason;
+  std::optional<Peak::Limit> limited_by{};
+  std::vector<Peak::Note> notes{};
+  std::optional<double> recovers_at{};
 };
-LOADLINE_FIELDS(PeakResult, outcome, flat_load, vary, confirmed, stop_reason)
+LOADLINE_FIELDS(PeakResult, outcome, flat_load, vary, confirmed, stop_reason, limited_by_, notes_,
+                recovers_at_)
+
+/// B over A.
+struct RatioResult {
+  double ratio = kUnknown;
+  double low = kUnknown;
+  double high = kUnknown;
+  PairedComparison::Outcome outcome = PairedComparison::Outcome::kUndecided;
+};
+LOADLINE_FIELDS(RatioResult, ratio, low, high, outcome)
+
+/// What `versus` found of B against A.
+struct ComparisonResult {
+  PairedComparison::Outcome outcome = PairedComparison::Outcome::kUndecided;
+  std::uint64_t pairs = 0;
+  std::uint64_t dropped_pairs = 0;  ///< In which a side could not be measured.
+  double tolerance = 0;
+  ReportKind each = ReportKind::kRun;
+  ByName<RatioResult> figures;
+  std::optional<std::string> stop_reason;
+  Json spec_b;  ///< The report's own spec is A's.
+};
+LOADLINE_FIELDS(ComparisonResult, outcome, pairs, dropped_pairs, tolerance, each, figures,
+                stop_reason, spec_b)
 
 /// One repetition of one cell.
 struct RunResult {
@@ -74,7 +104,7 @@ struct SweepResult {
 LOADLINE_FIELDS(SweepResult, factors, repetitions, each, complete, missed_cells, unmeasured_cells,
                 cells)
 
-/// All that a run, a search or a sweep found. Every output and analysis takes this.
+/// All that a command measured. Every output and analysis takes this.
 struct Report {
   std::uint64_t schema_version = kSchemaVersion;
   ReportKind kind = ReportKind::kRun;
@@ -85,6 +115,7 @@ struct Report {
   std::uint64_t seed = 0;
   std::string arrival_name = "req";
   std::optional<PeakResult> peak;
+  std::optional<ComparisonResult> comparison;
   Json spec;  ///< With secrets masked; it can be run.
   Environment environment;
   Json resume;  ///< These three are a sweep's.
@@ -100,8 +131,8 @@ struct Report {
   [[nodiscard]] double peak_load() const { return peak ? peak->load.value : kUnknown; }
 };
 LOADLINE_FIELDS(Report, schema_version, kind, name, summary, interrupted, warnings, seed,
-                arrival_name_, peak_, spec, environment, resume_, sweep_, analysis_, trials,
-                hidden_path)
+                arrival_name_, peak_, comparison_, spec, environment, resume_, sweep_, analysis_,
+                trials, hidden_path)
 
 std::string load_text(const Load& load, const std::string& arrival_name);
 

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/load/trial_runner.hpp"
-#include "core/search/peak_search.hpp"
+#include "core/search/search_step.hpp"
 #include "harness/results/model/figures.hpp"
 
 // One trial's result, live or stored. docs/report.schema.json describes each field.
@@ -75,8 +75,10 @@ struct MetricResult {
   Unit unit = Unit::kNumber;
   std::uint64_t samples = 0;
   Spread values;
+  std::optional<Better> better{};
+  std::optional<Estimate> mean_estimate{};
 };
-LOADLINE_FIELDS(MetricResult, unit, samples, flat_values)
+LOADLINE_FIELDS(MetricResult, unit, samples, flat_values, better_, mean_estimate_)
 
 struct Connections {
   std::uint64_t lost = 0;
@@ -115,13 +117,21 @@ struct Estimates {
 };
 LOADLINE_FIELDS(Estimates, throughput_per_s, mean_us, p50_us, p95_us, p99_us)
 
+/// A metric's mean in the first third of the window, and in the last.
+struct MovingMetric {
+  double first = kUnknown;
+  double last = kUnknown;
+};
+LOADLINE_FIELDS(MovingMetric, first, last)
+
 /// Changes are shares, from the first third of the window to the last.
 struct SteadinessResult {
   std::optional<bool> steady;  ///< Nothing if it cannot be told.
   Estimate throughput_change;
   Estimate latency_change;
+  ByName<MovingMetric> moving_metrics{};  ///< Shares, such as a hit ratio, that have not settled.
 };
-LOADLINE_FIELDS(SteadinessResult, steady, throughput_change, latency_change)
+LOADLINE_FIELDS(SteadinessResult, steady, throughput_change, latency_change, moving_metrics_)
 
 /// The interactive law beside the measurement.
 struct LawResult {
@@ -161,6 +171,22 @@ struct TimelineResult {
 LOADLINE_FIELDS(TimelineResult, start_s, duration_s, throughput_per_s, flat_counts, outstanding,
                 mean_us, p50_us, p95_us, p99_us, max_us, max_send_lag_us, host_)
 
+/// What a search took from a trial beyond its verdict and findings, so that it can be resumed.
+struct SearchRecord {
+  double load = 0;  ///< As it was asked for.
+  bool too_close = false;
+  bool very_close = false;
+  bool overloaded = false;
+  Nanos took_ns = 0;
+  Nanos window_ns = 0;  ///< These two are as in SearchStep.
+  Nanos rest_ns = 0;
+  double served_per_s = kUnknown;  ///< These two are as in Judgement.
+  double samples_needed = 0;
+  std::optional<double> held_load{};  ///< In a recovery trial: between the overload and the window.
+};
+LOADLINE_FIELDS(SearchRecord, load, too_close, very_close, overloaded, took_ns, window_ns_,
+                rest_ns_, served_per_s, samples_needed, held_load_)
+
 struct TrialResult {
   std::uint64_t number = 0;
   std::optional<SearchStep::Purpose> purpose;
@@ -188,16 +214,27 @@ struct TrialResult {
   WatchedHost host;
   Bottleneck bottleneck;
   std::vector<RankResult> ranks;
-  Json factors;  ///< These two are in a sweep.
+  Json factors;  ///< These two are in a sweep; in `versus` they give the side and the pair.
   std::optional<std::uint64_t> repetition;
+  std::optional<SearchRecord> search;
 
   [[nodiscard]] bool has_finding(FindingCode code) const {
     return findings && std::ranges::count(*findings, code, &Finding::code) > 0;
+  }
+  /// Whether more clients would have been served.
+  [[nodiscard]] bool is_limited_by_clients() const {
+    return verdict != Verdict::kPass && has_finding(FindingCode::kClientLimit);
+  }
+  /// Whether such a finding decided its verdict.
+  [[nodiscard]] bool is_due_to(FindingCode code) const {
+    return findings && std::ranges::any_of(*findings, [&](const Finding& each) {
+             return each.code == code && each.effect != Effect::kNote;
+           });
   }
 };
 LOADLINE_FIELDS(TrialResult, number, purpose, load, verdict, findings_, reasons, warnings, ending,
                 duration_s, throughput_per_s, qos, total, waited_for_client, connections, generator,
                 operations, counters, metrics, estimates_, steadiness, law, servers, timeline,
-                host_, bottleneck_, ranks_, factors_, repetition_)
+                host_, bottleneck_, ranks_, factors_, repetition_, search_)
 
 }  // namespace loadline

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "harness/results/analysis/analyses.hpp"
+#include "harness/results/analysis/comparison.hpp"
+#include "harness/results/analysis/trial_checks.hpp"
 #include "harness/results/json/fields_json.hpp"
 #include "harness/results/render/documents.hpp"
 #include "harness/results/render/phrases.hpp"
@@ -69,19 +71,27 @@ using TrialsByLoad = std::map<double, std::vector<const TrialResult*>>;
 TrialsByLoad trials_by_load(const Report& report) {
   TrialsByLoad loads;
   for (const TrialResult& trial : report.trials) {
-    if (trial.ending != Ending::kStopped) loads[trial.load.amount()].push_back(&trial);
+    if (trial.ending != Ending::kStopped && trial.purpose != SearchStep::Purpose::kRecovery)
+      loads[trial.load.amount()].push_back(&trial);
   }
   return loads;
 }
 
-/// Of the lightest load above the peak.
+/// Of the lightest load that missed above the peak; where the server set the peak, that it failed.
 void add_first_miss(const Report& report, const TrialsByLoad& loads, Document& page) {
-  const auto miss = loads.upper_bound(std::isnan(report.peak_load()) ? 0 : report.peak_load());
+  const bool is_found = report.peak && report.peak->outcome == Peak::Outcome::kFound;
+  const auto miss = std::find_if(
+      loads.upper_bound(std::isnan(report.peak_load()) ? 0 : report.peak_load()), loads.end(),
+      [&](const auto& load) {
+        const TrialResult& latest = *load.second.back();
+        return is_found ? latest.verdict == Verdict::kFail && latest.bottleneck.kind != "generator"
+                        : latest.verdict != Verdict::kPass;
+      });
   if (miss == loads.end()) return;
   const TrialResult& trial = *miss->second.back();
   const std::string lead = "At " + report.load_text(trial.load) + ": ";
   page.say(lead + trial.bottleneck.summary);
-  if (report.peak && report.peak->outcome == Peak::Outcome::kFound) return;
+  if (is_found) return;
   for (const std::string& reason : trial.reasons) page.say(lead + reason);
 }
 
@@ -98,6 +108,28 @@ void add_search(const Report& report, Document& page) {
   page.add(Heading{"The search"});
   add_search_charts(report, page);
   page.add(table);
+}
+
+void add_comparison(const Report& report, const ComparisonResult& comparison, Document& page) {
+  Table changes{"lll", {{"what differs", "A", "B"}}};
+  for (const Json& each : differences_between(report.spec, comparison.spec_b, ""))
+    changes.add({each["key"], fmt::format("{:.60}", text_in(each["a"])),
+                 fmt::format("{:.60}", text_in(each["b"]))});
+  page.add_if_filled(changes);
+  Table table{"lrrl", {{"B against A", "change", "95% interval", ""}}};
+  Chart chart{"B against A", {}, {"change", Measure::kShare}};
+  for (const auto& [name, figure] : comparison.figures) {
+    table.add({name, change_text(figure.ratio - 1),
+               change_text(figure.low - 1) + " to " + change_text(figure.high - 1),
+               name_of(figure.outcome)});
+    chart.series_named("change", "bars")
+        .points.push_back({static_cast<double>(chart.x.names.size()), figure.ratio - 1,
+                           figure.low - 1, figure.high - 1});
+    chart.x.names.push_back(name);
+  }
+  page.add_if_filled(table);
+  if (!comparison.figures.empty()) page.add(chart);
+  if (comparison.stop_reason) page.say(*comparison.stop_reason, true);
 }
 
 void add_leaves(const Json& value, const std::string& path, Table& table) {
@@ -134,6 +166,9 @@ Document search_summary(const Report& report) {
   }
   page.add(table);
   for (const std::string& warning : best->second.back()->warnings) page.say("Note: " + warning);
+  if (const auto unsteady = unsteady_finding(*best->second.back());
+      unsteady && best->first == report.peak_load())
+    page.say("Note: " + unsteady->sentence());
   add_first_miss(report, loads, page);
   return page;
 }
@@ -143,6 +178,7 @@ Document overview_of(const Report& report) {
   for (const std::string& warning : report.warnings) page.say(warning, true);
   if (report.kind == ReportKind::kSearch) add_search(report, page);
   if (report.kind == ReportKind::kSweep) page.add(analyse_sweep(report).document);
+  if (report.comparison) add_comparison(report, *report.comparison, page);
   return page;
 }
 

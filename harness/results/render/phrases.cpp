@@ -11,6 +11,52 @@
 #include "harness/results/analysis/report_tables.hpp"
 
 namespace loadline {
+namespace {
+
+std::string amount_text(const Report& report, const PeakResult& peak, double amount) {
+  return report.load_text(peak.vary == SearchPlan::Vary::kRate
+                              ? Load{amount}
+                              : Load{.clients = static_cast<std::uint64_t>(amount)});
+}
+
+std::string recovery_clause(const Report& report, const PeakResult& peak) {
+  if (!peak.recovers_at) return "";
+  return *peak.recovers_at > 0
+             ? "; after an overload it recovers at " + amount_text(report, peak, *peak.recovers_at)
+             : "; after an overload it recovered at no load that was tried";
+}
+
+std::string unstable_sentence(const Report& report, const PeakResult& peak,
+                              const std::string& qos) {
+  if (peak.limited_by == Peak::Limit::kDisturbance) {
+    return "This machine is too busy to tell: others kept taking the server's CPU time." +
+           (std::isnan(peak.load.value)
+                ? ""
+                : fmt::format(" It carried {} at {}.", amount_text(report, peak, peak.load.value),
+                              qos));
+  }
+  return fmt::format(
+      "No single peak: the capacity at {} is unstable, and moved between {} and {} during the "
+      "search",
+      qos, format_number(peak.load.low), amount_text(report, peak, peak.load.high));
+}
+
+/// What a trial's line would leave unexplained.
+std::string remark_on(const Report& report, const TrialResult& trial) {
+  std::vector<std::string> remarks;
+  if (trial.search && trial.search->held_load)
+    remarks.push_back("after overload, then " + report.load_text({trial.search->held_load}));
+  for (const FindingCode code :
+       {FindingCode::kBacklogGrowing, FindingCode::kClientsStarved, FindingCode::kClientLimit,
+        FindingCode::kDisturbed, FindingCode::kTooFewSamples}) {
+    if (trial.is_due_to(code)) remarks.push_back(replaced(name_of(code), "_", " "));
+  }
+  if (trial.ending == Ending::kCutShort) remarks.emplace_back("cut short");
+  return remarks.empty() ? "" : " (" + join(remarks, ", ") + ")";
+}
+
+}  // namespace
+
 std::string describe_qos(const std::vector<QosRule>& rules) {
   const std::vector<std::string> texts = collect(rules, &QosRule::text);
   if (texts.size() < 2) return join(texts, "");
@@ -42,6 +88,9 @@ std::string trial_sentence(const Report& report, const TrialResult& trial, const
       }
       return fmt::format("Pass{}: {} gave {} at {}", stopped, load, served, qos);
     case Verdict::kFail:
+      if (trial.is_limited_by_clients())
+        return fmt::format("Fail{}: {} gave {}, limited by load.clients and not by the server",
+                           stopped, load, served);
       return fmt::format("Fail{}: {} gave {}, and the server {}", stopped, load, served,
                          qos.empty() ? "had an outage" : "missed its QoS");
     case Verdict::kInvalid:
@@ -54,28 +103,43 @@ std::string trial_sentence(const Report& report, const TrialResult& trial, const
 std::string peak_sentence(const Report& report, const PeakResult& peak, double from,
                           const std::string& qos) {
   const bool has_pass = !std::isnan(peak.load.value);
-  const double amount = has_pass ? peak.load.value : from;
-  const std::string best = report.load_text(
-      peak.vary == SearchPlan::Vary::kRate ? Load{amount}
-                                           : Load{.clients = static_cast<std::uint64_t>(amount)});
+  const std::string best = amount_text(report, peak, has_pass ? peak.load.value : from);
+  const bool is_clients = peak.limited_by == Peak::Limit::kClients;
   const char* unconfirmed = peak.confirmed ? "" : ", not confirmed by a fresh trial";
   switch (peak.outcome) {
     case Peak::Outcome::kFound:
-      return fmt::format("Peak {} ({} to {}) at {}{}", best, format_number(peak.load.low),
-                         format_number(peak.load.high), qos, unconfirmed);
+      return fmt::format("Peak {} ({} to {}) at {}{}{}{}", best, format_number(peak.load.low),
+                         format_number(peak.load.high), qos, unconfirmed,
+                         recovery_clause(report, peak),
+                         is_clients ? ", but the limit was the clients (load.clients) and not the "
+                                      "server. Leave that key out, and clients are added as needed."
+                                    : "");
+    case Peak::Outcome::kUnstable:
+      return unstable_sentence(report, peak, qos);
     case Peak::Outcome::kAboveRange:
       return fmt::format("The peak is above the range: {} still meets {}{}. Raise search.to.", best,
                          qos, unconfirmed);
     case Peak::Outcome::kNonePasses:
+      if (is_clients)
+        return fmt::format(
+            "No load from {} up meets {} with so few clients. Leave load.clients out, and clients "
+            "are added as needed.",
+            best, qos);
       return fmt::format("No load from {} up meets {}. Lower search.from, or loosen the QoS.", best,
                          qos);
     case Peak::Outcome::kGeneratorLimited:
+      if (is_clients)
+        return fmt::format("The clients of load.max_clients gave out first{}. Raise that key.",
+                           has_pass ? ": the server carries at least " + best + " at " + qos : "");
       if (!has_pass) return "No peak: the generator could not make a valid trial at any load";
       return fmt::format("The generator gave out first: the server carries at least {} at {}", best,
                          qos);
     case Peak::Outcome::kIncomplete:
       break;
   }
+  if (peak.limited_by == Peak::Limit::kSamples)
+    return fmt::format("No peak: the trials have too few samples to show {}. Raise load.duration.",
+                       qos);
   if (!has_pass) return "No peak: the search stopped before any load had passed";
   return fmt::format("No peak: the search stopped early. The heaviest load that passed was {}.",
                      best);
@@ -109,14 +173,58 @@ std::string sweep_sentence(const Report& report) {
   return sweep.complete ? text : "The sweep is not complete. " + text;
 }
 
+std::string versus_sentence(const ComparisonResult& comparison) {
+  using enum PairedComparison::Outcome;
+  const std::string pairs =
+      count_text(comparison.pairs) + (comparison.pairs == 1 ? " pair" : " pairs");
+  const std::string tolerance = percent_text(comparison.tolerance);
+  std::vector<std::string> deciding;
+  for (const auto& [name, figure] : comparison.figures) {
+    if (figure.outcome != comparison.outcome) continue;
+    deciding.push_back(comparison.outcome == kUndecided
+                           ? name
+                           : fmt::format("{} {} ({} to {})", name, change_text(figure.ratio - 1),
+                                         change_text(figure.low - 1),
+                                         change_text(figure.high - 1)));
+  }
+  if (comparison.outcome == kSame)
+    return fmt::format("B is the same as A, within {} in every figure, over {}", tolerance, pairs);
+  if (comparison.outcome != kUndecided) {
+    deciding.resize(std::min<std::size_t>(deciding.size(), 2));
+    return fmt::format("B is {} than A over {}: {}", name_of(comparison.outcome), pairs,
+                       join(deciding, ", "));
+  }
+  if (comparison.pairs <= comparison.dropped_pairs)
+    return fmt::format("Undecided: {} could be measured, and {} could not", pairs,
+                       comparison.dropped_pairs);
+  return fmt::format(
+      "Undecided after {}: neither a difference nor sameness within {} is shown for {}. Raise "
+      "--budget or --tolerance.",
+      pairs, tolerance, join(deciding, ", "));
+}
+
+std::string note_sentence(Peak::Note note) {
+  switch (note) {
+    case Peak::Note::kWarmedUp:
+      return "The server warmed up during the search: loads that it missed at first passed later, "
+             "and the peak is that of the warm server.";
+    case Peak::Note::kBadSpell:
+      return "The server had a bad spell during the search. The trials in it do not count.";
+    case Peak::Note::kBrokenByOverload:
+      break;
+  }
+  return "Overload leaves the server broken: afterwards it missed a load that it had met, until it "
+         "had a rest. The search rested it after each miss. With search.recovery, a search finds "
+         "the load at which it recovers.";
+}
+
 std::string trial_line(const Report& report, const TrialResult& trial) {
   const auto missed = std::ranges::find(trial.qos, false, &QosResult::met);
   const QosResult& rule = missed != trial.qos.end() ? *missed : trial.qos.at(0);
-  return fmt::format("Trial {:<2} {:<7} {:>15}  {:<7}  {}: {}{}", trial.number,
+  return fmt::format("Trial {:<2} {:<8} {:>14}  {:<7}  {}: {}{}", trial.number,
                      name_of(trial.purpose.value_or(SearchStep::Purpose::kBracket)),
                      report.load_text(trial.load), name_of(trial.verdict), rule.rule,
-                     describe_observed(rule, rule.observed.value),
-                     trial.ending == Ending::kCutShort ? " (cut short)" : "");
+                     describe_observed(rule, rule.observed.value), remark_on(report, trial));
 }
 
 }  // namespace loadline

@@ -13,12 +13,15 @@ std::string describe_figure(double value, Unit unit);
 /// The figure that a rule was judged on, or one end of its interval.
 std::string describe_observed(const QosResult& rule, double value);
 
-// The one sentence that answers a run, a search or a sweep. `qos` is from describe_qos.
+// The one sentence that answers a run, a search, a sweep or a `versus`. `qos` is from describe_qos.
 std::string trial_sentence(const Report& report, const TrialResult& trial, const std::string& qos);
 /// `from` is the search's lightest load.
 std::string peak_sentence(const Report& report, const PeakResult& peak, double from,
                           const std::string& qos);
 std::string sweep_sentence(const Report& report);
+std::string versus_sentence(const ComparisonResult& comparison);
+
+std::string note_sentence(Peak::Note note);
 
 /// For the progress of a search.
 std::string trial_line(const Report& report, const TrialResult& trial);

@@ -43,6 +43,9 @@ void add_operations(const TrialResult& trial, Document& page) {
       add("  " + server.name, server.counts, server.service_time_us);
   }
   page.add(table);
+  if (const std::uint64_t open = trial.total.counts.unfinished; open > 0)
+    page.say(count_text(open) +
+             " more were still open, within their timeout, when the trial ended.");
   if (has_thin_figures) page.say("? too few samples");
 }
 
@@ -232,7 +235,7 @@ Document trial_details(const Report& report, const TrialResult& trial) {
   page.add_if_filled(causes);
   Table metrics{"lrrrrr", {{"metric", "samples", "mean", "p50", "p95", "max"}}};
   for (const auto& [name, metric] : trial.metrics) {
-    const auto& [unit, samples, values] = metric;
+    const auto& [unit, samples, values, better, estimate] = metric;
     if (samples == 0) continue;
     metrics.add({name, count_text(samples), describe_figure(values.mean, unit),
                  describe_figure(values.p50, unit), describe_figure(values.p95, unit),

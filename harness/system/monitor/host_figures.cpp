@@ -76,7 +76,9 @@ HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, 
                             own_figures_between(before, now, seconds),
                             now.cpus,
                             {},
-                            hardware_ratios(events)};
+                            hardware_ratios(events),
+                            rate(before.core_wait, now.core_wait),
+                            rate(before.throttled, now.throttled)};
   };
   return {pair_up(earlier.cpus, later.cpus, cpu),
           rate(earlier.memory_used, later.memory_used),

@@ -51,6 +51,33 @@ Usage read_usage(const std::string& path) {
           number_at(fields, 21) * static_cast<double>(sysconf(_SC_PAGESIZE))};
 }
 
+/// The statistics of the control groups that may limit a process's CPU time: its own and those
+/// above.
+std::vector<std::string> throttling_files_of(int process) {
+  std::vector<std::string> files;
+  for (const std::string& line :
+       split(read_kernel_file(fmt::format("/proc/{}/cgroup", process)), '\n')) {
+    const std::vector<std::string> fields = split(line, ':');
+    if (fields.size() != 3 ||
+        (!fields[1].empty() && std::ranges::count(split(fields[1], ','), "cpu") == 0))
+      continue;
+    for (std::filesystem::path group = fields[2];; group = group.parent_path()) {
+      const std::string file =
+          fmt::format("/sys/fs/cgroup/{}/{}/cpu.stat", fields[1], group.string());
+      if (read_kernel_file(file).find("throttled_") != std::string::npos) files.push_back(file);
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return files;
+}
+
+/// In seconds. The two versions of control groups name it differently.
+double throttled_time(const std::string& file) {
+  const std::string text = read_kernel_file(file);
+  return number_at({text_after(text, "throttled_usec ")}, 0) / 1e6 +
+         number_at({text_after(text, "throttled_time ")}, 0) / 1e9;
+}
+
 /// As /proc/PID/fd names the sockets that listen there.
 std::vector<std::string> listening_sockets(const Server& server) {
   std::vector<std::string> sockets;
@@ -110,17 +137,23 @@ std::vector<WatchedProcess> find_listeners(const std::vector<Server>& servers) {
 ProcessReader::ProcessReader(WatchedProcess watched)
     : watched_(std::move(watched)),
       counters_(collect(threads_under(watched_.process), &Thread::id),
-                EventCounters::hardware_kinds()) {}
+                EventCounters::hardware_kinds()),
+      throttling_files_(throttling_files_of(watched_.process)) {}
 
 void ProcessReader::read(HostFigures& totals, double seconds) {
   HostFigures::Service& service = totals.services[watched_.name];
   std::map<int, double> times;
+  std::map<int, double> waits;
   double cpu = 0;
   double busiest = 0;
   for (const auto& [process, id] : threads_under(watched_.process)) {
     const double time = times[id] =
         read_usage(fmt::format("/proc/{}/task/{}/stat", process, id)).own_time;
     busiest = std::max(busiest, time - thread_times_[id]);
+    const std::string schedule =
+        read_kernel_file(fmt::format("/proc/{}/task/{}/schedstat", process, id));
+    waits[id] = number_at(words_of(schedule), 1) / 1e9;
+    service.core_wait += std::max(0.0, waits[id] - thread_waits_[id]);
     if (id != process) continue;
     const Usage usage = read_usage(fmt::format("/proc/{}/stat", process));
     cpu += usage.own_time + usage.ended_childrens_time;
@@ -131,6 +164,9 @@ void ProcessReader::read(HostFigures& totals, double seconds) {
   service.events = counters_.read();
   if (service.cpus.empty()) service.cpus = allowed_cpus(watched_.process);
   thread_times_ = std::move(times);
+  thread_waits_ = std::move(waits);
+  service.throttled = 0;
+  for (const std::string& file : throttling_files_) service.throttled += throttled_time(file);
   if (!watched_.figures_file.empty()) read_own_figures(service, seconds);
 }
 

@@ -32,6 +32,8 @@ class ProcessReader {
   WatchedProcess watched_;
   EventCounters counters_;
   std::map<int, double> thread_times_;
+  std::map<int, double> thread_waits_;
+  std::vector<std::string> throttling_files_;
 };
 
 }  // namespace loadline

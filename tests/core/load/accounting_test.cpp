@@ -332,16 +332,15 @@ TEST(Intervals, HoldTheTruthOfACorrelatedQueueAbout95TimesIn100) {
       .service_time = {Distribution::Family::kExponential, 0, 1e6}};
   int percentile_held = 0;
   int mean_held = 0;
-  constexpr int kRuns = 200;
+  constexpr int kRuns = 500;
   for (model.load.seed = 0; model.load.seed < kRuns; ++model.load.seed) {
     const auto rules = model.run().judgement.rules;
     percentile_held += rules[0].observed.straddles(-std::log(1 - 0.9) * 5e6) ? 1 : 0;
     mean_held += rules[1].observed.straddles(5e6) ? 1 : 0;
   }
-  RecordProperty("percentile_held", percentile_held);
-  RecordProperty("mean_held", mean_held);
-  EXPECT_NEAR(percentile_held, 0.95 * kRuns, 0.045 * kRuns);
-  EXPECT_NEAR(mean_held, 0.95 * kRuns, 0.045 * kRuns);
+  std::cout << "held: " << percentile_held << " and " << mean_held << " of " << kRuns << "\n";
+  EXPECT_NEAR(percentile_held, 0.96 * kRuns, 0.025 * kRuns);
+  EXPECT_NEAR(mean_held, 0.96 * kRuns, 0.025 * kRuns);
 }
 
 }  // namespace

@@ -80,7 +80,7 @@ TEST(LoadReader, ReadsEveryKey) {
   Node node = yaml(
       "{rate: 20k/s, arrivals: uniform, clients: 8, threads: 2, cpus: [0, 2-4], "
       "warmup: 0, duration: 2s, cooldown: 1s, timeout: 5ms, spin: 30us}");
-  const LoadPlan load = read_load(node, {}, 42);
+  const LoadPlan load = read_load(node, {}, {42});
   EXPECT_EQ(load.rate, 20000);
   EXPECT_EQ(load.gaps.quantile(0.1), load.gaps.quantile(0.9));
   EXPECT_THAT(load.cpus, ElementsAre(0, 2, 3, 4));
@@ -100,7 +100,7 @@ TEST(LoadReader, RefusesWhatCannotRun) {
             {"arrivals: {pareto: {scale: 1, shape: 1.5}}", "no finite mean"}})) {
     Node node = yaml(text);
     const Traits traits{{.default_clients = 10, .most_clients = 10}};
-    EXPECT_THAT(refusal([&] { read_load(node, traits, 1); }), HasSubstr(advice));
+    EXPECT_THAT(refusal([&] { read_load(node, traits, {}); }), HasSubstr(advice));
   }
 }
 

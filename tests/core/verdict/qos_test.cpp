@@ -38,7 +38,9 @@ class Samples {
   Recorder& recorder() { return recorder_; }
   [[nodiscard]] const QosRule& rule() const { return rules_.front(); }
   RuleResult result() { return evaluate(rule(), recorder_.measurements()); }
-  Judgement judgement() { return judge(rules_, recorder_.measurements(), 1.0); }
+  Judgement judgement() {
+    return judge({.load = {.rate = 1}, .qos = rules_}, recorder_.measurements());
+  }
 
  private:
   Figures figures_{{{"get"}, {"set"}}, {"stalls"}, {{"hit_ratio", LL_UNIT_SHARE}}};
@@ -71,9 +73,9 @@ TEST(Qos, FailuresMissAMeanLimitAboveTheTimeout) {
 
 TEST(Qos, AClosedLoopWhoseGeneratorIsOftenBrieflyAwayIsInvalid) {
   Measurements measured = Samples("[]").add(100, kGet, 7 * kMillisecond).recorder().finish();
-  EXPECT_EQ(judge({}, measured, std::nullopt).verdict, Verdict::kPass);
+  EXPECT_EQ(judge({}, measured).verdict, Verdict::kPass);
   measured.workers.front().own_wait = 100.0 * 7 * kMillisecond;
-  EXPECT_EQ(judge({}, measured, std::nullopt).verdict, Verdict::kInvalid);
+  EXPECT_EQ(judge({}, measured).verdict, Verdict::kInvalid);
 }
 
 TEST(Qos, ARuleForOneOperationIgnoresTheOthers) {
@@ -116,7 +118,9 @@ TEST(Qos, TooFewSamplesAreSaid) {
   Samples few("{percentile: 99.9, under: 1ms}");
   EXPECT_FALSE(few.add(500, kGet, 10).result().enough_samples);
   EXPECT_TRUE(std::isinf(few.result().observed.high));
-  EXPECT_THAT(few.judgement().notes(), ::testing::Contains(::testing::HasSubstr("too few")));
+  EXPECT_EQ(few.judgement().verdict, Verdict::kInvalid);
+  EXPECT_THAT(few.add(2500, kGet, 10).judgement().notes(),
+              ::testing::Contains(::testing::HasSubstr("too few")));
   EXPECT_EQ(Samples("{operation: set, success: 1%}").add(9, kGet, 10).judgement().verdict,
             Verdict::kInvalid);
 }

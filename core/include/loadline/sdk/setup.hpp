@@ -134,6 +134,9 @@ class Option {
   const ll_node* node_;
 };
 
+/// Which way a metric moves when the server does better.
+enum class Better : bool { kLower, kHigher };
+
 /// Given to a workload's constructor, and valid during it.
 class Setup {
  public:
@@ -152,6 +155,11 @@ class Setup {
   }
   MetricId metric(const std::string& name, ll_unit unit) {
     return MetricId{host().declare_metric(handle_, name.c_str(), unit)};
+  }
+  MetricId metric(const std::string& name, ll_unit unit, Better better) {
+    const MetricId id = metric(name, unit);
+    host().declare_better(handle_, static_cast<std::uint32_t>(id), better == Better::kHigher);
+    return id;
   }
   void declare(ll_traits traits) {
     traits.size = sizeof traits;
