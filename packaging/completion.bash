@@ -13,7 +13,7 @@ _loadline() {
     )
   else
     case $COMP_CWORD/$previous in
-      2/run | 2/search | 2/sweep | 2/prepare | 2/check | 2/serve)
+      2/run | 2/search | 2/sweep | [23]/versus | 2/prepare | 2/check | 2/serve)
         words=$("$program" workloads | cut -d ' ' -f 1)
         mapfile -t COMPREPLY < <(compgen -f -- "$current")
         compopt -o filenames 2>/dev/null

@@ -43,13 +43,10 @@ std::uint64_t default_max_clients(const Traits& traits, std::uint64_t descriptor
   return std::min(std::max<std::uint64_t>(wanted, traits.default_clients), traits.most_clients);
 }
 
-void read_clients(const Node& load, const Traits& traits, LoadPlan& plan) {
-  const Node* given = load.find("clients");
+void read_clients(const Node& load, LoadPlan& plan) {
+  plan.clients = read_integer(load.require("clients"), 1, kMaxClients);
   const Node* most = load.find("max_clients");
   if (most != nullptr) plan.max_clients = read_integer(*most, 1, kMaxClients);
-  plan.clients = given != nullptr
-                     ? read_integer(*given, 1, kMaxClients)
-                     : std::min<std::uint64_t>(traits.default_clients, plan.max_clients);
   if (most != nullptr && plan.rate && plan.max_clients < plan.clients)
     most->reject(
         "this is below load.clients, with which the load starts. Raise it, or remove one.");
@@ -83,14 +80,16 @@ LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context)
   const bool is_open =
       load.find("rate") != nullptr || traits.own_rate > 0 || context.search_varies_rate;
   const bool adds_clients = is_open && load.find("clients") == nullptr;
-  const std::uint64_t clients =
-      std::min<std::uint64_t>(traits.default_clients, traits.most_clients);
+  const Node* cap = is_open ? load.find("max_clients") : nullptr;
+  const auto clients =
+      std::min<std::uint64_t>({traits.default_clients, traits.most_clients,
+                               cap != nullptr ? read_integer(*cap, 1, kMaxClients) : kMaxClients});
   const std::uint64_t most = default_max_clients(traits, context.descriptors);
   const bool has_cycle = load.find("cycle_time") != nullptr;
   apply_spec_keys(load, "load.",
                   {{"rate", traits.own_rate > 0 ? fmt::format("{}", traits.own_rate) : ""},
                    {"think_time", has_cycle ? "" : "0s"},
-                   {"clients", adds_clients ? "" : std::to_string(clients)},
+                   {"clients", std::to_string(clients)},
                    {"max_clients", adds_clients ? std::to_string(most) : ""},
                    {"seed", std::to_string(context.fresh_seed)}});
   LoadPlan plan;
@@ -104,7 +103,7 @@ LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context)
   plan.think_time =
       read_distribution(load.require(has_cycle ? "cycle_time" : "think_time"), LL_UNIT_DURATION);
   plan.thinks_from_start = has_cycle;
-  read_clients(load, traits, plan);
+  read_clients(load, plan);
   plan.threads = static_cast<std::uint32_t>(read_integer(load.require("threads"), 1, CPU_SETSIZE));
   if (const Node* cpus = load.find("cpus")) plan.cpus = read_cpus(*cpus);
   if (const Node* ramp = load.find("ramp_up")) {

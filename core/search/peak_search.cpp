@@ -90,6 +90,8 @@ PeakSearch::Step PeakSearch::explore() const {
   if (const auto& control = history_.control())
     return step_at(std::max(plan_.from, plan_.rounded(control->load)), Purpose::kControl);
   const std::optional<double> best = history_.best_pass();
+  if (best && is_bracket_final(*best)) return revisit(*best);
+  if (best && is_limited_by_cap(*best)) return std::nullopt;
   for (const auto& [load, tally] : history_.tallies()) {
     // A lighter load that missed says nothing against a heavier one that passes.
     if (load >= best.value_or(0) && is_undecided(tally)) return step_at(load, Purpose::kRepeat);
@@ -98,6 +100,25 @@ PeakSearch::Step PeakSearch::explore() const {
   if (Step step = narrow(*best)) return step;
   if (Step step = seek_a_fail(*best)) return step;
   return revisit(*best);
+}
+
+/// Revisits scatter around the peak. They go into the fit, and only a clear move reopens bisection.
+bool PeakSearch::is_bracket_final(double best) const {
+  constexpr double kScatter = 1.08;
+  const auto is_revisit_nearby = [&](const Entry& each) {
+    return each.step.purpose == Purpose::kRevisit && !each.is_stale &&
+           std::abs(std::log(each.step.load / best)) <= std::log(kScatter);
+  };
+  return history_.first_fail_above(best).value_or(2 * best) <= kScatter * best &&
+         std::ranges::any_of(history_.entries(), is_revisit_nearby);
+}
+
+/// Where load.max_clients gives out, more trials would say nothing more of the server.
+bool PeakSearch::is_limited_by_cap(double best) const {
+  const std::optional<double> miss = history_.first_miss_above(best);
+  if (!miss || *miss > plan_.uncertain_range(best)) return false;
+  const TrialOutcome& outcome = history_.tallies().at(*miss).latest;
+  return outcome.verdict == Verdict::kInvalid && outcome.clients_are_limit;
 }
 
 PeakSearch::Step PeakSearch::seek_a_pass() const {

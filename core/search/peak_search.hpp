@@ -25,6 +25,8 @@ class PeakSearch {
 
   /// The next trial that would tell more; nothing if only the confirmation is left.
   [[nodiscard]] Step explore() const;
+  [[nodiscard]] bool is_bracket_final(double best) const;
+  [[nodiscard]] bool is_limited_by_cap(double best) const;
   [[nodiscard]] Step seek_a_pass() const;
   [[nodiscard]] Step narrow(double best) const;
   [[nodiscard]] Step seek_a_fail(double best) const;

@@ -44,6 +44,7 @@ SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbe
   };
   const std::uint64_t first = from.first_number + from.trials.size();
   bool left_backlog = false;
+  Nanos drain = plan.drain;
   bool ever_answered = false;
   try {
     for (std::uint64_t number = first; const std::optional<SearchStep> step = search.next();
@@ -52,7 +53,7 @@ SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbe
       if (number > first) {
         // Trials of a server that is still busy with the last one would fail for no fault of their
         // load. One that has never answered is simply too slow, and may go on to fail.
-        if (!testbed.drain(plan.drain, left_backlog && ever_answered))
+        if (!testbed.drain(drain, left_backlog && ever_answered))
           return result("The server has not recovered from the last trial within search.drain.",
                         true);
         testbed.reset();
@@ -74,6 +75,8 @@ SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbe
       if (interrupted()) throw Interrupted();
       if (was_stopped) return result(trial.result.reasons.at(0), true);
       left_backlog = trial.left_backlog;
+      // A broken server is slow to work off the load that a recovery trial held on it.
+      drain = plan.drain + (step->loads_before.empty() ? 0 : 5 * trial_plan.load.lead_in());
       ever_answered = ever_answered || trial.result.total.counts.ok > 0;
     }
   } catch (const Interrupted&) {

@@ -99,7 +99,7 @@ TEST_P(Faults, AServerThatStaysFrozenDelaysTheEndByOneTimeout) {
     }
     const Finished run = program.finish();
     EXPECT_EQ(run.exit_code, is_interrupted ? 130 : 1) << run.out;
-    EXPECT_GT(run.at("/total/timeouts"), 0);
+    EXPECT_GT(run.at(is_interrupted ? "/total/unfinished" : "/total/timeouts"), 0);
   }
 }
 
@@ -150,7 +150,9 @@ TEST_P(Faults, AServerThatNeverReadsGivesTimeoutsAtTheTimeout) {
   if (is("memcached")) settings = {"workload.mix={set: 1}", "workload.value_size=8MB"};
   const Finished run = run_program("run", spec(), with(server.address(), settings));
   EXPECT_EQ(run.exit_code, 1) << run.out;
-  EXPECT_EQ(run.at("/total/timeouts") + run.at("/total/unsent"), 200);
+  EXPECT_EQ(
+      run.at("/total/timeouts") + run.at("/total/unsent") + run.total().value("unfinished", 0),
+      200);
   EXPECT_NEAR(run.at("/total/latency_us/p50"), 300'000, 150);
   EXPECT_EQ(run.at("/total/latency_us/max"), 300'000);
 }

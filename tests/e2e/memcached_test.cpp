@@ -108,7 +108,8 @@ TEST(Memcached, NoClientExceedsItsPipelineDepth) {
   program.process().signal(SIGINT);
   const Finished run = program.finish();
   EXPECT_EQ(requests, 24);
-  EXPECT_EQ(run.at("/total/timeouts"), 24);
+  EXPECT_EQ(run.at("/total/timeouts"), 0);
+  EXPECT_EQ(run.at("/total/unfinished"), 24);
   EXPECT_EQ(run.trial()["verdict"], "invalid") << "an interrupt is not the server's failure";
 }
 

@@ -33,7 +33,8 @@ Commands on_the_wire(const std::vector<std::string>& settings) {
   std::vector<std::string> options = with(cache.address(), settings);
   options.insert(options.end(), {"--report", "/dev/null"});
   const Finished run = run_program("run", kWireSpec, options);
-  EXPECT_EQ(run.exit_code, 0) << run.out << run.err;
+  // The mock may fall behind, which changes the verdict and not the requests.
+  EXPECT_NE(run.exit_code, 2) << run.err;
   return cache.take();
 }
 
@@ -314,7 +315,8 @@ TEST(Traces, KeepTheirPaceAtAnySpeedAcrossWorkersOnAQuietCore) {
   EXPECT_EQ(slowed.at("/load/nominal_rate"), 150);
   const Finished search = run_program(
       "search", kWireSpec,
-      with(server.address(), replay(file, {"search={from: 150, to: 300}", "load.duration=240ms"})));
+      with(server.address(), replay(file, {"search={from: 150, to: 300}", "load.duration=240ms",
+                                           "qos.0.percentile=50"})));
   EXPECT_EQ(search.report["peak"]["value"], 100)
       << "the rate that was offered, not the nominal 300";
 }

@@ -160,7 +160,7 @@ TEST(Udp, ASilentServerIsAResultHoweverManyKeysAreInFlight) {
                   with(silent.address(), {"load.clients=4", "workload.udp.sockets=1",
                                           "workload.pipeline=200", "workload.multiget=50"}));
   EXPECT_EQ(run.trial()["verdict"], "fail");
-  EXPECT_EQ(run.at("/total/scheduled"), 1000);
+  EXPECT_EQ(run.at("/total/scheduled") + run.total().value("unfinished", 0), 1000);
 }
 
 TEST(Udp, AServerThatDiesGivesAFullReport) {

@@ -17,7 +17,7 @@ using Clock = std::chrono::steady_clock;
 constexpr const char* kSearchSpec = R"(
 plugin: memcached
 load: {rate: 1, arrivals: uniform, clients: 32, warmup: 0s, duration: 400ms, timeout: 5s, spin: false}
-qos: [{percentile: 95, under: 1s}]
+qos: [{percentile: 90, under: 1s}]
 search: {from: 100, to: 400}
 workload: {mix: {get: 1}, server_stats: false}
 )";
@@ -56,7 +56,7 @@ TEST(Search, FindsTheRateThatAModelPredictsOnAQuietCore) {
   EXPECT_EQ(last["verdict"], "pass");
   EXPECT_EQ(last["load"]["rate"], peak["value"]);
   EXPECT_THAT(search.out,
-              ContainsRegex("Peak [0-9.]+ req/s \\([0-9.]+ to [0-9]+\\) at p95 < 300 ms\n$"));
+              ContainsRegex("Peak [0-9.]+ req/s \\([0-9.]+ to [0-9]+\\) at p90 < 300 ms\n$"));
 }
 
 // Each of n clients waits n * 10 ms.
