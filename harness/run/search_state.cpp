@@ -73,7 +73,12 @@ void SearchState::record(const TrialResult& trial) {
 }
 
 PeakResult SearchState::peak() const {
-  const Peak peak = search_.peak();
+  Peak peak = search_.peak();
+  if (peak.low && peak.high && plan_.vary == SearchPlan::Vary::kRate) {
+    const double factor = 1 + drift_margin(efforts_, peak.value.value_or(0));
+    peak.low = factor > 1 ? plan_.rounded(*peak.low / factor) : peak.low;
+    peak.high = factor > 1 ? plan_.rounded(*peak.high * factor) : peak.high;
+  }
   const auto found = offered_.find(peak.value.value_or(0));
   const auto as_offered = [&](std::optional<double> load) {
     return found == offered_.end()

@@ -18,8 +18,8 @@ namespace loadline {
 namespace {
 
 // The shorter a pair, the less the machine drifts within it.
-constexpr Nanos kShortestWindow = 500 * kMillisecond;
-constexpr Nanos kShortestWarmup = 100 * kMillisecond;
+constexpr Nanos kShortestWindow = 200 * kMillisecond;
+constexpr Nanos kShortestWarmup = 40 * kMillisecond;
 constexpr double kFewestRequests = 200;
 constexpr Nanos kFewestPairs = 12;
 /// After so many, it gives up if most pairs could not be measured.
@@ -29,10 +29,13 @@ constexpr std::uint64_t kMostDroppedPairs = 12;
 /// sides alike, and it makes only a failing trial invalid.
 std::optional<std::string> fault_in(const TrialResult& trial) {
   using enum FindingCode;
+  // A little delay of ours can tip a rule, and still leave the figures the server's.
+  const bool is_delayed = !(trial.total.net_latency_us.mean > 0.8 * trial.total.latency_us.mean);
   for (const Finding& each : trial.findings.value_or(std::vector<Finding>())) {
-    const bool is_ours = std::ranges::count(std::array{kGeneratorDelay, kGeneratorSaturated,
-                                                       kOutOfResources, kClientLimit},
-                                            each.code) > 0;
+    const bool is_ours = each.code == kGeneratorDelay
+                             ? is_delayed
+                             : each.code == kGeneratorSaturated || each.code == kOutOfResources ||
+                                   each.code == kClientLimit;
     if (is_ours && each.effect == Effect::kInvalid) return each.sentence();
   }
   return std::nullopt;

@@ -10,8 +10,7 @@ services:
     command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -t, 1, -m, 256]
 
 load:
-  rate: 5000      # requests a second; leave it out for a closed loop
-  clients: 16     # connections
+  rate: 5000      # requests a second; for a closed loop, write a number of `clients` instead
   duration: 5s
 
 # `search` finds the highest load that meets every rule.

@@ -49,17 +49,41 @@ search_five_times() {
   local round
   for round in {1..5}; do
     "$@" build/bin/loadline search memcached --quiet --report - 2>/dev/null |
-      jq -r '(.trials[-1] | .host.services.memcached.cpu_cores / .throughput_per_s * 1e6 | round) as $cost | .peak |
-        "  \(.outcome): \(.value) (\(.low) to \(.high)); the server took \($cost) us of CPU a request"' || true
-  done
+      jq -c '.peak + {cost: (.trials[-1] | .host.services.memcached.cpu_cores / .throughput_per_s * 1e6 | round)}' || true
+  done | jq -rs '(map(.value // 0) | sort | .[2]) as $median |
+    (.[] | "  \(.outcome): \(.value) (\(.low) to \(.high)); the server took \(.cost) us of CPU a request"),
+    "  \(map(select(.outcome == "unstable" or (.low <= $median and $median <= .high))) | length) of 5 hold the median, \($median), or are unstable"'
 }
 
 bench_repeat() {
   echo "Five searches of the bundled memcached workload"
   search_five_times
-  echo "The same behind a link of 200 Mbps, in a network namespace (needs root)"
+}
+
+bench_repeat_link() {
+  echo "Five searches behind a link of 200 Mbps, in a network namespace (needs root)"
   search_five_times unshare --net sh -c \
     'ip link set lo up mtu 1500 && tc qdisc add dev lo root tbf rate 200mbit burst 4k limit 2m && exec "$@"' sh
+}
+
+# versus_ten_times [OPTION...]: two memcached servers, each kept busy by a closed loop.
+versus_ten_times() {
+  local round
+  for round in {1..10}; do
+    build/bin/loadline versus memcached --set load.rate=null --budget 1min --quiet --report - "$@" 2>/dev/null |
+      jq -r '.comparison | "  \(.outcome) after \(.pairs) pairs; throughput " +
+        (.figures.throughput_per_s | "\(.ratio) (\(.low) to \(.high))")' || true
+  done
+}
+
+bench_versus_same() {
+  echo "Ten comparisons of memcached with itself"
+  versus_ten_times
+}
+
+bench_versus_slower() {
+  echo "Ten comparisons in which B's requests have 56 keys in place of 50, which costs about 10% more"
+  versus_ten_times --b workload.multiget=56
 }
 
 # The server runs apart, since the peak memory of a process includes that of its children.

@@ -31,6 +31,7 @@ loadline() {
   local less=() status=0
   [[ ! $1 =~ ^(run|search|sweep)$ ]] || less=(--set load.warmup=0s --set load.duration=100ms --quiet)
   [[ $1 != search ]] || less+=(--set search.budget=500ms)
+  [[ $1 != versus ]] || { "$program" "${@/30s/1ms}" $([[ $* == *--budget* ]] || echo --budget 1ms) -q || [[ $? == 3 ]]; return; }
   [[ $1 != sweep ]] || less+=(--set sweep.repetitions=1)
   [[ $1 != sweep || $2 != video-* ]] || less+=(--set search.budget=1ms)
   [[ ! $1 =~ ^(run|search)$ || $* == *--report* ]] || less+=(--report last.json)
@@ -72,8 +73,9 @@ void expect_a_sound_measurement(const std::filesystem::path& file) {
 // Other tests run the pages on plugins, machines, tuning and the web workloads.
 class Manual : public ::testing::TestWithParam<std::string> {};
 INSTANTIATE_TEST_SUITE_P(, Manual,
-                         ::testing::Values("README", "docs/experiments", "docs/proxy",
-                                           "docs/video-logs", "docs/origin", "docs/switching"),
+                         ::testing::Values("README", "docs/experiments", "docs/search",
+                                           "docs/comparing", "docs/proxy", "docs/video-logs",
+                                           "docs/origin", "docs/switching"),
                          [](const auto& info) {
                            return std::regex_replace(info.param, std::regex(".*/|-"), "");
                          });

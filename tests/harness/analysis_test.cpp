@@ -274,6 +274,18 @@ TEST(ServerDrift, IsSaidOnlyOfTrialsThatAreAlikeAndLargeEnough) {
   EXPECT_THAT(drift_warning(efforts, 1000).value_or(""), HasSubstr("from 100 us to 130 us"));
 }
 
+TEST(ServerDrift, WidensThePeakOnlyOfAServerThatIsBusy) {
+  const auto margin = [](double scatter, double seconds) {
+    std::vector<ServerEffort> efforts;
+    for (const double cpu : {1 - scatter, 1.0, 1 + scatter})
+      efforts.push_back({1000, cpu, 5000, seconds});
+    return drift_margin(efforts, 1000);
+  };
+  EXPECT_NEAR(margin(0.1, 1), 0.08, 1e-9);
+  EXPECT_EQ(margin(0.01, 1), 0);
+  EXPECT_EQ(margin(0.1, 10), 0);
+}
+
 TEST(InsideModels, MatchTheWorkedCases) {
   // Two like services, each an M/M/8 with 15 arrivals a millisecond and 0.51 ms of service.
   const ServiceInside pool{15'000, 0.002, {{"thread", 0.2, 1}, {"workers", 15 * 0.51 / 8, 8}}};

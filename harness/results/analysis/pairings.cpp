@@ -14,7 +14,7 @@
 namespace loadline {
 namespace {
 
-// Pairing::scatter, by ComparableFigure::Kind. docs/commands.md says where they come from.
+// Pairing::scatter, by ComparableFigure::Kind. docs/comparing.md lists them.
 constexpr std::array kScatterOfRuns{1.5, 2.0, 5.0, 1.5};
 constexpr std::array kScatterOfSweeps{1.15, 1.25, 2.0, 1.15};
 

@@ -62,13 +62,18 @@ struct ServerEffort {
   double load = 0;
   double cpu_seconds = 0;
   double successes = 0;
+  double seconds = 0;
 };
 
 /// On whichever host they were watched.
 ServerEffort effort_in(const TrialResult& trial);
 
+/// By how much the speed of busy servers scattered near the peak, as a share. The peak moves with
+/// it.
+double drift_margin(std::span<const ServerEffort> efforts, double peak);
+
 /// A warning if the same work took them clearly more CPU time in one trial near the peak than in
-/// another. Their speed then changes over time, which no interval of one search can cover.
+/// another.
 std::optional<std::string> drift_warning(std::span<const ServerEffort> efforts, double peak);
 
 }  // namespace loadline
