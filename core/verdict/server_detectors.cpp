@@ -5,6 +5,7 @@
 #include <span>
 
 #include "core/base/quantity.hpp"
+#include "core/stats/erlang.hpp"
 #include "core/verdict/wording.hpp"
 
 namespace loadline {
@@ -184,7 +185,12 @@ void detect_client_limit(const Evidence& trial, Findings& found) {
   const std::string clients =
       count_text(load.most_clients()) + (load.most_clients() == 1 ? " client" : " clients");
   if (!load.adds_clients()) {
-    if (server_had_room(trial) && (waited > 0.2 || !has_effect(found, Effect::kFail)))
+    // One stall of the server makes many arrivals wait too. Then its usual pace would not.
+    const double usual = to_seconds(trial.measured.total().service_time.quantile(0.5));
+    const bool explains_miss =
+        has_effect(found, Effect::kFail) &&
+        chance_of_waiting(usual * trial.rate.value_or(0), load.most_clients()) > waited / 3;
+    if ((waited > 0.2 || explains_miss) && server_had_room(trial))
       found.push_back(
           finding<wording::kClientsTooFew>(Effect::kNote, clients, percent_text(waited)));
   } else if (std::ranges::any_of(trial.measured.workers, &WorkerUsage::has_all_clients)) {

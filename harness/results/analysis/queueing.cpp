@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/stats/erlang.hpp"
+
 namespace loadline {
 namespace {
 
@@ -50,12 +52,7 @@ std::optional<OpenQueue> solve_open_queue(double arrival_rate, double service_ti
   const double offered = arrival_rate * service_time;
   const double intensity = offered / static_cast<double>(servers);
   if (intensity >= 1 - 1e-12) return std::nullopt;
-  // Erlang's loss formula by its recursion, which needs no factorial.
-  double loss = 1;
-  for (std::uint64_t count = 1; count <= servers; ++count) {
-    loss = offered * loss / (static_cast<double>(count) + offered * loss);
-  }
-  const double waiting = loss / (1 - intensity * (1 - loss));
+  const double waiting = chance_of_waiting(offered, servers);
   const double wait = waiting * service_time / (static_cast<double>(servers) - offered);
   return OpenQueue{waiting, arrival_rate * wait, arrival_rate * wait + offered, wait,
                    wait + service_time};

@@ -223,7 +223,8 @@ struct TrialResult {
   }
   /// Whether more clients would have been served.
   [[nodiscard]] bool is_limited_by_clients() const {
-    return verdict != Verdict::kPass && has_finding(FindingCode::kClientLimit);
+    return verdict == Verdict::kFail ? has_finding(FindingCode::kClientLimit)
+                                     : is_due_to(FindingCode::kClientLimit);
   }
   /// Whether such a finding decided its verdict.
   [[nodiscard]] bool is_due_to(FindingCode code) const {

@@ -129,8 +129,9 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
                          qos);
     case Peak::Outcome::kGeneratorLimited:
       if (is_clients)
-        return fmt::format("The clients of load.max_clients gave out first{}. Raise that key.",
-                           has_pass ? ": the server carries at least " + best + " at " + qos : "");
+        return fmt::format(
+            "The clients gave out first{}. Raise load.max_clients, and leave load.clients out.",
+            has_pass ? ": the server carries at least " + best + " at " + qos : "");
       if (!has_pass) return "No peak: the generator could not make a valid trial at any load";
       return fmt::format("The generator gave out first: the server carries at least {} at {}", best,
                          qos);

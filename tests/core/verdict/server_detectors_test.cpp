@@ -155,6 +155,22 @@ TEST(Clients, ThatTheUserFixedAreNamedOnlyIfTheServerHadRoom) {
   }
 }
 
+TEST(Clients, AreNamedWhereAFewWaitsMissARuleButNotWhereAStallMadeThemWait) {
+  Simulation model = far_server(0);
+  model.load.rate = 30;
+  model.load.duration = 60 * kSecond;
+  EXPECT_EQ(verdict_of(model), Verdict::kFail);
+  EXPECT_TRUE(has(model, FindingCode::kClientLimit, Effect::kNote));
+  model.qos = "[{percentile: 99, under: 2s}]";
+  EXPECT_EQ(verdict_of(model), Verdict::kPass);
+  EXPECT_FALSE(finding_in(model, FindingCode::kClientLimit));
+
+  const Simulation stalled{.load = {.rate = 10'000, .clients = 16},
+                           .qos = "[{percentile: 99, under: 2ms}]",
+                           .server_frozen = {1500 * kMillisecond, 1540 * kMillisecond}};
+  EXPECT_FALSE(finding_in(stalled, FindingCode::kClientLimit));
+}
+
 TEST(Clients, DoNotMultiplyInAHiccupWhichStaysTheServers) {
   const Simulation model{.load = {.rate = 50'000, .clients = 64, .max_clients = 10'000},
                          .qos = "[{percentile: 99, under: 5ms}]",
