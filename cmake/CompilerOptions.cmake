@@ -14,6 +14,7 @@ if(LOADLINE_SANITIZE)
   add_compile_options(-fsanitize=${LOADLINE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${LOADLINE_SANITIZE})
+  add_compile_definitions(LOADLINE_NO_FRAME_POOL)
 endif()
 
 # loadline_unite(TARGET...) compiles the sources of each folder in a few units. Most of the time

@@ -1,5 +1,6 @@
 find_package(benchmark REQUIRED)
 find_package(GTest REQUIRED)
+find_package(PkgConfig REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
@@ -60,8 +61,6 @@ target_compile_definitions(test_support PUBLIC
   BUILD_DIR="${PROJECT_BINARY_DIR}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-
-
 function(add_test_program name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   add_executable(${name} ${sources})
@@ -89,7 +88,15 @@ add_test_program(parts_tests servers/parts/*_test.cpp)
 target_link_libraries(parts_tests PRIVATE loadline_origin_code loadline_proxy_code rapidcheck)
 add_test_program(server_tests servers/proxy_test.cpp servers/origin_test.cpp)
 target_link_libraries(server_tests PRIVATE loadline_origin_code loadline_proxy_code)
-add_test_program(e2e_tests e2e/*_test.cpp)
+add_test_program(http_tests plugins/http/*_test.cpp)
+target_link_libraries(http_tests PRIVATE loadline_http)
+add_test_program(e2e_tests e2e/*.cpp)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(ENCODERS REQUIRED IMPORTED_TARGET libbrotlienc libzstd)
+target_link_libraries(e2e_tests PRIVATE PkgConfig::ENCODERS ZLIB::ZLIB)
+gtest_discover_tests(e2e_tests TEST_PREFIX OnCurl. NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+  TEST_FILTER Video*:*/VideoOver.*:SessionLogs.*:Web*:*/WebOver.*:Elgg.*:WordPress.*
+  PROPERTIES TIMEOUT 600 LABELS e2e_tests FIXTURES_REQUIRED reports ENVIRONMENT LOADLINE_TEST_ON_CURL=1)
 
 add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/wire_targets.cpp)
 target_link_libraries(fuzz_targets PUBLIC test_support PRIVATE loadline_run
@@ -108,9 +115,6 @@ add_executable(framework_benchmark benchmarks/framework_benchmark.cpp support/al
 target_link_libraries(framework_benchmark PRIVATE loadline_plugin benchmark::benchmark)
 target_compile_definitions(framework_benchmark PRIVATE TEST_PLUGIN_DIR="${test_plugin_dir}")
 add_dependencies(framework_benchmark null)
-find_package(CURL REQUIRED)
-add_executable(bare_curl_loop benchmarks/bare_curl_loop.cpp)
-target_link_libraries(bare_curl_loop PRIVATE CURL::libcurl)
 add_executable(merge_benchmark benchmarks/merge_benchmark.cpp)
 target_link_libraries(merge_benchmark PRIVATE loadline_run test_support benchmark::benchmark)
-add_custom_target(benchmarks DEPENDS merge_benchmark bare_loop bare_curl_loop framework_benchmark)
+add_custom_target(benchmarks DEPENDS merge_benchmark bare_loop framework_benchmark)

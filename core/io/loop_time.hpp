@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/clock.hpp"
 
@@ -56,12 +57,19 @@ struct SendStamp {
   Nanos attempted = 0;            ///< The generator was ready; the wait from here is the server's.
   Nanos sent = 0;                 ///< It went to the kernel on an open connection.
   Nanos stalled = 0;              ///< LoopTime::stalled() at `attempted`.
-  Nanos held_up = 0;              ///< By the generator, while it connected.
+  Nanos held_up = 0;              ///< By the generator, since `attempted`.
+  Nanos continued_at = 0;         ///< Up to here, a further round trip's delay is in `held_up`.
   const void* carrier = nullptr;  ///< The connection that has yet to send it.
-  bool is_set = false;            ///< Later writes of the same operation leave it alone.
+  bool is_set = false;            ///< Later writes of the same operation leave its times alone.
+  bool continues =
+      false;  ///< The next write is a further request, which waits for us until it goes.
 
   void mark_attempted(const LoopTime& time) {
-    is_set = true;
+    if (std::exchange(is_set, true)) {
+      if (continues) held_up += time.now() - std::exchange(continued_at, time.now());
+      return;
+    }
+    continues = false;
     attempted = sent = time.now();
     stalled = time.stalled();
   }

@@ -4,11 +4,13 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "core/base/errors.hpp"
 #include "core/io/address.hpp"
 #include "core/io/event_loop.hpp"
+#include "core/io/tls.hpp"
 #include "loadline/plugin.h"
 
 struct ll_connection {};
@@ -33,6 +35,7 @@ class Connection : public ll_connection, public EventLoop::Handler {
   virtual std::uint64_t take_receive_drops() { return 0; }
 
   Worker* worker = nullptr;
+  Nanos sent_at = 0;        ///< Of a stream's last write.
   bool has_served = false;  ///< An operation has succeeded on it since it last connected.
 
  protected:
@@ -69,8 +72,9 @@ struct Network {
   /// milliseconds to start and stop, which short connections would make it do all the time.
   Descriptor timestamp_keeper;
   std::vector<char> read_buffer = std::vector<char>(std::size_t{64} * 1024);
-  std::vector<char> datagram_buffers;  ///< Empty until a connection needs them.
-  std::string decrypted;
+  std::vector<char> datagram_buffers;                      ///< Empty until a connection needs them.
+  std::vector<char> decrypted;                             ///< As datagram_buffers.
+  std::unordered_map<const void*, TlsTicket> tls_tickets;  ///< By their owner.
   std::vector<Connection*> unflushed;
   std::size_t connecting = 0;  ///< Connects under way.
   std::uint64_t streams_opened = 0;

@@ -56,7 +56,7 @@ void StreamConnection::limit_reads(std::uint64_t size) {
 
 void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
   (options_.tls != nullptr ? unencrypted_ : output_).append(bytes);
-  if (stamp != nullptr && !stamp->is_set && stamp->carrier != this) {
+  if (stamp != nullptr && (!stamp->is_set || stamp->continues) && stamp->carrier != this) {
     stamp->carrier = this;
     stamps_.push_back(stamp);
   }
@@ -67,7 +67,7 @@ void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
 void StreamConnection::flush() {
   if (!std::exchange(awaiting_flush_, false)) return;
   // Before the clock is read: encrypting is the generator's delay.
-  if (tls_ && state_ == State::kOpen) tls_->encrypt(unencrypted_, output_);
+  if (tls_ && state_ == State::kOpen) tls_->encrypt(unencrypted_);
   network_.loop.refresh();
   for (; stamps_attempted_ < stamps_.size(); ++stamps_attempted_) {
     SendStamp& stamp = *stamps_[stamps_attempted_];
@@ -84,9 +84,10 @@ void StreamConnection::flush() {
 }
 
 void StreamConnection::send_requests() {
+  if (!output_.empty()) sent_at = network_.loop.time().now();
   for (SendStamp* stamp : stamps_) {
     if (stamp->carrier != this) continue;
-    stamp->sent = network_.loop.time().now();
+    if (!std::exchange(stamp->continues, false)) stamp->sent = network_.loop.time().now();
     stamp->carrier = nullptr;
   }
   stamps_.clear();
@@ -123,7 +124,7 @@ void StreamConnection::connect_when_allowed() {
 
 void StreamConnection::connect() {
   const Nanos began = network_.loop.time().now();
-  back_off_.on_attempt(began);
+  back_off_.on_attempt(began_at_ = began);
   state_ = State::kConnecting;
   ++network_.connecting;
   ConnectAttempt attempt =
@@ -143,20 +144,33 @@ void StreamConnection::connect() {
 void StreamConnection::finish_connecting() {
   if (const int error = connect_result(socket_.get()); error != 0) {
     fail(error);
-  } else if (options_.tls == nullptr) {
-    become_open();
-  } else {
-    state_ = State::kHandshaking;
-    tls_ = std::make_unique<TlsSession>(*static_cast<const TlsContext*>(options_.tls),
-                                        server_->parts.host);
-    decrypt({});
+    return;
   }
+  connect_time_ = std::max(network_.loop.time().event_time(), stepped_at_) - began_at_;
+  if (options_.tls == nullptr) {
+    become_open();
+    return;
+  }
+  state_ = State::kHandshaking;
+  began_at_ = network_.loop.refresh();
+  network_.decrypted.resize(network_.read_buffer.size() + TlsSession::kLongestRecord);
+  tls_ = std::make_unique<TlsSession>(
+      options_, server_->parts.host, output_,
+      options_.tls_owner != nullptr ? &network_.tls_tickets[options_.tls_owner] : nullptr);
+  decrypt({});
 }
 
 void StreamConnection::become_open() {
   state_ = State::kOpen;
   --network_.connecting;
-  if (tls_) tls_->encrypt(unencrypted_, output_);
+  if (options_.on_open != nullptr) {
+    const std::string protocol = tls_ ? tls_->protocol() : "";
+    const ll_opening opening{sizeof opening, tls_ && tls_->is_resumed(), connect_time_,
+                             tls_ ? network_.loop.refresh() - began_at_ : 0, protocol.c_str()};
+    options_.on_open(options_.user, &opening);
+    if (state_ != State::kOpen) return;
+  }
+  if (tls_) tls_->encrypt(unencrypted_);
   account_for_lateness(network_.loop.time().event_time());
   send_requests();
 }
@@ -166,7 +180,8 @@ void StreamConnection::account_for_lateness(Nanos could_begin) {
   const Nanos now = network_.loop.refresh();
   const Nanos since = std::max(could_begin, std::exchange(stepped_at_, now));
   for (SendStamp* stamp : std::span(stamps_).first(stamps_attempted_)) {
-    if (stamp->carrier == this) stamp->held_up += now - std::max(since, stamp->attempted);
+    if (stamp->carrier == this)
+      stamp->held_up += now - std::max({since, stamp->attempted, stamp->continued_at});
   }
 }
 
@@ -198,8 +213,10 @@ bool StreamConnection::read_once() {
   std::vector<char>& buffer = network_.read_buffer;
   const bool drops = to_discard_ > 0 && !tls_ && !server_->parts.is_unix();
   constexpr std::uint64_t kLongestDrop = 1U << 30U;
-  const std::size_t wanted =
-      std::min(read_allowance_, drops ? std::min(to_discard_, kLongestDrop) : buffer.size());
+  // A record is of use only whole, and small reads of it would be many.
+  constexpr std::uint64_t kShortestTlsRead = 8192;
+  const std::size_t wanted = std::min(std::max(read_allowance_, tls_ ? kShortestTlsRead : 0),
+                                      drops ? std::min(to_discard_, kLongestDrop) : buffer.size());
   iovec target{drops ? nullptr : buffer.data(), wanted};
   ControlSpace control{};
   msghdr message{nullptr, 0, &target, 1, &control, sizeof control, 0};
@@ -207,7 +224,7 @@ bool StreamConnection::read_once() {
   if (result <= 0) {
     may_have_input_ = false;
     if (result == 0) {
-      fail("connection closed by the server");
+      fail(LL_CLOSED_BY_SERVER);
     } else if (errno != EAGAIN) {
       fail(errno);
     }
@@ -218,7 +235,7 @@ bool StreamConnection::read_once() {
   network_.loop.take_arrival_time(message);
   // Once the socket is empty, new bytes raise a new edge.
   may_have_input_ = peer_closed_ || (size == wanted && bytes_left(message).value_or(1) > 0);
-  if (read_allowance_ != LL_NO_LIMIT) read_allowance_ -= size;
+  if (read_allowance_ != LL_NO_LIMIT && !tls_) read_allowance_ -= size;
   if (drops) {
     report_discarded(size);
   } else {
@@ -235,13 +252,12 @@ void StreamConnection::report_discarded(std::size_t size) {
 }
 
 void StreamConnection::decrypt(std::string_view bytes) {
-  std::string& plain = network_.decrypted;
-  plain.clear();
-  const std::string fault = tls_->decrypt(bytes, plain, output_);
+  const auto [size, fault] = tls_->decrypt(bytes, network_.decrypted);
+  if (read_allowance_ != LL_NO_LIMIT) read_allowance_ -= std::min(read_allowance_, size);
   if (state_ == State::kHandshaking && tls_->is_established()) become_open();
   if (state_ == State::kHandshaking) account_for_lateness(network_.loop.time().event_time());
   network_.loop.refresh();
-  if (state_ == State::kOpen && !plain.empty()) deliver(plain);
+  if (state_ == State::kOpen && size > 0) deliver({network_.decrypted.data(), size});
   if (!socket_.is_open()) return;
   fault.empty() ? send_output() : fail(fault.c_str());
 }

@@ -32,6 +32,7 @@ class StreamConnection final : public Connection {
   void connect();
   void finish_connecting();
   void become_open();
+
   void account_for_lateness(Nanos could_begin);
   void send_requests();
   void send_output();
@@ -55,13 +56,15 @@ class StreamConnection final : public Connection {
   bool is_resting_ = false;
   std::uint64_t read_allowance_ = LL_NO_LIMIT;
   std::uint64_t to_discard_ = 0;
-  std::unique_ptr<TlsSession> tls_;
   std::string unencrypted_;
   std::string output_;  ///< As it goes on the wire.
   std::size_t output_sent_ = 0;
+  std::unique_ptr<TlsSession> tls_;   ///< Writes to output_.
   std::vector<SendStamp*> stamps_;    ///< Of requests not yet sent...
   std::size_t stamps_attempted_ = 0;  ///< ...of which this many wait only for the connect.
   Nanos stepped_at_ = 0;              ///< The end of the last step of connecting.
+  Nanos began_at_ = 0;                ///< Of the connect, and then of the handshake.
+  Nanos connect_time_ = 0;
   std::string unused_input_;
   ll_connection_options options_;
   const Server* server_;

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -9,8 +10,10 @@
 #include "loadline/plugin.h"
 
 struct ll_tls {};
-struct ssl_ctx_st;  // NOLINT(readability-identifier-naming): OpenSSL's
-struct ssl_st;      // NOLINT(readability-identifier-naming)
+struct ssl_ctx_st;      // NOLINT(readability-identifier-naming): OpenSSL's
+struct ssl_st;          // NOLINT(readability-identifier-naming)
+struct ssl_session_st;  // NOLINT(readability-identifier-naming)
+struct bio_st;          // NOLINT(readability-identifier-naming)
 
 namespace loadline {
 
@@ -37,22 +40,49 @@ class TlsContext : public ll_tls {
   ll_tls_settings lent_;
 };
 
+/// The system's authorities, and no certificate of our own. Made at the first call.
+const TlsContext& default_tls_context();
+
+/// What lets a later connection resume a session. May be empty.
+using TlsTicket = std::shared_ptr<ssl_session_st>;
+
 /// The client's side of one TLS connection. It only turns bytes into bytes, so that the socket
 /// keeps its batching and its timestamps.
 class TlsSession {
  public:
-  TlsSession(const TlsContext& context, const std::string& host);
+  /// `decrypt` may give this much more than it was given: the rest of a record that had begun.
+  static constexpr std::size_t kLongestRecord = std::size_t{17} * 1024;
+
+  /// What it has to send goes to the end of `wire`. It resumes from `ticket`, and keeps that up to
+  /// date, unless it is null. Both outlive it.
+  TlsSession(const ll_connection_options& options, const std::string& host, std::string& wire,
+             TlsTicket* ticket);
+  TlsSession(const TlsSession&) = delete;
+  TlsSession& operator=(const TlsSession&) = delete;
+  ~TlsSession();
 
   [[nodiscard]] bool is_established() const;
-  /// Moves all of `plain` to the end of `wire`. The session is established.
-  void encrypt(std::string& plain, std::string& wire);
-  /// Takes bytes from the server, or none to start the handshake. Appends what they hold to
-  /// `plain`, and any answer to `wire`. Returns why the session has ended, if it has.
-  std::string decrypt(std::string_view received, std::string& plain, std::string& wire);
+  [[nodiscard]] bool is_resumed() const;
+  /// What ALPN settled on, or "".
+  [[nodiscard]] std::string protocol() const;
+  /// Takes all of `plain`. The session is established.
+  void encrypt(std::string& plain);
+
+  struct Decrypted {
+    std::size_t size = 0;
+    std::string fault;  ///< Why the session has ended, if it has.
+  };
+  /// Takes bytes from the server, or none to start the handshake.
+  Decrypted decrypt(std::string_view received, std::span<char> plain);
 
  private:
-  void collect_output(std::string& wire);
+  bio_st* make_bio();
+  std::string fault_after(int result);
+  void keep_ticket();
 
+  std::string_view input_;
+  std::string& wire_;
+  TlsTicket* ticket_;
   std::unique_ptr<ssl_st, void (*)(ssl_st*)> session_;
 };
 

@@ -37,7 +37,7 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   operation.ideal_start = opens ? activity->ideal_start : due;
   operation.think_time = leads ? activity->think_time : 0;
   operation.stamp = {.attempted = time_.now(), .sent = time_.now(), .stalled = time_.stalled()};
-  operation.held_up = operation.continued_at = 0;
+  operation.note = {};
   set_timeout(operation, timeout_);
   return operation;
 }
@@ -61,8 +61,8 @@ void Operations::record_part(const Operation& operation, std::uint32_t server, b
 
 void Operations::finish(Operation& operation, const char* error) {
   if (operation.state == Operation::State::kOpen) {
-    const Nanos arrived =
-        splitter_.arrival_time(operation, std::max(time_.event_time(), operation.continued_at));
+    const Nanos arrived = splitter_.arrival_time(
+        operation, std::max(time_.event_time(), operation.stamp.continued_at));
     const Outcome outcome = arrived > operation.deadline() ? Outcome::kTimeout
                             : error != nullptr             ? Outcome::kError
                                                            : Outcome::kOk;
@@ -75,7 +75,7 @@ void Operations::finish(Operation& operation, const char* error) {
 
 void Operations::record(Operation& operation, Outcome outcome, const char* error, Nanos arrived) {
   Sample sample = splitter_.split(operation, outcome, arrived);
-  if (outcome == Outcome::kError) sample.cause = error;
+  if (outcome == Outcome::kError) sample.error = {error, operation.note};
   if (outcome == Outcome::kOk) queue_gauge_.add(sample.other_wait - operation.think_time);
   recorder_.record(sample);
   operation.state = Operation::State::kRecorded;

@@ -134,7 +134,7 @@ void Recorder::keep_figures_for(std::size_t servers) {
 void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Nanos ended,
                            bool unfinished) {
   if (server >= measurements_.servers.size()) return;
-  ServerMeasurements& own = measurements_.servers[server];
+  PartMeasurements& own = measurements_.servers[server];
   ++own.counts.scheduled;
   ++(own.counts.*counter_for(outcome));
   if (unfinished) ++own.counts.unfinished;
@@ -211,7 +211,7 @@ void Recorder::record_failure(Sample sample) {
     return;
   }
   // A quick refusal must not improve a percentile or a mean.
-  operation.causes.add(sample.cause, 1);
+  operation.causes.add(sample.error, 1);
   Series::Batch& batch = operation.latency.batches[batch_at(sample.due)];
   ++batch.count;
   batch.sum += static_cast<double>(measurements_.timeout);
@@ -283,6 +283,16 @@ inline void Recorder::record_metric(std::uint32_t metric, Nanos due, double valu
 
 void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
   record_metric(metric, due, value, value);
+}
+
+void Recorder::record_span(std::uint32_t span, Nanos due, Nanos time, ll_outcome outcome) {
+  if (!in_window(due) || outcome == LL_ABANDONED) return;
+  PartMeasurements& own = measurements_.spans[span];
+  ++own.counts.scheduled;
+  ++(outcome == LL_SUCCEEDED ? own.counts.ok
+     : outcome == LL_FAILED  ? own.counts.errors
+                             : own.counts.timeouts);
+  if (outcome != LL_FAILED) own.service_time.record(std::max<Nanos>(time, 0));
 }
 
 void Recorder::observe_net(std::uint32_t metric, Nanos due, double value, double net_value) {

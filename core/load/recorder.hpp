@@ -32,7 +32,7 @@ struct Sample {
   Nanos read_lag = 0;
   Nanos own_wait = 0;  ///< See WorkerUsage.
   Nanos other_wait = 0;
-  std::string_view cause;  ///< Of an error.
+  ErrorCause error;
 };
 
 /// Running totals from the start of the warm-up, for showing progress.
@@ -67,6 +67,7 @@ class Recorder {
   void keep_figures_for(std::size_t servers);
   void count(std::uint32_t counter, Nanos due, std::uint64_t amount);
   void observe(std::uint32_t metric, Nanos due, double value);
+  void record_span(std::uint32_t span, Nanos due, Nanos time, ll_outcome outcome);
   void count_net(std::uint32_t counter, Nanos due, std::uint64_t amount, std::uint64_t net_amount);
   void observe_net(std::uint32_t metric, Nanos due, double value, double net_value);
 

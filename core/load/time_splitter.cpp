@@ -5,18 +5,19 @@
 namespace loadline {
 
 void TimeSplitter::continue_operation(Operation& operation) const {
-  const Nanos since = std::max({time_.event_time(), operation.stamp.sent, operation.continued_at});
-  operation.continued_at = time_.now();
-  operation.held_up += std::max<Nanos>(0, time_.now() - since);
+  SendStamp& stamp = operation.stamp;
+  const Nanos since = std::max({time_.event_time(), stamp.sent, stamp.continued_at});
+  stamp.continued_at = time_.now();
+  stamp.continues = stamp.is_set;
+  stamp.held_up += std::max<Nanos>(0, time_.now() - since);
 }
 
 Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos arrived) {
   const Nanos now = time_.now();
   const Nanos attempted = operation.stamp.attempted;
   // Stalls are out of `arrived` already.
-  const Nanos held_up =
-      std::clamp<Nanos>(operation.stamp.held_up + operation.held_up - stalled_during(operation), 0,
-                        arrived - attempted);
+  const Nanos held_up = std::clamp<Nanos>(operation.stamp.held_up - stalled_during(operation), 0,
+                                          arrived - attempted);
   const Nanos server_time = arrived - attempted - held_up;
   const Nanos ideal_wait = operation.ideal_start - operation.due;
 

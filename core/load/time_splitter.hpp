@@ -26,12 +26,12 @@ struct Operation : ll_operation {
   Nanos think_time = 0;
   Nanos timeout = 0;  ///< Runs from the attempt to send.
   SendStamp stamp;
-  Nanos held_up = 0;  ///< By the generator, between its first request and `continued_at`.
-  Nanos continued_at = 0;
+
   ll_outcome outcome = LL_SUCCEEDED;  ///< These four are set when it is recorded.
   Nanos own_delay = 0;
   bool excused = false;
   bool unfinished = false;
+  ErrorNote note;  ///< Of the error that it is about to end with.
 
   [[nodiscard]] Nanos deadline() const { return stamp.attempted + timeout; }
 };

@@ -78,6 +78,14 @@ std::span<const ll_option> PluginLibrary::options() const {
   return rows_until_null(table_.options, &ll_option::key);
 }
 
+std::span<const ll_url_kind> PluginLibrary::urls() const {
+  return rows_until_null(table_.urls, &ll_url_kind::scheme);
+}
+
+std::span<const ll_url_flag> PluginLibrary::url_flags() const {
+  return rows_until_null(table_.url_flags, &ll_url_flag::names);
+}
+
 std::span<const ll_command> PluginLibrary::commands() const {
   return rows_until_null(table_.commands, &ll_command::name);
 }

@@ -22,6 +22,8 @@ class PluginLibrary {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::span<const ll_option> options() const;
   [[nodiscard]] std::span<const ll_command> commands() const;
+  [[nodiscard]] std::span<const ll_url_kind> urls() const;
+  [[nodiscard]] std::span<const ll_url_flag> url_flags() const;
   [[nodiscard]] std::span<const ll_workload_command> workload_commands() const;
 
  private:

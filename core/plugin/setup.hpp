@@ -30,7 +30,7 @@ struct Setup : ll_setup {
   std::map<std::string, std::string> input_paths;
   // Lent to the plugin, so they stay in place.
   std::deque<Distribution> distributions;
-  std::deque<std::string> paths;
+  std::deque<std::string> texts;
   std::deque<TlsContext> tls_contexts;
 };
 

@@ -50,9 +50,13 @@ std::vector<std::string> names_until_null(const char* const* names) {
 }
 
 void add_node_calls(ll_host& host) {
-  host.node_kind = [](const ll_node* node) { return own(node).kind; };
+  host.node_kind = [](const ll_node* node) {
+    return is_binary(own(node)) ? LL_NODE_TEXT : own(node).kind;
+  };
   host.node_key = [](const ll_node* node) { return own(node).key.c_str(); };
-  host.node_size = [](const ll_node* node) { return own(node).children.size(); };
+  host.node_size = [](const ll_node* node) {
+    return is_binary(own(node)) ? 0 : own(node).children.size();
+  };
   host.node_at = [](const ll_node* node, std::size_t index) -> const ll_node* {
     return index < own(node).children.size() ? &own(node).children[index] : nullptr;
   };
@@ -84,10 +88,18 @@ void add_read_calls(ll_host& host) {
   host.read_text = [](ll_setup* setup, const ll_node* node) {
     return guarded(setup, node, [](const Node& each) { return read_text(each).c_str(); });
   };
+  host.read_bytes = [](ll_setup* setup, const ll_node* node, std::size_t* size, bool* binary) {
+    return guarded(setup, node, [&](const Node& each) {
+      const std::string& bytes = own(setup).texts.emplace_back(read_bytes(each));
+      *size = bytes.size();
+      *binary = is_binary(each);
+      return bytes.c_str();
+    });
+  };
   host.read_path = [](ll_setup* setup, const ll_node* node) {
     return guarded(setup, node, [&](const Node& each) {
       own(setup).input_paths[each.path] = read_path(each);
-      return own(setup).paths.emplace_back(read_path(each)).c_str();
+      return own(setup).texts.emplace_back(read_path(each)).c_str();
     });
   };
   host.read_flag = [](ll_setup* setup, const ll_node* node, bool* value) {
@@ -171,6 +183,20 @@ void add_setup_calls(ll_host& host) {
   host.declare_counter = [](ll_setup* setup, const char* name) {
     return declare<std::string>(own(setup).figures.counters, name, std::identity{});
   };
+  host.declare_rare_counter = [](ll_setup* setup, const char* name) {
+    const std::uint32_t id = host_table().declare_counter(setup, name);
+    own(setup).figures.rare_counters.insert(id);
+    return id;
+  };
+  host.declare_span = [](ll_setup* setup, std::uint32_t operation, const char* name) {
+    std::vector<Figures::Span>& spans = own(setup).figures.spans;
+    const auto found = std::ranges::find_if(spans, [&](const Figures::Span& each) {
+      return each.operation == operation && each.name == name;
+    });
+    const auto id = static_cast<std::uint32_t>(found - spans.begin());
+    if (found == spans.end()) spans.push_back({operation, name});
+    return id;
+  };
   host.declare_metric = [](ll_setup* setup, const char* name, ll_unit unit) {
     return declare(own(setup).figures.metrics, {name, unit}, &Figures::Metric::name);
   };
@@ -185,6 +211,7 @@ void add_setup_calls(ll_host& host) {
   host.load_timeout = [](const ll_setup* setup) {
     return static_cast<const Setup*>(setup)->load_timeout;
   };
+  host.default_tls = []() -> const ll_tls* { return &default_tls_context(); };
   host.tls_settings = [](const ll_tls* tls) {
     return &static_cast<const TlsContext*>(tls)->settings();
   };

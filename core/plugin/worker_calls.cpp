@@ -52,6 +52,9 @@ void add_recording_calls(ll_host& host) {
   host.operation_part_done = [](ll_operation* operation, std::uint32_t server, bool ok) {
     own(operation).worker->finish_part(own(operation), server, ok);
   };
+  host.operation_explain = [](ll_operation* operation, ll_error_kind kind, const char* advice) {
+    own(operation).note = {kind, advice};
+  };
   host.operation_finish = [](ll_operation* operation, const char* error) {
     own(operation).worker->finish_operation(own(operation), error);
   };
@@ -78,6 +81,11 @@ void add_figure_calls(ll_host& host) {
     if (is_known(own(worker), metric, figures_of(own(worker)).metrics.size())) {
       own(worker).recorder().observe_net(metric, due, value, net_value);
     }
+  };
+  host.record_span = [](ll_worker* worker, std::uint32_t span, ll_ns due, ll_ns time,
+                        ll_outcome outcome) {
+    if (is_known(own(worker), span, figures_of(own(worker)).spans.size()))
+      own(worker).recorder().record_span(span, due, time, outcome);
   };
   host.count = [](ll_worker* worker, std::uint32_t counter, ll_ns due, std::uint64_t amount) {
     if (is_known(own(worker), counter, figures_of(own(worker)).counters.size())) {
@@ -110,6 +118,10 @@ void add_socket_calls(ll_host& host) {
     network.note_error(opened.error);
     return opened.socket.release();
   };
+  host.tls_forget = [](ll_worker* worker, const void* owner) {
+    auto& tickets = own(worker).network().tls_tickets;
+    if (const auto found = tickets.find(owner); found != tickets.end()) found->second.reset();
+  };
   host.socket_failed = [](ll_worker* worker, int error, bool was_connected) {
     Network& network = own(worker).network();
     network.note_error(error);
@@ -132,6 +144,9 @@ void add_io_calls(ll_host& host) {
   };
   host.connection_limit_reads = [](ll_connection* connection, std::uint64_t size) {
     own(connection).limit_reads(size);
+  };
+  host.connection_sent_at = [](const ll_connection* connection) {
+    return static_cast<const Connection*>(connection)->sent_at;
   };
   host.connection_rest = [](ll_connection* connection) { own(connection).rest(); };
   host.connection_write = [](ll_connection* connection, const char* data, std::size_t size,

@@ -13,6 +13,10 @@ struct ll_node {};
 
 namespace loadline {
 
+/// A !!binary value is a map with this one key, and its base64 as the text. In that form it
+/// survives a report's JSON.
+inline constexpr std::string_view kBinaryKey = "!!binary";
+
 /// One value of a spec, which remembers where it was written.
 struct Node : ll_node {
   ll_node_kind kind = LL_NODE_EMPTY;

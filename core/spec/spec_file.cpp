@@ -7,15 +7,18 @@
 
 namespace loadline {
 
-Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides,
-               const std::vector<Node>& settings) {
+Node read_spec_file(const std::filesystem::path& path) {
   Node root = parse_yaml(read_text_file(path, kMaxSpecBytes), path.string(), SourceKind::kFile);
   if (!root.is_map()) {
     root.reject(
         "this is no spec. A spec is YAML with the keys plugin, servers, load and workload; "
         "`loadline workloads` lists examples.");
   }
+  return root;
+}
 
+Node resolve_spec(Node root, const std::vector<std::string>& overrides,
+                  const std::vector<Node>& settings) {
   // A preset comes first, so that other settings can change it.
   const auto names_preset = [](const std::string& text) { return text.starts_with("preset="); };
   for (const std::string& assignment : overrides) {

@@ -8,10 +8,13 @@
 
 namespace loadline {
 
-/// Reads a spec, applies "KEY=VALUE" overrides and then settings, checks the top-level keys and
-/// expands variables.
-Node read_spec(const std::filesystem::path& path, const std::vector<std::string>& overrides,
-               const std::vector<Node>& settings = {});
+/// Reads a spec as it is written.
+Node read_spec_file(const std::filesystem::path& path);
+
+/// Applies "KEY=VALUE" overrides and then settings, checks the top-level keys and expands
+/// variables.
+Node resolve_spec(Node root, const std::vector<std::string>& overrides,
+                  const std::vector<Node>& settings = {});
 
 /// Applies "load.rate=5000" or "qos[0].under=2ms". The value is YAML; `null` removes the key.
 void apply_override(Node& root, const std::string& assignment);

@@ -1,6 +1,7 @@
 #include "core/spec/values.hpp"
 
 #include <fmt/core.h>
+#include <yaml-cpp/binary.h>
 
 #include <algorithm>
 #include <charconv>
@@ -13,7 +14,23 @@
 
 namespace loadline {
 
+bool is_binary(const Node& node) {
+  return node.is_map() && node.children.size() == 1 && node.children.front().key == kBinaryKey;
+}
+
+std::string read_bytes(const Node& node) {
+  if (!is_binary(node)) return read_text(node);
+  std::string digits = read_text(node);
+  std::erase_if(digits, [](unsigned char letter) { return std::isspace(letter) != 0; });
+  digits.resize((digits.size() + 3) / 4 * 4, '=');
+  const std::vector<unsigned char> bytes = YAML::DecodeBase64(digits);
+  if (YAML::EncodeBase64(bytes.data(), bytes.size()) != digits)
+    node.reject("this is not base64, which !!binary asks for. Write what `base64 FILE` prints.");
+  return {bytes.begin(), bytes.end()};
+}
+
 const std::string& read_text(const Node& node) {
+  if (is_binary(node)) return read_text(node.children.front());
   if (node.kind == LL_NODE_EMPTY) node.reject("the value is missing. Give one, or remove the key.");
   if (!node.is_text()) {
     node.reject("expected a single value here, not a {}. If this is text, quote it.",

@@ -15,6 +15,9 @@
 namespace loadline {
 
 const std::string& read_text(const Node& node);
+bool is_binary(const Node& node);
+/// The text, or the bytes that a !!binary value stands for.
+std::string read_bytes(const Node& node);
 bool read_flag(const Node& node);
 double read_signed_quantity(const Node& node, ll_unit unit);
 /// Not negative; a share is also at most 1, and a duration at most a year.

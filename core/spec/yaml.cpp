@@ -13,6 +13,8 @@
 #include <sstream>
 #include <utility>
 
+#include "core/spec/values.hpp"
+
 namespace loadline {
 namespace {
 
@@ -76,6 +78,10 @@ class TreeBuilder final : public YAML::EventHandler {
     const bool stands_for_key = open_.empty() || (open_.back().node.is_map() && !open_.back().key);
     if (stands_for_key && kind_ == SourceKind::kFile && !node.quoted) {
       if (const char* advice = false_space_in(value)) node.reject(advice);
+    }
+    if (tag == "tag:yaml.org,2002:binary") {
+      Node digits = std::exchange(node, make(mark, LL_NODE_MAP));
+      node.put(kBinaryKey, std::move(digits));
     }
     budget_.charge(node, open_.size(), node);
     add(std::move(node), anchor);
@@ -210,6 +216,10 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
 namespace {
 
 void emit(YAML::Emitter& out, const Node& node, int depth) {
+  if (is_binary(node)) {
+    out << YAML::SecondaryTag("binary") << YAML::DoubleQuoted << node.children.front().text;
+    return;
+  }
   if (node.is_text()) {
     if (node.quoted) out << YAML::DoubleQuoted;
     out << node.text;

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -26,9 +27,23 @@ struct Figures {
     std::optional<Better> better{};
   };
 
+  struct Span {
+    std::uint32_t operation = LL_ALL_OPERATIONS;
+    std::string name;
+  };
+
   std::vector<Operation> operations;
   std::vector<std::string> counters;
   std::vector<Metric> metrics;
+  std::vector<Span> spans{};
+  std::set<std::uint32_t> rare_counters{};  ///< Shown only when they are not zero.
+
+  [[nodiscard]] std::vector<std::string> usual_counters() const {
+    std::vector<std::string> names;
+    for (std::uint32_t id = 0; id < counters.size(); ++id)
+      if (!rare_counters.contains(id)) names.push_back(counters[id]);
+    return names;
+  }
 };
 
 /// Histograms hold whole ticks, and there are this many to a unit's base.

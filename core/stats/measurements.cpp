@@ -58,19 +58,24 @@ Nanos timeline_interval_for(Nanos window) {
   return divide_up(window, kMaxTimelinePoints * kSecond) * kSecond;
 }
 
-void ErrorCauses::add(std::string_view cause, std::uint64_t count) {
-  cause = cause.substr(0, kMaxCauseLength);
+void ErrorCauses::add(const ErrorCause& error, std::uint64_t count) {
+  const std::string_view cause = error.text.substr(0, kMaxCauseLength);
   auto found = std::ranges::find(entries, cause, &Entry::cause);
   if (found == entries.end() && entries.size() > kMaxCauses) --found;
   if (found != entries.end()) {
     found->count += count;
+  } else if (entries.size() < kMaxCauses) {
+    const std::string_view advice = error.note.advice != nullptr ? error.note.advice : "";
+    entries.push_back({std::string(cause), count, error.note.kind,
+                       std::string(advice.substr(0, kMaxCauseLength))});
   } else {
-    entries.push_back({std::string(entries.size() < kMaxCauses ? cause : "other causes"), count});
+    entries.push_back({"other causes", count, error.note.kind});
   }
 }
 
 void ErrorCauses::merge(const ErrorCauses& other) {
-  for (const Entry& entry : other.entries) add(entry.cause, entry.count);
+  for (const Entry& entry : other.entries)
+    add({entry.cause, {entry.kind, entry.advice.c_str()}}, entry.count);
 }
 
 void OperationMeasurements::merge(const OperationMeasurements& other) {
@@ -81,7 +86,7 @@ void OperationMeasurements::merge(const OperationMeasurements& other) {
   causes.merge(other.causes);
 }
 
-void ServerMeasurements::merge(const ServerMeasurements& other) {
+void PartMeasurements::merge(const PartMeasurements& other) {
   counts.merge(other.counts);
   service_time.merge(other.service_time);
 }
@@ -106,6 +111,7 @@ Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& r
       metrics(figures.metrics.size()),
       counters(figures.counters.size()),
       net_counters(counters),
+      spans(figures.spans.size()),
       timeline(static_cast<std::size_t>(divide_up(window, timeline_interval))) {
   for (const QosRule& rule : rules) {
     if (!rule.compares_values()) continue;
@@ -124,7 +130,7 @@ Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& r
 void Measurements::reserve() {
   constexpr std::size_t kMostReservedSeries = 32;  // about 1 MB each
   for (TimelinePoint& point : timeline) point.latency.reserve();
-  for (ServerMeasurements& server : servers) server.service_time.reserve();
+  for (PartMeasurements& server : servers) server.service_time.reserve();
   send_lag.reserve();
   read_lag.reserve();
   pauses.reserve();
@@ -134,6 +140,8 @@ void Measurements::reserve() {
     for (Series::Batch& batch : series.batches) batch.values.reserve();
   };
   std::ranges::for_each(metrics, reserve_series);
+  for (std::size_t index = 0; index < std::min(spans.size(), kMostReservedSeries); ++index)
+    spans[index].service_time.reserve();
   for (OperationMeasurements& operation : operations) {
     reserve_series(operation.latency);
     operation.net_latency.reserve();
@@ -160,6 +168,7 @@ void Measurements::merge(const Measurements& other) {
   plugin_gives_net = plugin_gives_net || other.plugin_gives_net;
   servers.resize(std::max(servers.size(), other.servers.size()));
   merge_each(servers, other.servers);
+  merge_each(spans, other.spans);
   merge_each(timeline, other.timeline);
   send_lag.merge(other.send_lag);
   read_lag.merge(other.read_lag);

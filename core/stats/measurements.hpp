@@ -66,15 +66,28 @@ struct Series {
 /// How far apart the timeline's points lie, for a window of this length.
 Nanos timeline_interval_for(Nanos window);
 
+/// What a plugin says of an error beside its cause. See ll_host::operation_explain.
+struct ErrorNote {
+  ll_error_kind kind = LL_ERROR_OUTAGE;
+  const char* advice = nullptr;
+};
+
+struct ErrorCause {
+  std::string_view text;
+  ErrorNote note{};
+};
+
 /// Errors by cause, in bounded memory whatever a server sends.
 struct ErrorCauses {
   struct Entry {
     std::string cause;
     std::uint64_t count = 0;
+    ll_error_kind kind = LL_ERROR_OUTAGE;
+    std::string advice{};
   };
   std::vector<Entry> entries;
 
-  void add(std::string_view cause, std::uint64_t count);
+  void add(const ErrorCause& error, std::uint64_t count);
   void merge(const ErrorCauses& other);
 };
 
@@ -88,12 +101,12 @@ struct OperationMeasurements {
   void merge(const OperationMeasurements& other);
 };
 
-/// One server's parts of the operations.
-struct ServerMeasurements {
+/// One server's parts of the operations, or one of a plugin's spans.
+struct PartMeasurements {
   Counts counts;
   Histogram service_time;  ///< Not latency: a wait for a free client may be another server's doing.
 
-  void merge(const ServerMeasurements& other);
+  void merge(const PartMeasurements& other);
 };
 
 struct TimelinePoint {
@@ -148,8 +161,9 @@ struct Measurements {
   std::vector<Series> metrics;
   std::vector<std::uint64_t> counters;
   std::vector<std::uint64_t> net_counters;
-  bool plugin_gives_net = false;            ///< If not, its net figures only repeat the others.
-  std::vector<ServerMeasurements> servers;  ///< Empty unless there are several.
+  bool plugin_gives_net = false;          ///< If not, its net figures only repeat the others.
+  std::vector<PartMeasurements> servers;  ///< Empty unless there are several.
+  std::vector<PartMeasurements> spans;
   std::vector<TimelinePoint> timeline;
   Histogram send_lag;
   Histogram read_lag;

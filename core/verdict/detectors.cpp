@@ -38,6 +38,40 @@ bool rules_see_failures(const Evidence& trial) {
          std::ranges::count(trial.rules, QosRule::Subject::kOperations, &QosRule::subject) > 0;
 }
 
+/// The most frequent first.
+std::vector<ErrorCauses::Entry> error_causes(const Evidence& trial) {
+  ErrorCauses causes;
+  for (const OperationMeasurements& operation : trial.measured.operations)
+    causes.merge(operation.causes);
+  std::ranges::stable_sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
+  return causes.entries;
+}
+
+template <const Wording& Words>
+Finding error_finding(Effect effect, const ErrorCauses::Entry& error) {
+  Finding found =
+      finding<Words>(effect, count_text(error.count), printable(error.cause, kMaxCauseLength));
+  found.advice = error.advice;
+  if (!found.advice.empty() && !found.text.ends_with('.')) found.text += '.';
+  return found;
+}
+
+/// `outage`, unless the plugin says that most failures were something else.
+Finding outage_or_its_cause(const Evidence& trial, Finding outage) {
+  const std::vector<ErrorCauses::Entry> causes = error_causes(trial);
+  for (const ll_error_kind kind : {LL_ERROR_WRONG_REPLY, LL_ERROR_TLS}) {
+    std::uint64_t count = 0;
+    for (const ErrorCauses::Entry& each : causes) count += each.kind == kind ? each.count : 0;
+    if (2 * count <= trial.counts.errors + trial.counts.reported().timeouts) continue;
+    const ErrorCauses::Entry& first = *std::ranges::find(causes, kind, &ErrorCauses::Entry::kind);
+    if (kind == LL_ERROR_WRONG_REPLY)
+      return error_finding<wording::kWrongReplies>(Effect::kFail, first);
+    return error_finding<wording::kTlsFailed>(
+        trial.counts.ok == 0 ? Effect::kInvalid : Effect::kFail, first);
+  }
+  return outage;
+}
+
 void detect_faults(const Evidence& trial, Findings& found) {
   constexpr std::array kCodes{FindingCode::kAborted, FindingCode::kBadInput,
                               FindingCode::kOutOfResources};
@@ -55,8 +89,9 @@ void detect_no_success(const Evidence& trial, Findings& found) {
   if (server_failed_all) {
     const bool answered =
         counts.errors > 0 && measured.connections_lost + measured.connects_failed == 0;
-    found.push_back(answered ? finding<wording::kNoGoodAnswer>(Effect::kFail)
-                             : finding<wording::kNoAnswer>(Effect::kFail));
+    found.push_back(outage_or_its_cause(trial, answered
+                                                   ? finding<wording::kNoGoodAnswer>(Effect::kFail)
+                                                   : finding<wording::kNoAnswer>(Effect::kFail)));
   } else if (counts.scheduled == 0) {
     found.push_back(measured.window > 0 ? finding<wording::kNothingDue>(Effect::kInvalid)
                                         : finding<wording::kStoppedEarly>(Effect::kInvalid));
@@ -148,7 +183,8 @@ void detect_outage(const Evidence& trial, Findings& found) {
   for (const WorkerUsage& worker : measured.workers) {
     const double failing = share_of(worker.failed_wait, worker.own_wait + worker.other_wait);
     if (share_of(worker.outage, measured.window) >= kTolerableOutage) {
-      found.push_back(finding<wording::kServerOut>(Effect::kFail, time_text(worker.outage)));
+      found.push_back(outage_or_its_cause(
+          trial, finding<wording::kServerOut>(Effect::kFail, time_text(worker.outage))));
     } else if ((!rate || rules.empty()) &&
                share_of(worker.silence, measured.window) >= kTolerableStall) {
       found.push_back(finding<wording::kServerSilent>(Effect::kFail, time_text(worker.silence)));
@@ -199,13 +235,13 @@ void detect_uneven_load(const Evidence& trial, Findings& found) {
 
 void detect_errors(const Evidence& trial, Findings& found) {
   const Measurements& measured = trial.measured;
-  ErrorCauses causes;
-  for (const OperationMeasurements& operation : measured.operations) causes.merge(operation.causes);
-  std::ranges::sort(causes.entries, std::greater{}, &ErrorCauses::Entry::count);
-  causes.entries.resize(std::min<std::size_t>(causes.entries.size(), 3));
-  for (const auto& [cause, count] : causes.entries)
-    found.push_back(finding<wording::kErrors>(Effect::kNote, count_text(count),
-                                              printable(cause, kMaxCauseLength)));
+  std::vector<ErrorCauses::Entry> causes = error_causes(trial);
+  causes.resize(std::min<std::size_t>(causes.size(), 3));
+  for (const ErrorCauses::Entry& each : causes) {
+    const Finding note = error_finding<wording::kErrors>(Effect::kNote, each);
+    const auto has_said_it = [&](const Finding& said) { return said.text.ends_with(note.text); };
+    if (std::ranges::none_of(found, has_said_it)) found.push_back(note);
+  }
   if (measured.connections_lost + measured.connects_failed > 0)
     found.push_back(finding<wording::kConnectionsLost>(Effect::kNote,
                                                        count_text(measured.connections_lost),

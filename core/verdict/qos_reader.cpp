@@ -22,6 +22,9 @@ std::string read_subject(const Node& node, const Figures& figures, QosRule& rule
     allow_keys(node, {"counter", "at_most"});
     rule.subject = Subject::kCounter;
     rule.unit = LL_UNIT_NUMBER;
+    // So that a mistake is not answered with hundreds of names.
+    if (std::ranges::count(figures.counters, read_text(*counter)) == 0)
+      read_choice(*counter, figures.usual_counters());
     rule.members = {{read_id(*counter, figures.counters)}};
     return counter->text;
   }

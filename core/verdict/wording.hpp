@@ -59,6 +59,10 @@ inline constexpr Wording kClientsShutOut{
     "The server shut clients out: they spent {} of their time on connections that failed."};
 inline constexpr Wording kNoAnswer{Code::kOutage, "No request succeeded."};
 inline constexpr Wording kNoGoodAnswer{Code::kFailedChecks, "No request succeeded."};
+inline constexpr Wording kWrongReplies{
+    Code::kFailedChecks, "The server answered, but not as expected. {} failed with: {}"};
+inline constexpr Wording kTlsFailed{Code::kTlsFailed,
+                                    "TLS could not be set up. {} failed with: {}"};
 inline constexpr Wording kErrors{Code::kFailedChecks, "{} failed with: {}"};
 inline constexpr Wording kUncountedArrivals{
     Code::kClientLimit, "{} arrivals found no free client, and no rule counts them.",

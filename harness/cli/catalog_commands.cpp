@@ -22,7 +22,7 @@ std::string figures_table(const Figures& figures) {
   };
   Table table{"ll"};
   table.add({"  Operations", listing(figures.operations, &Figures::Operation::name)});
-  table.add({"  Counters", listing(figures.counters, std::identity())});
+  table.add({"  Counters", listing(figures.usual_counters(), std::identity())});
   table.add({"  Metrics", listing(figures.metrics, &Figures::Metric::name)});
   return text_of(table);
 }
@@ -104,7 +104,7 @@ int schema_command(const Arguments& arguments) {
 int workloads_command(const Arguments& /*arguments*/) {
   Table table{"ll"};
   for (const std::filesystem::path& path : bundled_workloads()) {
-    const Node spec = read_spec(path, {});
+    const Node spec = resolve_spec(read_spec_file(path), {});
     const Node* description = spec.find("description");
     table.add({path.stem(), description != nullptr ? description->text : ""});
   }

@@ -89,6 +89,13 @@ int check_command(const Arguments& arguments) {
                                                      fmt::join(assignment.cpus, ", "))});
   }
   if (plan.search) table.add({"#", "search", describe_search(scenario, *plan.search)});
+  if (is_url(arguments.request.spec)) {
+    Node spec = requested_spec(arguments.request, false);
+    copy_secrecy(plan.spec, spec);
+    print_result("# The line is valid. Its plan, then the spec that it stands for:\n" +
+                 text_of(table) + yaml_text(shareable(spec)));
+    return kExitMet;
+  }
   Node spec = plan.spec;
   if (plan.spec.find("sweep") != nullptr) {
     const SweepDesign design(arguments.request);

@@ -8,6 +8,7 @@
 #include "core/base/output.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/cli/spec_flags.hpp"
 #include "harness/cluster/launch.hpp"
 #include "harness/system/host/interrupt.hpp"
 #include "harness/system/monitor/environment.hpp"
@@ -57,10 +58,12 @@ void take_sides(CLI::App& app, Versus& versus) {
 void take_spec(CLI::App& app, Arguments& arguments) {
   SpecRequest& request = arguments.request;
   const std::string& command = app.get_name();
-  app.add_option("SPEC", request.spec, "A YAML file, or the name of a bundled workload")
+  app.add_option("SPEC", request.spec,
+                 "A YAML file, the name of a bundled workload, or a server's URL")
       ->type_name("")
       ->required();
   if (command == "versus") take_sides(app, arguments.versus);
+  if (command != "serve" && command != "prepare") take_load_flags(app, request);
   add_repeatable(app, "--set", request.overrides, "KEY=VALUE",
                  "Change a key, as in load.rate=5000; null removes it");
   if (command == "serve") {
@@ -190,7 +193,10 @@ constexpr auto kCommands = std::to_array<Command>({
 });
 
 constexpr const char* kFooter = R"(Examples:
+  loadline run URL --rate 500 --duration 10s
+  loadline search URL --qos 'p99<50ms'
   loadline workloads
+  
   loadline init PLUGIN my.yaml
   loadline search WORKLOAD --report peak.json
   loadline report peak.json --html peak.html
@@ -223,14 +229,16 @@ int run_program(const std::vector<std::string>& words) {
   for (const Command& command : kCommands) {
     CLI::App& own = *app.add_subcommand(command.name, command.help);
     if (command.add_options != nullptr) command.add_options(own, arguments);
+    if (command.add_options == take_spec && !words.empty() && words[0] == command.name)
+      take_url_flags(own, arguments.request, words);
   }
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ExtrasError&) {
-    throw InputError("not expected: " + join(app.remaining(true), " ") +
-                     ". A spec's keys change with --set, as in --set load.rate=5000. See --help.");
+    const std::vector<CLI::App*> chosen = app.get_subcommands();
+    throw InputError(unexpected_words(chosen.empty() ? app : *chosen.front()));
   } catch (const CLI::ParseError& error) {
     throw InputError(std::string(error.what()) + ". See --help.");
   }

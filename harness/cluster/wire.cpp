@@ -98,19 +98,19 @@ LOADLINE_FIELDS(Fault, kind, text, advice)
 LOADLINE_FIELDS(Series::Batch, count, ok, net_ok, sum, net_sum, values)
 LOADLINE_FIELDS(Series::ThresholdCounts, threshold, below, net_below)
 LOADLINE_FIELDS(Series, values, batches, thresholds)
-LOADLINE_FIELDS(ErrorCauses::Entry, cause, count)
+LOADLINE_FIELDS(ErrorCauses::Entry, cause, count, kind, advice)
 LOADLINE_FIELDS(ErrorCauses, entries)
 LOADLINE_FIELDS(OperationMeasurements, counts, latency, net_latency, service_time, causes)
-LOADLINE_FIELDS(ServerMeasurements, counts, service_time)
+LOADLINE_FIELDS(PartMeasurements, counts, service_time)
 LOADLINE_FIELDS(TimelinePoint, counts, completed, in_flight, longest_send_lag, latency)
 LOADLINE_FIELDS(WorkerUsage, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
                 failed_wait, own_wait, other_wait, server_queue, has_all_clients, rank)
 LOADLINE_FIELDS(ClientCounts, served, starved_by_timeouts, starved_by_late_answers)
 LOADLINE_FIELDS(RateStage, length, from, to)
 LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
-                net_counters, plugin_gives_net, servers, timeline, send_lag, read_lag, pauses,
-                client_counts, workers, completed, waited_for_client, dropped_by_generator, cut_off,
-                arrivals, clients, receive_drops, connections_opened, connections_lost,
+                net_counters, plugin_gives_net, servers, spans, timeline, send_lag, read_lag,
+                pauses, client_counts, workers, completed, waited_for_client, dropped_by_generator,
+                cut_off, arrivals, clients, receive_drops, connections_opened, connections_lost,
                 connects_failed, unanswered, faults)
 
 LOADLINE_FIELDS(RankInfo, machine, kernel_id, host_id)

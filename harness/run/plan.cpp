@@ -146,7 +146,7 @@ void fit_search_to_load(Plan& plan, SearchPlan& search, const Scenario& scenario
 }  // namespace
 
 Plan::Plan(const SpecRequest& request, bool for_search)
-    : spec(read_spec(locate_spec(request.spec), request.overrides, request.settings)),
+    : spec(requested_spec(request, for_search)),
       is_for_search(for_search),
       warnings(unused_variable_warnings(spec)),
       plugin_folders(request.plugin_folders),
@@ -171,7 +171,8 @@ void Plan::read_all(const SpecRequest& request, bool for_search) {
                          scenario.workload.traits.most_clients);
   if (for_search && scenario.qos.empty())
     spec.reject(
-        "a search needs a QoS to meet. Add one, as in `qos: [{percentile: 95, under: 1ms}]`.");
+        "a search needs a QoS to meet. Add one, as in --qos 'p99<50ms', or in a spec `qos: "
+        "[{percentile: 99, under: 50ms}]`.");
   if (search) fit_search_to_load(*this, *search, scenario);
   check_loop(*this, scenario, for_search);
   check_clients(*this, scenario, for_search);

@@ -7,22 +7,10 @@
 #include "core/plugin/scenario.hpp"
 #include "harness/cluster/layout.hpp"
 #include "harness/results/model/report.hpp"
+#include "harness/run/spec_request.hpp"
 #include "harness/system/services/service_spec.hpp"
 
 namespace loadline {
-
-class Cluster;
-
-/// What the command line says about a spec.
-struct SpecRequest {
-  std::string spec;  ///< A file, or a bundled workload.
-  std::vector<std::string> overrides;
-  std::vector<Node> settings;  ///< A sweep's, for one cell.
-  std::vector<std::string> servers;
-  std::vector<std::string> plugin_folders;
-  bool trace = false;
-  Cluster* cluster = nullptr;  ///< Under MPI. It outlives every plan.
-};
 
 /// A spec with everything read, checked and filled in. Making one sends nothing.
 struct Plan {

@@ -69,7 +69,10 @@ SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbe
                                             scenario.workload.traits.arrival_name)));
       trial.result.purpose = step->purpose;
       trial.result.search = record_for(*step, plan, trial.judgement, read_clock() - start);
-      const bool was_stopped = trial.result.ending == Ending::kStopped;
+      // If TLS cannot be set up at all, no other load would fare better.
+      const bool was_stopped = trial.result.ending == Ending::kStopped ||
+                               (!ever_answered && trial.result.verdict == Verdict::kInvalid &&
+                                trial.result.is_due_to(FindingCode::kTlsFailed));
       if (!was_stopped) search.record(trial.result);
       on_trial(trial, search.peak());
       if (interrupted()) throw Interrupted();

@@ -71,7 +71,7 @@ void shuffle(Items& items, sdk::Random& random) {
 }  // namespace
 
 SweepDesign::SweepDesign(SpecRequest request)
-    : spec(read_spec(locate_spec(request.spec), request.overrides)), request_(std::move(request)) {
+    : spec(requested_spec(request, false)), request_(std::move(request)) {
   if (!request_.servers.empty()) replace_servers(spec, request_.servers);
   const Node& sweep =
       spec.require("sweep", "{factors: {load.clients: [2, 8, 32]}, repetitions: 3}");

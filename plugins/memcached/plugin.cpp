@@ -1,3 +1,4 @@
+#include <array>
 #include "client.hpp"
 #include "loadline/sdk/export.hpp"
 #include "options.hpp"
@@ -5,9 +6,11 @@
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
   using namespace loadline;
+  static constexpr auto kUrls = std::to_array<ll_url_kind>({{"memcached", nullptr}, {}});
   return sdk::export_plugin<memcached::Workload, memcached::Client, memcached::Traffic>(
       host, {.name = "memcached",
              .summary = "Object caching: memcached over TCP, UDP, TLS or Unix sockets",
              .options = memcached::option_table(),
-             .starter = memcached::kStarter});
+             .starter = memcached::kStarter,
+             .urls = kUrls.data()});
 }

@@ -103,7 +103,9 @@ void Workload::read_source(const sdk::Option& options) {
 
 void Workload::declare_traits(sdk::Setup& setup, double item_size) const {
   ll_traits traits{};
+  static constexpr auto kSchemes = std::to_array<ll_scheme>({{"memcached", 11211}, {}});
   traits.default_port = 11211;
+  traits.schemes = kSchemes.data();
   traits.default_clients = 64;
   // A mix that counts needs more items, which changes the number of steps.
   static constexpr auto kWaysOfAsking = std::to_array<const char*>(

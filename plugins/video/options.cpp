@@ -1,6 +1,7 @@
 #include "options.hpp"
 
 #include <array>
+#include "http/client.hpp"
 
 namespace loadline::video {
 namespace {
@@ -14,6 +15,8 @@ constexpr auto kOptions = std::to_array<ll_option>({
      "Classes of viewers' links: each may have bandwidth, delay, share, name, quality, source, "
      "shaped."},
     {"tls", "false", "true, or a map of verify, ca_file, cert_file, key_file and server_name."},
+    http::kTlsResumeOption,
+    http::kEngineOption,
     {"time_scale", "1", "Viewers play this many times as fast. Their links and timeouts follow."},
     {"steady_start", "true", "Open each trial with viewers who are already part-way through."},
     {"startup_buffer", "0s",

@@ -35,7 +35,7 @@ void Viewer::take_viewing(std::unique_ptr<Viewing> viewing) {
   access_.route = worker_state_.route_for(viewing_->facts());
   access_.link = Link(worker_state_.workload.viewers.links[viewing_->facts().link]);
   access_.clock.own_mark = 0;
-  access_.viewing = client_.random().bits() >> 11U;  // exact in any program that reads logs
+  access_.route.user = client_.random().bits() >> 11U;  // exact in any program that reads logs
   behind_at_start_ = behind_at_end_ = 0;
 }
 
@@ -54,7 +54,7 @@ Download& Viewer::download_on(std::uint32_t lane) {
   if (!download) {
     download = std::make_unique<Download>(
         worker_state_, access_,
-        [this](Download& done, const char* error) { on_done(done, error); });
+        [this](Download& done, const http::Failure& error) { on_done(done, error); });
   }
   return *download;
 }
@@ -97,7 +97,7 @@ void Viewer::begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited) {
   download_on(fetch.lane).start(fetch, operation);
 }
 
-void Viewer::on_done(Download& download, const char* error) {
+void Viewer::on_done(Download& download, const http::Failure& error) {
   const ll_ns now = std::max(worker_state_.worker.event_time(), download.operation().due);
   record(download, error) ? proceed(now) : give_up();
 }
@@ -106,14 +106,14 @@ void Viewer::on_timeout(const ll_operation* operation) {
   for (const Lane& lane : lanes_) {
     if (!lane.download || lane.download->operation().handle != operation) continue;
     lane.download->operation() = lane.download->hang_up(true);
-    on_done(*lane.download, "timeout");
+    on_done(*lane.download, {"timeout"});
   }
 }
 
-bool Viewer::record(Download& download, const char* error) {
+bool Viewer::record(Download& download, const http::Failure& error) {
   const Fetch& fetch = download.fetch();
   const sdk::Operation operation = std::exchange(download.operation(), {});
-  const ll_operation_result result = operation.conclude(error);
+  const ll_operation_result result = error.conclude(operation);
   const bool has_succeeded = result.outcome == LL_SUCCEEDED;
   if (!viewing_) return false;
   has_failed_unseen_ = !has_succeeded && !result.counted;

@@ -28,10 +28,10 @@ class Viewer {
   Download& download_on(std::uint32_t lane);
   void proceed(ll_ns now);
   void begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited);
-  void on_done(Download& download, const char* error);
+  void on_done(Download& download, const http::Failure& error);
   void on_timeout(const ll_operation* operation);
   /// Returns whether it succeeded.
-  bool record(Download& download, const char* error);
+  bool record(Download& download, const http::Failure& error);
   void hang_up();
   void give_up();
   void recover();

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "http/curl_loop.hpp"
-
 namespace loadline::video {
 namespace {
 
@@ -16,54 +14,47 @@ constexpr std::uint32_t kStreamBuffer = 192 * 1024;
 WorkerState::WorkerState(const Workload& shared, sdk::Worker& own)
     : workload(shared),
       worker(own),
+      engine(shared.http, own),
       cursor_{own.info().index, own.info().count, {}},
-      origins_(http::origins_of(own, shared.tls)),
-      switched_origins_(origins_),
+
+      switched_origins_(engine.origins),
       routes_(own.info().index) {
   for (http::Origin& origin : switched_origins_) origin.is_tls = !origin.is_tls;
 }
 
-WorkerState::~WorkerState() = default;
-
-Route WorkerState::route_for(const Viewing::Facts& facts) {
+http::Route WorkerState::route_for(const Viewing::Facts& facts) {
   const LinkClass& link = workload.viewers.links[facts.link];
-  Route route{&origin_for(facts.destination)};
+  http::Route route{&origin_for(facts.destination)};
   if (link.is_shaped || facts.streams) {
     // A fast link's larger portions take fewer reads if they have room to spare.
-    route.socket.receive_buffer =
+    route.receive_buffer =
         link.is_shaped ? 2 * link.portion() - LinkClass::kLeastPortion : kStreamBuffer;
-    route.socket.max_segment = kSlowReadersSegment;
+    route.max_segment = kSlowReadersSegment;
   }
   const std::vector<std::string>& sources =
       link.sources.empty() && facts.sources != nullptr ? *facts.sources : link.sources;
-  if (!sources.empty())
-    route.socket.source = sources[worker.random().below(sources.size())].c_str();
+  if (!sources.empty()) route.source = sources[worker.random().below(sources.size())].c_str();
   return route;
 }
 
 const http::Origin& WorkerState::origin_for(const Destination* destination) {
-  std::size_t index = routes_++ % origins_.size();
-  if (destination == nullptr) return origins_[index];
-  const auto named = std::ranges::find_if(origins_, [&](const http::Origin& origin) {
+  std::size_t index = routes_++ % engine.origins.size();
+  if (destination == nullptr) return engine.origins[index];
+  const auto named = std::ranges::find_if(engine.origins, [&](const http::Origin& origin) {
     return (destination->host.empty() || destination->host == worker.server(origin.index).host) &&
            (destination->port == 0 || destination->port == origin.port);
   });
-  if (named != origins_.end() && (!destination->host.empty() || destination->port != 0))
+  if (named != engine.origins.end() && (!destination->host.empty() || destination->port != 0))
     index = named->index;
   const bool is_switched =
-      destination->is_tls.value_or(origins_[index].is_tls) != origins_[index].is_tls;
-  return (is_switched ? switched_origins_ : origins_)[index];
+      destination->is_tls.value_or(engine.origins[index].is_tls) != engine.origins[index].is_tls;
+  return (is_switched ? switched_origins_ : engine.origins)[index];
 }
 
 std::string_view WorkerState::path_of(std::uint64_t file) {
   path_.clear();
   workload.source->append_path(file, path_);
   return path_;
-}
-
-http::CurlLoop& WorkerState::curl() {
-  if (!curl_) curl_ = std::make_unique<http::CurlLoop>(worker);
-  return *curl_;
 }
 
 }  // namespace loadline::video

@@ -65,7 +65,7 @@ bool is_adaptive(const sdk::Option& options) {
 }  // namespace
 
 Workload::Workload(sdk::Setup& setup)
-    : tls(setup.options()["tls"].tls()),
+    : http(setup),
       time_scale(read_time_scale(setup.options()["time_scale"])),
       starts_steady(setup.options()["steady_start"].flag()),
       viewers{read_links(setup.options()["links"]),
@@ -78,7 +78,7 @@ Workload::Workload(sdk::Setup& setup)
     files.emplace(setup.options()["files"], *source, viewers.links);
   const ViewerClock clock{time_scale};
   ll_traits traits{};
-  traits.default_port = tls != nullptr ? 443 : 80;
+  traits.default_port = http.tls != nullptr ? 443 : 80;
   traits.schemes = http::kSchemes.data();
   traits.default_clients = 100;
   traits.descriptors_per_client =

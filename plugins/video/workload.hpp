@@ -4,6 +4,7 @@
 
 #include "figures.hpp"
 #include "files/file_set.hpp"
+#include "http/client.hpp"
 #include "model/simulation.hpp"
 
 namespace loadline::video {
@@ -13,7 +14,7 @@ struct Workload {
   explicit Workload(sdk::Setup& setup);
   void inspect(sdk::Inspection& inspection);
 
-  const ll_tls* tls;
+  http::Settings http;
   double time_scale;
   bool starts_steady;
   ViewerSettings viewers;

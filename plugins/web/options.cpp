@@ -1,6 +1,7 @@
 #include "options.hpp"
 
 #include <array>
+#include "http/client.hpp"
 
 namespace loadline::web {
 namespace {
@@ -30,6 +31,8 @@ constexpr auto kOptions = std::to_array<ll_option>({
     {"tls", "false",
      "For an https:// server, a map of verify, ca_file, cert_file, key_file and server_name. true "
      "gives HOST:PORT TLS too."},
+    http::kTlsResumeOption,
+    http::kEngineOption,
     {"http_version", "auto", "1.1 or 2. auto is HTTP/2 where TLS offers it."},
     {"compression", "true", "Ask for compressed replies."},
     {"follow_redirects", "true", "Within the site, up to ten."},

@@ -25,28 +25,29 @@ class Runner {
   template <class Job>
   sdk::Task<> side_by_side(std::size_t count, Job job);
   sdk::Task<> send(const Request& request);
-  sdk::Task<> load_asset(const Request& page, std::string url);
-  /// Sends the message, and follows redirects.
-  sdk::Task<> fetch(const Request& request, Message& message, Exchange& exchange);
+  sdk::Task<> load_asset(const Request& page, std::string target);
+  /// These two come before and after each send. The second gives whether a redirect follows.
+  sdk::Operation begin_hop();
+  bool end_hop(const Request& request, Exchange& exchange, int redirects);
 
-  /// Gives "" for a link that leads to another site.
-  std::string url_of(const Template& link);
-  Message compose(const Request& request, std::string url);
-  void count(const Message& message, Exchange& exchange);
-  std::string examine(const Request& request, Reply& reply);
-  std::vector<std::string> assets_to_fetch(const Request& request, const std::string& page,
-                                           const Reply& reply);
-  void trace(std::string_view label, const Message& message, const Exchange& exchange,
-             const std::string& fault);
-  void fail(const std::string& label, const std::string& fault, const Reply* reply);
-  [[nodiscard]] bool has_failed() const { return !fault_.empty(); }
+  /// Gives false for a link that leads to another site.
+  bool find_target(const Template& link, std::string& target);
+  void compose(const Request& request, Exchange& exchange);
+  void count(const Exchange& exchange);
+  void examine(const Request& request, Exchange& exchange);
+  void record_row(std::optional<sdk::SpanId> row, ll_ns began, const Exchange& exchange);
+  std::vector<std::string> assets_to_fetch(const Request& request, const Exchange& page);
+  void trace(std::string_view label, const Exchange& exchange);
+  void fail(const std::string& label, const http::Failure& failure, const http::Reply* reply);
+  [[nodiscard]] bool has_failed() const { return static_cast<bool>(failure_); }
 
   Session& session_;
   const Routine* routine_ = nullptr;
   sdk::Operation operation_;
   bool has_sent_ = false;
   int in_flight_ = 0;
-  std::string fault_;  ///< The first.
+  bool has_timed_out_ = false;
+  http::Failure failure_;  ///< The first.
 };
 
 }  // namespace loadline::web

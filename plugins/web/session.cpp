@@ -8,7 +8,7 @@ namespace loadline::web {
 Session::Session(WorkerState& own_worker_state, sdk::Client& own_client)
     : worker_state(own_worker_state),
       client(own_client),
-      browser(worker_state.curl,
+      browser(worker_state.engine,
               worker_state.sites[client.info().index % worker_state.sites.size()],
               worker_state.workload.browser, client.info()),
       scope(worker_state.workload.names, client.random(), worker_state.unique),
@@ -19,7 +19,7 @@ Session::Session(WorkerState& own_worker_state, sdk::Client& own_client)
 
 void Session::reset(std::uint64_t row) {
   row_ = row;
-  browser.forget_cookies();
+  browser.cookies.clear();
   take_row(row, worker_state.workload.user_list.slots(), kUserNumber);
   for (const auto& [slot, value] : worker_state.workload.variables)
     scope.set(slot, value.render(scope));
@@ -43,7 +43,7 @@ void Session::pick_user(const PickUser& pick) {
 
 std::string Session::scrub(std::string_view text) {
   std::vector<std::string> secrets = scope.secrets();
-  std::ranges::copy(browser.cookie_values(), std::back_inserter(secrets));
+  std::ranges::copy(browser.cookies.values(), std::back_inserter(secrets));
   return scrubbed(sdk::masked(text), secrets);
 }
 

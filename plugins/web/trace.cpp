@@ -31,22 +31,23 @@ std::string shown_body(Session& session, std::string_view mark, std::string_view
 
 }  // namespace
 
-std::string reply_start(Session& session, const Reply& reply) {
+std::string reply_start(Session& session, const http::Reply& reply) {
   static const RE2 blanks(R"(\s+)", RE2::Latin1);
-  const std::vector<std::string_view> places = reply.headers("Location");
+  const std::vector<std::string_view> places = http::field_values(reply.head, "Location");
   std::string start = places.empty() ? masked_start(session, reply.body, 400)
                                      : "to " + masked_start(session, places.front(), 400);
   RE2::GlobalReplace(&start, blanks, " ");
   return fmt::format("{} {}", reply.status, start.empty() ? "with no body" : start.substr(0, 140));
 }
 
-void trace_exchange(Session& session, const std::string& step, const Message& message,
-                    const Exchange& exchange, const std::string& fault) {
-  const std::string_view head = exchange.sent_head;
+void trace_exchange(Session& session, const std::string& step, const Exchange& exchange) {
+  std::string head;
+  exchange.request.append_head(head);
+  if (exchange.reply.version == http::Version::kHttp2) head.replace(head.find("1.1\r"), 3, "2");
+  const std::string& fault = exchange.failure.cause;
   session.worker_state.worker.trace(
-      fmt::format("== {}\n{}{}{}{}{}\n", step,
-                  quoted_lines(">", session.scrub(head.substr(0, head.find("\r\n\r\n")))),
-                  shown_body(session, ">", message.body.value_or("")),
+      fmt::format("== {}\n{}{}{}{}{}\n", step, quoted_lines(">", session.scrub(head)),
+                  shown_body(session, ">", exchange.request.body.value_or("")),
                   quoted_lines("<", session.scrub(exchange.reply.head)),
                   shown_body(session, "<", exchange.reply.body),
                   fault.empty() ? "" : "== Failed: " + fault + "\n"));

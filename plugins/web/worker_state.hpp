@@ -6,15 +6,16 @@ namespace loadline::web {
 
 /// What one worker's users share.
 struct WorkerState {
-  WorkerState(const Workload& shared, sdk::Worker& own) : workload(shared), worker(own), curl(own) {
-    for (const http::Origin& origin : http::origins_of(own, shared.browser.tls)) {
+  WorkerState(const Workload& shared, sdk::Worker& own)
+      : workload(shared), worker(own), engine(shared.browser, own) {
+    for (const http::Origin& origin : engine.origins) {
       sites.emplace_back(origin, shared.browser.authority);
     }
   }
 
   const Workload& workload;
   sdk::Worker& worker;
-  http::CurlLoop curl;
+  http::Engine engine;
   std::vector<Site> sites;
   UniqueTexts unique;
 };

@@ -49,8 +49,33 @@ void reveal_settings(const sdk::Option& option) {
   }
 }
 
+void collect_requests(Steps& steps, std::vector<Request*>& all) {
+  const auto add = [&](Request& request) {
+    all.push_back(&request);
+    for (Request::Branch& branch : request.branches) collect_requests(branch.steps, all);
+  };
+  for (Step& step : steps) {
+    if (auto* request = std::get_if<Request>(&step.action)) add(*request);
+    if (auto* parallel = std::get_if<Parallel>(&step.action))
+      std::ranges::for_each(parallel->requests, add);
+  }
+}
+
+/// A lone request with no name would only repeat its operation's row.
+void declare_requests(sdk::Setup& setup, Routine& routine) {
+  std::vector<Request*> all;
+  collect_requests(routine.script.steps, all);
+  for (Request* request : all) {
+    const bool has_assets = request->finds_assets || !request->assets.empty();
+    if (all.size() > 1 || request->is_named || has_assets)
+      request->row = setup.request(routine.id, request->name);
+    if (has_assets) request->assets_row = setup.request(routine.id, "assets of " + request->name);
+  }
+}
+
 void declare(sdk::Setup& setup, Routine& routine, double share) {
   routine.id = setup.operation(routine.name, share);
+  declare_requests(setup, routine);
   routine.requests = setup.counter("requests." + routine.name);
   routine.bytes_received = setup.counter("bytes_received." + routine.name);
 }
@@ -73,7 +98,7 @@ Figures::Figures(sdk::Setup& setup)
 Workload::Workload(sdk::Setup& setup)
     : names(read_random_values(setup.options()["random"])),
       user_list(setup.options()["users"], names),
-      browser(setup.options()),
+      browser(setup),
       figures(setup),
       mix(with_valid_operations(setup.options())),
       small_reply(static_cast<std::uint64_t>(
@@ -208,9 +233,10 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   }
   if (users["create"]) {
     traits.prepare_steps = user_list.size();
-    static constexpr auto kWhatUsersDo = std::to_array<const char*>(
-        {"operations", "on_start", "start_state", "first", "on_failure", "http_version",
-         "compression", "keep_alive", "connections", "cache_assets", nullptr});
+    static constexpr auto kWhatUsersDo =
+        std::to_array<const char*>({"operations", "on_start", "start_state", "first", "on_failure",
+                                    "http_version", "compression", "keep_alive", "connections",
+                                    "cache_assets", "engine", "tls_resume", nullptr});
     traits.prepare_ignores = kWhatUsersDo.data();
     traits.prepare_clients = 4;
     traits.prepare_saves = true;

@@ -45,7 +45,7 @@ column_median() { cut -d' ' -f"$1" "${2:-$scratch/rounds}" | median; }
 # from stop_after.
 loadline() {
   /usr/bin/time -f %M -o "$scratch/memory" "${pinned[@]}" \
-    timeout -s INT "${stop_after:-600}" build/bin/loadline run "$spec" --server "127.0.0.1:$port" --quiet \
+    timeout -s INT "${stop_after:-600}" build/bin/loadline run "$spec" --server "${site:-127.0.0.1:$port}" --quiet \
     --report "$scratch/report.json" --set "load.duration=${seconds}s" "$@" >/dev/null ||
     [[ $? =~ ^(1|3|124)$ ]]
 }

@@ -8,8 +8,8 @@ range='Range: bytes=0-524287'
 # One tool at 32 connections, each asking for one range after another.
 run_tool() {
   case $1 in
-    loadline) loadline --set "workload.session_logs=$scratch/ranges.log" ;;
-    wrk) "${pinned[@]}" wrk -t 1 -c 32 -d "${seconds}s" -H "$range" "http://127.0.0.1:$port/title.mp4" ;;
+    loadline) loadline --set "workload.session_logs=$scratch/ranges.log" --set workload.tls="${tls:-false}" ;;
+    wrk) "${pinned[@]}" wrk -t 1 -c 32 -d "${seconds}s" -H "$range" "${site:-http://127.0.0.1:$port}/title.mp4" ;;
     httperf) # it has no time limit, and never sleeps
       "${pinned[@]}" httperf --server 127.0.0.1 --port "$port" --uri /title.mp4 --add-header "$range\n" \
         --num-conns 32 --rate 10000 --num-calls $((seconds * 100)) --recv-buffer 1048576 ;;
@@ -22,6 +22,8 @@ bench_ranges() {
   for _ in {1..1000}; do echo "/title.mp4 headers='$range'"; done >"$scratch/ranges.log"
   echo "Ranges of 512 KiB at 32 connections (medians of $rounds rounds)"
   compare loadline wrk httperf
+  echo "The same over TLS 1.3"
+  site=https://127.0.0.1:$tls_port tls='{verify: false}' compare loadline wrk
 }
 
 # watch_with LABEL [LOADLINE_OPTION...]

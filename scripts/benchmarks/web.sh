@@ -4,43 +4,75 @@
 source scripts/benchmarks/nginx.sh
 
 spec=tests/benchmarks/small-replies.yaml
-url=http://127.0.0.1:$port/small.html
-unset http_proxy HTTP_PROXY all_proxy ALL_PROXY # the peers would heed them
+site=http://127.0.0.1:$port
+unset http_proxy HTTP_PROXY https_proxy HTTPS_PROXY all_proxy ALL_PROXY # the peers would heed them
 
 write_small_page() { printf '%200s' '' >"$scratch/files/small.html"; }
 
-# One tool at 64 connections, each asking for one page after another.
+# One tool at 64 connections, each asking for one page after another. `settings` go to Loadline.
 run_tool() {
+  local url=$site/small.html
   case $1 in
-    loadline) loadline ;;
-    bare_curl_loop) "${pinned[@]}" build/bin/bare_curl_loop "$url" 64 "$seconds" ;;
+    loadline) loadline "${settings[@]}" ;;
+    loadline_on_curl) loadline "${settings[@]}" --set workload.engine=curl ;;
+    bare_loop) "${pinned[@]}" build/bin/bare_loop "$port" 64 "$seconds" /small.html ;;
     wrk) "${pinned[@]}" wrk -t 1 -c 64 -d "${seconds}s" "$url" ;;
+    h2load) "${pinned[@]}" h2load -t 1 -c 64 -m 1 -D "$seconds" "$url" ;;
     hey) "${pinned[@]}" hey -cpus 1 -c 64 -z "${seconds}s" "$url" ;;
-    siege) # it can hang while it stops
-      printf '%s\n' 'connection = keep-alive' 'protocol = HTTP/1.1' 'parser = false' >"$scratch/siege.conf"
-      HOME=$scratch "${pinned[@]}" timeout --foreground -s KILL $((seconds + 3)) \
-        siege -R "$scratch/siege.conf" -q -b -c 64 -t "${seconds}S" "$url" ;;
+    k6) "${pinned[@]}" k6 run --no-usage-report --address '' --quiet --vus 64 --duration "${seconds}s" \
+      --env "SITE=$site" tests/benchmarks/session.js ;;
   esac
 }
+settings=()
 
 bench_pages() {
   write_small_page
   echo "Replies of 200 bytes at 64 connections (medians of $rounds rounds)"
-  compare loadline bare_curl_loop wrk hey siege
+  compare loadline bare_loop wrk loadline_on_curl hey
+}
+
+bench_tls() {
+  write_small_page
+  site=https://127.0.0.1:$tls_port
+  settings=(--set workload.tls.verify=false --set workload.http_version=1.1)
+  echo "The same over TLS 1.3 (medians of $rounds rounds)"
+  compare loadline wrk
+}
+
+bench_http2() {
+  write_small_page
+  settings=(--set workload.tls.verify=false --set workload.http_version=2)
+  site=https://127.0.0.1:$tls_port
+  echo "HTTP/2 over TLS 1.3, with one stream on each of 64 connections (medians of $rounds rounds)"
+  compare loadline h2load loadline_on_curl
+}
+
+# wrk makes its plain requests.
+bench_session() {
+  local peers
+  write_small_page
+  printf '%-200s' '{"user": {"id": 4711, "name": "Ada"}, "items": [1, 2, 3], "token": "a1b2c3d4e5f6"}' \
+    >"$scratch/files/login.json"
+  spec=tests/benchmarks/session.yaml
+  mapfile -t peers < <(on_path k6)
+  echo "A session with a cookie, a check and an extraction (medians of $rounds rounds)"
+  compare loadline wrk "${peers[@]}"
 }
 
 # The same rate from more and more users, who think for longer and longer.
 bench_users() {
-  local users few rate=5000
+  local users round few rate=5000
   write_small_page
   echo "$rate requests a second from thinking users on one core"
-  for users in 100 1000 10000; do
-    loadline --set "load.clients=$users" --set load.warmup=6s --set load.duration=10s \
-      --set "load.think_time={exponential: {mean: $((users * 1000 / rate))ms}}"
-    few=${few:-$(peak_kilobytes)}
-    jq -r --argjson each "$(((($(peak_kilobytes) - few) * 1000) / (users > 100 ? users - 100 : 1)))" \
-      '.trials[0] | "  \(.load.clients) users: \(.verdict), \(.total.ok) of \(.total.scheduled) ok, "
-        + "\(1e6 * .generator.cpu_s / .total.ok | round) us of CPU each, \($each) bytes for each further user, "
-        + "send lag p99 \(.generator.send_lag_us.p99 | round) us"' "$scratch/report.json"
+  for ((round = 0; round < 3; round++)); do
+    for users in 100 10000; do
+      loadline --set "load.clients=$users" --set load.warmup=$((users > 100 ? 12 : 1))s --set load.duration=5s \
+        --set "load.think_time={exponential: {mean: $((users * 1000 / rate))ms}}"
+      ((users > 100)) || few=$(peak_kilobytes)
+      jq -r --argjson each "$(((($(peak_kilobytes) - few) * 1000) / (users > 100 ? users - 100 : 1)))" \
+        '.trials[0] | "  \(.load.clients) users: \(.verdict), \(.total.ok) of \(.total.scheduled) ok, "
+          + "\(1e7 * .generator.cpu_s / .total.ok | round / 10) us of CPU each, \($each) bytes for each further user, "
+          + "send lag p99 \(.generator.send_lag_us.p99 | round) us"' "$scratch/report.json"
+    done
   done
 }

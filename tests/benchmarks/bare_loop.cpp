@@ -1,7 +1,8 @@
-// The least that a memcached client can do: send, wait, receive. It keeps no time and checks no
+// The least that a client can do: send, wait, receive. It keeps no time and checks no
 // reply, so it is the ceiling that scripts/bench holds Loadline against.
 //
-// Usage: bare_loop PORT CONNECTIONS SECONDS   Prints how many requests it sent.
+// Usage: bare_loop PORT CONNECTIONS SECONDS [PATH]
+// It speaks memcached, or HTTP if it has a path. It prints how many requests it sent.
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -44,11 +45,14 @@ int connect_to(int port) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 4) {
-    std::cerr << "usage: bare_loop PORT CONNECTIONS SECONDS\n";
+  if (argc != 4 && argc != 5) {
+    std::cerr << "usage: bare_loop PORT CONNECTIONS SECONDS [PATH]\n";
     return 2;
   }
-  const std::vector<std::string> requests = make_requests();
+  const std::vector<std::string> requests =
+      argc == 4
+          ? make_requests()
+          : std::vector{"GET " + std::string(argv[4]) + " HTTP/1.1\r\nHost: localhost\r\n\r\n"};
   std::size_t sent = 0;
   const auto send_next = [&](int socket) {
     const std::string& request = requests[sent++ % requests.size()];

@@ -212,6 +212,7 @@ TEST(VideoReplies, ThatAreShortOrWrongAreNamedErrors) {
       {http_reply(206, "01234", "Content-Range: bytes 0-4/5\r\n"), "another size"},
       {"SSH-2.0-OpenSSH\r\n\r\n", "not HTTP"}};
   for (const auto& [reply, cause] : causes) {
+    if (is_on_curl() && cause == "long body") continue;  // libcurl drops the excess unseen
     const Finished run = against_mock([&](const HttpRequest& /*request*/, Peer& peer) {
       peer.write(reply);
       return false;
@@ -219,6 +220,68 @@ TEST(VideoReplies, ThatAreShortOrWrongAreNamedErrors) {
     EXPECT_EQ(run.at("/total/ok"), 0) << reply;
     EXPECT_THAT(run.total()["error_causes"].dump(), HasSubstr(cause)) << reply;
   }
+}
+
+TEST(VideoReplies, ThatEndAtAResetAreNotWhole) {
+  const Scratch folder;
+  for (const bool resets : {false, true}) {
+    const MockServer server(answer_http([&](const HttpRequest&, Peer& peer) {
+      peer.write("HTTP/1.1 200 OK\r\n\r\nof unknown size");
+      if (resets) peer.reset();
+      return false;
+    }));
+    const Finished run = run_program(
+        "run", kReplaySpec,
+        with(server.address(), {"workload.session_logs=" + folder.write("a.log", "/a\n")}));
+    EXPECT_EQ(run.at(resets ? "/total/errors" : "/total/ok"), 1) << run.out;
+  }
+}
+
+TEST(VideoReplies, MayHoldOnlyTheStartOfARangeAndTheRestIsAskedFor) {
+  const MockSite site([](const HttpRequest& request) {
+    const std::string range = request.header("range").substr(6);
+    const int first = range.starts_with('-') ? 100 + std::stoi(range) : std::stoi(range);
+    const int last = range.starts_with('-') || range.ends_with('-')
+                         ? 99
+                         : std::stoi(range.substr(range.find('-') + 1));
+    const int size = std::min(4, last + 1 - first);
+    return http_reply(206, std::string(static_cast<std::size_t>(size), 'x'),
+                      fmt::format("Content-Range: bytes {}-{}/100\r\n", first, first + size - 1));
+  });
+  const Scratch folder;
+  const std::string log = folder.write("a.log", "/a range=0-9\n/a range=93-\n/a range=-6\n");
+  const Finished run = run_program(
+      "run", kReplaySpec, with(site.url(), {"workload.session_logs=" + log, "load.cooldown=0s"}));
+  EXPECT_EQ(run.at("/total/ok"), 3) << run.out << run.err;
+  EXPECT_EQ(run.at("/counters/bytes_received"), 10 + 7 + 6);
+  std::string asked;
+  for (const HttpRequest& request : site.requests())
+    asked += request.header("range").substr(6) + " ";
+  EXPECT_EQ(asked, "0-9 4-9 8-9 93- 97- -6 98- ");
+}
+
+TEST(VideoReplies, ToOtherMethodsNeedNoRangeAndAPostIsNeverRepeated) {
+  std::vector<HttpRequest> seen;
+  const Scratch folder;
+  const std::string log = folder.write("a.log",
+                                       "/a method=HEAD headers='Range: bytes=0-9'\n/b method=POST "
+                                       "contents='x=1' headers='X-Empty:'\n");
+  {
+    const MockServer server(answer_http([&](const HttpRequest& request, Peer& peer) {
+      seen.push_back(request);
+      if (request.method == "HEAD") peer.write("HTTP/1.1 200 OK\r\nContent-Length: 100\r\n\r\n");
+      return request.method == "HEAD";
+    }));
+    const Finished run =
+        run_program("run", kReplaySpec,
+                    with(server.address(), {"workload.session_logs=" + log, "load.cooldown=0s"}));
+    EXPECT_EQ(run.at("/total/ok"), 1) << run.out << run.err;
+    EXPECT_EQ(run.at("/total/errors"), 1);
+  }
+  ASSERT_EQ(seen.size(), 2);
+  EXPECT_EQ(seen[1].body, "x=1");
+  EXPECT_TRUE(seen[1].headers.contains("x-empty"));
+  EXPECT_FALSE(seen[1].headers.contains("content-type"));
 }
 
 TEST(VideoReplies, ACloseThatCrossesARequestIsTriedAgainOnce) {

@@ -196,8 +196,9 @@ TEST(Video, AnUntrustedCertificateIsAnError) {
   const RealNginx server;
   const Finished run =
       run_program("run", kViewersSpec, with(server.url("https"), {"load.duration=1s"}));
-  EXPECT_EQ(run.exit_code, 1);
-  EXPECT_THAT(run.total()["error_causes"].dump(), HasSubstr("TLS: SSL certificate problem"));
+  EXPECT_EQ(run.exit_code, 3);
+  EXPECT_THAT(run.total()["error_causes"].dump(),
+              HasSubstr("not trusted: self-signed certificate"));
 }
 
 TEST(Video, FilesOfAnotherCatalogAreAnError) {

@@ -113,6 +113,87 @@ TEST(Web, ACertificateIsVerifiedUnlessTheSpecSaysNo) {
             1);
 }
 
+TEST_P(WebOver, AServerThatEndsItsConnectionsInGoodOrderIsNotBlamed) {
+  const RealNginx server("keepalive_requests 3; location /post { return 200 ok; }",
+                         "http2_max_concurrent_streams 2;");
+  const bool is_h2 = GetParam().ends_with('2');
+  const Finished run = run_program(
+      "run",
+      web_spec("  operations: {a: {steps: [{parallel: [{post: /post}, {post: /post, body: a}, "
+               "{get: /post}, "
+               "{post: /post}, {get: /post}]}]}}"),
+      with(server.url(GetParam().substr(0, GetParam().find('_'))),
+           {kEightUsers, is_h2 ? "workload.http_version=2" : "workload.http_version=1.1",
+            "workload.tls={verify: false}"}));
+  ASSERT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out << run.err;
+  EXPECT_EQ(run.at("/connections/lost"), 0);
+  EXPECT_EQ(run.trial()["counters"].contains("refused_streams"), is_h2);
+  EXPECT_EQ(run.at(is_h2 ? "/counters/http_2" : "/counters/http_1_1"), 5 * run.at("/total/ok"));
+  server.wait_for_requests(static_cast<std::size_t>(run.at("/counters/requests")));
+  EXPECT_EQ(server.requests().size(), 5 * run.at("/total/ok"));
+}
+
+TEST_P(WebOver, LargeBodiesGoAndComeWhole) {
+  const RealNginx server("client_max_body_size 0; dav_methods PUT;");
+  std::string bytes(3'000'000, '\0');
+  for (std::size_t index = 0; index < bytes.size(); index += 997)
+    bytes[index] = static_cast<char>(index);
+  const Scratch folder;
+  const Finished run = run_program(
+      "run",
+      web_spec(
+          "  operations: {a: {steps: [{put: /up, body_file: " + folder.write("up", bytes + "end") +
+          "}, {get: /up, expect: {contains: end}}, {get: /up}, {head: /up}]}}"),
+      with(server.url(GetParam().substr(0, GetParam().find('_'))),
+           {GetParam().ends_with('2') ? "workload.http_version=2" : "workload.http_version=1.1",
+            "workload.tls={verify: false}"}));
+  ASSERT_EQ(run.at("/total/ok"), 1) << run.out << run.err;
+  EXPECT_TRUE(server.files().read("up") == bytes + "end");
+  EXPECT_NEAR(run.at("/counters/bytes_received"), 6'001'000, 600);
+  EXPECT_EQ(run.at("/counters/connections"), 1);
+}
+
+TEST(Web, TlsSessionsAreResumedOrNotAsTheSpecSays) {
+  for (const std::string protocol : {"TLSv1.2", "TLSv1.3"}) {
+    const RealNginx server("ssl_protocols " + protocol +
+                           "; ssl_session_cache builtin; return 200 $ssl_session_reused;");
+    for (const bool resumes : {true, false}) {
+      const Finished run =
+          run_program("run",
+                      web_spec("  operations: {a: {steps: [{get: /, expect: {contains: '.'}}, "
+                               "{get: /, expect: {contains: '${mark}'}}, "
+                               "{get: /, expect: {contains: '${mark}'}}]}}"),
+                      with(server.url("https"),
+                           {"workload.tls={verify: false}", "workload.keep_alive=false",
+                            "workload.http_version=1.1", resumes ? "vars.mark=r" : "vars.mark=.",
+                            resumes ? "workload.tls_resume=true" : "workload.tls_resume=false"}));
+      EXPECT_EQ(run.at("/total/ok"), 1) << protocol << run.out << run.err;
+      EXPECT_EQ(run.at("/counters/tls_handshakes"), 3);
+      EXPECT_EQ(run.at("/counters/tls_resumed"), resumes ? 2 : 0);
+      EXPECT_EQ(run.at("/phases/tls/ok"), 3);
+    }
+  }
+}
+
+TEST(Web, TheHostHeaderNamesTheSiteToTlsAndAServerWithoutHttp2IsCalledThat) {
+  const RealNginx server("return 200 $ssl_server_name/$host;");
+  const std::string spec =
+      web_spec("  operations: {a: {steps: [{get: /, expect: {contains: shop.test/shop.test}}]}}");
+  const Finished named =
+      run_program("run", spec,
+                  with(server.url("https"),
+                       {"workload.tls={verify: false}", "workload.headers.Host=shop.test"}));
+  EXPECT_EQ(named.at("/total/ok"), 1) << named.out;
+  const Finished wrong = run_program(
+      "run", spec,
+      with(server.url("https"), {"workload.tls={ca_file: " + server.certificate().file + "}",
+                                 "workload.headers.Host=shop.test"}));
+  EXPECT_THAT(first_cause(wrong), HasSubstr("certificate is not trusted"));
+  EXPECT_THAT(
+      first_cause(run_program("run", spec, with(server.url(), {"workload.http_version=2"}))),
+      HasSubstr("does not speak HTTP/2"));
+}
+
 TEST(Web, Http2NeedsNoTls) {
   const std::string address = "127.0.0.1:" + std::to_string(unused_port());
   const RealNginx server("listen " + address + " http2; keepalive_time 300ms;");

@@ -4,6 +4,7 @@
 
 #include <atomic>
 
+#include <thread>
 #include "tests/support/mock_http.hpp"
 #include "tests/support/web_spec.hpp"
 
@@ -165,7 +166,8 @@ TEST(WebRequests, OnlyARequestThatIsSafeToRepeatIsSentAgainAndThenItIsCounted) {
     if (request.number == 0) peer.write(http_reply(200, ""));
     return request.number == 0;
   }));
-  for (const auto& [method, errors] : {std::pair{"get", 0}, {"post", 1}}) {
+  for (const auto& [method, errors] :
+       {std::pair{"get", 0}, {"put", 0}, {"post", 1}, {"method: LOCK, url", 1}}) {
     seen = 0;
     const Finished run = run_program(
         "run", web_spec(std::string("  operations: {a: {steps: [{get: /}, {") + method + ": /}]}}"),
@@ -174,6 +176,80 @@ TEST(WebRequests, OnlyARequestThatIsSafeToRepeatIsSentAgainAndThenItIsCounted) {
     EXPECT_EQ(run.at("/counters/resends"), 1 - errors);
     EXPECT_EQ(run.at("/counters/requests"), seen);
   }
+}
+
+TEST(WebRequests, BodiesAreBytes) {
+  const MockSite site(always_ok);
+  const Scratch folder;
+  const std::string bytes("\0\xFF{{a}}${b}\r\n", 13);
+  const Finished run = run_steps(site, R"(
+        - {post: /, body: "a\0b{{user_number}}\0"}
+        - {post: /, body: !!binary AP97e2F9fSR7Yn0NCg==}
+        - {put: /, body_file: )" + folder.write("body.bin", bytes) +
+                                           R"(}
+        - {post: /, json: {text: "a\0b", bytes: !!binary AP8=}, query: {q: !!binary AP8=}})");
+  const std::vector<HttpRequest> seen = site.requests();
+  ASSERT_EQ(seen.size(), 4) << run.out << run.err;
+  EXPECT_EQ(seen[0].body, std::string("a\0b1\0", 5));
+  EXPECT_EQ(seen[1].body, bytes);
+  EXPECT_EQ(seen[2].body + seen[2].header("content-type"), bytes + "application/octet-stream");
+  EXPECT_EQ(seen[3].target + seen[3].body, R"(/?q=%00%FF{"text":"a\u0000b","bytes":"AP8="})");
+
+  // The report's spec gives the same bytes again.
+  run_program("run", run.report["spec"].dump(), with(site.url()));
+  EXPECT_EQ(site.requests().at(5).body, bytes);
+  EXPECT_THAT(run_steps(site, "[{post: /, body: !!binary 'no base64!'}]").err,
+              HasSubstr("not base64"));
+  EXPECT_THAT(run_steps(site, "[{post: /, body_file: missing.bin}]").err,
+              HasSubstr("cannot be read"));
+}
+
+TEST(WebRequests, HaveOneCookieHeaderAndLoseTheirContentHeadersWithTheirBody) {
+  const MockSite site([](const HttpRequest& request) {
+    if (request.target == "/end")
+      return std::string(
+          "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nX-Late: 1\r\nSet-Cookie: "
+          "late=1\r\n\r\n");
+    return http_reply(303, "", "Location: /end\r\nSet-Cookie: a=b\r\n");
+  });
+  const Finished run = run_steps(site, R"(
+        - {post: /, body: x, headers: {Cookie: own=1, Content-Encoding: identity, Content-Language: en, X-Kept: 1}}
+        - {get: /end, expect: {headers: {X-Late: "1"}}})");
+  EXPECT_THAT(first_cause(run), HasSubstr("header X-Late is not as expected"));
+  const std::vector<HttpRequest> seen = site.requests();
+  EXPECT_EQ(seen.at(1).header("cookie") + seen[1].header("x-kept"), "own=1; a=b1");
+  for (const auto& [name, value] : seen[1].headers) EXPECT_THAT(name, Not(HasSubstr("content")));
+  EXPECT_EQ(seen.at(2).header("cookie"), "a=b");
+}
+
+TEST(WebRequests, ShowWhereTheirTimeWent) {
+  const MockServer server(answer_http([](const HttpRequest& request, Peer& peer) {
+    using namespace std::chrono_literals;
+    if (request.target == "/think") std::this_thread::sleep_for(200ms);
+    peer.write(std::string("HTTP/1.1 ") + (request.target == "/gone" ? "404" : "200") +
+               " X\r\nContent-Length: 2\r\n\r\nx");
+    if (request.target == "/trickle") std::this_thread::sleep_for(400ms);
+    peer.write("x");
+    return true;
+  }));
+  const Finished run =
+      run_program("run",
+                  web_spec("  operations: {visit: {steps: [{get: /think, name: slow}, {get: "
+                           "/trickle}, {get: /gone}]}}"),
+                  with(server.address(), {"qos=[{counter: status_500, at_most: 0}]"}));
+  const Json& rows = run.trial()["operations"]["visit"]["named_requests"];
+  EXPECT_GE(rows.at("slow")["time_us"]["p50"], 199'000);
+  EXPECT_GE(rows.at("GET /trickle")["time_us"]["p50"], 399'000);
+  EXPECT_EQ(rows.at("GET /gone")["errors"], 1);
+  EXPECT_GE(run.at("/phases/wait/time_us/max"), 199'000);
+  EXPECT_GE(run.at("/phases/transfer/time_us/max"), 200'000);
+  EXPECT_EQ(run.at("/phases/connect/ok"), 1);
+  EXPECT_FALSE(run.trial()["phases"]["wait"]["histogram"].empty());
+  EXPECT_EQ(run.at("/counters/status_200"), 2);
+  EXPECT_EQ(run.at("/counters/status_404"), 1);
+  EXPECT_EQ(run.at("/counters/http_1_1"), 3);
+  EXPECT_FALSE(run.trial()["counters"].contains("status_500"));
+  EXPECT_THAT(run.out, AllOf(HasSubstr("\n  slow "), HasSubstr("\ntransfer ")));
 }
 
 TEST(WebRequests, ABodyIsCappedAndDeepJsonIsHarmless) {

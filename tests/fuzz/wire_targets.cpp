@@ -4,13 +4,17 @@
 
 #include "examples/servers/origin/http.hpp"
 #include "examples/servers/proxy/reply.hpp"
+#include "http/cookie_jar.hpp"
+#include "http/reply_reader.hpp"
+#include "http/syntax.hpp"
 #include "plugins/memcached/wire/protocol.hpp"
 #include "plugins/memcached/wire/stats.hpp"
 #include "plugins/memcached/wire/udp_frame.hpp"
-#include "plugins/video/net/reply_parser.hpp"
+#include "plugins/video/net/reply_check.hpp"
 #include "plugins/web/net/asset_cache.hpp"
 #include "plugins/web/net/site.hpp"
 #include "plugins/web/script/escape.hpp"
+#include "plugins/web/script/reply.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace loadline::fuzz {
@@ -94,34 +98,50 @@ bool udp_frames(std::string_view input) {
   return false;
 }
 
-bool video_reply(std::string_view input) {
-  const auto form = static_cast<video::Fetch::Form>(take_byte(input) % 5);
+/// The first byte chooses the request. The outcome must not depend on how the bytes are cut.
+bool http_reply(std::string_view input) {
+  const unsigned choice = take_byte(input);
+  std::optional<std::string> outcome;
   bool is_whole = false;
-  for (const std::size_t piece : {input.size(), std::size_t{3}}) {
-    video::ReplyParser parser;
+  for (const std::size_t piece : {input.size(), std::size_t{1}, std::size_t{7}}) {
+    http::Reply reply;
+    reply.begin({100, 100'000, choice % 7 != 1});
+    http::ReplyReader reader;
+    reader.begin(reply, choice % 11 == 10);
     stream(input, piece, [&](std::string& unused) {
-      for (std::size_t used = 1; used > 0 && !unused.empty() && !parser.is_done();) {
-        const video::ReplyParser::Progress progress = parser.take(unused);
-        if (progress.is_malformed) return false;
-        require(progress.body <= progress.used && progress.used <= unused.size(),
-                "it read too much");
-        unused.erase(0, used = progress.used);
-      }
-      return !parser.is_done();
+      const std::size_t used = reader.take(unused);
+      require(used <= unused.size() && reply.body.size() <= 100, "it read too much");
+      unused.erase(0, used);
+      return reader.is_reading();
     });
-    if (parser.has_head())
-      check_reply({.form = form, .first = 2, .size = 3, .file_size = 10}, parser.head());
-    is_whole = parser.is_done();
+    if (reader.is_reading()) reader.take_close(true);
+    is_whole = reader.fault() == http::Fault::kNone;
+    if (reply.has_head())
+      video::check_reply({.form = static_cast<video::Fetch::Form>(choice % 5),
+                          .first = 2,
+                          .size = 3,
+                          .file_size = 10},
+                         reply);
+    const std::string seen =
+        is_whole ? reply.head + reply.body + std::to_string(reply.body_size) : "";
+    require(outcome.value_or(seen) == seen, "the pieces change the reply");
+    outcome = seen;
   }
   return is_whole;
 }
 
-/// libcurl frames it. The headers' meaning, the page's links and the escapes are ours.
+/// The headers' meaning, the page's links and the escapes.
 bool web_reply(std::string_view input) {
-  web::Reply reply;
-  reply.head = input.substr(0, input.find("\r\n\r\n"));
-  reply.body = input.substr(reply.head.size());
-  web::AssetCache().store("/", reply, 1, 1'800'000'000);
+  const std::string_view head = input.substr(0, input.find("\r\n\r\n"));
+  web::Reply reply(200, head, input.substr(head.size()));
+  web::AssetCache().store("/", head, 1, 1'800'000'000);
+  const http::Origin origin{.host = "www.example.com"};
+  http::CookieJar jar(origin);
+  for (const std::string_view line : http::field_values(head, "Set-Cookie"))
+    jar.take(line, "/a/b", 1);
+  std::string cookies;
+  jar.append_to(cookies, 0, "/a/b", 1);
+  require(http::is_field_value(cookies), "a cookie breaks out of its header");
   reply.json_at("/a/0");
   for (const auto context : {web::Context::kUrl, web::Context::kJson, web::Context::kHtml})
     web::unescaped(reply.body, context);
@@ -186,7 +206,7 @@ Targets wire_targets() {
           {"memcached_binary", memcached_replies<Dialect::kBinary>},
           {"memcached_meta", memcached_replies<Dialect::kMeta>},
           {"udp_frames", udp_frames},
-          {"video_reply", video_reply},
+          {"http_reply", http_reply},
           {"web_reply", web_reply},
           {"proxy_requests", proxy_requests},
           {"proxy_reply", proxy_reply},

@@ -15,7 +15,8 @@ std::function<void(Peer&)> answer_http(std::function<bool(const HttpRequest&, Pe
       std::istringstream(*line) >> request.method >> request.target;
       while ((line = peer.read_line()) && !line->empty()) {
         const std::size_t colon = line->find(':');
-        request.headers[to_lower(line->substr(0, colon))] = trim(line->substr(colon + 1));
+        std::string& value = request.headers[to_lower(line->substr(0, colon))];
+        value.append(value.empty() ? "" : "\n").append(trim(line->substr(colon + 1)));
       }
       if (!line) return;
       request.body = peer.read(std::stoul("0" + request.header("content-length")));

@@ -13,7 +13,7 @@ namespace loadline::testing {
 struct HttpRequest {
   std::string method;
   std::string target;
-  std::map<std::string, std::string> headers;  ///< By lower-case name.
+  std::map<std::string, std::string> headers;  ///< By lower-case name; a line for each repeat.
   std::string body;
   int number = 0;  ///< On its connection, from 0.
 

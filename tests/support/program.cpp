@@ -13,12 +13,16 @@ std::vector<std::string> command_line(const Scratch& folder, const std::string& 
                                       std::vector<std::string> words) {
   words.insert(words.end(), {tested_program("loadline"), command});
   if (!spec.empty()) {
-    words.push_back(spec.find(':') != std::string::npos ? folder.write("spec.yaml", spec) : spec);
+    const bool is_yaml = spec.find(':') != std::string::npos && spec.find("://") != spec.find(':');
+    words.push_back(is_yaml ? folder.write("spec.yaml", spec) : spec);
   }
   if ((command == "run" || command == "search" || command == "sweep" || command == "versus") &&
       std::ranges::count(options, "--report") == 0) {
     options.insert(options.end(), {"--report", folder.path("report.json")});
   }
+  if (is_on_curl() &&
+      (command == "run" || command == "search" || command == "sweep" || command == "prepare"))
+    options.insert(options.end(), {"--set", "workload.engine=curl"});
   words.insert(words.end(), options.begin(), options.end());
   return words;
 }
@@ -47,6 +51,7 @@ void keep_for_validation(const std::string& report) {
   const ::testing::TestInfo& test = *::testing::UnitTest::GetInstance()->current_test_info();
   std::string name = std::string(test.test_suite_name()) + "." + test.name() + "." +
                      std::to_string(++counts[test.name()]);
+  if (is_on_curl()) name += ".curl";
   std::ranges::replace(name, '/', '.');
   std::filesystem::copy_file(report, KEPT_REPORTS_DIR "/" + name,
                              std::filesystem::copy_options::overwrite_existing);

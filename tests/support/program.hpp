@@ -11,6 +11,9 @@ namespace loadline::testing {
 
 using Json = nlohmann::json;
 
+/// CTest runs the tests of the web and video plugins a second time, with this set.
+inline bool is_on_curl() { return std::getenv("LOADLINE_TEST_ON_CURL") != nullptr; }
+
 struct Finished {
   int exit_code = 0;
   std::string out;
@@ -29,7 +32,8 @@ struct Finished {
 /// against the schema when ctest ends.
 class Program {
  public:
-  /// `spec` is YAML, or a path or name if it has no colon. `wrapper` comes before the program.
+  /// `spec` is YAML, a URL, or a path or name if it has no colon. `wrapper` comes before the
+  /// program.
   Program(const std::string& command, const std::string& spec,
           std::vector<std::string> options = {}, std::vector<std::string> wrapper = {});
 

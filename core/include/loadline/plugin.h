@@ -104,6 +104,26 @@ typedef struct ll_scheme {
   uint32_t default_port;
 } ll_scheme;
 
+/* URLs that are this plugin's when one is given in place of a spec. */
+typedef struct ll_url_kind {
+  const char* scheme; /* NULL ends a table */
+  const char*
+      path_ending; /* as in ".m3u8", or NULL for any. A match beats any other plugin's NULL. */
+} ll_url_kind;
+
+/* A flag that may accompany such a URL. It may be repeated. */
+typedef struct ll_url_flag {
+  const char* names; /* as in "-H,--header"; NULL ends a table */
+  const char* value; /* what --help calls its value, or NULL if it takes none */
+  const char* help;
+} ll_url_flag;
+
+/* One use of a flag on the command line. */
+typedef struct ll_url_argument {
+  uint32_t flag;     /* index into ll_plugin.url_flags */
+  const char* value; /* empty if it takes none */
+} ll_url_argument;
+
 /* What the host must know to drive a workload. Zero asks for the default. */
 typedef struct ll_traits {
   uint32_t size;
@@ -194,6 +214,20 @@ typedef struct ll_activity_info {
   uint64_t step; /* while preparing: which of the prepare_steps this is */
 } ll_activity_info;
 
+/* How a stream was opened. */
+typedef struct ll_opening {
+  uint32_t size;
+  bool tls_resumed;
+  ll_ns connect_time;
+  ll_ns tls_time;       /* of the handshake; zero without TLS */
+  const char* protocol; /* the one of tls_protocols that the server chose, or empty */
+} ll_opening;
+
+/* The cause that on_close gives for an orderly close. That of a failure of TLS starts with
+ * LL_TLS_FAILED. */
+#define LL_CLOSED_BY_SERVER "connection closed by the server"
+#define LL_TLS_FAILED "TLS: "
+
 typedef struct ll_connection_options {
   uint32_t size;
   uint32_t server;   /* index into ll_worker_info.servers */
@@ -213,6 +247,15 @@ typedef struct ll_connection_options {
   const char* source;   /* a local address in numbers, to send from; must outlive its use */
   uint32_t max_segment; /* TCP's, in bytes */
   void (*on_discarded)(void* user, size_t size); /* see connection_discard */
+  /* Since version 4, for streams. Texts must outlive their use. */
+  /* It is open. What this writes follows what was written before. An empty write makes a
+   * connection open with nothing to send. */
+  void (*on_open)(void* user, const ll_opening* opening);
+  const char* tls_protocols; /* to offer by ALPN, as in "h2,http/1.1" */
+  const char* tls_name;      /* to ask for and to verify, unless `tls` has a server_name */
+  /* A worker's connections with the same owner resume each other's TLS sessions. Any address will
+   * do; with NULL, every handshake is a full one. */
+  const void* tls_owner;
 } ll_connection_options;
 
 typedef enum ll_outcome {
@@ -221,6 +264,15 @@ typedef enum ll_outcome {
   LL_TIMED_OUT,
   LL_ABANDONED /* the trial ended first */
 } ll_outcome;
+
+/* What an error says of the server. */
+typedef enum ll_error_kind {
+  LL_ERROR_OUTAGE,      /* the default: it did not serve */
+  LL_ERROR_WRONG_REPLY, /* it served, but not what the workload expects */
+  LL_ERROR_TLS          /* the two sides cannot agree on TLS, as with an untrusted certificate */
+} ll_error_kind;
+
+#define LL_ALL_OPERATIONS UINT32_MAX
 
 /* How the host recorded an operation. */
 typedef struct ll_operation_result {
@@ -394,7 +446,8 @@ typedef struct ll_host {
    * never leave the kernel. */
   void (*connection_discard)(ll_connection* connection, uint64_t size);
   /* Reads at most `size` more bytes from the wire until the next call, so that the server feels a
-   * slow reader. With none left, not even a close is seen. LL_NO_LIMIT lifts it. */
+   * slow reader. With none left, not even a close is seen. LL_NO_LIMIT lifts it. With TLS it counts
+   * decrypted bytes, which come in whole records, so up to 24 KiB more may be read. */
   void (*connection_limit_reads)(ll_connection* connection, uint64_t size);
   /* Every reply has come. Until the next write, a close by the server is reported but is no loss.
    */
@@ -438,6 +491,23 @@ typedef struct ll_host {
   /* Which way the metric moves when the server does better, for `compare` and `versus`. Without it,
    * that is known only of a duration, and of a metric that a QoS rule limits. */
   void (*declare_better)(ll_setup* setup, uint32_t metric, bool higher);
+  /* A counter that reports leave out while it is zero, such as one of many status codes. */
+  uint32_t (*declare_rare_counter)(ll_setup* setup, const char* name);
+  /* A stretch of time that shows where latency went, and that no rule or comparison judges: one
+   * request of an operation, or with LL_ALL_OPERATIONS a phase that any request may have. */
+  uint32_t (*declare_span)(ll_setup* setup, uint32_t operation, const char* name);
+  /* It counts if `due` lies in the window. The time of one that failed is left out. */
+  void (*record_span)(ll_worker* worker, uint32_t span, ll_ns due, ll_ns time, ll_outcome outcome);
+  /* Before finishing with an error. `advice`, the fix, may be NULL, and lives until then. */
+  void (*operation_explain)(ll_operation* operation, ll_error_kind kind, const char* advice);
+  /* As read_text, with its size, so that it may hold NUL. It also decodes YAML's !!binary, and sets
+   * `is_binary` to say so. */
+  const char* (*read_bytes)(ll_setup* setup, const ll_node* node, size_t* size, bool* is_binary);
+  /* What `tls: true` gives, for a URL that asks for TLS where the spec has no settings. */
+  const ll_tls* (*default_tls)(void);
+  void (*tls_forget)(ll_worker* worker, const void* tls_owner); /* drops its session */
+  /* When what was last written to a stream went to the kernel. */
+  ll_ns (*connection_sent_at)(const ll_connection* connection);
 } ll_host;
 
 typedef struct ll_plugin {
@@ -474,6 +544,14 @@ typedef struct ll_plugin {
   /* For `loadline init`: a spec that runs, without `plugin`, and with `workload` last if it has
    * one, as a block that is indented by two. May be NULL. */
   const char* starter;
+  /* Since version 4: `loadline run URL`. Each may be NULL. */
+  const ll_url_kind* urls;
+  const ll_url_flag* url_flags;
+  /* Gives the spec that the line stands for, as YAML without `plugin` and with `${` as plain text.
+   * Or it sets `refused`, and gives what is wrong with the line. Either is valid until the next
+   * call. The default spec has the URL as its one server. */
+  const char* (*spec_for_url)(const char* url, const ll_url_argument* arguments, size_t count,
+                              bool* refused);
 } ll_plugin;
 
 /* The one symbol that a plugin exports. Both tables live as long as the library. It must call no

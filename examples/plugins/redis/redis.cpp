@@ -31,6 +31,10 @@ qos: [{percentile: 95, under: 10ms}]
 )";
 
 /// Made once, and shared by all threads.
+// So that `loadline run redis://HOST` works with no spec.
+constexpr auto kUrls = std::to_array<ll_url_kind>({{"redis", nullptr}, {}});
+constexpr auto kSchemes = std::to_array<ll_scheme>({{"redis", 6379}, {}});
+
 struct Workload {
   explicit Workload(sdk::Setup& setup) : Workload(setup, setup.options()) {}
   Workload(sdk::Setup& setup, const sdk::Option& options)
@@ -51,7 +55,8 @@ struct Workload {
                    .activities_per_client = depth,
                    .prepare_activities_per_client = 64,
                    .prepare_before_load = options["preload"].flag(),
-                   .prepare_steps = key_count});
+                   .prepare_steps = key_count,
+                   .schemes = kSchemes.data()});
   }
 
   double get_share;
@@ -139,5 +144,6 @@ const ll_plugin* loadline_plugin(const ll_host* host) {
   return sdk::export_plugin<Workload, RedisClient>(host, {.name = "redis",
                                                           .summary = "GET and SET against Redis",
                                                           .options = kOptions.data(),
-                                                          .starter = kStarter});
+                                                          .starter = kStarter,
+                                                          .urls = kUrls.data()});
 }

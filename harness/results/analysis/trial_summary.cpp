@@ -30,7 +30,7 @@ Requests requests_of(const OperationMeasurements& operation) {
     if (!supports_percentile(operation.latency.values.count(), share))
       requests.too_few_samples.emplace_back(name);
   }
-  for (const auto& [cause, count] : operation.causes.entries)
+  for (const auto& [cause, count, kind, advice] : operation.causes.entries)
     entry_named(requests.error_causes, printable(cause, kMaxCauseLength)) += count;
   return requests;
 }
@@ -112,8 +112,10 @@ std::optional<Better> better_way(std::uint32_t metric, const Figures& figures,
 
 void add_plugin_figures(TrialResult& result, const Figures& figures, const TrialPlan& plan,
                         const Measurements& measured) {
-  for (std::size_t id = 0; id < figures.counters.size(); ++id)
-    result.counters.emplace_back(figures.counters[id], measured.counters[id]);
+  for (std::uint32_t id = 0; id < figures.counters.size(); ++id) {
+    if (measured.counters[id] > 0 || !figures.rare_counters.contains(id))
+      result.counters.emplace_back(figures.counters[id], measured.counters[id]);
+  }
   for (std::uint32_t id = 0; id < figures.metrics.size(); ++id) {
     const auto& [name, unit, declared] = figures.metrics[id];
     const Histogram& values = measured.metrics[id].values;
@@ -122,6 +124,19 @@ void add_plugin_figures(TrialResult& result, const Figures& figures, const Trial
                            spread_of(values, ticks_per(unit) * base_units_per(unit)),
                            better_way(id, figures, plan),
                            scaled(estimate_metric(measured.metrics[id], unit), unit)});
+  }
+}
+
+void add_spans(TrialResult& result, const Figures& figures, const Measurements& measured) {
+  for (std::size_t id = 0; id < figures.spans.size(); ++id) {
+    const auto& [operation, name] = figures.spans[id];
+    const auto& [counts, times] = measured.spans[id];
+    if (operation < result.operations.size()) {
+      result.operations[operation].second.named_requests.emplace_back(
+          name, SpanResult{counts, spread_of(times), {}});
+    } else if (counts.scheduled > 0) {
+      result.phases.emplace_back(name, SpanResult{counts, spread_of(times), times.runs()});
+    }
   }
 }
 
@@ -195,6 +210,7 @@ TrialResult summarise_trial(const Workload& workload, const TrialPlan& plan,
   add_generator(result, measured);
   add_plugin_figures(result, workload.figures, plan, measured);
   add_operations(result, workload, plan, measured);
+  add_spans(result, workload.figures, measured);
   add_servers(result, measured, inspection);
   add_timeline(result, measured);
   add_checks(result, workload, plan, measured);

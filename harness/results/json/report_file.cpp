@@ -118,6 +118,7 @@ Report read_report(const std::string& path,
     read_json(parsed, trial);
     if (on_trial) on_trial(trial);
     trial.timeline = std::vector<TimelineResult>();
+    for (auto& [name, phase] : trial.phases) phase.histogram = std::vector<std::int64_t>();
     for (auto& [name, operation] : trial.operations)
       operation.latency_histogram = std::vector<std::int64_t>();
     return false;

@@ -43,6 +43,14 @@ struct Requests {
 LOADLINE_FIELDS(Requests, flat_counts, latency_us, service_time_us, net_latency_us, too_few_samples,
                 error_causes)
 
+/// One request of an operation, or one phase of all requests.
+struct SpanResult {
+  Counts counts;
+  Spread time_us;
+  std::vector<std::int64_t> histogram;  ///< Of a phase, as Histogram::runs gives it.
+};
+LOADLINE_FIELDS(SpanResult, flat_counts, time_us, histogram_)
+
 struct OperationResult {
   Requests requests;
   std::vector<std::int64_t> latency_histogram;  ///< As Histogram::runs gives it.
@@ -51,9 +59,10 @@ struct OperationResult {
   double limit_us = kUnknown;
   std::optional<std::uint64_t> violations;
   std::map<std::string, std::uint64_t> counters;  ///< Those named FIGURE.OPERATION, by figure.
+  ByName<SpanResult> named_requests{};
 };
 LOADLINE_FIELDS(OperationResult, flat_requests, latency_histogram, share, target_share, limit_us,
-                violations, counters)
+                violations, counters, named_requests_)
 
 struct QosResult {
   std::string rule;
@@ -206,6 +215,7 @@ struct TrialResult {
   ByName<OperationResult> operations;
   ByName<std::uint64_t> counters;
   ByName<MetricResult> metrics;
+  ByName<SpanResult> phases;
   Estimates estimates;
   std::optional<SteadinessResult> steadiness;
   std::optional<LawResult> law;
@@ -235,7 +245,7 @@ struct TrialResult {
 };
 LOADLINE_FIELDS(TrialResult, number, purpose, load, verdict, findings_, reasons, warnings, ending,
                 duration_s, throughput_per_s, qos, total, waited_for_client, connections, generator,
-                operations, counters, metrics, estimates_, steadiness, law, servers, timeline,
-                host_, bottleneck_, ranks_, factors_, repetition_, search_)
+                operations, counters, metrics, phases_, estimates_, steadiness, law, servers,
+                timeline, host_, bottleneck_, ranks_, factors_, repetition_, search_)
 
 }  // namespace loadline

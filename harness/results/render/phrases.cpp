@@ -55,6 +55,15 @@ std::string remark_on(const Report& report, const TrialResult& trial) {
   return remarks.empty() ? "" : " (" + join(remarks, ", ") + ")";
 }
 
+/// What the server did.
+const char* failure_clause(const TrialResult& trial, bool has_qos) {
+  if (trial.is_due_to(FindingCode::kFailedChecks)) return "did not answer as expected";
+  if (has_qos) return "missed its QoS";
+  if (trial.is_due_to(FindingCode::kOutage) || !trial.findings) return "had an outage";
+  if (trial.is_due_to(FindingCode::kTlsFailed)) return "failed to set up TLS";
+  return trial.is_due_to(FindingCode::kClientsStarved) ? "starved some clients" : "did not keep up";
+}
+
 }  // namespace
 
 std::string describe_qos(const std::vector<QosRule>& rules) {
@@ -92,7 +101,7 @@ std::string trial_sentence(const Report& report, const TrialResult& trial, const
         return fmt::format("Fail{}: {} gave {}, limited by load.clients and not by the server",
                            stopped, load, served);
       return fmt::format("Fail{}: {} gave {}, and the server {}", stopped, load, served,
-                         qos.empty() ? "had an outage" : "missed its QoS");
+                         failure_clause(trial, !qos.empty()));
     case Verdict::kInvalid:
       break;
   }

@@ -32,8 +32,14 @@ void add_operations(const TrialResult& trial, Document& page) {
                count_text(counts.unsent), micros_text(times.mean), percentile(times.p50, 0.5),
                percentile(times.p95, 0.95), percentile(times.p99, 0.99), micros_text(times.max)});
   };
-  for (const auto& [name, operation] : trial.operations)
+  for (const auto& [name, operation] : trial.operations) {
     add(name, operation.requests.counts, operation.requests.latency_us);
+    for (const auto& [request, span] : operation.named_requests) {
+      if (span.counts.scheduled == 0) continue;
+      add("  " + request, span.counts, span.time_us);
+      table.rows.back()[4] = "";
+    }
+  }
   if (trial.operations.size() > 1) add("total", trial.total.counts, trial.total.latency_us);
   add("service time", {.ok = trial.total.counts.ok, .timeouts = trial.total.counts.timeouts},
       trial.total.service_time_us);
@@ -47,6 +53,16 @@ void add_operations(const TrialResult& trial, Document& page) {
     page.say(count_text(open) +
              " more were still open, within their timeout, when the trial ended.");
   if (has_thin_figures) page.say("? too few samples");
+}
+
+Table phases_table(const TrialResult& trial) {
+  Table table{"lrrrrrr", {{"phase", "count", "mean", "p50", "p95", "p99", "max"}}};
+  for (const auto& [name, phase] : trial.phases) {
+    const Spread& times = phase.time_us;
+    table.add({name, count_text(phase.counts.ok), micros_text(times.mean), micros_text(times.p50),
+               micros_text(times.p95), micros_text(times.p99), micros_text(times.max)});
+  }
+  return table;
 }
 
 /// Of more than `most` ranks, it has the busiest and those with a role of their own.
@@ -177,6 +193,7 @@ void add_remarks(const TrialResult& trial, Document& page) {
 void add_figures(const Report& report, const TrialResult& trial, std::size_t most_ranks,
                  Document& page) {
   add_operations(trial, page);
+  page.add_if_filled(phases_table(trial));
   page.add_if_filled(ranks_table(trial.ranks, most_ranks));
   page.add_if_filled(rules_table(trial.qos));
   add_plugin_figures(trial, page);

@@ -79,6 +79,9 @@ fs::path locate_spec(const std::string& name) {
     if (spec.stem() == name) return spec;
     names.push_back(spec.stem());
   }
+  if (name.find(':') != std::string::npos || name.starts_with("localhost"))
+    throw InputError("{}: no such file. If this is a server, write its URL, with SCHEME:// first.",
+                     name);
   throw InputError("{}: no such file, and no bundled workload of that name. {}", name,
                    suggest(name, names));
 }

@@ -5,10 +5,6 @@
 namespace loadline::http {
 namespace {
 
-std::string bracketed(const std::string& host) {
-  return host.find(':') != std::string::npos ? "[" + host + "]" : host;
-}
-
 Origin origin_of(const ll_server_info& server, const ll_tls* tls) {
   const std::string_view scheme = server.scheme;
   Origin origin{.is_tls = scheme.empty() ? tls != nullptr : scheme == "https",
@@ -26,6 +22,10 @@ Origin origin_of(const ll_server_info& server, const ll_tls* tls) {
 }
 
 }  // namespace
+
+std::string bracketed(const std::string& host) {
+  return host.find(':') != std::string::npos ? "[" + host + "]" : host;
+}
 
 std::vector<Origin> origins_of(const sdk::Worker& worker, const ll_tls* tls) {
   std::vector<Origin> origins;

@@ -1,8 +1,11 @@
 #include "http/syntax.hpp"
 
+#include <curl/curl.h>
+#include <openssl/evp.h>
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::http {
 namespace {
@@ -15,9 +18,10 @@ bool is_alphanumeric_or(unsigned char letter, std::string_view others) {
 }  // namespace
 
 bool equals_ignoring_case(std::string_view one, std::string_view other) {
-  return std::ranges::equal(one, other, [](unsigned char left, unsigned char right) {
-    return std::tolower(left) == std::tolower(right);
-  });
+  const auto lower = [](char letter) {
+    return letter >= 'A' && letter <= 'Z' ? letter + 32 : letter;
+  };
+  return std::ranges::equal(one, other, {}, lower, lower);
 }
 
 std::string_view trimmed(std::string_view text) {
@@ -47,6 +51,35 @@ std::optional<Field> split_field(std::string_view line) {
   const std::size_t colon = line.find(':');
   if (colon == std::string_view::npos || !is_token(line.substr(0, colon))) return std::nullopt;
   return Field{line.substr(0, colon), trimmed(line.substr(colon + 1))};
+}
+
+std::vector<std::string_view> field_values(std::string_view head, std::string_view name) {
+  std::vector<std::string_view> values;
+  while (!head.empty()) {
+    const std::string_view line = sdk::take_line(head);
+    if (line.size() > name.size() && line[name.size()] == ':' &&
+        equals_ignoring_case(line.substr(0, name.size()), name))
+      values.push_back(trimmed(line.substr(name.size() + 1)));
+  }
+  return values;
+}
+
+std::string_view field_value(std::string_view head, std::string_view name) {
+  const std::vector<std::string_view> values = field_values(head, name);
+  return values.empty() ? "" : values.front();
+}
+
+std::optional<std::int64_t> parse_date(std::string_view text) {
+  const std::int64_t date = curl_getdate(std::string(text).c_str(), nullptr);
+  return date != -1 ? std::optional(date) : std::nullopt;
+}
+
+std::string base64(std::string_view bytes) {
+  std::string digits((bytes.size() + 2) / 3 * 4, '\0');
+  EVP_EncodeBlock(reinterpret_cast<unsigned char*>(digits.data()),
+                  reinterpret_cast<const unsigned char*>(bytes.data()),
+                  static_cast<int>(bytes.size()));
+  return digits;
 }
 
 void append_percent_encoded(std::string& out, std::string_view text, Escape what) {

@@ -20,6 +20,10 @@ class LogSource final : public Source {
   [[nodiscard]] std::vector<std::string> qualities() const override { return qualities_; }
   [[nodiscard]] Hardest hardest_on(std::uint32_t link) const override;
   [[nodiscard]] Seconds longest_timeout() const override { return longest_timeout_; }
+  [[nodiscard]] bool has_one_viewing() const override {
+    return logs_.size() == 1 && logs_.front().content.sessions.size() == 1 &&
+           viewers_.links.size() == 1;
+  }
 
  private:
   struct Log {

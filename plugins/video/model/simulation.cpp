@@ -6,11 +6,11 @@ namespace loadline::video {
 
 SteadyState::SteadyState(const Source& source, const std::vector<LinkClass>& links)
     : source_(source), links_(links) {
-  constexpr int kMostViewings = 50'000;
+  const int most_viewings = source.has_one_viewing() ? 1 : 50'000;
   constexpr std::uint64_t kMostFetches = 4'000'000;
   sdk::Random random(0);
   int viewings = 0;
-  for (std::uint64_t fetches = 0; viewings < kMostViewings && fetches < kMostFetches; ++viewings) {
+  for (std::uint64_t fetches = 0; viewings < most_viewings && fetches < kMostFetches; ++viewings) {
     const std::unique_ptr<Viewing> viewing = source.draw(random, nullptr);
     Link link(links[viewing->facts().link]);
     std::uint32_t lanes = 0;

@@ -51,6 +51,8 @@ class Source {
   [[nodiscard]] virtual std::vector<std::string> qualities() const = 0;
   [[nodiscard]] virtual Hardest hardest_on(std::uint32_t link) const = 0;
   [[nodiscard]] virtual Seconds longest_timeout() const = 0;
+  /// Whether every draw gives the same viewing.
+  [[nodiscard]] virtual bool has_one_viewing() const { return false; }
 };
 
 /// Picks a link by its share, among those for which `is_allowed` holds.

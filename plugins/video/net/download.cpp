@@ -1,7 +1,6 @@
 #include "net/download.hpp"
-
-#include "net/curl_channel.hpp"
-#include "net/plain_channel.hpp"
+#include "net/reply_check.hpp"
+#include "net/request_text.hpp"
 
 namespace loadline::video {
 namespace {
@@ -9,32 +8,28 @@ namespace {
 /// A link has a queue before it, so it rides out a gap this short. That is the shortest that the
 /// host takes for a stall of the generator.
 constexpr ll_ns kLinkQueue = 10'000'000;
+/// What is read of a reply before the link must allow more.
+constexpr std::uint64_t kFirstAllowance = 1024;
 
 }  // namespace
 
 Download::Download(WorkerState& worker_state, Access& access, OnDone on_done)
-    : worker_state_(worker_state),
+    : Exchange(worker_state.engine),
+      worker_state_(worker_state),
       access_(access),
       on_done_(std::move(on_done)),
-      timer_(worker_state.worker, [this] { on_time(); }) {}
+      timer_(worker_state.worker, [this] { on_time(); }),
+      client_(worker_state.engine.make_client()) {
+  first_allowance = kFirstAllowance;
+}
 
-Channel& Download::channel() {
-  Listener& listener = *this;
-  if (access_.route.origin->is_tls) {
-    if (!secure_)
-      secure_ =
-          std::make_unique<CurlChannel>(worker_state_.curl(), worker_state_.workload.tls, listener);
-    return *secure_;
-  }
-  if (!plain_)
-    plain_ =
-        std::make_unique<PlainChannel>(worker_state_.worker, listener, worker_state_.request_text);
-  return *plain_;
+void Download::take_route() {
+  if (!std::exchange(has_route_, true)) client_->take_route(access_.route);
 }
 
 void Download::connect() {
-  channel_ = &channel();
-  channel_->take_route(access_.route, true);
+  take_route();
+  client_->connect();
 }
 
 void Download::start(const Fetch& fetch, sdk::Operation operation) {
@@ -44,49 +39,57 @@ void Download::start(const Fetch& fetch, sdk::Operation operation) {
   if (!reads_on) close_stream();
   fetch_ = fetch;
   operation_ = operation;
-  may_retry_ = true;
-  if (reads_on && (reply_is_open_ || has_all())) {
+  may_retry_ = reads_on;
+  earlier_bytes_ = 0;
+  if (reads_on && (reply_is_open_ || !rest())) {
     operation.mark_sent();
     reading_since_ = operation.due;
     has_all() ? carry(operation.due) : read_on();
   } else {
-    send();
+    send(fetch);
   }
 }
 
-void Download::send() {
-  if (channel_ == nullptr) {
-    channel_ = &channel();
-    channel_->take_route(access_.route, false);
-  }
+void Download::send(const Fetch& part) {
+  take_route();
+  asked_ = part;
   state_ = State::kAwaitingReply;
-  reply_first_ = fetch_.first;
-  body_read_ = uncarried_ = 0;
+  seen_ = uncarried_ = 0;
   has_head_ = false;
   reply_is_open_ = true;
   worker_state_.worker.count(worker_state_.workload.figures.requests, operation_.due);
-  channel_->send({fetch_, worker_state_.path_of(fetch_.file), access_.viewing}, operation_);
+  compose(request, asked_, worker_state_.path_of(asked_.file), *access_.route.origin,
+          access_.route.user);
+  client_->send(*this, operation_);
 }
 
-void Download::on_head(const ReplyHead& head) {
-  ReplyCheck check = check_reply(fetch_, head);
-  if (!check.fault.empty()) {
-    fail(check.fault.c_str());
-    return;
+void Download::on_news() {
+  if (seen_ == 0 && resends > 0)
+    worker_state_.worker.count(worker_state_.workload.figures.requests, operation_.due, resends);
+  if (reply.has_head() && !has_head_ && !take_head()) return;
+  failure ? take_break() : take_bytes();
+}
+
+bool Download::take_head() {
+  const ReplyCheck check = check_reply(asked_, reply);
+  if (check.failure) {
+    fail(check.failure);
+    return false;
   }
   has_head_ = true;
-  const bool has_body = !Request{fetch_, ""}.is_head() && head.status != 204;
-  body_size_ = has_body ? check.body_size : 0;
+  body_size_ = request.is_head() || reply.status == 204 ? 0 : check.body_size;
+  rest_ = check.rest;
+  return true;
 }
 
-void Download::on_bytes(std::uint64_t read, std::uint64_t body, bool is_last) {
-  body_read_ += body;
+void Download::take_bytes() {
+  const std::uint64_t read = bytes_read - std::exchange(seen_, bytes_read);
   uncarried_ += read;
-  reply_is_open_ = !is_last;
-  if (has_head_ && body_size_ &&
-      (body_read_ > *body_size_ || (is_last && body_read_ < *body_size_))) {
-    fail(body_read_ > *body_size_ ? "long body: more came than the reply announced"
-                                  : "short body: less came than the reply announced");
+  reply_is_open_ = is_running;
+  const bool is_long = had_excess || reply.body_size > body_size_.value_or(UINT64_MAX);
+  if (has_head_ && (is_long || (!is_running && reply.body_size < body_size_.value_or(0)))) {
+    fail({is_long ? "long body: more came than the reply announced"
+                  : "short body: less came than the reply announced"});
     return;
   }
   if (allowance_ != LL_NO_LIMIT) allowance_ -= std::min(allowance_, read);
@@ -100,7 +103,7 @@ void Download::on_bytes(std::uint64_t read, std::uint64_t body, bool is_last) {
 
 void Download::begin_reply() {
   const Figures& figures = worker_state_.workload.figures;
-  const std::uint32_t connects = channel_->take_connects();
+
   if (connects > 0) worker_state_.worker.count(figures.connections, operation_.due, connects);
   if (connects > 0 && has_connected_)
     worker_state_.worker.count(figures.reconnects, operation_.due);
@@ -134,8 +137,7 @@ void Download::carry(ll_ns since) {
   uncarried_ = 0;
   if (is_done) allow(0);
   if (is_done && !is_shaped && state_ != State::kIdle) {
-    state_ = State::kIdle;
-    on_done_(*this, nullptr);
+    finish();
   } else if (is_done || (is_shaped && allowance_ == 0)) {
     state_ = is_done ? State::kEnding : State::kCarrying;
     timer_.set(is_done ? std::max(through, now) : through);
@@ -148,8 +150,7 @@ void Download::on_time() {
   const ll_ns now = worker_state_.worker.event_time();
   operation_.mark_continued();
   if (state_ == State::kEnding) {
-    state_ = State::kIdle;
-    on_done_(*this, nullptr);
+    finish();
   } else if (state_ == State::kCrossing || has_all()) {
     carry(now);
   } else {
@@ -162,9 +163,9 @@ void Download::read_on() {
   const LinkClass& link = access_.link.kind();
   std::uint64_t bytes = link.is_shaped ? link.portion() : LL_NO_LIMIT;
   if (fetch_.form == Fetch::Form::kStream) {
-    const std::uint64_t wanted = fetch_.first + fetch_.size - reply_first_;
-    const bool lacks_body = has_head_ && body_read_ < wanted;
-    bytes = std::min(bytes, lacks_body ? wanted - body_read_ : Channel::kFirstAllowance);
+    const std::uint64_t wanted = fetch_.first + fetch_.size - asked_.first;
+    const bool lacks_body = has_head_ && reply.body_size < wanted;
+    bytes = std::min(bytes, lacks_body ? wanted - reply.body_size : kFirstAllowance);
   }
   state_ = State::kReading;
   allow(bytes);
@@ -172,43 +173,60 @@ void Download::read_on() {
 
 void Download::allow(std::uint64_t bytes) {
   allowance_ = bytes;
-  if (reply_is_open_) channel_->allow(bytes);
+  if (reply_is_open_) client_->allow(*this, bytes);
 }
 
 bool Download::has_all() const {
   if (!has_head_) return false;
   // A stream's last part waits for the end of the reply, which leaves the connection fit for more.
-  const bool is_part = fetch_.form == Fetch::Form::kStream && body_read_ != body_size_;
-  return is_part ? reply_first_ + body_read_ >= fetch_.first + fetch_.size : !reply_is_open_;
+  const bool is_part = fetch_.form == Fetch::Form::kStream && reply.body_size != body_size_;
+  return is_part ? !rest() : !reply_is_open_;
+}
+
+std::optional<Fetch> Download::rest() const {
+  if (fetch_.form != Fetch::Form::kStream) return rest_;
+  const std::uint64_t end = fetch_.first + fetch_.size;
+  Fetch rest = fetch_;
+  rest.first = std::max(fetch_.first, asked_.first + reply.body_size);
+  rest.size = end - rest.first;
+  return rest.first < end ? std::optional(rest) : std::nullopt;
 }
 
 std::uint64_t Download::bytes_received() const {
-  return fetch_.form == Fetch::Form::kStream ? fetch_.size : body_read_;
+  return fetch_.form == Fetch::Form::kStream ? fetch_.size : earlier_bytes_ + reply.body_size;
 }
 
-void Download::on_broken(const char* cause, bool was_stale) {
-  const bool has_enough = state_ == State::kIdle || has_all();  // only of a stream
+void Download::take_break() {
+  const bool has_enough =
+      fetch_.form == Fetch::Form::kStream && (state_ == State::kIdle || has_all());
   reply_is_open_ = false;
   if (has_enough) return;
-  // A server may drop a connection that idles, or a stream that is read slowly. A player asks
-  // again.
-  const bool had_rested = was_stale || reply_first_ != fetch_.first;
-  if (had_rested && std::exchange(may_retry_, false)) {
+  // A server may drop a stream that is read slowly. A player asks again.
+  if (std::exchange(may_retry_, false) && asked_.first < fetch_.first) {
     timer_.cancel();
-    send();
+    send(fetch_);
   } else {
-    fail(has_head_ ? "short body: the connection closed before its end" : cause);
+    fail(failure);
   }
 }
 
-void Download::fail(const char* cause) {
-  const std::string kept = cause;  // it may belong to the channel
-  operation_ = hang_up(true);
-  if (operation_.handle != nullptr) on_done_(*this, kept.c_str());
+void Download::finish() {
+  if (const std::optional<Fetch> part = rest()) {
+    earlier_bytes_ += reply.body_size;
+    send(*part);
+    return;
+  }
+  state_ = State::kIdle;
+  on_done_(*this, {});
+}
+
+void Download::fail(http::Failure why) {  // NOLINT(*-value-param): on_done may send again
+  operation_ = hang_up(why.kind == LL_ERROR_OUTAGE);
+  if (operation_.handle != nullptr) on_done_(*this, why);
 }
 
 sdk::Operation Download::hang_up(bool broken) {
-  if (channel_ != nullptr) std::exchange(channel_, nullptr)->close(broken);
+  if (std::exchange(has_route_, false)) client_->close(broken);
   timer_.cancel();
   state_ = State::kIdle;
   has_head_ = reply_is_open_ = has_connected_ = false;

@@ -3,24 +3,23 @@
 #include <functional>
 #include <memory>
 
-#include "net/channel.hpp"
+#include "http/client.hpp"
 #include "worker_state.hpp"
 
 namespace loadline::video {
 
 /// What the downloads of one viewing share.
 struct Access {
-  Route route;
+  http::Route route;  ///< Its user is the viewing.
   Link link;
   ViewerClock clock;
-  std::uint64_t viewing = 0;
 };
 
 /// One of a viewer's connections. It makes a fetch at the pace of the link, and checks the reply.
-class Download final : Channel::Listener {
+class Download final : http::Exchange {
  public:
-  /// `error` is null for success. The download is free again by then.
-  using OnDone = std::function<void(Download& download, const char* error)>;
+  /// The download is free again by then.
+  using OnDone = std::function<void(Download& download, const http::Failure& failure)>;
 
   /// The references outlive it.
   Download(WorkerState& worker_state, Access& access, OnDone on_done);
@@ -49,34 +48,40 @@ class Download final : Channel::Listener {
     kEnding     ///< The same, for the last bytes.
   };
 
-  void on_head(const ReplyHead& head) override;
-  void on_bytes(std::uint64_t read, std::uint64_t body, bool is_last) override;
-  void on_broken(const char* cause, bool was_stale) override;
+  void on_news() override;
+  bool take_head();
+  void take_bytes();
+  void take_break();
 
-  Channel& channel();
-  void send();
+  void take_route();
+  /// Asks for the fetch, or for what is left of it.
+  void send(const Fetch& part);
   void read_on();
   void allow(std::uint64_t bytes);
   void begin_reply();
   void carry(ll_ns since);
   void on_time();
-  void fail(const char* cause);
+  void finish();
+  void fail(http::Failure why);
+  /// Whether the reply has given all that it will for this fetch.
   [[nodiscard]] bool has_all() const;
+  [[nodiscard]] std::optional<Fetch> rest() const;
 
   WorkerState& worker_state_;
   Access& access_;
   OnDone on_done_;
   sdk::Timer timer_;
-  std::unique_ptr<Channel> plain_;  ///< Each is made when first needed.
-  std::unique_ptr<Channel> secure_;
-  Channel* channel_ = nullptr;  ///< Null until this viewing has given it a route.
+  std::unique_ptr<http::Client> client_;
+  bool has_route_ = false;
 
   Fetch fetch_;
+  Fetch asked_;                ///< In the latest request.
+  std::optional<Fetch> rest_;  ///< As in ReplyCheck.
   sdk::Operation operation_;
   State state_ = State::kIdle;
   std::optional<std::uint64_t> body_size_;
-  std::uint64_t reply_first_ = 0;  ///< Where in its file the reply starts.
-  std::uint64_t body_read_ = 0;
+  std::uint64_t earlier_bytes_ = 0;  ///< Of the fetch, in replies before this one.
+  std::uint64_t seen_ = 0;           ///< Of bytes_read.
   std::uint64_t allowance_ = 0;
   std::uint64_t uncarried_ = 0;  ///< Read, and not yet given to the link.
   ll_ns reading_since_ = 0;

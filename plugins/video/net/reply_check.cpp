@@ -1,7 +1,5 @@
 #include "net/reply_check.hpp"
 
-#include <fmt/core.h>
-
 #include "http/syntax.hpp"
 
 namespace loadline::video {
@@ -12,8 +10,14 @@ using Form = Fetch::Form;
 constexpr const char* kOtherFile =
     "the file has another size than the workload expects. Prepare its files again";
 
+struct ContentRange {
+  std::uint64_t first = 0;
+  std::uint64_t end = 0;
+  std::optional<std::uint64_t> file_size;
+};
+
 /// "bytes 0-499/1234", or with * for the size.
-std::optional<ReplyHead::ContentRange> parse_content_range(std::string_view text) {
+std::optional<ContentRange> parse_content_range(std::string_view text) {
   constexpr std::string_view kUnit = "bytes ";
   const std::size_t dash = text.find('-');
   const std::size_t slash = text.find('/', dash);
@@ -28,51 +32,67 @@ std::optional<ReplyHead::ContentRange> parse_content_range(std::string_view text
       (!size && text.substr(slash + 1) != "*")) {
     return std::nullopt;
   }
-  return ReplyHead::ContentRange{*first, *last + 1, size};
+  return ContentRange{*first, *last + 1, size};
 }
 
-std::string status_fault(int status, bool asked_for_range) {
-  if (status == 200 && asked_for_range) return "HTTP 200: the server ignored Range";
-  if (status == 206) return "HTTP 206: a part, where the whole file was asked for";
+ReplyCheck wrong(const char* cause) { return {{cause, LL_ERROR_WRONG_REPLY}}; }
+
+ReplyCheck wrong_status(int status, bool asked_for_range) {
+  http::Failure failure = http::status_failure(status);
+  if (status == 200 && asked_for_range) failure.cause += ": the server ignored Range";
+  if (status == 206) failure.cause += ": a part, where the whole file was asked for";
   if (status == 404)
-    return "HTTP 404: no such file. Run `loadline prepare` where the server's files are";
-  if (status == 416) return "HTTP 416: the range lies beyond the file's end";
-  const bool is_redirect = status / 100 == 3 && status != 304;
-  return fmt::format("HTTP {}{}", status,
-                     is_redirect ? ": a redirect. Name the server that has the files" : "");
+    failure.cause += ": no such file. Run `loadline prepare` where the server's files are";
+  if (status == 416) failure.cause += ": the range lies beyond the file's end";
+  if (status / 100 == 3 && status != 304)
+    failure.cause += ": a redirect. Name the server that has the files";
+  return {failure};
 }
 
-const char* range_fault(const Fetch& fetch, const ReplyHead::ContentRange& range) {
+ReplyCheck check_range(const Fetch& fetch, const ContentRange& range) {
   constexpr const char* kOtherRange = "Content-Range is not the range that was asked for";
-  const bool ends_file = range.end == range.file_size.value_or(range.end);
   if (fetch.file_size > 0 && range.file_size.value_or(fetch.file_size) != fetch.file_size)
-    return kOtherFile;
-  if (fetch.form != Form::kSuffix && range.first != fetch.first) return kOtherRange;
-  if (fetch.form != Form::kRange && !ends_file) return kOtherRange;
+    return wrong(kOtherFile);
   const std::uint64_t size = range.end - range.first;
-  if (size < fetch.size) return range.end == range.file_size ? kOtherFile : kOtherRange;
-  return size > fetch.size && fetch.size > 0 && fetch.form != Form::kStream ? kOtherRange : "";
+  const std::uint64_t file_size = range.file_size.value_or(fetch.file_size);  // zero if unknown
+  const std::uint64_t first = fetch.form != Form::kSuffix ? fetch.first
+                              : file_size > 0 ? file_size - std::min(file_size, fetch.size)
+                                              : range.first;
+  if (range.first != first) return wrong(kOtherRange);
+  if (file_size > 0 && first + fetch.size > file_size) return wrong(kOtherFile);
+  if (fetch.form != Form::kStream && fetch.size > 0 && size > fetch.size) return wrong(kOtherRange);
+  const bool is_open_ended = fetch.form == Form::kRest && fetch.size == 0;
+  if (is_open_ended ? range.end >= file_size : size >= fetch.size) return {{}, size};
+  Fetch rest = fetch;
+  rest.form = fetch.form == Form::kSuffix ? Form::kRest : fetch.form;
+  rest.first = range.end;
+  rest.size -= is_open_ended ? 0 : size;
+  return {{}, size, rest};
 }
 
 }  // namespace
 
-void ReplyHead::take_field(std::string_view name, std::string_view value) {
-  if (http::equals_ignoring_case(name, "Content-Length")) content_length = http::parse_count(value);
-  if (http::equals_ignoring_case(name, "Content-Range")) content_range = parse_content_range(value);
-}
-
-ReplyCheck check_reply(const Fetch& fetch, const ReplyHead& head) {
+ReplyCheck check_reply(const Fetch& fetch, const http::Reply& reply) {
+  // Only a GET must heed a range (RFC 9110, 14.2).
+  const bool is_get = fetch.extras == nullptr || fetch.extras->method == "GET";
+  const bool is_whole = reply.status / 100 == 2 && reply.status != 206;
   if (fetch.form == Form::kWhole) {
-    if (head.status / 100 != 2 || head.status == 206) return {status_fault(head.status, false), {}};
-    if (fetch.size == 0) return {"", head.content_length};
-    return {head.content_length.value_or(fetch.size) == fetch.size ? "" : kOtherFile, fetch.size};
+    if (!is_whole) return wrong_status(reply.status, false);
+    if (fetch.size == 0) return {{}, reply.content_length};
+    return reply.content_length.value_or(fetch.size) == fetch.size ? ReplyCheck{{}, fetch.size}
+                                                                   : wrong(kOtherFile);
   }
-  if (head.status != 206) return {status_fault(head.status, true), {}};
-  if (!head.content_range) return {"HTTP 206 with no valid Content-Range", {}};
-  const std::uint64_t size = head.content_range->end - head.content_range->first;
-  if (head.content_length.value_or(size) != size)
-    return {"Content-Length differs from Content-Range", {}};
-  return {range_fault(fetch, *head.content_range), size};
+  if (is_whole && !is_get) return {{}, reply.content_length};
+  if (reply.status != 206) return wrong_status(reply.status, true);
+  const std::optional<ContentRange> range =
+      parse_content_range(http::field_value(reply.head, "Content-Range"));
+  if (!range) return wrong("HTTP 206 with no valid Content-Range");
+  const std::uint64_t size = range->end - range->first;
+  if (reply.content_length.value_or(size) != size)
+    return wrong("Content-Length differs from Content-Range");
+  ReplyCheck check = check_range(fetch, *range);
+  if (!is_get) check.rest.reset();
+  return check;
 }
 
 }  // namespace loadline::video

@@ -1,33 +1,20 @@
 #pragma once
 
 #include <optional>
-#include <string>
-#include <string_view>
 
+#include "http/reply.hpp"
 #include "model/viewing.hpp"
 
 namespace loadline::video {
 
-/// What matters of a reply's status line and headers.
-struct ReplyHead {
-  struct ContentRange {
-    std::uint64_t first = 0;
-    std::uint64_t end = 0;
-    std::optional<std::uint64_t> file_size;
-  };
-
-  int status = 0;
-  std::optional<std::uint64_t> content_length;
-  std::optional<ContentRange> content_range;  ///< Empty too if it makes no sense.
-
-  void take_field(std::string_view name, std::string_view value);
-};
-
 struct ReplyCheck {
-  std::string fault;  ///< Empty if the head answers the fetch. It holds no varying figure.
-  std::optional<std::uint64_t> body_size;
+  http::Failure failure;  ///< None if the head answers the fetch.
+  std::optional<std::uint64_t> body_size{};
+  /// What is still to ask for, if the server gives only the start of a range (RFC 9110, 15.3.7).
+  std::optional<Fetch> rest{};
 };
 
-ReplyCheck check_reply(const Fetch& fetch, const ReplyHead& head);
+/// Of a reply that has its head.
+ReplyCheck check_reply(const Fetch& fetch, const http::Reply& reply);
 
 }  // namespace loadline::video

@@ -30,34 +30,29 @@ void append_range(std::string& out, const Fetch& fetch) {
   if (fetch.form == Fetch::Form::kRange) append_number(out, fetch.first + fetch.size - 1);
 }
 
-void append_headers(std::string& out, const Request& request, const http::Origin& origin) {
-  const RequestExtras* extras = request.fetch.extras;
+void compose(http::Request& request, const Fetch& fetch, std::string_view path,
+             const http::Origin& origin, std::uint64_t viewing) {
+  const RequestExtras* extras = fetch.extras;
+  request.method = extras != nullptr ? std::string_view(extras->method) : "GET";
+  request.target.assign(origin.base_path).append(path);
+  request.is_http_1_0 = extras != nullptr && extras->is_http_1_0;
+  request.body.reset();
+  if (extras != nullptr && extras->body) request.body = *extras->body;
+  std::string& out = request.headers;
+  out.clear();
   if (!has_own_header(extras, "Host:"))
     out.append("Host: ").append(origin.authority).append("\r\n");
   if (!has_own_header(extras, "User-Agent:")) out += "User-Agent: loadline\r\n";
   if (!has_own_header(extras, "X-Playback-Session-Id:")) {
-    append_number(out += "X-Playback-Session-Id: ", request.viewing);
+    append_number(out += "X-Playback-Session-Id: ", viewing);
     out += "\r\n";
   }
-  if (request.fetch.form != Fetch::Form::kWhole) {
-    append_range(out += "Range: bytes=", request.fetch);
+  if (fetch.form != Fetch::Form::kWhole) {
+    append_range(out += "Range: bytes=", fetch);
     out += "\r\n";
   }
   if (extras == nullptr) return;
   for (const std::string& header : extras->headers) out.append(header).append("\r\n");
-}
-
-void append_request(std::string& out, const Request& request, const http::Origin& origin) {
-  const RequestExtras* extras = request.fetch.extras;
-  out.append(extras != nullptr ? std::string_view(extras->method) : "GET").append(" ");
-  out.append(origin.base_path).append(request.path);
-  out += extras != nullptr && extras->is_http_1_0 ? " HTTP/1.0\r\n" : " HTTP/1.1\r\n";
-  append_headers(out, request, origin);
-  if (extras != nullptr && extras->body) {
-    out += fmt::format("Content-Length: {}\r\n\r\n{}", extras->body->size(), *extras->body);
-  } else {
-    out += "\r\n";
-  }
 }
 
 }  // namespace loadline::video

@@ -4,7 +4,6 @@
 #include <unordered_map>
 
 #include "loadline/plugin.h"
-#include "script/reply.hpp"
 
 namespace loadline::web {
 
@@ -12,8 +11,8 @@ namespace loadline::web {
 class AssetCache {
  public:
   [[nodiscard]] bool is_fresh(const std::string& url, ll_ns now) const;
-  /// Goes by Cache-Control and Expires. `date` is the time of day in seconds since 1970.
-  void store(const std::string& url, const Reply& reply, ll_ns now, std::int64_t date);
+  /// Goes by Cache-Control, Expires, Date and Age. `date` is the time of day in seconds since 1970.
+  void store(const std::string& url, std::string_view head, ll_ns now, std::int64_t date);
 
  private:
   std::unordered_map<std::size_t, ll_ns> fresh_until_;  ///< By the URL's hash.

@@ -49,7 +49,14 @@ Site::Site(http::Origin origin, const std::string& authority)
     : origin_(std::move(origin)),
       base_url_((origin_.is_tls ? "https://" : "http://") +
                 (authority.empty() ? origin_.authority : authority) + origin_.base_path),
-      root_(root_of(base_url_)) {}
+      root_(root_of(base_url_)),
+      host_line_("Host: " + origin_.authority + "\r\n") {
+  Url url;
+  if (authority.empty() || !url.set(base_url_)) return;
+  origin_.authority = authority;
+  origin_.host = url.get(CURLUPART_HOST);
+  if (origin_.host.starts_with('[')) origin_.host = origin_.host.substr(1, origin_.host.size() - 2);
+}
 
 std::string Site::root_of(const std::string& url) {
   Url parts;

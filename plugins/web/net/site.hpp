@@ -14,10 +14,20 @@ class Site {
   /// `authority` is the workload's Host header, or empty.
   Site(http::Origin origin, const std::string& authority);
 
+  /// It has that name.
   [[nodiscard]] const http::Origin& origin() const { return origin_; }
   /// With no slash at its end.
   [[nodiscard]] const std::string& base_url() const { return base_url_; }
+  [[nodiscard]] const std::string& host_line() const { return host_line_; }
   [[nodiscard]] bool owns(const std::string& url) const { return root_of(url) == root_; }
+
+  [[nodiscard]] std::string url_of(std::string_view target) const {
+    return std::string(base_url_, 0, base_url_.size() - origin_.base_path.size()).append(target);
+  }
+  /// The path and the query of a URL that `resolve` gave.
+  static std::string target_of(const std::string& url) {
+    return url.substr(url.find('/', url.find("://") + 3));
+  }
 
   /// The URL's scheme, host and port, or "" if it is none.
   static std::string root_of(const std::string& url);
@@ -28,6 +38,7 @@ class Site {
   http::Origin origin_;
   std::string base_url_;
   std::string root_;
+  std::string host_line_;  ///< The Host header, with its line end.
 };
 
 struct PageLinks {

@@ -12,6 +12,14 @@ std::string cited(const sdk::Option& option) {
   return fmt::format("'{:.40}'", scrubbed(option.text(), {}));
 }
 
+const char* advice_for(int status) {
+  if (status == 404 || status == 410)
+    return "Check the path. If that status is right, name it in the step's expect.status.";
+  if (status == 401 || status == 403)
+    return "Check the credentials. If that status is right, name it in the step's expect.status.";
+  return "--trace shows the request. If that status is right, name it in the step's expect.status.";
+}
+
 }  // namespace
 
 void Statuses::add(const std::string& text, const sdk::Option& place) {
@@ -100,15 +108,19 @@ bool Expectation::Check::holds(Reply& reply, Scope& scope) const {
   return reply.json_is(where, value.render(scope));
 }
 
-std::string Expectation::fault_in(Reply& reply, Scope& scope) const {
+http::Failure Expectation::failure_in(Reply& reply, Scope& scope) const {
   if (statuses_.empty() ? reply.status / 100 != 2 : !statuses_.has(reply.status)) {
-    return fmt::format("HTTP {}", reply.status);
+    http::Failure failure = http::status_failure(reply.status);
+    if (failure.kind == LL_ERROR_WRONG_REPLY) failure.advice = advice_for(reply.status);
+    return failure;
   }
   for (const Check& check : checks_) {
     if (check.holds(reply, scope)) continue;
-    return check.kind >= Kind::kJsonHas && !reply.is_json() ? "the reply is not JSON" : check.fault;
+    return {
+        check.kind >= Kind::kJsonHas && !reply.is_json() ? "the reply is not JSON" : check.fault,
+        LL_ERROR_WRONG_REPLY, "Compare the step's `expect` with the reply, which --trace shows."};
   }
-  return "";
+  return {};
 }
 
 bool Expectation::reads_body() const {

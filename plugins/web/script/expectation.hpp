@@ -2,6 +2,7 @@
 
 #include <bitset>
 
+#include "http/failure.hpp"
 #include "script/pattern.hpp"
 #include "script/reply.hpp"
 #include "script/template.hpp"
@@ -30,8 +31,8 @@ class Expectation {
   /// `option` may be absent.
   Expectation(const sdk::Option& option, TemplateReader& reader);
 
-  /// What is wrong with the reply, in words that hold nothing of it; or "".
-  std::string fault_in(Reply& reply, Scope& scope) const;
+  /// What is wrong with the reply, in words that hold nothing of it.
+  http::Failure failure_in(Reply& reply, Scope& scope) const;
   [[nodiscard]] bool names(int status) const { return statuses_.has(status); }
   [[nodiscard]] bool reads_body() const;
 

@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "http/syntax.hpp"
-#include "loadline/sdk/text.hpp"
 
 namespace loadline::web {
 namespace {
@@ -19,20 +18,8 @@ bool nests_too_deeply(const nlohmann::json& value, int levels_left = 200) {
 
 }  // namespace
 
-void Reply::clear() {
-  status = 0;
-  head.clear();
-  body.clear();
-  json_.reset();
-}
-
 std::vector<std::string_view> Reply::headers(std::string_view name) const {
-  std::vector<std::string_view> values;
-  for (std::string_view rest = head; !rest.empty();) {
-    const auto field = http::split_field(sdk::take_line(rest));
-    if (field && http::equals_ignoring_case(field->name, name)) values.push_back(field->value);
-  }
-  return values;
+  return http::field_values(head, name);
 }
 
 bool Reply::is_json() {

@@ -19,10 +19,18 @@ struct Request {
   };
 
   std::string label;  ///< Names the step in errors.
+  std::string name;   ///< Of its row in the report.
+  bool is_named = false;
+  std::optional<sdk::SpanId> row;
+  std::optional<sdk::SpanId> assets_row;
   std::string method;
   Template url;
   Template query;
-  std::vector<Template> headers;  ///< Whole lines.
+  std::vector<Template> headers;   ///< Whole lines, with their ends.
+  std::optional<Template> cookie;  ///< The value of that header, which is not among them.
+  bool has_host = false;           ///< These two: the spec gives that header, or removes it.
+  bool has_authorization = false;
+  bool is_chunked = false;
   std::optional<Template> body;
   bool follows_redirects = true;
   Expectation expectation;

@@ -4,6 +4,10 @@
 
 #include <array>
 
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include "http/client.hpp"
 #include "http/syntax.hpp"
 #include "script/secrets.hpp"
 
@@ -24,6 +28,21 @@ Context context_for_type(const std::string& content_type) {
   if (names("json")) return Context::kJson;
   if (names("urlencoded")) return Context::kUrl;
   return names("xml") || names("html") ? Context::kHtml : Context::kText;
+}
+
+std::string read_body_file(const sdk::Option& option) {
+  constexpr std::uintmax_t kLargestFile = std::uintmax_t{64} << 20U;
+  const std::string path = option.path();
+  std::ifstream file(path, std::ios::binary);
+  if (!file || std::filesystem::is_directory(path))
+    option.reject(fmt::format("{} cannot be read: {}. Name a file.", path,
+                              file ? "it is a folder" : std::strerror(errno)));
+  std::string bytes;
+  for (std::array<char, 65536> piece{}; file.read(piece.data(), piece.size()).gcount() > 0;) {
+    bytes.append(piece.data(), static_cast<std::size_t>(file.gcount()));
+    if (bytes.size() > kLargestFile) option.reject("this file is over 64 MiB. Name a smaller one.");
+  }
+  return bytes;
 }
 
 }  // namespace
@@ -125,9 +144,9 @@ PickUser StepReader::read_pick(const sdk::Option& option, Effects& effects) {
 Request StepReader::read_request(const sdk::Option& step, const std::string& label,
                                  Effects& effects) {
   std::vector<const char*> keys(kMethodKeys.begin(), kMethodKeys.end());
-  keys.insert(keys.end(),
-              {"method", "url", "query", "headers", "form", "json", "body", "follow_redirects",
-               "expect", "extract", "on_status", "assets", "set", "pick_user", "parallel"});
+  keys.insert(keys.end(), {"method", "url", "name", "query", "headers", "form", "json", "body",
+                           "body_file", "follow_redirects", "expect", "extract", "on_status",
+                           "assets", "set", "pick_user", "parallel"});
   step.allow_keys(keys);  // the last three are there for the hint; they make steps of their own
   Request request{.label = label};
   read_target(step, request);
@@ -171,8 +190,13 @@ void StepReader::read_target(const sdk::Option& step, Request& request) {
     step["method"].reject("this is no method. Write one such as PURGE.");
   request.url = templates_.read_url(target);
   const std::string text = target.text();
-  request.label +=
-      fmt::format(" ({} {:.60})", request.method, scrubbed(text.substr(0, text.find('?')), {}));
+  request.is_named = static_cast<bool>(step["name"]);
+  request.name = request.is_named ? step["name"].text()
+                                  : fmt::format("{} {:.60}", request.method,
+                                                scrubbed(text.substr(0, text.find('?')), {}));
+  if (request.name.empty() || !http::is_field_value(request.name))
+    step["name"].reject("this is no name. Write a few words on one line.");
+  request.label += " (" + request.name + ")";
   if (text.find('#') != std::string::npos)
     target.reject("what follows # is never sent. Remove it, or write %23.");
   if (step["query"]) templates_.read_fields(step["query"], request.query);
@@ -180,9 +204,12 @@ void StepReader::read_target(const sdk::Option& step, Request& request) {
 
 std::string StepReader::read_body(const sdk::Option& step, Request& request) {
   const auto is_body = [&](const char* key) { return static_cast<bool>(step[key]); };
-  const auto bodies = std::ranges::count_if(std::array{"form", "json", "body"}, is_body);
+  const auto bodies =
+      std::ranges::count_if(std::array{"form", "json", "body", "body_file"}, is_body);
   if (bodies > (request.method == "HEAD" ? 0 : 1)) {
-    step.reject("a request has at most one of form, json and body, and HEAD has none. Remove one.");
+    step.reject(
+        "a request has at most one of form, json, body and body_file, and HEAD has none. Remove "
+        "one.");
   }
   if (bodies == 0 && request.method != "POST" && request.method != "PUT" &&
       request.method != "PATCH")
@@ -196,11 +223,15 @@ std::string StepReader::read_body(const sdk::Option& step, Request& request) {
     templates_.read_json(step["json"], body);
     return "application/json";
   }
+  if (step["body_file"]) {
+    body.add_text(read_body_file(step["body_file"]));
+    return "application/octet-stream";
+  }
   std::optional<sdk::Option> type = find_header(step["headers"], "Content-Type");
   if (!type) type = find_header(options_["headers"], "Content-Type");
   if (step["body"])
     body = templates_.read(step["body"], context_for_type(type ? lower_case(type->text()) : ""));
-  return "text/plain";
+  return step["body"] && step["body"].bytes().is_binary ? "application/octet-stream" : "text/plain";
 }
 
 void StepReader::read_headers(const sdk::Option& own, const std::string& content_type,
@@ -211,23 +242,42 @@ void StepReader::read_headers(const sdk::Option& own, const std::string& content
       headers.reject("expected names with values, as in {Accept: text/html}.");
     for (const sdk::Option& header : headers.entries()) {
       if (!given.insert(lower_case(header.key())).second) continue;
-      if (!http::is_token(header.key()) || !http::is_field_value(header.text())) {
+      if (!http::is_token(header.key()) || !http::is_field_value(header.bytes().value)) {
         header.reject("this is no header. Write a plain name, and a value on one line.");
       }
       if (http::equals_ignoring_case(header.key(), "Content-Length")) {
         header.reject("this follows from the body. Remove it.");
       }
-      Template& line = request.headers.emplace_back();
-      line.add_text(header.key() + ": ");
-      templates_.read(header, Context::kText, Context::kHeader, line);
+      add_header(header, request);
     }
   }
-  // libcurl would otherwise wait for "100 Continue" before a large body.
-  for (const auto& [name, value] :
-       {std::pair<std::string, std::string>{"Content-Type", content_type}, {"Expect", ""}}) {
-    if (!request.body || given.contains(lower_case(name))) continue;
-    request.headers.emplace_back().add_text(fmt::format("{}: {}", name, value));
+  request.has_host = given.contains("host");
+  request.has_authorization = given.contains("authorization");
+  for (const auto& [name, value] : std::to_array<std::pair<std::string_view, std::string_view>>(
+           {{"User-Agent", "Loadline"},
+            {"Accept", "*/*"},
+            {"Accept-Encoding", options_["compression"].flag() ? http::kAcceptedCodings : ""},
+            {"Content-Type", content_type}})) {
+    if (value.empty() || given.contains(lower_case(name))) continue;
+    if (request.headers.empty() || !request.headers.back().parts().empty())
+      request.headers.emplace_back();
+    request.headers.back().add_text(fmt::format("{}: {}\r\n", name, value));
   }
+}
+
+void StepReader::add_header(const sdk::Option& header, Request& request) {
+  const std::string name = lower_case(header.key());
+  if (name == "cookie") {
+    templates_.read(header, Context::kText, Context::kHeader, request.cookie.emplace());
+    return;
+  }
+  if (http::trimmed(header.text()).empty()) return;
+  if (name == "transfer-encoding")
+    request.is_chunked = lower_case(header.text()).ends_with("chunked");
+  Template& line = request.headers.emplace_back();
+  line.add_text(header.key() + ": ");
+  templates_.read(header, Context::kText, Context::kHeader, line);
+  line.add_text("\r\n");
 }
 
 Effects StepReader::read_handling(const sdk::Option& step, Request& request) {

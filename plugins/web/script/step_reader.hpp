@@ -44,6 +44,7 @@ class StepReader {
   /// Returns its default Content-Type.
   std::string read_body(const sdk::Option& step, Request& request);
   void read_headers(const sdk::Option& own, const std::string& content_type, Request& request);
+  void add_header(const sdk::Option& header, Request& request);
   Effects read_handling(const sdk::Option& step, Request& request);
   Parallel read_parallel(const sdk::Option& list, const std::string& label, Effects& effects);
   PickUser read_pick(const sdk::Option& option, Effects& effects);

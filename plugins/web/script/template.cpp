@@ -12,7 +12,8 @@ namespace loadline::web {
 std::vector<TemplateReader::Piece> TemplateReader::split(const sdk::Option& option) {
   if (option.is_map() && option.entries().empty())
     option.reject("expected text. Write \"\" for none.");
-  const std::string whole = option.text();
+  const auto [whole, is_binary] = option.bytes();
+  if (is_binary) return {{whole, std::nullopt}};
   std::vector<Piece> pieces(1);
   std::string_view rest = whole;
   for (std::size_t open = 0; (open = rest.find("{{")) != std::string_view::npos;) {
@@ -149,6 +150,10 @@ void TemplateReader::read_json(const sdk::Option& option, Template& out) {
   }
   if (!option.is_text()) {
     out.add_text("null");
+    return;
+  }
+  if (option.bytes().is_binary) {  // JSON has no bytes
+    out.add_text('"' + http::base64(option.bytes().value) + '"');
     return;
   }
   const std::vector<Piece> pieces = split(option);

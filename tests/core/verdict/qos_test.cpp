@@ -30,7 +30,7 @@ class Samples {
                         .ended = due + latency,
                         .latency = latency,
                         .net_latency = latency,
-                        .cause = "refused"});
+                        .error = {"refused"}});
     }
     return *this;
   }
@@ -151,7 +151,7 @@ TEST(Qos, MergedWorkersGiveTheResultOfOne) {
 
 TEST(ErrorCauses, StayBoundedAndLoseNoCount) {
   ErrorCauses causes;
-  for (int index = 0; index < 1000; ++index) causes.add(std::to_string(index), 1);
+  for (int index = 0; index < 1000; ++index) causes.add({std::to_string(index)}, 1);
   EXPECT_EQ(causes.entries.size(), 33U);
   EXPECT_EQ(causes.entries.back().count, 968U);
 }

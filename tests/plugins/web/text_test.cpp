@@ -55,16 +55,17 @@ TEST(Assets, AreThoseThatABrowserFetches) {
 
 TEST(Assets, StayFreshAsLongAsTheirHeadersSay) {
   constexpr ll_ns kSecond = 1'000'000'000;
-  for (const auto& [head, seconds] :
-       std::map<std::string, int>{{"Cache-Control: public, max-age=60", 60},
-                                  {"Cache-Control: no-cache, max-age=60", 0},
-                                  {"Cache-Control: s-maxage=60", 0},
-                                  {"Expires: Thu, 01 Jan 1970 00:02:00 GMT", 20},
-                                  {"Expires: 0", 0}}) {
-    Reply reply;
-    reply.head = head + "\r\n";
+  for (const auto& [head, seconds] : std::map<std::string, int>{
+           {"Cache-Control: public, max-age=60", 60},
+           {"Cache-Control: no-cache, max-age=60", 0},
+           {"Cache-Control: s-maxage=60", 0},
+           {"Expires: Thu, 01 Jan 1970 00:02:00 GMT", 20},
+           {"Cache-Control: max-age=60\r\nAge: 45", 15},
+           {"Cache-Control: max-age=60\r\nAge: 99999999999999", 0},
+           {"Date: Thu, 01 Jan 1970 01:00:00 GMT\r\nExpires: Thu, 01 Jan 1970 01:00:30 GMT", 30},
+           {"Expires: 0", 0}}) {
     AssetCache cache;
-    cache.store("a", reply, 0, 100);
+    cache.store("a", head + "\r\n", 0, 100);
     EXPECT_EQ(cache.is_fresh("a", seconds * kSecond - 1), seconds > 0) << head;
     EXPECT_FALSE(cache.is_fresh("a", seconds * kSecond)) << head;
   }

@@ -11,7 +11,10 @@ struct Description {
   const ll_option* options = nullptr;  ///< Each table ends with an empty row.
   const ll_command* commands = nullptr;
   const ll_workload_command* workload_commands = nullptr;
-  const char* starter = nullptr;  ///< See ll_plugin.
+  const char* starter = nullptr;  ///< See ll_plugin for these four.
+  const ll_url_kind* urls = nullptr;
+  const ll_url_flag* url_flags = nullptr;
+  decltype(ll_plugin::spec_for_url) spec_for_url = nullptr;
 };
 
 namespace detail {
@@ -155,7 +158,10 @@ const ll_plugin* export_plugin(const ll_host* host_table, const Description& des
                      .next_arrival = &Glue::next_arrival,
                      .client_conclude = &Glue::client_conclude,
                      .workload_commands = description.workload_commands,
-                     .starter = description.starter};
+                     .starter = description.starter,
+                     .urls = description.urls,
+                     .url_flags = description.url_flags,
+                     .spec_for_url = description.spec_for_url};
   }();
   return &table;
 }

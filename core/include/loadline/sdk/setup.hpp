@@ -14,6 +14,7 @@ namespace loadline::sdk {
 enum class OperationId : std::uint32_t {};
 enum class CounterId : std::uint32_t {};
 enum class MetricId : std::uint32_t {};
+enum class SpanId : std::uint32_t {};
 
 /// Sizes in bytes or times in nanoseconds. Valid as long as the workload, on any thread.
 class Distribution {
@@ -70,6 +71,17 @@ class Option {
   }
 
   [[nodiscard]] std::string text() const { return checked(host().read_text(setup_, node_)); }
+  struct Bytes {
+    std::string value;
+    bool is_binary = false;  ///< It was written as !!binary.
+  };
+  /// Unlike text(), this goes on past a NUL.
+  [[nodiscard]] Bytes bytes() const {
+    std::size_t size = 0;
+    bool is_binary = false;
+    const char* data = checked(host().read_bytes(setup_, node_, &size, &is_binary));
+    return {{data, size}, is_binary};
+  }
   [[nodiscard]] std::string path() const { return checked(host().read_path(setup_, node_)); }
   [[nodiscard]] bool flag() const { return read<bool>(host().read_flag); }
   [[nodiscard]] std::uint64_t integer(std::uint64_t least, std::uint64_t most) const {
@@ -152,6 +164,16 @@ class Setup {
   }
   CounterId counter(const std::string& name) {
     return CounterId{host().declare_counter(handle_, name.c_str())};
+  }
+  CounterId rare_counter(const std::string& name) {
+    return CounterId{host().declare_rare_counter(handle_, name.c_str())};
+  }
+  SpanId phase(const std::string& name) {
+    return SpanId{host().declare_span(handle_, LL_ALL_OPERATIONS, name.c_str())};
+  }
+  SpanId request(OperationId operation, const std::string& name) {
+    return SpanId{
+        host().declare_span(handle_, static_cast<std::uint32_t>(operation), name.c_str())};
   }
   MetricId metric(const std::string& name, ll_unit unit) {
     return MetricId{host().declare_metric(handle_, name.c_str(), unit)};

@@ -1,13 +1,60 @@
 #pragma once
 
+#include <array>
 #include <coroutine>
 #include <exception>
+#include <new>
 #include <optional>
 #include <utility>
 
 namespace loadline::sdk {
 
 namespace detail {
+
+/// Keeps one thread's coroutine frames for reuse. A request takes several, and the general
+/// allocator would cost it more than all of them do.
+class FramePool {
+ public:
+  FramePool() = default;
+  FramePool(const FramePool&) = delete;
+  FramePool& operator=(const FramePool&) = delete;
+  ~FramePool() {
+    for (Free*& list : lists_)
+      while (list != nullptr) ::operator delete(std::exchange(list, list->next));
+  }
+
+  static void* take(std::size_t size) {
+    if (size >= kLargest) return ::operator new(size);
+    Free*& list = list_for(size);
+    return list != nullptr ? std::exchange(list, list->next) : ::operator new(size | (kStep - 1));
+  }
+  static void give_back(void* frame, std::size_t size) {
+    if (size >= kLargest) {
+      ::operator delete(frame);
+      return;
+    }
+    Free*& list = list_for(size);
+    list = new (frame) Free{list};
+  }
+
+ private:
+  struct Free {
+    Free* next;
+  };
+  static constexpr std::size_t kStep = 64;
+#ifdef LOADLINE_NO_FRAME_POOL  // for sanitizers, since reuse would hide a use after free
+  static constexpr std::size_t kLargest = 1;
+#else
+  static constexpr std::size_t kLargest = 2048;
+#endif
+
+  static Free*& list_for(std::size_t size) {
+    static thread_local FramePool pool;
+    return pool.lists_[size / kStep];
+  }
+
+  std::array<Free*, kLargest / kStep + 1> lists_{};
+};
 
 template <class Value>
 struct TaskResult {
@@ -34,6 +81,12 @@ class [[nodiscard]] Task {
         return done.promise().caller;
       }
     };
+
+    // NOLINTNEXTLINE(*-new-delete-overloads): a coroutine takes the sized one
+    static void* operator new(std::size_t size) { return detail::FramePool::take(size); }
+    static void operator delete(void* frame, std::size_t size) {
+      detail::FramePool::give_back(frame, size);
+    }
 
     Task get_return_object() { return Task(Handle::from_promise(*this)); }
     std::suspend_always initial_suspend() { return {}; }

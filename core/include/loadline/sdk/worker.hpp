@@ -44,6 +44,9 @@ class Worker {
   void observe(MetricId metric, ll_ns due, double value) {
     host().observe(handle_, static_cast<std::uint32_t>(metric), due, value);
   }
+  void record(SpanId span, ll_ns due, ll_ns time, ll_outcome outcome = LL_SUCCEEDED) {
+    host().record_span(handle_, static_cast<std::uint32_t>(span), due, time, outcome);
+  }
   /// `net` is without the generator's own delay.
   void count(CounterId counter, ll_ns due, std::uint64_t amount, std::uint64_t net) {
     host().count_net(handle_, static_cast<std::uint32_t>(counter), due, amount, net);
@@ -78,6 +81,9 @@ struct Operation {
   void mark_continued() const { host().operation_continue(handle); }
   void part_done(std::uint32_t server, bool ok) const {
     host().operation_part_done(handle, server, ok);
+  }
+  void explain(ll_error_kind kind, const char* advice) const {
+    host().operation_explain(handle, kind, advice);
   }
   /// `error` is null for success.
   void finish(const char* error = nullptr) const { host().operation_finish(handle, error); }
@@ -116,8 +122,9 @@ class Timer {
 };
 
 /// A connection to a server. `Owner` has `size_t on_data(std::string_view)` and
-/// `void on_close(const char* cause)`, and `void on_discarded(size_t)` if it discards. Keep it as
-/// long as its client: the host frees it with the worker.
+/// `void on_close(const char* cause)`, and may have `void on_discarded(size_t)` and
+/// `void on_open(const ll_opening&)`. Keep it as long as its client: the host frees it with the
+/// worker.
 template <class Owner>
 class Connection {
  public:
@@ -144,6 +151,7 @@ class Connection {
   void discard(std::uint64_t size) { host().connection_discard(handle_, size); }
   void limit_reads(std::uint64_t size) { host().connection_limit_reads(handle_, size); }
   void rest() { host().connection_rest(handle_); }
+  [[nodiscard]] ll_ns sent_at() const { return host().connection_sent_at(handle_); }
 
  private:
   void fill_in(ll_connection_options& options) {
@@ -151,6 +159,12 @@ class Connection {
     options.user = this;
     options.on_data = &deliver;
     options.on_close = &report_close;
+    if constexpr (requires(const ll_opening& opening) { owner_.on_open(opening); }) {
+      options.on_open = [](void* user, const ll_opening* opening) {
+        auto& self = *static_cast<Connection*>(user);
+        detail::guarded(self.worker_, [&] { self.owner_.on_open(*opening); });
+      };
+    }
     if constexpr (requires { owner_.on_discarded(1); }) {
       options.on_discarded = [](void* user, std::size_t size) {
         auto& self = *static_cast<Connection*>(user);

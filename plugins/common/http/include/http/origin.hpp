@@ -23,6 +23,9 @@ struct Origin {
   [[nodiscard]] bool is_unix() const { return port == 0; }
 };
 
+/// An IPv6 address as a URL has it, or any other host as it is.
+std::string bracketed(const std::string& host);
+
 /// A URL's scheme decides on TLS. For HOST:PORT, `tls` being set does.
 std::vector<Origin> origins_of(const sdk::Worker& worker, const ll_tls* tls);
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // Small pieces of RFC 9110 and RFC 3986.
 namespace loadline::http {
@@ -24,6 +25,14 @@ struct Field {
 };
 /// "Name: value"
 std::optional<Field> split_field(std::string_view line);
+
+/// The values of the lines of `head` that have this name.
+std::vector<std::string_view> field_values(std::string_view head, std::string_view name);
+/// The first of them, or "".
+std::string_view field_value(std::string_view head, std::string_view name);
+/// In seconds since 1970. It takes any form that HTTP has used.
+std::optional<std::int64_t> parse_date(std::string_view text);
+std::string base64(std::string_view bytes);
 
 enum class Escape : bool {
   kUnsafe,   ///< Only what cannot stand in a URL.

@@ -1,4 +1,4 @@
-#include "http/socket_watches.hpp"
+#include "curl/socket_watches.hpp"
 
 #include <unistd.h>
 

@@ -5,7 +5,7 @@
 #include <deque>
 #include <memory>
 
-#include "http/socket_watches.hpp"
+#include "curl/socket_watches.hpp"
 #include "loadline/sdk/worker.hpp"
 
 namespace loadline::http {

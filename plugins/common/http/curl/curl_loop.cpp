@@ -1,9 +1,9 @@
-#include "http/curl_loop.hpp"
+#include "curl/curl_loop.hpp"
 
 #include <algorithm>
 #include <climits>
 
-#include "http/transfer.hpp"
+#include "curl/transfer.hpp"
 
 namespace loadline::http {
 namespace {

@@ -1,0 +1,32 @@
+#include "http/client.hpp"
+
+#include <algorithm>
+#include "curl/curl_client.hpp"
+#include "native/native_client.hpp"
+
+namespace loadline::http {
+
+Settings::Settings(sdk::Setup& setup)
+    : figures(setup),
+      tls(setup.options()["tls"].tls()),
+      uses_curl(setup.options()["engine"].choice({"auto", "native", "curl"}) == 2),
+      resumes_tls(setup.options()["tls_resume"].flag()) {}
+
+Engine::Engine(const Settings& shared, sdk::Worker& own)
+    : settings(shared),
+      worker(own),
+      origins(origins_of(own, shared.tls)),
+      curl_(shared.uses_curl ? std::make_unique<CurlLoop>(own) : nullptr) {
+  // Loading the system's authorities takes a while, so it is done before the trial.
+  if (!curl_ && shared.tls == nullptr && std::ranges::any_of(origins, &Origin::is_tls))
+    sdk::host().default_tls();
+}
+
+Engine::~Engine() = default;
+
+std::unique_ptr<Client> Engine::make_client() {
+  if (curl_) return std::make_unique<CurlClient>(*this, *curl_);
+  return std::make_unique<NativeClient>(*this);
+}
+
+}  // namespace loadline::http

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "http/figures.hpp"
+#include "http/reply.hpp"
+#include "http/request.hpp"
+
+namespace loadline::http {
+
+class Engine;
+
+/// One request and its reply at a time. Its owner fills in the request and derives from it to hear
+/// news. An engine calls the functions, which also record the client's figures.
+class Exchange {
+ public:
+  explicit Exchange(Engine& engine) : engine_(engine) {}
+  Exchange(const Exchange&) = delete;
+  Exchange& operator=(const Exchange&) = delete;
+  virtual ~Exchange() = default;
+
+  // Set by the owner.
+  Request request;
+  std::uint64_t body_to_keep = 0;
+  /// If this is set, the exchange is paced: it gets news of every read, and more is read only as
+  /// Client::allow says. It must not use HTTP/2.
+  std::uint64_t first_allowance = LL_NO_LIMIT;
+
+  // What has become of it.
+  Reply reply;
+  Failure failure;
+  std::uint64_t bytes_read = 0;  ///< As an allowance counts them.
+  std::uint32_t resends = 0;     ///< After a kept connection had ended.
+  std::uint32_t connects = 0;    ///< Connections that were opened for it.
+  bool is_running = false;
+  bool had_excess = false;  ///< More followed the reply's end. libcurl does not tell.
+
+  [[nodiscard]] bool is_paced() const { return first_allowance != LL_NO_LIMIT; }
+
+  /// `decodes`: the reply is to undo content codings itself.
+  void begin(ll_ns due, bool decodes);
+  void note_opening(const ll_opening& opening, bool is_tls);
+  void note_first_byte(ll_ns sent_at);
+  void note_head();
+  /// Whether it may go out again, after its kept connection has ended. If so, that is counted.
+  bool take_resend();
+  /// The same, after HTTP/2 has said that the server did not act on it. `has_served_others`: the
+  /// server only ended a connection that had done its share.
+  bool take_refusal(bool has_served_others);
+  void report_progress() {
+    if (is_paced()) on_news();
+  }
+  /// `failure` is set by now, if it has one.
+  void end();
+
+ private:
+  /// It has ended, or it is paced and has read more.
+  virtual void on_news() = 0;
+
+  Engine& engine_;
+  ll_ns due_ = 0;
+  ll_ns sent_at_ = 0;
+  ll_ns first_byte_at_ = 0;
+  std::uint32_t refusals_ = 0;
+};
+
+}  // namespace loadline::http
