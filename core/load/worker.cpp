@@ -195,10 +195,11 @@ void Worker::turn(Nanos wake_by) {
 // together.
 void Worker::coalesce_replies(Nanos next_send) {
   constexpr std::size_t kFewestInFlight = 16;
-  constexpr Nanos kLongestPause = 200 * kMicrosecond;
+
   if (!trial_.plan.load.coalesce || !dispatcher_.is_full() || dispatcher_.slots() < kFewestInFlight)
     return;
-  const Nanos pause = std::min(operations_.server_queue_time() / 4, kLongestPause);
+  const Nanos queue = operations_.server_queue_time();
+  const Nanos pause = std::min(queue / 4, std::clamp(queue / 8, 200 * kMicrosecond, kMillisecond));
   if (pause > 0 && next_send - trial_.plan.load.spin > loop_.time().now() + pause)
     loop_.let_events_gather(pause);
 }

@@ -8,6 +8,7 @@
 
 #include "tests/support/program.hpp"
 #include "tests/support/real_memcached.hpp"
+#include "tests/support/real_nginx.hpp"
 
 namespace loadline::testing {
 namespace {
@@ -36,6 +37,8 @@ loadline() {
   [[ $1 != sweep || $2 != video-* ]] || less+=(--set search.budget=1ms)
   [[ ! $1 =~ ^(run|search)$ || $* == *--report* ]] || less+=(--report last.json)
   [[ $1 != compare ]] || cp "$3" "$2"
+  set -- "${@/HOST:8080/$site}"
+  set -- "${@/#10s/100ms}"
   "$program" "${@/HOST:11211/$server}" "${less[@]}" >said || status=$?
   cat said
   if [[ $1 =~ ^(run|search|sweep)$ && $status == [013] && -s said ]]; then
@@ -75,7 +78,7 @@ class Manual : public ::testing::TestWithParam<std::string> {};
 INSTANTIATE_TEST_SUITE_P(, Manual,
                          ::testing::Values("README", "docs/experiments", "docs/search",
                                            "docs/comparing", "docs/proxy", "docs/video-logs",
-                                           "docs/origin", "docs/switching"),
+                                           "docs/origin", "docs/switching", "docs/one-line"),
                          [](const auto& info) {
                            return std::regex_replace(info.param, std::regex(".*/|-"), "");
                          });
@@ -90,9 +93,11 @@ TEST_P(Manual, CommandsRunAsShown) {
   ASSERT_NE(commands, "");
   const Scratch folder;
   const RealMemcached server;
-  Child shell({"env", "-C", folder.path(), "XDG_CACHE_HOME=" + folder.path(), "bash", "-c",
-               kShrinkingShell + commands},
-              {"program=" LOADLINE_PROGRAM, "server=" + server.address()});
+  const RealNginx site("return 200 ok;");
+  Child shell(
+      {"env", "-C", folder.path(), "XDG_CACHE_HOME=" + folder.path(), "bash", "-c",
+       kShrinkingShell + commands},
+      {"program=" LOADLINE_PROGRAM, "server=" + server.address(), "site=" + site.url().substr(7)});
   EXPECT_EQ(shell.wait(), 0) << commands << shell.err();
   for (const auto& report : std::filesystem::directory_iterator(folder.path("kept")))
     expect_a_sound_measurement(report.path());

@@ -154,6 +154,7 @@ TEST(OneLine, AMistakeIsNamedWithItsFix) {
            {{url, "--qos", "p99>5ms"}, "this is no rule"},
            {{url, "--qos", "p99<50"}, "--qos 'p99<50'"},
            {{url, "--qos", "fast<5ms"}, "is no figure"},
+           {{url + "a.LINES?b", "--plugin-dir", TEST_PLUGIN_DIR}, "the plugin lines takes a URL"},
            {{"htp://127.0.0.1:1"}, "Did you mean \"http\""},
            {{"127.0.0.1:1/page"}, "write its URL"},
            {{"memcached://127.0.0.1:1", "-k"}, "-k is not for the URLs of the plugin memcached"},

@@ -317,6 +317,26 @@ TEST(Accounting, LatenessWithinAnOperationIsTheGeneratorsAndExcusesItsTimeout) {
   }
 }
 
+TEST(Accounting, AFurtherRequestThatWaitsToBeSentIsTheGeneratorsDelayOnce) {
+  const Figures figures{{{"page"}}, {}, {}};
+  LoopTime time(0);
+  Recorder recorder(figures, {}, kSecond, kSecond, 1);
+  recorder.set_window(0, kSecond);
+  Operations operations(time, recorder, kSecond, nullptr);
+  Operation& operation = operations.begin(0, nullptr, 0, 0);
+  operation.stamp.mark_attempted(time);
+  time.advance(kMillisecond);
+  time.set_event_time(time.now());
+  operations.splitter().continue_operation(operation);
+  time.advance(4 * kMillisecond);
+  operation.stamp.mark_attempted(time);
+  operation.stamp.mark_attempted(time);
+  time.advance(5 * kMillisecond);
+  time.set_event_time(time.now());
+  operations.finish(operation, nullptr);
+  EXPECT_EQ(operation.own_delay, 3 * kMillisecond);
+}
+
 TEST(QueueGauge, SeesAStandingQueueButNotMereVariation) {
   QueueGauge gauge;
   for (Nanos reply = 0; reply < 640; ++reply) gauge.add(reply % 10 == 0 ? 20 : 5000);
