@@ -149,7 +149,7 @@ void conclude_without_a_pass(Peak& peak, const SearchPlan& plan, const SearchHis
 /// it.
 bool is_too_busy(const SearchPlan& plan, const SearchHistory& history, double value) {
   const std::optional<double> fail = history.first_fail_above(value);
-  return !(fail && *fail <= 1.1 * value) &&
+  return (!fail || *fail > 1.1 * value) &&
          misses_mostly(history, value, std::nextafter(fail.value_or(2 * plan.to), 0),
                        &TrialOutcome::is_disturbed);
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <span>
 
 namespace loadline {
 namespace {
@@ -94,9 +95,10 @@ Threshold threshold_of(const std::vector<Vote>& votes, double near) {
   for (const Noise& noise : noises) {
     std::vector<double> posterior(weights.size(), noise.prior);
     for (const Vote& vote : votes)
-      std::transform(posterior.begin(), posterior.end(),
-                     noise.chances[vote.kind].begin() + (kReach - vote.point), posterior.begin(),
-                     std::multiplies{});
+      std::ranges::transform(posterior,
+                             std::span(noise.chances[vote.kind])
+                                 .subspan(static_cast<std::size_t>(kReach - vote.point)),
+                             posterior.begin(), std::multiplies{});
     std::ranges::transform(weights, posterior, weights.begin(), std::plus{});
     (noise.is_drift ? drift_sum : sampling_sum) +=
         noise.spread * std::reduce(posterior.begin(), posterior.end());

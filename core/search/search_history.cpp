@@ -98,8 +98,8 @@ void SearchHistory::follow_pass() {
       ++(each.upper_bound() * kBeyondNoise < passed_before ? slower_than_before
                                                            : slow_from_the_start);
   }
-  if (slower_than_before + slow_from_the_start >= 2)
-    (slower_than_before > 0 ? had_bad_spell_ : warmed_up_) = true;
+  bool& explanation = slower_than_before > 0 ? had_bad_spell_ : warmed_up_;
+  explanation |= slower_than_before + slow_from_the_start >= 2;
 }
 
 void SearchHistory::follow_clear_fail() {

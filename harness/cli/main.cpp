@@ -208,6 +208,15 @@ Exit codes:
   0 QoS met, or a peak found    2 wrong usage, spec or input    130 interrupted
   1 QoS missed                  3 could not measure)";
 
+void add_commands(CLI::App& app, Arguments& arguments, const std::vector<std::string>& words) {
+  for (const Command& command : kCommands) {
+    CLI::App& own = *app.add_subcommand(command.name, command.help);
+    if (command.add_options != nullptr) command.add_options(own, arguments);
+    if (command.add_options == take_spec && !words.empty() && words[0] == command.name)
+      take_url_flags(own, arguments.request, words);
+  }
+}
+
 int run_program(const std::vector<std::string>& words) {
   undo_default_binding();
   const std::optional<LaunchedAs> launch = launched_as();
@@ -226,12 +235,7 @@ int run_program(const std::vector<std::string>& words) {
   app.require_subcommand(0, 1);
   app.footer(kFooter);
   Arguments arguments;
-  for (const Command& command : kCommands) {
-    CLI::App& own = *app.add_subcommand(command.name, command.help);
-    if (command.add_options != nullptr) command.add_options(own, arguments);
-    if (command.add_options == take_spec && !words.empty() && words[0] == command.name)
-      take_url_flags(own, arguments.request, words);
-  }
+  add_commands(app, arguments, words);
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {

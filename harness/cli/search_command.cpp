@@ -49,6 +49,15 @@ void require_same_search(const Report& earlier, const Report& now) {
   }
 }
 
+/// It also adds the search's warnings to the report.
+Document page_for(Report& report, const SearchResult& result) {
+  Document page = search_summary(report);
+  for (const std::string& warning : result.warnings)
+    page.say("Note: " + report.warnings.emplace_back(warning));
+  if (result.peak.stop_reason) page.say(*result.peak.stop_reason);
+  return page;
+}
+
 }  // namespace
 
 int search_command(const Arguments& arguments) {
@@ -94,10 +103,7 @@ int search_command(const Arguments& arguments) {
 
   report.peak = result.peak;
   report.summary = peak_sentence(report, result.peak, search.from, describe_qos(scenario.qos));
-  Document page = search_summary(report);
-  for (const std::string& warning : result.warnings)
-    page.say("Note: " + report.warnings.emplace_back(warning));
-  if (result.peak.stop_reason) page.say(*result.peak.stop_reason);
+  Document page = page_for(report, result);
   const bool stays_beside = is_beside && interrupted();
   if (stays_beside)
     page.say(

@@ -36,7 +36,7 @@ class VersusRun {
   void run_pair(std::uint64_t pair, std::size_t first);
   Values run_trial(const Side& side, std::uint64_t pair);
   Values run_whole_search(const Side& side, std::uint64_t pair);
-  Trial measure(const Side& side, const TrialPlan& plan, std::uint64_t pair);
+  static Trial measure(const Side& side, const TrialPlan& plan, std::uint64_t pair);
   void keep(const Side& side, TrialResult trial, std::uint64_t pair);
   void show_progress(double done);
   void conclude();

@@ -204,6 +204,7 @@ void Runner::compose(const Request& request, Exchange& exchange) {
     if (out.headers.ends_with(": \r\n") && out.headers.size() - out.headers.find(':', start) == 4)
       out.headers.resize(start);  // an empty value removes the header
   }
+  exchange.has_own_host = request.has_host;
   exchange.own_cookie.clear();
   if (request.cookie) request.cookie->render(scope, exchange.own_cookie);
   out.body.reset();

@@ -41,7 +41,7 @@ void Session::pick_user(const PickUser& pick) {
   take_row((row_ + 1 + distance) % pool, pick.slots, pick.number);
 }
 
-std::string Session::scrub(std::string_view text) {
+std::string Session::scrub(std::string_view text) const {
   std::vector<std::string> secrets = scope.secrets();
   std::ranges::copy(browser.cookies.values(), std::back_inserter(secrets));
   return scrubbed(sdk::masked(text), secrets);

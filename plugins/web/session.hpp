@@ -15,7 +15,7 @@ class Session {
   void reset(std::uint64_t row);
   void pick_user(const PickUser& pick);
   /// With this user's secrets, and whatever else looks like one, masked.
-  std::string scrub(std::string_view text);
+  [[nodiscard]] std::string scrub(std::string_view text) const;
 
   WorkerState& worker_state;
   sdk::Client& client;

@@ -60,7 +60,8 @@ struct Line {
 
   void take(const ll_url_argument& argument) {
     const auto flag = static_cast<Flag>(argument.flag);
-    if (flag == Flag::kMethod && !http::is_token(method = argument.value))
+    if (flag == Flag::kMethod) method = argument.value;
+    if (flag == Flag::kMethod && !http::is_token(method))
       throw sdk::BadInput("-X takes a method, such as POST.");
     if (flag == Flag::kHeader) add_header(argument.value);
     if (flag == Flag::kData && (data && (data->starts_with('@') || *argument.value == '@')))

@@ -58,6 +58,8 @@ TEST(OneLine, SendsWhatWasTypedAndKeepsItsSecrets) {
                               {"x-a", "{{b}} ${c}, 2"},
                               {"x-token", "hush3"}}));
   const Finished checked = run_program("check", url, flags);
+  EXPECT_THAT(run_program("check", url, {"-d", "password=hush\xFF"}).out,
+              Not(HasSubstr("cGFzc3dvcmQ9aHVza")));
   EXPECT_THAT(run.out + run.err + run.report.dump() + checked.out + checked.err,
               Not(HasSubstr("hush")));
 }

@@ -76,8 +76,8 @@ TEST_P(Verdicts, ClientsThatAreNeverAnsweredFailAClosedLoopOnAQuietCore) {
     bool is_served = false;
     answer([&](const std::string& /*line*/) {
       is_served = is_served || !is_taken.exchange(true);
-      if (is_served) return std::this_thread::sleep_for(1ms);
-      while (peer.read_line()) {
+      if (is_served) std::this_thread::sleep_for(1ms);
+      while (!is_served && peer.read_line()) {
       }
     })(peer);
   });

@@ -134,7 +134,7 @@ TEST_P(WebOver, AServerThatEndsItsConnectionsInGoodOrderIsNotBlamed) {
 }
 
 TEST_P(WebOver, LargeBodiesGoAndComeWhole) {
-  const RealNginx server("client_max_body_size 0; dav_methods PUT;");
+  const RealNginx server("client_max_body_size 0; dav_methods PUT; add_header X-Spaced 'a; ';");
   std::string bytes(3'000'000, '\0');
   for (std::size_t index = 0; index < bytes.size(); index += 997)
     bytes[index] = static_cast<char>(index);

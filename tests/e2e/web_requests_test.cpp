@@ -222,6 +222,53 @@ TEST(WebRequests, HaveOneCookieHeaderAndLoseTheirContentHeadersWithTheirBody) {
   EXPECT_EQ(seen.at(2).header("cookie"), "a=b");
 }
 
+TEST(WebRequests, GetTheCookiesOfTheHostThatTheyName) {
+  const MockSite site([](const HttpRequest&) {
+    return http_reply(200, "", "Set-Cookie: all=1; Domain=shop.test\r\nSet-Cookie: own=1\r\n");
+  });
+  run_steps(
+      site,
+      R"([{get: /, headers: {Host: "u{{user_number}}.shop.test:81"}}, {get: /, headers: {Host: u1.shop.test}},
+                      {get: /, headers: {Host: u2.shop.test}}, {get: /}])");
+  std::string cookies;
+  for (const HttpRequest& request : site.requests()) cookies += request.header("cookie") + "|";
+  EXPECT_EQ(cookies, "|all=1; own=1|all=1||");
+}
+
+TEST(WebRequests, ThatHaveNotLeftAreNotLostWithTheirConnection) {
+  if (is_on_curl()) GTEST_SKIP() << "libcurl sends at once";
+  for (const std::string excess : {"", "\r\n"}) {
+    std::atomic<int> seen = 0;
+    const MockServer server(answer_http([&](const HttpRequest&, Peer& peer) {
+      ++seen;
+      peer.write_and_close(http_reply(200, std::string(excess.empty() ? 10 : 70'000, 'x')) +
+                           excess);
+      return false;
+    }));
+    const Finished run =
+        run_program("run", web_spec("  operations: {a: {steps: [{post: /}, {post: /}, {get: /}]}}"),
+                    with(server.address()));
+    EXPECT_EQ(run.at("/total/ok"), 1) << run.out;
+    EXPECT_EQ(run.at("/counters/requests"), 3);
+    EXPECT_EQ(seen, 3);
+  }
+}
+
+TEST(WebRequests, DoNotWaitBehindAHandshakeThatHasStalled) {
+  std::atomic<int> connections = 0;
+  const MockServer silent([&](Peer& peer) {
+    ++connections;
+    while (!peer.read(1).empty()) {
+    }
+  });
+  const Finished run = run_program(
+      "run",
+      web_spec("  {tls: {verify: false}, operations: {a: {timeout: 200ms, steps: [{get: /}]}}}"),
+      with(silent.address(), {"load.rate=2", "load.duration=1s"}));
+  EXPECT_EQ(run.at("/total/timeouts"), 2) << run.out;
+  EXPECT_EQ(connections, 2);
+}
+
 TEST(WebRequests, ShowWhereTheirTimeWent) {
   const MockServer server(answer_http([](const HttpRequest& request, Peer& peer) {
     using namespace std::chrono_literals;

@@ -135,12 +135,12 @@ bool web_reply(std::string_view input) {
   const std::string_view head = input.substr(0, input.find("\r\n\r\n"));
   web::Reply reply(200, head, input.substr(head.size()));
   web::AssetCache().store("/", head, 1, 1'800'000'000);
-  const http::Origin origin{.host = "www.example.com"};
-  http::CookieJar jar(origin);
+  const http::CookieJar::Place place{"www.example.com", "/a/b"};
+  http::CookieJar jar(true);
   for (const std::string_view line : http::field_values(head, "Set-Cookie"))
-    jar.take(line, "/a/b", 1);
+    jar.take(line, place, 1);
   std::string cookies;
-  jar.append_to(cookies, 0, "/a/b", 1);
+  jar.append_to(cookies, place, 1);
   require(http::is_field_value(cookies), "a cookie breaks out of its header");
   reply.json_at("/a/0");
   for (const auto context : {web::Context::kUrl, web::Context::kJson, web::Context::kHtml})

@@ -53,6 +53,13 @@ void Peer::write(const std::string& bytes) const {
   send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
 }
 
+void Peer::write_and_close(const std::string& bytes) const {
+  const int on = 1;
+  setsockopt(socket_, IPPROTO_TCP, TCP_CORK, &on, sizeof on);
+  write(bytes);
+  shutdown(socket_, SHUT_WR);
+}
+
 void Peer::reset() const {
   const sockaddr nowhere{AF_UNSPEC, {}};
   if (connect(socket_, &nowhere, sizeof nowhere) != 0) throw std::runtime_error("cannot reset");

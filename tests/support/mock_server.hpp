@@ -31,6 +31,8 @@ class Peer {
   /// Fewer if the other side has gone.
   std::string read(std::size_t size);
   void write(const std::string& bytes) const;
+  /// The close comes in the same segment as the last bytes.
+  void write_and_close(const std::string& bytes) const;
   /// Ends the connection with a TCP reset.
   void reset() const;
 

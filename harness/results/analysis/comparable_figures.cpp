@@ -6,7 +6,7 @@
 namespace loadline {
 namespace {
 
-using Kind = ComparableFigure::Kind;
+using FigureKind = ComparableFigure::Kind;
 
 Estimate around(double value, const Estimate& interval) {
   return {value, std::min(interval.low, value), std::max(interval.high, value)};
@@ -35,13 +35,16 @@ ComparableFigure figure_of(const QosResult& rule) {
   const Estimate& observed = rule.observed;
   if (has("success >= ") || has("own limit")) {
     const std::string name = "misses of " + rule.rule;
-    return {name,           name,
-            Kind::kShare,   Measure::kShare,
-            Better::kLower, {1 - observed.value, 1 - observed.high, 1 - observed.low}};
+    return {name,
+            name,
+            FigureKind::kShare,
+            Measure::kShare,
+            Better::kLower,
+            {1 - observed.value, 1 - observed.high, 1 - observed.low}};
   }
-  const Kind kind = rule.unit == Unit::kShare ? Kind::kShare
-                    : has("mean ")            ? Kind::kTypical
-                                              : Kind::kTail;
+  const FigureKind kind = rule.unit == Unit::kShare ? FigureKind::kShare
+                          : has("mean ")            ? FigureKind::kTypical
+                                                    : FigureKind::kTail;
   return {rule.rule,
           rule.rule,
           kind,
@@ -54,26 +57,26 @@ ComparableFigure figure_of(const QosResult& rule) {
 
 std::vector<ComparableFigure> comparable_figures(const TrialResult& trial) {
   std::vector<ComparableFigure> all{
-      {"throughput_per_s", "throughput_per_s", Kind::kThroughput, Measure::kNumber, Better::kHigher,
-       around(trial.throughput_per_s, trial.estimates.throughput_per_s)}};
+      {"throughput_per_s", "throughput_per_s", FigureKind::kThroughput, Measure::kNumber,
+       Better::kHigher, around(trial.throughput_per_s, trial.estimates.throughput_per_s)}};
   for (const auto& [name, kind, interval, figure] :
-       {std::tuple{"mean", Kind::kTypical, &Estimates::mean_us, &Spread::mean},
-        {"p50", Kind::kTypical, &Estimates::p50_us, &Spread::p50},
-        {"p95", Kind::kTail, &Estimates::p95_us, &Spread::p95},
-        {"p99", Kind::kTail, &Estimates::p99_us, &Spread::p99}}) {
+       {std::tuple{"mean", FigureKind::kTypical, &Estimates::mean_us, &Spread::mean},
+        {"p50", FigureKind::kTypical, &Estimates::p50_us, &Spread::p50},
+        {"p95", FigureKind::kTail, &Estimates::p95_us, &Spread::p95},
+        {"p99", FigureKind::kTail, &Estimates::p99_us, &Spread::p99}}) {
     all.push_back({std::string("latency_") + name + "_us", name, kind, Measure::kTime,
                    Better::kLower,
                    around(trial.total.latency_us.*figure, trial.estimates.*interval)});
   }
-  all.push_back({"failure_share", "failure_share", Kind::kShare, Measure::kShare, Better::kLower,
-                 failure_share(trial.total.counts)});
+  all.push_back({"failure_share", "failure_share", FigureKind::kShare, Measure::kShare,
+                 Better::kLower, failure_share(trial.total.counts)});
   for (const auto& [name, metric] : trial.metrics) {
     const double mean = metric.values.mean;
     const bool is_time = metric.unit == Unit::kMicroseconds;
     all.push_back({name, name,
-                   metric.unit == Unit::kShare ? Kind::kShare
-                   : is_time                   ? Kind::kTypical
-                                               : Kind::kThroughput,
+                   metric.unit == Unit::kShare ? FigureKind::kShare
+                   : is_time                   ? FigureKind::kTypical
+                                               : FigureKind::kThroughput,
                    measure_of(metric.unit),
                    metric.better || !is_time ? metric.better : Better::kLower,
                    around(mean, metric.mean_estimate.value_or(Estimate{mean, mean, mean}))});

@@ -54,10 +54,9 @@ void CookieJar::read_attributes(Cookie& cookie, std::string_view attributes, std
   }
 }
 
-bool CookieJar::may_set(const Cookie& cookie) const {
-  const std::string& host = origin_.host;
-  const bool is_trusted = origin_.is_tls || host == "127.0.0.1" || host == "::1" ||
-                          equals_ignoring_case(host, "localhost");
+bool CookieJar::may_set(const Cookie& cookie, std::string_view host) const {
+  const bool is_trusted =
+      is_tls_ || host == "127.0.0.1" || host == "::1" || equals_ignoring_case(host, "localhost");
   if (cookie.name.starts_with("__Host-") && (!cookie.domain.empty() || cookie.path != "/"))
     return false;
   const bool must_be_secure =
@@ -66,20 +65,22 @@ bool CookieJar::may_set(const Cookie& cookie) const {
          (cookie.domain.empty() || is_in_domain(host, cookie.domain));
 }
 
-void CookieJar::take(std::string_view line, std::string_view target, std::int64_t now) {
+void CookieJar::take(std::string_view line, Place place, std::int64_t now) {
   std::string_view pair = sdk::take_field(line, ';');
   if (pair.find('=') == std::string_view::npos || pair.size() > kLongestCookie ||
       !is_field_value(pair))
     return;
   const std::string_view name = trimmed(sdk::take_field(pair, '='));
-  const std::string_view path = path_of(target);
+  const std::string_view path = path_of(place.target);
   Cookie cookie{std::string(name), std::string(trimmed(pair)), "",
                 std::string(path.substr(0, std::max<std::size_t>(path.rfind('/'), 1)))};
   read_attributes(cookie, line, now);
-  if (name.empty() || !may_set(cookie)) return;
+  if (name.empty() || !may_set(cookie, place.host)) return;
+  cookie.is_host_only = cookie.domain.empty();
+  if (cookie.is_host_only) cookie.domain = place.host;
   const auto same = std::ranges::find_if(cookies_, [&](const Cookie& each) {
-    return each.name == name && each.path == cookie.path &&
-           equals_ignoring_case(each.domain, cookie.domain);
+    return each.name == name && each.is_host_only == cookie.is_host_only &&
+           each.path == cookie.path && equals_ignoring_case(each.domain, cookie.domain);
   });
   if (same != cookies_.end()) {
     *same = std::move(cookie);
@@ -92,12 +93,13 @@ void CookieJar::take(std::string_view line, std::string_view target, std::int64_
   std::erase_if(cookies_, [&](const Cookie& each) { return each.expires <= now; });
 }
 
-void CookieJar::append_to(std::string& out, std::size_t start, std::string_view target,
-                          std::int64_t now) const {
-  const std::string_view path = path_of(target);
+void CookieJar::append_to(std::string& out, Place place, std::int64_t now) const {
+  const std::string_view path = path_of(place.target);
   for (const Cookie& cookie : cookies_) {
-    if (cookie.expires <= now || !is_within(path, cookie.path)) continue;
-    if (out.size() > start) out += "; ";
+    const bool is_for_host = cookie.is_host_only ? equals_ignoring_case(place.host, cookie.domain)
+                                                 : is_in_domain(place.host, cookie.domain);
+    if (!is_for_host || cookie.expires <= now || !is_within(path, cookie.path)) continue;
+    if (!out.empty()) out += "; ";
     ((out += cookie.name) += '=') += cookie.value;
   }
 }

@@ -40,15 +40,21 @@ BrowserSettings::BrowserSettings(sdk::Setup& setup)
 
 Exchange::Exchange(Browser& browser) : http::Exchange(browser.engine_), browser_(browser) {}
 
+http::CookieJar::Place Exchange::place() const {
+  const std::string_view host = has_own_host ? http::field_value(request.headers, "Host") : "";
+  if (host.empty()) return {browser_.site.origin().host, request.target};
+  return {
+      host.starts_with('[') ? host.substr(1, host.find(']') - 1) : host.substr(0, host.find(':')),
+      request.target};
+}
+
 /// A request may have only one Cookie header (RFC 6265, 5.4).
 void Exchange::start(sdk::Operation operation) {
   std::string& headers = request.headers;
   cookie_at_ = headers.size();
   if (!own_cookie.empty() || !browser_.cookies.empty()) {
-    const std::size_t values_at = (headers += "Cookie: ").size();
-    browser_.cookies.append_to(headers += own_cookie, values_at, request.target,
-                               std::time(nullptr));
-    headers.size() > values_at ? void(headers += "\r\n") : headers.resize(cookie_at_);
+    browser_.cookies.append_to(cookies_ = own_cookie, place(), std::time(nullptr));
+    if (!cookies_.empty()) headers.append("Cookie: ").append(cookies_).append("\r\n");
   }
   browser_.client_->send(*this, operation);
 }
@@ -56,7 +62,7 @@ void Exchange::start(sdk::Operation operation) {
 void Exchange::on_news() {
   if (reply.sets_cookies) {
     for (const std::string_view line : http::field_values(reply.head, "Set-Cookie"))
-      browser_.cookies.take(line, request.target, std::time(nullptr));
+      browser_.cookies.take(line, place(), std::time(nullptr));
   }
   std::exchange(waiter_, nullptr).resume();
 }
@@ -100,7 +106,7 @@ Browser::Browser(http::Engine& engine, const Site& own_site, const BrowserSettin
     : site(own_site),
       settings(shared),
       is_traced(info.traced),
-      cookies(site.origin()),
+      cookies(site.origin().is_tls),
       engine_(engine),
       client_(engine.make_client()) {
   const std::vector<std::string>& sources = shared.sources;

@@ -46,13 +46,16 @@ class Exchange final : public http::Exchange {
 
   std::string body;        ///< What the request views.
   std::string own_cookie;  ///< From the spec. The request's headers have no Cookie before `send`.
+  bool has_own_host = false;  ///< The spec gives the Host header.
   const void* borrower = nullptr;
 
  private:
   void start(sdk::Operation operation);
   void on_news() override;
+  [[nodiscard]] http::CookieJar::Place place() const;
 
   Browser& browser_;
+  std::string cookies_;        ///< Scratch.
   std::size_t cookie_at_ = 0;  ///< In the request's headers.
   std::coroutine_handle<> waiter_;
 };

@@ -13,7 +13,10 @@ std::vector<TemplateReader::Piece> TemplateReader::split(const sdk::Option& opti
   if (option.is_map() && option.entries().empty())
     option.reject("expected text. Write \"\" for none.");
   const auto [whole, is_binary] = option.bytes();
-  if (is_binary) return {{whole, std::nullopt}};
+  if (is_binary) {
+    if (holds_named_secret(whole) || suggests_secret(option.key())) option.mark_secret(true);
+    return {{whole, std::nullopt}};
+  }
   std::vector<Piece> pieces(1);
   std::string_view rest = whole;
   for (std::size_t open = 0; (open = rest.find("{{")) != std::string_view::npos;) {

@@ -6,37 +6,39 @@
 #include <ctime>
 #include <set>
 
+#include "loadline/sdk/random.hpp"
 #include "loadline/sdk/text.hpp"
 #include "tests/support/mock_http.hpp"
 
 namespace loadline::http {
 namespace {
 
+constexpr const char* kHost = "www.shop.test";
+
 std::string cookies_for(const CookieJar& jar, std::string_view target, std::int64_t now = 0) {
   std::string out;
-  jar.append_to(out, 0, target, now);
+  jar.append_to(out, {kHost, target}, now);
   return out;
 }
 
 TEST(CookieJar, SendsLongerPathsFirstAndHeedsAgesAndDomains) {
-  const Origin origin{.host = "www.shop.test"};
-  CookieJar jar(origin);
+  CookieJar jar(false);
   for (const char* line :
        {"a=1; Path=/", "b=2",
         "c=3; Domain=.SHOP.test; Max-Age=10; Expires=Thu, 01 Jan 1970 00:00:01 GMT",
         "no=1; Domain=other.test", "no=2; Domain=hop.test", "no=3; Secure", "__Host-no=4",
         "a=5; Path=/"})
-    jar.take(line, "/app/login?next=/a/b", 0);
+    jar.take(line, {kHost, "/app/login?next=/a/b"}, 0);
   EXPECT_EQ(cookies_for(jar, "/app/x", 9), "b=2; c=3; a=5");
   EXPECT_EQ(cookies_for(jar, "/app?x", 10), "b=2; a=5");
   EXPECT_EQ(cookies_for(jar, "/apple"), "a=5");
 }
 
 TEST(CookieJar, IsBounded) {
-  const Origin origin{.host = "localhost"};
-  CookieJar jar(origin);
-  for (int index = 0; index < 1000; ++index) jar.take("n" + std::to_string(index) + "=1", "/", 0);
-  jar.take("big=" + std::string(5000, 'x'), "/", 0);
+  CookieJar jar(false);
+  for (int index = 0; index < 1000; ++index)
+    jar.take("n" + std::to_string(index) + "=1", {kHost, "/"}, 0);
+  jar.take("big=" + std::string(5000, 'x'), {kHost, "/"}, 0);
   EXPECT_EQ(jar.values(), std::vector<std::string>(180, "1"));
 }
 
@@ -62,8 +64,7 @@ TEST(CookieJar, AgreesWithLibcurl) {
   curl_easy_setopt(curl.get(), CURLOPT_CONNECT_TO, route.get());
   curl_easy_setopt(curl.get(), CURLOPT_PROXY, "");
   curl_easy_setopt(curl.get(), CURLOPT_COOKIEFILE, "");
-  const Origin origin{.host = "www.shop.test"};
-  CookieJar jar(origin);
+  CookieJar jar(false);
   for (int round = 0; round < 500; ++round) {
     const std::string target = any({"/", "/a", "/a/b", "/a/b/c?d=/e", "/ab/c"});
     line =
@@ -77,7 +78,7 @@ TEST(CookieJar, AgreesWithLibcurl) {
     ASSERT_EQ(as_set(cookies_for(jar, target, std::time(nullptr))),
               as_set(site.requests().back().header("cookie")))
         << round << " " << target;
-    jar.take(line, target, std::time(nullptr));
+    jar.take(line, {kHost, target}, std::time(nullptr));
   }
 }
 

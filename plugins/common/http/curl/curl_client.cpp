@@ -10,11 +10,11 @@ Transfer* CurlClient::transfer_of(const Exchange* exchange) {
 }
 
 void CurlClient::send(Exchange& exchange, sdk::Operation operation) {
-  if (!user_) user_.emplace();
+  UserState& user = user_ ? *user_ : user_.emplace();
   Transfer* idle = transfer_of(nullptr);
   if (idle == nullptr)
     idle =
-        transfers_.emplace_back(std::make_unique<Transfer>(loop_, *user_, engine_.settings, route_))
+        transfers_.emplace_back(std::make_unique<Transfer>(loop_, user, engine_.settings, route_))
             .get();
   if (operation.handle != nullptr) operation.mark_sent();
   exchange.begin(operation.due, false);

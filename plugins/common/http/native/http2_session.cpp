@@ -36,7 +36,13 @@ bool is_about_connection(std::string_view name) {
 
 Http2Session::Http2Session(bool is_tls) : is_tls_(is_tls) {
   nghttp2_session* session = nullptr;
-  if (nghttp2_session_client_new(&session, callbacks(), this) != 0) throw std::bad_alloc();
+  nghttp2_option* options = nullptr;
+  if (nghttp2_option_new(&options) != 0) throw std::bad_alloc();
+  // Browsers take a header's value with a space at its end.
+  nghttp2_option_set_no_rfc9113_leading_and_trailing_ws_validation(options, 1);
+  nghttp2_session_client_new2(&session, callbacks(), this, options);
+  nghttp2_option_del(options);
+  if (session == nullptr) throw std::bad_alloc();
   session_.reset(session);
   constexpr auto kSettings = std::to_array<nghttp2_settings_entry>(
       {{NGHTTP2_SETTINGS_ENABLE_PUSH, 0}, {NGHTTP2_SETTINGS_INITIAL_WINDOW_SIZE, kWindow}});
@@ -68,6 +74,13 @@ const nghttp2_session_callbacks* Http2Session::callbacks() {
     nghttp2_session_callbacks_set_on_frame_recv_callback(
         made, [](nghttp2_session*, const nghttp2_frame* frame, void* self) {
           static_cast<Http2Session*>(self)->on_frame(*frame);
+          return 0;
+        });
+    nghttp2_session_callbacks_set_on_frame_send_callback(
+        made, [](nghttp2_session*, const nghttp2_frame* frame, void* self) {
+          Stream* stream = running(self, frame->hd.stream_id);
+          if (stream != nullptr && (frame->hd.flags & NGHTTP2_FLAG_END_STREAM) != 0)
+            stream->sent_at = 0;
           return 0;
         });
     nghttp2_session_callbacks_set_on_stream_close_callback(
@@ -126,7 +139,7 @@ void Http2Session::submit(Exchange& exchange, ll_ns last_write) {
       nghttp2_submit_request(session_.get(), nullptr, fields_.data(), fields_.size(),
                              request.body ? &body : nullptr, nullptr);
   if (id < 0) throw std::runtime_error(std::string("nghttp2: ") + nghttp2_strerror(id));
-  streams_.push_back({id, &exchange, last_write});
+  streams_.push_back({id, &exchange});
 }
 
 bool Http2Session::cancel(const Exchange& exchange) {
@@ -138,8 +151,9 @@ bool Http2Session::cancel(const Exchange& exchange) {
 }
 
 void Http2Session::note_write(ll_ns last_write) {
+  if (std::exchange(last_write_, last_write) == last_write) return;
   for (Stream& stream : streams_)
-    if (stream.sent_at == 0 && last_write != stream.write_before) stream.sent_at = last_write;
+    if (stream.sent_at == 0) stream.sent_at = last_write;
 }
 
 void Http2Session::take(std::string_view bytes, ll_ns last_write) {

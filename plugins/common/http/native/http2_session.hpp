@@ -44,8 +44,7 @@ class Http2Session {
   struct Stream {
     std::int32_t id = 0;
     Exchange* exchange = nullptr;
-    ll_ns write_before = 0;  ///< The last that did not hold this request.
-    ll_ns sent_at = 0;
+    ll_ns sent_at = 0;  ///< Zero while its last frame awaits the next write.
     std::size_t body_sent = 0;
     int status = 0;
     std::optional<Fault> end{};
@@ -63,6 +62,7 @@ class Http2Session {
 
   std::vector<Stream> streams_;
   std::vector<nghttp2_nv> fields_;  ///< Scratch.
+  ll_ns last_write_ = 0;
   Fault end_ = Fault::kNone;
   bool is_tls_;
   bool has_heard_server_ = false;

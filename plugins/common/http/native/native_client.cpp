@@ -85,7 +85,11 @@ void NativeClient::allow(Exchange& exchange, std::uint64_t bytes) {
 
 void NativeClient::cancel(Exchange& exchange) {
   exchange.is_running = false;
-  std::erase(waiting_, &exchange);
+  // A connect that has stalled must not hold up the user's later requests too.
+  if (std::erase(waiting_, &exchange) > 0 && waiting_.empty()) {
+    for (const std::unique_ptr<NativeConnection>& each : connections_)
+      if (each->is_opening() && each->is_idle()) each->close(false);
+  }
   std::erase(ended_, &exchange);
   for (const std::unique_ptr<NativeConnection>& each : connections_) each->cancel(exchange);
 }

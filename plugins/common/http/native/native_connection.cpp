@@ -99,7 +99,15 @@ std::size_t NativeConnection::on_data(std::string_view bytes) {
     return bytes.size();
   }
   Exchange& exchange = *exchange_;
-  if (exchange.bytes_read == 0) exchange.note_first_byte(connection_.sent_at());
+  if (exchange.bytes_read == 0) {
+    const ll_ns sent_at = connection_.sent_at();
+    if (std::exchange(last_sent_at_, sent_at) == sent_at && is_kept_) {
+      close(false);  // these bytes trail the last reply, for the request has not left yet
+      send(exchange, {});
+      return bytes.size();
+    }
+    exchange.note_first_byte(sent_at);
+  }
   exchange.bytes_read += bytes.size() - unused_;
   const bool had_head = exchange.reply.has_head();
   unused_ = bytes.size() - reader_.take(bytes);
@@ -195,7 +203,8 @@ void NativeConnection::on_close(const char* cause) {
 }
 
 void NativeConnection::lose_exchange(Exchange& exchange, const char* cause, bool was_open) {
-  if (is_kept_ && exchange.take_resend()) {
+  const bool has_left = exchange.bytes_read > 0 || connection_.sent_at() != last_sent_at_;
+  if (is_kept_ && (!has_left || exchange.take_resend())) {
     send(exchange, {});
     return;
   }

@@ -15,6 +15,7 @@ class NativeConnection {
   explicit NativeConnection(NativeClient& client);
 
   [[nodiscard]] bool is_closed() const { return state_ == State::kClosed; }
+  [[nodiscard]] bool is_opening() const { return state_ == State::kOpening; }
   [[nodiscard]] bool is_idle() const { return exchange_ == nullptr && !http2_; }
   [[nodiscard]] bool takes_streams() const { return http2_ && http2_->takes_streams(); }
 
@@ -51,6 +52,7 @@ class NativeConnection {
   std::unique_ptr<Http2Session> http2_;
   Exchange* exchange_ = nullptr;
   std::size_t unused_ = 0;  ///< Bytes that the host will offer again.
+  ll_ns last_sent_at_ = 0;  ///< Of the latest request that had a reply.
   State state_ = State::kClosed;
   bool is_kept_ = false;     ///< It was open before its latest request.
   bool is_resting_ = false;  ///< The host would not count a close as a loss.
