@@ -196,7 +196,6 @@ constexpr const char* kFooter = R"(Examples:
   loadline run URL --rate 500 --duration 10s
   loadline search URL --qos 'p99<50ms'
   loadline workloads
-  
   loadline init PLUGIN my.yaml
   loadline search WORKLOAD --report peak.json
   loadline report peak.json --html peak.html

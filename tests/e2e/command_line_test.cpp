@@ -92,8 +92,7 @@ TEST(CommandLine, WhatCheckPrintsAndAReportHoldsAreSpecsThatRepeatTheRun) {
 
 TEST(CommandLine, CommonSlipsGetTheirFix) {
   for (const auto& [words, hint] : std::vector<std::pair<std::vector<std::string>, std::string>>{
-           {{"memcached", "--rate", "5"},
-            "not expected: --rate 5. A spec's keys change with --set"},
+           {{"memcached", "--timeout", "5s"}, "A spec's other keys change with --set"},
            {{"memcached", "--set", "rate=5"}, "load.rate"},
            {{"memcached", "--set", "load.rps=5"}, "unknown key \"rps\". Choose from"},
            {{"memcached", "--set", "workload.mix=null", "--set", "workload.mix.set=5"},

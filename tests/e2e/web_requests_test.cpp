@@ -257,7 +257,7 @@ TEST(WebRequests, ThatHaveNotLeftAreNotLostWithTheirConnection) {
 TEST(WebRequests, DoNotWaitBehindAHandshakeThatHasStalled) {
   std::atomic<int> connections = 0;
   const MockServer silent([&](Peer& peer) {
-    ++connections;
+    if (!peer.read(1).empty()) ++connections;  // the program first sees whether it is there
     while (!peer.read(1).empty()) {
     }
   });
