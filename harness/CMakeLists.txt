@@ -1,6 +1,8 @@
 find_package(cereal REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-pull prometheus-cpp-core)
 find_package(zstd REQUIRED)
 
 # The HTML report carries its style and its script.
@@ -22,6 +24,7 @@ target_compile_definitions(loadline_monitor PRIVATE
   LOADLINE_BUILD_TYPE="${CMAKE_BUILD_TYPE}"
   LOADLINE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 target_link_libraries(loadline_cluster PRIVATE cereal::cereal zstd::libzstd_shared)
+target_link_libraries(loadline_run PRIVATE PkgConfig::PROMETHEUS)
 
 add_executable(loadline cli/main.cpp)
 target_link_libraries(loadline PRIVATE loadline_cli CLI11::CLI11 loadline_warnings)

@@ -45,6 +45,15 @@ class Connection : public ll_connection, public EventLoop::Handler {
   bool awaiting_flush_ = false;  // NOLINT(readability-identifier-naming)
 };
 
+/// A server's latest refusal of a connect. It answers for further ones until it expires, so that
+/// requests for a dead server fail at once, and the server is still asked often.
+struct Refusal {
+  static constexpr Nanos kLifetime = 5 * kMillisecond;
+
+  Nanos expires = 0;
+  int error = 0;
+};
+
 /// What the connections of one worker share.
 struct Network {
   explicit Network(EventLoop& event_loop);
@@ -82,6 +91,11 @@ struct Network {
   std::uint64_t connects_failed = 0;
   /// The connection whose bytes, read at LoopTime::now(), the plugin is being handed.
   Connection* delivering = nullptr;
+  /// If not, a request for a server that refuses waits out its connection's back-off.
+  bool fails_fast = false;
+  std::unordered_map<const Server*, Refusal> refusals;
+  Nanos last_refused_at = -kNever;
+  bool is_reporting_refusal = false;
   std::optional<Fault> shortage;  ///< What this machine ran out of.
 };
 

@@ -39,6 +39,7 @@ StreamConnection::StreamConnection(Network& network, const Server& server,
       connect_timer_(
           network.loop.timers(),
           [](void* self) { static_cast<StreamConnection*>(self)->connect(); }, this) {
+  follows_refusal_ = network_.is_reporting_refusal;
   if (!options.on_first_use) await_flush(network_.unflushed);
 }
 
@@ -46,6 +47,7 @@ void StreamConnection::change(const Server& server, const ll_connection_options&
   if (state_ != State::kClosed || awaiting_flush_) close(false);  // or it would forget its back-off
   server_ = &server;
   options_ = options;
+  follows_refusal_ = network_.is_reporting_refusal;
   if (!options.on_first_use) await_flush(network_.unflushed);
 }
 
@@ -61,6 +63,7 @@ void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
     stamps_.push_back(stamp);
   }
   is_resting_ = false;
+  follows_refusal_ = network_.is_reporting_refusal;
   await_flush(network_.unflushed);
 }
 
@@ -114,11 +117,23 @@ void StreamConnection::send_output() {
 }
 
 void StreamConnection::connect_when_allowed() {
-  if (network_.loop.time().now() >= back_off_.next_attempt()) {
+  const Nanos now = network_.loop.time().now();
+  Nanos allowed = back_off_.next_attempt();
+  if (const auto found = network_.refusals.find(server_);
+      found != network_.refusals.end() && now < found->second.expires) {
+    // What a plugin writes on hearing of a refusal waits, or the two could go on for ever.
+    if (!std::exchange(follows_refusal_, false)) {
+      close(false);
+      report_refusal(found->second.error);
+      return;
+    }
+    allowed = found->second.expires;
+  }
+  if (now >= allowed) {
     connect();
   } else {
     state_ = State::kBackingOff;
-    connect_timer_.set(back_off_.next_attempt());
+    connect_timer_.set(allowed);
   }
 }
 
@@ -326,7 +341,24 @@ void StreamConnection::close(bool broken) {
 
 void StreamConnection::fail(int error) {
   network_.note_error(error);
-  fail(std::strerror(error));
+  const bool is_refusal =
+      error == ECONNREFUSED || error == ENOENT || error == EHOSTUNREACH || error == ENETUNREACH;
+  if (!network_.fails_fast || state_ != State::kConnecting || !is_refusal) {
+    fail(std::strerror(error));
+    return;
+  }
+  network_.refusals[server_] = {network_.loop.time().now() + Refusal::kLifetime, error};
+  close(true);
+  back_off_.forget();
+  report_refusal(error);
+}
+
+void StreamConnection::report_refusal(int error) {
+  network_.last_refused_at = network_.loop.time().now();
+  network_.loop.time().set_event_time(network_.last_refused_at);
+  network_.is_reporting_refusal = true;
+  options_.on_close(options_.user, std::strerror(error));
+  network_.is_reporting_refusal = false;
 }
 
 void StreamConnection::fail(const char* cause) {

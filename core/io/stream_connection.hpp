@@ -45,6 +45,7 @@ class StreamConnection final : public Connection {
 
   void fail(int error);
   void fail(const char* cause);
+  void report_refusal(int error);
 
   Network& network_;
   Descriptor socket_;
@@ -54,6 +55,7 @@ class StreamConnection final : public Connection {
   bool may_have_input_ = false;  ///< An edge has come, and the socket has not been emptied since.
   bool peer_closed_ = false;
   bool is_resting_ = false;
+  bool follows_refusal_ = false;  ///< It was last used while a refusal was being reported.
   std::uint64_t read_allowance_ = LL_NO_LIMIT;
   std::uint64_t to_discard_ = 0;
   std::string unencrypted_;

@@ -20,6 +20,7 @@ struct Activity : ll_activity {
   std::uint32_t client = 0;  ///< Among this worker's.
   bool running = false;
   bool has_operation = false;
+  std::uint16_t failures_in_a_row = 0;  ///< Of operations on this slot; it stops at its maximum.
   Nanos due = 0;
   Nanos ready = 0;  ///< Due, and a slot was free.
   Nanos ideal_start = 0;

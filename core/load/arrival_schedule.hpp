@@ -33,7 +33,6 @@ class ArrivalSchedule {
  private:
   void move_by(double nanos);
   void move_to_own_arrival();
-  [[nodiscard]] Nanos time_within_stages() const;
 
   const Distribution& gaps_;
   sdk::Random random_;
@@ -41,10 +40,10 @@ class ArrivalSchedule {
   double nanos_per_unit_ = 1;  ///< Of a gap, or of the plugin's time.
   std::uint64_t drop_stride_ = 1;
   Nanos start_;
-  std::vector<RateStage> stages_;  ///< The ramp-up and the load's stages.
-  Nanos staged_work_ = 0;          ///< How long the full rate would take to bring their arrivals.
-  Nanos staged_length_ = 0;
-  Nanos unramped_ = 0;  ///< When the next arrival would come at the full rate, from the start.
+  LoadShape shape_;
+  Nanos shape_area_ = 0;  ///< How long the plain rate would take to bring the shape's arrivals.
+  Nanos shape_length_ = 0;
+  Nanos unshaped_ = 0;  ///< When the next arrival would come at the plain rate, from the start.
   Nanos next_;
   Nanos end_ = kNever;
   double fraction_ = 0;  ///< Of a nanosecond: rounding each gap would bend the rate.

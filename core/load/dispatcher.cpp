@@ -32,8 +32,11 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
       recorder_(recorder),
       worker_(worker),
       thinks_(!plan.load.rate && plan.load.think_time.quantile(1) > 0),
-      free_(thinks_ || (!plan.load.rate && plan.load.ramp_up > 0) ? FreeSlots::Order::kByTime
-                                                                  : FreeSlots::Order::kAsPushed),
+      client_shape_(plan.load.rate || plan.load.shape.empty() ? LoadShape()
+                                                              : plan.load.whole_shape()),
+      free_(thinks_ || !client_shape_.empty() || (!plan.load.rate && plan.load.ramp_up > 0)
+                ? FreeSlots::Order::kByTime
+                : FreeSlots::Order::kAsPushed),
       random_(derive_seed(plan.load.seed, plan.number, Stream::kArrivals, share.index)),
       unsent_kinds_(weights_of(figures)),
       most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.most_clients()))),
@@ -62,9 +65,12 @@ std::uint32_t Dispatcher::draw_clients_under_way() {
     const double think = plan_.load.think_time.mean();
     const double busy =
         length / (plan_.load.thinks_from_start ? std::max(length, think) : length + think);
-    return std::binomial_distribution<std::uint32_t>(most_clients_, busy)(engine);
+    std::uint32_t running = most_clients_;
+    while (running > 0 && level_for(running - 1) >= client_shape_.level_at(0)) --running;
+    return std::binomial_distribution<std::uint32_t>(running, busy)(engine);
   }
-  const double part = share_of(most_clients_, plan_.load.most_clients());
+  const double part =
+      share_of(most_clients_, plan_.load.most_clients()) * plan_.load.shape.level_at(0);
   const double mean =
       std::min(*plan_.load.rate * part * length / kSecond, 2.0 * most_clients_ + 100);
   return std::poisson_distribution<std::uint32_t>(mean)(engine);
@@ -95,7 +101,9 @@ void Dispatcher::allow_growth(Nanos now) {
     allowed_since_ = now;
     ideally_allowed_since_ = now - last_behind_;
   }
-  const double rate = plan_.load.rate.value_or(0) * share_of(most_clients_, plan_.load.max_clients);
+  const double rate = plan_.load.rate.value_or(0) *
+                      share_of(most_clients_, plan_.load.max_clients) *
+                      plan_.load.shape.level_at(now - start_ - plan_.load.lead_in());
   const double busy = rate * hold_sum_ / holds_ / kSecond / plan_.activities_per_client;
   allowed_clients_ = static_cast<std::uint32_t>(
       std::min<double>(most_clients_, std::max(2 * busy, 1.25 * clients_ + 8)));
@@ -110,10 +118,11 @@ void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
     activities_[index].ready = start;
     // Thinking clients start part-way through a think time, not all at once.
     double first_wait = static_cast<double>(draw_think_time()) * random_.share();
-    if (!schedule_) {
+    if (!schedule_ && client_shape_.empty()) {
       first_wait += static_cast<double>(plan_.load.ramp_up) * activities_[index].client / clients_;
     }
-    free_.push({start + static_cast<Nanos>(first_wait), &activities_[index]});
+    free_.push({next_turn(activities_[index], start + static_cast<Nanos>(first_wait)),
+                &activities_[index]});
   }
 }
 
@@ -174,7 +183,7 @@ Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
   return &activity;
 }
 
-void Dispatcher::release(Activity& activity, Nanos now) {
+void Dispatcher::release(Activity& activity, Nanos now, Nanos pause) {
   activity.running = false;
   activity.ready = now;
   if (schedule_) {
@@ -185,8 +194,31 @@ void Dispatcher::release(Activity& activity, Nanos now) {
     free_.push({ideal_end, &activity});
   } else {
     const Nanos spent = plan_.load.thinks_from_start ? now - activity.due : 0;
-    activity.think_time = std::max<Nanos>(0, draw_think_time() - spent);
-    free_.push({now + activity.think_time, &activity});
+    activity.think_time = std::max(pause, draw_think_time() - spent);
+    if (pause > 0) [[unlikely]] {
+      free_.order_by_time();
+    }
+    const Nanos due = now + activity.think_time;
+    free_.push({client_shape_.empty() ? due : next_turn(activity, due), &activity});
+  }
+}
+
+double Dispatcher::level_for(std::uint32_t client) const {
+  const std::uint64_t all = plan_.load.clients;
+  return (static_cast<double>(share_.turn_of(client, all)) + 0.5) / static_cast<double>(all);
+}
+
+/// `due`, or a later time if the shape has no place for the client then.
+Nanos Dispatcher::next_turn(const Activity& activity, Nanos due) {
+  if (client_shape_.empty()) return due;
+  const double level = level_for(activity.client);
+  while (true) {
+    const Nanos allowed = client_shape_.next_above(level, due - start_);
+    if (allowed == kNever) return kNever;
+    if (start_ + allowed == due) return due;
+    // Clients that come in together start part-way through a think time, as at the start.
+    due = start_ + allowed +
+          static_cast<Nanos>(static_cast<double>(draw_think_time()) * random_.share());
   }
 }
 

@@ -44,7 +44,8 @@ class Dispatcher {
   }
   /// When a plugin's own arrivals ran out, or kNever.
   [[nodiscard]] Nanos arrivals_end() const { return schedule_ ? schedule_->end() : kNever; }
-  void release(Activity& activity, Nanos now);
+  /// In a closed loop the client waits at least `pause` before its next activity.
+  void release(Activity& activity, Nanos now, Nanos pause = 0);
   /// Call it every 10 ms. It lets in as many more clients as the load has needed so far, or else a
   /// quarter more, so that a server's short hiccup does not bring thousands of connections.
   void allow_growth(Nanos now);
@@ -68,13 +69,17 @@ class Dispatcher {
   Activity* take_arrival(ArrivalSchedule& schedule, Nanos now);
   void record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times);
   Nanos draw_think_time();
+  /// The level that the shape must pass for the client to run.
+  [[nodiscard]] double level_for(std::uint32_t client) const;
+  Nanos next_turn(const Activity& activity, Nanos due);
 
   const TrialPlan& plan_;
   WorkerShare share_;
   Recorder& recorder_;
   Worker* worker_;
   std::deque<Activity> activities_;
-  bool thinks_;  ///< A closed loop with think times.
+  bool thinks_;             ///< A closed loop with think times.
+  LoadShape client_shape_;  ///< Empty but for a closed loop whose clients come and go.
   FreeSlots free_;
   std::optional<ArrivalSchedule> schedule_;
   sdk::Random random_;

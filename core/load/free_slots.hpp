@@ -30,10 +30,16 @@ class FreeSlots {
   /// Makes room for so many in all.
   void reserve(std::size_t capacity) {
     if (capacity <= entries_.size()) return;
-    std::rotate(entries_.data(), entries_.data() + std::exchange(first_, 0),
-                entries_.data() + entries_.size());
+    unwrap();
     entries_.resize(std::bit_ceil(capacity));
     mask_ = entries_.size() - 1;
+  }
+
+  /// From here on, times may overtake each other.
+  void order_by_time() {
+    if (std::exchange(order_, Order::kByTime) == Order::kByTime) return;
+    unwrap();
+    std::make_heap(entries_.data(), entries_.data() + size_);
   }
 
   void push(Entry entry) {
@@ -51,6 +57,11 @@ class FreeSlots {
   }
 
  private:
+  void unwrap() {
+    std::rotate(entries_.data(), entries_.data() + std::exchange(first_, 0),
+                entries_.data() + entries_.size());
+  }
+
   std::vector<Entry> entries_;  ///< A ring, or a heap that starts at zero.
   std::size_t mask_ = 0;
   Order order_;

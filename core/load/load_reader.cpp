@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "core/base/text.hpp"
+#include "core/load/stages_reader.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {
@@ -44,12 +45,36 @@ std::uint64_t default_max_clients(const Traits& traits, std::uint64_t descriptor
 }
 
 void read_clients(const Node& load, LoadPlan& plan) {
-  plan.clients = read_integer(load.require("clients"), 1, kMaxClients);
+  if (const Node* clients = load.find("clients"))
+    plan.clients = read_integer(*clients, 1, kMaxClients);
   const Node* most = load.find("max_clients");
   if (most != nullptr) plan.max_clients = read_integer(*most, 1, kMaxClients);
   if (most != nullptr && plan.rate && plan.max_clients < plan.clients)
     most->reject(
         "this is below load.clients, with which the load starts. Raise it, or remove one.");
+}
+
+void apply_load_defaults(Node& load, const Traits& traits, const LoadContext& context) {
+  const std::string staged = staged_key(load);
+  if (!staged.empty() && traits.own_rate > 0)
+    load.require("stages").reject("the workload times its own arrivals. Remove the stages' " +
+                                  staged + ".");
+  const bool is_open = load.find("rate") != nullptr || staged == "rate" || traits.own_rate > 0 ||
+                       context.search_varies_rate;
+  const bool adds_clients = is_open && load.find("clients") == nullptr;
+  const Node* cap = is_open ? load.find("max_clients") : nullptr;
+  const auto clients =
+      std::min<std::uint64_t>({traits.default_clients, traits.most_clients,
+                               cap != nullptr ? read_integer(*cap, 1, kMaxClients) : kMaxClients});
+  const std::uint64_t most = default_max_clients(traits, context.descriptors);
+  std::map<std::string, std::string> defaults{
+      {"rate", traits.own_rate > 0 ? fmt::format("{}", traits.own_rate) : ""},
+      {"think_time", load.find("cycle_time") != nullptr ? "" : "0s"},
+      {"clients", staged == "clients" ? "" : std::to_string(clients)},
+      {"max_clients", adds_clients ? std::to_string(most) : ""},
+      {"seed", std::to_string(context.fresh_seed)}};
+  if (load.find("stages") != nullptr) defaults["duration"] = "";
+  apply_spec_keys(load, "load.", defaults);
 }
 
 }  // namespace
@@ -83,23 +108,22 @@ double read_rate(const Node& node) {
   return rate;
 }
 
+double read_scale(const Node& node) {
+  const double scale = read_quantity(node, LL_UNIT_NUMBER);
+  if (scale < 1e-6 || scale > 1e6)
+    node.reject("this is out of range. Write a factor above zero, such as 0.5 or 2.");
+  return scale;
+}
+
 LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context) {
-  const bool is_open =
-      load.find("rate") != nullptr || traits.own_rate > 0 || context.search_varies_rate;
-  const bool adds_clients = is_open && load.find("clients") == nullptr;
-  const Node* cap = is_open ? load.find("max_clients") : nullptr;
-  const auto clients =
-      std::min<std::uint64_t>({traits.default_clients, traits.most_clients,
-                               cap != nullptr ? read_integer(*cap, 1, kMaxClients) : kMaxClients});
-  const std::uint64_t most = default_max_clients(traits, context.descriptors);
+  apply_load_defaults(load, traits, context);
   const bool has_cycle = load.find("cycle_time") != nullptr;
-  apply_spec_keys(load, "load.",
-                  {{"rate", traits.own_rate > 0 ? fmt::format("{}", traits.own_rate) : ""},
-                   {"think_time", has_cycle ? "" : "0s"},
-                   {"clients", std::to_string(clients)},
-                   {"max_clients", adds_clients ? std::to_string(most) : ""},
-                   {"seed", std::to_string(context.fresh_seed)}});
   LoadPlan plan;
+  if (load.find("stages") != nullptr) {
+    read_stages(load, plan);
+  } else {
+    plan.duration = read_positive_duration(load.require("duration"));
+  }
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
   plan.gaps = read_arrivals(load.require("arrivals"));
   if (has_cycle && load.find("think_time") != nullptr) {
@@ -118,7 +142,6 @@ LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context)
     plan.ramp_up = read_duration(*ramp);
   }
   plan.warmup = read_duration(load.require("warmup"));
-  plan.duration = read_positive_duration(load.require("duration"));
   plan.cooldown = read_duration(load.require("cooldown"));
   plan.timeout = read_timeout(&load);
   plan.spin = read_spin(load.require("spin"));
@@ -126,6 +149,7 @@ LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context)
   if (const Node* share = load.find("max_disturbance"))
     plan.max_disturbance = read_positive_quantity(*share, LL_UNIT_SHARE);
   plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());
+  if (const Node* scale = load.find("scale")) plan.scale_by(read_scale(*scale));
   return plan;
 }
 

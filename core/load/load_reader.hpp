@@ -14,6 +14,9 @@ Nanos read_timeout(const Node* load);
 /// Arrivals per second: "20000", "20k" or "20000/s".
 double read_rate(const Node& node);
 
+/// A factor by which to multiply a load.
+double read_scale(const Node& node);
+
 /// CPU numbers and ranges: "[2, 4-7]".
 std::vector<int> read_cpus(const Node& node);
 

@@ -78,6 +78,12 @@ void Operations::record(Operation& operation, Outcome outcome, const char* error
   if (outcome == Outcome::kError) sample.error = {error, operation.note};
   if (outcome == Outcome::kOk) queue_gauge_.add(sample.other_wait - operation.think_time);
   recorder_.record(sample);
+  if (Activity* activity = operation.activity) {
+    std::uint16_t& failures = activity->failures_in_a_row;
+    failures = outcome == Outcome::kOk
+                   ? 0
+                   : static_cast<std::uint16_t>(std::min(failures + 1, UINT16_MAX));
+  }
   operation.state = Operation::State::kRecorded;
   operation.outcome = outcome_for_plugin(sample);
   operation.excused = sample.generator_fault;

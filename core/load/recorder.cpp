@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "core/load/detail_recorder.hpp"
 
 namespace loadline {
 namespace {
@@ -14,16 +15,16 @@ auto counter_for(Outcome outcome) {
 }  // namespace
 
 Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
-                   Nanos timeout, std::uint64_t clients)
+                   Nanos timeout, std::uint64_t clients, Scope scope)
     : figures_(figures),
-      measurements_(figures, rules, planned_window),
+      measurements_(figures, rules, planned_window, scope == Scope::kStage ? planned_window : 0),
       batches_per_ns_(kBatches / static_cast<double>(planned_window)),
       outage_streak_(std::max<std::uint64_t>(clients, 2)),
       usual_(figures.operations.size()),
       client_waits_(clients) {
   measurements_.workers.emplace_back();
   measurements_.timeout = timeout;
-  measurements_.reserve();
+  if (scope == Scope::kWindow) measurements_.reserve();
   Nanos longest_limit = 0;
   for (const QosRule& rule : rules) {
     for (const QosRule::Member& member : rule.members) {
@@ -36,10 +37,19 @@ Recorder::Recorder(const Figures& figures, const std::vector<QosRule>& rules, Na
   if (longest_limit > 0) shortest_silence_ = std::max(longest_limit, 100 * kMillisecond);
 }
 
+Recorder::~Recorder() = default;
+
+void Recorder::keep_details_for(const TrialPlan& plan) {
+  if (DetailRecorder::is_needed(plan)) details_ = std::make_unique<DetailRecorder>(figures_, plan);
+}
+
+Recorder* Recorder::find_stage(Nanos time) { return details_->stage_at(time); }
+
 void Recorder::set_window(Nanos start, Nanos end) {
   start_ = start;
   end_ = std::max(start, end);
   point_start_ = kNever;
+  if (details_) details_->set_window(start_, end_);
 }
 
 inline std::size_t Recorder::batch_at(Nanos time) const {
@@ -53,6 +63,10 @@ inline TimelinePoint& Recorder::point_at(Nanos time) {
     move_to_point_at(time);
   }
   return *point_;
+}
+
+inline std::size_t Recorder::point_index_at(Nanos time) {
+  return static_cast<std::size_t>(&point_at(time) - measurements_.timeline.data());
 }
 
 void Recorder::move_to_point_at(Nanos time) {
@@ -127,6 +141,8 @@ inline void Recorder::record_send(const Sample& sample, TimelinePoint& point) {
 
 void Recorder::keep_figures_for(std::size_t servers) {
   measurements_.servers.resize(servers);
+  measurements_.server_timelines.resize(std::min(servers, kMostTimelines),
+                                        TallyTimeline(measurements_.timeline.size()));
   measurements_.reserve();
   server_streaks_.resize(servers);
 }
@@ -139,6 +155,12 @@ void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Na
   ++(own.counts.*counter_for(outcome));
   if (unfinished) ++own.counts.unfinished;
   if (outcome != Outcome::kError) own.service_time.record(ended - sent);
+  if (server < measurements_.server_timelines.size()) {
+    Tally& tally = measurements_.server_timelines[server][point_index_at(std::max(sent, start_))];
+    ++tally.count;
+    tally.failed += outcome == Outcome::kOk ? 0 : 1;
+    tally.sum += outcome == Outcome::kOk ? static_cast<double>(ended - sent) : 0;
+  }
   if (outcome == Outcome::kOk) {
     servers_outage_ += end_streak(server_streaks_[server], ended);
   } else {
@@ -147,6 +169,9 @@ void Recorder::record_part(std::uint32_t server, Outcome outcome, Nanos sent, Na
 }
 
 void Recorder::record_success(const Sample& sample) {
+  if (details_) [[unlikely]] {
+    details_->record(sample);
+  }
   Usual& usual = usual_[sample.kind];
   if (sample.service_time > PauseTracker::kShortest) [[unlikely]] {
     note_slow_answer(sample);
@@ -190,6 +215,7 @@ void Recorder::record_failure(Sample sample) {
       sample.counted = schedule(sample.kind, start_);
     }
   }
+  if (details_) details_->record(sample);
   if (!sample.counted) return;
   OperationMeasurements& operation = measurements_.operations[sample.kind];
   const auto counter = counter_for(sample.outcome);
@@ -248,18 +274,25 @@ Nanos Recorder::part_in_window(Nanos from, Nanos to) const {
   return std::max<Nanos>(0, std::min(to, end_) - std::max(from, start_));
 }
 
-void Recorder::count(std::uint32_t counter, Nanos due, std::uint64_t amount) {
+inline void Recorder::add_to_counter(std::uint32_t counter, Nanos due, std::uint64_t amount,
+                                     std::uint64_t net_amount) {
   if (!in_window(due)) return;
   measurements_.counters[counter] += amount;
-  measurements_.net_counters[counter] += amount;
+  measurements_.net_counters[counter] += net_amount;
+}
+
+void Recorder::count(std::uint32_t counter, Nanos due, std::uint64_t amount) {
+  add_to_counter(counter, due, amount, amount);
+  if (Recorder* stage = stage_at(due)) [[unlikely]] {
+    stage->count(counter, due, amount);
+  }
 }
 
 void Recorder::count_net(std::uint32_t counter, Nanos due, std::uint64_t amount,
                          std::uint64_t net_amount) {
   measurements_.plugin_gives_net = true;
-  if (!in_window(due)) return;
-  measurements_.counters[counter] += amount;
-  measurements_.net_counters[counter] += net_amount;
+  add_to_counter(counter, due, amount, net_amount);
+  if (Recorder* stage = stage_at(due)) stage->count_net(counter, due, amount, net_amount);
 }
 
 inline void Recorder::record_metric(std::uint32_t metric, Nanos due, double value,
@@ -275,6 +308,11 @@ inline void Recorder::record_metric(std::uint32_t metric, Nanos due, double valu
   batch.net_ok = batch.ok = ++batch.count;
   batch.sum += static_cast<double>(ticks);
   batch.net_sum += static_cast<double>(net_ticks);
+  if (metric < kMostTimelines) {
+    Tally& tally = measurements_.metric_timelines[metric][point_index_at(due)];
+    ++tally.count;
+    tally.sum += static_cast<double>(ticks);
+  }
   for (Series::ThresholdCounts& counts_below : series.thresholds) {
     counts_below.below[batch_index] += ticks < counts_below.threshold ? 1 : 0;
     counts_below.net_below[batch_index] += net_ticks < counts_below.threshold ? 1 : 0;
@@ -283,6 +321,9 @@ inline void Recorder::record_metric(std::uint32_t metric, Nanos due, double valu
 
 void Recorder::observe(std::uint32_t metric, Nanos due, double value) {
   record_metric(metric, due, value, value);
+  if (Recorder* stage = stage_at(due)) [[unlikely]] {
+    stage->observe(metric, due, value);
+  }
 }
 
 void Recorder::record_span(std::uint32_t span, Nanos due, Nanos time, ll_outcome outcome) {
@@ -298,6 +339,7 @@ void Recorder::record_span(std::uint32_t span, Nanos due, Nanos time, ll_outcome
 void Recorder::observe_net(std::uint32_t metric, Nanos due, double value, double net_value) {
   measurements_.plugin_gives_net = true;
   record_metric(metric, due, value, net_value);
+  if (Recorder* stage = stage_at(due)) stage->observe_net(metric, due, value, net_value);
 }
 
 Measurements Recorder::finish() {
@@ -307,6 +349,7 @@ Measurements Recorder::finish() {
   record_pause(pauses_.take());
   measurements_.window = end_ - start_;
   measurements_.client_counts = client_waits_.count(measurements_.window);
+  if (details_) std::exchange(details_, nullptr)->finish(measurements_);
   set_window(kNever, kNever);  // a plugin may still record while it is destroyed
   return std::move(measurements_);
 }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include <memory>
 #include "core/load/client_waits.hpp"
 #include "core/load/failure_streak.hpp"
 #include "core/load/pause_tracker.hpp"
@@ -42,12 +43,26 @@ struct LiveTotals {
   double latency_sum = 0;  ///< Of the successes.
 };
 
+class DetailRecorder;
+struct TrialPlan;
+
 /// Adds one worker's samples to its measurements. See Measurements::reserve for when it allocates.
 class Recorder {
  public:
+  /// A stage's has no timeline, and its histograms grow on use.
+  enum class Scope : bool { kWindow, kStage };
+
   /// `clients`: so many failures in a row, and at least a few, are an outage.
   Recorder(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
-           Nanos timeout, std::uint64_t clients);
+           Nanos timeout, std::uint64_t clients, Scope scope = Scope::kWindow);
+  Recorder(const Recorder&) = delete;
+  Recorder& operator=(const Recorder&) = delete;
+  ~Recorder();
+
+  /// Also records what this plan needs beyond the usual, if anything. The plan outlives it.
+  void keep_details_for(const TrialPlan& plan);
+  /// Null unless the plan needs them.
+  [[nodiscard]] DetailRecorder* details() const { return details_.get(); }
 
   /// Nothing counts before this is called. An `end` past the planned one joins the last batch.
   void set_window(Nanos start, Nanos end);
@@ -57,6 +72,9 @@ class Recorder {
   bool schedule(std::uint32_t kind, Nanos due, std::uint64_t times = 1);
   void count_arrivals(Nanos due, std::uint64_t times) {
     if (in_window(due)) measurements_.arrivals += times;
+    if (Recorder* stage = stage_at(due)) [[unlikely]] {
+      stage->count_arrivals(due, times);
+    }
   }
   void record(const Sample& sample);
   /// For a closed loop: a request from before the window counts if it times out after its start.
@@ -86,6 +104,11 @@ class Recorder {
   };
 
   [[nodiscard]] std::size_t batch_at(Nanos time) const;
+  Recorder* stage_at(Nanos time) { return details_ ? find_stage(time) : nullptr; }
+  Recorder* find_stage(Nanos time);
+  std::size_t point_index_at(Nanos time);
+  void add_to_counter(std::uint32_t counter, Nanos due, std::uint64_t amount,
+                      std::uint64_t net_amount);
   TimelinePoint& point_at(Nanos time);
   void move_to_point_at(Nanos time);
   void record_send(const Sample& sample, TimelinePoint& point);
@@ -102,6 +125,7 @@ class Recorder {
   [[nodiscard]] Nanos part_in_window(Nanos from, Nanos to) const;
 
   const Figures& figures_;
+  std::unique_ptr<DetailRecorder> details_;
   Measurements measurements_;
   Nanos start_ = kNever;
   Nanos end_ = kNever;

@@ -46,6 +46,9 @@ Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thr
   trial.control.request_stop(read_clock());
   Measurements nothing(trial.workload.figures, trial.plan.qos, trial.plan.load.duration);
   nothing.window = 0;
+  for (const Stage& stage : trial.plan.load.stages)
+    nothing.stages.emplace_back(trial.workload.figures, trial.plan.qos, stage.length, stage.length)
+        .window = 0;
   nothing.add_fault({.text = fmt::format("Worker {} of the plugin {} could not run: {}.",
                                          share.index, trial.workload.plugin.name, cause)});
   return nothing;
@@ -53,14 +56,17 @@ Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thr
 
 }  // namespace
 
-ThreadRunner::ThreadRunner(const Workload& workload, const std::vector<Server>& servers,
-                           const TrialPlan& plan, const std::vector<WorkerShare>& shares)
-    : statuses_(shares.size()) {
-  const TrialContext trial{workload, servers, plan, control_};
+ThreadRunner::ThreadRunner(std::span<const TrialPart> parts) : part_count_(parts.size()) {
   try {
-    for (std::uint32_t thread = 0; thread < shares.size(); ++thread) {
-      workers_.push_back(std::async(std::launch::async, run_worker, trial, shares[thread], thread,
-                                    std::ref(statuses_[thread])));
+    for (std::uint32_t index = 0; index < parts.size(); ++index) {
+      const auto& [workload, servers, plan, shares] = parts[index];
+      const TrialContext trial{workload, servers, plan, control_};
+      for (std::uint32_t number = 0; number < shares.size(); ++number) {
+        Thread& thread = threads_.emplace_back();
+        thread.part = index;
+        thread.result = std::async(std::launch::async, run_worker, trial, shares[number], number,
+                                   std::ref(thread.status));
+      }
     }
   } catch (...) {
     control_.request_stop(read_clock());  // or they would wait for a start that never comes
@@ -73,36 +79,54 @@ ThreadRunner::~ThreadRunner() { control_.request_stop(read_clock()); }
 RunnerStatus ThreadRunner::watch(Nanos longest_wait) {
   const auto until = std::chrono::steady_clock::now() + std::chrono::nanoseconds(longest_wait);
   RunnerStatus status;
-  status.done = std::ranges::all_of(workers_, [&](const std::future<Measurements>& worker) {
-    return worker.wait_until(until) == std::future_status::ready;
+  status.done = std::ranges::all_of(threads_, [&](const Thread& thread) {
+    return thread.result.wait_until(until) == std::future_status::ready;
   });
   status.stopped = control_.stop != kNever;
-  for (const WorkerStatus& worker : statuses_) {
-    status.merge({.ready = worker.ready,
-                  .is_failing = worker.is_failing,
-                  .totals = {worker.ok, worker.failed, worker.latency_sum}});
+  for (auto& [part, worker, result] : threads_) {
+    RunnerStatus own{.ready = worker.ready,
+                     .workers = 1,
+                     .totals = {worker.ok, worker.failed, worker.latency_sum}};
+    (worker.is_failing ? own.failing : own.not_failing) = 1U << part;
+    {
+      const std::scoped_lock lock(worker.mutex);
+      own.seconds.swap(worker.seconds);
+    }
+    for (LiveSecond& second : own.seconds) second.scenario = part;
+    status.merge(std::move(own));
   }
   return status;
 }
 
 Nanos ThreadRunner::start() { return control_.start = read_clock() + 5 * kMillisecond; }
 
-Measurements ThreadRunner::finish() {
-  Measurements all = workers_.front().get();
-  for (std::size_t index = 1; index < workers_.size(); ++index) all.merge(workers_[index].get());
-  return all;
+std::vector<std::optional<Measurements>> ThreadRunner::finish() {
+  std::vector<std::optional<Measurements>> parts(part_count_);
+  for (Thread& thread : threads_) {
+    if (std::optional<Measurements>& all = parts[thread.part]) {
+      all->merge(thread.result.get());
+    } else {
+      all = thread.result.get();
+    }
+  }
+  return parts;
 }
 
-MeasuredTrial run_local_trial(const Workload& workload, const std::vector<Server>& servers,
-                              const TrialPlan& plan, const TrialObserver& observer) {
-  const auto count = static_cast<std::uint32_t>(
-      std::min<std::uint64_t>(plan.load.threads, plan.load.most_clients()));
-  std::vector<WorkerShare> shares;
-  shares.reserve(count);
-  for (std::uint32_t index = 0; index < count; ++index) shares.push_back({index, count});
-  ThreadRunner runner(workload, servers, plan, shares);
+std::vector<MeasuredTrial> run_local_trial(std::vector<TrialPart> parts,
+                                           const TrialObserver& observer) {
+  for (TrialPart& part : parts) {
+    const LoadPlan& load = part.plan.load;
+    const auto count =
+        static_cast<std::uint32_t>(std::min<std::uint64_t>(load.threads, load.most_clients()));
+    for (std::uint32_t index = 0; index < count; ++index) part.shares.push_back({index, count});
+  }
+  ThreadRunner runner(parts);
   const Ending ending = supervise(runner, observer);
-  return conclude_trial(runner.finish(), ending, plan);
+  std::vector<MeasuredTrial> results;
+  for (std::optional<Measurements>& measured : runner.finish())
+    results.push_back(conclude_trial(std::move(measured).value_or(Measurements()), ending,
+                                     parts[results.size()].plan));
+  return results;
 }
 
 }  // namespace loadline

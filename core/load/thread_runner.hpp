@@ -3,6 +3,7 @@
 #include <future>
 #include <vector>
 
+#include <deque>
 #include "core/io/address.hpp"
 #include "core/load/trial_plan.hpp"
 #include "core/load/trial_runner.hpp"
@@ -13,9 +14,9 @@ namespace loadline {
 /// A trial's workers in this process. They connect at once, and then wait for the start.
 class ThreadRunner : public TrialRunner {
  public:
-  /// The references outlive it. The worker of shares[i] runs on the i-th of the plan's CPUs.
-  ThreadRunner(const Workload& workload, const std::vector<Server>& servers, const TrialPlan& plan,
-               const std::vector<WorkerShare>& shares);
+  /// What the parts refer to outlives it. The worker of a part's shares[i] runs on the i-th of that
+  /// part's CPUs.
+  explicit ThreadRunner(std::span<const TrialPart> parts);
   ThreadRunner(const ThreadRunner&) = delete;
   ThreadRunner& operator=(const ThreadRunner&) = delete;
   /// Stops the workers, and waits for them.
@@ -27,17 +28,29 @@ class ThreadRunner : public TrialRunner {
   void start_at(Nanos time) { control_.start = time; }
   void stop_at(Nanos time) { control_.stop_at(time); }
 
-  /// Once, when it is done. It has at least one worker.
-  Measurements finish();
+  /// Once, when it is done. For each part; nothing for one that has no worker here.
+  std::vector<std::optional<Measurements>> finish();
 
  private:
+  struct Thread {
+    std::uint32_t part = 0;
+    WorkerStatus status;
+    std::future<Measurements> result;  ///< Last, since it waits for the worker when it goes.
+  };
+
+  std::size_t part_count_;
   TrialControl control_;
-  std::vector<WorkerStatus> statuses_;
-  std::vector<std::future<Measurements>> workers_;
+  std::deque<Thread> threads_;
 };
 
-/// Runs one trial on this machine's threads. Faults of the generator are in the result.
-MeasuredTrial run_local_trial(const Workload& workload, const std::vector<Server>& servers,
-                              const TrialPlan& plan, const TrialObserver& observer);
+/// Runs one trial on this machine's threads, and gives each part's result. It deals out the shares
+/// itself. Faults of the generator are in the results.
+std::vector<MeasuredTrial> run_local_trial(std::vector<TrialPart> parts,
+                                           const TrialObserver& observer);
+
+inline MeasuredTrial run_local_trial(const Workload& workload, const std::vector<Server>& servers,
+                                     const TrialPlan& plan, const TrialObserver& observer) {
+  return std::move(run_local_trial({{workload, servers, plan}}, observer).front());
+}
 
 }  // namespace loadline

@@ -7,21 +7,35 @@
 #include <optional>
 #include <vector>
 
+#include <string>
 #include "core/base/clock.hpp"
 #include "core/base/distribution.hpp"
+#include "core/load/load_shape.hpp"
 #include "core/stats/qos_rule.hpp"
 #include "loadline/plugin.h"
 
 namespace loadline {
 
-/// A stretch of an open loop whose rate moves evenly between two multiples of the load's.
-struct RateStage {
+/// A named part of the window, which has figures of its own.
+struct Stage {
+  std::string name;
+  Nanos start = 0;  ///< From the window's start.
   Nanos length = 0;
-  double from = 1;
-  double to = 1;
+
+  [[nodiscard]] Nanos end() const { return start + length; }
+  bool operator==(const Stage&) const = default;
 };
 
-/// A spec's `load`. Rate and clients are for all workers together.
+/// A moment of the window after which the server may need time to recover.
+struct Change {
+  Nanos at = 0;
+  std::string text;
+
+  bool operator==(const Change&) const = default;
+};
+
+/// A spec's `load`. Rate and clients are for all workers together. With a shape, `rate` is the
+/// window's mean, and a closed loop's `clients` are the most that it has at once.
 struct LoadPlan {
   std::optional<double> rate;  ///< Arrivals per second; none for a closed loop.
   /// The shape of the gaps between arrivals, at any scale.
@@ -32,9 +46,9 @@ struct LoadPlan {
   /// If above zero, an open loop only starts with `clients`, and adds more up to this.
   std::uint64_t max_clients = 0;
   std::uint32_t threads = 1;
-  std::vector<int> cpus;  ///< Worker i runs on cpus[i % size]; empty leaves them unpinned.
-  Nanos ramp_up = 0;      ///< Before the warm-up, the load rises evenly from nothing.
-  std::vector<RateStage> stages{};  ///< Between the ramp-up and the warm-up.
+  std::vector<int> cpus;     ///< Worker i runs on cpus[i % size]; empty leaves them unpinned.
+  Nanos ramp_up = 0;         ///< Before the warm-up, the load rises evenly from nothing.
+  LoadShape loads_before{};  ///< Between the ramp-up and the warm-up.
   Nanos warmup = 0;
   Nanos duration = kSecond;
   Nanos cooldown = 0;
@@ -44,20 +58,23 @@ struct LoadPlan {
   std::uint64_t seed = 0;
   /// The share of a core that neighbours may take from a server before a trial is disturbed.
   double max_disturbance = 0.05;
+  LoadShape shape{};            ///< Of the window; empty if the load is flat.
+  std::vector<Stage> stages{};  ///< None, or together the whole window.
+  std::vector<Change> falls{};  ///< Where the shape has just fallen.
 
   /// From the start to the window.
-  [[nodiscard]] Nanos lead_in() const {
-    Nanos time = ramp_up + warmup;
-    for (const RateStage& stage : stages) time += stage.length;
-    return time;
-  }
+  [[nodiscard]] Nanos lead_in() const { return ramp_up + loads_before.length() + warmup; }
+  /// From the start to the load's end, or to the warm-up if it is flat from there on.
+  [[nodiscard]] LoadShape whole_shape() const;
+  /// Multiplies the rate, or a closed loop's clients.
+  void scale_by(double factor);
   [[nodiscard]] bool adds_clients() const { return rate && max_clients > 0; }
   [[nodiscard]] std::uint64_t most_clients() const {
     return adds_clients() ? max_clients : clients;
   }
 };
 
-struct Measurements;
+class Recorder;
 
 struct TrialPlan {
   LoadPlan load;
@@ -67,11 +84,17 @@ struct TrialPlan {
   Nanos mean_activity_time = 0;
   std::uint64_t number = 0;  ///< With the seed, it picks the trial's random streams.
   /// If set, the trial is cut short once this holds for every worker, `elapsed` into the window.
-  bool (*cannot_pass)(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed) = nullptr;
+  bool (*cannot_pass)(const TrialPlan& plan, const Recorder& so_far, Nanos elapsed) = nullptr;
+  bool every_rule_aborts = false;  ///< Not only those that ask for it.
   /// If set, the trial prepares data: it runs so many steps, however long they take.
   std::optional<std::uint64_t> prepare_steps;
-  bool traces = false;  ///< The first client's traffic is shown.
+  bool traces = false;   ///< The first client's traffic is shown.
+  bool is_live = false;  ///< Workers hand in their figures each second.
+  std::vector<Change> events{};
 
+  [[nodiscard]] bool has_changes() const { return !events.empty() || !load.falls.empty(); }
+  /// Whether the server meets the same conditions all through the window.
+  [[nodiscard]] bool is_flat() const { return events.empty() && load.shape.empty(); }
   /// Whether clients are made while it runs.
   [[nodiscard]] bool grows() const {
     return load.adds_clients() || (clients_on_demand && load.rate);
@@ -96,6 +119,10 @@ struct WorkerShare {
     return end_of(total) - first_of(total);
   }
 
+  /// When a load of `total` clients rises, this worker's client is the so-manieth to start, from
+  /// zero. The workers take turns.
+  [[nodiscard]] std::uint64_t turn_of(std::uint64_t client, std::uint64_t total) const;
+
  private:
   [[nodiscard]] std::uint64_t boundary(std::uint64_t total, std::uint64_t worker) const {
     if (are_all_equal() || worker == 0 || total < count) return even(total, worker, count);
@@ -110,7 +137,7 @@ struct WorkerShare {
 };
 
 /// What a random stream is for. No two uses share one.
-enum class Stream : std::uint8_t { kArrivals, kWorker, kClient };
+enum class Stream : std::uint8_t { kArrivals, kWorker, kClient, kScenario };
 
 /// The seed of one stream of one trial, from the run's recorded seed.
 inline std::uint64_t derive_seed(std::uint64_t seed, std::uint64_t trial, Stream stream,

@@ -1,12 +1,16 @@
 #include "core/load/trial_runner.hpp"
 
-#include "core/load/trial_plan.hpp"
+#include <algorithm>
+#include <iterator>
 
 namespace loadline {
 
-void RunnerStatus::merge(const RunnerStatus& other) {
+void RunnerStatus::merge(RunnerStatus other) {
   ready = ready && other.ready;
-  is_failing = is_failing && other.is_failing;
+  failing |= other.failing;
+  not_failing |= other.not_failing;
+  workers += other.workers;
+  std::ranges::move(other.seconds, std::back_inserter(seconds));
   done = done && other.done;
   stopped = stopped || other.stopped;
   totals.ok += other.totals.ok;
@@ -19,10 +23,12 @@ Ending supervise(TrialRunner& runner, const TrialObserver& observer) {
   Ending ending = Ending::kOnTime;
   while (true) {
     const RunnerStatus status = runner.watch((start == kNever ? 1 : 50) * kMillisecond);
+    if (start == kNever && status.ready && !status.done) start = runner.start();
+    const bool go_on = (status.done && status.seconds.empty()) ||
+                       observer({read_clock() - start, status.totals, start, status.workers,
+                                 status.seconds, ending != Ending::kOnTime});
     if (status.done) return ending == Ending::kOnTime && status.stopped ? Ending::kStopped : ending;
-    if (start == kNever && status.ready) start = runner.start();
-    const bool go_on = observer({read_clock() - start, status.totals, start});
-    if (ending == Ending::kOnTime && (!go_on || status.stopped || status.is_failing)) {
+    if (ending == Ending::kOnTime && (!go_on || status.stopped || status.is_failing())) {
       ending = go_on && !status.stopped ? Ending::kCutShort : Ending::kStopped;
       runner.stop();
     }

@@ -4,21 +4,42 @@
 #include <cstdint>
 #include <functional>
 
+#include <mutex>
+#include <span>
 #include "core/base/clock.hpp"
 #include "core/base/names.hpp"
+#include "core/io/address.hpp"
+#include "core/load/live_second.hpp"
 #include "core/load/recorder.hpp"
+#include "core/load/trial_plan.hpp"
+#include "core/load/workload.hpp"
 
 namespace loadline {
 
+inline constexpr std::size_t kMostScenarios = 32;
+
+/// One scenario's part in a trial. All parts of a trial have the same window.
+struct TrialPart {
+  const Workload& workload;
+  const std::vector<Server>& servers;
+  const TrialPlan& plan;
+  std::vector<WorkerShare> shares{};  ///< Of this process's workers.
+};
+
 /// How a trial's workers stand. The defaults are those of no worker at all.
 struct RunnerStatus {
-  bool ready = true;  ///< These three hold for every worker.
-  bool is_failing = true;
+  bool ready = true;  ///< These two hold for every worker.
   bool done = true;
   bool stopped = false;  ///< Some worker has been told to end early, or has decided to.
-  LiveTotals totals;
+  /// A bit for each scenario: it has a worker that cannot pass any more, and one that still can.
+  std::uint32_t failing = 0;
+  std::uint32_t not_failing = 0;
+  std::uint64_t workers = 0;
+  LiveTotals totals{};
+  std::vector<LiveSecond> seconds{};  ///< That have come in since the last look.
 
-  void merge(const RunnerStatus& other);
+  [[nodiscard]] bool is_failing() const { return (failing & ~not_failing) != 0; }
+  void merge(RunnerStatus other);
 };
 
 /// The workers of one trial: threads of this process, or those of many ranks.
@@ -37,6 +58,9 @@ struct TrialProgress {
   Nanos elapsed = 0;  ///< Since the warm-up began; negative while clients connect.
   LiveTotals totals;
   Nanos start = kNever;  ///< On the monotonic clock, once it is known.
+  std::uint64_t workers = 0;
+  std::span<const LiveSecond> seconds{};  ///< New since the last call.
+  bool is_stopping = false;               ///< It is ending early.
 };
 
 /// Called on the caller's thread about twenty times a second. Returning false stops the trial.
@@ -54,7 +78,6 @@ struct MeasuredTrial {
 /// done.
 Ending supervise(TrialRunner& runner, const TrialObserver& observer);
 
-struct TrialPlan;
 /// A stop that came after the window has spoilt nothing.
 MeasuredTrial conclude_trial(Measurements measurements, Ending ending, const TrialPlan& plan);
 
@@ -81,6 +104,8 @@ struct alignas(64) WorkerStatus {
   std::atomic<std::uint64_t> ok = 0;
   std::atomic<std::uint64_t> failed = 0;
   std::atomic<double> latency_sum = 0;
+  std::mutex mutex;                 ///< The worker never waits for it while the load runs.
+  std::vector<LiveSecond> seconds;  ///< Guarded by `mutex`.
 };
 
 }  // namespace loadline

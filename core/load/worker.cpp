@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "core/load/trial_plan.hpp"
+#include "core/io/back_off.hpp"
+#include "core/load/detail_recorder.hpp"
 
 namespace loadline {
 namespace {
@@ -15,6 +16,8 @@ constexpr int kMostStartsAtOnce = 256;
 constexpr int kEventsInARun = 32;
 /// How long a trial that was stopped early waits for what it had begun.
 constexpr Nanos kDrainAfterStop = kSecond;
+/// After so many, a closed loop's client pauses between tries, since a refusal takes no time.
+constexpr int kMostRefusalsInARow = 64;
 
 }  // namespace
 
@@ -31,6 +34,9 @@ Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& statu
       dispatcher_(trial.plan, share, trial.workload.figures, recorder_, this),
       operations_(loop_.time(), recorder_, trial.plan.load.timeout, this) {
   recorder_.usage().index = share.index;
+  recorder_.keep_details_for(trial.plan);
+  // A lone server's closed loop has nothing else to do than to wait for it.
+  network_.fails_fast = trial.plan.load.rate || trial.servers.size() > 1;
   if (!trial.plan.load.rate) recorder_.count_earlier_timeouts();
   if (trial.servers.size() > 1) recorder_.keep_figures_for(trial.servers.size());
   for (const Server& server : trial.servers) {
@@ -64,6 +70,12 @@ Measurements Worker::run() {
   dispatcher_.drop_backlog(loop_.time().now());
   account_for_window();
   run_housekeeping();
+  if (trial_.plan.is_live) {
+    close_live_second(*recorder_.details());
+    live_seconds_.back().is_last = true;
+    const std::scoped_lock lock(status_.mutex);
+    hand_in_live_seconds();
+  }
 
   measured.clients = clients_.size();
   recorder_.usage().has_all_clients = dispatcher_.has_all_clients();
@@ -237,8 +249,38 @@ void Worker::run_housekeeping() {
   status_.failed.store(live.failed, std::memory_order_relaxed);
   status_.latency_sum.store(live.latency_sum, std::memory_order_relaxed);
   if (trial_.plan.cannot_pass != nullptr && phase_ == Phase::kWindow)
-    status_.is_failing =
-        trial_.plan.cannot_pass(trial_.plan, recorder_.measurements(), now - window_start_);
+    status_.is_failing = trial_.plan.cannot_pass(trial_.plan, recorder_, now - window_start_);
+  if (DetailRecorder* details = recorder_.details()) keep_details(*details);
+}
+
+void Worker::keep_details(DetailRecorder& details) {
+  const Nanos now = loop_.time().now();
+  if (!trial_.plan.load.stages.empty()) details.note_usage(now, usage_so_far());
+  if (!trial_.plan.is_live) return;
+  // The window's last second stays open for the answers that come after it.
+  Nanos edge = window_start_ + static_cast<Nanos>(live_seconds_closed_ + 1) * kSecond;
+  for (; edge <= now && edge < window_end_; edge += kSecond) close_live_second(details);
+  if (edge < window_end_) next_housekeeping_ = std::min(next_housekeeping_, edge);
+  if (live_seconds_.empty()) return;
+  if (const std::unique_lock lock(status_.mutex, std::try_to_lock); lock) hand_in_live_seconds();
+}
+
+void Worker::close_live_second(DetailRecorder& details) {
+  live_seconds_.push_back({live_seconds_closed_++, 0, details.take_live(recorder_.measurements())});
+}
+
+/// The caller holds the status's mutex.
+void Worker::hand_in_live_seconds() {
+  std::ranges::move(live_seconds_, std::back_inserter(status_.seconds));
+  live_seconds_.clear();
+}
+
+WorkerUsage Worker::usage_so_far() const {
+  const LoopTime& time = loop_.time();
+  return {.index = share_.index,
+          .cpu_time = read_clock(CLOCK_THREAD_CPUTIME_ID),
+          .busy = time.now() - time.idle() - time.stalled(),
+          .stalled = time.stalled()};
 }
 
 void Worker::follow_stop(Nanos stop) {
@@ -282,11 +324,12 @@ void Worker::account_for_window() {
   if (phase_ == Phase::kAfterWindow || (opens && time.now() < window_start_)) return;
   const Nanos sign = opens ? -1 : 1;
   WorkerUsage& usage = recorder_.usage();
-  usage.cpu_time += sign * read_clock(CLOCK_THREAD_CPUTIME_ID);
-  usage.busy += sign * (time.now() - time.idle() - time.stalled());
+  const WorkerUsage totals = usage_so_far();
+  usage.cpu_time += sign * totals.cpu_time;
+  usage.busy += sign * totals.busy;
   // Coming late to an edge is a stall: inside the window at its start, outside it at its end.
   const Nanos late = time.now() - (opens ? window_start_ : window_end_);
-  usage.stalled += sign * (time.stalled() - (late >= LoopTime::kStall ? late : 0));
+  usage.stalled += sign * (totals.stalled - (late >= LoopTime::kStall ? late : 0));
   usage.server_queue = operations_.server_queue_time();
   phase_ = opens ? Phase::kWindow : Phase::kAfterWindow;
 }
@@ -326,7 +369,10 @@ void Worker::finish_activity(Activity& activity) {
   }
   const LoopTime& time = loop_.time();
   operations_.splitter().end_activity(activity);
-  dispatcher_.release(activity, time.now());
+  const int excess = activity.failures_in_a_row - kMostRefusalsInARow;
+  const bool pauses = excess > 0 && time.now() - network_.last_refused_at < Refusal::kLifetime;
+  dispatcher_.release(activity, time.now(),
+                      pauses ? std::min(excess * BackOff::kFirstDelay, BackOff::kLongestDelay) : 0);
 }
 
 void Worker::abort(const std::string& reason, Fault::Kind kind) {

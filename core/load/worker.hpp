@@ -77,6 +77,10 @@ class Worker : public ll_worker {
   void end_load_at(Nanos time);
   [[nodiscard]] bool has_own_arrivals() const;
   void account_for_window();
+  [[nodiscard]] WorkerUsage usage_so_far() const;
+  void keep_details(DetailRecorder& details);
+  void close_live_second(DetailRecorder& details);
+  void hand_in_live_seconds();
 
   TrialContext trial_;
   const ll_plugin& plugin_;
@@ -105,6 +109,8 @@ class Worker : public ll_worker {
   Nanos load_end_ = kNever;
   Nanos give_up_at_ = kNever;
   Nanos next_housekeeping_ = 0;
+  std::uint64_t live_seconds_closed_ = 0;
+  std::vector<LiveSecond> live_seconds_;  ///< Closed, and not yet handed in.
 };
 
 }  // namespace loadline

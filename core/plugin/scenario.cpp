@@ -21,15 +21,22 @@ LoadContext load_context(const Node& spec) {
 
 }  // namespace
 
-Scenario::Scenario(Node& spec, const PluginLibrary& library, std::uint32_t servers_in_all,
+Scenario::Scenario(Node& own_spec, const PluginLibrary& library, std::uint32_t servers_in_all,
                    bool is_traced)
-    : workload{library, spec.find_or_add("workload"), servers_in_all,
-               read_timeout(spec.find("load"))},
-      load(read_load(spec.find_or_add("load"), workload.traits, load_context(spec))),
+    : spec(own_spec),
+      workload{library, own_spec.find_or_add("workload"), servers_in_all,
+               read_timeout(own_spec.find("load"))},
+      load(read_load(own_spec.find_or_add("load"), workload.traits, load_context(own_spec))),
       server_count(servers_in_all),
-
       traces(is_traced) {
-  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload.figures);
+  constexpr std::size_t kMostSeries = 10'000;
+  const std::size_t series = workload.figures.operations.size() + workload.figures.metrics.size();
+  if (load.stages.size() * series > kMostSeries)
+    spec.require("load").require("stages").reject(
+        "each stage keeps figures for {} operations and metrics, which would take too much memory. "
+        "Use at most {} stages, or a curve.",
+        series, kMostSeries / series);
+  if (const Node* rules = spec.find("qos")) qos = read_qos(*rules, workload.figures, load.stages);
 }
 
 TrialPlan Scenario::trial() const {
@@ -38,20 +45,26 @@ TrialPlan Scenario::trial() const {
           .activities_per_client = workload.traits.activities_per_client,
           .clients_on_demand = workload.traits.clients_on_demand,
           .mean_activity_time = workload.traits.mean_activity_time,
-          .traces = traces};
+          .cannot_pass = std::ranges::any_of(qos, &QosRule::aborts) ? cannot_pass_any : nullptr,
+          .traces = traces,
+          .events = events};
 }
 
 TrialPlan Scenario::search_trial(const SearchPlan& search, const SearchStep& step) const {
   TrialPlan plan = trial();
   if (search.vary == SearchPlan::Vary::kRate) {
     plan.load.rate = step.load;
+  } else if (search.vary == SearchPlan::Vary::kScale) {
+    plan.load.scale_by(is_fixed ? 1 : step.load);
   } else {
     plan.load.rate.reset();
     plan.load.clients = static_cast<std::uint64_t>(step.load);
   }
   if (step.window > 0) plan.load.duration = step.window;
   for (const auto& [length, rate] : step.loads_before)
-    plan.load.stages.push_back({length, rate / step.load, rate / step.load});
+    plan.load.loads_before.add(length, rate / step.load, rate / step.load);
+  plan.cannot_pass = cannot_pass_any;
+  plan.every_rule_aborts = true;
   return plan;
 }
 

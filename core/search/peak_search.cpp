@@ -205,7 +205,7 @@ PeakSearch::Step PeakSearch::revisit(double best) const {
   const double side = plan_.rounded(threshold.median * (revisits % 2 == 0 ? 1 / reach : reach));
   const bool is_wide =
       threshold.high > threshold.low * (1 + 2 * plan_.precision) &&
-      (plan_.vary == SearchPlan::Vary::kRate || threshold.high > threshold.low + 2);
+      (plan_.vary != SearchPlan::Vary::kClients || threshold.high > threshold.low + 2);
   // The look above and the confirmation still need their time.
   const bool may_go_on = revisits < (plan_.budget ? kMostRevisitsInABudget : kMostRevisits) &&
                          has_time_for({side, Purpose::kRevisit}, 3);

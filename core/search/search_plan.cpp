@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include <fmt/core.h>
 #include "core/base/quantity.hpp"
 #include "core/load/load_reader.hpp"
 #include "core/spec/values.hpp"
@@ -23,26 +24,35 @@ double SearchPlan::uncertain_range(double best) const {
   return std::min(to, vary == Vary::kClients ? reach + 1 : reach);
 }
 
-SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients) {
+SearchPlan read_search(Node& search, SearchPlan::Vary usual, std::uint64_t most_clients,
+                       double most_scale) {
+  using enum SearchPlan::Vary;
+  SearchPlan plan;
   const Node* vary = search.find("vary");
-  const bool by_rate =
-      vary != nullptr ? read_choice(*vary, {"rate", "clients"}) == 0 : is_open_loop;
+  plan.vary = vary != nullptr
+                  ? static_cast<SearchPlan::Vary>(read_choice(*vary, {"rate", "clients", "scale"}))
+                  : usual;
+  const auto by_kind = [&](const std::string& rate, const std::string& clients,
+                           const std::string& scale) {
+    return plan.vary == kRate ? rate : plan.vary == kClients ? clients : scale;
+  };
   // Too few users for `from` spoil a search, which says so, but no other command.
   const Node* from = search.find("from");
-  const std::uint64_t least = from != nullptr && !by_rate ? read_integer(*from, 1, kMaxClients) : 1;
+  const std::uint64_t least =
+      from != nullptr && plan.vary == kClients ? read_integer(*from, 1, kMaxClients) : 1;
   const std::string top =
       std::to_string(std::min<std::uint64_t>(1000, std::max(least, most_clients)));
   const char* strategy = search.find("step") != nullptr ? "steps" : "bisect";
-  apply_spec_keys(search, "search.",
-                  {{"vary", by_rate ? "rate" : "clients"},
-                   {"from", by_rate ? "100" : "1"},
-                   {"to", by_rate ? "10M" : top},
-                   {"strategy", strategy}});
+  apply_spec_keys(
+      search, "search.",
+      {{"vary", name_of(plan.vary)},
+       {"from", by_kind("100", "1", "0.125")},
+       {"to", by_kind("10M", top, fmt::format("{}", std::max(1.0, std::floor(most_scale))))},
+       {"strategy", strategy}});
   const auto read_amount = [&](const Node& node) {
-    return by_rate ? read_rate(node) : static_cast<double>(read_integer(node, 1, kMaxClients));
+    if (plan.vary == kClients) return static_cast<double>(read_integer(node, 1, kMaxClients));
+    return plan.vary == kRate ? read_rate(node) : read_scale(node);
   };
-  SearchPlan plan;
-  plan.vary = by_rate ? SearchPlan::Vary::kRate : SearchPlan::Vary::kClients;
   plan.from = read_amount(search.require("from"));
   plan.to = read_amount(search.require("to"));
   if (plan.to < plan.from) {
@@ -51,7 +61,7 @@ SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clien
         .reject("search.to (" + to.text + ") is below search.from. Raise it, or lower from.");
   }
   if (read_choice(search.require("strategy"), {"bisect", "steps"}) == 1) {
-    plan.step = read_amount(search.require("step", by_rate ? "5000" : "10"));
+    plan.step = read_amount(search.require("step", by_kind("5000", "10", "0.25")));
   } else if (const Node* step = search.find("step")) {
     step->reject("bisection takes no step. Remove it, or set search.strategy to steps.");
   }

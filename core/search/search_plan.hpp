@@ -10,9 +10,10 @@
 
 namespace loadline {
 
-/// A spec's `search`. A load is arrivals per second or a number of clients.
+/// A spec's `search`. A load is arrivals per second, a number of clients, or a multiple of the
+/// spec's load.
 struct SearchPlan {
-  enum class Vary : std::uint8_t { kRate, kClients };
+  enum class Vary : std::uint8_t { kRate, kClients, kScale };
 
   Vary vary = Vary::kRate;
   double from = 1;
@@ -41,9 +42,11 @@ struct SearchPlan {
   }
 };
 
-LOADLINE_NAMES(SearchPlan::Vary, "rate", "clients")
+LOADLINE_NAMES(SearchPlan::Vary, "rate", "clients", "scale")
 
-/// Reads `search`, and writes the defaults into it. Unless it says, an open loop varies the rate.
-SearchPlan read_search(Node& search, bool is_open_loop, std::uint64_t most_clients = UINT64_MAX);
+/// Reads `search`, and writes the defaults into it. `usual` is what it varies unless it says.
+/// `most_clients` and `most_scale` are what the workloads can take.
+SearchPlan read_search(Node& search, SearchPlan::Vary usual,
+                       std::uint64_t most_clients = UINT64_MAX, double most_scale = 1000);
 
 }  // namespace loadline

@@ -67,7 +67,7 @@ std::vector<std::string_view> secrets_within(std::string_view text) {
 }
 
 bool may_hold_commands(const Node& node) {
-  return node.path.starts_with("services") || node.path.starts_with("vars") ||
+  return is_filled_later(node) || node.path.starts_with("vars") ||
          node.path.starts_with("sweep.factors.services") ||
          node.path.starts_with("sweep.factors.vars");
 }
@@ -141,7 +141,7 @@ void protect_secrets(Node& spec, const std::vector<Node>& templates) {
       paths.insert(node.path);
       paths.insert(node.origins.begin(), node.origins.end());
       std::set<std::string> own_placeholders;  // outside `services` they are the plugin's
-      protect_value(node.text, node.path.starts_with("services") ? paths : own_placeholders);
+      protect_value(node.text, is_filled_later(node) ? paths : own_placeholders);
     });
   }
 }
@@ -159,7 +159,7 @@ void copy_secrecy(const Node& from, Node& to) {
 void mark_unread_factors(Node& spec) {
   for_each_factor(spec, [&](const std::string& key, Node& levels) {
     const Node* target = spec.find_path(key);
-    if (!key.starts_with("workload") || (target != nullptr && target->is_text())) return;
+    if (key.find("workload") == kNone || (target != nullptr && target->is_text())) return;
     levels.secret = true;
     for_each_text(levels, [&](const Node& level) {
       for (const std::string& origin : level.origins) {
@@ -171,7 +171,7 @@ void mark_unread_factors(Node& spec) {
 
 Node shareable(Node spec) {
   mark_by_name(spec);
-  for_each_text(spec, [](Node& node) {
+  for_each_text(spec, [&](Node& node) {
     std::string shown = node.secret ? std::string(sdk::kMask) : node.text;
     const auto values =
         secrets_within(!node.secret && may_hold_commands(node) ? std::string_view(node.text) : "");
@@ -184,9 +184,8 @@ Node shareable(Node spec) {
     shown = masked_result(shown);
     node.quoted = node.quoted || shown != node.text;
     node.text = shown;
+    if (&node != &spec && !is_filled_later(node)) escape_placeholders(node);
   });
-  for (Node& section : spec.children)
-    if (section.key != "services") escape_placeholders(section);
   return spec;
 }
 

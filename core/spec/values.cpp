@@ -141,7 +141,10 @@ void apply_spec_keys(Node& node, std::string_view prefix,
                      const std::map<std::string, std::string>& defaults) {
   std::vector<ll_option> options;
   for (const ll_option& option : kSpecKeys) {
-    if (!std::string_view(option.key).starts_with(prefix)) continue;
+    const std::string_view key = option.key;
+    // The entries of a list are for its reader to check.
+    if (!key.starts_with(prefix) || key.find("[]", prefix.size()) != std::string_view::npos)
+      continue;
     ll_option& own =
         options.emplace_back(ll_option{option.key + prefix.size(), option.default_value, ""});
     if (defaults.contains(own.key))

@@ -46,6 +46,7 @@ class Expander {
   enum class Scope : bool { kWholeValues, kAllText };
 
   void expand(Node& node, Scope scope) {
+    if (is_filled_later(node)) scope = Scope::kWholeValues;
     for (Node& child : node.children) expand(child, scope);
     if (!node.is_text()) return;
     const std::string& text = node.text;
@@ -118,6 +119,11 @@ class Expander {
 
 }  // namespace
 
+bool is_filled_later(const Node& node) {
+  return node.path.starts_with("services") ||
+         (node.path.starts_with("events") && node.path.find(".run") != std::string::npos);
+}
+
 std::string fill_placeholders(std::string_view text, const Node& place,
                               const PlaceholderLookup& lookup) {
   std::string filled;
@@ -146,9 +152,12 @@ void escape_placeholders(Node& node) {
 std::vector<std::string> unused_variable_warnings(const Node& root) {
   std::vector<std::string> warnings;
   const Node* variables = root.find("vars");
-  const Node* services = root.find("services");
+  const auto may_be_used_in = [&](const char* key, const Node& variable) {
+    return root.find(key) != nullptr && may_use(root.require(key), variable.key);
+  };
   for (const Node& variable : variables != nullptr ? variables->children : std::vector<Node>()) {
-    if (variable.used || (services != nullptr && may_use(*services, variable.key))) continue;
+    if (variable.used || may_be_used_in("services", variable) || may_be_used_in("events", variable))
+      continue;
     warnings.push_back(
         variable.describe(fmt::format("not used: nothing says ${{{}}}.", variable.key)));
   }
@@ -165,8 +174,7 @@ void expand_variables(Node& root) {
     if (&section == variables) {
       for (const Node& each : section.children) expander.variable(each.key, each);
     } else {
-      expander.expand(section, section.key == "services" ? Expander::Scope::kWholeValues
-                                                         : Expander::Scope::kAllText);
+      expander.expand(section, Expander::Scope::kAllText);
     }
   }
   root.assign_paths("");

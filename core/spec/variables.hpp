@@ -17,12 +17,15 @@ using PlaceholderLookup =
 std::string fill_placeholders(std::string_view text, const Node& place,
                               const PlaceholderLookup& lookup);
 
+/// Whether it is part of a service or of an event's command. Their placeholders may name ports,
+/// which are chosen only when the services start.
+bool is_filled_later(const Node& node);
+
 /// Keeps finished text, here and below, from being read as placeholders again.
 void escape_placeholders(Node& node);
 
 /// Replaces ${name} from the root's `vars`. A value that is only a placeholder takes the variable
-/// whole, be it a list or a map. `services` is left for fill_placeholders, since ports are chosen
-/// later: only such whole values are replaced there.
+/// whole, be it a list or a map. Where is_filled_later, only such whole values are replaced.
 void expand_variables(Node& root);
 
 /// After expand_variables.

@@ -13,7 +13,16 @@ Nanos divide_up(Nanos amount, Nanos part) { return (amount + part - 1) / part; }
 
 template <class Items>
 void merge_each(Items& items, const Items& others) {
-  for (std::size_t index = 0; index < others.size(); ++index) items[index].merge(others[index]);
+  const std::size_t common = std::min(items.size(), others.size());
+  for (std::size_t index = 0; index < common; ++index) items[index].merge(others[index]);
+  items.insert(items.end(), others.begin() + static_cast<std::ptrdiff_t>(common), others.end());
+}
+
+void merge_timelines(std::vector<TallyTimeline>& timelines,
+                     const std::vector<TallyTimeline>& others) {
+  timelines.resize(std::max(timelines.size(), others.size()));
+  for (std::size_t index = 0; index < others.size(); ++index)
+    merge_each(timelines[index], others[index]);
 }
 
 template <class Numbers>
@@ -99,20 +108,27 @@ void TimelinePoint::merge(const TimelinePoint& other) {
   latency.merge(other.latency);
 }
 
+void Tally::merge(const Tally& other) {
+  count += other.count;
+  failed += other.failed;
+  sum += other.sum;
+}
+
 std::string WorkerUsage::name() const {
   return "worker " + std::to_string(index) + (rank.empty() ? "" : " on " + rank);
 }
 
 Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& rules,
-                           Nanos planned_window)
+                           Nanos planned_window, Nanos interval)
     : window(planned_window),
-      timeline_interval(timeline_interval_for(window)),
+      timeline_interval(interval > 0 ? interval : timeline_interval_for(window)),
       operations(figures.operations.size()),
       metrics(figures.metrics.size()),
       counters(figures.counters.size()),
       net_counters(counters),
       spans(figures.spans.size()),
-      timeline(static_cast<std::size_t>(divide_up(window, timeline_interval))) {
+      timeline(static_cast<std::size_t>(divide_up(window, timeline_interval))),
+      metric_timelines(std::min(metrics.size(), kMostTimelines), TallyTimeline(timeline.size())) {
   for (const QosRule& rule : rules) {
     if (!rule.compares_values()) continue;
     for (const QosRule::Member& member : rule.members) {
@@ -160,15 +176,34 @@ void Measurements::add_fault(const Fault& fault) {
 }
 
 void Measurements::merge(const Measurements& other) {
-  window = std::max(window, other.window);
   merge_each(operations, other.operations);
   merge_each(metrics, other.metrics);
   add_each(counters, other.counters);
   add_each(net_counters, other.net_counters);
   plugin_gives_net = plugin_gives_net || other.plugin_gives_net;
-  servers.resize(std::max(servers.size(), other.servers.size()));
   merge_each(servers, other.servers);
   merge_each(spans, other.spans);
+  merge_timelines(server_timelines, other.server_timelines);
+  merge_timelines(metric_timelines, other.metric_timelines);
+  merge_each(health, other.health);
+  health_interval = std::max(health_interval, other.health_interval);
+  merge_each(stages, other.stages);
+  add_totals(other);
+}
+
+void Measurements::join(const Measurements& other) {
+  operations.insert(operations.end(), other.operations.begin(), other.operations.end());
+  // The rules were each workload's own.
+  for (OperationMeasurements& operation : operations) operation.latency.thresholds.clear();
+  timeline_interval = other.timeline_interval;
+  stages.resize(std::max(stages.size(), other.stages.size()));
+  for (std::size_t index = 0; index < other.stages.size(); ++index)
+    stages[index].join(other.stages[index]);
+  add_totals(other);
+}
+
+void Measurements::add_totals(const Measurements& other) {
+  window = std::max(window, other.window);
   merge_each(timeline, other.timeline);
   send_lag.merge(other.send_lag);
   read_lag.merge(other.read_lag);

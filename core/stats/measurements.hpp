@@ -18,6 +18,7 @@ namespace loadline {
 
 inline constexpr std::size_t kBatches = 20;
 inline constexpr std::size_t kMaxCauseLength = 400;
+inline constexpr std::size_t kMostTimelines = 64;
 
 struct Counts {
   std::uint64_t scheduled = 0;
@@ -119,6 +120,16 @@ struct TimelinePoint {
   void merge(const TimelinePoint& other);
 };
 
+/// What one interval of the window saw of something, where a histogram would be too much.
+struct Tally {
+  std::uint32_t count = 0;
+  std::uint32_t failed = 0;  ///< Among `count`.
+  double sum = 0;            ///< Of the times, or of a metric's ticks.
+
+  void merge(const Tally& other);
+};
+using TallyTimeline = std::vector<Tally>;
+
 /// How one worker spent the window.
 struct WorkerUsage {
   std::uint32_t index = 0;
@@ -152,10 +163,13 @@ struct ClientCounts {
 };
 
 struct Measurements {
-  Measurements(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window);
+  Measurements() = default;
+  /// `interval` is the timeline's; zero for the usual one.
+  Measurements(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
+               Nanos interval = 0);
 
-  Nanos window;  ///< Shorter than planned if the trial was stopped.
-  Nanos timeline_interval;
+  Nanos window = 0;  ///< Shorter than planned if the trial was stopped.
+  Nanos timeline_interval = kSecond;
   Nanos timeout = 0;
   std::vector<OperationMeasurements> operations;
   std::vector<Series> metrics;
@@ -165,6 +179,14 @@ struct Measurements {
   std::vector<PartMeasurements> servers;  ///< Empty unless there are several.
   std::vector<PartMeasurements> spans;
   std::vector<TimelinePoint> timeline;
+  /// With the timeline's intervals, for the first kMostTimelines servers and metrics.
+  std::vector<TallyTimeline> server_timelines;
+  std::vector<TallyTimeline> metric_timelines;
+  /// Requests and their net latencies by when they were due, finely enough to time a recovery.
+  /// Empty unless the trial has changes.
+  TallyTimeline health;
+  Nanos health_interval = 0;
+  std::vector<Measurements> stages;  ///< As in the load's plan.
   Histogram send_lag;
   Histogram read_lag;
   BatchHistogram pauses;  ///< How long each pause of the server lasted within the window.
@@ -190,10 +212,17 @@ struct Measurements {
   void add_fault(const Fault& fault);
   [[nodiscard]] bool has_bad_input() const;
   void merge(const Measurements& other);
+  /// Adds those of another workload in the same window. Its operations follow these, and its
+  /// plugin's own figures are left out.
+  void join(const Measurements& other);
   [[nodiscard]] Counts total_counts() const;
   [[nodiscard]] OperationMeasurements total() const;
   /// Successes per second.
   [[nodiscard]] double throughput() const;
+
+ private:
+  /// The part of merge() and join() that does not depend on the workload.
+  void add_totals(const Measurements& other);
 };
 
 }  // namespace loadline

@@ -4,14 +4,15 @@
 #include <string>
 #include <vector>
 
+#include <optional>
 #include "core/stats/figures.hpp"
 
 namespace loadline {
 
 /// One line of a spec's `qos`, with names resolved to ids.
 struct QosRule {
-  enum class Subject : std::uint8_t { kOperations, kMetric, kCounter };
-  enum class Statistic : std::uint8_t { kPercentile, kMean, kSuccess, kTotal };
+  enum class Subject : std::uint8_t { kOperations, kMetric, kCounter, kRecovery };
+  enum class Statistic : std::uint8_t { kPercentile, kMean, kSuccess, kTotal, kLongest };
 
   /// An operation, metric or counter that the rule covers.
   struct Member {
@@ -25,7 +26,11 @@ struct QosRule {
   double share = 0;       ///< Of a percentile, or of required successes.
   bool is_floor = false;  ///< Values must be over the limit, not under it.
   ll_unit unit = LL_UNIT_DURATION;
-  std::string text;  ///< As in "p95 < 1 ms".
+  std::string text;                      ///< As in "p95 < 1 ms".
+  std::optional<std::uint32_t> stage{};  ///< Nothing for the whole window.
+  bool aborts = false;                   ///< The run ends once the rule cannot be met.
+  double healthy_mean =
+      0;  ///< Of a recovery: the mean latency that counts as well, if it is given.
 
   [[nodiscard]] bool limits_latency() const {
     return subject == Subject::kOperations && statistic != Statistic::kSuccess;

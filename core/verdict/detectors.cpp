@@ -28,14 +28,16 @@ bool has_missed_rule(const Evidence& trial) {
 /// In an open loop, latency rules see every delay in proportion. Elsewhere a late generator only
 /// makes fewer requests, and one rank among many has too few samples to move a percentile.
 bool rules_see_generator_delay(const Evidence& trial) {
-  return trial.rate && std::ranges::any_of(trial.rules, &QosRule::limits_latency) &&
-         !has_ranks(trial);
+  return trial.rate && !has_ranks(trial) &&
+         std::ranges::any_of(
+             trial.rules, [](const QosRule& rule) { return rule.limits_latency() && !rule.stage; });
 }
 
 /// Rules on operations see every failure of an open loop. A plugin's own figures need not.
 bool rules_see_failures(const Evidence& trial) {
-  return trial.rate &&
-         std::ranges::count(trial.rules, QosRule::Subject::kOperations, &QosRule::subject) > 0;
+  return trial.rate && std::ranges::any_of(trial.rules, [](const QosRule& rule) {
+           return rule.subject == QosRule::Subject::kOperations && !rule.stage;
+         });
 }
 
 /// The most frequent first.
@@ -81,7 +83,7 @@ void detect_faults(const Evidence& trial, Findings& found) {
 }
 
 void detect_no_success(const Evidence& trial, Findings& found) {
-  const auto& [plan, results, measured, disturbance, rules, rate, counts] = trial;
+  const auto& [plan, results, measured, disturbance, recoveries, rules, rate, counts] = trial;
   // With nothing due, a closed loop's clients may all have been waiting since the warm-up.
   const bool server_failed_all = counts.scheduled > 0
                                      ? counts.ok == 0 && counts.failed() > trial.excused_failures()
@@ -120,6 +122,44 @@ void detect_saturation(const Evidence& trial, Findings& found) {
                                                percent_text(worst->own_wait_share())));
 }
 
+/// Runs a detector on one stage as if that were the window, with the rules that hold in it.
+void detect_in_stage(const Evidence& trial, std::uint32_t index,
+                     void (*detect)(const Evidence&, Findings&), Findings& found) {
+  const Stage& stage = trial.plan.load.stages[index];
+  const Measurements& measured = trial.measured.stages.at(index);
+  if (measured.window <= 0) return;
+  TrialPlan plan{.load = {.rate = trial.rate, .duration = stage.length}};
+  std::vector<RuleResult> results;
+  for (std::size_t rule = 0; rule < trial.rules.size(); ++rule) {
+    if (trial.rules[rule].stage.value_or(index) != index) continue;
+    plan.qos.emplace_back(trial.rules[rule]).stage.reset();
+    results.push_back(trial.results[rule]);
+  }
+  const std::size_t earlier = found.size();
+  detect({plan, results, measured, trial.disturbance}, found);
+  for (Finding& each : std::span(found).subspan(earlier))
+    each.text = fmt::format(wording::kInStage, stage.name, each.text);
+}
+
+/// A short spike may be too much for the generator, and leave the window's mean low.
+void detect_saturation_anywhere(const Evidence& trial, Findings& found) {
+  const std::size_t earlier = found.size();
+  detect_saturation(trial, found);
+  for (std::uint32_t stage = 0; stage < trial.measured.stages.size() && found.size() == earlier;
+       ++stage)
+    detect_in_stage(trial, stage, detect_saturation, found);
+}
+
+/// A spike may leave a backlog, as long as that does not grow to the end.
+void detect_lasting_backlog(const Evidence& trial, Findings& found) {
+  if (trial.plan.load.shape.empty()) {
+    detect_backlog(trial, found);
+  } else {
+    detect_in_stage(trial, static_cast<std::uint32_t>(trial.plan.load.stages.size() - 1),
+                    detect_backlog, found);
+  }
+}
+
 std::optional<Finding> generator_delay(const Evidence& trial) {
   const Measurements& measured = trial.measured;
   for (const WorkerUsage& worker : measured.workers) {
@@ -151,7 +191,7 @@ void detect_missed_rules(const Evidence& trial, Findings& found) {
   const bool doubts_plugin = !trial.measured.plugin_gives_net && generator_delay(trial);
   for (std::size_t index = 0; index < trial.rules.size(); ++index) {
     const RuleResult& rule = trial.results[index];
-    if (rule.met) continue;
+    if (rule.met || trial.rules[index].subject == QosRule::Subject::kRecovery) continue;
     const auto figure = [&](double value) {
       return std::isfinite(value) ? format_quantity(value, rule.unit) : wording::kBeyondAnyLimit;
     };
@@ -178,7 +218,14 @@ void detect_missed_rules(const Evidence& trial, Findings& found) {
 /// The ways in which a server can fail while few requests, or none of the rules, show it.
 void detect_outage(const Evidence& trial, Findings& found) {
   if (rules_see_failures(trial)) return;
-  const auto& [plan, results, measured, disturbance, rules, rate, counts] = trial;
+  const auto& [plan, results, measured, disturbance, recoveries, rules, rate, counts] = trial;
+  if (trial.has_recovery_rule()) {
+    if (share_of(recoveries.unexplained_failing, measured.window) >= kTolerableStall)
+      found.push_back(outage_or_its_cause(
+          trial, finding<wording::kUnexplainedFailures>(
+                     Effect::kFail, time_text(recoveries.unexplained_failing))));
+    return;
+  }
   const std::size_t earlier = found.size();
   for (const WorkerUsage& worker : measured.workers) {
     const double failing = share_of(worker.failed_wait, worker.own_wait + worker.other_wait);
@@ -192,16 +239,19 @@ void detect_outage(const Evidence& trial, Findings& found) {
                failing - share_of(counts.failed(), counts.scheduled) >= kTolerableStall) {
       found.push_back(finding<wording::kClientsShutOut>(Effect::kFail, percent_text(failing)));
     }
-    if (found.size() > earlier) return;
+    if (found.size() == earlier) continue;
+    if (plan.has_changes() && found.back().code == FindingCode::kOutage)
+      found.back().advice = wording::kJudgeTheRecovery;
+    return;
   }
 }
 
 /// A plugin never hears of an arrival that found no client.
 void detect_uncounted_arrivals(const Evidence& trial, Findings& found) {
+  const std::uint64_t unsent = trial.unjudged_unsent();
   if (trial.rate && !trial.rules.empty() && !rules_see_failures(trial) &&
-      !has_effect(found, Effect::kFail) && trial.counts.unsent > trial.excused_failures())
-    found.push_back(
-        finding<wording::kUncountedArrivals>(Effect::kInvalid, count_text(trial.counts.unsent)));
+      !has_effect(found, Effect::kFail) && unsent > 0)
+    found.push_back(finding<wording::kUncountedArrivals>(Effect::kInvalid, count_text(unsent)));
 }
 
 void detect_unproven_percentiles(const Evidence& trial, Findings& found) {
@@ -222,15 +272,16 @@ void detect_thin_percentiles(const Evidence& trial, Findings& found) {
 }
 
 void detect_uneven_load(const Evidence& trial, Findings& found) {
-  const auto& [plan, results, measured, disturbance, rules, rate, counts] = trial;
+  const auto& [plan, results, measured, disturbance, recoveries, rules, rate, counts] = trial;
   const double served = share_of(measured.completed, counts.scheduled);
   if (rate && served < 0.95 && counts.scheduled >= 100)
     found.push_back(finding<wording::kRateMissed>(Effect::kNote, percent_text(served)));
-  const double expected = rate.value_or(0) * to_seconds(measured.window);
+  const double expected = rate.value_or(0) * plan.load.shape.area_until(measured.window) / kSecond;
   const auto arrived = static_cast<double>(measured.arrivals);
   if (rate && std::abs(arrived - expected) > std::max(0.03 * expected, 4 * std::sqrt(expected) + 1))
     found.push_back(finding<wording::kUnevenArrivals>(
-        Effect::kNote, format_number(arrived / to_seconds(measured.window)), format_number(*rate)));
+        Effect::kNote, format_number(arrived / to_seconds(measured.window)),
+        format_number(expected / to_seconds(measured.window))));
 }
 
 void detect_errors(const Evidence& trial, Findings& found) {
@@ -267,9 +318,11 @@ void detect_slowest_rank(const Evidence& trial, Findings& found) {
 // The first of these to find something leaves nothing for kDetectors to judge.
 constexpr std::array kPreconditions{detect_faults, detect_no_success};
 constexpr std::array kDetectors{
-    detect_saturation,   detect_generator_delay, detect_missed_rules,        detect_outage,
-    detect_backlog,      detect_starved_clients, detect_uncounted_arrivals,  detect_slowest_rank,
-    detect_client_limit, detect_disturbance,     detect_unproven_percentiles};
+    detect_saturation_anywhere, detect_generator_delay, detect_missed_rules,
+    detect_slow_recovery,       detect_outage,          detect_lasting_backlog,
+    detect_dropped_backlog,     detect_starved_clients, detect_uncounted_arrivals,
+    detect_slowest_rank,        detect_client_limit,    detect_disturbance,
+    detect_unproven_percentiles};
 // These give only notes, and always run.
 constexpr std::array kNoteDetectors{detect_thin_percentiles, detect_hidden_pauses,
                                     detect_uneven_load, detect_errors};

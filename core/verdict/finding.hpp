@@ -40,13 +40,14 @@ enum class FindingCode : std::uint8_t {
   kHiddenPauses,
   kDisturbed,
   kTlsFailed,
+  kEventFailed,
 };
 LOADLINE_NAMES(FindingCode, "qos_missed", "outage", "failed_checks", "client_limit",
                "too_few_samples", "generator_delay", "generator_saturated", "out_of_resources",
                "aborted", "bad_input", "stopped", "not_steady", "rate_missed", "uneven_arrivals",
                "connections_lost", "uneven_start", "ports_running_out", "service_ended",
                "plugin_warning", "backlog_growing", "clients_starved", "hidden_pauses", "disturbed",
-               "tls_failed")
+               "tls_failed", "event_failed")
 
 /// One fact about a trial.
 struct Finding {

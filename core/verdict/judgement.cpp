@@ -16,6 +16,8 @@ struct VerdictRow {
 
 /// The first row that matches a finding gives the verdict. With no match, the trial passes.
 constexpr auto kVerdictTable = std::to_array<VerdictRow>({
+    // Without its events, it was another trial than the one that was asked for.
+    {FindingCode::kEventFailed, Effect::kInvalid, Verdict::kInvalid},
     // No lateness of the generator explains a server that is out.
     {FindingCode::kOutage, Effect::kFail, Verdict::kFail},
     // A saturated generator sends in bursts, so even its net figures are in doubt.
@@ -95,17 +97,47 @@ Verdict decide(std::vector<Finding>& findings) {
   return row->verdict;
 }
 
+Judgement judge_together(const std::vector<Judgement>& parts,
+                         const std::vector<std::string>& names) {
+  Judgement all;
+  for (std::size_t index = 0; index < parts.size(); ++index) {
+    const Judgement& part = parts[index];
+    for (const Finding& each : part.findings)
+      all.findings.emplace_back(each).text = names[index] + ": " + each.text;
+    for (const RuleResult& rule : part.rules)
+      all.rules.emplace_back(rule).text = names[index] + ": " + rule.text;
+    // The site is well when all of its scenarios are.
+    for (const Recovery& own : part.recoveries) {
+      const auto same = std::ranges::find(all.recoveries, own.after, &Recovery::after);
+      Recovery& longest = same != all.recoveries.end() ? *same : all.recoveries.emplace_back(own);
+      longest.unwell_for = std::max(longest.unwell_for, own.unwell_for);
+      longest.has_ended = longest.has_ended && own.has_ended;
+    }
+    all.overloaded = all.overloaded || part.overloaded;
+    all.samples_needed = std::max(all.samples_needed, part.samples_needed);
+  }
+  std::ranges::stable_sort(all.recoveries, {}, [](const Recovery& each) { return each.after.at; });
+  all.verdict = decide(all.findings);
+  all.too_close = is_close(all, &RuleResult::too_close);
+  all.very_close = is_close(all, &RuleResult::very_close);
+  return all;
+}
+
 Judgement judge(const TrialPlan& plan, const Measurements& measurements,
                 const Measurements* latency_rank, const std::optional<Disturbance>& disturbance) {
   Judgement judgement;
+  const Recoveries recoveries = find_recoveries(plan, measurements);
+  judgement.recoveries = recoveries.each;
   for (const QosRule& rule : plan.qos) {
     const RuleResult& result =
-        judgement.rules.emplace_back(evaluate_with(rule, measurements, latency_rank));
+        judgement.rules.emplace_back(rule.subject == QosRule::Subject::kRecovery
+                                         ? evaluate(rule, recoveries)
+                                         : evaluate_with(rule, measurements, latency_rank));
     judgement.samples_needed =
         std::max(judgement.samples_needed, static_cast<double>(result.samples_to_pass) /
                                                std::max(0.5, static_cast<double>(result.samples)));
   }
-  const Evidence evidence{plan, judgement.rules, measurements, disturbance};
+  const Evidence evidence{plan, judgement.rules, measurements, disturbance, recoveries};
   judgement.findings = detect_all(evidence);
   judgement.verdict = decide(judgement.findings);
   judgement.too_close = is_close(judgement, &RuleResult::too_close);

@@ -14,6 +14,7 @@ struct Judgement {
   Verdict verdict = Verdict::kPass;
   std::vector<Finding> findings;
   std::vector<RuleResult> rules;
+  std::vector<Recovery> recoveries;
   bool too_close = false;   ///< A repeat could well give another verdict.
   bool very_close = false;  ///< As in RuleResult.
   bool overloaded = false;  ///< Much of the load went unserved, so a heavier one cannot pass.
@@ -30,6 +31,10 @@ struct Judgement {
 
 /// Applies the verdict table. A finding that was overruled takes the effect that it had in the end.
 Verdict decide(std::vector<Finding>& findings);
+
+/// One judgement of scenarios that shared a window. Their rules and findings get their `names`.
+Judgement judge_together(const std::vector<Judgement>& parts,
+                         const std::vector<std::string>& names);
 
 /// Decides a trial, as docs/methodology.md sets out. `latency_rank` is the part of `measurements`
 /// on which latency is judged, if not all of it.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include "core/load/detail_recorder.hpp"
 
 namespace loadline {
 namespace {
@@ -162,13 +163,33 @@ void evaluate_mean(const QosRule& rule, const Measurements& measurements, RuleRe
   set_closeness(result, result.met ? result.observed : net, result.limit);
 }
 
+/// By how much the samples of a span of the window could still grow, with room for chance and for
+/// the projection to be wrong.
+double most_growth(const TrialPlan& plan, const Stage& span, const Measurements& so_far,
+                   Nanos elapsed) {
+  const LoadShape& shape = plan.load.shape;
+  const double before = shape.area_until(span.start);
+  const double past = shape.area_until(std::min(elapsed, span.end())) - before;
+  if (past <= 0) return kInfinity;
+  const double growth = (shape.area_until(span.end()) - before) / past;
+  if (!plan.load.rate) {
+    // A closed loop's pace is the server's, which the start of a span need not show.
+    const bool is_known = elapsed >= span.end() || (plan.is_flat() && elapsed >= span.length / 5);
+    return is_known ? 2 * growth : kInfinity;
+  }
+  const Counts counts = so_far.total_counts();
+  const double with_open = std::max(1.0, share_of(counts.scheduled, counts.ok + counts.failed()));
+  return growth * std::max(plan.every_rule_aborts ? 2 : 0.0, 1.2 * with_open);
+}
+
 }  // namespace
 
 bool supports_percentile(std::uint64_t samples, double share) {
   return static_cast<double>(samples) * std::min(share, 1 - share) >= 10 - 1e-6;
 }
 
-RuleResult evaluate(const QosRule& rule, const Measurements& measurements) {
+RuleResult evaluate(const QosRule& rule, const Measurements& window) {
+  const Measurements& measurements = rule.stage ? window.stages.at(*rule.stage) : window;
   RuleResult result;
   result.text = rule.text;
   result.unit = rule.unit;
@@ -216,7 +237,8 @@ std::optional<Violations> violations_of(std::uint32_t operation, const std::vect
                                         const Measurements& measurements) {
   for (QosRule rule : rules) {
     std::erase_if(rule.members, [&](const QosRule::Member& each) { return each.id != operation; });
-    if (!rule.limits_latency() || rule.statistic != Statistic::kPercentile || rule.members.empty())
+    if (!rule.limits_latency() || rule.statistic != Statistic::kPercentile ||
+        rule.members.empty() || rule.stage)
       continue;
     const BatchSum good = total_of(good_samples(rule, measurements, View::kWhole));
     return Violations{static_cast<Nanos>(rule.members.front().limit),
@@ -225,9 +247,7 @@ std::optional<Violations> violations_of(std::uint32_t operation, const std::vect
   return std::nullopt;
 }
 
-bool cannot_pass(const QosRule& rule, const Measurements& so_far, double projected_growth) {
-  // Room for the projection to be wrong, and for chance in small counts.
-  const double room = 2 * projected_growth;
+bool cannot_pass(const QosRule& rule, const Measurements& so_far, double growth) {
   constexpr double kFewestSamples = 30;
   const double limit = rule.members.front().limit;
   if (rule.statistic == Statistic::kTotal) {
@@ -235,20 +255,28 @@ bool cannot_pass(const QosRule& rule, const Measurements& so_far, double project
   }
   if (rule.statistic == Statistic::kMean) {
     const BatchSum sum = total_of(value_sums(rule, so_far, View::kNet));
-    return !rule.is_floor && sum.count >= kFewestSamples && sum.amount > limit * sum.count * room;
+    return !rule.is_floor && sum.count >= kFewestSamples && sum.amount > limit * sum.count * growth;
   }
   const BatchSum good = total_of(good_samples(rule, so_far, View::kNet));
   const double misses = good.count - good.amount;
-  return good.count >= kFewestSamples && misses > (1 - rule.share) * good.count * room;
+  if (rule.share == 1) return misses > 0;
+  return good.count >= kFewestSamples && misses > (1 - rule.share) * good.count * growth;
 }
 
-bool cannot_pass_any(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed) {
-  // Earlier, the samples so far say too little about how many there will be.
-  if (elapsed < plan.load.duration / 5) return false;
+bool cannot_pass_any(const TrialPlan& plan, const Recorder& so_far, Nanos elapsed) {
+  // A search learns more from a trial than its verdict, and needs some of the window for that.
+  if (plan.every_rule_aborts && elapsed < plan.load.duration / 5) return false;
   return std::ranges::any_of(plan.qos, [&](const QosRule& rule) {
+    if (!(rule.aborts || plan.every_rule_aborts) || rule.subject == Subject::kRecovery)
+      return false;
     // Of long activities, those that end early are the ones that failed.
     if (rule.subject == Subject::kMetric && plan.mean_activity_time > 0) return false;
-    return cannot_pass(rule, so_far, share_of(plan.load.duration, elapsed));
+    const Stage span =
+        rule.stage ? plan.load.stages[*rule.stage] : Stage{"", 0, plan.load.duration};
+    const Measurements& measured =
+        (rule.stage ? so_far.details()->stage(*rule.stage) : so_far).measurements();
+    return elapsed > span.start &&
+           cannot_pass(rule, measured, most_growth(plan, span, measured, elapsed));
   });
 }
 

@@ -35,7 +35,8 @@ struct RuleResult {
 /// Whether `samples` leave at least ten values beyond a percentile.
 bool supports_percentile(std::uint64_t samples, double share);
 
-RuleResult evaluate(const QosRule& rule, const Measurements& measurements);
+/// For any rule but one on recovery. `window` is the whole trial's, also for a rule on a stage.
+RuleResult evaluate(const QosRule& rule, const Measurements& window);
 
 /// A percentile of all operations' latencies, in nanoseconds. Errors are left out.
 Estimate estimate_latency(const Measurements& measurements, double share);
@@ -49,13 +50,14 @@ struct Violations {
 std::optional<Violations> violations_of(std::uint32_t operation, const std::vector<QosRule>& rules,
                                         const Measurements& measurements);
 
-/// Whether the server has already missed the rule by so much that `projected_growth`
-/// times as many samples could not make up for it. Cheap enough for a worker's thread.
-bool cannot_pass(const QosRule& rule, const Measurements& so_far, double projected_growth);
-/// The same for any of the rules; see TrialPlan::cannot_pass.
-bool cannot_pass_any(const TrialPlan& plan, const Measurements& so_far, Nanos elapsed);
+/// Whether the server has already missed the rule by so much that `growth` times as many samples
+/// could not make up for it. Cheap enough for a worker's thread.
+bool cannot_pass(const QosRule& rule, const Measurements& so_far, double growth);
+/// The same for any of the rules that abort; see TrialPlan::cannot_pass.
+bool cannot_pass_any(const TrialPlan& plan, const Recorder& so_far, Nanos elapsed);
 
-/// Reads `qos`, whose names must be among `figures`.
-std::vector<QosRule> read_qos(const Node& qos, const Figures& figures);
+/// Reads `qos`, whose names must be among `figures` and `stages`.
+std::vector<QosRule> read_qos(const Node& qos, const Figures& figures,
+                              const std::vector<Stage>& stages = {});
 
 }  // namespace loadline

@@ -19,7 +19,7 @@ std::uint32_t read_id(const Node& node, const std::vector<std::string>& names) {
 /// Sets the subject, members and unit. Returns the subject's name; empty for all operations.
 std::string read_subject(const Node& node, const Figures& figures, QosRule& rule) {
   if (const Node* counter = node.find("counter")) {
-    allow_keys(node, {"counter", "at_most"});
+    allow_keys(node, {"counter", "at_most", "stage", "abort"});
     rule.subject = Subject::kCounter;
     rule.unit = LL_UNIT_NUMBER;
     // So that a mistake is not answered with hundreds of names.
@@ -29,14 +29,15 @@ std::string read_subject(const Node& node, const Figures& figures, QosRule& rule
     return counter->text;
   }
   if (const Node* metric = node.find("metric")) {
-    allow_keys(node, {"metric", "percentile", "under", "over", "mean_under", "mean_over"});
+    allow_keys(node, {"metric", "percentile", "under", "over", "mean_under", "mean_over", "stage",
+                      "abort"});
     rule.subject = Subject::kMetric;
     rule.members = {{read_id(*metric, collect(figures.metrics, &Figures::Metric::name))}};
     rule.unit = figures.metrics[rule.members.front().id].unit;
     return metric->text;
   }
-  allow_keys(node,
-             {"operation", "percentile", "under", "mean_under", "success", "metric", "counter"});
+  allow_keys(node, {"operation", "percentile", "under", "mean_under", "success", "metric",
+                    "counter", "stage", "abort", "recovers_within"});
   if (const Node* operation = node.find("operation")) {
     rule.members = {{read_id(*operation, collect(figures.operations, &Figures::Operation::name))}};
     return operation->text;
@@ -106,7 +107,21 @@ std::string read_limits(const Node& limit, const Figures& figures, QosRule& rule
   return format_quantity(value, rule.unit);
 }
 
+QosRule read_recovery_rule(const Node& node) {
+  if (const Node* abort = node.find("abort"))
+    abort->reject("a recovery is judged only after the trial. Remove this.");
+  allow_keys(node, {"recovers_within", "mean_under"});
+  const double limit = read_positive_quantity(node.require("recovers_within"), LL_UNIT_DURATION);
+  QosRule rule{
+      .subject = Subject::kRecovery, .statistic = Statistic::kLongest, .members = {{0, limit}}};
+  if (const Node* mean = node.find("mean_under"))
+    rule.healthy_mean = read_positive_quantity(*mean, LL_UNIT_DURATION);
+  rule.text = "recovery <= " + time_text(limit);
+  return rule;
+}
+
 QosRule read_rule(const Node& node, const Figures& figures) {
+  if (node.find("recovers_within") != nullptr) return read_recovery_rule(node);
   QosRule rule;
   const std::string subject = read_subject(node, figures, rule);
   const std::string prefix = subject.empty() ? "" : subject + " ";
@@ -139,9 +154,18 @@ QosRule read_rule(const Node& node, const Figures& figures) {
 
 }  // namespace
 
-std::vector<QosRule> read_qos(const Node& qos, const Figures& figures) {
+std::vector<QosRule> read_qos(const Node& qos, const Figures& figures,
+                              const std::vector<Stage>& stages) {
   std::vector<QosRule> rules;
-  for (const Node& node : read_list(qos)) rules.push_back(read_rule(node, figures));
+  for (const Node& node : read_list(qos)) {
+    QosRule& rule = rules.emplace_back(read_rule(node, figures));
+    if (const Node* abort = node.find("abort")) rule.aborts = read_flag(*abort);
+    const Node* stage = node.find("stage");
+    if (stage == nullptr) continue;
+    if (stages.empty()) stage->reject("this load has no stages. Add load.stages, or remove this.");
+    rule.stage = read_id(*stage, collect(stages, &Stage::name));
+    rule.text += " in stage " + std::string(trim(stage->text));
+  }
   return rules;
 }
 

@@ -116,12 +116,28 @@ double tightest_limit(const Evidence& trial) {
   return limit;
 }
 
+/// Whether a rule is missed through operations alone that were answered, and wrongly every time.
+bool has_broken_operations(const Evidence& trial) {
+  constexpr std::uint64_t kFewestErrors = 10;
+  return std::ranges::any_of(trial.rules, [&](const QosRule& rule) {
+    if (rule.subject != QosRule::Subject::kOperations || rule.stage || rule.share == 0)
+      return false;
+    std::uint64_t errors = 0;
+    std::uint64_t all = 0;
+    for (const QosRule::Member& member : rule.members) {
+      const Counts& counts = trial.measured.operations[member.id].counts;
+      errors += counts.ok == 0 ? counts.errors : 0;
+      all += counts.scheduled;
+    }
+    return errors >= kFewestErrors && share_of(errors, all) > 1 - rule.share;
+  });
+}
+
 }  // namespace
 
 void detect_backlog(const Evidence& trial, Findings& found) {
   constexpr std::size_t kFewestBatches = 8;
   constexpr double kLeastOverload = 0.005;
-  constexpr double kMostUnsent = 0.05;
   if (!trial.rate) return;
   const std::vector<double> latencies = latency_by_batch(trial);
   if (latencies.size() >= kFewestBatches && rises_throughout(latencies)) {
@@ -135,14 +151,40 @@ void detect_backlog(const Evidence& trial, Findings& found) {
         queued > (explained > 0.97 ? 5 : 1.5 * std::sqrt(arrivals))) {
       found.push_back(finding<wording::kBacklogGrowing>(Effect::kFail, time_text(latencies.front()),
                                                         time_text(latencies.back())));
-      return;
     }
   }
-  const double unsent =
-      share_of(trial.counts.unsent - std::min(trial.counts.unsent, trial.excused_failures()),
-               trial.counts.scheduled);
+}
+
+void detect_dropped_backlog(const Evidence& trial, Findings& found) {
+  constexpr double kMostUnsent = 0.05;
+  if (!trial.rate || std::ranges::count(found, FindingCode::kBacklogGrowing, &Finding::code) > 0)
+    return;
+  const double unsent = share_of(trial.unjudged_unsent(), trial.counts.scheduled);
   if (unsent > kMostUnsent && !server_had_room(trial))
     found.push_back(finding<wording::kBacklogDropped>(Effect::kFail, percent_text(unsent)));
+}
+
+void detect_slow_recovery(const Evidence& trial, Findings& found) {
+  for (std::size_t index = 0; index < trial.rules.size(); ++index) {
+    const RuleResult& rule = trial.results[index];
+    if (rule.met || trial.rules[index].subject != QosRule::Subject::kRecovery) continue;
+    const std::vector<Recovery>& all = trial.recoveries.each;
+    if (all.empty()) {
+      found.push_back(finding<wording::kNoChangeYet>(Effect::kInvalid, rule.text));
+    } else if (rule.net_met) {
+      const Recovery& open = *std::ranges::find(all, false, &Recovery::has_ended);
+      found.push_back(finding<wording::kRecoveryUnseen>(Effect::kInvalid, rule.text,
+                                                        open.after.text, time_text(open.after.at)));
+    } else {
+      const auto& [change, time, has_ended] =
+          *std::ranges::max_element(all, {}, &Recovery::unwell_for);
+      found.push_back(has_ended
+                          ? finding<wording::kSlowRecovery>(Effect::kFail, rule.text, change.text,
+                                                            time_text(change.at), time_text(time))
+                          : finding<wording::kNoRecovery>(Effect::kFail, rule.text, change.text,
+                                                          time_text(change.at), time_text(time)));
+    }
+  }
 }
 
 void detect_starved_clients(const Evidence& trial, Findings& found) {
@@ -208,13 +250,14 @@ void detect_disturbance(const Evidence& trial, Findings& found) {
   const auto& [server, cause, lost, used, was_busy] = *trial.disturbance;
   const bool is_tight = tightest_limit(trial) < kLongestTurn;
   if (lost < trial.plan.load.max_disturbance / (is_tight ? 2 : 1)) return;
-  // Nothing that was lost explains a miss if the quickest answer was late too, or if the server
-  // could not have kept up with all of it back.
+  // Nothing that was lost explains a miss if the quickest answer was late too, if the server could
+  // not have kept up with all of it back, or if an operation never worked.
   const Histogram times = trial.measured.total().service_time;
   const double servable =
       share_of(trial.measured.completed, trial.counts.scheduled) * (1 + share_of(lost, used));
   const bool may_explain = (was_busy || is_tight) && (servable > 0.9 || used == 0) &&
-                           times.count() > 0 &&
+                           times.count() > 0 && !has_broken_operations(trial) &&
+
                            static_cast<double>(times.min()) < tightest_limit(trial);
   const bool is_miss = has_effect(found, Effect::kFail) || has_effect(found, Effect::kInvalid);
   found.push_back(

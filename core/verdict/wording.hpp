@@ -25,6 +25,10 @@ using Code = FindingCode;
 
 inline constexpr const char* kMayCarryMore = "The server may carry more. ";
 inline constexpr const char* kBeyondAnyLimit = "beyond any limit, through errors";
+inline constexpr const char* kInStage = "In stage {}: {}";
+inline constexpr const char* kJudgeTheRecovery =
+    "If an event or a spike is meant to cause this, judge it by a rule such as {recovers_within: "
+    "5s}.";
 inline constexpr const char* kMoreGenerator =
     "Give it idle cores of its own (load.cpus), more load.threads, or more machines.";
 
@@ -50,6 +54,25 @@ inline constexpr Wording kMissedByGenerator{
     Code::kGeneratorDelay,
     "Missed {}: it was {}{}; but it was {} without the generator's own delay.", kMoreGenerator};
 inline constexpr Wording kMissed{Code::kQosMissed, "Missed {}: it was {}{}."};
+inline constexpr Wording kSlowRecovery{
+    Code::kQosMissed, "Missed {}: after {} at {}, the server took {} to get well."};
+inline constexpr Wording kNoRecovery{
+    Code::kQosMissed,
+    "Missed {}: after {} at {}, the server did not get well in the {} that were left."};
+inline constexpr Wording kRecoveryUnseen{Code::kTooFewSamples,
+                                         "{} cannot be told: too little load follows {} at {}.",
+                                         "Make the window longer."};
+inline constexpr Wording kNoChangeYet{
+    Code::kTooFewSamples, "{} cannot be told: the window ended before any event or fall in load."};
+inline constexpr Wording kUnexplainedFailures{Code::kOutage,
+                                              "For {} of the window, over a tenth of the requests "
+                                              "failed, and no event or spike explains it."};
+inline constexpr Wording kEventFailed{
+    Code::kEventFailed, "The event {} at {} failed: {}",
+    "The trial did not have the conditions that the spec asks for."};
+inline constexpr Wording kAbortedByRule{
+    Code::kQosMissed,
+    "The run ended after {} of its window, since a rule with `abort` could not be met any more."};
 inline constexpr Wording kServerOut{
     Code::kOutage, "A server was out: for {} of the window, every request to it failed."};
 inline constexpr Wording kServerSilent{

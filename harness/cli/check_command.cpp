@@ -22,6 +22,7 @@ std::string describe_load(const Scenario& scenario, const LoadPlan& load) {
 std::string describe_servers(const Plan& plan, const Scenario& scenario) {
   std::vector<std::string> parts = collect(scenario.servers, &ServerName::text);
   for (const ServiceSpec& service : plan.services) {
+    if (plan.has_scenarios() && std::ranges::count(scenario.services, service.name) == 0) continue;
     parts.push_back(fmt::format("starts {} x {}", service.count, service.name));
   }
   return join(parts, ", ");
@@ -46,10 +47,52 @@ std::string describe_loop(const Scenario& scenario) {
                      load.thinks_from_start ? "cycle" : "think", time_text(load.think_time.mean()));
 }
 
-std::string describe_search(const Scenario& scenario, const SearchPlan& search) {
-  return fmt::format("{} to {}, {}",
-                     describe_load(scenario, scenario.search_trial(search, {search.from}).load),
-                     describe_load(scenario, scenario.search_trial(search, {search.to}).load),
+/// "climb, 2 s, 0 to 1,000; spike, 2 s, 5,000"
+std::string describe_stages(const LoadPlan& load) {
+  const auto level_at = [&](Nanos time) {
+    return format_number(
+        round_to_digits(std::round(1e3 * load.shape.level_at(time) *
+                                   load.rate.value_or(static_cast<double>(load.clients))) /
+                            1e3,
+                        6));
+  };
+  return join(collect(load.stages,
+                      [&](const Stage& stage) {
+                        const std::string first = level_at(stage.start);
+                        const std::string last = level_at(stage.end() - 1);
+                        return fmt::format("{}, {}, {}", stage.name, time_text(stage.length),
+                                           first == last ? first : first + " to " + last);
+                      }),
+              "; ");
+}
+
+void add_scenario_rows(const Plan& plan, const Scenario& scenario, Table& table) {
+  const LoadPlan& load = scenario.load;
+  if (plan.has_scenarios())
+    table.add({"#", "scenario", scenario.name + (scenario.is_fixed ? ", fixed" : "")});
+  table.add({"#", "plugin", scenario.workload.library().path()});
+  table.add({"#", "servers", describe_servers(plan, scenario)});
+  table.add({"#",
+             load.shape.empty() ? "load"
+             : load.rate        ? "mean load"
+                                : "most load",
+             describe_loop(scenario)});
+  if (!load.stages.empty()) table.add({"#", "stages", describe_stages(load)});
+  table.add({"#", "time",
+             fmt::format("{}warm-up {}, window {}, cool-down {}, timeout {}",
+                         load.ramp_up > 0 ? "ramp-up " + time_text(load.ramp_up) + ", " : "",
+                         time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
+                         time_text(load.timeout))});
+  table.add({"#", "QoS",
+             scenario.qos.empty() ? "none" : join_in_words(collect(scenario.qos, &QosRule::text))});
+}
+
+std::string describe_search(const Plan& plan, const SearchPlan& search) {
+  const auto load_at = [&](double amount) {
+    return search.vary == SearchPlan::Vary::kScale ? load_text({.scale = amount}, "")
+                                                   : plan.load_text(plan.search_trial({amount}));
+  };
+  return fmt::format("{} to {}, {}", load_at(search.from), load_at(search.to),
                      search.step ? "in steps of " + format_number(*search.step)
                                  : "to within " + format_quantity(search.precision, LL_UNIT_SHARE));
 }
@@ -68,19 +111,11 @@ std::string describe_sweep(const SweepDesign& design) {
 int check_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
   show_warnings(plan.warnings);
-  const Scenario& scenario = plan.scenario();
-  plan.share(scenario);
-  const LoadPlan& load = scenario.load;
+  plan.share();
   Table table{"lll"};
-  table.add({"#", "plugin", scenario.workload.library().path()});
-  table.add({"#", "servers", describe_servers(plan, scenario)});
-  table.add({"#", "load", describe_loop(scenario)});
-  table.add({"#", "time",
-             fmt::format("{}warm-up {}, window {}, cool-down {}, timeout {}",
-                         load.ramp_up > 0 ? "ramp-up " + time_text(load.ramp_up) + ", " : "",
-                         time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
-                         time_text(load.timeout))});
-  table.add({"#", "QoS", scenario.qos.empty() ? "none" : describe_qos(scenario.qos)});
+  for (const Scenario& scenario : plan.scenarios) add_scenario_rows(plan, scenario, table);
+  for (const EventSpec& event : plan.events)
+    table.add({"#", "at " + time_text(event.at), event.text});
   for (std::size_t rank = 0; rank < plan.layout.assignments.size(); ++rank) {
     const Assignment& assignment = plan.layout.assignments[rank];
     table.add({"#", name_of_rank(plan.cluster->members(), rank),
@@ -88,7 +123,7 @@ int check_command(const Arguments& arguments) {
                                        : fmt::format("{}, on CPU {}", name_of(assignment.role),
                                                      fmt::join(assignment.cpus, ", "))});
   }
-  if (plan.search) table.add({"#", "search", describe_search(scenario, *plan.search)});
+  if (plan.search) table.add({"#", "search", describe_search(plan, *plan.search)});
   if (is_url(arguments.request.spec)) {
     Node spec = requested_spec(arguments.request, false);
     copy_secrecy(plan.spec, spec);

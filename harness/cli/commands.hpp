@@ -10,6 +10,7 @@
 #include "harness/cluster/launch.hpp"
 #include "harness/cluster/messages.hpp"
 #include "harness/results/json/json.hpp"
+#include "harness/run/live_outputs.hpp"
 #include "harness/run/plan.hpp"
 
 // The program's commands. Each returns an exit code, or throws InputError, MeasureError or
@@ -22,6 +23,9 @@ struct Reading {
   std::string html;
   std::string csv;
   std::string hgrm;
+  std::string junit;
+  std::string markdown;
+  std::string svg;        ///< A folder.
   std::size_t trial = 0;  ///< From 1.
   std::string operation;
   std::string tolerance = "5%";
@@ -77,6 +81,7 @@ struct Arguments {
   std::string listen;  ///< For `serve`.
   bool quiet = false;
   bool resume = false;
+  LiveOptions live;
   Reading reading;
   Versus versus;
   Analysis analysis;
@@ -100,6 +105,8 @@ int schema_command(const Arguments& arguments);
 int workloads_command(const Arguments& arguments);
 int serve_command(const Arguments& arguments);
 
+/// For --live and --metrics. Throws InputError if the file is also the report or the spec.
+LiveOptions checked_live_options(const Arguments& arguments, const Node& spec);
 /// The value of --tolerance, as a share. Throws InputError.
 double read_tolerance(const std::string& text);
 void show_warnings(const std::vector<std::string>& warnings);

@@ -74,9 +74,14 @@ void take_spec(CLI::App& app, Arguments& arguments) {
                    "Load this server, and start no services");
   }
   app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
-  if (command == "run" || command == "search" || command == "sweep" || command == "versus")
+  if (command == "run" || command == "search" || command == "sweep" || command == "versus") {
     add_text(app, "--report", arguments.report, "FILE",
              "Write the JSON report; - is standard output");
+    add_text(app, "--live", arguments.live.file, "FILE",
+             "Write a JSON line each second while it runs; - is standard output");
+    add_text(app, "--metrics", arguments.live.metrics, "[HOST:]PORT",
+             "Serve /metrics for Prometheus while it runs; the default host is loopback");
+  }
   if (command == "run" || command == "prepare")
     app.add_flag("--trace", request.trace, "Show one client's requests and replies");
   if (command == "sweep" || command == "search")
@@ -86,9 +91,14 @@ void take_spec(CLI::App& app, Arguments& arguments) {
 
 void take_report(CLI::App& app, Arguments& arguments) {
   Reading& reading = arguments.reading;
-  app.add_option("REPORT", reading.files, "A JSON report")->type_name("")->required()->expected(1);
+  app.add_option("REPORT", reading.files, "A JSON report; several are shown side by side")
+      ->type_name("")
+      ->required();
   add_text(app, "--html", reading.html, "FILE", "Write one page with charts, which works offline");
   add_text(app, "--csv", reading.csv, "FILE", "Write a row for each trial and operation");
+  add_text(app, "--junit", reading.junit, "FILE", "Write JUnit XML, with a test for each rule");
+  add_text(app, "--markdown", reading.markdown, "FILE", "Write a summary for a pull request");
+  add_text(app, "--svg", reading.svg, "DIR", "Write each chart as a file of its own");
   add_text(app, "--hgrm", reading.hgrm, "FILE",
            "Write one trial's latencies in HdrHistogram's percentile format");
   app.add_option("--trial", reading.trial, "The trial to show or to list, from 1")
@@ -180,7 +190,8 @@ constexpr auto kCommands = std::to_array<Command>({
     {"check", "Validate a spec and print its plan; sends nothing", take_spec, check_command},
     {"serve", "Run a spec's services until interrupted, for load from elsewhere", take_spec,
      serve_command},
-    {"report", "Show a report, or write it as HTML or CSV", take_report, report_command},
+    {"report", "Show reports, or write them as HTML, CSV, JUnit XML, Markdown or SVG", take_report,
+     report_command},
     {"compare", "Tell whether a stored report is better or worse than another", take_two_reports,
      compare_command},
     {"analyze", "Find means, effects, knees and queueing models", take_analysis, analyze_command},

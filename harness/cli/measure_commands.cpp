@@ -23,25 +23,31 @@ int exit_code_for(Verdict verdict) {
 int run_command(const Arguments& arguments) {
   Session session(arguments, arguments.request, ReportKind::kRun);
   Report& report = session.report;
-  const Scenario& scenario = session.plan.scenario();
-  Testbed& testbed = session.set_up(session.plan);
-  const std::string load = report.load_text({scenario.load.rate, scenario.load.clients});
+  const Plan& plan = session.plan;
+  Testbed& testbed = session.set_up(plan);
+  const std::string load = plan.load_text(plan.trial());
   session.progress.note(
-      fmt::format("Running {}: {} for {}", report.name, load, time_text(scenario.load.duration)));
-  const TrialResult& trial =
-      report.trials.emplace_back(testbed.run(scenario, scenario.trial(), load).result);
-  report.summary = trial_sentence(report, trial, describe_qos(scenario.qos));
+      fmt::format("Running {}: {} for {}", report.name, load, time_text(plan.window().duration)));
+  const TrialResult& trial = report.trials.emplace_back(testbed.run(plan.trial(), load).result);
+  report.summary = trial_sentence(report, trial, plan.qos_text());
   return session.finish(trial_summary(report, trial), exit_code_for(trial.verdict));
 }
 
 int prepare_command(const Arguments& arguments) {
   const Plan plan(arguments.request, false);
-  const Scenario& scenario = plan.scenario();
-  const std::uint64_t steps = scenario.workload.traits.prepare_steps;
+  std::uint64_t steps = 0;
+  bool makes_files = false;
+  TrialPlans preparations;
+  for (const Scenario& scenario : plan.scenarios) {
+    steps += scenario.workload.traits.prepare_steps;
+    makes_files = makes_files || scenario.workload.traits.makes_files;
+    preparations.push_back(plan.preparation(scenario));
+  }
   Progress progress(arguments.quiet);
   make_files(plan, progress);
   if (steps == 0) {
-    print_result((scenario.workload.traits.makes_files
+    print_result((makes_files
+
                       ? plan.name + " is prepared.\n"
                       : "This workload has nothing to prepare.\n"));
     return kExitMet;
@@ -51,8 +57,7 @@ int prepare_command(const Arguments& arguments) {
         "the spec's services stop when this command ends, and lose what they hold. To fill a "
         "server that keeps running, add --server HOST:PORT.");
   }
-  for (const std::string& warning :
-       reserve_resources(plan, scenario, plan.preparation(scenario), plan.preparation(scenario)))
+  for (const std::string& warning : reserve_resources(plan, preparations, preparations))
     progress.warn(warning);
   Testbed(plan, progress).prepare(true);
   progress.clear();

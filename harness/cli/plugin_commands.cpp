@@ -64,11 +64,14 @@ int run_workload_command(const PluginLibrary& library, const ll_workload_command
   request.spec = words[1];
   words.erase(words.begin() + 1);
   const Plan plan(request, false);
-  if (plan.scenario().workload.library().path() != library.path()) {
-    plan.spec.require("plugin").reject("this command needs a spec for {}.", plugin);
-  }
+  const auto scenario = std::ranges::find(plan.scenarios, library.path(), [](const Scenario& each) {
+    return each.workload.library().path();
+  });
+  if (scenario == plan.scenarios.end())
+    plan.scenarios.front().spec.require("plugin").reject("this command needs a spec for {}.",
+                                                         plugin);
   show_warnings(plan.warnings);
-  return run_on(plan.scenario().workload);
+  return run_on(scenario->workload);
 }
 
 }  // namespace

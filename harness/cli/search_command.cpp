@@ -85,15 +85,14 @@ int search_command(const Arguments& arguments) {
   }
   if (is_beside) session.write_to(partial);
 
-  const Scenario& scenario = session.plan.scenario();
   const SearchPlan search = session.plan.search.value_or(SearchPlan());
   Testbed& testbed = session.set_up(session.plan);
   testbed.take_snapshot();
   session.progress.note(
-      fmt::format("Searching {} for its peak at {}{}", report.name, describe_qos(scenario.qos),
+      fmt::format("Searching {} for its peak at {}{}", report.name, session.plan.qos_text(),
                   earlier ? fmt::format(", after {} earlier trials", report.trials.size()) : ""));
   const SearchResult result = run_search(
-      scenario, search, testbed, {report.trials}, [&](const Trial& trial, const PeakResult& peak) {
+      session.plan, testbed, {report.trials}, [&](const Trial& trial, const PeakResult& peak) {
         if (trial.result.ending != Ending::kStopped)
           session.progress.note(trial_line(report, trial.result));
         report.trials.push_back(trial.result);
@@ -102,7 +101,7 @@ int search_command(const Arguments& arguments) {
       });
 
   report.peak = result.peak;
-  report.summary = peak_sentence(report, result.peak, search.from, describe_qos(scenario.qos));
+  report.summary = peak_sentence(report, result.peak, search.from, session.plan.qos_text());
   Document page = page_for(report, result);
   const bool stays_beside = is_beside && interrupted();
   if (stays_beside)

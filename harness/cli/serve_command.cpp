@@ -1,6 +1,7 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
+#include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/run/testbed.hpp"
 #include "harness/system/host/cpus.hpp"
@@ -33,13 +34,17 @@ void place_targets(std::vector<ServiceSpec>& services, const std::string& listen
 int serve_command(const Arguments& arguments) {
   Plan plan(arguments.request, false);
   if (plan.services.empty())
-    plan.spec.require("servers").reject(
-        "with this, no services start. Remove it (--set servers=null).");
+    plan.scenarios.front().spec.require("servers").reject(
+        "with this, no services start. Remove it (--set {}=null).",
+        plan.scenarios.front().spec.require("servers").path);
   if (!arguments.listen.empty()) place_targets(plan.services, arguments.listen);
   Progress progress(arguments.quiet);
   make_files(plan, progress);
   Services services(plan.services, plan.placeholders(), allowed_cpus());
-  for (const ServerName& target : services.targets()) print_result(target.text() + "\n");
+  std::vector<std::string> targets;
+  for (const Scenario& scenario : plan.scenarios) append(targets, scenario.services);
+  for (const ServerName& target : services.addresses_of(targets))
+    print_result(target.text() + "\n");
 
   progress.note("The services run until you interrupt this. Give the above to --server.");
   try {

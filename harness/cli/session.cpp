@@ -9,10 +9,26 @@
 
 namespace loadline {
 
+LiveOptions checked_live_options(const Arguments& arguments, const Node& spec) {
+  LiveOptions live = arguments.live;
+  if (live.file == "/dev/stdout") live.file = "-";
+  if (live.file.empty()) return live;
+  const auto full = [](const std::string& name) {
+    std::error_code none;
+    return std::filesystem::weakly_canonical(
+        std::filesystem::absolute(name == "/dev/stdout" ? "-" : name, none), none);
+  };
+  if (!arguments.report.empty() && full(live.file) == full(arguments.report))
+    throw InputError("--live and --report both name {}. Give each a file of its own.", live.file);
+  OutputFile(live.file).refuse_to_replace(spec.source, "the spec");
+  return live;
+}
+
 Session::Session(const Arguments& arguments, const SpecRequest& request, ReportKind kind)
     : plan(request, kind == ReportKind::kSearch || arguments.versus.each == "search"),
-      progress(arguments.quiet),
-      report(begin_report(plan, kind)) {
+      progress(arguments.quiet, checked_live_options(arguments, plan.spec)),
+      report(begin_report(plan, kind)),
+      lines_go_to_output_(arguments.live.file == "-") {
   if (!arguments.report.empty()) write_to(arguments.report);
   if (arguments.report.ends_with(".html") || arguments.report.ends_with(".csv"))
     report.warnings.emplace_back(
@@ -26,7 +42,7 @@ Testbed& Session::set_up(const Plan& for_plan) {
   add_warnings(report, reserve_resources(for_plan));
   for (const std::string& warning : std::span(report.warnings).subspan(warnings_shown_))
     progress.warn(warning);
-  if (for_plan.cluster != nullptr) require_reachable_servers(for_plan, for_plan.scenario());
+  if (for_plan.cluster != nullptr) require_reachable_servers(for_plan);
   if (!for_plan.services.empty()) add_warnings(report, make_files(for_plan, progress));
   Testbed& testbed = testbeds_.emplace_back(for_plan, progress);
   append(report.environment.servers, testbed.server_names());
@@ -52,7 +68,8 @@ int Session::finish(Document page, int exit_code) {
   page.say(report.summary);
   report.interrupted = interrupted();
   progress.clear();
-  const bool has_own_output = file_ && file_->is_standard_output();
+  if (const std::optional<std::string> warning = progress.live().finish()) progress.warn(*warning);
+  const bool has_own_output = lines_go_to_output_ || (file_ && file_->is_standard_output());
   (has_own_output ? print_message : print_result)("\n" + text_of(page));
   if (file_) write_report(*file_, report);
   const bool has_bad_input =

@@ -29,6 +29,7 @@ class Session {
   Report report;
 
  private:
+  bool lines_go_to_output_;  ///< Those of --live.
   std::optional<OutputFile> file_;
   std::deque<Testbed> testbeds_;
   std::size_t warnings_shown_ = 0;

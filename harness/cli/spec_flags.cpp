@@ -22,16 +22,11 @@ void add_url_flag(CLI::App& command, SpecRequest& request, const ll_url_flag& fl
         ->group(group);
     return;
   }
-  command
-      .add_option_function<std::string>(
-          names,
-          [&request, names](const std::string& value) {
-            request.url_flags.emplace_back(names, value);
-          },
-          help)
-      ->type_name(flag.value)
-      ->trigger_on_parse()
-      ->group(group);
+  const CLI::callback_t take = [&request, names](const CLI::results_t& values) {
+    request.url_flags.emplace_back(names, values.back());
+    return true;
+  };
+  command.add_option(names, take, help)->type_name(flag.value)->trigger_on_parse()->group(group);
 }
 
 }  // namespace

@@ -33,16 +33,19 @@ Json spec_schema(std::span<const PluginLibrary> plugins) {
   Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"},
               {"title", "A Loadline spec"},
               {"type", "object"},
-              {"required", {"plugin"}}};
+              {"anyOf", Json::array({{{"required", {"plugin"}}}, {{"required", {"scenarios"}}}})}};
   add_keys(schema, kSpecKeys);
   for (const PluginLibrary& plugin : plugins) {
     schema["properties"]["plugin"]["examples"].push_back(plugin.name());
     Json rule;
+    rule["if"]["required"] = {"plugin"};
     rule["if"]["properties"]["plugin"]["const"] = plugin.name();
     Json& workload = rule["then"]["properties"]["workload"];
     workload["description"] = plugin.table().summary;
     add_keys(workload, plugin.options());
     schema["allOf"].push_back(rule);
+    schema["properties"]["scenarios"]["additionalProperties"]["allOf"].push_back(
+        {{"$ref", "#/allOf/" + std::to_string(schema["allOf"].size() - 1)}});
   }
   return schema;
 }

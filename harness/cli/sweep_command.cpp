@@ -62,9 +62,9 @@ void require_same_spec(const SweepDesign& design, const Json& earlier, const std
       path, change);
 }
 
-int show_sweep(const Report& report, const OutputFile& file) {
-  (file.is_standard_output() ? print_message : print_result)(
-      "\n" + text_of(overview_of(report)) + "\n" + text_of(Document{{Paragraph{report.summary}}}));
+int show_sweep(const Report& report, bool is_output_taken) {
+  (is_output_taken ? print_message : print_result)("\n" + text_of(overview_of(report)) + "\n" +
+                                                   text_of(Document{{Paragraph{report.summary}}}));
   if (interrupted()) return kExitInterrupted;
   if (!report.sweep.complete || report.sweep.unmeasured_cells > 0) return kExitNotMeasured;
   return report.sweep.missed_cells > 0 ? kExitMissed : kExitMet;
@@ -116,19 +116,21 @@ int sweep_command(const Arguments& arguments) {
       throw InputError(
           name + " is no sweep's report, so there is nothing to resume. Give another --report.");
     require_same_spec(design, finished.resume, name);
-    return show_sweep(finished, file);
+    return show_sweep(finished, file.is_standard_output());
   }
 
+  Progress progress(arguments.quiet, checked_live_options(arguments, design.spec));
   Journal journal(journal_path);
   open_journal(design, journal, arguments.resume);
   Report report = begin_sweep_report(design, journal);
   SweepState state(design, journal, report);
-  Progress progress(arguments.quiet);
+
   for (const std::string& warning : design.warnings) progress.warn(warning);
   progress.note(fmt::format("Sweeping {} cells {} times; finished trials go to {}",
                             design.cells.size(), design.repetitions, journal_path));
   SweepRun(design, state, report, progress).run_all();
   progress.clear();
+  if (const std::optional<std::string> warning = progress.live().finish()) progress.warn(*warning);
   if (report.trials.empty()) {
     journal.remove();
     if (interrupted()) throw Interrupted();
@@ -138,7 +140,7 @@ int sweep_command(const Arguments& arguments) {
   report.interrupted = interrupted();
   state.conclude();
   write_report(file, report);
-  const int exit_code = show_sweep(report, file);
+  const int exit_code = show_sweep(report, file.is_standard_output() || arguments.live.file == "-");
   if (report.sweep.complete) journal.remove();
   progress.note(report.sweep.complete
                     ? "The report is " + name

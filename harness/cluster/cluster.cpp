@@ -100,8 +100,7 @@ void Cluster::require_success(const std::vector<std::size_t>& ranks) {
   throw MeasureError(text);
 }
 
-void Cluster::share(const message::Spec& packed, const Scenario& scenario, const Layout& layout) {
-  scenario_ = &scenario;
+void Cluster::share(const message::Spec& packed, const Layout& layout) {
   layout_ = &layout;
   link_.set_timeout(layout_->timeout);
   link_.keep_to(layout_->assignments[0].spare_cpus);
@@ -118,9 +117,10 @@ void Cluster::share(const message::Spec& packed, const Scenario& scenario, const
   require_success(asked);
 }
 
-void Cluster::send_servers(const std::vector<Server>& servers) {
+void Cluster::send_servers(std::span<const Target> targets) {
   message::Servers order;
-  for (const Server& server : servers) order.names.push_back(server.parts);
+  for (const Target& target : targets)
+    order.names.push_back(collect(target.servers, &Server::parts));
   for (const std::size_t rank : followers()) {
     order.assignment = layout_->assignments[rank];
     link_.send(static_cast<int>(rank), encode(order));
@@ -128,9 +128,9 @@ void Cluster::send_servers(const std::vector<Server>& servers) {
   require_success(followers());
 }
 
-MergedTrial Cluster::run(const std::vector<Server>& servers, const TrialPlan& trial,
-                         const TrialObserver& observer) {
-  RankRunner runner(*this, *scenario_, *layout_, servers, trial);
+MergedTrial Cluster::run(std::span<const Target> targets, std::size_t first,
+                         std::span<const TrialPlan> plans, const TrialObserver& observer) {
+  RankRunner runner(*this, *layout_, targets, first, plans);
   const Ending ending = supervise(runner, observer);
   for (const std::size_t rank : followers())
     link_.send(static_cast<int>(rank), encode(message::Collect{runner.window()}));
@@ -139,27 +139,33 @@ MergedTrial Cluster::run(const std::vector<Server>& servers, const TrialPlan& tr
   results[0] = own;
   runner.require_no_lone_interrupt();
 
-  RankMerge merge(scenario_->workload.figures, trial);
-  std::vector<RankResult> ranks;
-  std::optional<Measurements> latency_rank;
+  std::vector<RankMerge> merges;
+  for (const TrialPlan& plan : plans)
+    merges.emplace_back(targets[first + merges.size()].scenario->workload.figures, plan);
+  MergedTrial merged;
   for (const auto& [rank, bytes] : results) {
     message::Any answer = decode(bytes);
     if (const auto* reply = std::get_if<message::Reply>(&answer))
       fail_rank(rank, "failed: " + reply->err);
     auto& result = std::get<message::Result>(answer);
-    RankResult& figures = ranks.emplace_back(std::move(result.figures));
+    RankResult& figures = merged.ranks.emplace_back(std::move(result.figures));
     figures.rank = rank;
     figures.host_name = members_[rank].machine.host;
     figures.role = layout_->assignments[rank].role;
     figures.clock_ahead_s = to_seconds(runner.clock_of(rank).ahead);
     figures.start_error_us += share_of(runner.clock_of(rank).round_trip / 2, kMicrosecond);
     figures.result_bytes = bytes.size();
-    if (result.measurements.empty()) continue;
-    const Measurements& part = merge.add(result.measurements, name_of_rank(members_, rank));
-    if (figures.role == Role::kLatency) latency_rank = part;
+    for (std::size_t index = 0; index < result.measurements.size(); ++index) {
+      if (result.measurements[index].empty()) continue;
+      const Measurements& part =
+          merges[index].add(result.measurements[index], name_of_rank(members_, rank));
+      if (figures.role == Role::kLatency) merged.latency_rank = part;
+    }
   }
-  return {conclude_trial(std::move(merge).take(), ending, trial), std::move(ranks),
-          std::move(latency_rank)};
+  for (RankMerge& merge : merges)
+    merged.parts.push_back(
+        conclude_trial(std::move(merge).take(), ending, plans[merged.parts.size()]));
+  return merged;
 }
 
 std::map<std::size_t, message::Reply> Cluster::run_host_commands() {

@@ -5,11 +5,12 @@
 #include "core/plugin/scenario.hpp"
 #include "harness/cluster/link.hpp"
 #include "harness/cluster/messages.hpp"
+#include "harness/cluster/rank_trial.hpp"
 
 namespace loadline {
 
 struct MergedTrial {
-  MeasuredTrial all;
+  std::vector<MeasuredTrial> parts;
   std::vector<RankResult> ranks;
   std::optional<Measurements> latency_rank;
 };
@@ -24,14 +25,14 @@ class Cluster {
   [[nodiscard]] const std::vector<RankInfo>& members() const { return members_; }
   [[nodiscard]] bool has_lost_a_rank() const { return link_.failure().has_value(); }
 
-  /// Sends a scenario to the ranks that send load; `packed` is from pack_scenario. It and `layout`
-  /// outlive their use by the next two calls. Throws InputError if a rank refuses it.
-  void share(const message::Spec& packed, const Scenario& scenario, const Layout& layout);
-  /// Has every rank find the servers.
-  void send_servers(const std::vector<Server>& servers);
-  /// A trial of the scenario that was shared last, or its preparation.
-  MergedTrial run(const std::vector<Server>& servers, const TrialPlan& trial,
-                  const TrialObserver& observer);
+  /// Sends a scenario to the ranks that send load; `packed` is from pack_scenario. `layout`
+  /// outlives its use by the next two calls. Throws InputError if a rank refuses it.
+  void share(const message::Spec& packed, const Layout& layout);
+  /// Has every rank find the servers of the scenarios that were shared last.
+  void send_servers(std::span<const Target> targets);
+  /// A trial of those scenarios, or the preparation of one. `plans` are for those from `first` on.
+  MergedTrial run(std::span<const Target> targets, std::size_t first,
+                  std::span<const TrialPlan> plans, const TrialObserver& observer);
   /// What `doctor` or `tune` says on one rank on each host but rank 0's, by rank.
   std::map<std::size_t, message::Reply> run_host_commands();
 
@@ -48,7 +49,7 @@ class Cluster {
   [[nodiscard]] std::vector<std::size_t> followers() const;
 
   Link& link_;
-  const Scenario* scenario_ = nullptr;
+
   const Layout* layout_ = nullptr;
   std::vector<RankInfo> members_;
 };

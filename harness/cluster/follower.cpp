@@ -39,18 +39,26 @@ class Follower {
   void send(const message::Any& message) { link_.send(0, encode(message)); }
 
   void handle(message::Spec sent) {
-    copy_.reset();
-    copy_ = std::make_unique<ScenarioCopy>(std::move(sent), plugin_folders_);
+    targets_.clear();
+    if (sent.is_first) copies_.clear();
+    copies_.emplace_back(std::move(sent), plugin_folders_);
     send(message::Reply());
   }
 
   void handle(const message::Servers& order) {
-    if (order.assignment.role == Role::kMonitor) copy_.reset();
+    targets_.clear();
+    if (order.assignment.role == Role::kMonitor) copies_.clear();
     link_.keep_to(order.assignment.spare_cpus);
     run_on(order.assignment.spare_cpus);
-    // A monitor's host need not reach every server: it looks only for its own.
-    servers_ = copy_ ? find_servers(order.names, copy_->scenario().workload.traits.streams_optional)
-                     : local_servers(order.names);
+    for (const std::vector<ServerName>& names : order.names) {
+      const Scenario* scenario =
+          copies_.empty() ? nullptr : &copies_.at(targets_.size()).scenario();
+      // A monitor's host need not reach every server: it looks only for its own.
+      targets_.push_back(
+          {scenario, scenario != nullptr
+                         ? find_servers(names, scenario->workload.traits.streams_optional)
+                         : local_servers(names)});
+    }
     inspect(LL_SERVERS_READY);
     send(message::Reply());
   }
@@ -60,7 +68,7 @@ class Follower {
   void handle(const message::Begin& order) {
     if (!order.prepares) inspect(LL_BEFORE_TRIAL);
     last_status_.reset();
-    trial_.emplace(copy_ ? &copy_->scenario() : nullptr, servers_, order);
+    trial_.emplace(targets_, order);
   }
 
   void handle(message::Start order) {
@@ -81,20 +89,23 @@ class Follower {
 
   /// Rank 0 has the same warnings.
   void inspect(ll_moment moment) {
-    if (!copy_) return;
-    Inspection inspection(servers_);
-    copy_->scenario().workload.inspect(inspection, moment);
-    if (inspection.refusal && moment == LL_SERVERS_READY) throw MeasureError(*inspection.refusal);
+    for (const auto& [scenario, servers] : targets_) {
+      if (scenario == nullptr) continue;
+      Inspection inspection(servers);
+      scenario->workload.inspect(inspection, moment);
+      if (inspection.refusal && moment == LL_SERVERS_READY) throw MeasureError(*inspection.refusal);
+    }
   }
 
   void report_status(RankTrial& trial) {
     const message::Status status = trial.status();
     const auto flags = [](const message::Status& each) {
       const RunnerStatus& runner = each.runner;
-      return std::tuple(runner.ready, runner.is_failing, runner.done, runner.stopped,
+      return std::tuple(runner.ready, runner.not_failing, runner.done, runner.stopped,
                         each.is_interrupted);
     };
-    const bool has_changed = !last_status_ || flags(*last_status_) != flags(status);
+    const bool has_changed =
+        !last_status_ || flags(*last_status_) != flags(status) || !status.runner.seconds.empty();
     if (!has_changed && (status.runner.done || read_clock() < next_status_)) return;
     send(status);
     last_status_ = status;
@@ -104,8 +115,8 @@ class Follower {
   Link& link_;
   const std::vector<std::string>& plugin_folders_;
   const std::function<message::Reply()>& host_command_;
-  std::unique_ptr<ScenarioCopy> copy_;
-  std::vector<Server> servers_;
+  std::deque<ScenarioCopy> copies_;
+  std::vector<Target> targets_;
   std::optional<RankTrial> trial_;
   std::optional<message::Status> last_status_;
   Nanos next_status_ = 0;

@@ -38,21 +38,22 @@ std::string fingerprint_of(const fs::path& path) {
   return fmt::format("{} bytes, hash {:016x}", size, std::hash<std::string>()(ends));
 }
 
-message::Spec pack_scenario(const Node& spec, const Scenario& scenario,
+message::Spec pack_scenario(const Scenario& scenario,
                             const std::vector<std::string>& plugin_folders) {
-  message::Spec sent{.spec = spec,
+  message::Spec sent{.spec = scenario.spec,
                      .plugin_fingerprint = fingerprint_of(scenario.workload.library().path()),
                      .server_count = scenario.server_count,
                      .traces = scenario.traces};
-  for (const char* key : {"servers", "services", "vars", "presets", "sweep"}) sent.spec.erase(key);
+  for (const char* key : {"servers", "services", "vars", "presets", "sweep", "events"})
+    sent.spec.erase(key);
   if (Node& plugin = *sent.spec.find("plugin"); is_plugin_path(plugin.text))
     plugin.text = fs::absolute(read_path(plugin));
   for (const std::string& folder : plugin_folders)
     sent.plugin_folders.push_back(fs::absolute(folder));
   std::uintmax_t room = kMostBytesSent;
   for (const auto& [key, path] : scenario.workload.input_paths()) {
-    message::File& file = sent.files.emplace_back(
-        message::File{key, fs::current_path() / path, fingerprint_of(path)});
+    message::File& file = sent.files.emplace_back(message::File{
+        key.substr(scenario.spec.path.size()), fs::current_path() / path, fingerprint_of(path)});
     if (file.fingerprint.empty() || fs::file_size(path) > room) continue;
     room -= file.contents.emplace(read_part(path, 0, fs::file_size(path))).size();
   }
@@ -81,8 +82,9 @@ ScenarioCopy::ScenarioCopy(message::Spec sent, std::vector<std::string> plugin_f
         "machine.",
         library.path().string(), own, sent.plugin_fingerprint);
   }
-  scenario_ = std::make_unique<Scenario>(sent.spec, library, sent.server_count, sent.traces);
-  protect_secrets(sent.spec);
+  spec_ = std::move(sent.spec);
+  scenario_ = std::make_unique<Scenario>(spec_, library, sent.server_count, sent.traces);
+  protect_secrets(spec_);
 }
 
 fs::path ScenarioCopy::place(const message::File& file, std::size_t number, const Node& value) {

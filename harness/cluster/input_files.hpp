@@ -12,7 +12,7 @@ namespace loadline {
 /// is no plain file that can be read.
 std::string fingerprint_of(const std::filesystem::path& path);
 
-message::Spec pack_scenario(const Node& spec, const Scenario& scenario,
+message::Spec pack_scenario(const Scenario& scenario,
                             const std::vector<std::string>& plugin_folders);
 
 /// Another rank's copy of the scenario, with the files that came with it.
@@ -36,6 +36,7 @@ class ScenarioCopy {
   std::filesystem::path place(const message::File& file, std::size_t number, const Node& value);
 
   Folder folder_;
+  Node spec_;
   std::unique_ptr<const Scenario> scenario_;
 };
 

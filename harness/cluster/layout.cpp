@@ -122,14 +122,16 @@ std::string name_of_rank(std::span<const RankInfo> members, std::size_t rank) {
                                : fmt::format("rank {}", rank);
 }
 
-std::uint64_t Layout::workers() const {
+std::uint64_t Layout::workers(std::uint32_t threads) const {
   std::uint64_t count = 0;
-  for (const Assignment& assignment : assignments) count += assignment.cpus.size();
+  for (const Assignment& assignment : assignments)
+    count += std::min<std::size_t>(assignment.cpus.size(), threads);
   return count;
 }
 
 std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) const {
-  const auto count = static_cast<std::uint32_t>(std::min(workers(), trial.load.most_clients()));
+  const auto count =
+      static_cast<std::uint32_t>(std::min(workers(trial.load.threads), trial.load.most_clients()));
   std::vector<std::vector<WorkerShare>> shares(assignments.size());
   WorkerShare next{0, count, 0};
   const auto latency = std::ranges::find(assignments, Role::kLatency, &Assignment::role);
@@ -141,7 +143,9 @@ std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) con
   // Round by round, so that few clients still spread over all machines.
   while (next.index < count) {
     for (std::size_t rank = 0; rank < assignments.size() && next.index < count; ++rank) {
-      if (shares[rank].size() == assignments[rank].cpus.size()) continue;
+      if (shares[rank].size() ==
+          std::min<std::size_t>(assignments[rank].cpus.size(), trial.load.threads))
+        continue;
       shares[rank].push_back(next);
       ++next.index;
     }

@@ -32,13 +32,14 @@ struct Layout {
   Nanos timeout = 0;
   std::vector<std::string> warnings;
 
-  [[nodiscard]] std::uint64_t workers() const;
+  /// On all ranks, of a scenario with so many threads on each.
+  [[nodiscard]] std::uint64_t workers(std::uint32_t threads) const;
   /// Each rank's workers in one trial. There are never more of them than clients.
   [[nodiscard]] std::vector<std::vector<WorkerShare>> divide(const TrialPlan& trial) const;
 };
 
-/// Reads the spec's `ranks`, and deals out the CPUs. With no members, it only checks the keys.
-/// Throws InputError.
+/// Reads the spec's `ranks`, and deals out the CPUs; `load` has the threads of all scenarios. With
+/// no members, it only checks the keys. Throws InputError.
 Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const RankInfo> members);
 
 }  // namespace loadline

@@ -25,27 +25,35 @@ struct Spec {
   std::vector<std::string> plugin_folders;
   std::uint32_t server_count = 0;
   bool traces = false;
+  bool is_first = true;  ///< Of a plan's scenarios; it replaces those of the plan before.
 };
 struct Servers {
-  std::vector<ServerName> names;
+  std::vector<std::vector<ServerName>> names;  ///< For each scenario.
   Assignment assignment;
 };
 /// Run `doctor` or `tune` on your host.
 struct HostCommand {};
 /// Answered with Status, until that says done.
 struct Begin {
+  struct Part {
+    std::size_t scenario = 0;
+    std::optional<double> rate;
+    std::uint64_t clients = 0;
+    bool may_abort = false;
+    std::vector<WorkerShare> shares;
+  };
+
   bool prepares = false;
-  std::optional<double> rate;
-  std::uint64_t clients = 0;
   std::uint64_t number = 0;
-  bool stops_when_failing = false;
-  Nanos lead_in = 0;
+  bool every_rule_aborts = false;
+  bool is_live = false;
+  std::vector<Change> events;
   Nanos ramp_up = 0;
-  std::vector<RateStage> stages;
+  LoadShape loads_before;
   Nanos warmup = 0;
   Nanos duration = 0;
   Assignment assignment;
-  std::vector<WorkerShare> shares;
+  std::vector<Part> parts;
 };
 struct Start {
   Nanos time = 0;
@@ -71,7 +79,7 @@ struct Status {
 };
 struct Result {
   RankResult figures;
-  std::string measurements;  ///< Packed; empty if it had no workers.
+  std::vector<std::string> measurements;  ///< Each part's, packed; empty if it had no workers.
 };
 
 using Any = std::variant<RankInfo, Spec, Servers, HostCommand, Begin, Start, Stop, Collect, Reply,

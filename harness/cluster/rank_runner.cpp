@@ -5,39 +5,47 @@
 
 namespace loadline {
 
-RankRunner::RankRunner(Cluster& cluster, const Scenario& scenario, const Layout& layout,
-                       const std::vector<Server>& servers, const TrialPlan& trial)
+RankRunner::RankRunner(Cluster& cluster, const Layout& layout, std::span<const Target> targets,
+                       std::size_t first, std::span<const TrialPlan> plans)
     : cluster_(cluster),
-      trial_(trial),
-      winding_down_(2 * std::max(trial.load.timeout, scenario.workload.traits.longest_timeout) +
-                    layout.timeout),
+      trial_(plans.front()),
       clocks_{{0, 0}},
-      statuses_(cluster.members().size(), {{.ready = false, .is_failing = false, .done = false}}) {
+      statuses_(cluster.members().size(),
+                {{.ready = false, .done = false, .not_failing = UINT32_MAX}}) {
   Link& link = cluster.link();
   // One by one, while no worker runs, so that nothing delays a ping.
   for (int rank = 1; rank < link.size(); ++rank) {
     clocks_.push_back(link.read_clock_of(rank));
     cluster.check();
   }
-  const std::vector<std::vector<WorkerShare>> shares = layout.divide(trial);
-  const auto order_for = [&](std::size_t rank) {
-    return message::Begin{trial.prepare_steps.has_value(),
-                          trial.load.rate,
-                          trial.load.clients,
-                          trial.number,
-                          trial.cannot_pass != nullptr,
-                          trial.load.lead_in(),
-                          trial.load.ramp_up,
-                          trial.load.stages,
-                          trial.load.warmup,
-                          trial.load.duration,
-                          layout.assignments[rank],
-                          shares[rank]};
-  };
-  for (std::size_t rank = 1; rank < shares.size(); ++rank)
-    link.send(static_cast<int>(rank), encode(order_for(rank)));
+  const LoadPlan& load = trial_.load;
+  std::vector<message::Begin> orders;
+  for (const Assignment& assignment : layout.assignments)
+    orders.push_back({trial_.prepare_steps.has_value(),
+                      trial_.number,
+                      trial_.every_rule_aborts,
+                      trial_.is_live,
+                      trial_.events,
+                      load.ramp_up,
+                      load.loads_before,
+                      load.warmup,
+                      load.duration,
+                      assignment,
+                      {}});
+  for (std::size_t scenario = first; const TrialPlan& plan : plans) {
+    const Nanos timeout =
+        std::max(plan.load.timeout, targets[scenario].scenario->workload.traits.longest_timeout);
+    winding_down_ = std::max(winding_down_, 2 * timeout + layout.timeout);
+    const std::vector<std::vector<WorkerShare>> shares = layout.divide(plan);
+    for (std::size_t rank = 0; rank < shares.size(); ++rank)
+      orders[rank].parts.push_back(
+          {scenario, plan.load.rate, plan.load.clients, plan.cannot_pass != nullptr, shares[rank]});
+    ++scenario;
+  }
+  for (std::size_t rank = 1; rank < orders.size(); ++rank)
+    link.send(static_cast<int>(rank), encode(orders[rank]));
   try {
-    own_ = std::make_unique<RankTrial>(&scenario, servers, order_for(0));
+    own_ = std::make_unique<RankTrial>(targets, orders[0]);
   } catch (const std::exception& error) {
     cluster.fail_rank(0, std::string("failed: ") + error.what());
   }
@@ -46,16 +54,17 @@ RankRunner::RankRunner(Cluster& cluster, const Scenario& scenario, const Layout&
 
 RunnerStatus RankRunner::watch(Nanos longest_wait) {
   const Nanos until = read_clock() + longest_wait;
+  RunnerStatus all;
   while (const auto packet = cluster_.link().receive(std::max<Nanos>(0, until - read_clock()))) {
     const auto rank = static_cast<std::size_t>(packet->from);
     const message::Any news = decode(packet->bytes);
     if (const auto* reply = std::get_if<message::Reply>(&news))
       cluster_.fail_rank(rank, "failed: " + reply->err);
     statuses_[rank] = std::get<message::Status>(news);
+    all.merge({.seconds = std::exchange(statuses_[rank].runner.seconds, {})});
   }
   cluster_.check();
   statuses_[0] = own_->status();
-  RunnerStatus all;
   for (const message::Status& status : statuses_) {
     all.merge(status.runner);
     all.stopped = all.stopped || status.is_interrupted;

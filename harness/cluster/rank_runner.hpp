@@ -12,8 +12,9 @@ inline constexpr Nanos kSetUpTimeouts = 10;
 class RankRunner : public TrialRunner {
  public:
   /// Compares the clocks, and has every rank connect its clients. The references outlive it.
-  RankRunner(Cluster& cluster, const Scenario& scenario, const Layout& layout,
-             const std::vector<Server>& servers, const TrialPlan& trial);
+  /// `plans` are for the targets from `first` on.
+  RankRunner(Cluster& cluster, const Layout& layout, std::span<const Target> targets,
+             std::size_t first, std::span<const TrialPlan> plans);
 
   RunnerStatus watch(Nanos longest_wait) override;
   Nanos start() override;
@@ -33,8 +34,8 @@ class RankRunner : public TrialRunner {
   void give_up_on_late_ranks();
 
   Cluster& cluster_;
-  const TrialPlan& trial_;
-  Nanos winding_down_;  ///< How long after the load's end a rank may still be busy.
+  const TrialPlan& trial_;  ///< The first, for the window.
+  Nanos winding_down_ = 0;  ///< How long after the load's end a rank may still be busy.
   Nanos deadline_;
   std::vector<ClockOffset> clocks_;
   std::vector<message::Status> statuses_;

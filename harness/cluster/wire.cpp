@@ -106,11 +106,15 @@ LOADLINE_FIELDS(TimelinePoint, counts, completed, in_flight, longest_send_lag, l
 LOADLINE_FIELDS(WorkerUsage, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
                 failed_wait, own_wait, other_wait, server_queue, has_all_clients, rank)
 LOADLINE_FIELDS(ClientCounts, served, starved_by_timeouts, starved_by_late_answers)
-LOADLINE_FIELDS(RateStage, length, from, to)
+LOADLINE_FIELDS(Tally, count, failed, sum)
+LOADLINE_FIELDS(LoadShape::Piece, start, length, from, to, area_before)
+LOADLINE_FIELDS(LoadShape, pieces)
+LOADLINE_FIELDS(Change, at, text)
 LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
-                net_counters, plugin_gives_net, servers, spans, timeline, send_lag, read_lag,
-                pauses, client_counts, workers, completed, waited_for_client, dropped_by_generator,
-                cut_off, arrivals, clients, receive_drops, connections_opened, connections_lost,
+                net_counters, plugin_gives_net, servers, spans, timeline, server_timelines,
+                metric_timelines, health, health_interval, stages, send_lag, read_lag, pauses,
+                client_counts, workers, completed, waited_for_client, dropped_by_generator, cut_off,
+                arrivals, clients, receive_drops, connections_opened, connections_lost,
                 connects_failed, unanswered, faults)
 
 LOADLINE_FIELDS(RankInfo, machine, kernel_id, host_id)
@@ -120,17 +124,21 @@ LOADLINE_FIELDS(ServerName, host, port, scheme, path)
 LOADLINE_FIELDS(Assignment, role, cpus, spare_cpus, spins, watches)
 LOADLINE_FIELDS(WorkerShare, index, count, light_share)
 LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum)
-LOADLINE_FIELDS(RunnerStatus, ready, is_failing, done, stopped, totals)
+LOADLINE_FIELDS(LiveSecond::Operation, id, counts, latency)
+LOADLINE_FIELDS(LiveSecond, index, scenario, operations, is_last)
+LOADLINE_FIELDS(RunnerStatus, ready, done, stopped, failing, not_failing, workers, totals, seconds)
 
 namespace message {
 
 using loadline::serialize;  // NOLINT(misc-unused-using-decls): cereal finds it by the namespace
 
 LOADLINE_FIELDS(File, key, path, fingerprint, contents)
-LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_count, traces)
+LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_count, traces,
+                is_first)
 LOADLINE_FIELDS(Servers, names, assignment)
-LOADLINE_FIELDS(Begin, prepares, rate, clients, number, stops_when_failing, lead_in, ramp_up,
-                stages, warmup, duration, assignment, shares)
+LOADLINE_FIELDS(Begin::Part, scenario, rate, clients, may_abort, shares)
+LOADLINE_FIELDS(Begin, prepares, number, every_rule_aborts, is_live, events, ramp_up, loads_before,
+                warmup, duration, assignment, parts)
 LOADLINE_FIELDS(Start, time)
 LOADLINE_FIELDS(Stop, time)
 LOADLINE_FIELDS(Collect, window)

@@ -28,7 +28,10 @@ std::size_t terminal_width() {
 
 }  // namespace
 
-Progress::Progress(bool quiet) : quiet_(quiet), is_terminal_(can_redraw()) { schedule_status(); }
+Progress::Progress(bool quiet, const LiveOptions& live)
+    : quiet_(quiet), live_(live), is_terminal_(can_redraw()) {
+  schedule_status();
+}
 
 void Progress::status(const std::string& task, double done, const std::string& detail) {
   done = std::clamp(done, 0.0, 1.0);

@@ -6,14 +6,16 @@
 #include "core/base/clock.hpp"
 #include "core/load/trial_plan.hpp"
 #include "core/load/trial_runner.hpp"
+#include "harness/run/live_outputs.hpp"
 
 namespace loadline {
 
 /// Tells the user what is going on, on standard error: a live line on a terminal, and plain lines
-/// elsewhere.
+/// elsewhere. It also holds the outputs for other programs that watch.
 class Progress {
  public:
-  explicit Progress(bool quiet);
+  /// Throws InputError.
+  explicit Progress(bool quiet, const LiveOptions& live = {});
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress() { clear(); }
@@ -27,11 +29,13 @@ class Progress {
   /// Shown even when quiet.
   void warn(const std::string& message);
   void clear();
+  LiveOutputs& live() { return live_; }
 
  private:
   void schedule_status();
 
   bool quiet_;
+  LiveOutputs live_;
   bool is_terminal_;
   bool status_shown_ = false;
   Nanos next_status_ = 0;

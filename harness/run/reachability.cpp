@@ -20,7 +20,7 @@ bool resolves_to_loopback(const ServerName& name) {
 
 }  // namespace
 
-void require_reachable_servers(const Plan& plan, const Scenario& scenario) {
+void require_reachable_servers(const Plan& plan) {
   const std::vector<RankInfo>& members = plan.cluster->members();
   std::size_t rank = 1;
   while (rank < members.size() && (plan.layout.assignments[rank].role == Role::kMonitor ||
@@ -39,7 +39,10 @@ void require_reachable_servers(const Plan& plan, const Scenario& scenario) {
             service.socket.empty() ? "loopback" : "a Unix socket", name_of_rank(members, rank),
             own_host, service.name);
   }
-  for (const ServerName& server : scenario.servers) {
+  std::vector<ServerName> servers;
+  for (const Scenario& scenario : plan.scenarios)
+    servers.insert(servers.end(), scenario.servers.begin(), scenario.servers.end());
+  for (const ServerName& server : servers) {
     // Debian gives a machine's own name a loopback address, which holds on that machine alone.
     const bool is_own_name = server.host != "localhost" &&
                              (server.host == own_host || server.host.starts_with(own_host + "."));

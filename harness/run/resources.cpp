@@ -14,7 +14,8 @@ namespace {
 
 std::uint64_t clients_at_once(const TrialPlan& trial) {
   if (!trial.clients_on_demand || !trial.load.rate) return trial.load.clients;
-  const double busy = trial.load.rate.value_or(0) * to_seconds(trial.mean_activity_time);
+  const double busy = trial.load.rate.value_or(0) * trial.load.shape.highest() *
+                      to_seconds(trial.mean_activity_time);
   return static_cast<std::uint64_t>(
       std::min(busy + 1, static_cast<double>(trial.load.most_clients())));
 }
@@ -29,47 +30,59 @@ std::uint64_t own_clients(const Plan& plan, const TrialPlan& trial) {
   return own;
 }
 
+/// What one trial takes of this process.
+struct Demand {
+  std::uint64_t clients = 0;
+  std::uint64_t descriptors = 32;  ///< So many are for the harness.
+  bool is_estimate = false;        ///< Clients are made on demand.
+};
+
+Demand demand_of(const Plan& plan, const TrialPlans& trial) {
+  constexpr std::uint64_t kForAWorker = 3;
+  Demand demand;
+  for (std::size_t index = 0; index < trial.size(); ++index) {
+    const TrialPlan& own = trial[index];
+    const std::uint64_t clients = own_clients(plan, own);
+    demand.clients += clients;
+    demand.descriptors += clients * plan.scenarios[index].workload.traits.descriptors_per_client +
+                          kForAWorker * own.load.threads;
+    demand.is_estimate = demand.is_estimate || (own.clients_on_demand && own.load.rate);
+  }
+  return demand;
+}
+
 }  // namespace
 
-std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& scenario,
-                                           const TrialPlan& lightest, const TrialPlan& heaviest) {
-  const std::uint64_t fewest_clients = own_clients(plan, lightest);
-  const std::uint64_t most_clients = own_clients(plan, heaviest);
-  const auto needed_for = [&](std::uint64_t clients) {
-    constexpr std::uint64_t kForTheHarness = 32;
-    constexpr std::uint64_t kForAWorker = 3;
-    return clients * scenario.workload.traits.descriptors_per_client +
-           kForAWorker * scenario.load.threads + kForTheHarness;
-  };
-  const std::uint64_t limit = raise_descriptor_limit(needed_for(most_clients));
-  const auto shortfall = [&](std::uint64_t clients) {
+std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlans& lightest,
+                                           const TrialPlans& heaviest) {
+  const Demand least = demand_of(plan, lightest);
+  const Demand most = demand_of(plan, heaviest);
+  const std::uint64_t limit = raise_descriptor_limit(most.descriptors);
+  const auto shortfall = [&](const Demand& demand) {
     return fmt::format(
         "{0} clients need {1} file descriptors, and the limit is {2}. Raise the hard limit (ulimit "
         "-n {1}, as root), or use fewer clients.",
-        clients, needed_for(clients), limit);
+        demand.clients, demand.descriptors, limit);
   };
-  // Of clients made on demand there is only an estimate. A trial that does run out says so.
-  if (needed_for(fewest_clients) > limit && !(lightest.clients_on_demand && lightest.load.rate))
-    throw MeasureError(shortfall(fewest_clients));
+  // A trial that does run out, against the estimate, says so.
+  if (least.descriptors > limit && !least.is_estimate) throw MeasureError(shortfall(least));
 
   std::vector<std::string> warnings;
-  if (needed_for(most_clients) > limit) warnings.push_back(shortfall(most_clients));
+  if (most.descriptors > limit) warnings.push_back(shortfall(most));
   if (const std::optional<std::uint64_t> ports = local_port_count();
-      ports && *ports < most_clients) {
+      ports && *ports < most.clients) {
     warnings.push_back(fmt::format(
         "{} clients need a local port each, and there are {}. Widen net.ipv4.ip_local_port_range.",
-        most_clients, *ports));
+        most.clients, *ports));
   }
   return warnings;
 }
 
 std::vector<std::string> reserve_resources(const Plan& plan) {
-  const Scenario& scenario = plan.scenario();
   const SearchPlan search = plan.search.value_or(SearchPlan());
-  return plan.is_for_search
-             ? reserve_resources(plan, scenario, scenario.search_trial(search, {search.from}),
-                                 scenario.search_trial(search, {search.to}))
-             : reserve_resources(plan, scenario, scenario.trial(), scenario.trial());
+  return plan.is_for_search ? reserve_resources(plan, plan.search_trial({search.from}),
+                                                plan.search_trial({search.to}))
+                            : reserve_resources(plan, plan.trial(), plan.trial());
 }
 
 std::optional<Finding> port_forecast(const Scenario& scenario, const Measurements& measured,

@@ -13,8 +13,8 @@ namespace loadline {
 
 /// Raises the descriptor limit for the `heaviest` trial. Throws MeasureError if it cannot hold even
 /// the `lightest`; returns warnings if only the heaviest is out of reach.
-std::vector<std::string> reserve_resources(const Plan& plan, const Scenario& scenario,
-                                           const TrialPlan& lightest, const TrialPlan& heaviest);
+std::vector<std::string> reserve_resources(const Plan& plan, const TrialPlans& lightest,
+                                           const TrialPlans& heaviest);
 
 /// The same for the trials of a run, or of a search.
 std::vector<std::string> reserve_resources(const Plan& plan);

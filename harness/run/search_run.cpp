@@ -32,9 +32,9 @@ SearchRecord record_for(const SearchStep& step, const SearchPlan& plan, const Ju
 
 }  // namespace
 
-SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbed& testbed,
-                        const SearchStart& from,
+SearchResult run_search(const Plan& whole, Testbed& testbed, const SearchStart& from,
                         const std::function<void(const Trial&, const PeakResult&)>& on_trial) {
+  const SearchPlan plan = whole.search.value_or(SearchPlan());
   SearchState search(plan);
   for (const TrialResult& trial : from.trials) search.record(trial);
   const auto result = [&](const std::optional<std::string>& stop_reason, bool was_cut_short) {
@@ -59,14 +59,12 @@ SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbe
         testbed.reset();
       }
       rest_for(step->rest);
-      TrialPlan trial_plan = scenario.search_trial(plan, *step);
-      trial_plan.number = number;
-      trial_plan.cannot_pass = cannot_pass_any;
+      TrialPlans plans = whole.search_trial(*step);
+      for (TrialPlan& each : plans) each.number = number;
       Trial trial =
-          testbed.run(scenario, trial_plan,
-                      fmt::format("{}Trial {}, {}", from.label, number - from.first_number + 1,
-                                  load_text({trial_plan.load.rate, trial_plan.load.clients},
-                                            scenario.workload.traits.arrival_name)));
+          testbed.run(plans, fmt::format("{}Trial {}, {}", from.label,
+                                         number - from.first_number + 1, whole.load_text(plans)));
+      if (plan.vary == SearchPlan::Vary::kScale) trial.result.load.scale = step->load;
       trial.result.purpose = step->purpose;
       trial.result.search = record_for(*step, plan, trial.judgement, read_clock() - start);
       // If TLS cannot be set up at all, no other load would fare better.
@@ -79,7 +77,7 @@ SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbe
       if (was_stopped) return result(trial.result.reasons.at(0), true);
       left_backlog = trial.left_backlog;
       // A broken server is slow to work off the load that a recovery trial held on it.
-      drain = plan.drain + (step->loads_before.empty() ? 0 : 5 * trial_plan.load.lead_in());
+      drain = plan.drain + (step->loads_before.empty() ? 0 : 5 * plans.front().load.lead_in());
       ever_answered = ever_answered || trial.result.total.counts.ok > 0;
     }
   } catch (const Interrupted&) {

@@ -28,8 +28,7 @@ struct SearchStart {
 
 /// Runs the trials that the search asks for, and drains the servers between them. `on_trial` gets
 /// each one with what is known after it.
-SearchResult run_search(const Scenario& scenario, const SearchPlan& plan, Testbed& testbed,
-                        const SearchStart& from,
+SearchResult run_search(const Plan& whole, Testbed& testbed, const SearchStart& from,
                         const std::function<void(const Trial&, const PeakResult&)>& on_trial);
 
 }  // namespace loadline

@@ -67,14 +67,14 @@ void SearchState::record(const TrialResult& trial) {
   search_.record({record.load, trial.purpose.value_or(SearchStep::Purpose::kBracket),
                   record.window_ns, record.rest_ns},
                  outcome_of(trial, record));
-  if (trial.load.nominal_rate && trial.verdict == Verdict::kPass)
+  if (trial.load.nominal_rate && !trial.load.scale && trial.verdict == Verdict::kPass)
     offered_[record.load] = trial.load.amount();
   efforts_.push_back(effort_in(trial));
 }
 
 PeakResult SearchState::peak() const {
   Peak peak = search_.peak();
-  if (peak.low && peak.high && plan_.vary == SearchPlan::Vary::kRate) {
+  if (peak.low && peak.high && plan_.vary != SearchPlan::Vary::kClients) {
     const double factor = 1 + drift_margin(efforts_, peak.value.value_or(0));
     peak.low = factor > 1 ? plan_.rounded(*peak.low / factor) : peak.low;
     peak.high = factor > 1 ? plan_.rounded(*peak.high * factor) : peak.high;

@@ -33,6 +33,7 @@ std::string servers_signature(const Plan& plan) {
   std::string text = describe_services(plan.services, plan.placeholders());
   for (const Scenario& scenario : plan.scenarios) {
     for (const ServerName& server : scenario.servers) text += server.text() + "\n";
+    text += join(scenario.services, ",") + ";";
   }
   for (const int cpu : plan.services.empty() ? std::vector<int>() : plan.service_cpus)
     text += std::to_string(cpu) + ",";
@@ -40,12 +41,16 @@ std::string servers_signature(const Plan& plan) {
 }
 
 std::string data_signature(const Plan& plan) {
-  const Traits& traits = plan.scenario().workload.traits;
-  if (!traits.prepare_before_load) return "";
-  Node options = plan.spec.require("workload");
-  for (const std::string& key : traits.prepare_ignores) options.erase(key);
-  return fmt::format("{} {} {}", plan.scenario().workload.plugin.name, traits.prepare_steps,
-                     yaml_text(options));
+  std::string text;
+  for (const Scenario& scenario : plan.scenarios) {
+    const Traits& traits = scenario.workload.traits;
+    if (!traits.prepare_before_load) continue;
+    Node options = scenario.spec.require("workload");
+    for (const std::string& key : traits.prepare_ignores) options.erase(key);
+    text += fmt::format("{} {} {}", scenario.workload.plugin.name, traits.prepare_steps,
+                        yaml_text(options));
+  }
+  return text;
 }
 
 /// All that a trial depends on.
@@ -109,7 +114,7 @@ void SweepDesign::read_factors(const Node& group, const std::string& prefix) {
       if (!seen.insert(yaml_text(level)).second)
         level.reject("this level is repeated. Remove it, or raise `repetitions`.");
       level.key = factor.name;
-      if (!factor.name.starts_with("services"))
+      if (!factor.name.starts_with("services") && !factor.name.starts_with("events"))
         escape_placeholders(level);  // they are filled in already
       factor.levels.push_back(std::move(level));
     }
@@ -164,7 +169,7 @@ void SweepDesign::survey_cells() {
     cell.servers = setups.try_emplace(servers, setups.size()).first->second;
     cell.data = setups.try_emplace(servers + "\ndata\n" + data_signature(*plan), setups.size())
                     .first->second;
-    const LoadPlan& load = plan->scenario().load;
+    const LoadPlan& load = plan->window();
     cell.least_time = load.lead_in() + load.duration + load.cooldown;
     wholes.push_back(hashed(whole_signature(*plan)));
     for (const ServiceSpec& service : plan->services) {

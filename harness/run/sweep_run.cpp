@@ -68,15 +68,15 @@ std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
     throw MeasureError(error.what());  // a file has changed or gone since the cells were checked
   }
   const Plan& plan = *(plan_ = std::move(fresh));
-  const Scenario& scenario = plan.scenario();
+
   const auto keep = [&](const Trial& trial) {
     left_backlog_ = trial.left_backlog;
     if (trial.result.ending != Ending::kStopped) state_.add_trial(run, trial.result);
   };
   if (!design_.searches) {
-    TrialPlan trial_plan = scenario.trial();
-    trial_plan.number = number + 1;
-    const Trial trial = testbed->run(scenario, trial_plan, label);
+    TrialPlans plans = plan.trial();
+    for (TrialPlan& each : plans) each.number = number + 1;
+    const Trial trial = testbed->run(plans, label);
     const TrialResult& result = trial.result;
     // This throws if a server has gone, whose last trial is then no measurement of it.
     if (result.connections.lost + result.connections.failed_attempts > 0) testbed->drain(0, false);
@@ -90,12 +90,12 @@ std::string SweepRun::run_one(const SweepDesign::Run& run, std::uint64_t number,
   const auto earlier = collect(state_.entry(run).result.trials,
                                [&](std::size_t index) { return report_.trials[index]; });
   const SearchResult result =
-      run_search(scenario, search, *testbed, {earlier, number * kTrialsInABlock + 1, label + ": "},
+      run_search(plan, *testbed, {earlier, number * kTrialsInABlock + 1, label + ": "},
                  [&](const Trial& trial, const PeakResult& /*peak*/) { keep(trial); });
   if (interrupted()) throw Interrupted();
   if (result.was_cut_short) throw MeasureError(result.peak.stop_reason.value_or(""));
   state_.add_peak(run, result);
-  return peak_sentence(report_, result.peak, search.from, describe_qos(scenario.qos));
+  return peak_sentence(report_, result.peak, search.from, plan.qos_text());
 }
 
 bool SweepRun::has_recovered(Testbed& testbed) const {

@@ -3,17 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "core/base/errors.hpp"
 #include "core/base/quantity.hpp"
 #include "core/base/text.hpp"
 #include "core/load/thread_runner.hpp"
-#include "core/verdict/wording.hpp"
-#include "harness/results/analysis/bottleneck.hpp"
-#include "harness/results/analysis/disturbance.hpp"
-#include "harness/results/analysis/trial_summary.hpp"
-#include "harness/run/resources.hpp"
 #include "harness/system/host/interrupt.hpp"
 #include "harness/system/monitor/monitor.hpp"
 #include "harness/system/services/server_lookup.hpp"
@@ -65,41 +59,6 @@ void add_growth(Inspection& inspection, const Tallies& before, Services& service
   }
 }
 
-void note_uneven_start(const Plan& plan, const std::vector<RankResult>& ranks,
-                       Judgement& judgement) {
-  constexpr double kTolerableMicroseconds = 5000;
-  const auto worst = std::ranges::max_element(ranks, {}, &RankResult::start_error_us);
-  if (worst == ranks.end() || worst->start_error_us <= kTolerableMicroseconds) return;
-  judgement.findings.push_back(finding<wording::kUnevenStart>(
-      Effect::kNote, name_of_rank(plan.cluster->members(), worst->rank),
-      time_text(worst->start_error_us * 1000)));
-}
-
-/// What the other ranks saw of their hosts.
-std::vector<OtherHost> other_hosts(const Plan& plan, const std::vector<RankResult>& ranks) {
-  std::vector<OtherHost> hosts;
-  std::set<std::string> seen;
-  for (const RankResult& rank : ranks) {
-    if ((rank.rank > 0 && !rank.host) ||
-        !seen.insert(plan.cluster->members()[rank.rank].host_id).second)
-      continue;
-    if (rank.host && rank.host->figures)
-      hosts.push_back({rank.host_name, *rank.host->figures, rank.role == Role::kMonitor,
-                       plan.layout.assignments[rank.rank].spare_cpus});
-  }
-  return hosts;
-}
-
-/// The same with this host, which has no name.
-std::vector<OtherHost> watched_hosts(const Plan& plan, const TrialPlan& trial,
-                                     const WatchedHost& own, const std::vector<RankResult>& ranks) {
-  std::vector<OtherHost> hosts = other_hosts(plan, ranks);
-  std::vector<int> spare = plan.service_cpus;
-  std::erase_if(spare, [&](int cpu) { return std::ranges::count(trial.load.cpus, cpu) > 0; });
-  if (own.figures) hosts.push_back({"", *own.figures, true, spare});
-  return hosts;
-}
-
 }  // namespace
 
 std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
@@ -113,26 +72,31 @@ std::vector<std::string> make_files(const Plan& plan, Progress& progress) {
 
 Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_(progress) {
   // A rank that refuses its part should say so before anything is started.
-  for (const Scenario& scenario : plan.scenarios) plan.share(*(shared_ = &scenario));
+  plan.share();
+  is_shared_ = true;
   if (std::ranges::any_of(plan.services, &ServiceSpec::needs_setup))
     progress.note("Setting up the services");
   if (!plan.services.empty())
     services_.emplace(plan.services, plan.placeholders(), plan.service_cpus);
+  std::vector<Server> running;
   for (const Scenario& scenario : plan.scenarios) {
-    Services* const own = services_ && scenario.servers.empty() ? &*services_ : nullptr;
-    const std::vector<Server> servers =
-        find_servers(own != nullptr ? own->targets() : scenario.servers,
-                     scenario.workload.traits.streams_optional);
-    targets_.push_back(
-        {&scenario, servers, own != nullptr ? own->processes() : find_listeners(servers)});
+    const Target& target = targets_.emplace_back(
+        Target{&scenario, find_servers(services_ && scenario.servers.empty()
+                                           ? services_->addresses_of(scenario.services)
+                                           : scenario.servers,
+                                       scenario.workload.traits.streams_optional)});
+    if (!scenario.servers.empty())
+      running.insert(running.end(), target.servers.begin(), target.servers.end());
   }
+  processes_ = find_listeners(running);
+  if (services_) std::ranges::copy(services_->processes(), std::back_inserter(processes_));
   if (services_) progress.note("Started the services; load goes to " + join(server_names(), ", "));
   inspect_servers();
 }
 
 void Testbed::adopt(const Plan& plan) {
   plan_ = &plan;
-  shared_ = nullptr;
+  is_shared_ = false;
   for (std::size_t index = 0; index < targets_.size(); ++index)
     targets_[index].scenario = &plan.scenarios.at(index);
   inspect_servers();
@@ -148,98 +112,115 @@ std::vector<std::string> Testbed::server_names() const {
 
 void Testbed::inspect_servers() {
   warnings_.clear();
-  for (const Target& target : targets_) {
+  for (const Target& target : targets_)
     append(warnings_, inspect_first(*target.scenario, progress_, target.servers, LL_SERVERS_READY));
-    share(target);
-  }
+  share();
 }
 
-void Testbed::share(const Target& target) {
-  if (std::exchange(shared_, target.scenario) != target.scenario) plan_->share(*target.scenario);
-  if (plan_->cluster != nullptr) plan_->cluster->send_servers(target.servers);
+void Testbed::share() {
+  if (!std::exchange(is_shared_, true)) plan_->share();
+  if (plan_->cluster != nullptr) plan_->cluster->send_servers(targets_);
 }
 
-MergedTrial Testbed::measure(const Target& target, const TrialPlan& plan,
+MergedTrial Testbed::measure(std::size_t first, std::span<const TrialPlan> plans,
                              const TrialObserver& observer) {
-  const Workload& workload = target.scenario->workload;
-  if (plan_->cluster == nullptr || (plan.prepare_steps && workload.traits.prepare_saves))
-    return {run_local_trial(workload, target.servers, plan, observer)};
-  if (shared_ != target.scenario) share(target);
-  return plan_->cluster->run(target.servers, plan, observer);
+  const bool saves_files =
+      plans.front().prepare_steps && targets_[first].scenario->workload.traits.prepare_saves;
+  if (plan_->cluster != nullptr && !saves_files) {
+    if (!is_shared_) share();
+    return plan_->cluster->run(targets_, first, plans, observer);
+  }
+  std::vector<TrialPart> parts;
+  for (const TrialPlan& plan : plans) {
+    const Target& target = targets_[first + parts.size()];
+    parts.push_back({target.scenario->workload, target.servers, plan});
+  }
+  return {run_local_trial(std::move(parts), observer)};
 }
 
 void Testbed::prepare(bool all) {
-  for (const Target& target : targets_) {
-    const Traits& traits = target.scenario->workload.traits;
-    if (traits.prepare_steps > 0 && (all || traits.prepare_before_load)) prepare(target);
+  for (std::size_t index = 0; index < targets_.size(); ++index) {
+    const Traits& traits = targets_[index].scenario->workload.traits;
+    if (traits.prepare_steps > 0 && (all || traits.prepare_before_load)) prepare_scenario(index);
   }
 }
 
-void Testbed::prepare(const Target& target) {
+void Testbed::prepare_scenario(std::size_t index) {
+  const Target& target = targets_[index];
   const Scenario& scenario = *target.scenario;
   const std::uint64_t steps = scenario.workload.traits.prepare_steps;
   const Nanos start = read_clock();
   inspect_first(scenario, progress_, target.servers, LL_BEFORE_PREPARE);
   const Measurements measured =
-      measure(target, plan_->preparation(scenario), [&](const TrialProgress& now) {
-        if (progress_.wants_status())
-          progress_.status("Preparing", share_of(now.totals.ok, steps),
-                           count_text(now.totals.ok) + " of " + count_text(steps));
-        return !interrupted() && now.totals.failed == 0;
-      }).all.measurements;
+      measure(index, TrialPlans{plan_->preparation(scenario)},
+              [&](const TrialProgress& now) {
+                if (progress_.wants_status())
+                  progress_.status("Preparing", share_of(now.totals.ok, steps),
+                                   count_text(now.totals.ok) + " of " + count_text(steps));
+                return !interrupted() && now.totals.failed == 0;
+              })
+          .parts.front()
+          .measurements;
   inspect_first(scenario, progress_, target.servers, LL_AFTER_PREPARE);
   if (measured.total_counts().failed() > 0 || !measured.faults.empty()) {
     throw MeasureError("cannot prepare the data on {}{}: {}", target.servers.front().name,
                        target.servers.size() > 1 ? " and the other servers" : "",
                        first_failure(measured));
   }
-  if (scenario.workload.traits.prepare_saves) shared_ = nullptr;  // the ranks need the new files
+  if (scenario.workload.traits.prepare_saves) is_shared_ = false;  // the ranks need the new files
   progress_.note(
       fmt::format("Prepared {} items in {}", count_text(steps), time_text(read_clock() - start)));
 }
 
-Trial Testbed::run(const Scenario& scenario, const TrialPlan& plan, const std::string& label) {
-  const Target& target = *std::ranges::find(targets_, &scenario, &Target::scenario);
-  Inspection inspection(target.servers);
-  inspect(scenario, progress_, inspection, LL_BEFORE_TRIAL);
+std::vector<Inspection> Testbed::inspect_all(ll_moment moment,
+                                             std::vector<Inspection> inspections) {
+  for (std::size_t index = 0; index < targets_.size(); ++index) {
+    if (index == inspections.size()) inspections.emplace_back(targets_[index].servers);
+    inspect(*targets_[index].scenario, progress_, inspections[index], moment);
+  }
+  return inspections;
+}
+
+Trial Testbed::run(TrialPlans plans, const std::string& label) {
+  LiveOutputs& live = progress_.live();
+  for (TrialPlan& plan : plans) plan.is_live = live.is_on();
+  const LoadPlan& load = plans.front().load;
+  std::vector<Inspection> inspections = inspect_all(LL_BEFORE_TRIAL, {});
   const Tallies before = services_ ? services_->tallies() : Tallies();
-  Monitor monitor(target.processes, plan_->service_cpus, plan.load.duration,
-                  timeline_interval_for(plan.load.duration));
-  const TrialObserver display = trial_display(progress_, plan.load, label);
-  const auto [trial, ranks, latency_rank] = measure(target, plan, [&](const TrialProgress& now) {
-    if (now.start != kNever) monitor.start_at(now.start + plan.load.lead_in());
+  EventRunner events(plan_->events, services_ ? &*services_ : nullptr,
+                     services_ ? services_->placeholders() : plan_->placeholders(),
+                     std::filesystem::absolute(plan_->spec.source).parent_path(),
+                     plan_->service_cpus);
+  std::vector<WatchedProcess> watched = processes_;
+  std::ranges::copy(events.processes(), std::back_inserter(watched));
+  Monitor monitor(watched, plan_->service_cpus, load.duration,
+                  timeline_interval_for(load.duration));
+  const TrialObserver display = trial_display(progress_, load, label);
+  live.begin_trial(*plan_);
+  Observations seen{measure(0, plans, [&](const TrialProgress& now) {
+    if (now.start != kNever) {
+      monitor.start_at(now.start + load.lead_in());
+      events.start_at(now.start + load.lead_in());
+    }
+    live.add(now);
+    if (now.is_stopping) events.stop();
     return display(now);
-  });
-  const Measurements& measured = trial.measurements;
-  const HostRecord host = monitor.finish(measured.window);
+  })};
+  const Nanos window = seen.measured.parts.front().measurements.window;
+  live.end_trial(window);
+  seen.host = monitor.finish(window);
+  seen.events = events.finish();
   progress_.clear();
-  inspection.counters = measured.counters;
-  inspect(scenario, progress_, inspection, LL_AFTER_TRIAL);
-  if (services_ && !interrupted()) add_growth(inspection, before, *services_);
-
-  Judgement judgement = judge(plan, measured, latency_rank ? &*latency_rank : nullptr,
-                              find_disturbance(watched_hosts(*plan_, plan, host.whole, ranks),
-                                               to_seconds(measured.window)));
-  for (const std::string& warning : inspection.warnings)
-    judgement.findings.push_back({FindingCode::kPluginWarning, Effect::kNote, warning});
-  for (const std::string& ended :
-       services_ ? services_->dead_services() : std::vector<std::string>())
-    judgement.findings.push_back({FindingCode::kServiceEnded, Effect::kNote, ended});
-  note_uneven_start(*plan_, ranks, judgement);
-  if (const std::optional<Finding> forecast =
-          port_forecast(scenario, measured, target.servers, ranks.size()))
-    judgement.findings.push_back(*forecast);
-
-  TrialResult result = summarise_trial(scenario.workload, plan, trial, judgement, inspection);
-  result.host = host.whole;
-  add_host_timeline(result, host.spans);
-  result.bottleneck =
-      find_bottleneck(measured, judgement, host.whole.figures, other_hosts(*plan_, ranks));
-  result.ranks = ranks;
-  return {std::move(result), std::move(judgement), measured.unanswered > 0};
+  for (std::size_t index = 0; index < inspections.size(); ++index)
+    inspections[index].counters = seen.measured.parts[index].measurements.counters;
+  seen.inspections = inspect_all(LL_AFTER_TRIAL, std::move(inspections));
+  if (services_ && !interrupted()) add_growth(seen.inspections.front(), before, *services_);
+  if (services_) seen.dead_services = services_->dead_services();
+  return conclude(*plan_, plans, seen);
 }
 
 bool Testbed::drain(Nanos limit, bool expect_backlog) {
+  if (services_ && services_->undo_events() && !has_snapshot_) prepare();
   const Nanos deadline = read_clock() + limit;
   while (true) {
     pause_for(50 * kMillisecond);  // at the least, for the server to close the old connections

@@ -35,7 +35,7 @@ std::optional<std::string> fault_in(const TrialResult& trial) {
     const bool is_ours = each.code == kGeneratorDelay
                              ? is_delayed
                              : each.code == kGeneratorSaturated || each.code == kOutOfResources ||
-                                   each.code == kClientLimit;
+                                   each.code == kClientLimit || each.code == kEventFailed;
     if (is_ours && each.effect == Effect::kInvalid) return each.sentence();
   }
   return std::nullopt;
@@ -55,7 +55,10 @@ void VersusRun::run(Nanos budget) {
   sdk::Random random(report_.seed);
   Nanos longest_pair = 0;
   try {
-    if (result_.each == ReportKind::kRun) warm_up(budget);
+    keeps_window_ = std::ranges::any_of(sides_, [](const Side& side) {
+      return !side.plan.window().stages.empty() || !side.plan.events.empty();
+    });
+    if (result_.each == ReportKind::kRun && !keeps_window_) warm_up(budget);
     for (std::uint64_t pair = 1;
          comparison_.outcome(false) == PairedComparison::Outcome::kUndecided; ++pair) {
       const Nanos began = read_clock();
@@ -82,13 +85,15 @@ void VersusRun::warm_up(Nanos budget) {
   double wanted = kShortestWindow;
   double latency = 0;
   for (const Side& side : sides_) {
-    TrialPlan plan = side.plan.scenario().trial();
-    longest_window = std::max(longest_window, plan.load.duration);
-    longest_warmup = std::max(longest_warmup, plan.load.lead_in());
-    plan.load.duration = std::min(plan.load.duration, kSecond);
-    const TrialResult trial = measure(side, plan, 0).result;
-    wanted = std::max({wanted, kFewestRequests / std::max(trial.throughput_per_s, 1e-3) * kSecond,
-                       static_cast<double>(plan.mean_activity_time)});
+    longest_window = std::max(longest_window, side.plan.window().duration);
+    longest_warmup = std::max(longest_warmup, side.plan.window().lead_in());
+    TrialPlans plans = side.plan.trial();
+    for (TrialPlan& plan : plans) {
+      plan.load.duration = std::min(plan.load.duration, kSecond);
+      wanted = std::max(wanted, static_cast<double>(plan.mean_activity_time));
+    }
+    const TrialResult trial = measure(side, plans, 0).result;
+    wanted = std::max(wanted, kFewestRequests / std::max(trial.throughput_per_s, 1e-3) * kSecond);
     if (trial.total.counts.ok > 0)
       latency = std::max(latency, trial.total.service_time_us.mean * kMicrosecond);
   }
@@ -124,12 +129,15 @@ void VersusRun::run_pair(std::uint64_t pair, std::size_t first) {
 }
 
 VersusRun::Values VersusRun::run_trial(const Side& side, std::uint64_t pair) {
-  TrialPlan plan = side.plan.scenario().trial();
-  plan.number = pair;
-  plan.load.ramp_up = plan.load.cooldown = 0;
-  plan.load.warmup = warmup_;
-  plan.load.duration = window_;
-  const TrialResult trial = measure(side, plan, pair).result;
+  TrialPlans plans = side.plan.trial();
+  for (TrialPlan& plan : plans) {
+    plan.number = pair;
+    if (keeps_window_) continue;
+    plan.load.ramp_up = plan.load.cooldown = 0;
+    plan.load.warmup = warmup_;
+    plan.load.duration = window_;
+  }
+  const TrialResult trial = measure(side, plans, pair).result;
   keep(side, trial, pair);
   if (const std::optional<std::string> fault = fault_in(trial)) {
     latest_fault_ = fmt::format("{}: {}", side.name, *fault);
@@ -146,14 +154,13 @@ VersusRun::Values VersusRun::run_whole_search(const Side& side, std::uint64_t pa
   side.testbed.lose_ranks();
   side.testbed.reset();
   const SearchResult result = run_search(
-      side.plan.scenario(), plan, side.testbed,
+      side.plan, side.testbed,
       {{}, pair * kTrialsInABlock + 1, fmt::format("Pair {}, {}: ", pair, side.name)},
       [&](const Trial& trial, const PeakResult& /*peak*/) { keep(side, trial.result, pair); });
   if (interrupted()) throw Interrupted();
   if (result.was_cut_short) throw MeasureError(result.peak.stop_reason.value_or(""));
   const std::string sentence = fmt::format(
-      "{}: {}", side.name,
-      peak_sentence(report_, result.peak, plan.from, describe_qos(side.plan.scenario().qos)));
+      "{}: {}", side.name, peak_sentence(report_, result.peak, plan.from, side.plan.qos_text()));
   progress_.note(fmt::format("Pair {}, {}", pair, sentence));
   if (result.peak.outcome != Peak::Outcome::kFound &&
       result.peak.outcome != Peak::Outcome::kNonePasses) {
@@ -164,12 +171,14 @@ VersusRun::Values VersusRun::run_whole_search(const Side& side, std::uint64_t pa
   return {{{"peak", peak, peak, Better::kHigher}}};
 }
 
-Trial VersusRun::measure(const Side& side, const TrialPlan& plan, std::uint64_t pair) {
+Trial VersusRun::measure(const Side& side, TrialPlans plans, std::uint64_t pair) {
   side.testbed.lose_ranks();
   if (pair > 0) side.testbed.reset();
-  Trial trial = side.testbed.run(side.plan.scenario(), plan,
-                                 pair > 0 ? fmt::format("Pair {}, {}", pair, side.name)
-                                          : fmt::format("Warming {} up", side.name));
+  // Both sides' figures must be of the whole window.
+  for (TrialPlan& plan : plans) plan.cannot_pass = nullptr;
+  Trial trial =
+      side.testbed.run(std::move(plans), pair > 0 ? fmt::format("Pair {}, {}", pair, side.name)
+                                                  : fmt::format("Warming {} up", side.name));
   if (interrupted()) throw Interrupted();
   if (trial.result.has_finding(FindingCode::kBadInput))
     throw InputError(trial.result.reasons.at(0));

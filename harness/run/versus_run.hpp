@@ -36,7 +36,7 @@ class VersusRun {
   void run_pair(std::uint64_t pair, std::size_t first);
   Values run_trial(const Side& side, std::uint64_t pair);
   Values run_whole_search(const Side& side, std::uint64_t pair);
-  static Trial measure(const Side& side, const TrialPlan& plan, std::uint64_t pair);
+  static Trial measure(const Side& side, TrialPlans plans, std::uint64_t pair);
   void keep(const Side& side, TrialResult trial, std::uint64_t pair);
   void show_progress(double done);
   void conclude();
@@ -48,7 +48,8 @@ class VersusRun {
   PairedComparison comparison_;
   Nanos window_ = 0;  ///< These two are of each short trial.
   Nanos warmup_ = 0;
-  std::string latest_fault_;  ///< Why the latest pair was dropped.
+  bool keeps_window_ = false;  ///< Stages and events take the whole of it.
+  std::string latest_fault_;   ///< Why the latest pair was dropped.
 };
 
 }  // namespace loadline

@@ -13,6 +13,8 @@
 #include "harness/results/json/report_file.hpp"
 #include "harness/results/render/exports.hpp"
 #include "harness/results/render/html.hpp"
+#include "harness/results/render/junit.hpp"
+#include "harness/results/render/markdown.hpp"
 #include "harness/run/plan.hpp"
 #include "plugins/memcached/keys/dataset_file.hpp"
 #include "plugins/memcached/trace/trace_file.hpp"
@@ -50,9 +52,12 @@ void plan_spec(const std::string& path) {
 }
 
 void show_report(const std::string& path) {
-  HtmlPage page;
-  const Report report = read_report(path, [&](const TrialResult& trial) { page.add_trial(trial); });
-  page.finish(report);
+  const std::vector<ChartedReport> reports{read_with_charts(path, true, true)};
+  const Report& report = reports[0].report;
+  report_page(reports[0]);
+  document_page("", overlay_of(reports));
+  junit_text(reports);
+  markdown_summary(reports);
   csv_text(tidy_table(report));
   compare_reports(report, report, 0.05);
 }

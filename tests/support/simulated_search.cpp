@@ -34,7 +34,7 @@ Simulation::Result SimulatedMachine::run(const SearchStep& step) {
   model.load.seed = random.bits();
   if (step.window > 0) model.load.duration = step.window;
   for (const auto& [length, rate] : step.loads_before)
-    model.load.stages.push_back({length, rate / step.load, rate / step.load});
+    model.load.loads_before.add(length, rate / step.load, rate / step.load);
   const Nanos length = model.load.lead_in() + model.load.duration;
   if (freezes_one_in > 0 && random.below(freezes_one_in) == 0)
     model.server_frozen = {length / 2, length / 2 + model.load.duration / 10};

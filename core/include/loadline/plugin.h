@@ -398,7 +398,8 @@ typedef struct ll_host {
   void (*count)(ll_worker* worker, uint32_t counter, ll_ns due, uint64_t amount);
   void (*observe)(ll_worker* worker, uint32_t metric, ll_ns due, double value);
 
-  /* A way to a server. After any close, the next write connects again, with back-off. */
+  /* A way to a server. After any close, the next write connects again, with back-off. In an open
+   * loop, or with several servers, a write to a server that has just refused fails at once. */
   ll_connection* (*connection_create)(ll_worker* worker, const ll_connection_options* options);
   /* Copies the bytes. What one event writes goes out in one system call. `operation` may be
    * NULL. */

@@ -19,9 +19,8 @@ Estimate failure_share(const Counts& counts) {
   return estimate_share(std::array{half, half});
 }
 
-Measure measure_of(Unit unit) { return measure_named(std::string("_") + name_of(unit)); }
-
 bool is_covered(const QosResult& rule, const TrialResult& trial) {
+  if (rule.rule.find(" in stage ") != std::string::npos) return false;
   const auto starts = [&](const std::string& start) { return rule.rule.starts_with(start); };
   return starts("success >") ||
          (rule.unit == Unit::kMicroseconds &&

@@ -171,7 +171,6 @@ Comparison compare_reports(const Report& first, const Report& second, double tol
   Comparison comparison{
       {{{"a", first.path}, {"b", second.path}, {"verdict", nullptr}, {"summary", nullptr}}}};
   AnalysisResult& result = comparison.result;
-  using Change = Pairing::Change;
   result.document.say(fmt::format("A is {}, and B is {}.", first.path, second.path));
   Changes changes = add_figures(pairings, tolerance, result);
   add_differences(first, second, result);
@@ -181,22 +180,22 @@ Comparison compare_reports(const Report& first, const Report& second, double tol
   const bool is_run = first.kind == ReportKind::kRun;
   const std::size_t shared_cells = add_lost_passes(
       first, second,
-      changes[is_run && changes[Change::kWorse].empty() ? Change::kUnsure : Change::kWorse]);
-  comparison.is_worse = !changes[Change::kWorse].empty();
+      changes[is_run && changes[Pairing::Change::kWorse].empty() ? Pairing::Change::kUnsure : Pairing::Change::kWorse]);
+  comparison.is_worse = !changes[Pairing::Change::kWorse].empty();
   const bool may_hide_a_loss = std::ranges::any_of(pairings, [&](const Pairing& each) {
-    return each.change(tolerance) == Change::kUnsure &&
+    return each.change(tolerance) == Pairing::Change::kUnsure &&
            each.figure.better != (each.difference.value > 0 ? Better::kHigher : Better::kLower);
   });
-  const Change change = comparison.is_worse                                     ? Change::kWorse
-                        : !changes[Change::kBetter].empty() && !may_hide_a_loss ? Change::kBetter
-                        : !changes[Change::kUnsure].empty()                     ? Change::kUnsure
-                                                                                : Change::kNone;
+  const Pairing::Change change = comparison.is_worse                                     ? Pairing::Change::kWorse
+                        : !changes[Pairing::Change::kBetter].empty() && !may_hide_a_loss ? Pairing::Change::kBetter
+                        : !changes[Pairing::Change::kUnsure].empty()                     ? Pairing::Change::kUnsure
+                                                                                : Pairing::Change::kNone;
   const std::string verdict = name_of(change);
-  std::string summary = change == Change::kNone ? "There is no clear change from A to B."
+  std::string summary = change == Pairing::Change::kNone ? "There is no clear change from A to B."
                                                 : fmt::format("B is {} than A, in {}.", verdict,
                                                               join(changes[change], "; "));
   std::string doubt = comparison.is_worse ? "" : doubt_about(pairings, shared_cells, tolerance);
-  if (change == Change::kUnsure) {
+  if (change == Pairing::Change::kUnsure) {
     doubt = fmt::format(
         "we cannot tell from one {} each whether the server or the machine changed, in {}. "
         "`loadline versus` can",

@@ -92,12 +92,16 @@ char find_decimal_mark(const sdk::Csv& csv) {
   return lead_of_point < 0 ? ',' : '.';
 }
 
-Dataset read_rows(sdk::Csv csv, const std::string& path, char decimal_mark) {
+Dataset read_rows(sdk::Csv csv, const std::string& path, char decimal_mark,
+                  const std::vector<std::string>& default_columns) {
   const auto has_number = [](const sdk::Csv::Row& row) {
     return std::ranges::any_of(row.cells, [](const std::string& text) {
       return !std::isnan(read_with(',', text).number) || !std::isnan(read_with('.', text).number);
     });
   };
+  if (!csv.rows.empty() && csv.rows.front().cells.size() == default_columns.size() &&
+      has_number(csv.rows.front()))
+    csv.rows.insert(csv.rows.begin(), {default_columns, 0});
   // The header is the first row of words that has numbers below it, and names for all but their
   // index.
   const auto place = std::ranges::adjacent_find(
@@ -161,10 +165,11 @@ void recognise_own_export(Dataset& data) {
 
 }  // namespace
 
-Dataset read_csv(const std::string& path, char decimal_mark) {
+Dataset read_csv(const std::string& path, char decimal_mark,
+                 const std::vector<std::string>& default_columns) {
   try {
     const std::vector<std::string> lines = sdk::read_csv_lines(TextReader(path), path);
-    Dataset data = read_rows(sdk::Csv(lines, path), path, decimal_mark);
+    Dataset data = read_rows(sdk::Csv(lines, path), path, decimal_mark, default_columns);
     data.align_times();
     recognise_own_export(data);
     return data;

@@ -128,7 +128,9 @@ void Dataset::align_times() {
   }
 }
 
-Measure Dataset::measure_of(std::size_t column) const { return measure_named(columns[column]); }
+Measure Dataset::measure_of(std::size_t column) const {
+  return measures.contains(column) ? measures.at(column) : measure_named(columns[column]);
+}
 
 std::vector<Dataset::Group> Dataset::group_by(const Columns& by) const {
   std::map<std::vector<std::pair<double, std::string>>, Group> groups;

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "harness/results/model/document.hpp"
 
 namespace loadline {
@@ -56,12 +57,15 @@ struct Dataset {
   std::vector<Row> rows;
   /// Known for a report, and for the CSV file that is made from one.
   std::optional<Columns> factors;
+  std::map<std::size_t, Measure> measures{};  ///< By column, where its name does not tell.
 };
 
 /// With its number, if it is one or a quantity such as 4KiB.
 Dataset::Cell cell_of(const std::string& text);
 
-/// A user's CSV file. `decimal_mark` is '.', ',' or, to find it out, zero. Throws InputError.
-Dataset read_csv(const std::string& path, char decimal_mark);
+/// A user's CSV file. `decimal_mark` is '.', ',' or, to find it out, zero. A file with no
+/// header gets `default_columns`, if it has as many. Throws InputError.
+Dataset read_csv(const std::string& path, char decimal_mark,
+                 const std::vector<std::string>& default_columns = {});
 
 }  // namespace loadline

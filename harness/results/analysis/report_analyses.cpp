@@ -49,15 +49,49 @@ Chart sweep_chart(const Dataset& table, std::size_t response, const std::string&
   return chart;
 }
 
-void add_sweep_charts(const Dataset& table, bool has_peaks, Document& page) {
-  if (has_peaks) {
-    page.add(sweep_chart(table, table.column("peak"), "Peak load", "peak"));
+/// Where an even axis would press the lower values flat.
+Chart with_fitting_axis(Chart chart) {
+  double low = std::numeric_limits<double>::infinity();
+  double high = 0;
+  const auto include = [&](double value) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  };
+  for (const Chart::Series& line : chart.series) {
+    for (const Chart::Point& point : line.points) include(point.y);
+  }
+  for (const Chart::Mark& mark : chart.marks) include(mark.value);
+  chart.y.is_log = low > 0 && high >= 20 * low;
+  return chart;
+}
+
+/// The QoS's own figures come first.
+void add_sweep_charts(const Report& report, const Dataset& table, Document& page) {
+  const auto chart_of = [&](const std::string& column, const std::string& title,
+                            const std::string& label) {
+    return sweep_chart(table, table.column(column), title, label);
+  };
+  if (report.sweep.each == ReportKind::kSearch) {
+    page.add(with_fitting_axis(chart_of("peak", "Peak load", "peak")));
     return;
   }
-  page.add(
-      sweep_chart(table, table.column("throughput_per_s"), "Throughput", "successes a second"));
-  page.add(
-      sweep_chart(table, table.column("latency_p95_us"), "Latency, 95th percentile", "latency"));
+  const TrialResult& first = report.trials.front();
+  for (const QosResult& rule : first.qos) {
+    Chart chart = chart_of(column_of(rule), rule.rule, "measured");
+    const auto has_it = [&](const TrialResult& trial) {
+      return std::ranges::count(trial.qos, rule.rule, &QosResult::rule) > 0;
+    };
+    if (std::ranges::all_of(report.trials, has_it))
+      chart.marks.push_back({"QoS limit", rule.limit});
+    page.add(with_fitting_axis(std::move(chart)));
+  }
+  page.add(with_fitting_axis(chart_of("throughput_per_s", "Throughput", "successes a second")));
+  if (std::ranges::count(first.qos, Unit::kMicroseconds, &QosResult::unit) == 0)
+    page.add(with_fitting_axis(chart_of("latency_p95_us", "Latency, 95th percentile", "latency")));
+  for (const std::string& name : response_names(report)) {
+    if (table.measures.contains(table.column(name)) && !name.starts_with("qos_"))
+      page.add(with_fitting_axis(chart_of(name, name, "mean")));
+  }
 }
 
 /// "3 pass, 1 fail"
@@ -221,7 +255,7 @@ AnalysisResult analyse_sweep(const Report& report) {
     responses.push_back(table.column(name));
   if (!responses.empty()) {
     const bool has_peaks = responses.size() == 1;
-    if (!factors.empty()) add_sweep_charts(table, has_peaks, all.document);
+    if (!factors.empty()) add_sweep_charts(report, table, all.document);
     const AnalysisResult means = find_means(table, factors, responses);
     all.json["means"] = means.json;
     all.document.add(means.document);

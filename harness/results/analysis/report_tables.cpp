@@ -7,6 +7,7 @@
 #include <map>
 #include <numeric>
 
+#include "core/base/text.hpp"
 #include "harness/results/json/fields_json.hpp"
 
 namespace loadline {
@@ -61,21 +62,49 @@ Json operation_row(const Report& report, std::size_t index, const std::string& n
   cells.update({{"think_time_us", trial.law ? trial.law->think_time_us : kUnknown},
                 {"duration_s", trial.duration_s},
                 {"bottleneck", json_of(trial.bottleneck.name)}});
+  if (report.trials.front().load.scale) cells["scale"] = json_of(trial.load.scale);
   return cells;
 }
 
-/// A column for each figure that a service handed in. `trials` has each row's.
-void add_services_figures(Dataset& table, const std::vector<const TrialResult*>& trials) {
+/// A figure that only some trials have.
+struct FurtherFigure {
+  std::string column;
+  double value = kUnknown;
+  Measure measure = Measure::kNumber;
+};
+
+std::string with_unit(const std::string& name, Unit unit) {
+  return unit == Unit::kMicroseconds ? name + "_us" : name;
+}
+
+/// The mean of each of the plugin's metrics, each rule's figure, and what the services handed in.
+std::vector<FurtherFigure> further_figures(const TrialResult& trial) {
+  std::vector<FurtherFigure> all;
+  for (const auto& [name, metric] : trial.metrics) {
+    if (metric.samples > 0)
+      all.push_back({with_unit(name, metric.unit), metric.values.mean, measure_of(metric.unit)});
+  }
+  for (const QosResult& rule : trial.qos)
+    all.push_back({column_of(rule), rule.observed.value, measure_of(rule.unit)});
+  for (const auto& [service, figures] : trial.host.services()) {
+    for (const auto& [figure, value] : figures.own)
+      all.push_back({fmt::format("{}.{}", service, figure), value, measure_named(figure)});
+  }
+  return all;
+}
+
+/// `trials` has each row's.
+void add_further_columns(Dataset& table, const std::vector<const TrialResult*>& trials) {
   std::map<std::string, std::size_t> places;
   for (std::size_t row = 0; row < trials.size(); ++row) {
-    for (const auto& [service, figures] : trials[row]->host.services()) {
-      for (const auto& [figure, value] : figures.own) {
-        const auto [place, is_new] =
-            places.try_emplace(fmt::format("{}.{}", service, figure), table.columns.size());
-        if (is_new) table.columns.push_back(place->first);
-        table.rows[row].cells.resize(table.columns.size());
-        table.rows[row].cells[place->second] = json_cell(value);
-      }
+    for (const auto& [name, value, measure] : further_figures(*trials[row])) {
+      const auto [place, is_new] = places.try_emplace(name, table.columns.size());
+      if (is_new)
+        table.columns.push_back(std::ranges::count(table.columns, name) > 0 ? "metric_" + name
+                                                                            : name);
+      table.measures[place->second] = measure;
+      table.rows[row].cells.resize(table.columns.size());
+      table.rows[row].cells[place->second] = json_cell(tidy(value));
     }
   }
   for (Dataset::Row& row : table.rows) row.cells.resize(table.columns.size());
@@ -99,7 +128,7 @@ void add_trial_rows(Dataset& table, const Report& report) {
     add_row(table, operation_row(report, index, "total", report.trials[index].total));
     trials.push_back(&report.trials[index]);
   }
-  add_services_figures(table, trials);
+  add_further_columns(table, trials);
 }
 
 }  // namespace
@@ -115,7 +144,7 @@ Dataset tidy_table(const Report& report) {
     add_row(table, operation_row(report, index, "total", report.trials[index].total));
     trials.resize(table.rows.size(), &report.trials[index]);
   }
-  add_services_figures(table, trials);
+  add_further_columns(table, trials);
   return table;
 }
 
@@ -126,7 +155,8 @@ Dataset measurement_table(const Report& report) {
   Dataset::Columns& factors = table.factors.emplace(report.sweep.factors.size());
   std::iota(factors.begin(), factors.end(), 1);
   if (report.kind != ReportKind::kSweep && !table.rows.empty()) {
-    factors.push_back(table.column(report.trials.front().load.rate ? "rate_per_s" : "clients"));
+    const Load& load = report.trials.front().load;
+    factors.push_back(table.column(load.scale ? "scale" : load.rate ? "rate_per_s" : "clients"));
   }
   return table;
 }
@@ -144,8 +174,31 @@ std::size_t cells_missing_their_top(const Report& report) {
 
 std::vector<std::string> response_names(const Report& report) {
   if (report.sweep.each == ReportKind::kSearch) return {"peak"};
-  return {"throughput_per_s", "latency_mean_us", "latency_p50_us",
-          "latency_p95_us",   "latency_p99_us",  "failure_share"};
+  std::vector<std::string> names{"throughput_per_s", "latency_mean_us", "latency_p50_us",
+                                 "latency_p95_us",   "latency_p99_us",  "failure_share"};
+  for (const TrialResult& trial : report.trials) {
+    for (const auto& [name, metric] : trial.metrics) {
+      // Those of one group, as FIGURE.GROUP, would make the table too wide.
+      if (metric.samples > 0 && name.find('.') == std::string::npos)
+        add_once(names, with_unit(name, metric.unit));
+    }
+    for (const QosResult& rule : trial.qos) {
+      const std::string column = column_of(rule);
+      if (std::ranges::count(names, replaced(column, "qos_", "latency_")) == 0)
+        add_once(names, column);
+    }
+  }
+  return names;
+}
+
+std::string column_of(const QosResult& rule) {
+  // Without the limit, which a sweep may vary.
+  const std::size_t stage = std::min(rule.rule.rfind(" in stage "), rule.rule.size());
+  const std::size_t sign =
+      std::min({rule.rule.rfind(" <", stage), rule.rule.rfind(" >", stage), stage});
+  const std::string figure =
+      rule.rule.substr(0, sign) + replaced(rule.rule.substr(stage), " in stage", "");
+  return with_unit("qos_" + replaced(replaced(figure, ": ", "/"), " ", "_"), rule.unit);
 }
 
 }  // namespace loadline

@@ -20,4 +20,7 @@ std::size_t cells_missing_their_top(const Report& report);
 /// The columns of that table that tell how well the server did.
 std::vector<std::string> response_names(const Report& report);
 
+/// The column of those tables that has the figure on which a rule is judged, as in qos_p99.9_us.
+std::string column_of(const QosResult& rule);
+
 }  // namespace loadline

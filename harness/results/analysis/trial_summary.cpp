@@ -110,7 +110,9 @@ std::optional<Better> better_way(std::uint32_t metric, const Figures& figures,
   return std::nullopt;
 }
 
-void add_plugin_figures(TrialResult& result, const Figures& figures, const TrialPlan& plan,
+/// For a TrialResult or a StageResult.
+template <class Result>
+void add_plugin_figures(Result& result, const Figures& figures, const TrialPlan& plan,
                         const Measurements& measured) {
   for (std::uint32_t id = 0; id < figures.counters.size(); ++id) {
     if (measured.counters[id] > 0 || !figures.rare_counters.contains(id))
@@ -125,6 +127,59 @@ void add_plugin_figures(TrialResult& result, const Figures& figures, const Trial
                            better_way(id, figures, plan),
                            scaled(estimate_metric(measured.metrics[id], unit), unit)});
   }
+}
+
+/// `value_of` each interval that the window reached.
+template <class ValueOf>
+auto over_timeline(const TallyTimeline& tallies, const TrialResult& result, ValueOf value_of) {
+  return collect(std::span(tallies).first(std::min(tallies.size(), result.timeline.size())),
+                 value_of);
+}
+
+void add_part_timelines(TrialResult& result, const Figures& figures, const Measurements& measured) {
+  const auto mean_in = [](double ticks) {
+    return [ticks](const Tally& each) {
+      return round_to_digits(each.sum / (each.count - each.failed) / ticks, 5);
+    };
+  };
+  for (std::size_t id = 0; id < measured.metric_timelines.size(); ++id) {
+    const ll_unit unit = figures.metrics[id].unit;
+    if (MetricResult& metric = result.metrics[id].second; metric.samples > 0)
+      metric.timeline = over_timeline(measured.metric_timelines[id], result,
+                                      mean_in(ticks_per(unit) * base_units_per(unit)));
+  }
+  for (std::size_t index = 0;
+       index < std::min(measured.server_timelines.size(), result.servers.size()); ++index) {
+    const TallyTimeline& tallies = measured.server_timelines[index];
+    if (result.servers[index].counts.scheduled == 0) continue;
+    result.servers[index].timeline = {
+        over_timeline(tallies, result,
+                      [](const Tally& each) { return std::uint64_t{each.count - each.failed}; }),
+        over_timeline(tallies, result,
+                      [](const Tally& each) { return std::uint64_t{each.failed}; }),
+        over_timeline(tallies, result, mean_in(kMicrosecond))};
+  }
+}
+
+void add_stages(TrialResult& result, const Figures& figures, const TrialPlan& plan,
+                const Measurements& measured) {
+  for (std::size_t index = 0; index < std::min(plan.load.stages.size(), measured.stages.size());
+       ++index) {
+    const Measurements& own = measured.stages[index];
+    StageResult stage{to_seconds(plan.load.stages[index].start), to_seconds(own.window),
+                      own.throughput(), requests_of(own.total())};
+    for (std::size_t id = 0; id < figures.operations.size(); ++id)
+      stage.operations.emplace_back(figures.operations[id].name, requests_of(own.operations[id]));
+    add_plugin_figures(stage, figures, plan, own);
+    result.stages.emplace_back(plan.load.stages[index].name, std::move(stage));
+  }
+}
+
+/// Adds a scenario's figures to those of all, under names that start with its own.
+template <class Value>
+void add_as(const std::string& scenario, const ByName<Value>& own, ByName<Value>& all) {
+  for (const auto& [name, value] : own)
+    all.emplace_back(fmt::format("{}/{}", scenario, name), value);
 }
 
 void add_spans(TrialResult& result, const Figures& figures, const Measurements& measured) {
@@ -179,10 +234,9 @@ void add_checks(TrialResult& result, const Workload& workload, const TrialPlan& 
                       scaled(estimate_latency(measured, 0.5)),
                       scaled(estimate_latency(measured, 0.95)),
                       scaled(estimate_latency(measured, 0.99))};
-  if (const auto law =
-          check_law(plan, measured, workload.figures, !workload.traits.weights_are_shares))
-    result.law = law->result(static_cast<double>(measured.arrivals));
-  if (result.ending == Ending::kOnTime)
+  const auto law = check_law(plan, measured, workload.figures, !workload.traits.weights_are_shares);
+  if (law && plan.is_flat()) result.law = law->result(static_cast<double>(measured.arrivals));
+  if (result.ending == Ending::kOnTime && plan.is_flat())
     result.steadiness = check_steadiness(measured, workload.figures);
 }
 
@@ -213,11 +267,44 @@ TrialResult summarise_trial(const Workload& workload, const TrialPlan& plan,
   add_spans(result, workload.figures, measured);
   add_servers(result, measured, inspection);
   add_timeline(result, measured);
+  add_part_timelines(result, workload.figures, measured);
+  add_stages(result, workload.figures, plan, measured);
+  for (const auto& [change, time, has_ended] : judgement.recoveries)
+    result.recoveries.push_back(
+        {change.text, to_seconds(change.at), has_ended ? to_seconds(time) : kUnknown});
   add_checks(result, workload, plan, measured);
   std::vector<Finding>& findings = result.findings.emplace(judgement.findings);
   for (Finding& each : findings) each.text = masked(each.text);
   if (const std::optional<Finding> unsteady = unsteady_finding(result))
     findings.push_back(*unsteady);
+  return result;
+}
+
+TrialResult summarise_scenarios(std::vector<ScenarioOutcome> scenarios, const MeasuredTrial& all,
+                                const Judgement& judgement) {
+  const TrialPlan& first = scenarios.front().plan;
+  Workload workload;
+  // Neither steadiness nor the interactive law holds for a mixture.
+  TrialPlan plan{.load = {.stages = first.load.stages}, .number = first.number};
+  plan.load.shape.add(first.load.duration, 1, 1);
+  for (const ScenarioOutcome& each : scenarios) {
+    for (const Figures::Operation& operation : each.figures.operations)
+      workload.figures.operations.push_back({each.name + "/" + operation.name});
+    if (each.plan.load.stages != first.load.stages) plan.load.stages.clear();
+  }
+  TrialResult result = summarise_trial(workload, plan, all, judgement, Inspection({}));
+  for (ScenarioOutcome& each : scenarios) {
+    add_as(each.name, each.result.counters, result.counters);
+    add_as(each.name, each.result.metrics, result.metrics);
+    for (std::size_t index = 0; index < result.stages.size(); ++index) {
+      const StageResult& own = each.result.stages.at(index).second;
+      add_as(each.name, own.counters, result.stages[index].second.counters);
+      add_as(each.name, own.metrics, result.stages[index].second.metrics);
+    }
+    result.servers.insert(result.servers.end(), each.result.servers.begin(),
+                          each.result.servers.end());
+    result.scenarios.emplace_back(each.name, std::move(each.result));
+  }
   return result;
 }
 

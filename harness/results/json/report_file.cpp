@@ -117,10 +117,7 @@ Report read_report(const std::string& path,
     TrialResult& trial = report.trials.emplace_back();
     read_json(parsed, trial);
     if (on_trial) on_trial(trial);
-    trial.timeline = std::vector<TimelineResult>();
-    for (auto& [name, phase] : trial.phases) phase.histogram = std::vector<std::int64_t>();
-    for (auto& [name, operation] : trial.operations)
-      operation.latency_histogram = std::vector<std::int64_t>();
+    trial.drop_series();
     return false;
   });
   if (field(head, "schema_version") != kSchemaVersion || !field(head, "trials").is_array())

@@ -21,6 +21,8 @@ Measure measure_named(std::string_view name) {
   return name.ends_with("_us") ? Measure::kTime : Measure::kNumber;
 }
 
+Measure measure_of(Unit unit) { return measure_named(std::string("_") + name_of(unit)); }
+
 std::string figure_text(double value, Measure measure) {
   if (!std::isfinite(value)) return "-";
   switch (measure) {

@@ -4,7 +4,7 @@
 #include <variant>
 #include <vector>
 
-#include "harness/results/model/figures.hpp"
+#include "harness/results/model/trial_result.hpp"
 
 // Results for people, which the terminal and the HTML page each show in their way.
 namespace loadline {
@@ -14,6 +14,7 @@ enum class Measure : std::uint8_t { kNumber, kTime, kShare, kBytes, kByteRate, k
 
 /// By the end of a figure's name, as in latency_us.
 Measure measure_named(std::string_view name);
+Measure measure_of(Unit unit);
 
 struct Heading {
   std::string text;
@@ -55,6 +56,7 @@ struct Chart {
     std::string label;
     double value = 0;
     bool is_on_x = false;
+    bool is_faint = false;  ///< It starts a stretch, and its label gives way to the others.
   };
 
   /// Adds it if it is new.

@@ -2,7 +2,19 @@
 
 namespace loadline {
 
+void TrialResult::drop_series() {
+  timeline = std::vector<TimelineResult>();
+  for (auto& [name, phase] : phases) phase.histogram = std::vector<std::int64_t>();
+  for (auto& [name, operation] : operations)
+    operation.latency_histogram = std::vector<std::int64_t>();
+  for (auto& [name, metric] : metrics) metric.timeline = std::vector<double>();
+  for (ServerResult& server : servers) server.timeline = {};
+  for (auto& [name, scenario] : scenarios) scenario.drop_series();
+}
+
 std::string load_text(const Load& load, const std::string& arrival_name) {
+  if (load.scale) return "scale " + format_number(*load.scale);
+  if (!load.text.empty()) return load.text;
   if (load.rate) return format_number(*load.rate) + " " + arrival_name + "/s";
   return count_text(load.clients) + (load.clients == 1 ? " client" : " clients");
 }

@@ -28,9 +28,15 @@ struct Load {
   std::uint64_t clients = 0;
   std::optional<double> nominal_rate;  ///< What was set, if the plugin times the arrivals.
 
-  [[nodiscard]] double amount() const { return rate.value_or(static_cast<double>(clients)); }
+  std::optional<double> scale{};  ///< In a search by scale: the multiple of the spec's load.
+  std::string text{};             ///< In words, where stages or scenarios make one figure too few.
+
+  /// What a search varies.
+  [[nodiscard]] double amount() const {
+    return scale.value_or(rate.value_or(static_cast<double>(clients)));
+  }
 };
-LOADLINE_FIELDS(Load, rate, clients, nominal_rate)
+LOADLINE_FIELDS(Load, rate, clients, nominal_rate, scale_, text_)
 
 struct Requests {
   Counts counts;
@@ -86,8 +92,34 @@ struct MetricResult {
   Spread values;
   std::optional<Better> better{};
   std::optional<Estimate> mean_estimate{};
+  std::vector<double> timeline{};  ///< Its mean in each interval of the trial's timeline.
 };
-LOADLINE_FIELDS(MetricResult, unit, samples, flat_values, better_, mean_estimate_)
+LOADLINE_FIELDS(MetricResult, unit, samples, flat_values, better_, mean_estimate_, timeline_)
+
+struct StageResult {
+  double start_s = 0;  ///< From the window's.
+  double duration_s = 0;
+  double throughput_per_s = 0;
+  Requests requests;
+  ByName<Requests> operations;
+  ByName<std::uint64_t> counters;
+  ByName<MetricResult> metrics;
+};
+LOADLINE_FIELDS(StageResult, start_s, duration_s, throughput_per_s, flat_requests, operations,
+                counters, metrics)
+
+struct EventResult {
+  std::string text;
+  double at_s = 0;  ///< When it was carried out, from the window's start.
+};
+LOADLINE_FIELDS(EventResult, text, at_s)
+
+struct RecoveryResult {
+  std::string after;
+  double at_s = 0;
+  double seconds = kUnknown;  ///< Unknown if the server was not seen to get well.
+};
+LOADLINE_FIELDS(RecoveryResult, after, at_s, seconds)
 
 struct Connections {
   std::uint64_t lost = 0;
@@ -155,13 +187,24 @@ struct LawResult {
 LOADLINE_FIELDS(LawResult, clients, cycles_per_s, think_time_us, predicted_us, measured_us, gap,
                 holds)
 
+/// Each list has a value for each interval of the trial's timeline.
+struct ServerTimeline {
+  std::vector<std::uint64_t> ok;
+  std::vector<std::uint64_t> failed;
+  std::vector<double> mean_us;  ///< The service time of those that were ok.
+
+  [[nodiscard]] bool empty() const { return ok.empty(); }
+};
+LOADLINE_FIELDS(ServerTimeline, ok, failed, mean_us)
+
 struct ServerResult {
   std::string name;
   Counts counts;
   Spread service_time_us;
   ByName<ByName<Json>> figures;  ///< What it says of itself, by group: whole numbers, or not.
+  ServerTimeline timeline{};
 };
-LOADLINE_FIELDS(ServerResult, name, flat_counts, service_time_us, figures)
+LOADLINE_FIELDS(ServerResult, name, flat_counts, service_time_us, figures, timeline_)
 
 struct TimelineResult {
   double start_s = kUnknown;
@@ -221,6 +264,11 @@ struct TrialResult {
   std::optional<LawResult> law;
   std::vector<ServerResult> servers;
   std::vector<TimelineResult> timeline;
+  ByName<StageResult> stages;
+  std::vector<EventResult> events;
+  std::vector<RecoveryResult> recoveries;
+  /// Each as a trial of its own. The other figures are then of all together.
+  ByName<TrialResult> scenarios;
   WatchedHost host;
   Bottleneck bottleneck;
   std::vector<RankResult> ranks;
@@ -228,6 +276,8 @@ struct TrialResult {
   std::optional<std::uint64_t> repetition;
   std::optional<SearchRecord> search;
 
+  /// Lets go of the histograms and the timelines, which are most of its memory.
+  void drop_series();
   [[nodiscard]] bool has_finding(FindingCode code) const {
     return findings && std::ranges::count(*findings, code, &Finding::code) > 0;
   }
@@ -246,6 +296,7 @@ struct TrialResult {
 LOADLINE_FIELDS(TrialResult, number, purpose, load, verdict, findings_, reasons, warnings, ending,
                 duration_s, throughput_per_s, qos, total, waited_for_client, connections, generator,
                 operations, counters, metrics, phases_, estimates_, steadiness, law, servers,
-                timeline, host_, bottleneck_, ranks_, factors_, repetition_, search_)
+                timeline, stages_, events_, recoveries_, scenarios_, host_, bottleneck_, ranks_,
+                factors_, repetition_, search_)
 
 }  // namespace loadline

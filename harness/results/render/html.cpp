@@ -2,67 +2,25 @@
 
 #include <fmt/format.h>
 
-#include <array>
-#include <cmath>
 #include <page_assets.hpp>
 
 #include "core/base/text.hpp"
 #include "harness/results/analysis/analyses.hpp"
-#include "harness/results/render/documents.hpp"
+
+#include "harness/results/render/markup.hpp"
+#include "harness/results/render/svg.hpp"
 
 namespace loadline {
 namespace {
 
-/// For an element's text, or an attribute's in double quotes.
-std::string html_text(std::string text) {
-  for (const auto& [part, entity] : {std::pair{"&", "&amp;"},
-                                     {"<", "&lt;"},
-                                     {">", "&gt;"},
-                                     {"\"", "&quot;"},
-                                     {" +- ", " &plusmn; "}})
-    text = replaced(std::move(text), part, entity);
-  return text;
+std::string html_text(const std::string& text) {
+  return replaced(markup_text(text), " +- ", " &plusmn; ");
 }
 
-/// With no "<", which could end the element that holds it.
-std::string script_text(const Json& value) { return replaced(one_line(value), "<", "\\u003c"); }
-
-Json axis_json(const Chart::Axis& axis) {
-  constexpr std::array kMeasures{"number", "time", "share", "bytes", "byte_rate", "percentile"};
-  return {{"label", axis.label},
-          {"measure", kMeasures.at(static_cast<std::size_t>(axis.measure))},
-          {"log", axis.is_log},
-          {"names", axis.names}};
-}
-
-/// As page.js reads it. Points are most of a page, so they are written directly.
-std::string chart_data(const Chart& chart) {
-  Json marks = Json::array();
-  for (const Chart::Mark& mark : chart.marks)
-    marks.push_back({{"label", mark.label}, {"value", mark.value}, {"onX", mark.is_on_x}});
-  std::string text =
-      fmt::format(R"({{"x":{},"y":{},"marks":{},"series":[)", script_text(axis_json(chart.x)),
-                  script_text(axis_json(chart.y)), script_text(marks));
-  const auto bound = [](double value) {
-    return std::isfinite(value) ? fmt::format("{:.5g}", value) : "null";
-  };
-  for (const Chart::Series& line : chart.series) {
-    text += fmt::format(R"({}{{"name":{},"style":{},"points":[)",
-                        &line == chart.series.data() ? "" : ",", script_text(line.name),
-                        script_text(line.style));
-    const char* separator = "";
-    for (const Chart::Point& point : line.points) {
-      if (!std::isfinite(point.x) || !std::isfinite(point.y)) continue;
-      fmt::format_to(std::back_inserter(text), "{}[{:.6g},{:.5g}", std::exchange(separator, ","),
-                     point.x, point.y);
-      if (std::isfinite(point.low) || !point.note.empty())
-        text +=
-            fmt::format(",{},{},{}", bound(point.low), bound(point.high), script_text(point.note));
-      text += ']';
-    }
-    text += "]}";
-  }
-  return text + "]}";
+std::string figure_html(const Chart& chart) {
+  const std::string svg = svg_element(chart);
+  return fmt::format("<figure><figcaption>{}</figcaption>{}</figure>\n", html_text(chart.title),
+                     svg.empty() ? "<p>There are no values to show.</p>" : svg);
 }
 
 void append_table(const Table& table, std::string& html) {
@@ -85,9 +43,7 @@ void append_document(const Document& document, std::string& html) {
       html += chart != nullptr ? "<div class=charts>" : "</div>\n";
     is_among_charts = chart != nullptr;
     if (chart != nullptr) {
-      html += fmt::format(
-          "<figure><figcaption>{}</figcaption><script type=application/json>{}</script></figure>\n",
-          html_text(chart->title), chart_data(*chart));
+      html += figure_html(*chart);
     } else if (const auto* table = std::get_if<Table>(&block)) {
       append_table(*table, html);
     } else if (const auto* paragraph = std::get_if<Paragraph>(&block)) {
@@ -101,7 +57,7 @@ void append_document(const Document& document, std::string& html) {
 }
 
 std::string page_head(const std::string& name, const std::string& headline,
-                      const std::string& byline) {
+                      const std::string& byline, const char* verdict = "") {
   return fmt::format(R"(<!doctype html>
 <html lang=en>
 <meta charset=utf-8>
@@ -109,14 +65,72 @@ std::string page_head(const std::string& name, const std::string& headline,
 <meta http-equiv=Content-Security-Policy content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>{0} - Loadline</title>
 <style>{1}</style>
-<header><h1>{2}</h1><p>{3}</p></header>
-<noscript><p class=warning>The charts and the choice of trials need JavaScript.</p></noscript>
+<header class="{4}"><h1>{2}</h1><p>{3}</p></header>
 )",
-                     html_text(name), kPageStyle, html_text(headline), html_text(byline));
+                     html_text(name), kPageStyle, html_text(headline), html_text(byline), verdict);
 }
 
 std::string page_foot() {
   return std::string("<script>").append(kPageScript).append("</script>\n</html>\n");
+}
+
+void append_finding(const Finding& finding, std::string& html) {
+  html += fmt::format("<li class={}>{}", name_of(finding.effect), html_text(finding.text));
+  if (!finding.advice.empty()) html += " <em>" + html_text(finding.advice) + "</em>";
+}
+
+/// The first screen: the key figures, the one chart, and the findings.
+void append_answer(const ReportAnswer& answer, const Chart* chart, std::string& html) {
+  constexpr std::size_t kMostOpenFindings = 4;
+  html += "<div class=answer><dl>";
+  for (const auto& [name, value, interval, is_met] : answer.figures) {
+    html += fmt::format("<div><dt>{}<dd><b>{}</b>", html_text(name), html_text(value));
+    if (is_met)
+      html += *is_met ? " <span class=pass>met</span>" : " <span class=fail>missed</span>";
+    html += interval.empty() ? "</div>" : "<br>95% interval: " + html_text(interval) + "</div>";
+  }
+  html += "</dl>\n" + (chart != nullptr ? figure_html(*chart) : "") + "<div class=findings><ul>";
+  const std::size_t count = answer.findings.size();
+  for (std::size_t index = 0; index < count; ++index) {
+    if (index == kMostOpenFindings)
+      html += fmt::format("</ul><details><summary>{} more</summary><ul>", count - index);
+    append_finding(answer.findings[index], html);
+  }
+  html += count > kMostOpenFindings ? "</ul></details></div></div>\n" : "</ul></div></div>\n";
+}
+
+void append_folded(const char* title, const Document& document, std::string& html) {
+  if (document.blocks.empty()) return;
+  html += fmt::format("<details><summary>{}</summary>\n", title);
+  append_document(document, html);
+  html += "</details>\n";
+}
+
+void append_trials(const ChartedReport& charted, std::string& html) {
+  const Report& report = charted.report;
+  const std::size_t shown = report.deciding_trial().value_or(0);
+  html += "<details><summary>Each trial</summary>\n<p><label>Show <select id=choice>";
+  for (std::size_t index = 0; index < report.trials.size(); ++index) {
+    const TrialResult& trial = report.trials[index];
+    html += fmt::format("<option{}>{}</option>", index == shown ? " selected" : "",
+                        html_text(fmt::format("trial {}: {}; {}", index + 1,
+                                              trial_label(report, trial), name_of(trial.verdict))));
+  }
+  html += "</select></label><noscript> This choice needs JavaScript.</noscript></p>\n";
+  // A browser builds nothing for the others until they are chosen.
+  for (std::size_t index = 0; index < report.trials.size(); ++index) {
+    html += index == shown ? "<section class=trial>" : "<template class=trial>";
+    append_document(trial_details(report, report.trials[index]), html);
+    append_document(charted.trial_charts.at(index), html);
+    html += index == shown ? "</section>\n" : "</template>\n";
+  }
+  html += "</details>\n";
+}
+
+const Chart* first_chart(const Document& document) {
+  const auto found = std::ranges::find_if(
+      document.blocks, [](const Block& block) { return std::holds_alternative<Chart>(block); });
+  return found != document.blocks.end() ? &std::get<Chart>(*found) : nullptr;
 }
 
 }  // namespace
@@ -127,44 +141,26 @@ std::string document_page(const std::string& title, const Document& document) {
   return html + page_foot();
 }
 
-void HtmlPage::add_trial(const TrialResult& trial) {
-  constexpr std::size_t kPointsInAllTrials = 24'000;
-  constexpr std::size_t kFewestPoints = 24;
-  thin_out(charts_.emplace_back(trial_charts(trial)), most_points_);
-  if (most_points_ == kFewestPoints || charts_.size() * most_points_ <= kPointsInAllTrials) return;
-  most_points_ = std::max(most_points_ / 2, kFewestPoints);
-  for (Document& earlier : charts_) thin_out(earlier, most_points_);
-}
-
-std::string HtmlPage::finish(const Report& report) {
+std::string report_page(const ChartedReport& charted) {
+  const Report& report = charted.report;
+  const ReportAnswer answer = answer_of(report);
   std::string html =
       page_head(report.name, report.summary,
                 fmt::format("{}: a {} on {}, {}", report.name, name_of(report.kind),
-                            report.environment.machine.host, report.environment.started_at));
-  append_document(overview_of(report), html);
-  const std::size_t shown = report.deciding_trial().value_or(0);
-  if (report.trials.size() > 1) {
-    html += "<h2>One trial</h2>\n<p><label>Show <select id=choice>";
-    for (std::size_t index = 0; index < report.trials.size(); ++index) {
-      const TrialResult& trial = report.trials[index];
-      html +=
-          fmt::format("<option{}>{}</option>", index == shown ? " selected" : "",
-                      html_text(fmt::format("trial {}: {}; {}", index + 1,
-                                            trial_label(report, trial), name_of(trial.verdict))));
-    }
-    html += "</select></label></p>\n";
+                            report.environment.machine.host, report.environment.started_at),
+                name_of(answer.verdict));
+  if (report.kind == ReportKind::kRun && report.trials.size() == 1) {
+    append_answer(answer, first_chart(charted.trial_charts.front()), html);
+    append_folded("All figures", trial_details(report, report.trials.front()), html);
+    append_folded("All charts", charted.trial_charts.front(), html);
+  } else {
+    const Document overview = overview_of(report);
+    append_answer(answer, first_chart(overview), html);
+    append_folded("All figures and charts", overview, html);
+    if (!report.trials.empty()) append_trials(charted, html);
   }
-  // The shown one is there without scripts. A browser builds nothing for the others until they are
-  // chosen.
-  for (std::size_t index = 0; index < report.trials.size(); ++index) {
-    html += index == shown ? "<section class=trial>" : "<template class=trial>";
-    append_document(trial_details(report, report.trials[index]), html);
-    append_document(std::exchange(charts_.at(index), {}), html);
-    html += index == shown ? "</section>\n" : "</template>\n";
-  }
-  html += "<details><summary>The spec and the machine</summary>\n";
-  append_document(provenance_of(report), html);
-  return html.append("</details>\n").append(page_foot());
+  append_folded("The spec and the machine", provenance_of(report), html);
+  return html + page_foot();
 }
 
 }  // namespace loadline

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include <numeric>
 #include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/comparison.hpp"
 #include "harness/results/analysis/trial_checks.hpp"
@@ -15,7 +16,9 @@ namespace {
 Chart::Axis load_axis(const Report& report) {
   const auto amount = [](const TrialResult& trial) { return trial.load.amount(); };
   const auto [lightest, heaviest] = std::ranges::minmax_element(report.trials, {}, amount);
-  return {report.trials[0].load.rate ? "load, " + report.arrival_name + "/s" : "clients",
+  return {report.trials[0].load.scale  ? "scale"
+          : report.trials[0].load.rate ? "load, " + report.arrival_name + "/s"
+                                       : "clients",
           Measure::kNumber, amount(*heaviest) >= 8 * amount(*lightest)};
 }
 
@@ -45,8 +48,14 @@ Chart search_chart(const Report& report, const std::string& title, const Chart::
 
 void add_search_charts(const Report& report, Document& page) {
   const std::vector<QosResult>& rules = report.trials[0].qos;
-  for (std::size_t index = 0; index < rules.size(); ++index) {
-    const Measure measure = measure_named(std::string("_") + name_of(rules[index].unit));
+  // The rule that set the peak comes first.
+  std::vector<std::size_t> order(rules.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (const TrialResult* miss = first_miss(report);
+      miss != nullptr && miss->qos.size() == rules.size())
+    std::ranges::stable_partition(order, [&](std::size_t index) { return !miss->qos[index].met; });
+  for (const std::size_t index : order) {
+    const Measure measure = measure_of(rules[index].unit);
     Chart chart =
         search_chart(report, rules[index].rule, {"measured", measure, measure == Measure::kTime},
                      [&](const TrialResult& trial) {
@@ -77,33 +86,28 @@ TrialsByLoad trials_by_load(const Report& report) {
   return loads;
 }
 
-/// Of the lightest load that missed above the peak; where the server set the peak, that it failed.
-void add_first_miss(const Report& report, const TrialsByLoad& loads, Document& page) {
-  const bool is_found = report.peak && report.peak->outcome == Peak::Outcome::kFound;
-  const auto miss = std::find_if(
-      loads.upper_bound(std::isnan(report.peak_load()) ? 0 : report.peak_load()), loads.end(),
-      [&](const auto& load) {
-        const TrialResult& latest = *load.second.back();
-        return is_found ? latest.verdict == Verdict::kFail && latest.bottleneck.kind != "generator"
-                        : latest.verdict != Verdict::kPass;
-      });
-  if (miss == loads.end()) return;
-  const TrialResult& trial = *miss->second.back();
-  const std::string lead = "At " + report.load_text(trial.load) + ": ";
-  page.say(lead + trial.bottleneck.summary);
-  if (is_found) return;
-  for (const std::string& reason : trial.reasons) page.say(lead + reason);
+void add_first_miss(const Report& report, Document& page) {
+  const TrialResult* trial = first_miss(report);
+  if (trial == nullptr) return;
+  const std::string lead = "At " + report.load_text(trial->load) + ": ";
+  page.say(lead + trial->bottleneck.summary);
+  if (report.peak && report.peak->outcome == Peak::Outcome::kFound) return;
+  for (const std::string& reason : trial->reasons) page.say(lead + reason);
 }
 
 void add_search(const Report& report, Document& page) {
   if (report.peak && report.peak->stop_reason) page.say(*report.peak->stop_reason, true);
   if (report.trials.empty()) return;
-  add_first_miss(report, trials_by_load(report), page);
-  Table table{"rlrlrr", {{"trial", "purpose", "load", "verdict", "ok/s", "p95"}}};
+  add_first_miss(report, page);
+  Table table{"rlrlr", {{"trial", "purpose", "load", "verdict", "ok/s"}}};
+  for (const QosResult& rule : report.trials[0].qos) table.rows[0].push_back(rule.rule);
+  table.alignments.resize(table.rows[0].size(), 'r');
   for (const TrialResult& trial : report.trials) {
     table.add({std::to_string(table.rows.size()), purpose_of(trial), report.load_text(trial.load),
-               name_of(trial.verdict), figure_text(trial.throughput_per_s),
-               figure_text(trial.total.latency_us.p95, Measure::kTime)});
+               name_of(trial.verdict), figure_text(trial.throughput_per_s)});
+    for (const QosResult& rule : trial.qos)
+      table.rows.back().push_back(describe_observed(rule, rule.observed.value));
+    table.rows.back().resize(table.alignments.size());
   }
   page.add(Heading{"The search"});
   add_search_charts(report, page);
@@ -143,6 +147,19 @@ void add_leaves(const Json& value, const std::string& path, Table& table) {
 
 }  // namespace
 
+const TrialResult* first_miss(const Report& report) {
+  const TrialsByLoad loads = trials_by_load(report);
+  const bool is_found = report.peak && report.peak->outcome == Peak::Outcome::kFound;
+  const auto miss = std::find_if(
+      loads.upper_bound(std::isnan(report.peak_load()) ? 0 : report.peak_load()), loads.end(),
+      [&](const auto& load) {
+        const TrialResult& latest = *load.second.back();
+        return is_found ? latest.verdict == Verdict::kFail && latest.bottleneck.kind != "generator"
+                        : latest.verdict != Verdict::kPass;
+      });
+  return miss != loads.end() ? miss->second.back() : nullptr;
+}
+
 Document search_summary(const Report& report) {
   constexpr std::ptrdiff_t kRowsEachSide = 3;
   Document page;
@@ -169,7 +186,7 @@ Document search_summary(const Report& report) {
   if (const auto unsteady = unsteady_finding(*best->second.back());
       unsteady && best->first == report.peak_load())
     page.say("Note: " + unsteady->sentence());
-  add_first_miss(report, loads, page);
+  add_first_miss(report, page);
   return page;
 }
 

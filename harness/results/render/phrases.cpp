@@ -14,9 +14,20 @@ namespace loadline {
 namespace {
 
 std::string amount_text(const Report& report, const PeakResult& peak, double amount) {
+  if (peak.vary == SearchPlan::Vary::kScale) return report.load_text({.scale = amount});
   return report.load_text(peak.vary == SearchPlan::Vary::kRate
                               ? Load{amount}
                               : Load{.clients = static_cast<std::uint64_t>(amount)});
+}
+
+/// What the peak's scale comes to.
+std::string scale_clause(const Report& report, const PeakResult& peak) {
+  for (const TrialResult& trial : report.trials) {
+    if (trial.load.scale == peak.load.value && !trial.load.text.empty() &&
+        report.kind == ReportKind::kSearch)
+      return ", which is " + trial.load.text + ",";
+  }
+  return "";
 }
 
 std::string recovery_clause(const Report& report, const PeakResult& peak) {
@@ -66,8 +77,7 @@ const char* failure_clause(const TrialResult& trial, bool has_qos) {
 
 }  // namespace
 
-std::string describe_qos(const std::vector<QosRule>& rules) {
-  const std::vector<std::string> texts = collect(rules, &QosRule::text);
+std::string join_in_words(const std::vector<std::string>& texts) {
   if (texts.size() < 2) return join(texts, "");
   return join(std::span(texts).first(texts.size() - 1), ", ") + " and " + texts.back();
 }
@@ -83,11 +93,24 @@ std::string describe_observed(const QosResult& rule, double value) {
                                                    : describe_figure(value, rule.unit);
 }
 
+std::string describe_interval(const QosResult& rule) {
+  const auto& [value, low, high] = rule.observed;
+  if (!std::isfinite(low) || low == high) return "";
+  if (std::isfinite(high))
+    return describe_figure(low, rule.unit) + " to " + describe_figure(high, rule.unit);
+  return low > 0 ? "at least " + describe_figure(low, rule.unit) : "";
+}
+
+std::string describe_recovery(const RecoveryResult& recovery) {
+  if (std::isnan(recovery.seconds)) return "not within the window";
+  return recovery.seconds == 0 ? "at once" : "after " + time_text(recovery.seconds * kSecond);
+}
+
 std::string trial_sentence(const Report& report, const TrialResult& trial, const std::string& qos) {
   const std::string load = report.load_text(trial.load);
   const std::string served = format_number(round_to_digits(trial.throughput_per_s, 4)) + " ok/s";
   const std::string stopped =
-      trial.ending != Ending::kStopped
+      trial.ending == Ending::kOnTime
           ? ""
           : fmt::format(" (stopped after {} of the window)", time_text(trial.duration_s * kSecond));
   switch (trial.verdict) {
@@ -117,9 +140,9 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
   const char* unconfirmed = peak.confirmed ? "" : ", not confirmed by a fresh trial";
   switch (peak.outcome) {
     case Peak::Outcome::kFound:
-      return fmt::format("Peak {} ({} to {}) at {}{}{}{}", best, format_number(peak.load.low),
-                         format_number(peak.load.high), qos, unconfirmed,
-                         recovery_clause(report, peak),
+      return fmt::format("Peak {} ({} to {}){} at {}{}{}{}", best, format_number(peak.load.low),
+                         format_number(peak.load.high), scale_clause(report, peak), qos,
+                         unconfirmed, recovery_clause(report, peak),
                          is_clients ? ", but the limit was the clients (load.clients) and not the "
                                       "server. Leave that key out, and clients are added as needed."
                                     : "");

@@ -6,14 +6,19 @@
 
 namespace loadline {
 
-/// "p95 < 1 ms and success >= 99.9%"
-std::string describe_qos(const std::vector<QosRule>& rules);
+/// "a, b and c"
+std::string join_in_words(const std::vector<std::string>& texts);
 /// "-" if it is unknown.
 std::string describe_figure(double value, Unit unit);
 /// The figure that a rule was judged on, or one end of its interval.
 std::string describe_observed(const QosResult& rule, double value);
+/// Its 95% interval: "1 ms to 2 ms", "at least 1 ms", or "" if nothing is known.
+std::string describe_interval(const QosResult& rule);
+/// "2.1 s", "at once" or "not in the window".
+std::string describe_recovery(const RecoveryResult& recovery);
 
-// The one sentence that answers a run, a search, a sweep or a `versus`. `qos` is from describe_qos.
+// The one sentence that answers a run, a search, a sweep or a `versus`. `qos` has the rules in
+// words.
 std::string trial_sentence(const Report& report, const TrialResult& trial, const std::string& qos);
 /// `from` is the search's lightest load.
 std::string peak_sentence(const Report& report, const PeakResult& peak, double from,

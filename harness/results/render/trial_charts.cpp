@@ -2,12 +2,14 @@
 
 #include <cmath>
 
+#include "core/base/text.hpp"
 #include "harness/results/render/documents.hpp"
 
 namespace loadline {
 namespace {
 
 constexpr std::size_t kMostLines = 8;
+constexpr const char* kTimeAxis = "seconds into the window";
 
 /// A limit on all operations' latency that a line can show.
 void mark_limits(const TrialResult& trial, Chart& chart) {
@@ -15,6 +17,19 @@ void mark_limits(const TrialResult& trial, Chart& chart) {
     if (each.unit == Unit::kMicroseconds && each.rule.starts_with('p') &&
         std::isdigit(static_cast<unsigned char>(each.rule[1])) != 0)
       chart.marks.push_back({each.rule, each.limit});
+  }
+}
+
+/// Marks the events and the stages on every chart that runs along the window.
+void mark_times(const TrialResult& trial, Document& page) {
+  for (Block& block : page.blocks) {
+    auto* chart = std::get_if<Chart>(&block);
+    if (chart == nullptr || chart->x.label != kTimeAxis) continue;
+    for (const EventResult& event : trial.events)
+      chart->marks.push_back({event.text, event.at_s, true});
+    for (const auto& [name, stage] : trial.stages) {
+      if (stage.duration_s > 0) chart->marks.push_back({name, stage.start_s, true, true});
+    }
   }
 }
 
@@ -52,7 +67,7 @@ Chart histogram_chart(const Latencies& latencies) {
 class Timeline {
  public:
   Timeline(std::string title, std::string label, Measure measure)
-      : chart{std::move(title), {"seconds into the window"}, {std::move(label), measure}} {}
+      : chart{std::move(title), {kTimeAxis}, {std::move(label), measure}} {}
 
   template <class Point>
   void add(const Point& point, const std::string& name, double value) {
@@ -148,27 +163,66 @@ void add_services_own_timelines(const TrialResult& trial, Document& page) {
   for (auto& [title, timeline] : timelines) timeline.add_to(page);
 }
 
-}  // namespace
+/// `values` has one for each point of the trial's timeline.
+template <class Values, class Convert>
+void add_series(const TrialResult& trial, Timeline& timeline, const std::string& name,
+                const Values& values, Convert convert) {
+  for (std::size_t index = 0; index < std::min(values.size(), trial.timeline.size()); ++index)
+    timeline.add(trial.timeline[index], name,
+                 convert(static_cast<double>(values[index]), trial.timeline[index].duration_s));
+}
 
-Document trial_charts(const TrialResult& trial) {
-  Document page;
-  if (const Latencies all = latencies_of(trial, ""); !all.empty()) {
-    Chart percentiles{"Latency by percentile",
-                      {"percentile", Measure::kPercentile, true},
-                      {"latency", Measure::kTime, true}};
-    add_percentile_line(percentiles, "all", all);
-    const ByName<OperationResult>& operations = trial.operations;
-    if (operations.size() > 1 && operations.size() < kMostLines) {
-      for (const auto& [name, operation] : operations)
-        add_percentile_line(percentiles, name == "all" ? "all (operation)" : name,
-                            latencies_of(trial, name));
-    }
-    mark_limits(trial, percentiles);
-    page.add(percentiles);
-    page.add(histogram_chart(all));
+/// For each server, and for each of the plugin's metrics. Those named FIGURE.GROUP share a chart.
+void add_part_timelines(const TrialResult& trial, Document& page) {
+  const auto as_it_is = [](double value, double /*seconds*/) { return value; };
+  Timeline served("Throughput of each server", "a second", Measure::kNumber);
+  Timeline failed("Failures of each server", "a second", Measure::kNumber);
+  Timeline times("Service time of each server", "mean", Measure::kTime);
+  for (const ServerResult& server : trial.servers) {
+    add_series(trial, served, server.name, server.timeline.ok, std::divides());
+    add_series(trial, failed, server.name, server.timeline.failed, std::divides());
+    add_series(trial, times, server.name, server.timeline.mean_us, as_it_is);
   }
-  Timeline throughput("Throughput", "a second", Measure::kNumber);
-  Timeline latency("Latency", "latency", Measure::kTime);
+  for (Timeline* each : {&served, &failed, &times}) each->add_to(page);
+  std::map<std::string, Timeline> metrics;
+  for (const auto& [name, metric] : trial.metrics) {
+    const std::string stem = name.substr(0, name.find('.'));
+    add_series(trial,
+               metrics.try_emplace(stem, stem, "mean", measure_of(metric.unit)).first->second, name,
+               metric.timeline, as_it_is);
+  }
+  for (auto& [stem, timeline] : metrics) timeline.add_to(page);
+}
+
+/// Of the scenarios, or else of the operations if they are few.
+Chart percentiles_chart(const TrialResult& trial, const Latencies& all, bool has_parts) {
+  Chart chart{"Latency by percentile",
+              {"percentile", Measure::kPercentile, true},
+              {"latency", Measure::kTime, true}};
+  if (!has_parts || trial.scenarios.empty()) add_percentile_line(chart, "all", all);
+  if (!has_parts) return chart;
+  for (const auto& [name, scenario] : trial.scenarios) {
+    add_percentile_line(chart, name, latencies_of(scenario, ""));
+    const std::size_t earlier = chart.marks.size();
+    mark_limits(scenario, chart);
+    for (Chart::Mark& mark : std::span(chart.marks).subspan(earlier))
+      mark.label = name + ": " + mark.label;
+  }
+  const ByName<OperationResult>& operations = trial.operations;
+  if (trial.scenarios.empty() && operations.size() > 1 && operations.size() < kMostLines) {
+    for (const auto& [name, operation] : operations)
+      add_percentile_line(chart, name == "all" ? "all (operation)" : name,
+                          latencies_of(trial, name));
+  }
+  mark_limits(trial, chart);
+  return chart;
+}
+
+/// `scenario` is empty for the whole trial. Where requests failed, the throughput comes first.
+void add_request_timelines(const TrialResult& trial, const std::string& scenario, Document& page) {
+  const std::string suffix = scenario.empty() ? "" : " of " + scenario;
+  Timeline throughput("Throughput" + suffix, "a second", Measure::kNumber);
+  Timeline latency("Latency" + suffix, "latency", Measure::kTime);
   for (const TimelineResult& point : trial.timeline) {
     throughput.add(point, "succeeded", point.throughput_per_s);
     throughput.add(point, "failed", static_cast<double>(point.counts.failed()) / point.duration_s);
@@ -178,12 +232,48 @@ Document trial_charts(const TrialResult& trial) {
   }
   latency.chart.y.is_log = true;
   mark_limits(trial, latency.chart);
+  const bool has_failures = trial.total.counts.failed() > 0;
+  (has_failures ? throughput : latency).add_to(page);
+  (has_failures ? latency : throughput).add_to(page);
+}
+
+}  // namespace
+
+std::vector<Chart> charts_to_overlay(const TrialResult& trial) {
+  Document page{{percentiles_chart(trial, latencies_of(trial, ""), false)}};
+  Timeline throughput("Throughput over the window", "successes a second", Measure::kNumber);
+  Timeline latency("Latency over the window, 99th percentile", "latency", Measure::kTime);
+  for (const TimelineResult& point : trial.timeline) {
+    throughput.add(point, "", point.throughput_per_s);
+    latency.add(point, "", point.p99_us);
+  }
+  latency.chart.y.is_log = true;
   throughput.add_to(page);
   latency.add_to(page);
+  mark_times(trial, page);
+  thin_out(page, 600);
+  return collect(page.blocks, [](const Block& block) { return std::get<Chart>(block); });
+}
+
+Document trial_charts(const TrialResult& trial) {
+  Document timelines;
+  if (trial.scenarios.empty()) add_request_timelines(trial, "", timelines);
+  for (const auto& [name, scenario] : trial.scenarios)
+    add_request_timelines(scenario, name, timelines);
+  Document distribution;
+  if (const Latencies all = latencies_of(trial, ""); !all.empty())
+    distribution = {{percentiles_chart(trial, all, true), histogram_chart(all)}};
+  const Counts& counts = trial.total.counts;
+  const bool is_about_time =
+      !trial.stages.empty() || !trial.events.empty() || 100 * counts.failed() > counts.scheduled;
+  Document page = is_about_time ? timelines : distribution;
+  page.add(is_about_time ? distribution : timelines);
+  add_part_timelines(trial, page);
   add_host_timelines(trial.timeline, "", page);
   for (const RankResult& rank : trial.ranks)
     add_host_timelines(rank.timeline, rank.host_name, page);
   add_services_own_timelines(trial, page);
+  mark_times(trial, page);
   return page;
 }
 

@@ -17,42 +17,63 @@ std::string share_text(double share) {
   return std::isnan(share) ? "-" : fmt::format("{:.1f}%", 100 * share);
 }
 
-void add_operations(const TrialResult& trial, Document& page) {
-  Table table{"lrrrrrrrrr",
-              {{"", "ok", "errors", "timeouts", "unsent", "mean", "p50", "p95", "p99", "max"}}};
-  bool has_thin_figures = false;
-  const auto add = [&](const std::string& name, const Counts& counts, const Spread& times) {
+/// Rows of counts and latencies.
+class RequestsTable {
+ public:
+  explicit RequestsTable(const std::string& first_heading)
+      : table{"lrrrrrrrrrr",
+              {{first_heading, "ok", "errors", "timeouts", "unsent", "mean", "p50", "p95", "p99",
+                "p99.9", "max"}}} {}
+
+  void add(const std::string& name, const Counts& counts, const Spread& times) {
     const auto percentile = [&](double value, double share) {
       const bool is_thin = !std::isnan(value) &&
                            !supports_percentile(counts.ok + counts.timeouts + counts.unsent, share);
-      has_thin_figures = has_thin_figures || is_thin;
-      return micros_text(value) + (is_thin ? "?" : "");
+      has_thin_figures_ = has_thin_figures_ || is_thin;
+      return is_thin ? "(" + micros_text(value) + ")" : micros_text(value);
     };
     table.add({name, count_text(counts.ok), count_text(counts.errors), count_text(counts.timeouts),
                count_text(counts.unsent), micros_text(times.mean), percentile(times.p50, 0.5),
-               percentile(times.p95, 0.95), percentile(times.p99, 0.99), micros_text(times.max)});
-  };
+               percentile(times.p95, 0.95), percentile(times.p99, 0.99),
+               percentile(times.p999, 0.999), micros_text(times.max)});
+  }
+  void add_to(Document& page) const {
+    page.add_if_filled(table);
+    if (has_thin_figures_)
+      page.say("A percentile in brackets rests on too few samples to be sure.");
+  }
+
+  Table table;
+
+ private:
+  bool has_thin_figures_ = false;
+};
+
+void add_operations(const TrialResult& trial, Document& page) {
+  RequestsTable rows("");
+  Table& table = rows.table;
   for (const auto& [name, operation] : trial.operations) {
-    add(name, operation.requests.counts, operation.requests.latency_us);
+    rows.add(name, operation.requests.counts, operation.requests.latency_us);
     for (const auto& [request, span] : operation.named_requests) {
       if (span.counts.scheduled == 0) continue;
-      add("  " + request, span.counts, span.time_us);
+      rows.add("  " + request, span.counts, span.time_us);
       table.rows.back()[4] = "";
     }
   }
-  if (trial.operations.size() > 1) add("total", trial.total.counts, trial.total.latency_us);
-  add("service time", {.ok = trial.total.counts.ok, .timeouts = trial.total.counts.timeouts},
-      trial.total.service_time_us);
+  if (trial.operations.size() > 1) rows.add("total", trial.total.counts, trial.total.latency_us);
+  rows.add("service time", {.ok = trial.total.counts.ok, .timeouts = trial.total.counts.timeouts},
+           trial.total.service_time_us);
   std::fill_n(table.rows.back().begin() + 1, 4, "");
   for (const ServerResult& server : trial.servers) {
     if (trial.servers.size() > 1 && server.counts.scheduled > 0)
-      add("  " + server.name, server.counts, server.service_time_us);
+      rows.add("  " + server.name, server.counts, server.service_time_us);
   }
-  page.add(table);
+  for (const auto& [name, stage] : trial.stages)
+    rows.add("stage " + name, stage.requests.counts, stage.requests.latency_us);
+  rows.add_to(page);
   if (const std::uint64_t open = trial.total.counts.unfinished; open > 0)
     page.say(count_text(open) +
              " more were still open, within their timeout, when the trial ended.");
-  if (has_thin_figures) page.say("? too few samples");
 }
 
 Table phases_table(const TrialResult& trial) {
@@ -79,21 +100,6 @@ Table ranks_table(const std::vector<RankResult>& ranks, std::size_t most) {
                micros_text(rank.latency_us.p99), fmt::format("{:.0f}%", 100 * rank.busiest_worker),
                micros_text(rank.send_lag_us.p99)});
     if (rank.workers == 0) table.rows.back().resize(3);
-  }
-  return table;
-}
-
-Table rules_table(const std::vector<QosResult>& rules) {
-  Table table{"lrlrl", {{"QoS", "measured", "95% interval", "within limit", ""}}};
-  for (const QosResult& rule : rules) {
-    const auto& [value, low, high] = rule.observed;
-    table.add(
-        {rule.rule, describe_observed(rule, value),
-         std::isfinite(low) ? describe_observed(rule, low) + " to " + describe_observed(rule, high)
-                            : "-",
-         rule.share_within_limit ? describe_figure(rule.share_within_limit->value, Unit::kShare)
-                                 : "",
-         rule.met ? "met" : "missed"});
   }
   return table;
 }
@@ -126,10 +132,10 @@ std::vector<ShownFigure> plugin_figures(const TrialResult& trial) {
 }
 
 /// Names of the form FIGURE.GROUP make a table with a row for each group. The rest make a line.
-void add_plugin_figures(const TrialResult& trial, Document& page) {
+void add_plugin_figures(const TrialResult& trial, const std::string& scenario, Document& page) {
   const std::vector<ShownFigure> all = plugin_figures(trial);
   std::map<std::string, std::string> texts;
-  Cells columns{""};
+  Cells columns{scenario};
   Cells groups;
   for (const auto& [name, text, is_empty] : all) {
     texts[name] = text;
@@ -147,10 +153,11 @@ void add_plugin_figures(const TrialResult& trial, Document& page) {
   if (columns.size() > 1) page.add(table);
   Cells others;
   for (const auto& [name, text, is_empty] : all) {
-    if (!is_empty && std::ranges::count(columns, name.substr(0, name.find('.'))) == 0)
+    if (!is_empty &&
+        std::count(columns.begin() + 1, columns.end(), name.substr(0, name.find('.'))) == 0)
       others.push_back(fmt::format("{} {}", name, text));
   }
-  if (!others.empty()) page.say(join(others, "; "));
+  if (!others.empty()) page.say((scenario.empty() ? "" : scenario + ": ") + join(others, "; "));
 }
 
 /// What services counted, and what they handed in but for its groups.
@@ -195,8 +202,10 @@ void add_figures(const Report& report, const TrialResult& trial, std::size_t mos
   add_operations(trial, page);
   page.add_if_filled(phases_table(trial));
   page.add_if_filled(ranks_table(trial.ranks, most_ranks));
-  page.add_if_filled(rules_table(trial.qos));
-  add_plugin_figures(trial, page);
+  page.add_if_filled(rules_table(trial));
+  page.add_if_filled(recoveries_table(trial));
+  if (trial.scenarios.empty()) add_plugin_figures(trial, "", page);
+  for (const auto& [name, scenario] : trial.scenarios) add_plugin_figures(scenario, name, page);
   add_service_lines(report, trial, page);
 }
 
@@ -222,6 +231,31 @@ void add_machine(const TrialResult& trial, Document& page) {
 
 }  // namespace
 
+Table rules_table(const TrialResult& trial) {
+  Table table{"lrlrl", {{"QoS", "measured", "95% interval", "within limit", ""}}};
+  for (const QosResult& rule : trial.qos) {
+    table.add({rule.rule, describe_observed(rule, rule.observed.value), describe_interval(rule),
+               rule.share_within_limit
+                   ? describe_figure(rule.share_within_limit->value, Unit::kShare)
+                   : "",
+               rule.met ? "met" : "missed"});
+  }
+  return table;
+}
+
+Table recoveries_table(const TrialResult& trial) {
+  Table table{"rll", {{"at", "change", "the server was well"}}};
+  for (const RecoveryResult& recovery : trial.recoveries)
+    table.add({time_text(recovery.at_s * kSecond), recovery.after, describe_recovery(recovery)});
+  return table;
+}
+
+Document trial_requests(const TrialResult& trial) {
+  Document page;
+  add_operations(trial, page);
+  return page;
+}
+
 Document trial_summary(const Report& report, const TrialResult& trial) {
   constexpr std::size_t kMostRanks = 16;
   Document page;
@@ -246,13 +280,17 @@ Document trial_details(const Report& report, const TrialResult& trial) {
         law->holds != true);
   }
   add_figures(report, trial, trial.ranks.size(), page);
+  for (const auto& [name, scenario] : trial.scenarios) {
+    page.say(fmt::format("The scenario {} alone: {}.", name, name_of(scenario.verdict)));
+    add_operations(scenario, page);
+  }
   Table causes{"rl", {{"errors", "cause"}}};
   for (const auto& [cause, count] : trial.total.error_causes)
     causes.add({count_text(count), cause});
   page.add_if_filled(causes);
   Table metrics{"lrrrrr", {{"metric", "samples", "mean", "p50", "p95", "max"}}};
   for (const auto& [name, metric] : trial.metrics) {
-    const auto& [unit, samples, values, better, estimate] = metric;
+    const auto& [unit, samples, values, better, estimate, timeline] = metric;
     if (samples == 0) continue;
     metrics.add({name, count_text(samples), describe_figure(values.mean, unit),
                  describe_figure(values.p50, unit), describe_figure(values.p95, unit),

@@ -157,7 +157,8 @@ void ProcessReader::read(HostFigures& totals, double seconds) {
     if (id != process) continue;
     const Usage usage = read_usage(fmt::format("/proc/{}/stat", process));
     cpu += usage.own_time + usage.ended_childrens_time;
-    service.memory += usage.memory * seconds;
+    if (process != watched_.process || !watched_.is_guardian)
+      service.memory += usage.memory * seconds;
   }
   service.cpu = std::max(service.cpu, cpu);
   service.busiest_thread += busiest;

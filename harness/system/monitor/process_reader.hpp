@@ -12,6 +12,7 @@ struct WatchedProcess {
   std::string name;
   int process = 0;
   std::filesystem::path figures_file{};  ///< Where it writes lines of NAME NUMBER; may be empty.
+  bool is_guardian = false;              ///< The server is what descends from it.
 };
 
 /// The processes that are these servers, as far as they are on this host and we may see them.

@@ -11,6 +11,7 @@
 #include <cstdio>
 #include <fstream>
 
+#include <deque>
 #include "core/base/clock.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/services/process.hpp"
@@ -34,7 +35,6 @@ constexpr int kLifeline = 3;
   if (log < 0) _exit(127);
   dup2(log, STDOUT_FILENO);
   dup2(log, STDERR_FILENO);
-  if (!launch.cpus.empty()) run_on(launch.cpus);
 
   std::vector<std::string> words = launch.command;
   std::vector<char*> arguments;
@@ -60,11 +60,30 @@ void detach(int lifeline) {
 
 class Guardian {
  public:
-  Guardian(pid_t child, int signals) : child_(child), signals_(signals) {}
+  Guardian(const Launch& launch, int signals) : launch_(launch), signals_(signals) {}
 
-  void wait_for_lifeline_to_close() {
+  /// Returns whether there is a child now.
+  bool start_child() {
+    child_ = fork();
+    if (child_ == 0) become_child(launch_);
+    if (child_ > 0)
+      setpgid(child_, child_);  // also here, so that the group exists before any signal to it
+    child_ = std::max(child_, 0);
+    return child_ > 0;
+  }
+
+  void follow_orders_until_lifeline_closes() {
     std::array<pollfd, 2> watched{{{kLifeline, POLLIN, 0}, {signals_, POLLIN, 0}}};
-    while (poll(watched.data(), watched.size(), -1) < 0 || watched[0].revents == 0) reap();
+    while (true) {
+      if (poll(watched.data(), watched.size(), kill_at_ == kNever ? -1 : 20) > 0 &&
+          watched[0].revents != 0) {
+        Order order{};
+        if (recv(kLifeline, &order, sizeof order, 0) <= 0) return;
+        orders_.push_back(order);
+      }
+      while (carry_out_next_order()) {
+      }
+    }
   }
 
   void stop_everything() {
@@ -79,6 +98,34 @@ class Guardian {
   }
 
  private:
+  /// Returns whether there was one that could be carried out now.
+  bool carry_out_next_order() {
+    const bool is_any_left = reap();
+    if (!is_any_left) kill_at_ = kNever;
+    if (read_clock() >= kill_at_) signal_all(SIGKILL);
+    if (orders_.empty() || (orders_.front() == Order::kStart && is_any_left)) return false;
+    switch (orders_.front()) {
+      case Order::kKill:
+        kill_at_ = 0;
+        break;
+      case Order::kStop:
+        kill_at_ = read_clock() + kTimeToExit;
+        signal_all(SIGTERM);
+        [[fallthrough]];  // a paused service could not act on it
+      case Order::kResume:
+        signal_all(SIGCONT);
+        break;
+      case Order::kPause:
+        signal_all(SIGSTOP);
+        break;
+      case Order::kStart:
+        if (const int failed = W_EXITCODE(127, 0); !start_child())
+          send(kLifeline, &failed, sizeof failed, MSG_NOSIGNAL);
+    }
+    orders_.pop_front();
+    return true;
+  }
+
   /// Returns whether any child is left.
   bool reap() {
     signalfd_siginfo ignored{};
@@ -101,8 +148,11 @@ class Guardian {
       if (adopted != child_) kill(adopted, signal);
   }
 
-  pid_t child_;
+  const Launch& launch_;
   int signals_;
+  pid_t child_ = 0;
+  std::deque<Order> orders_;
+  Nanos kill_at_ = kNever;
 };
 
 }  // namespace
@@ -113,14 +163,11 @@ void guard(const Launch& launch, int lifeline) {
   sigprocmask(SIG_SETMASK, &all, nullptr);
   static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
   detach(lifeline);
-  const pid_t child = fork();
-  if (child == 0) become_child(launch);
-  if (child > 0) {
-    setpgid(child, child);  // also here, so that the group exists before any signal to it
-    if (!launch.cpus.empty()) run_on(launch.cpus);
-    send(kLifeline, &child, sizeof child, MSG_NOSIGNAL);
-    Guardian guardian(child, signalfd(-1, &all, SFD_NONBLOCK));
-    guardian.wait_for_lifeline_to_close();
+  Guardian guardian(launch, signalfd(-1, &all, SFD_NONBLOCK | SFD_CLOEXEC));
+  if (!launch.cpus.empty()) run_on(launch.cpus);
+  if (launch.waits_for_start || guardian.start_child()) {
+    send(kLifeline, "", 1, MSG_NOSIGNAL);
+    guardian.follow_orders_until_lifeline_closes();
     guardian.stop_everything();
   }
   std::error_code ignored;

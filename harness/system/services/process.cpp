@@ -9,12 +9,14 @@
 #include <cstdlib>
 #include <system_error>
 
+#include <fstream>
+#include "core/base/secrets.hpp"
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 
 namespace loadline {
 
-Process::Process(const Launch& launch) {
+Process::Process(const Launch& launch) : starts_(launch.waits_for_start ? 0 : 1) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw std::system_error(errno, std::generic_category(), "socketpair");
@@ -25,7 +27,7 @@ Process::Process(const Launch& launch) {
   if (guardian_ < 0) throw std::system_error(errno, std::generic_category(), "fork");
   if (guardian_ == 0) guard(launch, far_end.get());
   far_end.reset();
-  if (recv(lifeline_.get(), &child_, sizeof child_, MSG_WAITALL) != sizeof child_) {
+  if (char ready = 0; recv(lifeline_.get(), &ready, 1, MSG_WAITALL) != 1) {
     waitpid(guardian_, nullptr, 0);
     throw std::system_error(EAGAIN, std::generic_category(), "fork");
   }
@@ -38,17 +40,32 @@ Process::~Process() {
 
 void Process::begin_stop() { shutdown(lifeline_.get(), SHUT_WR); }
 
+void Process::order(Order order) {
+  if (order == Order::kStart) ++starts_;
+  send(lifeline_.get(), &order, sizeof order, MSG_NOSIGNAL);
+}
+
 std::optional<int> Process::wait_status() {
-  int status = 0;
-  if (!wait_status_ && recv(lifeline_.get(), &status, sizeof status, MSG_DONTWAIT) > 0) {
-    wait_status_ = status;
-  }
-  return wait_status_;
+  while (recv(lifeline_.get(), &last_status_, sizeof last_status_, MSG_DONTWAIT) > 0) ++ends_;
+  return starts_ > 0 && ends_ == starts_ ? std::optional(last_status_) : std::nullopt;
 }
 
 std::string describe_wait_status(int status) {
   return WIFSIGNALED(status) ? fmt::format("was killed by signal {}", WTERMSIG(status))
                              : fmt::format("exited with status {}", WEXITSTATUS(status));
+}
+
+std::string log_tail(const std::filesystem::path& log) {
+  constexpr std::size_t kTail = 600;
+  // More is read than shown, so that the cut cannot leave part of a secret.
+  std::ifstream file(log, std::ios::ate);
+  file.seekg(std::max<std::streamoff>(0, file.tellg() - std::streamoff{16 * kTail}));
+  const std::string end = masked(std::string(std::istreambuf_iterator(file), {}));
+  std::string words;
+  for (auto rest = std::string_view(end).substr(end.size() - std::min(end.size(), kTail));
+       !rest.empty();)
+    words += "\n    " + printable(sdk::take_line(rest), kTail);
+  return words.empty() ? "" : " Its output ends:" + words;
 }
 
 std::optional<std::filesystem::path> find_program(const std::string& name) {

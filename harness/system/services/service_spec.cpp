@@ -17,15 +17,6 @@
 namespace loadline {
 namespace {
 
-std::vector<Node> read_command(const Node& command) {
-  if (!command.is_list() || command.children.empty()) {
-    command.reject(
-        "a command is a list of words, as in [server, --port, \"${port}\"]. No shell is involved.");
-  }
-  for (const Node& word : command.children) read_text(word);
-  return command.children;
-}
-
 std::vector<ServiceSpec::File> read_files(const Node& files) {
   if (!files.is_map())
     files.reject("expected names with templates, as in {app.conf: app.conf.in}.");
@@ -112,6 +103,15 @@ ServiceSpec read_service(const Node& node, const Placeholders& placeholders) {
 }
 
 }  // namespace
+
+std::vector<Node> read_command(const Node& command) {
+  if (!command.is_list() || command.children.empty()) {
+    command.reject(
+        "a command is a list of words, as in [server, --port, \"${port}\"]. No shell is involved.");
+  }
+  for (const Node& word : command.children) read_text(word);
+  return command.children;
+}
 
 bool can_listen_on(const ServerName& name) {
   return !name.is_unix() && name.host != "0.0.0.0" && name.host != "::";

@@ -38,6 +38,9 @@ struct ServiceSpec {
   [[nodiscard]] bool needs_setup() const { return !setup_command.empty(); }
 };
 
+/// A list of words. Throws InputError.
+std::vector<Node> read_command(const Node& command);
+
 /// Whether it is one host, and so is also where clients can connect.
 bool can_listen_on(const ServerName& name);
 

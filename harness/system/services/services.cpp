@@ -9,7 +9,7 @@
 #include <sstream>
 
 #include "core/base/errors.hpp"
-#include "core/base/secrets.hpp"
+
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 #include "harness/system/host/interrupt.hpp"
@@ -62,19 +62,6 @@ std::vector<std::string> locate(std::vector<std::string> command, const ServiceS
   }
   command.front() = *program;
   return command;
-}
-
-std::string log_tail(const fs::path& log) {
-  constexpr std::size_t kTail = 600;
-  // More is read than shown, so that the cut cannot leave part of a secret.
-  std::ifstream file(log, std::ios::ate);
-  file.seekg(std::max<std::streamoff>(0, file.tellg() - std::streamoff{16 * kTail}));
-  const std::string end = masked(std::string(std::istreambuf_iterator(file), {}));
-  std::string words;
-  for (auto rest = std::string_view(end).substr(end.size() - std::min(end.size(), kTail));
-       !rest.empty();)
-    words += "\n    " + printable(sdk::take_line(rest), kTail);
-  return words.empty() ? "" : " Its output ends:" + words;
 }
 
 /// Returns what went wrong, if anything did.
@@ -180,15 +167,15 @@ std::optional<std::string> Services::Instance::run(const std::vector<Node>& comm
 
 std::optional<std::string> Services::exit_description(Instance& instance) {
   const std::optional<int> status = instance.process.wait_status();
-  if (!status) return std::nullopt;
+  if (!status || instance.is_ended_by_event) return std::nullopt;
   return fmt::format("The service \"{}\" on {} {}.{}", instance.spec.name, instance.address.text(),
                      describe_wait_status(*status), log_tail(instance.folder / kServiceLog));
 }
 
-std::vector<ServerName> Services::targets() const {
+std::vector<ServerName> Services::addresses_of(const std::vector<std::string>& services) const {
   std::vector<ServerName> names;
   for (const Instance& instance : instances_) {
-    if (instance.spec.is_target) names.push_back(instance.address);
+    if (std::ranges::count(services, instance.spec.name) > 0) names.push_back(instance.address);
   }
   return names;
 }
@@ -199,8 +186,9 @@ std::vector<WatchedProcess> Services::processes() const {
   for (const Instance& instance : instances_) {
     const ServiceSpec& spec = instance.spec;
     all.push_back({spec.count > 1 ? fmt::format("{}.{}", spec.name, seen[spec.name]++) : spec.name,
-                   instance.process.pid(),
-                   spec.figures_file.empty() ? fs::path() : instance.folder / spec.figures_file});
+                   instance.process.guardian(),
+                   spec.figures_file.empty() ? fs::path() : instance.folder / spec.figures_file,
+                   true});
   }
   return all;
 }
@@ -209,7 +197,7 @@ bool Services::run_all(std::vector<Node> ServiceSpec::* command, const char* pur
   bool any = false;
   for (const Instance& instance : instances_) {
     const std::vector<Node>& words = instance.spec.*command;
-    if (words.empty()) continue;
+    if (words.empty() || instance.is_ended_by_event) continue;
     any = true;
     expect_success(instance.run(words, read_clock() + kLongestCommand), purpose, instance.spec);
   }
@@ -220,7 +208,7 @@ Tallies Services::tallies() {
   run_all(&ServiceSpec::tally_command, "read the tally of");
   Tallies all;
   for (const Instance& instance : instances_) {
-    if (instance.spec.tally_command.empty()) continue;
+    if (instance.spec.tally_command.empty() || instance.is_ended_by_event) continue;
     std::ifstream output(instance.folder / kCommandLog);
     for (std::string line; std::getline(output, line);) {
       std::istringstream words(line);
@@ -231,6 +219,39 @@ Tallies Services::tallies() {
     }
   }
   return all;
+}
+
+void Services::act_on(std::size_t number, EventSpec::Action action) {
+  using enum EventSpec::Action;
+  Instance& instance = instances_.at(number);
+  Process& process = instance.process;
+  if (action == kKill) process.order(Order::kKill);
+  if (action == kStop || action == kRestart) process.order(Order::kStop);
+  if (action == kStart || action == kRestart) process.order(Order::kStart);
+  if (action == kPause) process.order(Order::kPause);
+  if (action == kResume) process.order(Order::kResume);
+  instance.is_paused = action == kPause;
+  instance.is_ended_by_event = action == kKill || action == kStop;
+  instance.has_lost_its_data =
+      instance.has_lost_its_data || (action != kPause && action != kResume);
+}
+
+void Services::resume_all() {
+  for (std::size_t number = 0; number < instances_.size(); ++number) {
+    if (instances_[number].is_paused) act_on(number, EventSpec::Action::kResume);
+  }
+}
+
+bool Services::undo_events() {
+  bool any = false;
+  for (std::size_t number = 0; number < instances_.size(); ++number) {
+    Instance& instance = instances_[number];
+    if (instance.is_ended_by_event) act_on(number, EventSpec::Action::kStart);
+    if (!std::exchange(instance.has_lost_its_data, false)) continue;
+    wait_until_ready(instance);
+    any = true;
+  }
+  return any;
 }
 
 std::vector<std::string> Services::dead_services() {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "harness/system/monitor/process_reader.hpp"
+#include "harness/system/services/event_spec.hpp"
 #include "harness/system/services/process.hpp"
 #include "harness/system/services/service_spec.hpp"
 
@@ -25,16 +26,26 @@ class Services {
   Services& operator=(const Services&) = delete;
   ~Services();
 
-  /// Where the load goes.
-  [[nodiscard]] std::vector<ServerName> targets() const;
+  /// Of each instance of the services with these names.
+  [[nodiscard]] std::vector<ServerName> addresses_of(
+      const std::vector<std::string>& services) const;
+  /// With every instance's port.
+  [[nodiscard]] const Placeholders& placeholders() const { return placeholders_; }
   [[nodiscard]] std::vector<WatchedProcess> processes() const;
   // These three run each service's command of that name, and throw MeasureError. The first two
   // return whether there was any.
   bool take_snapshots() { return run_all(&ServiceSpec::snapshot_command, "take a snapshot of"); }
   bool reset() { return run_all(&ServiceSpec::reset_command, "reset"); }
   Tallies tallies();
-  /// A sentence for each service that has ended, with its last output.
+  /// A sentence for each service that has ended by itself, with its last output.
   std::vector<std::string> dead_services();
+
+  /// For an event; it does not wait. `number` is as in EventSpec::instances.
+  void act_on(std::size_t number, EventSpec::Action action);
+  void resume_all();
+  /// Starts what events have ended, and waits until all is ready. Returns whether any service has
+  /// been started anew since the last call. Throws MeasureError or Interrupted.
+  bool undo_events();
 
  private:
   struct Instance {
@@ -55,6 +66,9 @@ class Services {
     ServerName address;
     std::filesystem::path folder;
     Process process;
+    bool is_paused = false;
+    bool is_ended_by_event = false;
+    bool has_lost_its_data = false;
   };
 
   void start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus);

@@ -106,13 +106,15 @@ TEST(LoadReader, RefusesWhatCannotRun) {
 
 TEST(SearchReader, FollowsTheLoopAndChecksTheRange) {
   Node empty;
-  EXPECT_EQ(read_search(empty, false).vary, SearchPlan::Vary::kClients);
+  EXPECT_EQ(read_search(empty, SearchPlan::Vary::kClients).vary, SearchPlan::Vary::kClients);
   Node steps = yaml("step: 5k");
-  EXPECT_EQ(read_search(steps, true).step, 5000);
+  EXPECT_EQ(read_search(steps, SearchPlan::Vary::kRate).step, 5000);
   Node backwards = yaml("from: 100\nto: 10");
-  EXPECT_THAT(refusal([&] { read_search(backwards, true); }), HasSubstr("spec.yaml:2"));
+  EXPECT_THAT(refusal([&] { read_search(backwards, SearchPlan::Vary::kRate); }),
+              HasSubstr("spec.yaml:2"));
   Node stepless = yaml("strategy: steps");
-  EXPECT_THAT(refusal([&] { read_search(stepless, true); }), HasSubstr("\"step\" is missing"));
+  EXPECT_THAT(refusal([&] { read_search(stepless, SearchPlan::Vary::kRate); }),
+              HasSubstr("\"step\" is missing"));
 }
 
 TEST(QosReader, ReadsEveryKindOfRuleAndRefusesTheRest) {
