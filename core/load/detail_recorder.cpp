@@ -14,6 +14,7 @@ constexpr Nanos kMostHealthIntervals = 360'000;
 
 DetailRecorder::DetailRecorder(const Figures& figures, const TrialPlan& plan)
     : plan_(plan),
+      completed_(plan.load.stages.size()),
       health_interval_(std::max(kFinestHealthInterval, plan.load.duration / kMostHealthIntervals)),
       health_(plan.has_changes()
                   ? static_cast<std::size_t>((plan.load.duration - 1) / health_interval_ + 1)
@@ -34,11 +35,15 @@ void DetailRecorder::set_window(Nanos start, Nanos end) {
   }
 }
 
-Recorder* DetailRecorder::stage_at(Nanos time) {
-  if (stages_.empty() || time < start_ || time >= end_) return nullptr;
+std::optional<std::size_t> DetailRecorder::stage_index_at(Nanos time) const {
+  if (stages_.empty() || time < start_ || time >= end_) return std::nullopt;
   const std::vector<Stage>& all = plan_.load.stages;
-  return &stages_[static_cast<std::size_t>(
-      std::ranges::upper_bound(all, time - start_, {}, &Stage::end) - all.begin())];
+  return std::ranges::upper_bound(all, time - start_, {}, &Stage::end) - all.begin();
+}
+
+Recorder* DetailRecorder::stage_at(Nanos time) {
+  const std::optional<std::size_t> index = stage_index_at(time);
+  return index ? &stages_[*index] : nullptr;
 }
 
 void DetailRecorder::record(const Sample& sample) {
@@ -51,15 +56,15 @@ void DetailRecorder::record(const Sample& sample) {
 
 void DetailRecorder::record_in_stages(Sample sample) {
   sample.client = 0;  // only the whole window tells who starved
-  Recorder* const due_in = sample.counted ? stage_at(sample.due) : nullptr;
-  if (due_in != nullptr) {
-    due_in->schedule(sample.kind, sample.due, sample.times);
-    due_in->record(sample);
+  if (Recorder* stage = sample.counted ? stage_at(sample.due) : nullptr) {
+    stage->schedule(sample.kind, sample.due, sample.times);
+    stage->record(sample);
   }
-  // A stage's throughput is of the answers that came in it.
-  sample.counted = false;
-  if (Recorder* ended_in = stage_at(sample.ended); ended_in != nullptr && ended_in != due_in)
-    ended_in->record(sample);
+  if (sample.outcome != Outcome::kOk) return;
+  // As in the whole window, throughput goes by when the answers came.
+  fastest_reply_ = std::min(fastest_reply_, sample.latency);
+  if (const std::optional<std::size_t> stage = stage_index_at(sample.ended - fastest_reply_))
+    ++completed_[*stage];
 }
 
 void DetailRecorder::record_health(const Sample& sample) {
@@ -104,7 +109,8 @@ std::vector<LiveSecond::Operation> DetailRecorder::take_live(const Measurements&
 }
 
 void DetailRecorder::finish(Measurements& whole) {
-  for (Recorder& stage : stages_) whole.stages.push_back(stage.finish());
+  for (std::size_t index = 0; index < stages_.size(); ++index)
+    whole.stages.emplace_back(stages_[index].finish()).completed = completed_[index];
   whole.health = std::move(health_);
   whole.health_interval = health_interval_;
 }

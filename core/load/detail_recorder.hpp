@@ -31,6 +31,7 @@ class DetailRecorder {
   void finish(Measurements& whole);
 
  private:
+  [[nodiscard]] std::optional<std::size_t> stage_index_at(Nanos time) const;
   void record_in_stages(Sample sample);
   void record_health(const Sample& sample);
 
@@ -38,6 +39,8 @@ class DetailRecorder {
   Nanos start_ = kNever;
   Nanos end_ = kNever;
   std::deque<Recorder> stages_;
+  std::vector<std::uint64_t> completed_;  ///< By stage.
+  Nanos fastest_reply_ = kNever;
   Nanos usage_noted_at_ = kNever;
   WorkerUsage noted_usage_;
   Nanos health_interval_;

@@ -105,8 +105,10 @@ void Dispatcher::allow_growth(Nanos now) {
                       share_of(most_clients_, plan_.load.max_clients) *
                       plan_.load.shape.level_at(now - start_ - plan_.load.lead_in());
   const double busy = rate * hold_sum_ / holds_ / kSecond / plan_.activities_per_client;
-  allowed_clients_ = static_cast<std::uint32_t>(
-      std::min<double>(most_clients_, std::max(2 * busy, 1.25 * clients_ + 8)));
+  // A generator that is behind uses up any number of clients, and more would only slow it further.
+  const double by_steps = last_behind_ < LoopTime::kStall ? 1.25 * clients_ + 8 : clients_;
+  allowed_clients_ =
+      static_cast<std::uint32_t>(std::min<double>(most_clients_, std::max(2 * busy, by_steps)));
   keep_a_slot_free();
 }
 

@@ -330,6 +330,7 @@ void Worker::account_for_window() {
   // Coming late to an edge is a stall: inside the window at its start, outside it at its end.
   const Nanos late = time.now() - (opens ? window_start_ : window_end_);
   usage.stalled += sign * (totals.stalled - (late >= LoopTime::kStall ? late : 0));
+  if (!opens) usage.stalled = std::max<Nanos>(usage.stalled, 0);
   usage.server_queue = operations_.server_queue_time();
   phase_ = opens ? Phase::kWindow : Phase::kAfterWindow;
 }

@@ -69,8 +69,9 @@ class RecoveryFinder {
   Recovery after(const Change& change, Nanos next) {
     const Baseline baseline = baseline_for(change);
     // What is due shortly before the next change is still open when that comes.
-    const Nanos last_start =
-        std::max(change.at, next - 2 * interval_ - static_cast<Nanos>(baseline.high_latency));
+    const Nanos last_start = std::max(
+        change.at, next - 2 * interval_ -
+                       static_cast<Nanos>(std::max(baseline.high_latency, 2 * baseline.latency)));
     Nanos end = change.at;
     for (BadSpell spell{.to = std::max<Nanos>(0, change.at - kFewestForASpell * interval_)};;) {
       spell = next_spell(baseline, index_at(spell.to), std::min(last_start, end + longest_delay_));
@@ -219,13 +220,13 @@ RuleResult evaluate(const QosRule& rule, const Recoveries& recoveries) {
   const auto resolution = static_cast<double>(recoveries.resolution);
   RuleResult result{
       .text = rule.text, .limit = rule.members.front().limit, .samples = recoveries.each.size()};
-  result.observed = {longest, std::max(0.0, longest - resolution), longest + resolution};
+  result.observed = {longest, longest, longest};
   if (!std::ranges::all_of(recoveries.each, &Recovery::has_ended))
     result.observed.value = result.observed.high = kUnbounded;
   result.net_observed = result.observed.value;
   result.met = result.samples > 0 && result.observed.value <= result.limit;
   result.net_met = longest <= result.limit;
-  result.too_close = result.observed.straddles(result.limit);
+  result.too_close = std::abs(longest - result.limit) <= resolution;
   return result;
 }
 

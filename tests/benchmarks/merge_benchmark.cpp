@@ -27,12 +27,12 @@ void merge_ranks(benchmark::State& state) {
         .cost_per_request = 5 * kMicrosecond};
     Measurements measured = model.run().measurements;
     measured.operations.push_back(measured.operations.front());
-    results.push_back(encode(message::Result{{}, pack(measured)}));
+    results.push_back(encode(message::Result{{}, {pack(measured)}}));
   }
   for ([[maybe_unused]] auto iteration : state) {
     RankMerge merge(figures, plan);
     for (std::size_t rank = 0; rank < kRanks; ++rank)
-      merge.add(std::get<message::Result>(decode(results[rank % results.size()])).measurements,
+      merge.add(std::get<message::Result>(decode(results[rank % results.size()])).measurements[0],
                 "rank");
     benchmark::DoNotOptimize(judge(plan, std::move(merge).take()));
   }

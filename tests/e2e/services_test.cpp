@@ -161,7 +161,7 @@ services: {cache: {setup: [sh, -c, 'echo no disk; exit 7'], command: [memcached]
 
 class Workloads : public ::testing::TestWithParam<std::string> {
  public:
-  /// By the start of their names. Elgg and WordPress have tests of their own.
+  /// By the start of their names. The others have tests of their own.
   static std::map<std::string, std::vector<std::string>> settings_by_family() {
     return {{"memcached", {"load.duration=200ms", "load.rate=1000", "workload.preload=1000"}},
             {"proxy", {"load.duration=1s"}},
@@ -175,7 +175,7 @@ TEST_P(Workloads, RunAtSmallScaleOnAQuietCore) {
   std::istringstream listed(run_program("workloads", "").out);
   int count = 0;
   for (std::string name, rest; listed >> name && std::getline(listed, rest);) {
-    if (name == "elgg" || name == "wordpress") continue;
+    if (name == "elgg" || name == "wordpress" || name == "cache-beside-video") continue;
     const std::string family = name.substr(0, name.find('-'));
     std::vector<std::string> settings = settings_by_family().at(family);
     if (family != GetParam()) continue;

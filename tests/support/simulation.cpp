@@ -2,7 +2,9 @@
 
 #include <deque>
 
+#include "core/load/detail_recorder.hpp"
 #include "core/load/dispatcher.hpp"
+#include "core/load/load_reader.hpp"
 #include "core/load/operations.hpp"
 #include "core/verdict/qos.hpp"
 #include "tests/support/spec_text.hpp"
@@ -14,10 +16,16 @@ class World {
  public:
   World(const Simulation& model, const TrialPlan& plan, const Figures& figures)
       : model_(model),
+        plan_(plan),
         random_(~plan.load.seed),
         recorder_(figures, plan.qos, plan.load.duration, plan.load.timeout, plan.load.clients),
         dispatcher_(plan, {}, figures, recorder_, nullptr),
-        operations_(time_, recorder_, plan.load.timeout, nullptr) {}
+        operations_(time_, recorder_, plan.load.timeout, nullptr) {
+    recorder_.keep_details_for(plan);
+  }
+
+  Nanos aborted_at = kNever;
+  std::uint64_t live_ok = 0;
 
   Measurements run() {
     const Nanos start = model_.load.lead_in() - model_.load.ramp_up;
@@ -36,9 +44,14 @@ class World {
         dispatcher_.allow_growth(time_.now());
         next_growth_ = time_.now() + 10 * kMillisecond;
         if (time_.now() < end) recorder_.usage().server_queue = operations_.server_queue_time();
+        if (plan_.cannot_pass != nullptr && time_.now() < std::min(end, aborted_at) &&
+            plan_.cannot_pass(plan_, recorder_, time_.now() - start))
+          aborted_at = time_.now();
+        if (time_.now() >= next_live_second_) take_live_second();
       }
       while (Activity* activity = dispatcher_.take(time_.now())) send(*activity);
     }
+    take_live_second();
     recorder_.measurements().clients = dispatcher_.clients();
     recorder_.usage().has_all_clients = dispatcher_.has_all_clients();
     const auto share_in_window =
@@ -57,6 +70,14 @@ class World {
     Activity* activity;
     const char* error;
   };
+
+  void take_live_second() {
+    next_live_second_ = time_.now() + kSecond;
+    if (!plan_.is_live) return;
+    for (const LiveSecond::Operation& each :
+         recorder_.details()->take_live(recorder_.measurements()))
+      live_ok += each.counts.ok;
+  }
 
   void wait_until(Nanos time) {
     time = std::max(time, time_.now());
@@ -77,7 +98,8 @@ class World {
     const double speed = model_.speed ? model_.speed(time_.now(), start - time_.now()) : 1;
     server_free_ =
         start + static_cast<Nanos>(model_.service_time.quantile(random_.share()) / speed);
-    const bool refused = model_.server_refusing.skip(start) != start;
+    const bool refused =
+        model_.server_refusing.skip(start) != start || (is_slow && model_.slow_is_an_error);
     const Nanos time = server_free_ + model_.network_delay + (is_slow ? model_.slow_delay : 0);
     auto place = replies_.end();
     while (place != replies_.begin() && std::prev(place)->time > time) --place;
@@ -106,6 +128,7 @@ class World {
   }
 
   const Simulation& model_;
+  const TrialPlan& plan_;
   sdk::Random random_;
   LoopTime time_{0};
   Recorder recorder_;
@@ -114,6 +137,7 @@ class World {
   std::deque<Reply> replies_;
   Nanos server_free_ = 0;
   Nanos next_growth_ = 0;
+  Nanos next_live_second_ = 0;
   int unanswered_ = 0;
 };
 
@@ -122,14 +146,27 @@ class World {
 Simulation::Result Simulation::run() const {
   Figures figures{{{"request", 1}}, {}, {}};
   if (slow_is_an_operation) figures.operations.push_back({"slow"});
-  const TrialPlan plan{.load = load,
-                       .qos = read_qos(yaml(qos), figures),
-                       .activities_per_client = pipeline,
-                       .clients_on_demand = clients_on_demand,
-                       .mean_activity_time = mean_activity_time};
-  Measurements measurements = World(*this, plan, figures).run();
+  TrialPlan plan{.load = load,
+                 .qos = read_qos(yaml(qos), figures, load.stages),
+                 .activities_per_client = pipeline,
+                 .clients_on_demand = clients_on_demand,
+                 .mean_activity_time = mean_activity_time,
+                 .is_live = is_live,
+                 .events = events};
+  if (std::ranges::any_of(plan.qos, &QosRule::aborts)) plan.cannot_pass = cannot_pass_any;
+  World world(*this, plan, figures);
+  Measurements measurements = world.run();
   Judgement judgement = judge(plan, measurements, nullptr, disturbance);
-  return {std::move(measurements), std::move(judgement)};
+  return {std::move(measurements), std::move(judgement), world.aborted_at, world.live_ok};
+}
+
+LoadPlan load_from(const std::string& text) {
+  Traits traits{};
+  traits.default_clients = 16;
+  traits.most_clients = kMaxClients;
+  Node load = yaml("load: " + text).require("load");
+  if (load.find("warmup") == nullptr) load.put("warmup", yaml("0s"));
+  return read_load(load, traits, {.fresh_seed = 1});
 }
 
 }  // namespace loadline::testing

@@ -17,6 +17,9 @@ struct Stretch {
   [[nodiscard]] Nanos skip(Nanos time) const { return from <= time && time < to ? to : time; }
 };
 
+/// A spec's `load` in YAML, for a plugin that has 16 clients by default.
+LoadPlan load_from(const std::string& text);
+
 /// A trial on a fake clock: the real dispatcher, accounting and verdict, between a model of the
 /// generator and a server with one queue.
 struct Simulation {
@@ -37,13 +40,19 @@ struct Simulation {
   Nanos pause = 0;
   double slow_share = 0;  ///< So many replies are late by `slow_delay`, and hold up no others.
   Nanos slow_delay = 0;
-  bool slow_is_an_operation = false;            ///< They are named "slow".
+  bool slow_is_an_operation = false;  ///< They are named "slow".
+  bool slow_is_an_error = false;
   std::uint32_t answered_clients = UINT32_MAX;  ///< The others never get a reply.
   std::optional<Disturbance> disturbance{};
+  std::vector<Change>
+      events{};  ///< They only tell the verdict when the stretches above were caused.
+  bool is_live = false;
 
   struct Result {
     Measurements measurements;
     Judgement judgement;
+    Nanos aborted_at = kNever;  ///< When a rule with `abort` would have ended it.
+    std::uint64_t live_ok = 0;  ///< Summed over the live seconds.
   };
   [[nodiscard]] Result run() const;
 };

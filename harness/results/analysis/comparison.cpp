@@ -180,20 +180,23 @@ Comparison compare_reports(const Report& first, const Report& second, double tol
   const bool is_run = first.kind == ReportKind::kRun;
   const std::size_t shared_cells = add_lost_passes(
       first, second,
-      changes[is_run && changes[Pairing::Change::kWorse].empty() ? Pairing::Change::kUnsure : Pairing::Change::kWorse]);
+      changes[is_run && changes[Pairing::Change::kWorse].empty() ? Pairing::Change::kUnsure
+                                                                 : Pairing::Change::kWorse]);
   comparison.is_worse = !changes[Pairing::Change::kWorse].empty();
   const bool may_hide_a_loss = std::ranges::any_of(pairings, [&](const Pairing& each) {
     return each.change(tolerance) == Pairing::Change::kUnsure &&
            each.figure.better != (each.difference.value > 0 ? Better::kHigher : Better::kLower);
   });
-  const Pairing::Change change = comparison.is_worse                                     ? Pairing::Change::kWorse
-                        : !changes[Pairing::Change::kBetter].empty() && !may_hide_a_loss ? Pairing::Change::kBetter
-                        : !changes[Pairing::Change::kUnsure].empty()                     ? Pairing::Change::kUnsure
-                                                                                : Pairing::Change::kNone;
+  const Pairing::Change change =
+      comparison.is_worse                                              ? Pairing::Change::kWorse
+      : !changes[Pairing::Change::kBetter].empty() && !may_hide_a_loss ? Pairing::Change::kBetter
+      : !changes[Pairing::Change::kUnsure].empty()                     ? Pairing::Change::kUnsure
+                                                                       : Pairing::Change::kNone;
   const std::string verdict = name_of(change);
-  std::string summary = change == Pairing::Change::kNone ? "There is no clear change from A to B."
-                                                : fmt::format("B is {} than A, in {}.", verdict,
-                                                              join(changes[change], "; "));
+  std::string summary =
+      change == Pairing::Change::kNone
+          ? "There is no clear change from A to B."
+          : fmt::format("B is {} than A, in {}.", verdict, join(changes[change], "; "));
   std::string doubt = comparison.is_worse ? "" : doubt_about(pairings, shared_cells, tolerance);
   if (change == Pairing::Change::kUnsure) {
     doubt = fmt::format(

@@ -84,7 +84,7 @@ std::string effect_name(const Dataset& data, const Dataset::Columns& factors, un
 /// Where the cells show their unit, the name need not.
 std::string short_name(const Dataset& data, std::size_t column) {
   const std::string& name = data.columns[column];
-  return data.measure_of(column) == Measure::kNumber ? name : name.substr(0, name.rfind('_'));
+  return measure_named(name) == Measure::kNumber ? name : name.substr(0, name.rfind('_'));
 }
 
 Json level_json(const Dataset::Cell& cell) {
@@ -121,7 +121,9 @@ AnalysisResult find_means(const Dataset& data, const Dataset::Columns& factors,
     row.push_back(std::to_string(group.rows.size()));
     for (const std::size_t column : responses) {
       const std::vector<double> values = data.numbers(group.rows, column);
-      const Estimate mean = mean_of(values);
+      Estimate mean = mean_of(values);
+      if (data.measure_of(column) == Measure::kShare && mean.value <= 1 && std::isfinite(mean.high))
+        mean.high = std::min(mean.high, 1.0);
       (json["means"][data.columns[column]] = json_of(mean))["count"] = values.size();
       row.push_back(
           estimate_text(mean, data.measure_of(column)) +

@@ -40,11 +40,17 @@ Chart sweep_chart(const Dataset& table, std::size_t response, const std::string&
   all.push_back(along);
   for (const Dataset::Group& group : table.group_by(all)) {
     const Dataset::Cell& level = group.levels.back();
-    const Estimate mean = mean_of(table.numbers(group.rows, response));
+    const std::vector<double> values = table.numbers(group.rows, response);
+    const Estimate mean = mean_of(values);
     const auto place =
         static_cast<double>(std::ranges::find(chart.x.names, level.text) - chart.x.names.begin());
     chart.series_named(others.empty() ? label : table.describe(others, group.levels), "marked")
         .points.push_back({is_numeric ? level.number : place, mean.value, mean.low, mean.high});
+    // A percentile that falls among errors has no value, and the line alone would hide that.
+    if (values.size() < group.rows.size())
+      chart.marks.push_back({fmt::format("{} of {} have no figure",
+                                         group.rows.size() - values.size(), group.rows.size()),
+                             is_numeric ? level.number : place, true});
   }
   return chart;
 }
@@ -60,7 +66,9 @@ Chart with_fitting_axis(Chart chart) {
   for (const Chart::Series& line : chart.series) {
     for (const Chart::Point& point : line.points) include(point.y);
   }
-  for (const Chart::Mark& mark : chart.marks) include(mark.value);
+  for (const Chart::Mark& mark : chart.marks) {
+    if (!mark.is_on_x) include(mark.value);
+  }
   chart.y.is_log = low > 0 && high >= 20 * low;
   return chart;
 }

@@ -43,8 +43,11 @@ std::string figure_text(double value, Measure measure) {
 
 std::string estimate_text(const Estimate& estimate, Measure measure) {
   const double margin = (estimate.high - estimate.low) / 2;
-  if (estimate.low == 0 && estimate.value > 0 && std::isfinite(margin))
-    return fmt::format("{} (0 to {})", figure_text(estimate.value, measure),
+  const bool is_cut = (estimate.low == 0 && estimate.value > 0) ||
+                      (measure == Measure::kShare && estimate.high == 1 && estimate.value < 1);
+  if (is_cut && std::isfinite(margin))
+    return fmt::format("{} ({} to {})", figure_text(estimate.value, measure),
+                       estimate.low == 0 ? "0" : figure_text(estimate.low, measure),
                        figure_text(estimate.high, measure));
   return figure_text(estimate.value, measure) +
          (std::isfinite(margin) ? " +- " + figure_text(margin, measure) : "");

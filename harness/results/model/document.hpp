@@ -89,7 +89,7 @@ struct Document {
 /// "-" for what is not finite.
 std::string figure_text(double value, Measure measure = Measure::kNumber);
 /// With its margin, if it has one: "12,300 +- 200", or "80 (0 to 200)" if its interval stops at
-/// zero.
+/// zero or at 100%.
 std::string estimate_text(const Estimate& estimate, Measure measure);
 /// A share with its sign: "+4.2%".
 std::string change_text(double share);

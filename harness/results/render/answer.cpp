@@ -9,7 +9,8 @@ namespace {
 
 constexpr std::size_t kMostKeyFigures = 4;
 
-ReportAnswer::KeyFigure estimated(const std::string& name, const Estimate& estimate, Measure measure) {
+ReportAnswer::KeyFigure estimated(const std::string& name, const Estimate& estimate,
+                                  Measure measure) {
   const auto text = [&](double value) { return figure_text(round_to_digits(value, 4), measure); };
   const bool has_interval = std::isfinite(estimate.low) && std::isfinite(estimate.high);
   return {name, text(estimate.value),

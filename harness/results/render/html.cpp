@@ -87,7 +87,9 @@ void append_answer(const ReportAnswer& answer, const Chart* chart, std::string& 
     html += fmt::format("<div><dt>{}<dd><b>{}</b>", html_text(name), html_text(value));
     if (is_met)
       html += *is_met ? " <span class=pass>met</span>" : " <span class=fail>missed</span>";
-    html += interval.empty() ? "</div>" : "<br>95% interval: " + html_text(interval) + "</div>";
+    html += interval.empty()
+                ? "</div>"
+                : "<br>95% interval: <span class=interval>" + html_text(interval) + "</span></div>";
   }
   html += "</dl>\n" + (chart != nullptr ? figure_html(*chart) : "") + "<div class=findings><ul>";
   const std::size_t count = answer.findings.size();

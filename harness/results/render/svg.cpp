@@ -112,8 +112,8 @@ class Drawing {
         x_(chart.x, values_along(chart, true), kLeft, kRight, false),
         y_(chart.y, values_along(chart, false), kBottom, kTop, true) {
     draw_axes();
-    draw_marks();
     for (std::size_t index = 0; index < chart.series.size(); ++index) draw_series(index, has_tips);
+    draw_marks();
     draw_legend();
   }
 
@@ -225,9 +225,13 @@ class Drawing {
       } else if (has_dots) {
         shapes += dot_at(line, x, y);
       }
-      if (std::isfinite(point.low) && std::isfinite(point.high))
-        margins += fmt::format("M{:.1f},{:.1f}h6m-3,0V{:.1f}m-3,0h6", x - 3, y_.place(point.low),
-                               y_.place(point.high));
+      if (!std::isfinite(point.low) || !std::isfinite(point.high)) continue;
+      margins += fmt::format("M{:.1f},{:.1f}V{:.1f}", x, y_.place(point.low), y_.place(point.high));
+      // An end that runs off the chart has no cap.
+      for (const double end : {point.low, point.high}) {
+        if (y_.ticks().front() <= end && end <= y_.ticks().back())
+          margins += fmt::format("M{:.1f},{:.1f}h6", x - 3, y_.place(end));
+      }
     }
     open_group(colour_of(line, index), has_tips && line.style != "path" ? tips_of(line) : "");
     if (!joined.empty()) put(R"(<path {} d="{}"/>)", stroke_of(line), joined);

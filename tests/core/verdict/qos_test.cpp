@@ -128,8 +128,8 @@ TEST(Qos, TooFewSamplesAreSaid) {
 TEST(Qos, ATrialIsHopelessOnlyWhenTheRestCouldNotSaveIt) {
   Samples samples("{percentile: 95, under: 1ms}");
   samples.add(700, kGet, 10).add(300, kGet, kSecond);
-  EXPECT_FALSE(cannot_pass(samples.rule(), samples.recorder().measurements(), 5));
-  EXPECT_TRUE(cannot_pass(samples.rule(), samples.recorder().measurements(), 2));
+  EXPECT_FALSE(cannot_pass(samples.rule(), samples.recorder().measurements(), 10));
+  EXPECT_TRUE(cannot_pass(samples.rule(), samples.recorder().measurements(), 4));
 }
 
 TEST(Qos, MergedWorkersGiveTheResultOfOne) {

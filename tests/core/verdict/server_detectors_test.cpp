@@ -188,6 +188,18 @@ TEST(Percentiles, PassOnlyOnEnoughSamples) {
   EXPECT_EQ(verdict_of(model), Verdict::kPass);
 }
 
+TEST(Disturbance, DoesNotExcuseAnOperationThatNeverWorks) {
+  Simulation model{.load = {.rate = 500, .clients = 16},
+                   .qos = "[{percentile: 95, under: 1s}]",
+                   .slow_share = 0.2,
+                   .slow_is_an_operation = true,
+                   .slow_is_an_error = true,
+                   .disturbance = Disturbance{"site", "other programs", 0.8, 0.1, true}};
+  EXPECT_EQ(verdict_of(model), Verdict::kFail);
+  model.slow_is_an_operation = false;  // as when a busy server turns some requests away
+  EXPECT_EQ(verdict_of(model), Verdict::kInvalid);
+}
+
 TEST(Disturbance, ExcusesOnlyAMissThatItCouldExplain) {
   Simulation model{.load = {.rate = 900, .clients = 16, .duration = 4 * kSecond},
                    .qos = "[{percentile: 95, under: 5ms}]",
