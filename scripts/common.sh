@@ -15,4 +15,4 @@ configure() {
 build() { cmake --build build --parallel "$(nproc)" --target "$@" >&2; }
 
 # run_tests FOLDER [CTEST_OPTION...]: several at a time, since most wait more than they compute.
-run_tests() { ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel 4 "${@:2}"; }
+run_tests() { ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel 5 "${@:2}"; }

@@ -22,6 +22,7 @@ run_tool() {
   case $1 in
     loadline) loadline --set "workload.pipeline=$depth" ;;
     loadline_udp) loadline --set workload.transport=udp ;;
+    loadline_live) loadline --live "$scratch/live" --metrics $((port + 1)) ;;
     bare_loop) "${pinned[@]}" build/bin/bare_loop "$port" 64 "$seconds" ;;
     mutilate) # --blocking: by default it spins, which would count against it here
       "${pinned[@]}" mutilate -s "127.0.0.1:$port" -T 1 -c 64 -t "$seconds" -u 0.1 -K 30 -V 32 \
@@ -54,6 +55,11 @@ bench_pipeline() {
 bench_udp() {
   echo "Requests from 64 clients over UDP and over TCP (medians of $rounds rounds)"
   compare loadline_udp loadline
+}
+
+bench_live() {
+  echo "Requests at 64 connections, with --live and --metrics and without (medians of $rounds rounds)"
+  compare loadline_live loadline
 }
 
 server_ticks() { awk '{ print $14 + $15 }' "/proc/$server/stat"; }

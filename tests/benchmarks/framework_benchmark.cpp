@@ -12,12 +12,13 @@ namespace loadline {
 namespace {
 
 /// An open loop is offered more than it can send, so that both loops run flat out.
-void do_nothing(benchmark::State& state, std::optional<double> rate) {
+void do_nothing(benchmark::State& state, std::optional<double> rate, bool is_live = false) {
   Node options;
   const PluginWorkload workload(PluginLibrary::load(TEST_PLUGIN_DIR "/null.so"), options, 0,
                                 kSecond);
   TrialPlan plan;
   plan.load.rate = rate;
+  plan.is_live = is_live;
   plan.load.clients = 64;
   plan.load.timeout = 60 * kSecond;
   plan.qos = read_qos(parse_yaml("{percentile: 95, under: 1ms}", "", SourceKind::kOption),
@@ -52,6 +53,7 @@ void do_nothing(benchmark::State& state, std::optional<double> rate) {
 
 BENCHMARK_CAPTURE(do_nothing, closed_loop, std::nullopt)->Iterations(3)->Unit(benchmark::kSecond);
 BENCHMARK_CAPTURE(do_nothing, open_loop, 2e7)->Iterations(3)->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(do_nothing, live, std::nullopt, true)->Iterations(3)->Unit(benchmark::kSecond);
 
 }  // namespace
 }  // namespace loadline

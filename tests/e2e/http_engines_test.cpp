@@ -98,7 +98,8 @@ Json outcome_of(Played& played, std::size_t index) {
 TEST(HttpEngines, AgreeOnGeneratedExchangesAndGiveTheKnownAnswer) {
   const char* seed = std::getenv("LOADLINE_TEST_SEED");
   sdk::Random random(seed != nullptr ? std::stoull(seed) : 1);
-  Exchanges exchanges(250);
+  Exchanges exchanges(
+      std::getenv("LOADLINE_TESTED_BUILD") != nullptr ? 40 : 250);  // sanitizers are slow
   for (GeneratedExchange& each : exchanges) each = generate_exchange(random);
   Played native = play(exchanges, "native");
   Played curl = play(exchanges, "curl");

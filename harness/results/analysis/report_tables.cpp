@@ -77,8 +77,8 @@ std::string with_unit(const std::string& name, Unit unit) {
   return unit == Unit::kMicroseconds ? name + "_us" : name;
 }
 
-/// The mean of each of the plugin's metrics, each rule's figure, and what the services handed in.
-std::vector<FurtherFigure> further_figures(const TrialResult& trial) {
+/// The mean of each of the plugin's metrics, and each rule's figure.
+std::vector<FurtherFigure> own_figures(const TrialResult& trial) {
   std::vector<FurtherFigure> all;
   for (const auto& [name, metric] : trial.metrics) {
     if (metric.samples > 0)
@@ -86,6 +86,12 @@ std::vector<FurtherFigure> further_figures(const TrialResult& trial) {
   }
   for (const QosResult& rule : trial.qos)
     all.push_back({column_of(rule), rule.observed.value, measure_of(rule.unit)});
+  return all;
+}
+
+/// What the services handed in.
+std::vector<FurtherFigure> services_figures(const TrialResult& trial) {
+  std::vector<FurtherFigure> all;
   for (const auto& [service, figures] : trial.host.services()) {
     for (const auto& [figure, value] : figures.own)
       all.push_back({fmt::format("{}.{}", service, figure), value, measure_named(figure)});
@@ -94,10 +100,11 @@ std::vector<FurtherFigure> further_figures(const TrialResult& trial) {
 }
 
 /// `trials` has each row's.
-void add_further_columns(Dataset& table, const std::vector<const TrialResult*>& trials) {
+void add_further_columns(Dataset& table, const std::vector<const TrialResult*>& trials,
+                         std::vector<FurtherFigure> (*figures_of)(const TrialResult&)) {
   std::map<std::string, std::size_t> places;
   for (std::size_t row = 0; row < trials.size(); ++row) {
-    for (const auto& [name, value, measure] : further_figures(*trials[row])) {
+    for (const auto& [name, value, measure] : figures_of(*trials[row])) {
       const auto [place, is_new] = places.try_emplace(name, table.columns.size());
       if (is_new)
         table.columns.push_back(std::ranges::count(table.columns, name) > 0 ? "metric_" + name
@@ -128,7 +135,8 @@ void add_trial_rows(Dataset& table, const Report& report) {
     add_row(table, operation_row(report, index, "total", report.trials[index].total));
     trials.push_back(&report.trials[index]);
   }
-  add_further_columns(table, trials);
+  for (const auto figures_of : {services_figures, own_figures})
+    add_further_columns(table, trials, figures_of);
 }
 
 }  // namespace
@@ -144,7 +152,8 @@ Dataset tidy_table(const Report& report) {
     add_row(table, operation_row(report, index, "total", report.trials[index].total));
     trials.resize(table.rows.size(), &report.trials[index]);
   }
-  add_further_columns(table, trials);
+  for (const auto figures_of : {services_figures, own_figures})
+    add_further_columns(table, trials, figures_of);
   return table;
 }
 
