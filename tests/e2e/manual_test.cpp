@@ -78,7 +78,7 @@ class Manual : public ::testing::TestWithParam<std::string> {};
 INSTANTIATE_TEST_SUITE_P(, Manual,
                          ::testing::Values("README", "docs/experiments", "docs/search",
                                            "docs/comparing", "docs/proxy", "docs/video-logs",
-                                           "docs/origin", "docs/switching", "docs/one-line"),
+                                           "docs/origin", "docs/switching", "docs/one-line", "docs/outputs"),
                          [](const auto& info) {
                            return std::regex_replace(info.param, std::regex(".*/|-"), "");
                          });
@@ -119,6 +119,10 @@ TEST(ManualsSpecs, AreValid) {
       EXPECT_EQ(check.exit_code, 0) << spec << check.err;
       ++checked;
     }
+  }
+  for (const std::string& spec : blocks_of("docs/over-time.md", "yaml")) {
+    const Finished check = run_program("check", spec);
+    EXPECT_EQ(check.exit_code, 0) << spec << check.err;
   }
   EXPECT_GE(checked, 10);
 }
