@@ -69,13 +69,15 @@ std::vector<std::string_view> secrets_within(std::string_view text) {
 bool may_hold_commands(const Node& node) {
   return is_filled_later(node) || node.path.starts_with("vars") ||
          node.path.starts_with("sweep.factors.services") ||
+         node.path.starts_with("sweep.factors.events") ||
          node.path.starts_with("sweep.factors.vars");
 }
 
 /// Marks what is secret by its key, its parent, or the option before it in a command.
 void mark_by_name(Node& node, bool is_inherited = false) {
+  const bool is_harmless = node.harmless || node.path == "scenarios." + node.key;
   const bool is_secret =
-      node.secret || (!node.harmless && (is_inherited || sdk::is_secret_name(node.key)));
+      node.secret || (!is_harmless && (is_inherited || sdk::is_secret_name(node.key)));
   if (node.is_text()) node.secret = is_secret;
   std::string_view previous;
   for (Node& child : node.children) {

@@ -164,9 +164,9 @@ void evaluate_mean(const QosRule& rule, const Measurements& measurements, RuleRe
 }
 
 /// By how much the samples of a span of the window could still grow, with room for chance and for
-/// the projection to be wrong.
-double most_growth(const TrialPlan& plan, const Stage& span, const Measurements& so_far,
-                   Nanos elapsed) {
+/// the projection to be wrong. `open` is how many requests are open, for each of the span's that
+/// has ended.
+double most_growth(const TrialPlan& plan, const Stage& span, double open, Nanos elapsed) {
   const LoadShape& shape = plan.load.shape;
   const double before = shape.area_until(span.start);
   const double past = shape.area_until(std::min(elapsed, span.end())) - before;
@@ -177,9 +177,7 @@ double most_growth(const TrialPlan& plan, const Stage& span, const Measurements&
     const bool is_known = elapsed >= span.end() || (plan.is_flat() && elapsed >= span.length / 5);
     return is_known ? 2 * growth : kInfinity;
   }
-  const Counts counts = so_far.total_counts();
-  const double with_open = std::max(1.0, share_of(counts.scheduled, counts.ok + counts.failed()));
-  return growth * std::max(plan.every_rule_aborts ? 2 : 0.0, 1.2 * with_open);
+  return growth * std::max(plan.every_rule_aborts ? 2 : 0.0, 1.2 * (1 + open));
 }
 
 }  // namespace
@@ -275,8 +273,11 @@ bool cannot_pass_any(const TrialPlan& plan, const Recorder& so_far, Nanos elapse
         rule.stage ? plan.load.stages[*rule.stage] : Stage{"", 0, plan.load.duration};
     const Measurements& measured =
         (rule.stage ? so_far.details()->stage(*rule.stage) : so_far).measurements();
+    const Counts all = so_far.measurements().total_counts();
+    const Counts own = measured.total_counts();
+    const double open = share_of(all.scheduled - all.ok - all.failed(), own.ok + own.failed());
     return elapsed > span.start &&
-           cannot_pass(rule, measured, most_growth(plan, span, measured, elapsed));
+           cannot_pass(rule, measured, most_growth(plan, span, open, elapsed));
   });
 }
 

@@ -14,6 +14,8 @@ constexpr Nanos kLongestDelayOfHarm = 5 * kSecond;
 constexpr Nanos kShortestCalm = 500 * kMillisecond;
 /// When only some requests fail, a light load has so many good ones among them.
 constexpr std::uint64_t kMostGoodAmongFailures = 50;
+/// Up to this factor, a heavier load counts as the same.
+constexpr double kSimilarLoad = 1.25;
 /// Fewer bad intervals in a row, or fewer failures, may be chance.
 constexpr std::int64_t kFewestForASpell = 3;
 
@@ -68,6 +70,9 @@ class RecoveryFinder {
   /// Call it for the changes in their order. `next` is the time of the next later one.
   Recovery after(const Change& change, Nanos next) {
     const Baseline baseline = baseline_for(change);
+    // Harm that begins after the load has risen again is that rise's.
+    if (const double level = plan_.load.shape.level_at(change.at); level > 0)
+      next = std::min(next, plan_.load.shape.next_above(kSimilarLoad * level, change.at));
     // What is due shortly before the next change is still open when that comes.
     const Nanos last_start = std::max(
         change.at, next - 2 * interval_ -
@@ -132,7 +137,7 @@ class RecoveryFinder {
          index-- > 0 && means.size() < kMostIntervals;) {
       const Tally& tally = health_[index];
       if (is_explained_[index] || tally.count == tally.failed ||
-          plan_.load.shape.level_at(time_of(index) + interval_ / 2) > 1.25 * level)
+          plan_.load.shape.level_at(time_of(index) + interval_ / 2) > kSimilarLoad * level)
         continue;
       means.push_back(mean_latency_of(tally));
       failure_shares.push_back(share_of(tally.failed, tally.count));

@@ -73,6 +73,10 @@ inline constexpr Wording kEventFailed{
 inline constexpr Wording kAbortedByRule{
     Code::kQosMissed,
     "The run ended after {} of its window, since a rule with `abort` could not be met any more."};
+inline constexpr Wording kAbortedTooSoon{Code::kStopped,
+                                         "The trial was ended after {} of its window, since a rule "
+                                         "seemed lost, but the last answers met it.",
+                                         "Run it again, without `abort`."};
 inline constexpr Wording kServerOut{
     Code::kOutage, "A server was out: for {} of the window, every request to it failed."};
 inline constexpr Wording kServerSilent{

@@ -11,7 +11,7 @@ namespace loadline {
 
 LiveOptions checked_live_options(const Arguments& arguments, const Node& spec) {
   LiveOptions live = arguments.live;
-  if (live.file == "/dev/stdout") live.file = "-";
+  if (live.is_standard_output()) live.file = "-";
   if (live.file.empty()) return live;
   const auto full = [](const std::string& name) {
     std::error_code none;
@@ -28,7 +28,7 @@ Session::Session(const Arguments& arguments, const SpecRequest& request, ReportK
     : plan(request, kind == ReportKind::kSearch || arguments.versus.each == "search"),
       progress(arguments.quiet, checked_live_options(arguments, plan.spec)),
       report(begin_report(plan, kind)),
-      lines_go_to_output_(arguments.live.file == "-") {
+      lines_go_to_output_(arguments.live.is_standard_output()) {
   if (!arguments.report.empty()) write_to(arguments.report);
   if (arguments.report.ends_with(".html") || arguments.report.ends_with(".csv"))
     report.warnings.emplace_back(

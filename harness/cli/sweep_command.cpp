@@ -140,7 +140,8 @@ int sweep_command(const Arguments& arguments) {
   report.interrupted = interrupted();
   state.conclude();
   write_report(file, report);
-  const int exit_code = show_sweep(report, file.is_standard_output() || arguments.live.file == "-");
+  const int exit_code =
+      show_sweep(report, file.is_standard_output() || arguments.live.is_standard_output());
   if (report.sweep.complete) journal.remove();
   progress.note(report.sweep.complete
                     ? "The report is " + name

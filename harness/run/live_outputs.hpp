@@ -13,6 +13,8 @@ namespace loadline {
 struct LiveOptions {
   std::string file;
   std::string metrics;
+
+  [[nodiscard]] bool is_standard_output() const { return file == "-" || file == "/dev/stdout"; }
 };
 
 /// Joins the workers' live seconds, and passes each on once all workers have handed theirs in.

@@ -220,7 +220,16 @@ Trial Testbed::run(TrialPlans plans, const std::string& label) {
 }
 
 bool Testbed::drain(Nanos limit, bool expect_backlog) {
-  if (services_ && services_->undo_events() && !has_snapshot_) prepare();
+  const std::vector<std::string> emptied =
+      services_ ? services_->undo_events() : std::vector<std::string>();
+  for (std::size_t index = 0; index < targets_.size() && !emptied.empty(); ++index) {
+    const Scenario& scenario = *targets_[index].scenario;
+    const Traits& traits = scenario.workload.traits;
+    // Data may lie in a service behind the target, but a snapshot is the way back to that.
+    const bool is_lost = !has_snapshot_ || std::ranges::find_first_of(scenario.services, emptied) !=
+                                               scenario.services.end();
+    if (is_lost && traits.prepare_steps > 0 && traits.prepare_before_load) prepare_scenario(index);
+  }
   const Nanos deadline = read_clock() + limit;
   while (true) {
     pause_for(50 * kMillisecond);  // at the least, for the server to close the old connections

@@ -70,9 +70,13 @@ void add_common_findings(const Plan& plan, const TrialPlans& plans, const Observ
     judgement.findings.push_back({FindingCode::kServiceEnded, Effect::kNote, ended});
   note_uneven_start(plan, seen.measured.ranks, judgement);
   const MeasuredTrial& first = seen.measured.parts.front();
-  if (first.ending == Ending::kCutShort && !plans.front().every_rule_aborts)
-    judgement.findings.push_back(
-        finding<wording::kAbortedByRule>(Effect::kNote, time_text(first.measurements.window)));
+  const std::string window = time_text(first.measurements.window);
+  if (first.ending == Ending::kCutShort && judgement.verdict == Verdict::kPass) {
+    judgement.findings.push_back(finding<wording::kAbortedTooSoon>(Effect::kInvalid, window));
+    judgement.verdict = decide(judgement.findings);
+  } else if (first.ending == Ending::kCutShort && !plans.front().every_rule_aborts) {
+    judgement.findings.push_back(finding<wording::kAbortedByRule>(Effect::kNote, window));
+  }
   for (const FiredEvent& event : seen.events) {
     if (event.fault.empty()) continue;
     judgement.findings.push_back(finding<wording::kEventFailed>(

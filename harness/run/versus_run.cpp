@@ -152,6 +152,7 @@ VersusRun::Values VersusRun::run_trial(const Side& side, std::uint64_t pair) {
 VersusRun::Values VersusRun::run_whole_search(const Side& side, std::uint64_t pair) {
   const SearchPlan plan = side.plan.search.value_or(SearchPlan());
   side.testbed.lose_ranks();
+  side.testbed.drain(plan.drain, false);
   side.testbed.reset();
   const SearchResult result = run_search(
       side.plan, side.testbed,

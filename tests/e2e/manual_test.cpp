@@ -78,7 +78,8 @@ class Manual : public ::testing::TestWithParam<std::string> {};
 INSTANTIATE_TEST_SUITE_P(, Manual,
                          ::testing::Values("README", "docs/experiments", "docs/search",
                                            "docs/comparing", "docs/proxy", "docs/video-logs",
-                                           "docs/origin", "docs/switching", "docs/one-line", "docs/outputs"),
+                                           "docs/origin", "docs/switching", "docs/one-line",
+                                           "docs/outputs"),
                          [](const auto& info) {
                            return std::regex_replace(info.param, std::regex(".*/|-"), "");
                          });

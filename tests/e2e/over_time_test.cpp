@@ -201,6 +201,15 @@ events:
   EXPECT_THAT(run.out + run.err + run.report.dump(), Not(HasSubstr("hunter22")));
 }
 
+TEST(Events, KeepTheirSecretsAsFactorsOfASweep) {
+  const Finished check = run_program(
+      "check",
+      three_caches(
+          "sweep: {factors: {events: [[], [{at: 0s, run: [echo, --password=swordfish]}]]}}"));
+  EXPECT_EQ(check.exit_code, 0) << check.err;
+  EXPECT_THAT(check.out, AllOf(HasSubstr("--password=***"), Not(HasSubstr("swordfish"))));
+}
+
 TEST(Events, ThatCannotBeAreRefusedBeforeAnyLoad) {
   for (const auto& [text, fix] : std::map<std::string, std::string>{
            {"events: [{at: 10s, service: cache, do: kill}]", "Write an earlier time"},
@@ -319,6 +328,12 @@ TEST(Scenarios, ThatDoNotFitTogetherAreRefused) {
     EXPECT_EQ(check.exit_code, 2) << setting;
     EXPECT_THAT(check.err, HasSubstr(fix)) << setting;
   }
+}
+
+TEST(Scenarios, AreNoSecretWhateverTheirName) {
+  const Finished check = run_program(
+      "check", "scenarios: {password_reset: {plugin: memcached, servers: ['127.0.0.1:1']}}");
+  EXPECT_THAT(check.out, AllOf(HasSubstr("plugin: memcached"), Not(HasSubstr("***")))) << check.err;
 }
 
 TEST(Scenarios, TheBundledCacheBesideVideoRuns) {

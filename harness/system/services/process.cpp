@@ -50,6 +50,8 @@ std::optional<int> Process::wait_status() {
   return starts_ > 0 && ends_ == starts_ ? std::optional(last_status_) : std::nullopt;
 }
 
+bool Process::has_earlier_child() { return !wait_status() && ends_ + 1 < starts_; }
+
 std::string describe_wait_status(int status) {
   return WIFSIGNALED(status) ? fmt::format("was killed by signal {}", WTERMSIG(status))
                              : fmt::format("exited with status {}", WEXITSTATUS(status));

@@ -48,6 +48,8 @@ class Process {
   void order(Order order);
   /// As from waitpid, once the child that was started last has ended.
   std::optional<int> wait_status();
+  /// Whether a child from before the latest start has yet to end.
+  bool has_earlier_child();
   /// Lets several processes stop side by side.
   void begin_stop();
 

@@ -208,7 +208,10 @@ Tallies Services::tallies() {
   run_all(&ServiceSpec::tally_command, "read the tally of");
   Tallies all;
   for (const Instance& instance : instances_) {
-    if (instance.spec.tally_command.empty() || instance.is_ended_by_event) continue;
+    const auto was_ended = [&](const Instance& other) {
+      return &other.spec == &instance.spec && other.has_lost_its_data;
+    };
+    if (instance.spec.tally_command.empty() || std::ranges::any_of(instances_, was_ended)) continue;
     std::ifstream output(instance.folder / kCommandLog);
     for (std::string line; std::getline(output, line);) {
       std::istringstream words(line);
@@ -242,16 +245,17 @@ void Services::resume_all() {
   }
 }
 
-bool Services::undo_events() {
-  bool any = false;
+std::vector<std::string> Services::undo_events() {
+  std::vector<std::string> emptied;
   for (std::size_t number = 0; number < instances_.size(); ++number) {
     Instance& instance = instances_[number];
     if (instance.is_ended_by_event) act_on(number, EventSpec::Action::kStart);
     if (!std::exchange(instance.has_lost_its_data, false)) continue;
+    while (instance.process.has_earlier_child()) pause_for(kPollInterval);
     wait_until_ready(instance);
-    any = true;
+    if (instance.spec.snapshot_command.empty()) add_once(emptied, instance.spec.name);
   }
-  return any;
+  return emptied;
 }
 
 std::vector<std::string> Services::dead_services() {

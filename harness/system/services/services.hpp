@@ -36,6 +36,7 @@ class Services {
   // return whether there was any.
   bool take_snapshots() { return run_all(&ServiceSpec::snapshot_command, "take a snapshot of"); }
   bool reset() { return run_all(&ServiceSpec::reset_command, "reset"); }
+  /// Without the services that an event has ended, whose counts no longer add up.
   Tallies tallies();
   /// A sentence for each service that has ended by itself, with its last output.
   std::vector<std::string> dead_services();
@@ -43,9 +44,10 @@ class Services {
   /// For an event; it does not wait. `number` is as in EventSpec::instances.
   void act_on(std::size_t number, EventSpec::Action action);
   void resume_all();
-  /// Starts what events have ended, and waits until all is ready. Returns whether any service has
-  /// been started anew since the last call. Throws MeasureError or Interrupted.
-  bool undo_events();
+  /// Starts what events have ended, and waits until all is ready. Returns the services that have
+  /// been started anew since the last call, and have no snapshot. Throws MeasureError or
+  /// Interrupted.
+  std::vector<std::string> undo_events();
 
  private:
   struct Instance {

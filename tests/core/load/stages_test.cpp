@@ -190,6 +190,16 @@ TEST(Abort, AllowsForTheLoadThatIsStillToCome) {
   EXPECT_LT(model.run().aborted_at, kSecond);
 }
 
+TEST(Abort, AllowsForSuccessesThatAreStillOpen) {
+  const Simulation model{
+      .load = load_from("{clients: 5000, stages: [{name: only, rate: 2000, for: 5s}]}"),
+      .qos = "[{stage: only, success: 95%, abort: true}]",
+      .server_refusing = {0, 50 * kMillisecond},
+      .slow_share = 0.99,
+      .slow_delay = 800 * kMillisecond};
+  EXPECT_EQ(model.run().aborted_at, kNever);
+}
+
 TEST(Soak, OfADayStaysInBoundedMemory) {
   std::string stages;
   for (int hour = 0; hour < 24; ++hour)

@@ -58,6 +58,15 @@ TEST(Recovery, IsNotLaidToAChangeBeforeTheOneThatDidTheHarm) {
   EXPECT_EQ(model.run().judgement.verdict, Verdict::kPass) << "the outage is for the rule to judge";
 }
 
+TEST(Recovery, FromOneSpikeDoesNotIncludeTheNext) {
+  const Simulation model{
+      .load = load_from(R"({arrivals: uniform, stages: [{rate: 100, for: 3s}, {rate: 1200, for: 2s},
+                           {rate: 100, for: 3s}, {rate: 1200, for: 2s}, {rate: 100, for: 5s}]})"),
+      .service_time = Distribution::constant(kMillisecond)};
+  EXPECT_NEAR(recovery_in(model, 0), 400.0 / 900, 0.15);
+  EXPECT_NEAR(recovery_in(model, 1), 400.0 / 900, 0.15);
+}
+
 TEST(Recovery, IsImmediateWhereANoisyServerTookNoHarm) {
   int mistaken = 0;
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
