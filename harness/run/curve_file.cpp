@@ -14,9 +14,11 @@
 namespace loadline {
 namespace {
 
-/// Seconds, from a time of day or from a date and a time as ISO 8601 has them. NaN for other text.
+/// Seconds, from a time of day or from a date and a time that read only one way. NaN for other
+/// text.
 double clock_time_in(const std::string& text) {
-  for (const char* format : {"%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%H:%M"}) {
+  for (const char* format :
+       {"%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M", "%d %b %Y %H:%M", "%H:%M"}) {
     std::tm parts{.tm_mday = 1, .tm_year = 70};
     const bool is_midnight = text.starts_with("24:");
     const std::string usual = is_midnight ? "00" + text.substr(2) : text;
@@ -62,6 +64,21 @@ std::size_t column_for(const Dataset& data, const Node& level, const char* key,
   return *usual;
 }
 
+/// A spreadsheet writes a date that has lost its format as the days since 1900.
+void refuse_day_numbers(const Dataset& data, std::size_t time) {
+  constexpr double kYear2000 = 36'526;
+  constexpr double kYear2100 = 73'051;
+  const Dataset::Cell& first = data.rows[0].cells[time];
+  const bool has_unit = data.seconds_per_unit(time, 0) > 0;
+  if (!has_unit && first.number >= kYear2000 && first.number < kYear2100 &&
+      data.rows[1].cells[time].number - first.number < 1) {
+    throw InputError(
+        "{}:{}: \"{}\" could be seconds, or a spreadsheet's number for a date. Name the column "
+        "time_s, or write dates as 2026-03-04 10:00.",
+        data.source, data.rows[0].line, first.text);
+  }
+}
+
 Node curve_from(const Node& level) {
   allow_keys(level, {"file", "time", "column", "decimal"});
   const Node* decimal = level.find("decimal");
@@ -82,6 +99,7 @@ Node curve_from(const Node& level) {
   if (data.rows.size() < 2 || data.rows.size() > kMostCurvePoints)
     throw InputError("{} has {} rows. A curve takes from 2 to 10,000.", data.source,
                      data.rows.size());
+  refuse_day_numbers(data, time);
   const double time_unit = data.seconds_per_unit(time, long_unit_in(data.columns[time]));
   // In "rate_min", "min" is no minute.
   const std::vector<std::string> words = words_of_column(data.columns[amount]);
@@ -94,10 +112,14 @@ Node curve_from(const Node& level) {
   double previous = 0;
   for (const Dataset::Row& row : data.rows) {
     const double clock = clock_time_in(row.cells[time].text);
+    Node point{.kind = LL_NODE_LIST, .source = data.source, .line = static_cast<int>(row.line)};
+    if (const Dataset::Cell& cell = row.cells[time];
+        std::isnan(clock) && std::isnan(cell.number) && !cell.text.empty())
+      point.reject("\"" + printable(cell.text, 40) +
+                   "\" is no time. Write seconds, 10:00 or 2026-03-04 10:00, or remove the row.");
     const double seconds = std::isnan(clock) ? data.number(row, time) * time_unit : clock;
     const double value = data.number(row, amount) / period;
     if (std::isnan(first)) first = previous = seconds;
-    Node point{.kind = LL_NODE_LIST, .source = data.source, .line = static_cast<int>(row.line)};
     if (std::isnan(seconds) || std::isnan(value))
       point.reject("this row lacks its time or its " + level.key +
                    ". Fill it in, or remove the row.");

@@ -80,6 +80,17 @@ load: {arrivals: uniform, warmup: 0s, timeout: 30s, stages: [{name: day, rate: {
                            "900.5\n2026-03-02 01:00,100\n"})
     EXPECT_EQ(curve_of(text), clean) << text;
   EXPECT_THAT(curve_of("t,rate\n0,1\n9,many\n"), HasSubstr("day.csv:3: \"many\""));
+  for (const std::string spoilt : {"NaN", "#DIV/0!", "about 120"}) {
+    EXPECT_THAT(curve_of("time,rate\n00:00," + spoilt + "\n01:00,5\n02:00,7\n"),
+                HasSubstr("day.csv:2: \"" + spoilt))
+        << "a spoilt first row is no header";
+  }
+  EXPECT_EQ(
+      curve_of("time,rate\n2026/03/04 23:00,100\n5 Mar 2026 00:00,900.5\n2026-03-05 01:00,100\n"),
+      clean);
+  EXPECT_THAT(curve_of("t,rate\n04/03/2026 10:00,1\n04/03/2026 11:00,2\n"),
+              HasSubstr("is no time"));
+  EXPECT_THAT(curve_of("t,rate\n46085.4166,1\n46085.4201,2\n"), HasSubstr("number for a date"));
   EXPECT_THAT(curve_of("t,rate\n5,1\n4,2\n"),
               AllOf(HasSubstr("day.csv:3"), HasSubstr("Sort the rows")));
   EXPECT_THAT(curve_of("t,rate\n0,1\n4,-2\n"), HasSubstr("day.csv:3"));

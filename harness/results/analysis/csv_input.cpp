@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 
@@ -92,27 +93,36 @@ char find_decimal_mark(const sdk::Csv& csv) {
   return lead_of_point < 0 ? ',' : '.';
 }
 
+/// Whether it is a row of the table's body, and no header, even if its one number is spoilt.
+bool holds_values(const sdk::Csv::Row& row) {
+  const std::string& first = row.cells.front();
+  const bool starts_with_time =
+      first.find_first_of(kDigitsOnly) == 0 && first.find(':') != std::string::npos;
+  return starts_with_time || std::ranges::any_of(row.cells, [](const std::string& text) {
+           constexpr std::array kNoNumbers{"nan",     "inf",     "-inf",  "n/a",  "#n/a",
+                                           "#div/0!", "#value!", "#num!", "#ref!"};
+           return !std::isnan(read_with(',', text).number) ||
+                  !std::isnan(read_with('.', text).number) ||
+                  std::ranges::count(kNoNumbers, to_lower(text)) > 0;
+         });
+}
+
 Dataset read_rows(sdk::Csv csv, const std::string& path, char decimal_mark,
                   const std::vector<std::string>& default_columns) {
-  const auto has_number = [](const sdk::Csv::Row& row) {
-    return std::ranges::any_of(row.cells, [](const std::string& text) {
-      return !std::isnan(read_with(',', text).number) || !std::isnan(read_with('.', text).number);
-    });
-  };
   if (!csv.rows.empty() && csv.rows.front().cells.size() == default_columns.size() &&
-      has_number(csv.rows.front()))
+      holds_values(csv.rows.front()))
     csv.rows.insert(csv.rows.begin(), {default_columns, 0});
   // The header is the first row of words that has numbers below it, and names for all but their
   // index.
   const auto place = std::ranges::adjacent_find(
       csv.rows, [&](const sdk::Csv::Row& row, const sdk::Csv::Row& next) {
-        return !has_number(row) && has_number(next) && row.cells.size() > 1 &&
+        return !holds_values(row) && holds_values(next) && row.cells.size() > 1 &&
                row.cells.size() >= next.cells.size();
       });
   const bool is_found = place != csv.rows.end();
   const sdk::Csv::Row header = is_found ? *place : csv.take_header();
   if (is_found) csv.rows.erase(csv.rows.begin(), place + 1);
-  if (csv.rows.empty() || has_number(header)) {
+  if (csv.rows.empty() || holds_values(header)) {
     throw InputError(
         path +
         " is no table with a header. Write the columns' names, and a row for each measurement.");
