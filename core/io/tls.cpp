@@ -12,6 +12,11 @@
 namespace loadline {
 namespace {
 
+/// A session's buffers take 34 KB. So many of a thread's sessions keep them while idle, which
+/// spares two allocations for each request.
+constexpr int kSessionsThatKeepBuffers = 128;
+thread_local int open_sessions = 0;
+
 std::string take_error() {
   const unsigned long code = ERR_get_error();
   ERR_clear_error();
@@ -38,7 +43,6 @@ TlsContext::TlsContext(const TlsSettings& settings)
   SSL_CTX* context = context_.get();
   if (context == nullptr) throw std::runtime_error(take_error());
   SSL_CTX_set_verify(context, settings.verify ? SSL_VERIFY_PEER : SSL_VERIFY_NONE, nullptr);
-  SSL_CTX_set_mode(context, SSL_MODE_RELEASE_BUFFERS);  // 34 KB for each idle connection
   if (!settings.ca_file.empty()) {
     require(SSL_CTX_load_verify_file(context, settings.ca_file.c_str()), settings.ca_file);
   } else if (settings.verify) {
@@ -84,10 +88,14 @@ TlsSession::TlsSession(const ll_connection_options& options, const std::string& 
   SSL_set_alpn_protos(session, offer.data(), static_cast<unsigned>(offer.size()));
   if (ticket != nullptr && *ticket) SSL_set_session(session, ticket->get());
   ERR_clear_error();
+  if (++open_sessions > kSessionsThatKeepBuffers) SSL_set_mode(session, SSL_MODE_RELEASE_BUFFERS);
 }
 
-// OpenSSL would not resume a session that ended without a goodbye.
-TlsSession::~TlsSession() { SSL_set_shutdown(session_.get(), SSL_SENT_SHUTDOWN); }
+TlsSession::~TlsSession() {
+  --open_sessions;
+  // OpenSSL would not resume a session that ended without a goodbye.
+  SSL_set_shutdown(session_.get(), SSL_SENT_SHUTDOWN);
+}
 
 /// It reads `input_` and writes `wire_`. OpenSSL's memory BIOs would copy everything once more.
 BIO* TlsSession::make_bio() {

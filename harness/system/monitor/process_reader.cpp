@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <fstream>
 
 #include "core/base/text.hpp"
 #include "harness/system/host/cpus.hpp"
@@ -78,23 +79,33 @@ double throttled_time(const std::string& file) {
          number_at({text_after(text, "throttled_time ")}, 0) / 1e9;
 }
 
+/// The lines of /proc/net/tcp or tcp6 for sockets that listen. The kernel lists them first, and
+/// would take long over the connections that an earlier trial has left.
+std::string listeners_in(const char* table) {
+  std::ifstream file(table);
+  std::string text;
+  std::string line;
+  std::getline(file, line);  // the headings
+  while (std::getline(file, line) && line.find(" 0A ") != std::string::npos) text += line + '\n';
+  return text;
+}
+
 /// As /proc/PID/fd names the sockets that listen there.
 std::vector<std::string> listening_sockets(const Server& server) {
   std::vector<std::string> sockets;
-  const auto add = [&](const char* table, std::size_t inode_column, const auto& is_it) {
-    const std::string text = read_kernel_file(table);
-    for (const Words& line : lines_of_words(text)) {
+  const auto add = [&](const std::string& table, std::size_t inode_column, const auto& is_it) {
+    for (const Words& line : lines_of_words(table)) {
       if (line.size() > inode_column && is_it(line))
         sockets.push_back(fmt::format("socket:[{}]", line[inode_column]));
     }
   };
   const std::string port = fmt::format(":{:04X}", server.parts.port);
   if (server.parts.is_unix()) {
-    add("/proc/net/unix", 6, [&](const Words& line) { return line.back() == server.parts.host; });
+    add(read_kernel_file("/proc/net/unix"), 6,
+        [&](const Words& line) { return line.back() == server.parts.host; });
   } else if (server.address.is_local()) {
-    for (const char* table : {"/proc/net/tcp", "/proc/net/tcp6"}) {
-      add(table, 9, [&](const Words& line) { return line[3] == "0A" && line[1].ends_with(port); });
-    }
+    for (const char* table : {"/proc/net/tcp", "/proc/net/tcp6"})
+      add(listeners_in(table), 9, [&](const Words& line) { return line[1].ends_with(port); });
   }
   return sockets;
 }

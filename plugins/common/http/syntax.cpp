@@ -37,8 +37,9 @@ bool is_token(std::string_view text) {
 }
 
 bool is_field_value(std::string_view text) {
-  return std::ranges::none_of(
-      text, [](unsigned char letter) { return std::iscntrl(letter) != 0 && letter != '\t'; });
+  return std::ranges::none_of(text, [](unsigned char letter) {
+    return (letter < ' ' && letter != '\t') || letter == 0x7F;
+  });
 }
 
 std::optional<std::uint64_t> parse_count(std::string_view digits) {
