@@ -87,19 +87,17 @@ void SearchHistory::follow_pass() {
   }
   if (std::ranges::none_of(entries_, is_contradicted)) return;
   double passed_before = 0;
-  int slower_than_before = 0;
-  int slow_from_the_start = 0;
   for (Entry& each : entries_) {
     if (each.passed()) passed_before = std::max(passed_before, each.step.load);
     if (!showed_less(each)) continue;
     each.is_stale = true;
     // Light loads may miss for being light: an idle core wakes slowly.
     if (each.result == Result::kFail && (passed_before > 0 || each.outcome.is_saturated()))
-      ++(each.upper_bound() * kBeyondNoise < passed_before ? slower_than_before
-                                                           : slow_from_the_start);
+      ++(each.upper_bound() * kBeyondNoise < passed_before ? slower_than_before_
+                                                           : slow_from_the_start_);
   }
-  bool& explanation = slower_than_before > 0 ? had_bad_spell_ : warmed_up_;
-  explanation |= slower_than_before + slow_from_the_start >= 2;
+  bool& explanation = slower_than_before_ > 0 ? had_bad_spell_ : warmed_up_;
+  explanation |= slower_than_before_ + slow_from_the_start_ >= 2;
 }
 
 void SearchHistory::follow_clear_fail() {

@@ -102,6 +102,9 @@ class SearchHistory {
   std::optional<Control> control_;
   int disturbed_in_a_row_ = 0;
   int times_broken_ = 0;
+  /// Misses that later passes have contradicted, by whether a heavier load had passed before them.
+  int slower_than_before_ = 0;
+  int slow_from_the_start_ = 0;
   Nanos rest_ = 0;
   bool has_survived_ = false;  ///< A control has passed at once.
   bool warmed_up_ = false;

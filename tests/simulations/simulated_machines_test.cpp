@@ -88,6 +88,8 @@ TEST(SimulatedSearches, OfASteadyServerAreNarrow) {
       full_speed, {.from = 100, .to = 10'000, .budget = 470 * kSecond});
   EXPECT_GE(score.found, 0.98);
   EXPECT_LE(score.width, 0.062);
+  for (const auto& [note, share] : score.notes)
+    EXPECT_LE(share, 0.02) << "nothing happened to note";
 }
 
 TEST(SimulatedSearches, CoverTheDriftOfAMachine) {
@@ -134,7 +136,7 @@ TEST(SimulatedSearches, FindThePeakOfTheWarmServer) {
       },
       full_speed);
   EXPECT_GE(score.found, 0.95);
-  EXPECT_GE(score.notes.at(Peak::Note::kWarmedUp), 0.6);
+  EXPECT_GE(score.notes.at(Peak::Note::kWarmedUp), 0.85);
 }
 
 TEST(SimulatedSearches, NeverClaimACapacityThatHasGone) {
