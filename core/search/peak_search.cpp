@@ -14,7 +14,6 @@ namespace {
 using Purpose = SearchStep::Purpose;
 using Entry = SearchHistory::Entry;
 using Result = SearchHistory::Result;
-using Tally = SearchHistory::Tally;
 
 /// So many loads must miss before overload is taken to mean that none passes.
 constexpr std::size_t kFewestLoadsTried = 3;
@@ -30,13 +29,13 @@ constexpr double kLookAbove = 1.15;
 /// Before the first, second and third try at a server that is in trouble, as shares of the drain.
 constexpr std::array kRests{0.0, 0.4, 1.0};
 
-bool is_undecided(const Tally& tally) {
+bool is_undecided(const SearchHistory::Tally& tally) {
   if (tally.trials() == 1) return tally.latest.very_close && tally.best_pass != Result::kShortPass;
   return tally.trials() == 2 && tally.passes == 1;  // a later tie counts as a miss
 }
 
 /// Its misses outnumber its passes by two, or three if it was close; or it has had its chances.
-bool is_settled_miss(const Tally& tally) {
+bool is_settled_miss(const SearchHistory::Tally& tally) {
   return tally.trials() - 2 * tally.passes >= (tally.was_ever_close ? 3 : 2) ||
          tally.trials() >= kMostTrialsOfAMiss;
 }
@@ -122,7 +121,7 @@ bool PeakSearch::is_limited_by_cap(double best) const {
 }
 
 PeakSearch::Step PeakSearch::seek_a_pass() const {
-  const std::map<double, Tally>& tallies = history_.tallies();
+  const std::map<double, SearchHistory::Tally>& tallies = history_.tallies();
   if (!tallies.contains(plan_.from)) return step_at(plan_.from, Purpose::kBracket);
   if (tallies.at(plan_.from).trials() == 1) return step_at(plan_.from, Purpose::kRepeat);
   const auto& [heaviest, tally] = *tallies.rbegin();
@@ -143,11 +142,11 @@ PeakSearch::Step PeakSearch::seek_a_pass() const {
 
 PeakSearch::Step PeakSearch::narrow(double best) const {
   if (best >= plan_.to) return std::nullopt;
-  const std::map<double, Tally>& tallies = history_.tallies();
+  const std::map<double, SearchHistory::Tally>& tallies = history_.tallies();
   const auto above = tallies.upper_bound(best);
   if (above == tallies.end() || (plan_.step && climb_from(best) < above->first))
     return step_at(climb_from(best), Purpose::kBracket);
-  const Tally& floor = tallies.at(best);
+  const SearchHistory::Tally& floor = tallies.at(best);
   if (floor.best_pass == Result::kThinPass &&
       std::ranges::none_of(history_.entries(), [&](const Entry& each) {
         return each.step.load == best && each.step.purpose == Purpose::kRepeat;

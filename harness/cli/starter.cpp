@@ -35,12 +35,12 @@ Node parse_starter(const PluginLibrary& library) {
 }
 
 std::string comment_lines(const std::string& lead, const char* text) {
-  constexpr std::size_t kWidth = 100;
+  constexpr std::size_t kLineLength = 100;
   std::string lines;
   std::string line = lead;
   std::istringstream words(text != nullptr ? text : "");
   for (std::string word; words >> word; line += " " + word) {
-    if (line != lead && line.size() + word.size() >= kWidth)
+    if (line != lead && line.size() + word.size() >= kLineLength)
       lines += std::exchange(line, lead) + "\n";
   }
   return line == lead ? lines : lines + line + "\n";

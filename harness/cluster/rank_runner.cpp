@@ -20,6 +20,7 @@ RankRunner::RankRunner(Cluster& cluster, const Layout& layout, std::span<const T
   }
   const LoadPlan& load = trial_.load;
   std::vector<message::Begin> orders;
+  orders.reserve(layout.assignments.size());
   for (const Assignment& assignment : layout.assignments)
     orders.push_back({trial_.prepare_steps.has_value(),
                       trial_.number,

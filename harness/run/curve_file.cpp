@@ -79,6 +79,18 @@ void refuse_day_numbers(const Dataset& data, std::size_t time) {
   }
 }
 
+/// NaN for an empty cell. `unit` is the seconds that a plain 1 stands for.
+double seconds_in(const Dataset& data, const Dataset::Row& row, std::size_t time, double unit) {
+  const Dataset::Cell& cell = row.cells[time];
+  if (const double clock = clock_time_in(cell.text); !std::isnan(clock)) return clock;
+  if (std::isnan(cell.number) && !cell.text.empty()) {
+    throw InputError(
+        "{}:{}: \"{}\" is no time. Write seconds, 10:00 or 2026-03-04 10:00, or remove the row.",
+        data.source, row.line, printable(cell.text, 40));
+  }
+  return data.number(row, time) * unit;
+}
+
 Node curve_from(const Node& level) {
   allow_keys(level, {"file", "time", "column", "decimal"});
   const Node* decimal = level.find("decimal");
@@ -111,13 +123,8 @@ Node curve_from(const Node& level) {
   double first = kUnknown;
   double previous = 0;
   for (const Dataset::Row& row : data.rows) {
-    const double clock = clock_time_in(row.cells[time].text);
     Node point{.kind = LL_NODE_LIST, .source = data.source, .line = static_cast<int>(row.line)};
-    if (const Dataset::Cell& cell = row.cells[time];
-        std::isnan(clock) && std::isnan(cell.number) && !cell.text.empty())
-      point.reject("\"" + printable(cell.text, 40) +
-                   "\" is no time. Write seconds, 10:00 or 2026-03-04 10:00, or remove the row.");
-    const double seconds = std::isnan(clock) ? data.number(row, time) * time_unit : clock;
+    const double seconds = seconds_in(data, row, time, time_unit);
     const double value = data.number(row, amount) / period;
     if (std::isnan(first)) first = previous = seconds;
     if (std::isnan(seconds) || std::isnan(value))

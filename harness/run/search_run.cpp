@@ -30,6 +30,13 @@ SearchRecord record_for(const SearchStep& step, const SearchPlan& plan, const Ju
       step.loads_before.empty() ? std::nullopt : std::optional(step.loads_before.back().second)};
 }
 
+/// If TLS cannot be set up at all, no other load would fare better.
+bool stops_search(const TrialResult& trial, bool ever_answered) {
+  return trial.ending == Ending::kStopped ||
+         (!ever_answered && trial.verdict == Verdict::kInvalid &&
+          trial.is_due_to(FindingCode::kTlsFailed));
+}
+
 }  // namespace
 
 SearchResult run_search(const Plan& whole, Testbed& testbed, const SearchStart& from,
@@ -67,10 +74,7 @@ SearchResult run_search(const Plan& whole, Testbed& testbed, const SearchStart& 
       if (plan.vary == SearchPlan::Vary::kScale) trial.result.load.scale = step->load;
       trial.result.purpose = step->purpose;
       trial.result.search = record_for(*step, plan, trial.judgement, read_clock() - start);
-      // If TLS cannot be set up at all, no other load would fare better.
-      const bool was_stopped = trial.result.ending == Ending::kStopped ||
-                               (!ever_answered && trial.result.verdict == Verdict::kInvalid &&
-                                trial.result.is_due_to(FindingCode::kTlsFailed));
+      const bool was_stopped = stops_search(trial.result, ever_answered);
       if (!was_stopped) search.record(trial.result);
       on_trial(trial, search.peak());
       if (interrupted()) throw Interrupted();

@@ -219,7 +219,7 @@ Trial Testbed::run(TrialPlans plans, const std::string& label) {
   return conclude(*plan_, plans, seen);
 }
 
-bool Testbed::drain(Nanos limit, bool expect_backlog) {
+void Testbed::undo_events() {
   const std::vector<std::string> emptied =
       services_ ? services_->undo_events() : std::vector<std::string>();
   for (std::size_t index = 0; index < targets_.size() && !emptied.empty(); ++index) {
@@ -230,6 +230,10 @@ bool Testbed::drain(Nanos limit, bool expect_backlog) {
                                                scenario.services.end();
     if (is_lost && traits.prepare_steps > 0 && traits.prepare_before_load) prepare_scenario(index);
   }
+}
+
+bool Testbed::drain(Nanos limit, bool expect_backlog) {
+  undo_events();
   const Nanos deadline = read_clock() + limit;
   while (true) {
     pause_for(50 * kMillisecond);  // at the least, for the server to close the old connections

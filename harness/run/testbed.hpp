@@ -44,6 +44,9 @@ class Testbed {
   void reset();
 
  private:
+  /// Has every service run again, with the data that an event has cost it.
+  void undo_events();
+
   void inspect_servers();
   void prepare_scenario(std::size_t index);
   /// `plans` are for the scenarios from `first` on.

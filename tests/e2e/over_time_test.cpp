@@ -151,14 +151,15 @@ qos: [{recovers_within: 3s}])"),
   EXPECT_GT(run.at("/timeline/4/host/services/cache.1/memory_bytes"), 0) << "it is watched again";
 }
 
+// memcached takes up to a second to heed SIGTERM.
 TEST(Events, EachTrialOfASweepFindsItsServicesUpAndFilled) {
   const Finished sweep = run_program("sweep", three_caches(R"(
-load: {rate: 500, warmup: 0s, timeout: 20s, spin: false, stages: [{name: before, for: 300ms}, {for: 900ms}]}
+load: {rate: 500, warmup: 0s, timeout: 20s, spin: false, stages: [{name: before, for: 300ms}, {for: 2700ms}]}
 events:
   - {at: 800ms, service: cache.0, do: stop}
   - {at: 800ms, service: cache.1, do: restart}
-  - {at: 1199ms, service: cache.2, do: pause}
-  - {at: 1199ms, service: cache.2, do: resume}
+  - {at: 2999ms, service: cache.2, do: pause}
+  - {at: 2999ms, service: cache.2, do: resume}
 sweep: {repetitions: 2})"));
   ASSERT_EQ(sweep.report["trials"].size(), 2) << sweep.err;
   for (const Json& trial : sweep.report["trials"]) {

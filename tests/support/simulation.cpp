@@ -40,15 +40,7 @@ class World {
       while (!replies_.empty() && replies_.front().time <= time_.now()) receive();
       if (operations_.next_expiry() <= time_.now())
         operations_.expire(time_.now(), [this](Operation& each) { give_up(each); });
-      if (time_.now() >= next_growth_) {
-        dispatcher_.allow_growth(time_.now());
-        next_growth_ = time_.now() + 10 * kMillisecond;
-        if (time_.now() < end) recorder_.usage().server_queue = operations_.server_queue_time();
-        if (plan_.cannot_pass != nullptr && time_.now() < std::min(end, aborted_at) &&
-            plan_.cannot_pass(plan_, recorder_, time_.now() - start))
-          aborted_at = time_.now();
-        if (time_.now() >= next_live_second_) take_live_second();
-      }
+      if (time_.now() >= next_growth_) run_housekeeping(start, end);
       while (Activity* activity = dispatcher_.take(time_.now())) send(*activity);
     }
     take_live_second();
@@ -70,6 +62,16 @@ class World {
     Activity* activity;
     const char* error;
   };
+
+  void run_housekeeping(Nanos start, Nanos end) {
+    dispatcher_.allow_growth(time_.now());
+    next_growth_ = time_.now() + 10 * kMillisecond;
+    if (time_.now() < end) recorder_.usage().server_queue = operations_.server_queue_time();
+    if (plan_.cannot_pass != nullptr && time_.now() < std::min(end, aborted_at) &&
+        plan_.cannot_pass(plan_, recorder_, time_.now() - start))
+      aborted_at = time_.now();
+    if (time_.now() >= next_live_second_) take_live_second();
+  }
 
   void take_live_second() {
     next_live_second_ = time_.now() + kSecond;

@@ -96,7 +96,7 @@ auto& add_entry(Entries& entries, const std::string& key) {
   if constexpr (!IsKeyed<Entries>)
     return entries.emplace_back();
   else if constexpr (requires { entries.emplace_back(); })
-    return entries.emplace_back(key, typename Entries::value_type::second_type()).second;
+    return entries.emplace_back(key, decltype(Entries::value_type::second)()).second;
   else if constexpr (requires { entries[key]; })
     return entries[key];
   else

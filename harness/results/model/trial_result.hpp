@@ -239,6 +239,8 @@ struct SearchRecord {
 LOADLINE_FIELDS(SearchRecord, load, too_close, very_close, overloaded, took_ns, window_ns_,
                 rest_ns_, served_per_s, samples_needed, held_load_)
 
+struct ScenarioResult;
+
 struct TrialResult {
   std::uint64_t number = 0;
   std::optional<SearchStep::Purpose> purpose;
@@ -268,7 +270,7 @@ struct TrialResult {
   std::vector<EventResult> events;
   std::vector<RecoveryResult> recoveries;
   /// Each as a trial of its own. The other figures are then of all together.
-  ByName<TrialResult> scenarios;
+  std::vector<ScenarioResult> scenarios;
   WatchedHost host;
   Bottleneck bottleneck;
   std::vector<RankResult> ranks;
@@ -298,5 +300,11 @@ LOADLINE_FIELDS(TrialResult, number, purpose, load, verdict, findings_, reasons,
                 operations, counters, metrics, phases_, estimates_, steadiness, law, servers,
                 timeline, stages_, events_, recoveries_, scenarios_, host_, bottleneck_, ranks_,
                 factors_, repetition_, search_)
+
+/// An entry as in a ByName. A std::pair cannot hold the type that holds it.
+struct ScenarioResult {
+  std::string first;
+  TrialResult second;
+};
 
 }  // namespace loadline

@@ -21,6 +21,7 @@ ReportAnswer::KeyFigure estimated(const std::string& name, const Estimate& estim
 std::vector<Finding> findings_of(const TrialResult& trial) {
   if (trial.findings) return *trial.findings;
   std::vector<Finding> findings;
+  findings.reserve(trial.reasons.size() + trial.warnings.size());
   for (const std::string& reason : trial.reasons)
     findings.push_back(
         {.effect = trial.verdict == Verdict::kFail ? Effect::kFail : Effect::kInvalid,

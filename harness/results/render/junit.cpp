@@ -83,8 +83,7 @@ std::string junit_text(const std::vector<ChartedReport>& reports) {
     suites += fmt::format("  <testsuite name=\"{}\" {} time=\"{:.3f}\">\n", suite,
                           counts_text(cases), seconds);
     for (const auto& [name, verdict, message, detail] : cases) {
-      suites +=
-          fmt::format("    <testcase classname=\"{}\" name=\"{}\">", suite, markup_text(name));
+      suites += fmt::format(R"(    <testcase classname="{}" name="{}">)", suite, markup_text(name));
       suites += verdict == Verdict::kPass
                     ? "<system-out>" + markup_text(message) + "</system-out>"
                     : fmt::format(R"(<{0} message="{1}">{2}</{0}>)",

@@ -17,7 +17,7 @@ std::string markdown_text(std::string_view text) {
     const std::string_view rest = text.substr(at + 1);
     const bool is_markup =
         std::string_view("\\`*[]|~#&$").find(letter) != std::string_view::npos ||
-        (letter == '_' && !(at > 0 && is_word(at - 1) && is_word(at + 1))) ||
+        (letter == '_' && (at == 0 || !is_word(at - 1) || !is_word(at + 1))) ||
         (at == 0 && (letter == '>' || letter == '-' || letter == '+' || letter == '=') &&
          !is_word(1)) ||
         (letter == ':' && rest.starts_with("//")) ||

@@ -165,29 +165,37 @@ class Drawing {
           mark.is_on_x ? fmt::format("M{:.1f},{}V{}", at, mark.is_faint ? 4 : kTop, kBottom)
                        : fmt::format("M{},{:.1f}H{}", kLeft, at, kRight));
       const std::string label = shortened(mark.label, (kRight - kLeft) * 0.6);
-      const double width = kLetterWidth * static_cast<double>(label.size());
       if (!mark.is_on_x) {
         put_text(kLeft + 4, at + (at < kTop + kLineHeight ? 13 : -4), label);
       } else if (mark.is_faint) {
-        const auto next = std::ranges::find_if(marks, [&](const Chart::Mark& other) {
-          return other.is_faint && other.value > mark.value;
-        });
-        const double room = (next != marks.end() ? x_.place(next->value) : kWidth) - at - 4;
-        if (room >= std::min(width, 4 * kLetterWidth))
-          put_text(at + 3, kTop - 7, shortened(label, room));
+        name_stage(mark, label, marks);
       } else {
-        const double left = at + width < kWidth ? at + 4 : at - 4 - width;
-        auto* const row = std::ranges::find_if(row_ends, [&](double end) { return end <= left; });
-        if (row != row_ends.end()) {
-          *row = left + width;
-          put(R"(<text x="{:.0f}" y="{:.0f}" text-anchor="{}">{}</text>)",
-              left > at ? left : at - 4,
-              kTop + 14 + kLineHeight * static_cast<double>(row - row_ends.begin()),
-              left > at ? "start" : "end", markup_text(label));
-        }
+        label_in_free_row(at, label, row_ends);
       }
       put("</g>");
     }
+  }
+
+  void name_stage(const Chart::Mark& stage, const std::string& label,
+                  const std::vector<Chart::Mark>& marks) {
+    const auto next = std::ranges::find_if(marks, [&](const Chart::Mark& other) {
+      return other.is_faint && other.value > stage.value;
+    });
+    const double at = x_.place(stage.value);
+    const double room = (next != marks.end() ? x_.place(next->value) : kWidth) - at - 4;
+    if (room >= kLetterWidth * static_cast<double>(std::min<std::size_t>(label.size(), 4)))
+      put_text(at + 3, kTop - 7, shortened(label, room));
+  }
+
+  void label_in_free_row(double at, const std::string& label, std::array<double, 6>& row_ends) {
+    const double width = kLetterWidth * static_cast<double>(label.size());
+    const double left = at + width < kWidth ? at + 4 : at - 4 - width;
+    auto* const row = std::ranges::find_if(row_ends, [&](double end) { return end <= left; });
+    if (row == row_ends.end()) return;
+    *row = left + width;
+    put(R"(<text x="{:.0f}" y="{:.0f}" text-anchor="{}">{}</text>)", left > at ? left : at - 4,
+        kTop + 14 + kLineHeight * static_cast<double>(row - row_ends.begin()),
+        left > at ? "start" : "end", markup_text(label));
   }
 
   /// A line for each point: its two coordinates, its two values, and any note, between tabs.
@@ -203,6 +211,20 @@ class Drawing {
     std::string escaped;
     for (const std::string& field : split(tips, '\t')) escaped += markup_text(field) + '\t';
     return fmt::format(R"( data-name="{}" data-points="{}")", markup_text(line.name), escaped);
+  }
+
+  /// A path, which is empty if the point has no interval. An end that runs off the chart has no
+  /// cap.
+  [[nodiscard]] std::string error_bar_of(const Chart::Point& point) const {
+    if (!std::isfinite(point.low) || !std::isfinite(point.high)) return "";
+    const double x = x_.place(point.x);
+    std::string path =
+        fmt::format("M{:.1f},{:.1f}V{:.1f}", x, y_.place(point.low), y_.place(point.high));
+    for (const double end : {point.low, point.high}) {
+      if (y_.ticks().front() <= end && end <= y_.ticks().back())
+        path += fmt::format("M{:.1f},{:.1f}h6", x - 3, y_.place(end));
+    }
+    return path;
   }
 
   void draw_series(std::size_t index, bool has_tips) {
@@ -225,13 +247,7 @@ class Drawing {
       } else if (has_dots) {
         shapes += dot_at(line, x, y);
       }
-      if (!std::isfinite(point.low) || !std::isfinite(point.high)) continue;
-      margins += fmt::format("M{:.1f},{:.1f}V{:.1f}", x, y_.place(point.low), y_.place(point.high));
-      // An end that runs off the chart has no cap.
-      for (const double end : {point.low, point.high}) {
-        if (y_.ticks().front() <= end && end <= y_.ticks().back())
-          margins += fmt::format("M{:.1f},{:.1f}h6", x - 3, y_.place(end));
-      }
+      margins += error_bar_of(point);
     }
     open_group(colour_of(line, index), has_tips && line.style != "path" ? tips_of(line) : "");
     if (!joined.empty()) put(R"(<path {} d="{}"/>)", stroke_of(line), joined);

@@ -92,7 +92,7 @@ TEST(Stages, ClientsComeAndGo) {
       .network_delay = 9990 * kMicrosecond};
   const std::vector<Measurements> stages = model.run().measurements.stages;
   for (std::size_t index = 0; const int expected : {400, 1200, 0, 1000})
-    EXPECT_NEAR(stages.at(index++).total_counts().ok, expected, expected / 100) << index;
+    EXPECT_NEAR(stages.at(index++).total_counts().ok, expected, expected / 100.0) << index;
 }
 
 TEST(Stages, HaveFiguresAndRulesOfTheirOwn) {
