@@ -46,7 +46,12 @@ Child::~Child() {
 }
 
 void Child::signal(int number) const {
-  if (pid_ > 0) kill(pid_, number);
+  if (pid_ <= 0) return;
+  kill(pid_, number);
+  // Its threads go on working until each has met the signal.
+  siginfo_t stopped{};
+  if (number == SIGSTOP)
+    waitid(P_PID, static_cast<id_t>(pid_), &stopped, WSTOPPED | WEXITED | WNOWAIT);
 }
 
 double Child::resident_bytes() const {
