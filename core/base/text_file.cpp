@@ -51,6 +51,33 @@ std::optional<std::string_view> TextReader::read_line() {
   }
 }
 
+std::optional<std::string_view> TextReader::read_piece() {
+  constexpr std::size_t kPiece = std::size_t{64} << 10U;
+  bool has_more = true;
+  while (has_more && text_.size() - text_used_ < kPiece) has_more = read_more();
+  std::string_view piece = std::string_view(text_).substr(text_used_);
+  if (piece.empty()) return std::nullopt;
+  if (has_more) {
+    // Cut between two plain characters if it can, so that no mark is taken for a file's first.
+    const auto is_plain = [](char byte) { return byte >= ' ' && byte <= '~'; };
+    const auto starts_character = [](char byte) {
+      return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
+    };
+    std::size_t end = piece.size() - 1;
+    while (end > 0 && !(is_plain(piece[end]) && is_plain(piece[end - 1]))) --end;
+    if (end == 0) {
+      for (end = piece.size() - 1; end + 4 > piece.size() && !starts_character(piece[end]);) --end;
+    }
+    piece = piece.substr(0, end);
+  }
+  text_used_ += piece.size();
+  line_number_ = std::max<std::size_t>(line_number_, 1);
+  const auto lines = static_cast<std::size_t>(std::ranges::count(piece, '\n'));
+  piece = cleaned(piece);
+  line_number_ += lines;
+  return piece;
+}
+
 std::string_view TextReader::cleaned(std::string_view line) {
   if (line.ends_with('\x1A')) line.remove_suffix(1);  // the end-of-file mark of DOS tools
   unsigned char unusual = 0;

@@ -19,6 +19,8 @@ class TextReader {
 
   /// Without its end, and valid until the next call.
   std::optional<std::string_view> read_line();
+  /// Some whole characters, with their line ends as they are. Valid until the next call.
+  std::optional<std::string_view> read_piece();
   /// From now on, a line that is not text comes as it is, and one that is too long comes in pieces.
   void tolerate_damage() { tolerates_damage_ = true; }
 

@@ -36,6 +36,7 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
   operation.ready = opens ? activity->ready : due;
   operation.ideal_start = opens ? activity->ideal_start : due;
   operation.think_time = leads ? activity->think_time : 0;
+  operation.thinking = {};
   operation.stamp = {.attempted = time_.now(), .sent = time_.now(), .stalled = time_.stalled()};
   operation.note = {};
   set_timeout(operation, timeout_);
@@ -45,6 +46,12 @@ Operation& Operations::begin(std::uint32_t client, Activity* activity, std::uint
 void Operations::set_timeout(Operation& operation, Nanos timeout) {
   operation.timeout = timeout;
   next_expiry_ = std::min(next_expiry_, operation.deadline());
+}
+
+void Operations::think(Operation& operation, Nanos duration) {
+  if (operation.state != Operation::State::kOpen || duration == 0) return;
+  if (operation.counted) recorder_.usage().thought += static_cast<double>(duration);
+  splitter_.begin_thinking(operation, duration);
 }
 
 void Operations::record_part(const Operation& operation, std::uint32_t server, bool ok) {
@@ -61,6 +68,9 @@ void Operations::record_part(const Operation& operation, std::uint32_t server, b
 
 void Operations::finish(Operation& operation, const char* error) {
   if (operation.state == Operation::State::kOpen) {
+    if (operation.is_thinking()) [[unlikely]] {
+      splitter_.end_thinking(operation);
+    }
     const Nanos arrived = splitter_.arrival_time(
         operation, std::max(time_.event_time(), operation.stamp.continued_at));
     const Outcome outcome = arrived > operation.deadline() ? Outcome::kTimeout
@@ -114,14 +124,28 @@ void Operations::abandon_all(const std::function<void(Operation&)>& on_expired) 
   for (std::size_t index = 0; index < pool_.size(); ++index) {  // NOLINT(modernize-loop-convert)
     Operation& operation = pool_[index];
     if (operation.state != Operation::State::kOpen) continue;
-    record(operation, Outcome::kTimeout, nullptr, splitter_.arrival_time(operation, time_.now()));
+    if (operation.is_thinking()) splitter_.end_thinking(operation);
+    if (operation.is_dispensable()) {
+      operation.state = Operation::State::kRecorded;
+      operation.outcome = LL_ABANDONED;
+    } else {
+      record(operation, Outcome::kTimeout, nullptr, splitter_.arrival_time(operation, time_.now()));
+    }
     on_expired(operation);
   }
 }
 
 bool Operations::any_open_due_before(Nanos time) const {
   return std::ranges::any_of(pool_, [&](const Operation& operation) {
-    return operation.state == Operation::State::kOpen && operation.due < time;
+    return operation.state == Operation::State::kOpen && operation.due < time &&
+           !operation.is_dispensable();
+  });
+}
+
+bool Operations::any_counted_has_thought() const {
+  return std::ranges::any_of(pool_, [](const Operation& operation) {
+    return operation.state == Operation::State::kOpen && operation.counted &&
+           operation.thinking.total > 0;
   });
 }
 

@@ -17,6 +17,8 @@ class Operations {
 
   Operation& begin(std::uint32_t client, Activity* activity, std::uint32_t kind, Nanos due);
   void set_timeout(Operation& operation, Nanos timeout);
+  /// As ll_host::operation_think.
+  void think(Operation& operation, Nanos duration);
   TimeSplitter& splitter() { return splitter_; }
   void record_part(const Operation& operation, std::uint32_t server, bool ok);
   /// `error` is null for success. The operation is free for reuse afterwards.
@@ -31,7 +33,9 @@ class Operations {
   void abandon_all(const std::function<void(Operation&)>& on_expired);
 
   [[nodiscard]] Nanos server_queue_time() const { return queue_gauge_.queue_time(); }
+  /// One that has thought and does not count is not worth waiting for.
   [[nodiscard]] bool any_open_due_before(Nanos time) const;
+  [[nodiscard]] bool any_counted_has_thought() const;
 
  private:
   void record(Operation& operation, Outcome outcome, const char* error, Nanos arrived);

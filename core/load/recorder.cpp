@@ -184,7 +184,7 @@ void Recorder::record_success(const Sample& sample) {
   outage_ += end_streak(streak_, sample.ended);
   // Throughput goes by when replies came, or a backlog served after the window would inflate it.
   // No reply can come sooner than the fastest, so the span that counts starts that much later.
-  fastest_reply_ = std::min(fastest_reply_, sample.latency);
+  fastest_reply_ = std::min(fastest_reply_, sample.ended - sample.due);
   if (in_window(sample.ended - fastest_reply_)) {
     ++measurements_.completed;
     ++point_at(sample.ended - fastest_reply_).completed;

@@ -56,7 +56,8 @@ Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thr
 
 }  // namespace
 
-ThreadRunner::ThreadRunner(std::span<const TrialPart> parts) : part_count_(parts.size()) {
+ThreadRunner::ThreadRunner(std::span<const TrialPart> parts, Nanos shared_start)
+    : part_count_(parts.size()), control_{shared_start} {
   try {
     for (std::uint32_t index = 0; index < parts.size(); ++index) {
       const auto& [workload, servers, plan, shares] = parts[index];

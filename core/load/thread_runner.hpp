@@ -16,7 +16,8 @@ class ThreadRunner : public TrialRunner {
  public:
   /// What the parts refer to outlives it. The worker of a part's shares[i] runs on the i-th of that
   /// part's CPUs.
-  explicit ThreadRunner(std::span<const TrialPart> parts);
+  explicit ThreadRunner(std::span<const TrialPart> parts,
+                        Nanos shared_start = read_clock(CLOCK_REALTIME));
   ThreadRunner(const ThreadRunner&) = delete;
   ThreadRunner& operator=(const ThreadRunner&) = delete;
   /// Stops the workers, and waits for them.

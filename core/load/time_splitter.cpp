@@ -3,9 +3,42 @@
 #include <algorithm>
 
 namespace loadline {
+namespace {
+
+void move_later(Operation& operation, Nanos time) {
+  for (Nanos* each : {&operation.thinking.total, &operation.ready, &operation.ideal_start,
+                      &operation.stamp.attempted, &operation.stamp.sent})
+    *each += time;
+}
+
+}  // namespace
+
+void TimeSplitter::begin_thinking(Operation& operation, Nanos duration) const {
+  if (operation.is_thinking()) end_thinking(operation);
+  // It cannot begin before the operation did, as with one that was due before its client was free.
+  const Nanos from = std::max(time_.event_time(), operation.stamp.attempted);
+  move_later(operation, duration);
+  operation.think_time += duration;
+  operation.thinking.until = from + duration;
+  operation.thinking.stalled =
+      time_.stalled() - std::min(stalled_during(operation), std::max<Nanos>(0, time_.now() - from));
+}
+
+void TimeSplitter::end_thinking(Operation& operation) const {
+  const Nanos late = time_.now() - std::exchange(operation.thinking.until, 0);
+  move_later(operation, std::min<Nanos>(late, 0));
+  operation.stamp.continued_at = time_.now() - std::max<Nanos>(late, 0);
+  // A stall that only overlapped the thinking has delayed nothing.
+  const Nanos stalled = time_.stalled() - operation.thinking.stalled;
+  operation.stamp.stalled += std::max<Nanos>(0, stalled - std::max<Nanos>(late, 0));
+}
 
 void TimeSplitter::continue_operation(Operation& operation) const {
   SendStamp& stamp = operation.stamp;
+  if (operation.is_thinking()) [[unlikely]] {
+    end_thinking(operation);
+    if (!stamp.is_set) return;  // the delay of a first request is its send lag
+  }
   const Nanos since = std::max({time_.event_time(), stamp.sent, stamp.continued_at});
   stamp.continued_at = time_.now();
   stamp.continues = stamp.is_set;
@@ -19,7 +52,8 @@ Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos ar
   const Nanos held_up = std::clamp<Nanos>(operation.stamp.held_up - stalled_during(operation), 0,
                                           arrived - attempted);
   const Nanos server_time = arrived - attempted - held_up;
-  const Nanos ideal_wait = operation.ideal_start - operation.due;
+  const Nanos due = operation.due + operation.thinking.total;
+  const Nanos ideal_wait = operation.ideal_start - due;
 
   Sample sample;
   sample.client = operation.client;
@@ -29,10 +63,10 @@ Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos ar
   sample.waited_for_client = operation.leads && ideal_wait > 0;
   sample.due = operation.due;
   sample.ended = now;
-  sample.latency = now - operation.due;
+  sample.latency = now - due;
   sample.service_time = now - operation.stamp.sent;
   // If an on-time generator would have had a free client, all of the wait is ours.
-  sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : operation.due);
+  sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : due);
   sample.read_lag = now - arrived;
   sample.own_wait = attempted - operation.ready + held_up + sample.read_lag;
   sample.other_wait = server_time + operation.think_time;

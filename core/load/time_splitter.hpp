@@ -26,6 +26,12 @@ struct Operation : ll_operation {
   Nanos think_time = 0;
   Nanos timeout = 0;  ///< Runs from the attempt to send.
   SendStamp stamp;
+  /// Think times inside the operation. Its times but `due` are moved later by each.
+  struct Thinking {
+    Nanos total = 0;
+    Nanos until = 0;    ///< These two are of the present one, if there is one.
+    Nanos stalled = 0;  ///< LoopTime::stalled() at its start.
+  } thinking;
 
   ll_outcome outcome = LL_SUCCEEDED;  ///< These four are set when it is recorded.
   Nanos own_delay = 0;
@@ -34,6 +40,8 @@ struct Operation : ll_operation {
   ErrorNote note;  ///< Of the error that it is about to end with.
 
   [[nodiscard]] Nanos deadline() const { return stamp.attempted + timeout; }
+  [[nodiscard]] bool is_thinking() const { return thinking.until != 0; }
+  [[nodiscard]] bool is_dispensable() const { return !counted && thinking.total > 0; }
 };
 
 /// Splits each request's time between the server and the generator. The loop and the connections
@@ -45,6 +53,10 @@ class TimeSplitter {
 
   /// As ll_host::operation_continue: the time since the last reply came is the generator's.
   void continue_operation(Operation& operation) const;
+  /// From the present event on.
+  void begin_thinking(Operation& operation, Nanos duration) const;
+  /// Now, which may be early.
+  void end_thinking(Operation& operation) const;
   /// An activity that outlasts its operations, as a viewing does, may end on a timer that is late.
   void end_activity(Activity& activity) const {
     activity.behind += time_.now() - std::max(time_.event_time(), activity.behind_at);

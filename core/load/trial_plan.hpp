@@ -66,6 +66,8 @@ struct LoadPlan {
   [[nodiscard]] Nanos lead_in() const { return ramp_up + loads_before.length() + warmup; }
   /// From the start to the load's end, or to the warm-up if it is flat from there on.
   [[nodiscard]] LoadShape whole_shape() const;
+  /// How much longer a trial's end waits for operations that count and have thought.
+  [[nodiscard]] Nanos thinking_grace() const { return std::max(duration, 10 * kSecond); }
   /// Multiplies the rate, or a closed loop's clients.
   void scale_by(double factor);
   [[nodiscard]] bool adds_clients() const { return rate && max_clients > 0; }
@@ -107,6 +109,8 @@ struct WorkerShare {
   std::uint32_t count = 1;
   /// If above zero, the first worker has only this share of everything, and at least one thing.
   double light_share = 0;
+  std::uint32_t process = 0;  ///< These two are as in ll_worker_info.
+  std::uint32_t process_count = 1;
 
   [[nodiscard]] bool are_all_equal() const { return light_share == 0 || count == 1; }
 
@@ -137,7 +141,7 @@ struct WorkerShare {
 };
 
 /// What a random stream is for. No two uses share one.
-enum class Stream : std::uint8_t { kArrivals, kWorker, kClient, kScenario };
+enum class Stream : std::uint8_t { kArrivals, kWorker, kClient, kScenario, kShared };
 
 /// The seed of one stream of one trial, from the run's recorded seed.
 inline std::uint64_t derive_seed(std::uint64_t seed, std::uint64_t trial, Stream stream,

@@ -86,6 +86,8 @@ struct TrialControl {
   /// Far enough ahead that every running worker learns of a time before it comes.
   static constexpr Nanos kNotice = 25 * kMillisecond;
 
+  /// The start on a clock that all ranks share: the wall clock, when the trial was ordered.
+  Nanos shared_start = 0;
   std::atomic<Nanos> start = kNever;
   std::atomic<Nanos> stop = kNever;
 

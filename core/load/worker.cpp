@@ -97,7 +97,10 @@ void Worker::create_clients() {
       .seed = derive_seed(load.seed, plan.number, Stream::kWorker, share_.index),
       .timeout = load.timeout,
       .preparing = plan.prepare_steps.has_value(),
-      .own_arrivals = has_own_arrivals()};
+      .own_arrivals = has_own_arrivals(),
+      .process = share_.process,
+      .process_count = share_.process_count,
+      .shared_seed = derive_seed(load.seed, 0, Stream::kShared, 0)};
   plugin_state_ = plugin_.worker_create(trial_.workload.state, this, &info);
   if (plugin_state_ == nullptr) abort("it could not create a worker");
 
@@ -167,7 +170,15 @@ bool Worker::has_own_arrivals() const {
 
 bool Worker::is_done() const {
   if (loop_.fetched_until() < load_end_) return dispatcher_.all_steps_done();
-  return loop_.fetched_until() >= give_up_at_ ||
+  const Nanos overdue = loop_.fetched_until() - give_up_at_;
+  if (!stopping_) {
+    const Traits& traits = trial_.workload.traits;
+    if (loop_.fetched_until() < load_end_ + traits.listening_time) return false;
+    if (traits.operations_think && overdue < trial_.plan.load.thinking_grace() &&
+        operations_.any_counted_has_thought())
+      return false;
+  }
+  return overdue >= 0 ||
          (!dispatcher_.has_backlog() && !operations_.any_open_due_before(load_end_));
 }
 

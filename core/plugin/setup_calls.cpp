@@ -162,7 +162,7 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
   if (traits.descriptors_per_client == 0) traits.descriptors_per_client = own(setup).server_count;
   if (traits.most_clients == 0) traits.most_clients = UINT64_MAX;
   traits.own_rate = given.own_rate > 0 ? given.own_rate : 0;
-  for (Nanos* time : {&traits.mean_activity_time, &traits.longest_timeout})
+  for (Nanos* time : {&traits.mean_activity_time, &traits.longest_timeout, &traits.listening_time})
     *time = std::clamp<Nanos>(*time, 0, kLongestDuration);
   if (given.prepare_ignores != nullptr)
     traits.prepare_ignores = names_until_null(given.prepare_ignores);

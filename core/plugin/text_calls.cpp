@@ -12,6 +12,24 @@ struct ll_text {
 };
 
 namespace loadline {
+namespace {
+
+template <auto kRead>
+bool read_with(ll_text* text, const char** data, std::size_t* size) {
+  try {
+    TextReader& reader = text->reader ? *text->reader : text->reader.emplace(text->path);
+    if (text->tolerates_damage) reader.tolerate_damage();
+    const std::optional<std::string_view> next = (reader.*kRead)();
+    *data = next.value_or("").data();
+    *size = next.value_or("").size();
+    return next.has_value();
+  } catch (const std::exception& error) {
+    text->fault = error.what();
+    return false;
+  }
+}
+
+}  // namespace
 
 DocumentSink& document_sink() {
   static DocumentSink sink;
@@ -20,19 +38,8 @@ DocumentSink& document_sink() {
 
 void add_text_calls(ll_host& host) {
   host.text_open = [](const char* path) { return new ll_text{path, std::nullopt, ""}; };
-  host.text_read_line = [](ll_text* text, const char** line, std::size_t* size) {
-    try {
-      TextReader& reader = text->reader ? *text->reader : text->reader.emplace(text->path);
-      if (text->tolerates_damage) reader.tolerate_damage();
-      const std::optional<std::string_view> next = reader.read_line();
-      *line = next.value_or("").data();
-      *size = next.value_or("").size();
-      return next.has_value();
-    } catch (const std::exception& error) {
-      text->fault = error.what();
-      return false;
-    }
-  };
+  host.text_read_line = read_with<&TextReader::read_line>;
+  host.text_read_piece = read_with<&TextReader::read_piece>;
   host.text_error = [](const ll_text* text) {
     return text->fault.empty() ? nullptr : text->fault.c_str();
   };

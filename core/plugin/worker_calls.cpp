@@ -49,6 +49,10 @@ void add_recording_calls(ll_host& host) {
     worker.loop().refresh();
     worker.operations().splitter().continue_operation(own(operation));
   };
+  host.operation_think = [](ll_operation* operation, ll_ns duration) {
+    own(operation).worker->operations().think(own(operation),
+                                              std::clamp<Nanos>(duration, 0, kLongestDuration));
+  };
   host.operation_part_done = [](ll_operation* operation, std::uint32_t server, bool ok) {
     own(operation).worker->finish_part(own(operation), server, ok);
   };
@@ -174,6 +178,10 @@ void add_io_calls(ll_host& host) {
 void add_worker_calls(ll_host& host) {
   host.event_time = [](ll_worker* worker) { return own(worker).loop().time().event_time(); };
   host.load_end = [](ll_worker* worker) { return own(worker).load_end(); };
+  host.shared_clock_offset = [](ll_worker* worker) {
+    const TrialControl& control = own(worker).trial().control;
+    return control.shared_start - control.start;
+  };
   host.trace = [](ll_worker* worker, const char* text, std::size_t size) {
     if (own(worker).trial().plan.traces) print_trace({text, size});
   };

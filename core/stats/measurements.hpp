@@ -144,6 +144,7 @@ struct WorkerUsage {
   /// What its clients waited for, summed over requests: this worker; the server or a think time.
   double own_wait = 0;
   double other_wait = 0;
+  double thought = 0;  ///< The think times inside operations that count.
   Nanos server_queue =
       0;  ///< The standing queue at the server as the window closed; see QueueGauge.
   bool has_all_clients = false;  ///< It may add no more.

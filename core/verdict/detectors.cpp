@@ -172,6 +172,9 @@ std::optional<Finding> generator_delay(const Evidence& trial) {
       return finding<wording::kOftenLate>(Effect::kInvalid, worker.name(), time_text(own_each));
     }
   }
+  const auto has_thought = [](const WorkerUsage& worker) { return worker.thought > 0; };
+  if (measured.cut_off > 0 && std::ranges::any_of(measured.workers, has_thought))
+    return finding<wording::kEndedWhileThinking>(Effect::kInvalid, count_text(measured.cut_off));
   if (measured.cut_off > 0)
     return finding<wording::kStoppedWithRequests>(Effect::kInvalid, count_text(measured.cut_off));
   if (measured.dropped_by_generator == 0) return std::nullopt;

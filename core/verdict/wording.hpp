@@ -137,6 +137,9 @@ inline constexpr Wording kUnprovenPercentile{
 inline constexpr Wording kStoppedEarly{Code::kStopped, "The trial ended before its window began."};
 inline constexpr Wording kStoppedWithRequests{
     Code::kStopped, "The trial was stopped while {} requests were still open."};
+inline constexpr Wording kEndedWhileThinking{
+    Code::kStopped, "The trial ended while {} operations with think times were under way.",
+    "Unless it was stopped, set load.cooldown to the length of the longest one."};
 inline constexpr Wording kRateMissed{
     Code::kRateMissed, "The rate was missed: {} of the offered load was served in time."};
 inline constexpr Wording kUnevenArrivals{

@@ -150,6 +150,15 @@ std::vector<std::vector<WorkerShare>> Layout::divide(const TrialPlan& trial) con
       ++next.index;
     }
   }
+  const auto sends_load = [](const Assignment& each) { return each.role != Role::kMonitor; };
+  const auto senders = static_cast<std::uint32_t>(std::ranges::count_if(assignments, sends_load));
+  for (std::uint32_t rank = 0, process = 0; rank < assignments.size(); ++rank) {
+    for (WorkerShare& share : shares[rank]) {
+      share.process = process;
+      share.process_count = senders;
+    }
+    if (sends_load(assignments[rank])) ++process;
+  }
   return shares;
 }
 

@@ -19,6 +19,7 @@ RankRunner::RankRunner(Cluster& cluster, const Layout& layout, std::span<const T
     cluster.check();
   }
   const LoadPlan& load = trial_.load;
+  const Nanos shared_start = read_clock(CLOCK_REALTIME);
   std::vector<message::Begin> orders;
   orders.reserve(layout.assignments.size());
   for (const Assignment& assignment : layout.assignments)
@@ -31,12 +32,15 @@ RankRunner::RankRunner(Cluster& cluster, const Layout& layout, std::span<const T
                       load.loads_before,
                       load.warmup,
                       load.duration,
+                      shared_start,
                       assignment,
                       {}});
   for (std::size_t scenario = first; const TrialPlan& plan : plans) {
-    const Nanos timeout =
-        std::max(plan.load.timeout, targets[scenario].scenario->workload.traits.longest_timeout);
-    winding_down_ = std::max(winding_down_, 2 * timeout + layout.timeout);
+    const Traits& traits = targets[scenario].scenario->workload.traits;
+    const Nanos timeout = std::max(plan.load.timeout, traits.longest_timeout);
+    const Nanos further =
+        traits.listening_time + (traits.operations_think ? plan.load.thinking_grace() : 0);
+    winding_down_ = std::max(winding_down_, 2 * timeout + further + layout.timeout);
     const std::vector<std::vector<WorkerShare>> shares = layout.divide(plan);
     for (std::size_t rank = 0; rank < shares.size(); ++rank)
       orders[rank].parts.push_back(

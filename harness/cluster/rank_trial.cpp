@@ -55,7 +55,7 @@ RankTrial::RankTrial(std::span<const Target> targets, const message::Begin& orde
     parts.push_back({scenario->workload, servers, plan, part.shares});
   }
   raise_descriptor_limit(descriptors);
-  runner_.emplace(parts);
+  runner_.emplace(parts, order.shared_start);
 }
 
 message::Status RankTrial::status() {

@@ -104,7 +104,7 @@ LOADLINE_FIELDS(OperationMeasurements, counts, latency, net_latency, service_tim
 LOADLINE_FIELDS(PartMeasurements, counts, service_time)
 LOADLINE_FIELDS(TimelinePoint, counts, completed, in_flight, longest_send_lag, latency)
 LOADLINE_FIELDS(WorkerUsage, index, cpu, cpu_time, busy, stalled, outage, silence, requests,
-                failed_wait, own_wait, other_wait, server_queue, has_all_clients, rank)
+                failed_wait, own_wait, other_wait, thought, server_queue, has_all_clients, rank)
 LOADLINE_FIELDS(ClientCounts, served, starved_by_timeouts, starved_by_late_answers)
 LOADLINE_FIELDS(Tally, count, failed, sum)
 LOADLINE_FIELDS(LoadShape::Piece, start, length, from, to, area_before)
@@ -122,7 +122,7 @@ LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, 
                 secret, harmless, used)
 LOADLINE_FIELDS(ServerName, host, port, scheme, path)
 LOADLINE_FIELDS(Assignment, role, cpus, spare_cpus, spins, watches)
-LOADLINE_FIELDS(WorkerShare, index, count, light_share)
+LOADLINE_FIELDS(WorkerShare, index, count, light_share, process, process_count)
 LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum)
 LOADLINE_FIELDS(LiveSecond::Operation, id, counts, latency)
 LOADLINE_FIELDS(LiveSecond, index, scenario, operations, is_last)
@@ -138,7 +138,7 @@ LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_co
 LOADLINE_FIELDS(Servers, names, assignment)
 LOADLINE_FIELDS(Begin::Part, scenario, rate, clients, may_abort, shares)
 LOADLINE_FIELDS(Begin, prepares, number, every_rule_aborts, is_live, events, ramp_up, loads_before,
-                warmup, duration, assignment, parts)
+                warmup, duration, shared_start, assignment, parts)
 LOADLINE_FIELDS(Start, time)
 LOADLINE_FIELDS(Stop, time)
 LOADLINE_FIELDS(Collect, window)

@@ -159,6 +159,10 @@ typedef struct ll_traits {
    * rank 0 prepares alone, and the other ranks then make their workloads again. */
   bool prepare_saves;
   uint8_t reserved[7];
+  /* Since version 4. Clients go on so long after the load, for what its last requests cause. */
+  ll_ns listening_time;
+  bool operations_think; /* it calls operation_think */
+  uint8_t reserved_2[7];
 } ll_traits;
 
 /* No text is NULL. */
@@ -194,6 +198,11 @@ typedef struct ll_worker_info {
   bool preparing;
   bool own_arrivals; /* next_arrival will be called */
   uint8_t reserved[6];
+  /* Since version 4. These three are the same in all of a command's trials but those that prepare.
+   */
+  uint32_t process; /* among the `process_count` that send load, each with a workload of its own */
+  uint32_t process_count;
+  uint64_t shared_seed; /* the same for every worker */
 } ll_worker_info;
 
 typedef struct ll_client_info {
@@ -509,6 +518,16 @@ typedef struct ll_host {
   void (*tls_forget)(ll_worker* worker, const void* tls_owner); /* drops its session */
   /* When what was last written to a stream went to the kernel. */
   ll_ns (*connection_sent_at)(const ll_connection* connection);
+  /* As text_read_line, for a format that does not go by lines: some whole characters, with any line
+   * ends as they are. */
+  bool (*text_read_piece)(ll_text* text, const char** piece, size_t* size);
+  /* With none of its requests out, the operation's client thinks for so long from event_time. That
+   * is neither latency nor part of its timeout. Then call operation_continue, or finish it earlier.
+   * A trial waits for one that counts up to a further window, and at least ten seconds. */
+  void (*operation_think)(ll_operation* operation, ll_ns duration);
+  /* Add this to a time for one that all ranks agree on, and that is later than any of earlier
+   * trials. It is known once the load has started. */
+  ll_ns (*shared_clock_offset)(ll_worker* worker);
 } ll_host;
 
 typedef struct ll_plugin {

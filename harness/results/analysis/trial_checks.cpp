@@ -95,9 +95,12 @@ std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& mea
     if (counts_background || figures.operations[id].weight > 0)
       waiting += measured.operations[id].latency.values.sum();
   }
+  double thought = 0;
+  for (const WorkerUsage& worker : measured.workers) thought += worker.thought;
   const auto cycles = static_cast<double>(measured.arrivals);
   return LawCheck{static_cast<double>(load.clients) * plan.activities_per_client,
-                  cycles / to_seconds(measured.window), load.think_time.mean() / kSecond,
+                  cycles / to_seconds(measured.window),
+                  (load.think_time.mean() + thought / cycles) / kSecond,
                   waiting / cycles / kSecond};
 }
 

@@ -31,6 +31,18 @@ TEST(TextFile, DecodesTheSameTextHoweverItWasSaved) {
   }
 }
 
+TEST(TextFiles, PiecesGiveALineOfAnyLengthAndSplitNoCharacter) {
+  const Scratch folder;
+  for (const std::string unit : {"é€😀", "ab\xEF\xBB\xBF\r\n"}) {
+    std::string text;
+    while (text.size() < 1'500'000) text += unit;
+    TextReader reader(folder.write("f", "\xEF\xBB\xBF" + text));
+    std::string whole;
+    while (const std::optional<std::string_view> piece = reader.read_piece()) whole += *piece;
+    EXPECT_TRUE(whole == text) << unit;
+  }
+}
+
 TEST(TextFile, NamesWhatItCannotRead) {
   const Scratch folder;
   const auto refusal_of = [&](const std::string& bytes) {

@@ -29,15 +29,12 @@ class TextFile {
 
   /// Valid until the next call.
   std::optional<std::string_view> read_line() {
-    const char* line = nullptr;
-    std::size_t size = 0;
-    if (host().text_read_line(handle_.get(), &line, &size)) {
-      ++line_number_;
-      return std::string_view(line, size);
-    }
-    if (const char* fault = host().text_error(handle_.get())) throw BadInput(fault);
-    return std::nullopt;
+    const std::optional<std::string_view> line = read(host().text_read_line);
+    if (line) ++line_number_;
+    return line;
   }
+  /// For a format such as JSON, whose lines may have any length. Valid until the next call.
+  std::optional<std::string_view> read_text() { return read(host().text_read_piece); }
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
@@ -47,6 +44,14 @@ class TextFile {
   }
 
  private:
+  std::optional<std::string_view> read(bool (*reader)(ll_text*, const char**, std::size_t*)) {
+    const char* text = nullptr;
+    std::size_t size = 0;
+    if (reader(handle_.get(), &text, &size)) return std::string_view(text, size);
+    if (const char* fault = host().text_error(handle_.get())) throw BadInput(fault);
+    return std::nullopt;
+  }
+
   std::string path_;
   std::unique_ptr<ll_text, void (*)(ll_text*)> handle_;
   std::uint64_t line_number_ = 0;

@@ -27,6 +27,7 @@ class Worker {
   Random& random() { return random_; }
   [[nodiscard]] ll_ns event_time() const { return host().event_time(handle_); }
   [[nodiscard]] ll_ns load_end() const { return host().load_end(handle_); }
+  [[nodiscard]] ll_ns shared_clock_offset() const { return host().shared_clock_offset(handle_); }
   void trace(std::string_view text) const { host().trace(handle_, text.data(), text.size()); }
 
   /// Runs a callback from C code: an exception ends the trial, and goes no further.
@@ -79,6 +80,7 @@ struct Operation {
   void set_timeout(ll_ns timeout) const { host().operation_set_timeout(handle, timeout); }
   void mark_sent() const { host().operation_sent(handle); }
   void mark_continued() const { host().operation_continue(handle); }
+  void think(ll_ns duration) const { host().operation_think(handle, duration); }
   void part_done(std::uint32_t server, bool ok) const {
     host().operation_part_done(handle, server, ok);
   }
