@@ -1,4 +1,6 @@
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+pkg_check_modules(GUMBO REQUIRED IMPORTED_TARGET GLOBAL gumbo)
 
-loadline_add_bundled_plugin(web loadline_http fmt::fmt nlohmann_json::nlohmann_json PkgConfig::RE2)
+loadline_add_bundled_plugin(web loadline_http fmt::fmt nlohmann_json::nlohmann_json PkgConfig::GUMBO
+                            PkgConfig::RE2)

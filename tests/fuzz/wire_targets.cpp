@@ -7,6 +7,7 @@
 #include "http/cookie_jar.hpp"
 #include "http/reply_reader.hpp"
 #include "http/syntax.hpp"
+#include "loadline/sdk/text.hpp"
 #include "plugins/memcached/wire/protocol.hpp"
 #include "plugins/memcached/wire/stats.hpp"
 #include "plugins/memcached/wire/udp_frame.hpp"
@@ -15,6 +16,7 @@
 #include "plugins/web/net/site.hpp"
 #include "plugins/web/script/escape.hpp"
 #include "plugins/web/script/reply.hpp"
+#include "plugins/web/select/html_form.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace loadline::fuzz {
@@ -142,12 +144,48 @@ bool web_reply(std::string_view input) {
   std::string cookies;
   jar.append_to(cookies, place, 1);
   require(http::is_field_value(cookies), "a cookie breaks out of its header");
-  reply.json_at("/a/0");
+  reply.find(web::JsonQuery("/a/0"));
   for (const auto context : {web::Context::kUrl, web::Context::kJson, web::Context::kHtml})
     web::unescaped(reply.body, context);
   require(web::unescaped(escaped(input, web::Context::kUrl), web::Context::kUrl) == input,
           "an escape changes the text");
   return !web::find_assets(reply.body).assets.empty();
+}
+
+template <class Query>
+std::optional<Query> take_query(std::string_view& input) {
+  try {
+    return Query(sdk::take_line(input));
+  } catch (const std::invalid_argument&) {
+    return std::nullopt;
+  }
+}
+
+/// The first line is the query, and the rest the document.
+bool json_query(std::string_view input) {
+  const auto query = take_query<web::JsonQuery>(input);
+  const auto document = web::JsonDocument::parse(input);
+  if (!query || !document) return false;
+  const auto ids = query->find(*document).value_or(std::vector<web::JsonDocument::Id>());
+  require(std::ranges::adjacent_find(ids, std::greater_equal()) == ids.end(),
+          "matches are out of order");
+  if (!ids.empty() && document->kind(ids[0]) != web::JsonDocument::Kind::kString) {
+    require(web::JsonDocument::parse(document->text(ids[0], query->style())).has_value(),
+            "a match is not JSON");
+  }
+  return !ids.empty();
+}
+
+/// The first line is the selector, and the rest the page.
+bool css_selector(std::string_view input) {
+  const auto selector = take_query<web::CssSelector>(input);
+  const web::HtmlPage page(input);
+  web::submit_form(page, web::CssSelector("form"));
+  if (!selector) return false;
+  const std::vector<web::HtmlPage::Id> ids = selector->find(page);
+  for (const web::HtmlPage::Id id : ids)
+    require(id < page[id].end && page[id].end <= page.size(), "an element leaves the page");
+  return !ids.empty() && !page.text(ids[0]).empty();
 }
 
 bool proxy_requests(std::string_view input) {
@@ -208,6 +246,8 @@ Targets wire_targets() {
           {"udp_frames", udp_frames},
           {"http_reply", http_reply},
           {"web_reply", web_reply},
+          {"json_query", json_query},
+          {"css_selector", css_selector},
           {"proxy_requests", proxy_requests},
           {"proxy_reply", proxy_reply},
           {"origin_requests", origin_requests}};

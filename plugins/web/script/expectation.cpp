@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "http/syntax.hpp"
+#include "script/query_reader.hpp"
 #include "script/secrets.hpp"
+#include "select/json_comparison.hpp"
 
 namespace loadline::web {
 namespace {
@@ -20,6 +22,18 @@ const char* advice_for(int status) {
   return "--trace shows the request. If that status is right, name it in the step's expect.status.";
 }
 
+/// Whether one of the values is `expected`: a string by its text, and anything else as JSON.
+bool has_json_value(const JsonDocument& json, const std::vector<JsonDocument::Id>& ids,
+                    const std::string& expected) {
+  const auto has_that_text = [&](JsonDocument::Id id) {
+    return json.kind(id) < JsonDocument::Kind::kArray && json.scalar(id) == expected;
+  };
+  if (std::ranges::any_of(ids, has_that_text)) return true;
+  const std::optional<JsonDocument> parsed = JsonDocument::parse(expected);
+  return parsed && parsed->kind(0) != JsonDocument::Kind::kString &&
+         std::ranges::any_of(ids, [&](auto id) { return are_equal({&json, id}, {&*parsed}); });
+}
+
 }  // namespace
 
 void Statuses::add(const std::string& text, const sdk::Option& place) {
@@ -32,19 +46,14 @@ void Statuses::add(const std::string& text, const sdk::Option& place) {
     set_.set(status);
 }
 
-std::string checked_pointer(const std::string& text, const sdk::Option& place) {
-  if (!is_json_pointer(text))
-    place.reject("this is no JSON pointer. Write one such as /items/0/id.");
-  return text;
-}
-
 Expectation::Expectation(const sdk::Option& option, TemplateReader& reader) {
   if (!option) return;
   option.allow_keys({"status", "contains", "not_contains", "matches", "headers", "json", "json_has",
-                     "json_lacks"});
+                     "json_lacks", "css", "css_lacks"});
   for (const sdk::Option& status : option["status"].as_list()) statuses_.add(status.text(), status);
   read_text_checks(option, reader);
   read_json_checks(option, reader);
+  read_page_checks(option);
 }
 
 void Expectation::read_text_checks(const sdk::Option& option, TemplateReader& reader) {
@@ -68,44 +77,65 @@ void Expectation::read_text_checks(const sdk::Option& option, TemplateReader& re
 }
 
 void Expectation::read_json_checks(const sdk::Option& option, TemplateReader& reader) {
-  for (const sdk::Option& pointer : option["json_has"].as_list()) {
-    checks_.push_back({Kind::kJsonHas, "the JSON lacks " + pointer.text(),
-                       checked_pointer(pointer.text(), pointer)});
+  for (const sdk::Option& query : option["json_has"].as_list()) {
+    checks_.push_back({.kind = Kind::kJsonHas,
+                       .fault = "the JSON lacks " + query.text(),
+                       .query = read_json_query(query.text(), query)});
   }
-  for (const sdk::Option& pointer : option["json_lacks"].as_list()) {
-    checks_.push_back({Kind::kJsonLacks, "the JSON has " + pointer.text(),
-                       checked_pointer(pointer.text(), pointer)});
+  for (const sdk::Option& query : option["json_lacks"].as_list()) {
+    checks_.push_back({.kind = Kind::kJsonLacks,
+                       .fault = "the JSON has " + query.text(),
+                       .query = read_json_query(query.text(), query)});
   }
   const sdk::Option values = option["json"];
   if (values && !values.is_map())
     values.reject("expected pointers with values, as in {/ok: true}.");
   for (const sdk::Option& value : values.entries()) {
-    checks_.push_back({Kind::kJsonIs, "the JSON's " + value.key() + " is not as expected",
-                       checked_pointer(value.key(), value), reader.read(value)});
+    checks_.push_back({.kind = Kind::kJsonIs,
+                       .fault = "the JSON's " + value.key() + " is not as expected",
+                       .value = reader.read(value),
+                       .query = read_json_query(value.key(), value)});
   }
 }
 
-bool Expectation::Check::holds(Reply& reply, Scope& scope) const {
+void Expectation::read_page_checks(const sdk::Option& option) {
+  refuse_lost_selector(option);
+  for (const sdk::Option& selector : option["css"].as_list()) {
+    checks_.push_back({.kind = Kind::kPageHas,
+                       .fault = "the page lacks " + selector.text(),
+                       .selector = read_selector(selector)});
+  }
+  for (const sdk::Option& selector : option["css_lacks"].as_list()) {
+    checks_.push_back({.kind = Kind::kPageLacks,
+                       .fault = "the page has " + selector.text(),
+                       .selector = read_selector(selector)});
+  }
+}
+
+bool Expectation::Check::holds_for_text(Reply& reply, Scope& scope) const {
+  if (pattern) return pattern->is_in(reply.body);
   const auto is_in = [&](std::string_view text) {
     return text.find(value.render(scope)) != std::string_view::npos;
   };
-  switch (kind) {
-    case Kind::kContains:
-      return is_in(reply.body);
-    case Kind::kLacks:
-      return !is_in(reply.body);
-    case Kind::kMatches:
-      return pattern && pattern->is_in(reply.body);
-    case Kind::kHeader:
-      return std::ranges::any_of(reply.headers(where), is_in);
-    case Kind::kJsonHas:
-      return reply.json_at(where).has_value();
-    case Kind::kJsonLacks:
-      return reply.is_json() && !reply.json_at(where);
-    case Kind::kJsonIs:
-      break;
+  if (kind == Kind::kHeader) return std::ranges::any_of(reply.headers(header), is_in);
+  return is_in(reply.body) == (kind == Kind::kContains);
+}
+
+std::string_view Expectation::Check::fault_in(Reply& reply, Scope& scope) const {
+  bool holds = false;
+  if (query) {
+    const Reply::JsonMatches matches = reply.find(*query);
+    if (!matches.fault.empty()) return matches.fault;
+    holds = kind == Kind::kJsonIs ? has_json_value(*reply.json(), matches.ids, value.render(scope))
+                                  : matches.ids.empty() == (kind == Kind::kJsonLacks);
+  } else if (selector) {
+    const HtmlPage& page = reply.page();
+    if (!page.fault().empty()) return page.fault();
+    holds = selector->find(page).empty() == (kind == Kind::kPageLacks);
+  } else {
+    holds = holds_for_text(reply, scope);
   }
-  return reply.json_is(where, value.render(scope));
+  return holds ? std::string_view() : fault;
 }
 
 http::Failure Expectation::failure_in(Reply& reply, Scope& scope) const {
@@ -115,10 +145,10 @@ http::Failure Expectation::failure_in(Reply& reply, Scope& scope) const {
     return failure;
   }
   for (const Check& check : checks_) {
-    if (check.holds(reply, scope)) continue;
-    return {
-        check.kind >= Kind::kJsonHas && !reply.is_json() ? "the reply is not JSON" : check.fault,
-        LL_ERROR_WRONG_REPLY, "Compare the step's `expect` with the reply, which --trace shows."};
+    const std::string_view fault = check.fault_in(reply, scope);
+    if (fault.empty()) continue;
+    return {std::string(fault), LL_ERROR_WRONG_REPLY,
+            "Compare the step's `expect` with the reply, which --trace shows."};
   }
   return {};
 }

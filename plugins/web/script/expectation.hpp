@@ -6,6 +6,7 @@
 #include "script/pattern.hpp"
 #include "script/reply.hpp"
 #include "script/template.hpp"
+#include "select/css_selector.hpp"
 
 namespace loadline::web {
 
@@ -44,26 +45,30 @@ class Expectation {
     kHeader,
     kJsonHas,
     kJsonLacks,
-    kJsonIs
+    kJsonIs,
+    kPageHas,
+    kPageLacks
   };
   struct Check {
     Kind kind;
     std::string fault;
-    std::string where{};  ///< A header's name, or a JSON pointer.
+    std::string header{};
     Template value{};
     std::optional<Pattern> pattern{};
+    std::optional<JsonQuery> query{};
+    std::optional<CssSelector> selector{};
 
-    bool holds(Reply& reply, Scope& scope) const;
+    /// Empty if it holds.
+    std::string_view fault_in(Reply& reply, Scope& scope) const;
+    bool holds_for_text(Reply& reply, Scope& scope) const;
   };
 
   void read_text_checks(const sdk::Option& option, TemplateReader& reader);
   void read_json_checks(const sdk::Option& option, TemplateReader& reader);
+  void read_page_checks(const sdk::Option& option);
 
   Statuses statuses_;  ///< None stands for 2xx.
   std::vector<Check> checks_;
 };
-
-/// Gives `text` back if it is a JSON pointer, and otherwise blames `place`.
-std::string checked_pointer(const std::string& text, const sdk::Option& place);
 
 }  // namespace loadline::web

@@ -1,61 +1,160 @@
 #include "script/extraction.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <nlohmann/json.hpp>
 
-#include "script/expectation.hpp"
+#include "script/query_reader.hpp"
 
 namespace loadline::web {
+namespace {
+
+/// Matches may lie within each other, and so be far more text than the reply is.
+constexpr std::size_t kMostMatchedBytes = std::size_t{64} << 20U;
+constexpr std::size_t kMostMatches = 1'000'000;
+constexpr std::string_view kTooMuchText = "its matches are over 64 MiB of text";
+
+std::string json_array_of(const std::vector<std::string>& values) {
+  return nlohmann::json(values).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+}  // namespace
 
 Extraction::Extraction(const sdk::Option& option, Names& names)
     : slot_(names.define(option.key(), option)), name_(option.key()) {
-  option.allow_keys({"regex", "json", "header", "pick", "unescape", "default", "secret"});
-  const bool has_source = option["regex"] || option["json"] || option["header"];
-  if (!has_source || (option["json"] && option["header"])) {
-    option.reject("say where it comes from: {regex: ...}, {json: /pointer} or {header: Name}.");
-  }
-  if (option["regex"]) pattern_.emplace(option["regex"]);
-  if (option["json"]) pointer_ = checked_pointer(option["json"].text(), option["json"]);
-  if (option["header"]) header_ = option["header"].text();
-  if (option["pick"]) pick_ = static_cast<Pick>(option["pick"].choice({"first", "last", "random"}));
-  if (option["unescape"]) {
+  option.allow_keys(
+      {"regex", "json", "css", "attribute", "header", "pick", "unescape", "default", "secret"});
+  read_source(option);
+  if (option["pick"])
+    pick_ = static_cast<Pick>(option["pick"].choice({"first", "last", "random", "all"}));
+  for (const sdk::Option& escape : option["unescape"].as_list()) {
     constexpr std::array kContexts{Context::kHtml, Context::kJson, Context::kUrl};
-    escaped_as_ = kContexts.at(option["unescape"].choice({"html", "json", "url"}));
+    escapes_.push_back(kContexts.at(escape.choice({"html", "json", "url"})));
+    escape.mark_secret(false);
   }
-  if (option["default"]) fallback_ = option["default"].text();
+  if (option["default"]) read_default(option["default"]);
   if (option["secret"] && option["secret"].flag()) names[slot_].is_secret = true;
   for (const sdk::Option& setting : option.entries()) {
     if (setting.key() != "default") setting.mark_secret(false);
   }
 }
 
-std::optional<std::string> Extraction::search(std::string_view text, sdk::Random& random) const {
-  if (!pattern_) return std::string(text);
-  const std::vector<std::string_view> found =
-      pattern_->find(text, pick_ == Pick::kFirst ? 1 : SIZE_MAX);
-  if (found.empty()) return std::nullopt;
-  return std::string(pick_ == Pick::kRandom ? found[random.below(found.size())] : found.back());
+void Extraction::read_source(const sdk::Option& option) {
+  refuse_lost_selector(option);
+  const auto is_given = [&](const char* key) { return static_cast<bool>(option[key]); };
+  const auto sources = std::ranges::count_if(std::array{"json", "css", "header"}, is_given);
+  if (sources > 1 || (sources == 0 && !option["regex"])) {
+    option.reject(
+        "say where it comes from: {regex: ...}, {json: /pointer}, {css: selector} or "
+        "{header: Name}. Only a regex can stand beside another.");
+  }
+  if (option["regex"]) pattern_.emplace(option["regex"]);
+  if (option["json"]) query_ = read_json_query(option["json"].text(), option["json"]);
+  if (option["css"]) selector_ = read_selector(option["css"]);
+  if (option["header"]) header_ = option["header"].text();
+  if (const sdk::Option attribute = option["attribute"]) {
+    if (!selector_) attribute.reject("this needs an element. Add a selector, as in {css: a}.");
+    attribute_ = attribute.text();
+  }
 }
 
-std::optional<std::string> Extraction::search_headers(const Reply& reply,
-                                                      sdk::Random& random) const {
-  for (const std::string_view value : reply.headers(header_)) {
-    if (std::optional<std::string> found = search(value, random)) return found;
+void Extraction::read_default(const sdk::Option& option) {
+  if (pick_ != Pick::kAll) {
+    fallback_ = option.text();
+    return;
   }
-  return std::nullopt;
+  if (!option.is_list()) option.reject("with pick: all, this is a list. Write [] for no values.");
+  std::vector<std::string> values;
+  for (const sdk::Option& value : option.entries()) values.push_back(value.text());
+  fallback_ = json_array_of(values);
+}
+
+/// `seen` is how many matches there were before these.
+void Extraction::pick_from(const std::vector<std::string_view>& matches, std::size_t seen,
+                           std::vector<std::string>& values, sdk::Random& random) const {
+  if (pick_ == Pick::kAll) {
+    values.insert(values.end(), matches.begin(), matches.end());
+  } else if (!matches.empty()) {
+    const std::size_t at =
+        pick_ == Pick::kRandom ? random.below(seen + matches.size()) : matches.size() - 1;
+    if (at < matches.size()) values.assign(1, std::string(matches[at]));
+  }
+}
+
+template <class TextAt>
+Extraction::Found Extraction::pick_among(std::size_t count, TextAt text_at,
+                                         sdk::Random& random) const {
+  Found found;
+  if (count == 0) return found;
+  if (!pattern_ && pick_ != Pick::kAll) {
+    const bool draws = pick_ == Pick::kRandom && count > 1;
+    found.values.emplace_back(text_at(draws                  ? random.below(count)
+                                      : pick_ == Pick::kLast ? count - 1
+                                                             : 0));
+    return found;
+  }
+  const std::size_t most = pick_ == Pick::kFirst ? 1
+                           : pick_ == Pick::kAll ? kMostMatches + 1
+                                                 : SIZE_MAX;
+  std::size_t bytes = 0;
+  for (std::size_t at = 0, seen = 0; at < count && seen < most; ++at) {
+    if (bytes > kMostMatchedBytes) return {{}, kTooMuchText};
+    const auto text = text_at(at);
+    bytes += text.size();
+    const std::vector<std::string_view> matches =
+        pattern_ ? pattern_->find(text, most - seen) : std::vector{std::string_view(text)};
+    pick_from(matches, seen, found.values, random);
+    seen += matches.size();
+  }
+  if (found.values.size() > kMostMatches) return {{}, "it has over a million matches"};
+  return found;
+}
+
+Extraction::Found Extraction::search_page(const HtmlPage& page, sdk::Random& random) const {
+  if (!selector_ || !page.fault().empty()) return {{}, page.fault()};
+  std::vector<HtmlPage::Id> ids = selector_->find(page);
+  if (attribute_.empty()) {
+    std::size_t bytes = 0;  // with white space, which pick_among does not see
+    for (const HtmlPage::Id id : ids) bytes += page[id].text_size;
+    if (bytes > kMostMatchedBytes && (pattern_ || pick_ == Pick::kAll)) return {{}, kTooMuchText};
+    return pick_among(ids.size(), [&](std::size_t at) { return page.text(ids[at]); }, random);
+  }
+  std::erase_if(ids, [&](HtmlPage::Id id) { return !page[id].has(attribute_); });
+  const auto value_at = [&](std::size_t at) {
+    return page[ids[at]].attribute(attribute_).value_or("");
+  };
+  return pick_among(ids.size(), value_at, random);
+}
+
+Extraction::Found Extraction::search(Reply& reply, sdk::Random& random) const {
+  if (selector_) return search_page(reply.page(), random);
+  if (!header_.empty()) {
+    const std::vector<std::string_view> values = reply.headers(header_);
+    return pick_among(values.size(), [&](std::size_t at) { return values[at]; }, random);
+  }
+  if (!query_) return pick_among(1, [&](std::size_t) { return reply.body; }, random);
+  const JsonDocument* json = reply.json();
+  if (json == nullptr) return {};
+  const Reply::JsonMatches matches = reply.find(*query_);
+  if (!matches.fault.empty()) return {{}, matches.fault};
+  const JsonDocument::Style style = query_->style();
+  const auto text_at = [&](std::size_t at) { return json->text(matches.ids[at], style); };
+  return pick_among(matches.ids.size(), text_at, random);
 }
 
 std::string Extraction::apply(Reply& reply, Scope& scope) const {
-  std::optional<std::string> value;
-  if (!header_.empty()) {
-    value = search_headers(reply, scope.random());
-  } else if (!pointer_) {
-    value = search(reply.body, scope.random());
-  } else if (const std::optional<std::string> text = reply.json_at(*pointer_)) {
-    value = search(*text, scope.random());
+  Found found = search(reply, scope.random());
+  if (!found.fault.empty()) return "cannot extract " + name_ + ": " + std::string(found.fault);
+  if (found.values.empty()) {
+    if (!fallback_) return "nothing to extract for " + name_;
+    scope.set(slot_, *fallback_);
+    return "";
   }
-  if (!value && !fallback_) return "nothing to extract for " + name_;
-  scope.set(slot_, value ? unescaped(*value, escaped_as_) : fallback_.value_or(""));
+  for (std::string& value : found.values) {
+    for (const Context escape : escapes_) value = unescaped(value, escape);
+  }
+  scope.set(slot_, pick_ == Pick::kAll ? json_array_of(found.values) : std::move(found.values[0]));
   return "";
 }
 

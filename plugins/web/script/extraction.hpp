@@ -3,6 +3,7 @@
 #include "script/pattern.hpp"
 #include "script/reply.hpp"
 #include "script/template.hpp"
+#include "select/css_selector.hpp"
 
 namespace loadline::web {
 
@@ -17,18 +18,32 @@ class Extraction {
   [[nodiscard]] bool reads_body() const { return header_.empty(); }
 
  private:
-  enum class Pick : std::uint8_t { kFirst, kLast, kRandom };
+  enum class Pick : std::uint8_t { kFirst, kLast, kRandom, kAll };
+  struct Found {
+    std::vector<std::string> values;  ///< At most one, unless it picks all.
+    std::string_view fault{};         ///< If there is one, no default applies.
+  };
 
-  std::optional<std::string> search(std::string_view text, sdk::Random& random) const;
-  std::optional<std::string> search_headers(const Reply& reply, sdk::Random& random) const;
+  void read_source(const sdk::Option& option);
+  void read_default(const sdk::Option& option);
+
+  Found search(Reply& reply, sdk::Random& random) const;
+  Found search_page(const HtmlPage& page, sdk::Random& random) const;
+  /// `text_at(index)` gives one of `count` texts, which are made only as they are needed.
+  template <class TextAt>
+  Found pick_among(std::size_t count, TextAt text_at, sdk::Random& random) const;
+  void pick_from(const std::vector<std::string_view>& matches, std::size_t seen,
+                 std::vector<std::string>& values, sdk::Random& random) const;
 
   Slot slot_;
   std::string name_;
   std::string header_;
-  std::optional<std::string> pointer_;
+  std::optional<JsonQuery> query_;
+  std::optional<CssSelector> selector_;
+  std::string attribute_;
   std::optional<Pattern> pattern_;
   Pick pick_ = Pick::kFirst;
-  Context escaped_as_ = Context::kText;
+  std::vector<Context> escapes_;  ///< To be undone in this order.
   std::optional<std::string> fallback_;
 };
 

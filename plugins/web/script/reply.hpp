@@ -1,14 +1,16 @@
 #pragma once
 
 #include <memory>
-#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "select/html_page.hpp"
+#include "select/json_query.hpp"
+
 namespace loadline::web {
 
-/// What came back, for checks and extractions.
+/// What came back, for checks and extractions. It parses its body at the first need, and only once.
 class Reply {
  public:
   /// What they view outlives it.
@@ -16,20 +18,24 @@ class Reply {
       : status(code), head(own_head), body(own_body) {}
 
   [[nodiscard]] std::vector<std::string_view> headers(std::string_view name) const;
-  /// The value at a JSON pointer: a string as it is, and anything else as JSON. Nothing for null.
-  std::optional<std::string> json_at(const std::string& pointer);
-  /// Numbers are compared by their value.
-  bool json_is(const std::string& pointer, const std::string& expected);
-  bool is_json();
+  /// Null if the body is not JSON.
+  const JsonDocument* json();
+  const HtmlPage& page();
+
+  struct JsonMatches {
+    std::vector<JsonDocument::Id> ids;  ///< Nulls are left out.
+    std::string_view fault{};           ///< Why the search could not be made, or "".
+  };
+  JsonMatches find(const JsonQuery& query);
 
   int status;
   std::string_view head;  ///< The status line and the headers, with their line ends.
   std::string_view body;  ///< Decoded. Only its start, unless the step reads it.
 
  private:
-  std::shared_ptr<const nlohmann::json> json_;  ///< Parsed at its first use.
+  bool has_parsed_json_ = false;
+  std::optional<JsonDocument> json_;
+  std::shared_ptr<const HtmlPage> page_;
 };
-
-bool is_json_pointer(const std::string& text);
 
 }  // namespace loadline::web
