@@ -1,6 +1,8 @@
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_library(WSLAY_LIBRARY wslay REQUIRED)
 pkg_check_modules(GUMBO REQUIRED IMPORTED_TARGET GLOBAL gumbo)
 
 loadline_add_bundled_plugin(web loadline_http fmt::fmt nlohmann_json::nlohmann_json PkgConfig::GUMBO
-                            PkgConfig::RE2)
+                            PkgConfig::RE2 OpenSSL::Crypto ${WSLAY_LIBRARY})

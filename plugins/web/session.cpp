@@ -4,6 +4,16 @@
 #include "script/secrets.hpp"
 
 namespace loadline::web {
+namespace {
+
+/// A client's seed differs from those in other scenarios, as its number does not.
+std::unique_ptr<PushStamps> make_stamps(const WorkerState& shared, const ll_client_info& client) {
+  if (!shared.workload.push_figures) return nullptr;
+  return std::make_unique<PushStamps>(shared.worker, *shared.workload.push_figures,
+                                      static_cast<std::uint32_t>(client.seed));
+}
+
+}  // namespace
 
 Session::Session(WorkerState& own_worker_state, sdk::Client& own_client)
     : worker_state(own_worker_state),
@@ -11,15 +21,25 @@ Session::Session(WorkerState& own_worker_state, sdk::Client& own_client)
       browser(worker_state.engine,
               worker_state.sites[client.info().index % worker_state.sites.size()],
               worker_state.workload.browser, client.info()),
-      scope(worker_state.workload.names, client.random(), worker_state.unique),
+      stamps(make_stamps(worker_state, client.info())),
+      scope(worker_state.workload.names, client.random(), worker_state.unique, stamps.get()),
       turns_(worker_state.workload.turns) {
   for (std::uint64_t& turn : turns_) turn = client.random().bits() >> 1U;
   scope.set(kBaseUrl, browser.site.base_url());
+  const Workload& workload = worker_state.workload;
+  if (workload.push_figures && !workload.channels.empty())
+    channels = std::make_unique<Channels>(*this, workload.channels.size(), *workload.push_figures);
+}
+
+void Session::begin_anew() {
+  browser.cookies.clear();
+  if (channels) channels->close_all();
 }
 
 void Session::reset(std::uint64_t row) {
   row_ = row;
-  browser.cookies.clear();
+  begin_anew();
+  for (const Slot slot : worker_state.workload.token_slots) scope.set(slot, "");
   take_row(row, worker_state.workload.user_list.slots(), kUserNumber);
   for (const auto& [slot, value] : worker_state.workload.variables)
     scope.set(slot, value.render(scope));

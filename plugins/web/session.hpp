@@ -1,11 +1,13 @@
 #pragma once
 
 #include "loadline/sdk/client.hpp"
+#include "push/channels.hpp"
+#include "push/push_stamps.hpp"
 #include "worker_state.hpp"
 
 namespace loadline::web {
 
-/// All that one user remembers: cookies, variables, and who they are.
+/// All that one user remembers: cookies, variables, channels, and who they are.
 class Session {
  public:
   /// The references outlive it.
@@ -13,6 +15,8 @@ class Session {
 
   /// Forgets everything, and becomes the user of that row.
   void reset(std::uint64_t row);
+  /// Forgets the cookies, and closes the channels.
+  void begin_anew();
   void pick_user(const PickUser& pick);
   /// With this user's secrets, and whatever else looks like one, masked.
   [[nodiscard]] std::string scrub(std::string_view text) const;
@@ -20,6 +24,8 @@ class Session {
   WorkerState& worker_state;
   sdk::Client& client;
   Browser browser;
+  std::unique_ptr<PushStamps> stamps;  ///< These two are null in a workload with no use for them.
+  std::unique_ptr<Channels> channels;
   Scope scope;
 
  private:

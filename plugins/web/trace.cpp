@@ -21,12 +21,14 @@ std::string quoted_lines(std::string_view mark, std::string_view text) {
   return lines;
 }
 
-std::string shown_body(Session& session, std::string_view mark, std::string_view body) {
+std::string shown_text(Session& session, std::string_view mark, std::string_view text) {
   constexpr std::size_t kShown = 2000;
-  if (body.empty()) return "";
-  return fmt::format(
-      "{}\n{}{}", mark, quoted_lines(mark, masked_start(session, body, kShown)),
-      body.size() > kShown ? fmt::format("{} [{} bytes in all]\n", mark, body.size()) : "");
+  return quoted_lines(mark, masked_start(session, text, kShown)) +
+         (text.size() > kShown ? fmt::format("{} [{} bytes in all]\n", mark, text.size()) : "");
+}
+
+std::string shown_body(Session& session, std::string_view mark, std::string_view body) {
+  return body.empty() ? "" : fmt::format("{}\n{}", mark, shown_text(session, mark, body));
 }
 
 }  // namespace
@@ -51,6 +53,12 @@ void trace_exchange(Session& session, const std::string& step, const Exchange& e
                   quoted_lines("<", session.scrub(exchange.reply.head)),
                   shown_body(session, "<", exchange.reply.body),
                   fault.empty() ? "" : "== Failed: " + fault + "\n"));
+}
+
+void trace_channel(Session& session, std::string_view title, std::string_view mark,
+                   std::string_view bytes) {
+  session.worker_state.worker.trace(
+      fmt::format("== {}\n{}\n", title, shown_text(session, mark, bytes)));
 }
 
 }  // namespace loadline::web

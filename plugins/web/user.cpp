@@ -38,6 +38,7 @@ sdk::Task<> User::run(sdk::Activity activity) {
   if (starts_over) begin_session(due);
   if (starts_over && workload_.on_start.script.effects.sends) {
     const bool has_started = co_await perform(workload_.on_start, activity, due, true);
+    if (runner_.closing_think_time() > 0) co_await client_.sleep_for(runner_.closing_think_time());
     due = now_or(due);
     if (!has_started || due >= worker_.load_end()) co_return;
     starts_over = false;
@@ -46,6 +47,7 @@ sdk::Task<> User::run(sdk::Activity activity) {
   const bool is_done =
       co_await perform(workload_.operations[move.operation], activity, due, starts_over);
   if (is_done || !workload_.mix.changes_state(move.operation)) node_ = move.to;
+  if (runner_.closing_think_time() > 0) co_await client_.sleep_for(runner_.closing_think_time());
 }
 
 sdk::Task<bool> User::perform(const Routine& routine, sdk::Activity activity, ll_ns due,

@@ -10,6 +10,8 @@ namespace {
 
 constexpr const char* kDefineIt =
     "Extract or set it earlier, in on_start for example, or give it a value under `variables`.";
+constexpr const char* kDefineItAbove =
+    "Use a column of the users' file, a random value, or a variable above it.";
 
 Names read_random_values(const sdk::Option& values) {
   if (values && !values.is_map())
@@ -49,28 +51,81 @@ void reveal_settings(const sdk::Option& option) {
   }
 }
 
-void collect_requests(Steps& steps, std::vector<Request*>& all) {
-  const auto add = [&](Request& request) {
-    all.push_back(&request);
-    for (Request::Branch& branch : request.branches) collect_requests(branch.steps, all);
-  };
-  for (Step& step : steps) {
-    if (auto* request = std::get_if<Request>(&step.action)) add(*request);
-    if (auto* parallel = std::get_if<Parallel>(&step.action))
-      std::ranges::for_each(parallel->requests, add);
+/// The steps that wait for the server, wherever they lie.
+struct TimedSteps {
+  void add(Steps& steps) {
+    for (Step& step : steps) std::visit([this](auto& action) { add_action(action); }, step.action);
+  }
+  void add_action(Request& request) {
+    all.emplace_back(&request, &request);
+    for (Request::Branch& branch : request.branches) add(branch.steps);
+  }
+  void add_action(Parallel& parallel) {
+    for (Request& request : parallel.requests) add_action(request);
+  }
+  void add_action(Repeat& repeat) {
+    repeats = true;
+    add(repeat.steps);
+  }
+  void add_action(If& choice) {
+    add(choice.then);
+    add(choice.otherwise);
+  }
+  void add_action(OpenChannel& opening) { all.emplace_back(&opening.request, nullptr); }
+  void add_action(ReceiveMessage& receive) { all.emplace_back(&receive, nullptr); }
+  void add_action(const auto& /*other*/) {}
+
+  std::vector<std::pair<TimedStep*, Request*>>
+      all;  ///< The second is null but for a plain request.
+  bool repeats = false;
+};
+
+void keep_pages_for_forms(Script& script) {
+  if (!script.effects.submits) return;
+  TimedSteps steps;
+  steps.add(script.steps);
+  for (const auto& [step, request] : steps.all) {
+    if (request != nullptr) request->keeps_page = request->reads_body = true;
   }
 }
 
 /// A lone request with no name would only repeat its operation's row.
 void declare_requests(sdk::Setup& setup, Routine& routine) {
-  std::vector<Request*> all;
-  collect_requests(routine.script.steps, all);
-  for (Request* request : all) {
-    const bool has_assets = request->finds_assets || !request->assets.empty();
-    if (all.size() > 1 || request->is_named || has_assets)
-      request->row = setup.request(routine.id, request->name);
-    if (has_assets) request->assets_row = setup.request(routine.id, "assets of " + request->name);
+  TimedSteps steps;
+  steps.add(routine.script.steps);
+  for (const auto& [step, request] : steps.all) {
+    const bool has_assets =
+        request != nullptr && (request->finds_assets || !request->assets.empty());
+    if (steps.all.size() > 1 || steps.repeats || step->is_named || has_assets)
+      step->row = setup.request(routine.id, step->name);
+    if (has_assets) request->assets_row = setup.request(routine.id, "assets of " + step->name);
   }
+}
+
+Routine read_routine(std::string name, const sdk::Option& steps, StepReader& reader) {
+  Routine routine{std::move(name), reader.read(steps)};
+  const Effects& effects = routine.script.effects;
+  if (effects.needs_page)
+    effects.needs_page->reject(
+        "no page comes before this. Get the form's page first, in the same operation.");
+  if (effects.may_send && !effects.sends) {
+    steps.reject(
+        "these may send nothing, and such an operation would count as a quick success. "
+        "Add a request that is always sent, or an `else`.");
+  }
+  keep_pages_for_forms(routine.script);
+  for (Steps& all = routine.script.steps;
+       !all.empty() && std::holds_alternative<Think>(all.back().action); all.pop_back())
+    routine.closing_thinks.push_back(std::get<Think>(all.back().action));
+  return routine;
+}
+
+void check_poll(const sdk::Option& steps, const Effects& effects) {
+  if (effects.starts_session) steps.reject("a poll cannot start a session. Remove new_session.");
+  if (effects.think)
+    effects.think->reject("a poll cannot think, since `every` paces it. Remove this.");
+  if (!effects.opens.empty() || !effects.closes.empty())
+    steps.reject("a poll cannot open or close a channel. Do that in on_start, or in the mix.");
 }
 
 void declare(sdk::Setup& setup, Routine& routine, double share) {
@@ -93,11 +148,13 @@ Figures::Figures(sdk::Setup& setup)
       assets_elsewhere(setup.counter("assets_elsewhere")),
       users_started(setup.counter("users_started")),
       restarts(setup.counter("restarts")),
+      requests_after_load(setup.rare_counter("requests_after_load")),
       small_replies(setup.metric("small_replies", LL_UNIT_SHARE, sdk::Better::kLower)) {}
 
 Workload::Workload(sdk::Setup& setup)
     : names(read_random_values(setup.options()["random"])),
       user_list(setup.options()["users"], names),
+      feeders(read_feeders(setup.options()["feeders"], names)),
       browser(setup),
       figures(setup),
       mix(with_valid_operations(setup.options())),
@@ -108,43 +165,35 @@ Workload::Workload(sdk::Setup& setup)
   known.merge(user_list.slots_before_creation());
   known = read_variables(options, known);
 
-  StepReader reader(options, names, user_list.columns());
+  StepReader reader(options, names, user_list.columns(), feeders);
+  for (const sdk::Option& group : options["groups"].entries()) reveal_settings(group);
   for (const sdk::Option& option : options["operations"].entries())
     read_operation(setup, option, reader);
-  on_start = {.name = "on_start", .script = reader.read(options["on_start"])};
-  if (on_start.script.effects.sends) declare(setup, on_start, 0);
+  read_on_start(setup, reader);
   if (reader.picks_users() && user_list.size() < 2)
     options["users"].reject("pick_user needs two users or more. Add one.");
-  create = operations.front();  // preparing has no report, so any row will do
-  create.name = "create";
-  create.timeout.reset();
-  create.script = reader.read(options["users"]["create"]);
-  asset_request = reader.plain_request();
+  read_creation(options["users"]["create"], reader);
+  asset_request = reader.requests().plain_request();
   turns = reader.turns();
+  declare_pushes(setup, reader);
 
+  check_credentials(options, reader, known);
   check_creation(options["users"], known);
   known.merge(user_list.saved_slots());
+  if (const std::optional<Slot> stamp = names.push_stamp()) known.insert(*stamp);
   check_variables(options, known);
   declare_traits(setup, reader);
+  reader.set_aside_unused();
 }
 
 std::set<Slot> Workload::read_variables(const sdk::Option& options, std::set<Slot> known) {
   const sdk::Option values = options["variables"];
   if (values && !values.is_map()) values.reject("expected names with values, as in {page: 1}.");
   TemplateReader reader(names);
-  const auto check_uses = [&] {
-    require_defined(std::exchange(reader.uses, {}), known, names,
-                    "Use a column of the users' file, a random value, or a variable above it.");
-  };
   for (const sdk::Option& value : values.entries()) {
     variables.push_back(reader.read_assignment(value));
-    check_uses();
+    require_defined(std::exchange(reader.uses, {}), known, names, kDefineItAbove);
     known.insert(variables.back().slot);
-  }
-  if (const sdk::Option credentials = options["basic_auth"]) {
-    credentials.mark_secret(true);
-    basic_auth = reader.read(credentials);
-    check_uses();
   }
   return known;
 }
@@ -153,7 +202,7 @@ void Workload::read_operation(sdk::Setup& setup, const sdk::Option& option, Step
   const auto index = static_cast<std::uint32_t>(operations.size());
   reveal_settings(option);
   Routine& routine =
-      operations.emplace_back(Routine{option.key(), reader.read(option.require("steps"))});
+      operations.emplace_back(read_routine(option.key(), option.require("steps"), reader));
   if (!routine.script.effects.sends)
     option["steps"].reject("these send nothing. Add a request, such as {get: /}.");
   if (option["timeout"]) {
@@ -166,13 +215,75 @@ void Workload::read_operation(sdk::Setup& setup, const sdk::Option& option, Step
     routine.every = option["every"].distribution(LL_UNIT_DURATION);
     if (routine.every->quantile(0.5) < 1e6)
       option["every"].reject("this is too often. Write at least 1ms.");
-    if (routine.script.effects.starts_session)
-      option["steps"].reject("a poll cannot start a session. Remove new_session.");
+    check_poll(option["steps"], routine.script.effects);
   }
   const sdk::Option recovery = (option["on_failure"] ? option : setup.options())["on_failure"];
   routine.restarts_on_failure = recovery.choice({"restart", "continue"}) == 0;
   routine.disturbs_polls = routine.script.effects.starts_session || mix.changes_state(index);
   declare(setup, routine, mix.share(index));
+}
+
+void Workload::read_on_start(sdk::Setup& setup, StepReader& reader) {
+  on_start = read_routine("on_start", setup.options()["on_start"], reader);
+  const Effects& effects = on_start.script.effects;
+  if (effects.sends) {
+    declare(setup, on_start, 0);
+  } else if (effects.think) {
+    effects.think->reject("these steps send nothing. To spread users' starts, set load.ramp_up.");
+  }
+}
+
+void Workload::read_creation(const sdk::Option& steps, StepReader& reader) {
+  Routine read = read_routine("create", steps, reader);
+  if (const std::optional<sdk::Option>& feed = read.script.effects.feed)
+    feed->reject("creating users takes no rows from a feeder. Add the columns to users.file.");
+  create = operations.front();  // preparing has no report, so any row will do
+  create.name = read.name;
+  create.script = std::move(read.script);
+  create.closing_thinks.clear();
+  create.timeout.reset();
+}
+
+Effects Workload::all_effects() const {
+  Effects all = create.script.effects;
+  all.add_beside(on_start.script.effects);
+  for (const Routine& routine : operations) all.add_beside(routine.script.effects);
+  return all;
+}
+
+void Workload::declare_pushes(sdk::Setup& setup, const StepReader& reader) {
+  channels = reader.channels().checked_names();
+  names.settle_push_stamp();
+  if (channels.empty() && !names.push_stamp()) return;
+  push_figures.emplace(setup);
+  if (!channels.empty()) push_figures->delay = setup.metric("push_delay", LL_UNIT_DURATION);
+  Effects polls;
+  for (const Routine& routine : operations) {
+    if (routine.every) polls.add_beside(routine.script.effects);
+  }
+  const auto is_polled = [&](ChannelId id) {
+    return polls.sends_on.contains(id) || polls.receives_on.contains(id);
+  };
+  for (Routine& routine : operations) {
+    const Effects& effects = routine.script.effects;
+    if (std::ranges::any_of(effects.opens, is_polled) ||
+        std::ranges::any_of(effects.closes, is_polled))
+      routine.disturbs_polls = true;
+  }
+}
+
+/// The workload's token is left out while it is empty, so a step may set it at any time.
+void Workload::check_credentials(const sdk::Option& options, const StepReader& reader,
+                                 const std::set<Slot>& known) {
+  const std::vector<TemplateReader::Use>& uses = reader.requests().credential_uses();
+  if (options["basic_auth"]) require_defined(uses, known, names, kDefineItAbove);
+  for (const auto& [slot, place] : uses) {
+    if (known.contains(slot)) continue;
+    if (!names[slot].is_defined)
+      place.reject("nothing sets {{" + names[slot].name + "}}. " + kDefineIt);
+    names[slot].is_secret = true;
+    token_slots.push_back(slot);
+  }
 }
 
 void Workload::check_variables(const sdk::Option& options, std::set<Slot> known) {
@@ -220,8 +331,14 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   traits.default_port = browser.tls != nullptr ? 443 : 80;
   traits.schemes = http::kSchemes.data();
   traits.default_clients = 10;
-  traits.descriptors_per_client =
-      polls + (reader.has_parallel_requests() ? browser.connections : 1);
+  traits.descriptors_per_client = polls +
+                                  (reader.has_parallel_requests() ? browser.connections : 1) +
+                                  static_cast<std::uint32_t>(channels.size());
+  const Effects effects = all_effects();
+  traits.operations_think = effects.think.has_value();
+  // Where no step receives, the stamps may come from another scenario.
+  if (!channels.empty() && (names.push_stamp() || effects.receives_on.empty()))
+    traits.listening_time = setup.load_timeout();
   traits.arrival_name = "ops";
   traits.weights_are_shares = true;
   traits.can_trace = true;
@@ -236,7 +353,7 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
     static constexpr auto kWhatUsersDo =
         std::to_array<const char*>({"operations", "on_start", "start_state", "first", "on_failure",
                                     "http_version", "compression", "keep_alive", "connections",
-                                    "cache_assets", "engine", "tls_resume", nullptr});
+                                    "cache_assets", "engine", "tls_resume", "feeders", nullptr});
     traits.prepare_ignores = kWhatUsersDo.data();
     traits.prepare_clients = 4;
     traits.prepare_saves = true;
@@ -245,14 +362,39 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   setup.declare(traits);
 }
 
+void Workload::warn_of_pushes(sdk::Inspection& inspection) const {
+  if (!push_figures || channels.empty()) return;
+  if (const std::uint64_t lost = inspection.counter(push_figures->lost); lost > 0) {
+    inspection.warn(fmt::format(
+        "Channels lost: {}. Until their users opened them again, they got no messages.", lost));
+  }
+  if (inspection.counter(push_figures->stamps_sent) > 0 &&
+      inspection.counter(push_figures->stamps_received) == 0) {
+    inspection.warn(
+        "No {{push_stamp}} reached another user, so there is no push_delay. Check with --trace "
+        "that the server pushes it, and that there are two users or more.");
+  }
+}
+
 void Workload::inspect(sdk::Inspection& inspection) {
   error_samples.clear();
   if (inspection.moment() == LL_BEFORE_PREPARE) user_list.begin_creating();
   if (inspection.moment() == LL_AFTER_PREPARE) user_list.end_creating();
   if (inspection.moment() != LL_AFTER_TRIAL) return;
+  warn_of_pushes(inspection);
+  const std::uint64_t requests = inspection.counter(figures.requests);
+  if (const std::uint64_t late = inspection.counter(figures.requests_after_load);
+      10 * late > requests) {
+    inspection.warn(
+        fmt::format("{:.0f}% of the measured requests came after the load had ended, when the "
+                    "server had less to do. "
+                    "Set load.cooldown to the length of an operation with its think times.",
+                    100.0 * static_cast<double>(late) / static_cast<double>(requests)));
+  }
+  const std::uint64_t messages = push_figures ? inspection.counter(push_figures->messages_sent) : 0;
   const std::uint64_t started = inspection.counter(figures.users_started);
   const bool has_an_opening = on_start.script.effects.sends || mix.chain().size() > 1;
-  if (has_an_opening && 20 * started > inspection.counter(figures.requests)) {
+  if (has_an_opening && 20 * started > requests + messages) {
     inspection.warn(
         fmt::format("{} users began inside the window, so their first steps weigh on its figures. "
                     "Raise load.warmup.",

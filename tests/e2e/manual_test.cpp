@@ -112,7 +112,8 @@ TEST(ManualsSpecs, AreValid) {
   for (int user = 0; user < 50; ++user) users += fmt::format("user{},secret\n", user);
   folder.write("users.csv", users);
   int checked = 0;
-  for (const std::string page : {"spec", "memcached", "video", "web", "checks", "experiments"}) {
+  for (const std::string page :
+       {"spec", "memcached", "video", "web", "checks", "journeys", "pushes", "experiments"}) {
     for (std::string spec : blocks_of("docs/" + page + ".md", "yaml")) {
       if (spec.find("plugin:") == std::string::npos) spec += "plugin: memcached\n";
       const Finished check =

@@ -17,8 +17,7 @@ using ::testing::Not;
 
 Finished run_steps(const MockSite& site, const std::string& steps,
                    const std::vector<std::string>& settings = {}) {
-  return run_program("run", web_spec("  operations:\n    visit:\n      steps: " + steps),
-                     with(site.url(), settings));
+  return run_program("run", steps_spec(steps), with(site.url(), settings));
 }
 
 std::string always_ok(const HttpRequest& /*request*/) { return http_reply(200, "ok"); }

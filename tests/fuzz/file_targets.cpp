@@ -21,7 +21,7 @@
 #include "plugins/video/commands/log_report.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
-#include "plugins/web/users/table.hpp"
+#include "plugins/web/users/json_table.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace loadline::fuzz {
@@ -77,6 +77,8 @@ void analyse_csv(const std::string& path) {
 void read_dataset(const std::string& path) { memcached::DatasetFile::read(path); }
 void read_users(const std::string& path) { web::read_table(path, {}); }
 
+void read_json_rows(const std::string& path) { web::read_json_table(path); }
+
 void read_trace(const std::string& path) {
   for (memcached::TraceFile trace(path); trace.next();) {
   }
@@ -98,13 +100,10 @@ void study_log(const std::string& path) {
 }  // namespace
 
 Targets file_targets() {
-  return {{"spec", from_file<plan_spec>},
-          {"report", from_file<show_report>},
-          {"csv", from_file<analyse_csv>},
-          {"dataset", from_file<read_dataset>},
-          {"trace", from_file<read_trace>},
-          {"users", from_file<read_users>},
-          {"session_log", from_file<read_sessions>},
+  return {{"spec", from_file<plan_spec>},           {"report", from_file<show_report>},
+          {"csv", from_file<analyse_csv>},          {"dataset", from_file<read_dataset>},
+          {"trace", from_file<read_trace>},         {"users", from_file<read_users>},
+          {"json_rows", from_file<read_json_rows>}, {"session_log", from_file<read_sessions>},
           {"access_log", from_file<study_log>}};
 }
 

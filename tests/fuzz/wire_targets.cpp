@@ -14,6 +14,9 @@
 #include "plugins/video/net/reply_check.hpp"
 #include "plugins/web/net/asset_cache.hpp"
 #include "plugins/web/net/site.hpp"
+#include "plugins/web/push/event_stream.hpp"
+#include "plugins/web/push/push_stamps.hpp"
+#include "plugins/web/push/websocket.hpp"
 #include "plugins/web/script/escape.hpp"
 #include "plugins/web/script/reply.hpp"
 #include "plugins/web/select/html_form.hpp"
@@ -236,6 +239,36 @@ bool origin_requests(std::string_view input) {
   return is_served;
 }
 
+std::string transcript_of(const std::vector<web::Push>& pushes) {
+  std::string text;
+  for (const web::Push& push : pushes)
+    text += fmt::format("{} {} {} {}\n", static_cast<int>(push.kind), push.event, push.data,
+                        web::stamps_in(push.data).size());
+  return text;
+}
+
+bool websocket_frames(std::string_view input) {
+  return same_in_any_pieces(input, [](std::string_view bytes, std::size_t piece) {
+    web::WebSocket socket(1000, 1);
+    std::vector<web::Push> pushes;
+    std::string wire;
+    stream(bytes, piece, [&](std::string& unused) {
+      return !socket.take(std::exchange(unused, {}), pushes, wire);
+    });
+    return transcript_of(pushes);
+  });
+}
+
+bool event_stream(std::string_view input) {
+  return same_in_any_pieces(input, [](std::string_view bytes, std::size_t piece) {
+    web::EventStreamReader reader(1000);
+    std::vector<web::Push> pushes;
+    stream(bytes, piece,
+           [&](std::string& unused) { return reader.take(std::exchange(unused, {}), pushes); });
+    return transcript_of(pushes) + reader.last_id();
+  });
+}
+
 }  // namespace
 
 Targets wire_targets() {
@@ -248,6 +281,8 @@ Targets wire_targets() {
           {"web_reply", web_reply},
           {"json_query", json_query},
           {"css_selector", css_selector},
+          {"websocket_frames", websocket_frames},
+          {"event_stream", event_stream},
           {"proxy_requests", proxy_requests},
           {"proxy_reply", proxy_reply},
           {"origin_requests", origin_requests}};

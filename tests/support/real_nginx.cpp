@@ -10,6 +10,7 @@ namespace loadline::testing {
 namespace {
 
 constexpr const char* kNginxConfiguration = R"(
+{}
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {{ worker_connections 4096; }}
 http {{
@@ -29,14 +30,20 @@ http {{
   }}
 }})";
 
+const char* modules_for(const std::string& settings) {
+  return settings.find("nchan_") != std::string::npos
+             ? "load_module /usr/lib/nginx/modules/ngx_nchan_module.so;"
+             : "";
+}
+
 }  // namespace
 
 RealNginx::RealNginx(const std::string& settings, const std::string& http_settings,
                      std::uint16_t port)
     : port_(port) {
-  folder_.write("nginx.conf",
-                fmt::format(fmt::runtime(kNginxConfiguration), http_settings, port_, tls_port_,
-                            certificate_.file, certificate_.key, files_.path(), settings));
+  folder_.write("nginx.conf", fmt::format(fmt::runtime(kNginxConfiguration), modules_for(settings),
+                                          http_settings, port_, tls_port_, certificate_.file,
+                                          certificate_.key, files_.path(), settings));
   process_.emplace(std::vector<std::string>{"/usr/sbin/nginx", "-p", folder_.path(), "-e", "stderr",
                                             "-c", "nginx.conf"});
   wait_until([&] {

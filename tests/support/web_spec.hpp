@@ -15,6 +15,11 @@ inline std::string web_spec(const std::string& workload) {
          workload;
 }
 
+/// One whose only operation, `visit`, has these steps. `more` are lines of the workload.
+inline std::string steps_spec(const std::string& steps, const std::string& more = "") {
+  return web_spec(more + "  operations:\n    visit:\n      steps: " + steps);
+}
+
 /// The first cause in the report, or "".
 inline std::string first_cause(const Finished& run) {
   const Json& causes = run.total().at("error_causes");

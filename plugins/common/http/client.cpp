@@ -12,6 +12,17 @@ Settings::Settings(sdk::Setup& setup)
       uses_curl(setup.options()["engine"].choice({"auto", "native", "curl"}) == 2),
       resumes_tls(setup.options()["tls_resume"].flag()) {}
 
+ll_connection_options Route::connection(const Settings& settings, const void* owner) const {
+  ll_connection_options options = socket();
+  options.on_first_use = true;
+  if (!origin->is_tls) return options;
+  options.tls = settings.tls != nullptr ? settings.tls : sdk::host().default_tls();
+  options.tls_protocols = "http/1.1";
+  options.tls_name = origin->host.c_str();
+  options.tls_owner = settings.resumes_tls ? owner : nullptr;
+  return options;
+}
+
 Engine::Engine(const Settings& shared, sdk::Worker& own)
     : settings(shared),
       worker(own),

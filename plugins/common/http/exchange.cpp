@@ -14,13 +14,8 @@ void Exchange::begin(ll_ns due, bool decodes) {
 }
 
 void Exchange::note_opening(const ll_opening& opening, bool is_tls) {
-  const Figures& figures = engine_.settings.figures;
   ++connects;
-  engine_.worker.record(figures.connect, due_, opening.connect_time);
-  if (!is_tls) return;
-  engine_.worker.record(figures.tls, due_, opening.tls_time);
-  engine_.worker.count(figures.tls_handshakes, due_);
-  if (opening.tls_resumed) engine_.worker.count(figures.tls_resumed, due_);
+  engine_.settings.figures.record_opening(engine_.worker, due_, opening, is_tls);
 }
 
 void Exchange::note_first_byte(ll_ns sent_at) {

@@ -17,4 +17,13 @@ Figures::Figures(sdk::Setup& setup)
   statuses_.push_back(setup.rare_counter("status_other"));
 }
 
+void Figures::record_opening(sdk::Worker& worker, ll_ns due, const ll_opening& opening,
+                             bool is_tls) const {
+  worker.record(connect, due, opening.connect_time);
+  if (!is_tls) return;
+  worker.record(tls, due, opening.tls_time);
+  worker.count(tls_handshakes, due);
+  if (opening.tls_resumed) worker.count(tls_resumed, due);
+}
+
 }  // namespace loadline::http

@@ -40,30 +40,21 @@ BrowserSettings::BrowserSettings(sdk::Setup& setup)
 
 Exchange::Exchange(Browser& browser) : http::Exchange(browser.engine_), browser_(browser) {}
 
-http::CookieJar::Place Exchange::place() const {
-  const std::string_view host = has_own_host ? http::field_value(request.headers, "Host") : "";
-  if (host.empty()) return {browser_.site.origin().host, request.target};
-  return {
-      host.starts_with('[') ? host.substr(1, host.find(']') - 1) : host.substr(0, host.find(':')),
-      request.target};
-}
-
 /// A request may have only one Cookie header (RFC 6265, 5.4).
 void Exchange::start(sdk::Operation operation) {
   std::string& headers = request.headers;
   cookie_at_ = headers.size();
   if (!own_cookie.empty() || !browser_.cookies.empty()) {
-    browser_.cookies.append_to(cookies_ = own_cookie, place(), std::time(nullptr));
+    browser_.cookies.append_to(cookies_ = own_cookie, browser_.place_of(request, has_own_host),
+                               std::time(nullptr));
     if (!cookies_.empty()) headers.append("Cookie: ").append(cookies_).append("\r\n");
   }
   browser_.client_->send(*this, operation);
 }
 
 void Exchange::on_news() {
-  if (reply.sets_cookies) {
-    for (const std::string_view line : http::field_values(reply.head, "Set-Cookie"))
-      browser_.cookies.take(line, place(), std::time(nullptr));
-  }
+  if (reply.sets_cookies)
+    browser_.take_cookies(reply.head, browser_.place_of(request, has_own_host));
   std::exchange(waiter_, nullptr).resume();
 }
 
@@ -108,10 +99,27 @@ Browser::Browser(http::Engine& engine, const Site& own_site, const BrowserSettin
       is_traced(info.traced),
       cookies(site.origin().is_tls),
       engine_(engine),
-      client_(engine.make_client()) {
-  const std::vector<std::string>& sources = shared.sources;
-  client_->take_route(
-      {&site.origin(), sources.empty() ? nullptr : sources[info.index % sources.size()].c_str()});
+      client_(engine.make_client()),
+      source_(shared.sources.empty() ? nullptr
+                                     : shared.sources[info.index % shared.sources.size()].c_str()) {
+  client_->take_route({&site.origin(), source_});
+}
+
+ll_connection_options Browser::channel_options() const {
+  return http::Route{&site.origin(), source_}.connection(settings, client_.get());
+}
+
+http::CookieJar::Place Browser::place_of(const http::Request& request, bool has_own_host) const {
+  const std::string_view host = has_own_host ? http::field_value(request.headers, "Host") : "";
+  if (host.empty()) return {site.origin().host, request.target};
+  return {
+      host.starts_with('[') ? host.substr(1, host.find(']') - 1) : host.substr(0, host.find(':')),
+      request.target};
+}
+
+void Browser::take_cookies(std::string_view head, http::CookieJar::Place place) {
+  for (const std::string_view line : http::field_values(head, "Set-Cookie"))
+    cookies.take(line, place, std::time(nullptr));
 }
 
 void Browser::GiveBack::operator()(Exchange* lent) const {

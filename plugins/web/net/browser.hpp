@@ -52,7 +52,6 @@ class Exchange final : public http::Exchange {
  private:
   void start(sdk::Operation operation);
   void on_news() override;
-  [[nodiscard]] http::CookieJar::Place place() const;
 
   Browser& browser_;
   std::string cookies_;        ///< Scratch.
@@ -74,6 +73,13 @@ class Browser {
   Loan lend(const void* borrower);
   void cancel_all_of(const void* borrower);
 
+  /// For a connection beside those of its exchanges.
+  [[nodiscard]] ll_connection_options channel_options() const;
+  /// What decides on a request's cookies. It views the request.
+  [[nodiscard]] http::CookieJar::Place place_of(const http::Request& request,
+                                                bool has_own_host) const;
+  void take_cookies(std::string_view head, http::CookieJar::Place place);
+
   const Site& site;
   const BrowserSettings& settings;
   const bool is_traced;
@@ -86,6 +92,7 @@ class Browser {
   http::Engine& engine_;
   std::vector<std::unique_ptr<Exchange>> exchanges_;
   std::unique_ptr<http::Client> client_;
+  const char* source_;  ///< May be null.
 };
 
 }  // namespace loadline::web

@@ -14,11 +14,11 @@ bool is_utf8(std::string_view text) {
 
 }  // namespace
 
-Pattern::Pattern(const sdk::Option& option)
-    : expression_(std::make_shared<RE2>(option.text(), RE2::Quiet)) {
+Pattern::Pattern(const std::string& text, const sdk::Option& option)
+    : expression_(std::make_shared<RE2>(text, RE2::Quiet)) {
   RE2::Options bytes(RE2::Latin1);
   bytes.set_log_errors(false);
-  by_bytes_ = std::make_shared<RE2>(option.text(), bytes);
+  by_bytes_ = std::make_shared<RE2>(text, bytes);
   option.mark_secret(false);
   if (!expression_->ok()) {
     option.reject("this is no regular expression (" + expression_->error() +

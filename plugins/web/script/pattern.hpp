@@ -15,7 +15,9 @@ namespace loadline::web {
 /// A regular expression from the spec. Matching takes time in proportion to the text.
 class Pattern {
  public:
-  explicit Pattern(const sdk::Option& option);
+  explicit Pattern(const sdk::Option& option) : Pattern(option.text(), option) {}
+  /// `text` is a part of the option.
+  Pattern(const std::string& text, const sdk::Option& option);
 
   [[nodiscard]] bool is_in(std::string_view text) const;
   /// Up to `most` matches: each one's first group, or all of it if there is none.

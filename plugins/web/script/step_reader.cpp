@@ -4,66 +4,29 @@
 
 #include <array>
 
-#include <cstring>
-#include <filesystem>
-#include <fstream>
-#include "http/client.hpp"
-#include "http/syntax.hpp"
-#include "script/secrets.hpp"
-
 namespace loadline::web {
 namespace {
 
-constexpr std::array kMethodKeys{"get", "post", "put", "patch", "delete", "head", "options"};
+constexpr std::array kPlainStepKeys{"set", "pick_user", "parallel", "feed", "think", "repeat"};
 
-std::optional<sdk::Option> find_header(const sdk::Option& headers, std::string_view name) {
-  for (const sdk::Option& header : headers.entries()) {
-    if (http::equals_ignoring_case(header.key(), name)) return header;
-  }
-  return std::nullopt;
-}
-
-Context context_for_type(const std::string& content_type) {
-  const auto names = [&](const char* word) { return content_type.find(word) != std::string::npos; };
-  if (names("json")) return Context::kJson;
-  if (names("urlencoded")) return Context::kUrl;
-  return names("xml") || names("html") ? Context::kHtml : Context::kText;
-}
-
-std::string read_body_file(const sdk::Option& option) {
-  constexpr std::uintmax_t kLargestFile = std::uintmax_t{64} << 20U;
-  const std::string path = option.path();
-  std::ifstream file(path, std::ios::binary);
-  if (!file || std::filesystem::is_directory(path))
-    option.reject(fmt::format("{} cannot be read: {}. Name a file.", path,
-                              file ? "it is a folder" : std::strerror(errno)));
-  std::string bytes;
-  for (std::array<char, 65536> piece{}; file.read(piece.data(), piece.size()).gcount() > 0;) {
-    bytes.append(piece.data(), static_cast<std::size_t>(file.gcount()));
-    if (bytes.size() > kLargestFile) option.reject("this file is over 64 MiB. Name a smaller one.");
-  }
-  return bytes;
+bool has_placeholder(const sdk::Option& option) {
+  return option.is_text() && option.text().find("{{") != std::string::npos;
 }
 
 }  // namespace
 
-void Effects::append(const Effects& later) {
-  std::ranges::copy_if(later.needs, std::back_inserter(needs),
-                       [&](const TemplateReader::Use& use) { return !gives.contains(use.slot); });
-  gives.insert(later.gives.begin(), later.gives.end());
-  starts_session = starts_session || later.starts_session;
-  sends = sends || later.sends;
+StepReader::StepReader(const sdk::Option& options, Names& names, std::vector<std::string> columns,
+                       const Feeders& feeders)
+    : options_(options),
+      templates_(names),
+      requests_(options, templates_),
+      channels_(templates_, requests_),
+      columns_(std::move(columns)),
+      feeders_(feeders) {
+  const sdk::Option groups = options["groups"];
+  if (groups && !groups.is_map())
+    groups.reject("expected names with steps, as in {log_in: [{post: /login}]}.");
 }
-
-StepReader::StepReader(const sdk::Option& options, Names& names, std::vector<std::string> columns)
-    : options_(options), templates_(names), columns_(std::move(columns)) {
-  plain_.label = "an asset";
-  plain_.method = "GET";
-  read_headers(options["headers"], "", plain_);
-  take_uses();
-}
-
-Effects StepReader::take_uses() { return {.needs = std::exchange(templates_.uses, {})}; }
 
 Script StepReader::read(const sdk::Option& steps, const std::string& prefix) {
   Script script;
@@ -75,33 +38,79 @@ Script StepReader::read(const sdk::Option& steps, const std::string& prefix) {
 }
 
 void StepReader::read_step(const sdk::Option& step, const std::string& label, Script& script) {
-  if (step.is_text() && step.text() == "new_session") {
+  const std::string word = step.is_text() ? step.text() : "";
+  if (word == "new_session") {
     script.steps.emplace_back().action = NewSession();
     script.effects.starts_session = true;
     return;
   }
+  for (const char* kind : ChannelReader::kKeys) {
+    if (!step[kind] && (word != kind || (word != "receive" && word != "close"))) continue;
+    script.steps.push_back(channels_.read(kind, step, label, script.effects));
+    return;
+  }
   if (!step.is_map())
     step.reject("this is no step. Write one such as {get: /path}, or new_session.");
-  for (const char* alone : {"set", "pick_user", "parallel"}) {
+  for (const char* alone : kPlainStepKeys) {
     if (step[alone]) step.allow_keys({alone});
   }
-  if (const sdk::Option values = step["set"]) {
-    if (!values.is_map())
-      values.reject("expected names with values, as in {name: \"u{{unique}}\"}.");
-    for (const sdk::Option& value : values.entries()) {
-      const Assignment assignment = templates_.read_assignment(value);
-      Effects effects = take_uses();
-      effects.gives = {assignment.slot};
-      script.effects.append(effects);
-      script.steps.push_back({assignment});
-    }
+  if (step["set"]) {
+    read_assignments(step["set"], script);
   } else if (step["pick_user"]) {
     script.steps.push_back({read_pick(step["pick_user"], script.effects)});
   } else if (step["parallel"]) {
     script.steps.push_back({read_parallel(step["parallel"], label, script.effects)});
+  } else if (step["feed"]) {
+    read_feeds(step["feed"], label, script);
+  } else if (const sdk::Option time = step["think"]) {
+    script.steps.push_back({Think{time.distribution(LL_UNIT_DURATION)}});
+    script.effects.append({.think = time});
+  } else if (step["repeat"]) {
+    script.steps.push_back({read_repeat(step["repeat"], label, script.effects)});
+  } else if (step["if"]) {
+    script.steps.push_back({read_if(step, label, script.effects)});
+  } else if (step["use"]) {
+    read_group(step, label, script);
   } else {
+    // The other steps' keys are there for the hint at a misspelt one.
+    std::vector<const char*> keys = RequestReader::keys();
+    keys.insert(keys.end(), kPlainStepKeys.begin(), kPlainStepKeys.end());
+    keys.insert(keys.end(), ChannelReader::kKeys.begin(), ChannelReader::kKeys.end());
+    keys.insert(keys.end(), {"if", "use"});
+    step.allow_keys(keys);
     script.steps.push_back({read_request(step, label, script.effects)});
   }
+}
+
+void StepReader::read_assignments(const sdk::Option& values, Script& script) {
+  if (!values.is_map()) values.reject("expected names with values, as in {name: \"u{{unique}}\"}.");
+  for (const sdk::Option& value : values.entries()) {
+    const Assignment assignment = templates_.read_assignment(value);
+    Effects effects = take_uses(templates_);
+    effects.gives = {assignment.slot};
+    script.effects.append(effects);
+    script.steps.push_back({assignment});
+  }
+}
+
+Request StepReader::read_request(const sdk::Option& step, const std::string& label,
+                                 Effects& effects) {
+  Request request;
+  request.label = label;
+  effects.append(requests_.read_sending(step, request));
+  Effects handled = requests_.read_handling(step, request);
+  if (request.finds_assets || !request.assets.empty()) has_parallel_requests_ = true;
+  const sdk::Option branches = step["on_status"];
+  if (branches && !branches.is_map())
+    branches.reject("expected statuses with steps, as in {401: [...]}.");
+  for (const sdk::Option& branch : branches.entries()) {
+    Script script = read(branch, fmt::format("{}/{}/", label, branch.key()));
+    request.branches.push_back({{}, std::move(script.steps)});
+    request.branches.back().statuses.add(branch.key(), branch);
+    handled.add_alternative(script.effects);
+  }
+  effects.append(handled);
+  return request;
 }
 
 Parallel StepReader::read_parallel(const sdk::Option& list, const std::string& label,
@@ -110,15 +119,17 @@ Parallel StepReader::read_parallel(const sdk::Option& list, const std::string& l
   Parallel parallel;
   Effects all;
   for (const sdk::Option& step : list.as_list()) {
+    step.allow_keys(RequestReader::keys());
     // Each may use only what was set before any of them started.
     Effects own;
     parallel.requests.push_back(
         read_request(step, fmt::format("{}.{}", label, parallel.requests.size() + 1), own));
-    own.gives.merge(all.gives);
-    own.needs.insert(own.needs.end(), all.needs.begin(), all.needs.end());
-    all = std::move(own);
+    all.add_beside(own);
   }
   if (parallel.requests.empty()) list.reject("expected requests, as in [{get: /a}, {get: /b}].");
+  for (const std::optional<sdk::Option>& step : {all.think, all.channel_step}) {
+    if (step) step->reject("this cannot run beside other requests. Move it after `parallel`.");
+  }
   effects.append(all);
   return parallel;
 }
@@ -141,180 +152,132 @@ PickUser StepReader::read_pick(const sdk::Option& option, Effects& effects) {
   return pick;
 }
 
-Request StepReader::read_request(const sdk::Option& step, const std::string& label,
-                                 Effects& effects) {
-  std::vector<const char*> keys(kMethodKeys.begin(), kMethodKeys.end());
-  keys.insert(keys.end(), {"method", "url", "name", "query", "headers", "form", "json", "body",
-                           "body_file", "follow_redirects", "expect", "extract", "on_status",
-                           "assets", "set", "pick_user", "parallel"});
-  step.allow_keys(keys);  // the last three are there for the hint; they make steps of their own
-  Request request{.label = label};
-  read_target(step, request);
-  read_headers(step["headers"], read_body(step, request), request);
-  Effects own = take_uses();
-  own.sends = true;
-  effects.append(own);
-
-  Effects handled = read_handling(step, request);
-  const sdk::Option branches = step["on_status"];
-  if (branches && !branches.is_map())
-    branches.reject("expected statuses with steps, as in {401: [...]}.");
-  for (const sdk::Option& branch : branches.entries()) {
-    Script script = read(branch, fmt::format("{}/{}/", label, branch.key()));
-    request.branches.push_back({{}, std::move(script.steps)});
-    request.branches.back().statuses.add(branch.key(), branch);
-    std::erase_if(handled.gives, [&](Slot slot) { return !script.effects.gives.contains(slot); });
-    handled.needs.insert(handled.needs.end(), script.effects.needs.begin(),
-                         script.effects.needs.end());
-    handled.starts_session = handled.starts_session || script.effects.starts_session;
-  }
-  effects.append(handled);
-  return request;
-}
-
-void StepReader::read_target(const sdk::Option& step, Request& request) {
-  std::vector<sdk::Option> targets;
-  for (const char* key : kMethodKeys) {
-    if (step[key]) targets.push_back(step[key]);
-  }
-  if (step["url"]) targets.push_back(step["url"]);
-  if (targets.size() != 1 || static_cast<bool>(step["method"]) != static_cast<bool>(step["url"])) {
-    step.reject(
-        "a request has one method and path. Write {get: /path}, or {method: PURGE, url: /path}.");
-  }
-  const sdk::Option& target = targets.front();
-  request.method = step["method"] ? step["method"].text() : target.key();
-  for (char& letter : request.method)
-    letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
-  if (!http::is_token(request.method))
-    step["method"].reject("this is no method. Write one such as PURGE.");
-  request.url = templates_.read_url(target);
-  const std::string text = target.text();
-  request.is_named = static_cast<bool>(step["name"]);
-  request.name = request.is_named ? step["name"].text()
-                                  : fmt::format("{} {:.60}", request.method,
-                                                scrubbed(text.substr(0, text.find('?')), {}));
-  if (request.name.empty() || !http::is_field_value(request.name))
-    step["name"].reject("this is no name. Write a few words on one line.");
-  request.label += " (" + request.name + ")";
-  if (text.find('#') != std::string::npos)
-    target.reject("what follows # is never sent. Remove it, or write %23.");
-  if (step["query"]) templates_.read_fields(step["query"], request.query);
-}
-
-std::string StepReader::read_body(const sdk::Option& step, Request& request) {
-  const auto is_body = [&](const char* key) { return static_cast<bool>(step[key]); };
-  const auto bodies =
-      std::ranges::count_if(std::array{"form", "json", "body", "body_file"}, is_body);
-  if (bodies > (request.method == "HEAD" ? 0 : 1)) {
-    step.reject(
-        "a request has at most one of form, json, body and body_file, and HEAD has none. Remove "
-        "one.");
-  }
-  if (bodies == 0 && request.method != "POST" && request.method != "PUT" &&
-      request.method != "PATCH")
-    return "";
-  Template& body = request.body.emplace();
-  if (step["form"]) {
-    templates_.read_fields(step["form"], body);
-    return "application/x-www-form-urlencoded";
-  }
-  if (step["json"]) {
-    templates_.read_json(step["json"], body);
-    return "application/json";
-  }
-  if (step["body_file"]) {
-    body.add_text(read_body_file(step["body_file"]));
-    return "application/octet-stream";
-  }
-  std::optional<sdk::Option> type = find_header(step["headers"], "Content-Type");
-  if (!type) type = find_header(options_["headers"], "Content-Type");
-  if (step["body"])
-    body = templates_.read(step["body"], context_for_type(type ? lower_case(type->text()) : ""));
-  return step["body"] && step["body"].bytes().is_binary ? "application/octet-stream" : "text/plain";
-}
-
-void StepReader::read_headers(const sdk::Option& own, const std::string& content_type,
-                              Request& request) {
-  std::set<std::string> given;
-  for (const sdk::Option& headers : {own, options_["headers"]}) {
-    if (headers && !headers.is_map())
-      headers.reject("expected names with values, as in {Accept: text/html}.");
-    for (const sdk::Option& header : headers.entries()) {
-      if (!given.insert(lower_case(header.key())).second) continue;
-      if (!http::is_token(header.key()) || !http::is_field_value(header.bytes().value)) {
-        header.reject("this is no header. Write a plain name, and a value on one line.");
-      }
-      if (http::equals_ignoring_case(header.key(), "Content-Length")) {
-        header.reject("this follows from the body. Remove it.");
-      }
-      add_header(header, request);
+void StepReader::read_feeds(const sdk::Option& names, const std::string& label, Script& script) {
+  for (const sdk::Option& name : names.as_list()) {
+    const auto feeder = std::ranges::find(feeders_, canonical_name(name.text()), &Feeder::name);
+    if (feeder == feeders_.end()) {
+      name.reject(
+          fmt::format("there is no such feeder. Add it to workload.feeders, as in {{{}: "
+                      "{{file: rows.csv}}}}.",
+                      name.text()));
     }
-  }
-  request.has_host = given.contains("host");
-  request.has_authorization = given.contains("authorization");
-  for (const auto& [name, value] : std::to_array<std::pair<std::string_view, std::string_view>>(
-           {{"User-Agent", "Loadline"},
-            {"Accept", "*/*"},
-            {"Accept-Encoding", options_["compression"].flag() ? http::kAcceptedCodings : ""},
-            {"Content-Type", content_type}})) {
-    if (value.empty() || given.contains(lower_case(name))) continue;
-    if (request.headers.empty() || !request.headers.back().parts().empty())
-      request.headers.emplace_back();
-    request.headers.back().add_text(fmt::format("{}: {}\r\n", name, value));
+    used_feeders_.insert(feeder->name());
+    script.steps.push_back({Feed{label, static_cast<std::uint32_t>(feeder - feeders_.begin())}});
+    script.effects.append(
+        {.gives = {feeder->slots().begin(), feeder->slots().end()}, .feed = name});
   }
 }
 
-void StepReader::add_header(const sdk::Option& header, Request& request) {
-  const std::string name = lower_case(header.key());
-  if (name == "cookie") {
-    templates_.read(header, Context::kText, Context::kHeader, request.cookie.emplace());
-    return;
+bool StepReader::read_rounds(const sdk::Option& option, Repeat& repeat) {
+  constexpr std::uint64_t kMostRounds = 1'000'000;
+  constexpr std::array kKinds{"times", "until", "while", "for_each"};
+  const auto is_given = [&](const char* key) { return static_cast<bool>(option[key]); };
+  if (std::ranges::count_if(kKinds, is_given) != 1)
+    option.reject("say how often, with exactly one of times, until, while and for_each.");
+  const auto* kind = std::ranges::find_if(kKinds, is_given);
+  repeat.kind = static_cast<Repeat::Kind>(kind - kKinds.begin());
+  const sdk::Option rounds = option[*kind];
+  repeat.at_most = 10'000;
+  bool has_a_round = repeat.kind == Repeat::Kind::kUntil;
+  if (has_a_round || repeat.kind == Repeat::Kind::kWhile) {
+    repeat.condition.emplace(rounds, templates_);
+    repeat.at_most = 100;
+  } else if (repeat.kind == Repeat::Kind::kForEach && rounds.is_list()) {
+    templates_.read_json(rounds, repeat.value);
+    has_a_round = !rounds.entries().empty();
+  } else if (has_placeholder(rounds)) {
+    repeat.value = templates_.read(rounds);
+  } else if (repeat.kind == Repeat::Kind::kForEach) {
+    rounds.reject("expected a list, or a variable that holds one, as in \"{{ids}}\".");
+  } else {
+    if (rounds.is_text()) repeat.at_most = rounds.integer(0, kMostRounds);
+    has_a_round = repeat.times.emplace(rounds.distribution(LL_UNIT_NUMBER)).least() >= 0.5;
   }
-  if (http::trimmed(header.text()).empty()) return;
-  if (name == "transfer-encoding")
-    request.is_chunked = lower_case(header.text()).ends_with("chunked");
-  Template& line = request.headers.emplace_back();
-  line.add_text(header.key() + ": ");
-  templates_.read(header, Context::kText, Context::kHeader, line);
-  line.add_text("\r\n");
+  if (option["at_most"]) repeat.at_most = option["at_most"].integer(1, kMostRounds);
+  // A limit of the user's own on a known number of rounds is meant to cut them short.
+  repeat.fails_at_limit = option["on_limit"] ? option["on_limit"].choice({"fail", "continue"}) == 0
+                                             : repeat.condition || !option["at_most"];
+  return has_a_round;
 }
 
-Effects StepReader::read_handling(const sdk::Option& step, Request& request) {
-  request.follows_redirects =
-      (step["follow_redirects"] ? step : options_)["follow_redirects"].flag();
-  request.expectation = Expectation(step["expect"], templates_);
-  request.reads_body = request.expectation.reads_body();
-  Effects effects = take_uses();
-  const sdk::Option extract = step["extract"];
-  if (extract && !extract.is_map()) extract.reject("expected variables, as in {id: {json: /id}}.");
-  for (const sdk::Option& entry : extract.entries()) {
-    const Extraction& extraction = request.extractions.emplace_back(entry, templates_.names);
-    effects.gives.insert(extraction.slot());
-    request.reads_body = request.reads_body || extraction.reads_body();
+Repeat StepReader::read_repeat(const sdk::Option& option, const std::string& label,
+                               Effects& effects) {
+  option.allow_keys(
+      {"times", "until", "while", "for_each", "as", "counter", "at_most", "on_limit", "steps"});
+  Repeat repeat{.label = label + " (repeat)"};
+  const bool has_a_round = read_rounds(option, repeat);
+  const Effects deciding = take_uses(templates_);
+  Names& names = templates_.names;
+  Effects round;
+  if (repeat.kind == Repeat::Kind::kForEach) {
+    repeat.item = option["as"] ? names.define(option["as"].text(), option["as"])
+                               : names.define("item", option);
+    round.gives.insert(repeat.item);
+    for (const Template::Part& part : repeat.value.parts())
+      names[repeat.item].is_secret = names[repeat.item].is_secret || names[part.slot].is_secret;
+  } else if (option["as"]) {
+    option["as"].reject(
+        "this names the item of for_each. For the round's number, write `counter`.");
   }
-  const sdk::Option assets = step["assets"];
-  request.finds_assets = assets && !assets.is_list() && assets.flag();
-  for (const sdk::Option& asset : assets.entries())
-    request.assets.push_back(templates_.read_url(asset));
-  effects.append(take_uses());
-  request.reads_body = request.reads_body || request.finds_assets;
-  if (request.reads_body && request.method == "HEAD")
-    step.reject("a reply to HEAD has no body to look at. Use get, or check its headers.");
-  has_parallel_requests_ =
-      has_parallel_requests_ || request.finds_assets || !request.assets.empty();
-  return effects;
+  if (const sdk::Option counter = option["counter"])
+    round.gives.insert(repeat.counter.emplace(names.define(counter.text(), counter)));
+  Script body = read(option.require("steps"), label + "/");
+  if (body.steps.empty()) option.reject("there is nothing to repeat. Add steps.");
+  repeat.steps = std::move(body.steps);
+  round.append(body.effects);
+
+  if (repeat.kind != Repeat::Kind::kUntil) effects.append(deciding);
+  effects.append(has_a_round ? round : round.if_at_all());
+  if (repeat.kind == Repeat::Kind::kUntil) effects.append(deciding);
+  return repeat;
 }
 
-void require_defined(const std::vector<TemplateReader::Use>& needs, const std::set<Slot>& known,
-                     const Names& names, const std::string& advice) {
-  for (const auto& [slot, place] : needs) {
-    if (known.contains(slot)) continue;
-    // The known names are not listed: in a file with no header they are a user's name and password.
-    place.reject(
-        fmt::format("{{{{{}}}}} may not be defined here. {} A column of users.file needs its name "
-                    "in the header, or in users.columns.",
-                    names[slot].name, advice));
+If StepReader::read_if(const sdk::Option& step, const std::string& label, Effects& effects) {
+  step.allow_keys({"if", "then", "else"});
+  If choice{label + " (if)", Condition(step["if"], templates_)};
+  effects.append(take_uses(templates_));
+  if (!step["then"] && !step["else"]) step.reject("say what follows. Add `then` with its steps.");
+  Script then = read(step["then"], label + "/then/");
+  Script otherwise = read(step["else"], label + "/else/");
+  choice.then = std::move(then.steps);
+  choice.otherwise = std::move(otherwise.steps);
+  then.effects.add_alternative(otherwise.effects);
+  effects.append(then.effects);
+  return choice;
+}
+
+void StepReader::read_group(const sdk::Option& step, const std::string& label, Script& script) {
+  constexpr std::uint32_t kMostSteps = 100'000;
+  constexpr std::size_t kDeepest = 20;
+  step.allow_keys({"use", "with"});
+  const sdk::Option use = step["use"];
+  const std::string name = use.text();
+  const std::vector<sdk::Option> groups = options_["groups"].entries();
+  const auto group = std::ranges::find(groups, name, &sdk::Option::key);
+  if (group == groups.end()) use.reject("there is no such group. Add it to workload.groups.");
+  if (std::ranges::count(open_groups_, name) > 0) {
+    use.reject(fmt::format("this group uses itself ({}, {}). For a loop, write `repeat`.",
+                           fmt::join(open_groups_, ", "), name));
+  }
+  steps_from_groups_ += static_cast<std::uint32_t>(group->as_list().size());
+  if (steps_from_groups_ > kMostSteps || open_groups_.size() == kDeepest)
+    use.reject("groups may add 100,000 steps, and lie 20 deep. Use `repeat` for fewer.");
+  if (step["with"]) read_assignments(step["with"], script);
+  used_groups_.insert(name);
+  open_groups_.push_back(name);
+  Script body = read(*group, fmt::format("{}/{}/", label, name));
+  open_groups_.pop_back();
+  std::ranges::move(body.steps, std::back_inserter(script.steps));
+  script.effects.append(body.effects);
+}
+
+void StepReader::set_aside_unused() const {
+  for (const sdk::Option& group : options_["groups"].entries()) {
+    if (!used_groups_.contains(group.key())) group.set_aside("no step uses this group");
+  }
+  for (const sdk::Option& feeder : options_["feeders"].entries()) {
+    if (!used_feeders_.contains(canonical_name(feeder.key())))
+      feeder.set_aside("no step feeds from it");
   }
 }
 

@@ -17,8 +17,25 @@ std::vector<TemplateReader::Piece> TemplateReader::split(const sdk::Option& opti
     if (holds_named_secret(whole) || suggests_secret(option.key())) option.mark_secret(true);
     return {{whole, std::nullopt}};
   }
+  std::vector<Piece> pieces = split_text(whole, option);
+
+  // A placeholder is no secret, and a report can repeat the run only if it is kept.
+  const auto has_secret = [](const Piece& piece) { return holds_named_secret(piece.text); };
+  const auto is_frame = [](const Piece& piece) {
+    return RE2::FullMatch(piece.text, R"((?i)\W*(?:Bearer|Basic|Token|[\w-]+=)?\W*)");
+  };
+  if (std::ranges::any_of(pieces, has_secret) ||
+      (suggests_secret(option.key()) && pieces.size() == 1)) {
+    option.mark_secret(true);
+  } else if (pieces.size() > 1 && std::ranges::all_of(pieces, is_frame)) {
+    option.mark_secret(false);
+  }
+  return pieces;
+}
+
+std::vector<TemplateReader::Piece> TemplateReader::split_text(std::string_view rest,
+                                                              const sdk::Option& option) {
   std::vector<Piece> pieces(1);
-  std::string_view rest = whole;
   for (std::size_t open = 0; (open = rest.find("{{")) != std::string_view::npos;) {
     while (rest.substr(open).starts_with("{{{") && !rest.substr(open).starts_with("{{{{")) ++open;
     pieces.back().text += rest.substr(0, open);
@@ -38,18 +55,6 @@ std::vector<TemplateReader::Piece> TemplateReader::split(const sdk::Option& opti
     rest.remove_prefix(close + 2);
   }
   pieces.back().text += rest;
-
-  // A placeholder is no secret, and a report can repeat the run only if it is kept.
-  const auto has_secret = [](const Piece& piece) { return holds_named_secret(piece.text); };
-  const auto is_frame = [](const Piece& piece) {
-    return RE2::FullMatch(piece.text, R"((?i)\W*(?:Bearer|Basic|Token|[\w-]+=)?\W*)");
-  };
-  if (std::ranges::any_of(pieces, has_secret) ||
-      (suggests_secret(option.key()) && pieces.size() == 1)) {
-    option.mark_secret(true);
-  } else if (pieces.size() > 1 && std::ranges::all_of(pieces, is_frame)) {
-    option.mark_secret(false);
-  }
   return pieces;
 }
 
@@ -96,6 +101,12 @@ void TemplateReader::read(const sdk::Option& option, Context literal, Context co
 Template TemplateReader::read(const sdk::Option& option, Context context) {
   Template out;
   read(option, Context::kText, context, out);
+  return out;
+}
+
+Template TemplateReader::read_text(std::string_view text, const sdk::Option& option) {
+  Template out;
+  add(split_text(text, option), Context::kText, Context::kText, out);
   return out;
 }
 

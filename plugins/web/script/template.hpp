@@ -64,6 +64,8 @@ class TemplateReader {
   /// filled in.
   void read(const sdk::Option& option, Context literal, Context context, Template& out);
   Template read(const sdk::Option& option, Context context = Context::kText);
+  /// `text` is a part of the option.
+  Template read_text(std::string_view text, const sdk::Option& option);
   /// NAME: TEMPLATE. What is made from a secret is one too.
   Assignment read_assignment(const sdk::Option& option);
   /// A path, or a link that starts with a placeholder.
@@ -87,6 +89,7 @@ class TemplateReader {
   };
 
   std::vector<Piece> split(const sdk::Option& option);
+  std::vector<Piece> split_text(std::string_view rest, const sdk::Option& option);
   Placeholder read_placeholder(std::string_view inside, const sdk::Option& option);
   static void add(const std::vector<Piece>& pieces, Context literal, Context context,
                   Template& out);

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "http/syntax.hpp"
+#include "push/push_stamps.hpp"
 #include "script/escape.hpp"
 #include "script/secrets.hpp"
 
@@ -33,7 +34,14 @@ Slot Names::define(std::string_view name, const sdk::Option& place) {
                  (slot < kBuiltIns ? "built in" : "random") +
                  ", and cannot be set. Choose another name.");
   }
+  entries_[slot].is_defined = true;
   return slot;
+}
+
+void Names::settle_push_stamp() {
+  const auto found = std::ranges::find(entries_, "push_stamp", &Entry::name);
+  if (found != entries_.end() && !found->is_defined)
+    push_stamp_ = static_cast<Slot>(found - entries_.begin());
 }
 
 std::string_view Scope::get(Slot slot) {
@@ -45,6 +53,8 @@ std::string_view Scope::get(Slot slot) {
   } else if (slot == kNow) {
     value = std::to_string(std::chrono::system_clock::now().time_since_epoch() /
                            std::chrono::milliseconds(1));
+  } else if (stamps_ != nullptr && slot == names_.push_stamp()) {
+    value = stamps_->next();
   }
   return value;
 }

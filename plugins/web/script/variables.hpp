@@ -25,6 +25,7 @@ class Names {
     std::string name;
     bool is_secret = false;
     std::optional<RandomValue> random;  ///< If set, each use draws afresh.
+    bool is_defined = false;            ///< Something in the spec gives it a value.
   };
 
   Names();
@@ -33,13 +34,17 @@ class Names {
   Slot slot_of(std::string_view name);
   /// The same, for a name that `place` gives a value.
   Slot define(std::string_view name, const sdk::Option& place);
+  /// Once the spec is read: makes {{push_stamp}} built in, if it is used and never defined.
+  void settle_push_stamp();
 
+  [[nodiscard]] std::optional<Slot> push_stamp() const { return push_stamp_; }
   [[nodiscard]] Slot size() const { return static_cast<Slot>(entries_.size()); }
   Entry& operator[](Slot slot) { return entries_[slot]; }
   const Entry& operator[](Slot slot) const { return entries_[slot]; }
 
  private:
   std::vector<Entry> entries_;
+  std::optional<Slot> push_stamp_;
 };
 
 /// The one spelling of names that match.
@@ -55,11 +60,13 @@ class UniqueTexts {
   std::uint64_t count_ = 0;
 };
 
+class PushStamps;
+
 /// One user's variables. The references outlive it.
 class Scope {
  public:
-  Scope(const Names& names, sdk::Random& random, UniqueTexts& unique)
-      : names_(names), random_(random), unique_(unique), values_(names.size()) {}
+  Scope(const Names& names, sdk::Random& random, UniqueTexts& unique, PushStamps* stamps = nullptr)
+      : names_(names), random_(random), unique_(unique), stamps_(stamps), values_(names.size()) {}
 
   /// Valid until the next call.
   std::string_view get(Slot slot);
@@ -71,6 +78,7 @@ class Scope {
   const Names& names_;
   sdk::Random& random_;
   UniqueTexts& unique_;
+  PushStamps* stamps_;
   std::vector<std::string> values_;
 };
 

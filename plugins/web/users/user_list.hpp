@@ -1,6 +1,6 @@
 #pragma once
 
-#include "script/step_reader.hpp"
+#include "script/effects.hpp"
 #include "users/table.hpp"
 
 namespace loadline::web {

@@ -31,7 +31,7 @@ TEST(TextFile, DecodesTheSameTextHoweverItWasSaved) {
   }
 }
 
-TEST(TextFiles, PiecesGiveALineOfAnyLengthAndSplitNoCharacter) {
+TEST(TextFile, PiecesGiveALineOfAnyLengthAndSplitNoCharacter) {
   const Scratch folder;
   for (const std::string unit : {"é€😀", "ab\xEF\xBB\xBF\r\n"}) {
     std::string text;

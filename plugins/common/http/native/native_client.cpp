@@ -19,14 +19,8 @@ bool NativeClient::offers_http2() const {
 }
 
 ll_connection_options NativeClient::connection_options() const {
-  ll_connection_options options = route_.socket();
-  options.on_first_use = true;
-  if (!route_.origin->is_tls) return options;
-  const Settings& settings = engine_.settings;
-  options.tls = settings.tls != nullptr ? settings.tls : sdk::host().default_tls();
-  options.tls_protocols = offers_http2() ? "h2,http/1.1" : "http/1.1";
-  options.tls_name = route_.origin->host.c_str();
-  options.tls_owner = settings.resumes_tls ? this : nullptr;
+  ll_connection_options options = route_.connection(engine_.settings, this);
+  if (options.tls != nullptr && offers_http2()) options.tls_protocols = "h2,http/1.1";
   return options;
 }
 

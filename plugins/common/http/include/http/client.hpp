@@ -49,6 +49,9 @@ struct Route {
             .source = source,
             .max_segment = max_segment};
   }
+  /// For one of the host's connections that speaks HTTP/1.1. It shares TLS sessions with the others
+  /// of `owner`.
+  [[nodiscard]] ll_connection_options connection(const Settings& settings, const void* owner) const;
 };
 
 /// One user's connections to one server. It opens them as it needs them. No call gives news to any

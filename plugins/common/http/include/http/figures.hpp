@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "loadline/sdk/setup.hpp"
+#include "loadline/sdk/worker.hpp"
 
 namespace loadline::http {
 
@@ -14,6 +14,7 @@ struct Figures {
   [[nodiscard]] sdk::CounterId status(int code) const {
     return statuses_[std::min(static_cast<std::size_t>(code - kFirstStatus), statuses_.size() - 1)];
   }
+  void record_opening(sdk::Worker& worker, ll_ns due, const ll_opening& opening, bool is_tls) const;
 
   sdk::SpanId connect;
   sdk::SpanId tls;

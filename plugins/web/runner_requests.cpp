@@ -1,0 +1,304 @@
+#include <fmt/core.h>
+
+#include <ctime>
+#include <set>
+
+#include "http/syntax.hpp"
+#include "runner.hpp"
+#include "script/submission.hpp"
+#include "trace.hpp"
+
+namespace loadline::web {
+namespace {
+
+constexpr int kMostRedirects = 10;
+/// What is kept of a body that no check reads, to show in an error.
+constexpr std::uint64_t kBodyStart = 1024;
+
+const Request::Branch* branch_for(const Request& request, int status) {
+  const auto found = std::ranges::find_if(
+      request.branches, [&](const Request::Branch& each) { return each.statuses.has(status); });
+  return found != request.branches.end() ? &*found : nullptr;
+}
+
+void append_authorization(const Credentials& credentials, Scope& scope, std::string& headers) {
+  std::string text = credentials.text.render(scope);
+  if (credentials.is_basic) {
+    if (text.find(':') == std::string::npos) text += ':';
+    headers += "Authorization: Basic " + http::base64(text) + "\r\n";
+  } else if (!text.empty()) {
+    headers += "Authorization: Bearer " + text + "\r\n";
+  }
+}
+
+template <class Job>
+sdk::Task<> work_through(std::size_t* next, std::size_t count, Job* job) {
+  while (*next < count) co_await (*job)((*next)++);
+}
+
+}  // namespace
+
+template <class Job>
+sdk::Task<> Runner::side_by_side(std::size_t count, Job job) {
+  std::size_t next = 0;
+  std::vector<sdk::Task<>> lanes;
+  while (next < count && lanes.size() < session_.browser.settings.connections) {
+    lanes.push_back(work_through(&next, count, &job));
+    lanes.back().start();
+  }
+  for (sdk::Task<>& lane : lanes) co_await lane.join();
+}
+
+sdk::Task<> Runner::send(const Request& request) {
+  if (has_failed()) co_return;
+  Browser::Loan exchange = session_.browser.lend(this);
+  if (!prepare(request, *exchange)) co_return;
+  const ll_ns began = request.row ? sdk::now() : 0;
+  int redirects = 0;
+  do {
+    co_await exchange->send(begin_hop());
+  } while (end_hop(request, *exchange, redirects++));
+  const bool has_reply = !exchange->failure;
+  const Request::Branch* branch = has_reply ? branch_for(request, exchange->reply.status) : nullptr;
+  if (has_reply && request.keeps_page) keep_page(*exchange);
+  if (has_reply && branch == nullptr) examine(request, *exchange);
+  record_row(request.row, began, static_cast<bool>(exchange->failure));
+  trace(request.label, *exchange);
+  if (exchange->failure)
+    fail(request.label, exchange->failure, has_reply ? &exchange->reply : nullptr);
+  const bool has_assets = request.finds_assets || !request.assets.empty();
+  if (has_failed() || (branch == nullptr && !has_assets)) co_return;
+
+  const std::vector<std::string> assets =
+      branch == nullptr ? assets_to_fetch(request, *exchange) : std::vector<std::string>();
+  exchange.reset();
+  if (branch != nullptr) co_await run(branch->steps);
+  const auto job = [&](std::size_t index) { return load_asset(request, assets[index]); };
+  if (!assets.empty()) co_await side_by_side(assets.size(), job);
+}
+
+sdk::Task<> Runner::send_all(const Parallel& parallel) {
+  return side_by_side(parallel.requests.size(), [this, &parallel](std::size_t index) {
+    return send(parallel.requests[index]);
+  });
+}
+
+sdk::Task<> Runner::load_asset(const Request& page, std::string target) {
+  if (has_failed()) co_return;
+  const Request& request = session_.worker_state.workload.asset_request;
+  const Browser::Loan exchange = session_.browser.lend(this);
+  exchange->request.target = target;
+  compose(request, *exchange);
+  const ll_ns began = sdk::now();
+  int redirects = 0;
+  do {
+    co_await exchange->send(begin_hop());
+  } while (end_hop(request, *exchange, redirects++));
+  if (!exchange->failure) examine(request, *exchange);
+  record_row(page.assets_row, began, static_cast<bool>(exchange->failure));
+  trace(request.label, *exchange);
+  if (exchange->failure) {
+    const std::string path = target.substr(0, target.find('?'));
+    fail(page.label,
+         {fmt::format("its asset {:.60}: {}", session_.scrub(path.substr(path.rfind('/') + 1)),
+                      exchange->failure.cause),
+          exchange->failure.kind});
+  } else if (session_.browser.settings.caches_assets) {
+    session_.browser.cache.store(target, exchange->reply.head, sdk::now(), std::time(nullptr));
+  }
+}
+
+sdk::Operation Runner::begin_hop() {
+  // While another request is out, the operation is waiting for the server in any case.
+  if (in_flight_++ > 0) return {nullptr, operation_.due};
+  rounds_without_waiting_ = 0;
+  return go_on();
+}
+
+bool Runner::end_hop(const Request& request, Exchange& exchange, int redirects) {
+  --in_flight_;
+  count(exchange);
+  const int status = exchange.reply.status;
+  const std::string_view link = exchange.location();
+  if (link.empty() || exchange.failure || !request.follows_redirects ||
+      request.expectation.names(status) || branch_for(request, status) != nullptr)
+    return false;
+  const Site& site = session_.browser.site;
+  const std::string url = Site::resolve(site.url_of(exchange.request.target), std::string(link));
+  if (!site.owns(url)) {
+    exchange.failure = {
+        fmt::format("a redirect to another site, {:.80}. Name that one, or expect the status",
+                    Site::root_of(url)),
+        LL_ERROR_WRONG_REPLY};
+  } else if (redirects == kMostRedirects) {
+    exchange.failure = {"over ten redirects", LL_ERROR_WRONG_REPLY};
+  }
+  if (exchange.failure || has_failed()) return false;
+  trace(request.label, exchange);
+  session_.worker_state.worker.count(session_.worker_state.workload.figures.redirects,
+                                     operation_.due);
+  exchange.redirect_to(Site::target_of(url));
+  return true;
+}
+
+bool Runner::prepare(const Request& request, Exchange& exchange) {
+  if (request.submission) return prepare_submission(request, exchange);
+  if (!find_target(request.url, exchange.request.target)) {
+    fail(request.label, {"the link leads to another site", LL_ERROR_WRONG_REPLY});
+    return false;
+  }
+  compose(request, exchange);
+  return true;
+}
+
+bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
+  const Site& site = session_.browser.site;
+  const std::string& page_url = extras_->page_url;
+  Reply page(200, "", extras_->page);
+  FormSubmission form = fill_in(*request.submission, page.page(), session_.scope);
+  const std::string url = form.action.empty()
+                              ? page_url
+                              : Site::resolve(Site::resolve(page_url, form.base), form.action);
+  if (form.fault.empty() && !site.owns(url)) form.fault = "the form leads to another site";
+  if (form.enctype == FormSubmission::Encoding::kMultipart) form.fault = "the form is multipart";
+  if (page_url.empty()) form.fault = "the operation has loaded no HTML page";
+  if (!form.fault.empty()) {
+    fail(request.label, {form.fault, LL_ERROR_WRONG_REPLY,
+                         "Compare the selector with the page, which --trace shows."});
+    return false;
+  }
+  http::Request& out = exchange.request;
+  out.target = Site::target_of(url);
+  compose(request, exchange);
+  out.method = form.method;
+  if (http::field_value(out.headers, "Referer").empty())
+    out.headers += "Referer: " + page_url + "\r\n";
+  if (form.method == "GET") {
+    out.target = out.target.substr(0, out.target.find('?')) + "?" + url_encoded(form.fields);
+    return true;
+  }
+  if (http::field_value(out.headers, "Origin").empty())
+    out.headers += "Origin: " + site.url_of("") + "\r\n";
+  const bool is_plain = form.enctype == FormSubmission::Encoding::kPlainText;
+  out.headers += is_plain ? "Content-Type: text/plain\r\n"
+                          : "Content-Type: application/x-www-form-urlencoded\r\n";
+  out.body = exchange.body = is_plain ? as_plain_text(form.fields) : url_encoded(form.fields);
+  return true;
+}
+
+bool Runner::find_target(const Template& link, std::string& target) {
+  const Site& site = session_.browser.site;
+  if (link.head().starts_with('/')) {
+    link.render(session_.scope, target = site.origin().base_path);
+    return true;
+  }
+  std::string text = link.render(session_.scope);
+  if (text.starts_with("ws://") || text.starts_with("wss://")) text.replace(0, 2, "http");
+  const std::string url = Site::resolve(site.base_url() + "/", text);
+  if (!site.owns(url)) return false;
+  target = Site::target_of(url);
+  return true;
+}
+
+/// The exchange has its target, but for the query.
+void Runner::compose(const Request& request, Exchange& exchange) {
+  Scope& scope = session_.scope;
+  http::Request& out = exchange.request;
+  out.method = request.method;
+  out.is_chunked = request.is_chunked;
+  if (!request.query.head().empty())
+    request.query.render(scope,
+                         out.target += out.target.find('?') == std::string::npos ? '?' : '&');
+  out.headers.clear();
+  if (!request.has_host) out.headers += session_.browser.site.host_line();
+  for (const Template& line : request.headers) {
+    const std::size_t start = out.headers.size();
+    line.render(scope, out.headers);
+    if (out.headers.ends_with(": \r\n") && out.headers.size() - out.headers.find(':', start) == 4)
+      out.headers.resize(start);  // an empty value removes the header
+  }
+  exchange.has_own_host = request.has_host;
+  exchange.own_cookie.clear();
+  if (request.cookie) request.cookie->render(scope, exchange.own_cookie);
+  out.body.reset();
+  if (request.body && request.body->parts().empty()) {
+    out.body = request.body->head();
+  } else if (request.body) {
+    exchange.body.clear();
+    request.body->render(scope, exchange.body);
+    out.body = exchange.body;
+  }
+  if (request.credentials) append_authorization(*request.credentials, scope, out.headers);
+  exchange.body_to_keep =
+      request.reads_body || session_.browser.is_traced ? UINT64_MAX : kBodyStart;
+}
+
+void Runner::count(const Exchange& exchange) {
+  sdk::Worker& worker = session_.worker_state.worker;
+  const Workload& workload = session_.worker_state.workload;
+  const Figures& figures = workload.figures;
+  const ll_ns due = operation_.due;
+  const std::uint64_t received = exchange.reply.wire_size;
+  const std::uint32_t times = 1 + exchange.resends;
+  for (const sdk::CounterId counter : {figures.requests, routine_->requests})
+    worker.count(counter, due, times);
+  if (routine_->script.effects.think && worker.event_time() > worker.load_end())
+    worker.count(figures.requests_after_load, due, times);
+  if (times > 1) worker.count(figures.resends, due, times - 1);
+  for (const sdk::CounterId counter : {figures.bytes_received, routine_->bytes_received})
+    worker.count(counter, due, received);
+  if (const auto& body = exchange.request.body)
+    worker.count(figures.body_bytes_sent, due, body->size());
+  if (exchange.connects > 0) worker.count(figures.connections, due, exchange.connects);
+  if (!exchange.failure)
+    worker.observe(figures.small_replies, due,
+                   exchange.reply.body_size <= workload.small_reply ? 1 : 0);
+}
+
+/// Sets the exchange's failure, or else the variables that the request extracts.
+void Runner::examine(const Request& request, Exchange& exchange) {
+  Reply reply(exchange.reply.status, exchange.reply.head, exchange.reply.body);
+  if (http::Failure failure = examine(request.expectation, request.extractions, reply))
+    exchange.failure = std::move(failure);
+}
+
+void Runner::keep_page(const Exchange& exchange) {
+  const std::string type = lower_case(http::field_value(exchange.reply.head, "Content-Type"));
+  if (exchange.reply.body.empty() || (!type.empty() && type.find("html") == std::string::npos))
+    return;
+  extras_->page_url = session_.browser.site.url_of(exchange.request.target);
+  extras_->page = exchange.reply.body;
+}
+
+std::vector<std::string> Runner::assets_to_fetch(const Request& request, const Exchange& page) {
+  const Site& site = session_.browser.site;
+  std::vector<std::string> named;  // empty for one on another site
+  for (const Template& link : request.assets) find_target(link, named.emplace_back());
+  if (request.finds_assets) {
+    const PageLinks links = find_assets(page.reply.body);
+    const std::string base = Site::resolve(site.url_of(page.request.target), links.base);
+    for (const std::string& link : links.assets) {
+      const std::string url = Site::resolve(base, link);
+      named.push_back(site.owns(url) ? Site::target_of(url) : "");
+    }
+  }
+  const Figures& figures = session_.worker_state.workload.figures;
+  std::vector<std::string> wanted;
+  for (std::set<std::string_view> seen; const std::string& target : named) {
+    if (target.empty()) {
+      session_.worker_state.worker.count(figures.assets_elsewhere, operation_.due);
+    } else if (session_.browser.cache.is_fresh(target, sdk::now())) {
+      session_.worker_state.worker.count(figures.assets_cached, operation_.due);
+    } else if (seen.insert(target).second) {
+      wanted.push_back(target);
+    }
+  }
+  return wanted;
+}
+
+void Runner::trace(std::string_view label, const Exchange& exchange) {
+  if (session_.browser.is_traced)
+    trace_exchange(session_, fmt::format("{}, {}", routine_->name, label), exchange);
+}
+
+}  // namespace loadline::web

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "script/step.hpp"
+#include "select/html_form.hpp"
+
+namespace loadline::web {
+
+/// The form that `submission` names, with its values in the place of the page's.
+FormSubmission fill_in(const Submission& submission, const HtmlPage& page, Scope& scope);
+
+/// The fields as a query or a form's body.
+std::string url_encoded(const std::vector<FormField>& fields);
+/// The fields for enctype="text/plain".
+std::string as_plain_text(const std::vector<FormField>& fields);
+
+}  // namespace loadline::web
