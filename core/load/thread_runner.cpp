@@ -58,6 +58,9 @@ Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thr
 
 ThreadRunner::ThreadRunner(std::span<const TrialPart> parts, Nanos shared_start)
     : part_count_(parts.size()), control_{shared_start} {
+  for (const TrialPart& part : parts)
+    control_.listening_time =
+        std::max(control_.listening_time, part.workload.traits.listening_time);
   try {
     for (std::uint32_t index = 0; index < parts.size(); ++index) {
       const auto& [workload, servers, plan, shares] = parts[index];

@@ -88,6 +88,8 @@ struct TrialControl {
 
   /// The start on a clock that all ranks share: the wall clock, when the trial was ordered.
   Nanos shared_start = 0;
+  /// The longest of the parts', since one's clients may hear of what another's have sent.
+  Nanos listening_time = 0;
   std::atomic<Nanos> start = kNever;
   std::atomic<Nanos> stop = kNever;
 

@@ -173,7 +173,9 @@ bool Worker::is_done() const {
   const Nanos overdue = loop_.fetched_until() - give_up_at_;
   if (!stopping_) {
     const Traits& traits = trial_.workload.traits;
-    if (loop_.fetched_until() < load_end_ + traits.listening_time) return false;
+    if (loop_.fetched_until() <
+        load_end_ + std::max(traits.listening_time, trial_.control.listening_time))
+      return false;
     if (traits.operations_think && overdue < trial_.plan.load.thinking_grace() &&
         operations_.any_counted_has_thought())
       return false;

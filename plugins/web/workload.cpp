@@ -244,13 +244,6 @@ void Workload::read_creation(const sdk::Option& steps, StepReader& reader) {
   create.timeout.reset();
 }
 
-Effects Workload::all_effects() const {
-  Effects all = create.script.effects;
-  all.add_beside(on_start.script.effects);
-  for (const Routine& routine : operations) all.add_beside(routine.script.effects);
-  return all;
-}
-
 void Workload::declare_pushes(sdk::Setup& setup, const StepReader& reader) {
   channels = reader.channels().checked_names();
   names.settle_push_stamp();
@@ -334,11 +327,10 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   traits.descriptors_per_client = polls +
                                   (reader.has_parallel_requests() ? browser.connections : 1) +
                                   static_cast<std::uint32_t>(channels.size());
-  const Effects effects = all_effects();
-  traits.operations_think = effects.think.has_value();
-  // Where no step receives, the stamps may come from another scenario.
-  if (!channels.empty() && (names.push_stamp() || effects.receives_on.empty()))
-    traits.listening_time = setup.load_timeout();
+  const auto thinks = [](const Routine& each) { return each.script.effects.think.has_value(); };
+  traits.operations_think =
+      thinks(on_start) || thinks(create) || std::ranges::any_of(operations, thinks);
+  if (names.push_stamp()) traits.listening_time = setup.load_timeout();
   traits.arrival_name = "ops";
   traits.weights_are_shares = true;
   traits.can_trace = true;

@@ -77,8 +77,6 @@ class Workload {
   void check_creation(const sdk::Option& users, const std::set<Slot>& known) const;
   void declare_traits(sdk::Setup& setup, const StepReader& reader) const;
   void warn_of_pushes(sdk::Inspection& inspection) const;
-  /// What any of its routines may do.
-  [[nodiscard]] Effects all_effects() const;
 };
 
 }  // namespace loadline::web

@@ -74,6 +74,27 @@ TEST(Pushes, EveryPostIsTimedAtEachOtherUser) {
   }
 }
 
+TEST(Pushes, OneScenarioMayPostAndAnotherListen) {
+  const RealNginx nginx(kNchan);
+  const Finished run = run_program("run", R"(
+load: {warmup: 500ms, duration: 500ms, timeout: 1s, spin: false}
+scenarios:
+  writers:
+    plugin: web
+    load: {clients: 1, think_time: 100ms}
+    workload: {operations: {post: {steps: [{post: "/room?id=a", body: "{{push_stamp}}"}]}}}
+  readers:
+    plugin: web
+    load: {clients: 2, think_time: 100ms}
+    workload:
+      on_start: [{websocket: "/room?id=a"}]
+      operations: {look: {steps: [{get: /, expect: {status: 4xx}}]}})",
+                                   with(nginx.url()));
+  ASSERT_GT(run.at("/scenarios/writers/counters/stamps_sent"), 0) << run.out << run.err;
+  EXPECT_EQ(run.at("/scenarios/readers/metrics/push_delay/samples"),
+            2 * run.at("/scenarios/writers/counters/stamps_sent"));
+}
+
 TEST(Pushes, ARuleOnTheDelayIsNotMetIfNothingArrives) {
   const RealNginx nginx(kNchan);
   const Finished run = run_room(nginx.url(), R"({websocket: "/room?id=b"})",

@@ -47,10 +47,13 @@ void require_defined(const std::vector<TemplateReader::Use>& needs, const std::s
   for (const auto& [slot, place] : needs) {
     if (known.contains(slot)) continue;
     // The known names are not listed: in a file with no header they are a user's name and password.
-    place.reject(
-        fmt::format("{{{{{}}}}} may not be defined here. {} A column of users.file needs its name "
-                    "in the header, or in users.columns.",
-                    names[slot].name, advice));
+    const std::string& name = names[slot].name;
+    place.reject(fmt::format(
+        "{{{{{}}}}} may not be defined here. {} {}", name, advice,
+        name.find('.') != std::string::npos
+            ? "A column of another row needs a `feed` or `pick_user` before it, and its name in "
+              "the file's header."
+            : "A column of users.file needs its name in the header, or in users.columns."));
   }
 }
 

@@ -89,10 +89,10 @@ std::vector<JsonDocument::Id> rows_in(const JsonDocument& json, const std::strin
       lines_before + 1 + static_cast<std::size_t>(std::ranges::count(before, '\n'));
   throw sdk::BadInput(fmt::format(
       "{}:{}: {}", name, line,
-      offset >= text.size()
-          ? "the JSON ends too early. Close its brackets, or save the file again."
-          : fmt::format("the JSON is not valid at column {}. Check its commas and double quotes.",
-                        before.size() - before.rfind('\n'))));
+      offset >= text.size() ? "the JSON ends too early. Close its brackets, or save the file again."
+                            : fmt::format("the JSON is not valid at column {}. Check its commas "
+                                          "and double quotes, and remove any comment.",
+                                          before.size() - before.rfind('\n'))));
 }
 
 }  // namespace
@@ -100,6 +100,7 @@ std::vector<JsonDocument::Id> rows_in(const JsonDocument& json, const std::strin
 bool holds_json(const std::string& path) {
   const std::string name = lower_case(path);
   if (name.ends_with(".csv") || name.ends_with(".tsv")) return false;
+  if (name.ends_with("json") || name.ends_with(".jsonl")) return true;
   sdk::TextFile file(path);
   while (const std::optional<std::string_view> text = file.read_text()) {
     const std::string_view start = http::trimmed(*text);
