@@ -324,9 +324,10 @@ void Workload::declare_traits(sdk::Setup& setup, const StepReader& reader) const
   traits.default_port = browser.tls != nullptr ? 443 : 80;
   traits.schemes = http::kSchemes.data();
   traits.default_clients = 10;
-  traits.descriptors_per_client = polls +
-                                  (reader.has_parallel_requests() ? browser.connections : 1) +
-                                  static_cast<std::uint32_t>(channels.size());
+  traits.descriptors_per_client = static_cast<std::uint32_t>(channels.size());
+  if (reader.has_requests())
+    traits.descriptors_per_client +=
+        polls + (reader.has_parallel_requests() ? browser.connections : 1);
   const auto thinks = [](const Routine& each) { return each.script.effects.think.has_value(); };
   traits.operations_think =
       thinks(on_start) || thinks(create) || std::ranges::any_of(operations, thinks);

@@ -77,22 +77,21 @@ bench_users() {
   done
 }
 
-# Users who each hold a channel open, and wait.
+# Users who each open a channel, and wait for five seconds before they open it again.
 bench_sockets() {
   local kind users few
   kill "$server" && wait "$server"
   start_server 'location = /room { nchan_subscriber; nchan_channel_id room; }' \
     'load_module /usr/lib/nginx/modules/ngx_nchan_module.so;'
-  write_small_page
   echo "Idle channels on one worker, to nginx with Nchan"
   for kind in websocket events; do
     for users in 100 10000; do
-      loadline --set "load.clients=$users" --set load.ramp_up=2s --set load.duration=10s --set load.timeout=2s \
-        --set 'load.think_time={uniform: {min: 4s, max: 6s}}' --set "workload.on_start=[{$kind: /room}]"
+      loadline --set "load.clients=$users" --set load.ramp_up=5s --set load.duration=5s \
+        --set "workload.operations.page.steps=[{$kind: /room}, {think: 5s}]"
       ((users > 100)) || few=$(peak_kilobytes)
     done
     jq -r --arg kind "$kind" --argjson each "$(((($(peak_kilobytes) - few) * 1000) / 9900))" \
-      '.trials[0] | "  \($kind): \(.load.clients) users, \(.total.errors) errors, \(.counters.channels_lost) channels lost, "
-        + "\($each) bytes for each further user"' "$scratch/report.json"
+      '.trials[0] | "  \($kind): \(.load.clients) users, \(.total.ok) of \(.total.scheduled) openings ok, "
+        + "\(.counters.channels_lost) lost, \($each) bytes for each further user"' "$scratch/report.json"
   done
 }

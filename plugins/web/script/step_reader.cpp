@@ -95,6 +95,7 @@ void StepReader::read_assignments(const sdk::Option& values, Script& script) {
 
 Request StepReader::read_request(const sdk::Option& step, const std::string& label,
                                  Effects& effects) {
+  has_requests_ = true;
   Request request;
   request.label = label;
   effects.append(requests_.read_sending(step, request));

@@ -20,6 +20,7 @@ class StepReader {
   [[nodiscard]] const RequestReader& requests() const { return requests_; }
   [[nodiscard]] const ChannelReader& channels() const { return channels_; }
   [[nodiscard]] std::uint32_t turns() const { return turns_; }
+  [[nodiscard]] bool has_requests() const { return has_requests_; }  ///< Beside channels.
   [[nodiscard]] bool has_parallel_requests() const { return has_parallel_requests_; }
   [[nodiscard]] bool picks_users() const { return picks_users_; }
 
@@ -48,6 +49,7 @@ class StepReader {
   std::vector<std::string> open_groups_;  ///< Those that are being read, the outermost first.
   std::uint32_t steps_from_groups_ = 0;
   std::uint32_t turns_ = 0;
+  bool has_requests_ = false;
   bool has_parallel_requests_ = false;
   bool picks_users_ = false;
 };
