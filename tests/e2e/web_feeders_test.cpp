@@ -13,7 +13,7 @@ using ::testing::HasSubstr;
 
 struct Feeders : ::testing::Test {
   /// Makes `operations` of them, from a file whose rows are numbered from 0.
-  Finished feed(int rows, const std::string& order, int operations, int ranks = 1) {
+  Finished feed(int rows, const std::string& order, int operations, int ranks = 1) const {
     std::string text = "id\n";
     for (int row = 0; row < rows; ++row) text += std::to_string(row) + "\n";
     const std::string feeders =

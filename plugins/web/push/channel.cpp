@@ -234,19 +234,18 @@ bool Channel::become_open() {
 
 bool Channel::deliver(const std::vector<Push>& pushes) {
   const std::uint32_t connection = connections_;
-  for (const Push& push : pushes) {
-    if (push.kind == Push::Kind::kClose) {
-      end({"the server closed the WebSocket" +
-           (push.data.empty() ? "" : " with code " + push.data)},
-          true);
-      return false;
+  for (auto push = pushes.begin(); push != pushes.end() && connection == connections_; ++push) {
+    if (push->kind == Push::Kind::kClose) {
+      const std::string code = push->data.empty() ? "" : " with code " + push->data;
+      end({"the server closed the WebSocket" + code}, true);
+      break;
     }
-    if (push.kind == Push::Kind::kMessage) take_message(push);
-    if (push.kind == Push::Kind::kPong && push.data == std::to_string(pings_)) awaits_pong_ = false;
+    if (push->kind == Push::Kind::kMessage) take_message(*push);
+    if (push->kind == Push::Kind::kPong && push->data == std::to_string(pings_))
+      awaits_pong_ = false;
     session_.channels->tell_news();
-    if (connection != connections_) return false;
   }
-  return true;
+  return connection == connections_;
 }
 
 void Channel::take_message(const Push& message) {

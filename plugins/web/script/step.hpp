@@ -103,14 +103,14 @@ struct Repeat {
   std::optional<Slot> counter{};
   std::uint64_t at_most = 0;
   bool fails_at_limit = true;
-  Steps steps{};
+  Steps steps;
 };
 
 struct If {
   std::string label;
   Condition condition;
-  Steps then{};
-  Steps otherwise{};
+  Steps then;
+  Steps otherwise;
 };
 
 /// A channel is a WebSocket or a stream of server-sent events. This is its number in the workload.

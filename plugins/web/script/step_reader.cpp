@@ -171,12 +171,12 @@ void StepReader::read_feeds(const sdk::Option& names, const std::string& label, 
 
 bool StepReader::read_rounds(const sdk::Option& option, Repeat& repeat) {
   constexpr std::uint64_t kMostRounds = 1'000'000;
-  constexpr std::array kKinds{"times", "until", "while", "for_each"};
+  constexpr std::array kRoundKeys{"times", "until", "while", "for_each"};
   const auto is_given = [&](const char* key) { return static_cast<bool>(option[key]); };
-  if (std::ranges::count_if(kKinds, is_given) != 1)
+  if (std::ranges::count_if(kRoundKeys, is_given) != 1)
     option.reject("say how often, with exactly one of times, until, while and for_each.");
-  const auto* kind = std::ranges::find_if(kKinds, is_given);
-  repeat.kind = static_cast<Repeat::Kind>(kind - kKinds.begin());
+  const auto* kind = std::ranges::find_if(kRoundKeys, is_given);
+  repeat.kind = static_cast<Repeat::Kind>(kind - kRoundKeys.begin());
   const sdk::Option rounds = option[*kind];
   repeat.at_most = 10'000;
   bool has_a_round = repeat.kind == Repeat::Kind::kUntil;

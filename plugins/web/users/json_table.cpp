@@ -114,7 +114,8 @@ Table read_json_table(const std::string& path) {
   std::string whole;
   sdk::TextFile file(path);
   while (const std::optional<std::string_view> text = file.read_text()) {
-    if ((whole += *text).size() > kMostBytes)
+    whole += *text;
+    if (whole.size() > kMostBytes)
       throw sdk::BadInput(path + ": the file has over 128 MiB. Is it the right one?");
   }
   return json_table_of(whole, path);
