@@ -74,7 +74,7 @@ TEST(Services, SayWhyTheyDidNotStartAndLeaveNothing) {
   for (const auto& [service, cause] : std::vector<std::pair<std::string, std::string>>{
            {"{command: [no-such-server], package: some-package}", "apt-get install some-package"},
            {"{command: [sh, -c, 'echo bad option; exit 4']}",
-            "status 4. Its output ends:\n    bad option"},
+            "status 4. Its output:\n    bad option"},
            {"{command: [sleep, 100], ready: {timeout: 50ms}}", "nothing listens on 127.0.0.1"},
            {R"({command: [sh, -c, 'setsid sleep 100 & echo $! > "$0"', "${spec_dir}/pid9"]})",
             "foreground"}}) {
@@ -157,6 +157,18 @@ services: {cache: {setup: [sh, -c, 'echo no disk; exit 7'], command: [memcached]
 )");
   EXPECT_EQ(run.exit_code, 3);
   EXPECT_THAT(run.err, ::testing::ContainsRegex("cannot set up .*status 7.*no disk"));
+}
+
+TEST(Services, ALongOutputShowsItsCause) {
+  const std::string failing =
+      R"([sh, -c, 'seq 50; echo "Fatal error: $0 is wrong"; seq 200; exit 1', "${password}"])";
+  for (const std::string& service :
+       {"{setup: " + failing + ", command: [memcached]}", "{command: " + failing + "}"}) {
+    const Finished run = run_program("run", "plugin: memcached\nvars: {password: open-sesame}",
+                                     with("", {"services.cache=" + service}));
+    EXPECT_EQ(run.exit_code, 3);
+    EXPECT_THAT(run.err, HasSubstr("Fatal error: *** is wrong"));
+  }
 }
 
 class Workloads : public ::testing::TestWithParam<std::string> {

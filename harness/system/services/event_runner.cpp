@@ -4,6 +4,7 @@
 
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
+#include "harness/system/services/log_excerpt.hpp"
 
 namespace loadline {
 
@@ -66,7 +67,7 @@ std::vector<FiredEvent> EventRunner::finish() {
   for (Command& command : commands_) {
     if (const int status = command.process.wait_status().value_or(0); status != 0)
       fired_.at(command.event).fault =
-          "it " + describe_wait_status(status) + "." + log_tail(command.launch.log);
+          "it " + describe_wait_status(status) + "." + quote_log(command.launch.log);
   }
   return fired_;
 }

@@ -9,8 +9,6 @@
 #include <cstdlib>
 #include <system_error>
 
-#include <fstream>
-#include "core/base/secrets.hpp"
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 
@@ -55,19 +53,6 @@ bool Process::has_earlier_child() { return !wait_status() && ends_ + 1 < starts_
 std::string describe_wait_status(int status) {
   return WIFSIGNALED(status) ? fmt::format("was killed by signal {}", WTERMSIG(status))
                              : fmt::format("exited with status {}", WEXITSTATUS(status));
-}
-
-std::string log_tail(const std::filesystem::path& log) {
-  constexpr std::size_t kTail = 600;
-  // More is read than shown, so that the cut cannot leave part of a secret.
-  std::ifstream file(log, std::ios::ate);
-  file.seekg(std::max<std::streamoff>(0, file.tellg() - std::streamoff{16 * kTail}));
-  const std::string end = masked(std::string(std::istreambuf_iterator(file), {}));
-  std::string words;
-  for (auto rest = std::string_view(end).substr(end.size() - std::min(end.size(), kTail));
-       !rest.empty();)
-    words += "\n    " + printable(sdk::take_line(rest), kTail);
-  return words.empty() ? "" : " Its output ends:" + words;
 }
 
 std::optional<std::filesystem::path> find_program(const std::string& name) {

@@ -64,9 +64,6 @@ class Process {
 /// "exited with status 1", "was killed by signal 9"
 std::string describe_wait_status(int status);
 
-/// The last lines of a child's output, as a sentence to append; empty if it had none.
-std::string log_tail(const std::filesystem::path& log);
-
 /// Looks on PATH, then where Debian keeps servers. Loadline's own come from beside it.
 std::optional<std::filesystem::path> find_program(const std::string& name);
 

@@ -13,6 +13,7 @@
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 #include "harness/system/host/interrupt.hpp"
+#include "harness/system/services/log_excerpt.hpp"
 
 namespace loadline {
 namespace {
@@ -72,7 +73,7 @@ std::optional<std::string> wait_for_success(Process& process, const Launch& laun
   if (status == 0) return std::nullopt;
   return fmt::format("{} {}.{}", launch.command.front(),
                      status ? describe_wait_status(*status) : "did not end in time",
-                     log_tail(launch.log));
+                     quote_log(launch.log));
 }
 
 void expect_success(const std::optional<std::string>& fault, const char* purpose,
@@ -138,11 +139,11 @@ void Services::wait_until_ready(Instance& instance) {
   const Nanos deadline = read_clock() + spec.ready_timeout;
   while (true) {
     std::optional<std::string> obstacle;
-    if (try_connect(address, kSecond) != 0) {
+    const bool is_listening = try_connect(address, kSecond) == 0;
+    if (!is_listening) {
       obstacle =
-          fmt::format("nothing listens on {}. Its command must use {}.{}", instance.address.text(),
-                      spec.socket.empty() ? "${host} and ${port}" : "that file",
-                      log_tail(instance.folder / kServiceLog));
+          fmt::format("nothing listens on {}. Its command must use {}.", instance.address.text(),
+                      spec.socket.empty() ? "${host} and ${port}" : "that file");
     } else if (!spec.ready_command.empty()) {
       obstacle = instance.run(spec.ready_command, deadline);
     }
@@ -151,8 +152,8 @@ void Services::wait_until_ready(Instance& instance) {
     }
     if (!obstacle) return;
     if (read_clock() >= deadline) {
-      throw MeasureError("the service \"{}\" is not ready within ready.timeout: {}", spec.name,
-                         *obstacle);
+      throw MeasureError("the service \"{}\" is not ready within ready.timeout: {}{}", spec.name,
+                         *obstacle, is_listening ? "" : quote_log(instance.folder / kServiceLog));
     }
     pause_for(kPollInterval);
   }
@@ -169,7 +170,7 @@ std::optional<std::string> Services::exit_description(Instance& instance) {
   const std::optional<int> status = instance.process.wait_status();
   if (!status || instance.is_ended_by_event) return std::nullopt;
   return fmt::format("The service \"{}\" on {} {}.{}", instance.spec.name, instance.address.text(),
-                     describe_wait_status(*status), log_tail(instance.folder / kServiceLog));
+                     describe_wait_status(*status), quote_log(instance.folder / kServiceLog));
 }
 
 std::vector<ServerName> Services::addresses_of(const std::vector<std::string>& services) const {

@@ -38,7 +38,7 @@ class Services {
   bool reset() { return run_all(&ServiceSpec::reset_command, "reset"); }
   /// Without the services that an event has ended, whose counts no longer add up.
   Tallies tallies();
-  /// A sentence for each service that has ended by itself, with its last output.
+  /// A sentence for each service that has ended by itself, with its output.
   std::vector<std::string> dead_services();
 
   /// For an event; it does not wait. `number` is as in EventSpec::instances.
