@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace loadline::testing {
 
@@ -12,18 +13,20 @@ std::string ElggDouble::answer(const HttpRequest& request) {
   const std::size_t query = request.target.find('?');
   const std::string path = request.target.substr(0, query);
   std::string reply;
+  Fields fields = form_fields(request.body);
+  if (query != std::string::npos) fields.merge(form_fields(request.target.substr(query + 1)));
+  const bool is_ajax = request.header("x-requested-with") == "XMLHttpRequest" &&
+                       request.header("x-elgg-ajax-api") == "2";
   if (path.starts_with("/action/")) {
-    Fields fields = form_fields(request.body);
-    if (query != std::string::npos) fields.merge(form_fields(request.target.substr(query + 1)));
     const Outcome outcome = act(path.substr(8), fields);
-    const bool is_ajax = request.header("x-requested-with") == "XMLHttpRequest" &&
-                         request.header("x-elgg-ajax-api") == "2";
     const std::string success =
         fmt::format(R"({{"value":{},"forward_url":"\/{}","_elgg_msgs":{{"success":["Done"]}}}})",
                     outcome.value, path == "/action/thewire/add" ? R"(thewire\/view\/7)" : "");
     reply = !is_ajax || fault == Fault::kIgnoresAjax
                 ? http_reply(302, "", "Location: /\r\n")
                 : http_reply(outcome.status, outcome.status == 200 ? success : R"({"error":"No"})");
+  } else if (has_polls && (path == "/loadline/feed" || path == "/loadline/chat")) {
+    reply = fault == Fault::kPollsGetAPage ? page("/") : poll(path, fields, is_ajax);
   } else {
     reply = page(path);
   }
@@ -58,6 +61,30 @@ std::string ElggDouble::page(const std::string& path) {
           "", visitor.token,
           visitor.guid == 0 ? ""
                             : fmt::format(R"(,"user":{{"guid":{},"type":"user"}})", visitor.guid)));
+}
+
+std::string ElggDouble::poll(const std::string& path, Fields& fields, bool is_ajax) {
+  constexpr int kMostItems = 10;
+  Visitor& visitor = visitors_[cookie_];
+  if (fault == Fault::kForgetsSessions) visitor.guid = 0;
+  if (!is_ajax) return http_reply(400, "");
+  if (visitor.guid == 0) return http_reply(401, R"({"error":"No"})");
+  int count = 0;
+  std::string cursor;
+  if (path == "/loadline/feed") {
+    const int after = std::stoi("0" + fields["after"]);
+    if (std::exchange(cursors_[visitor.guid], wire_posts) != after) ++wrong_cursors;
+    count = std::min(wire_posts - after, kMostItems);
+    cursor = fmt::format(R"(,"cursor":{})", wire_posts);
+  } else {
+    count = std::min(unread_[visitor.guid], kMostItems);
+    unread_[visitor.guid] -= count;
+    messages_read += count;
+  }
+  std::string items;
+  for (int item = 0; item < count; ++item)
+    items += fmt::format(R"({}{{"text":"{:140}"}})", item == 0 ? "" : ",", "");
+  return http_reply(200, fmt::format(R"({{"value":{{"items":[{}]{}}}}})", items, cursor));
 }
 
 ElggDouble::Outcome ElggDouble::act(const std::string& action, Fields& fields) {
@@ -109,6 +136,7 @@ ElggDouble::Outcome ElggDouble::act_on_another(const std::string& action, Fields
     return {400};
   } else {
     ++messages;
+    ++unread_[other];
   }
   if (fault == Fault::kCannotMail) return {500};
   return {200, action == "friends/add" ? "\"\"" : R"({"sent_guid":9})"};

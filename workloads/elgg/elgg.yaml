@@ -4,6 +4,7 @@ plugin: web
 
 vars:
   elgg_dir:           # an unpacked Elgg 6; or pass --server URL
+  install_polls: true # whether its copy gets the plugin loadline_polls
   users: 200
   users_file: ${cache_dir}/elgg-users.csv
   php_fpm: php-fpm8.2
@@ -34,7 +35,7 @@ services:
     files: {nginx.conf: ../php-stack/nginx.conf}
     command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
     setup: [bash, "${spec_dir}/install.sh", "${start_dir}", "${elgg_dir}", "http://${host}:${port}/",
-            "${database.dir}/database.sock", "${cache.port}"]
+            "${database.dir}/database.sock", "${cache.port}", "${install_polls}"]
     reset: [rm, -rf, data/caches]
 
 load:
@@ -57,6 +58,7 @@ workload:
     new_password: {secret: 20}
     remark: {text: {uniform: {min: 20, max: 140}}}
     subject: {text: 20}
+  variables: {feed_cursor: 0, has_polls: 1}
 
   users:
     file: ${users_file}
@@ -110,8 +112,9 @@ workload:
       weight: 2.5%
       when: logged_in
       then: logged_out
-      steps: &logout
-        - {post: /action/logout, headers: *ajax, query: *signed, expect: &done {json_has: /forward_url, json_lacks: /error}}
+      steps:
+        - &log_out {post: /action/logout, headers: *ajax, query: *signed, expect: &done {json_has: /forward_url, json_lacks: /error}}
+        - *front_page     # where Elgg sends the browser
     home:
       weight: 5%
       steps: &home
@@ -153,23 +156,52 @@ workload:
       weight: 17%
       when: logged_in
       steps: &receive_message
-        - {get: "/messages/inbox/{{username}}", expect: &own_page {contains: '"user":{"guid":{{guid}},'}}
+        - if: "{{has_polls}} == 0"
+          then:
+            - &inbox_instead
+              name: &stand_in stock page (no plugin)
+              <<: &inbox_page {get: "/messages/inbox/{{username}}", expect: &own_page {contains: '"user":{"guid":{{guid}},'}}
+          else:
+            - get: /loadline/chat
+              headers: *ajax
+              expect: {json_has: /value/items}
+              on_status: {404: [&no_plugin {set: {has_polls: 0}}, *inbox_instead]}
     live_feed:
       weight: 25.5%
       when: logged_in
       steps: &live_feed
-        - {get: /activity, expect: *own_page}
+        - if: "{{has_polls}} == 0"
+          then:
+            - &activity_instead
+              name: *stand_in
+              <<: &activity_page {get: /activity, expect: *own_page}
+          else:
+            - get: /loadline/feed
+              headers: *ajax
+              query: {after: "{{feed_cursor}}"}
+              extract: {feed_cursor: {json: /value/cursor}}
+              on_status: {404: [*no_plugin, *activity_instead]}
 
 presets:
+  stock:      # Elgg's own pages in place of the polls
+    vars.install_polls: false
+    workload.operations.receive_message.steps: [*inbox_page]
+    workload.operations.live_feed.steps: [*activity_page]
   matrix:     # CloudSuite's released driver
     workload.first: home
-    workload.operations:
+    workload.operations: &matrix
       home: {steps: *home, next: login}
       register: {steps: *register, next: home}
       login: {steps: *login, then: logged_in, next: &active {wall_post: 30, send_message: 55, friend_request: 9, logout: 1}}
       wall_post: {steps: *wall_post, next: *active}
       send_message: {steps: *send_message, next: *active}
       friend_request: {steps: *friend_request, next: *active}
-      logout: {steps: *logout, then: logged_out, next: {home: 90, register: 10}}
+      logout: {steps: [*log_out], then: logged_out, next: {home: 90, register: 10}}
       live_feed: {steps: *live_feed, when: logged_in, every: 10s}
       receive_message: {steps: *receive_message, when: logged_in, every: 10s}
+  stock-matrix:
+    vars.install_polls: false
+    workload.first: home
+    workload.operations: *matrix
+    workload.operations.receive_message.steps: [*inbox_page]
+    workload.operations.live_feed.steps: [*activity_page]
