@@ -31,6 +31,7 @@ class Connection : public ll_connection, public EventLoop::Handler {
   virtual void discard(std::uint64_t /*size*/) {}
   virtual void limit_reads(std::uint64_t /*size*/) {}
   virtual void rest() {}
+  virtual void await_drain() {}
   /// Datagrams that this machine has dropped since the last call, for want of buffer space.
   virtual std::uint64_t take_receive_drops() { return 0; }
 

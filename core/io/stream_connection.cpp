@@ -56,6 +56,13 @@ void StreamConnection::limit_reads(std::uint64_t size) {
   if (may_have_input_ && size > 0) await_flush(network_.unflushed);
 }
 
+void StreamConnection::await_drain() {
+  awaits_drain_ = options_.on_drained != nullptr;
+  if (awaits_drain_ && is_drained()) raise_edge();
+}
+
+void StreamConnection::raise_edge() { network_.loop.watch(socket_.get(), kWatchedEvents, *this); }
+
 void StreamConnection::write(std::string_view bytes, SendStamp* stamp) {
   (options_.tls != nullptr ? unencrypted_ : output_).append(bytes);
   if (stamp != nullptr && (!stamp->is_set || stamp->continues) && stamp->carrier != this) {
@@ -105,10 +112,14 @@ void StreamConnection::send_output() {
   const long sent = syscall(SYS_sendto, socket_.get(), output_.data() + output_sent_, wanted,
                             MSG_NOSIGNAL, nullptr, 0);
   if (sent < 0 && errno != EAGAIN) {
-    fail(errno);
+    // A server that refuses an upload says why before it hangs up. Reading finds both.
+    const bool reads_first =
+        awaits_drain_ && read_allowance_ > 0 && (errno == EPIPE || errno == ECONNRESET);
+    reads_first ? raise_edge() : fail(errno);
   } else if (sent == static_cast<long>(wanted)) {
     output_.clear();
     output_sent_ = 0;
+    if (awaits_drain_) raise_edge();
   } else {
     socket_full_ = true;
     output_sent_ += static_cast<std::size_t>(std::max(sent, 0L));
@@ -206,9 +217,13 @@ void StreamConnection::on_ready(std::uint32_t epoll_events) {
   peer_closed_ = peer_closed_ || (epoll_events & (EPOLLRDHUP | EPOLLHUP | EPOLLERR)) != 0;
   may_have_input_ = may_have_input_ || peer_closed_ || (epoll_events & EPOLLIN) != 0;
   receive();
-  if (socket_full_ && (epoll_events & EPOLLOUT) != 0) {
+  if ((epoll_events & EPOLLOUT) == 0) return;
+  if (socket_full_) {
     socket_full_ = false;
     await_flush(network_.unflushed);
+  } else if (awaits_drain_ && is_drained()) {
+    awaits_drain_ = false;
+    options_.on_drained(options_.user);
   }
 }
 
@@ -216,7 +231,7 @@ void StreamConnection::receive() {
   for (int reads = 0; may_have_input_ && read_allowance_ > 0; ++reads) {
     if (reads == kReadsPerTurn) {
       may_have_input_ = false;
-      network_.loop.watch(socket_.get(), kWatchedEvents, *this);  // raises the edge again
+      raise_edge();
       return;
     }
     if (!read_once()) return;
@@ -326,6 +341,7 @@ void StreamConnection::close(bool broken) {
   connect_timer_.cancel();
   state_ = State::kClosed;
   awaiting_flush_ = socket_full_ = may_have_input_ = peer_closed_ = is_resting_ = false;
+  awaits_drain_ = false;
   read_allowance_ = LL_NO_LIMIT;
   to_discard_ = 0;
   tls_.reset();

@@ -21,6 +21,7 @@ class StreamConnection final : public Connection {
   void discard(std::uint64_t size) override { to_discard_ = size; }
   void limit_reads(std::uint64_t size) override;
   void rest() override { has_served = is_resting_ = state_ == State::kOpen; }
+  void await_drain() override;
 
  private:
   enum class State : std::uint8_t { kClosed, kBackingOff, kConnecting, kHandshaking, kOpen };
@@ -36,6 +37,11 @@ class StreamConnection final : public Connection {
   void account_for_lateness(Nanos could_begin);
   void send_requests();
   void send_output();
+  [[nodiscard]] bool is_drained() const {
+    return state_ == State::kOpen && output_.empty() && unencrypted_.empty();
+  }
+  /// Makes the loop report again what the socket is ready for, after the other connections' turns.
+  void raise_edge();
   void receive();
   bool read_once();
   void decrypt(std::string_view bytes);
@@ -55,6 +61,7 @@ class StreamConnection final : public Connection {
   bool may_have_input_ = false;  ///< An edge has come, and the socket has not been emptied since.
   bool peer_closed_ = false;
   bool is_resting_ = false;
+  bool awaits_drain_ = false;
   bool follows_refusal_ = false;  ///< It was last used while a refusal was being reported.
   std::uint64_t read_allowance_ = LL_NO_LIMIT;
   std::uint64_t to_discard_ = 0;

@@ -152,6 +152,7 @@ void add_io_calls(ll_host& host) {
   host.connection_sent_at = [](const ll_connection* connection) {
     return static_cast<const Connection*>(connection)->sent_at;
   };
+  host.connection_await_drain = [](ll_connection* connection) { own(connection).await_drain(); };
   host.connection_rest = [](ll_connection* connection) { own(connection).rest(); };
   host.connection_write = [](ll_connection* connection, const char* data, std::size_t size,
                              ll_operation* operation) {

@@ -265,6 +265,7 @@ typedef struct ll_connection_options {
   /* A worker's connections with the same owner resume each other's TLS sessions. Any address will
    * do; with NULL, every handshake is a full one. */
   const void* tls_owner;
+  void (*on_drained)(void* user); /* see connection_await_drain */
 } ll_connection_options;
 
 typedef enum ll_outcome {
@@ -528,6 +529,10 @@ typedef struct ll_host {
   /* Add this to a time for one that all ranks agree on, and that is later than any of earlier
    * trials. It is known once the load has started. */
   ll_ns (*shared_clock_offset)(ll_worker* worker);
+  /* For sending much in little memory: on_drained is called once, when all that was written to the
+   * stream has gone to the kernel and it has room for more. Until then, a reply that the server
+   * sends before it hangs up is still delivered. A close undoes this. */
+  void (*connection_await_drain)(ll_connection* connection);
 } ll_host;
 
 typedef struct ll_plugin {

@@ -1,21 +1,35 @@
 #include "http/exchange.hpp"
 
+#include <algorithm>
+
 #include "http/client.hpp"
 
 namespace loadline::http {
 
-void Exchange::begin(ll_ns due, bool decodes) {
+void Exchange::begin(sdk::Operation operation, bool decodes) {
   reply.begin({body_to_keep, engine_.settings.max_body, decodes});
   failure.cause.clear();
-  due_ = due;
-  bytes_read = resends = connects = refusals_ = 0;
+  operation_ = operation;
+  body_taken_ = bytes_read = resends = connects = refusals_ = 0;
   is_running = true;
   had_excess = false;
 }
 
+std::optional<std::size_t> Exchange::take_body(std::span<char> out) {
+  out = out.first(std::min<std::uint64_t>(out.size(), request.body_size() - body_taken_));
+  if (const std::string fault = request.read_body(body_taken_, out); !fault.empty()) {
+    sdk::host().reject_input(engine_.worker.handle(), fault.c_str());
+    return std::nullopt;
+  }
+  // The wait for this piece was the generator's. That for the first is in the request's send lag.
+  if (body_taken_ > 0 && operation_.handle != nullptr) operation_.mark_continued();
+  body_taken_ += out.size();
+  return out.size();
+}
+
 void Exchange::note_opening(const ll_opening& opening, bool is_tls) {
   ++connects;
-  engine_.settings.figures.record_opening(engine_.worker, due_, opening, is_tls);
+  engine_.settings.figures.record_opening(engine_.worker, operation_.due, opening, is_tls);
 }
 
 void Exchange::note_first_byte(ll_ns sent_at) {
@@ -25,9 +39,10 @@ void Exchange::note_first_byte(ll_ns sent_at) {
 
 void Exchange::note_head() {
   const Figures& figures = engine_.settings.figures;
-  engine_.worker.count(figures.status(reply.status), due_);
-  engine_.worker.count(figures.versions[static_cast<std::size_t>(reply.version)], due_);
-  engine_.worker.record(figures.wait, due_, first_byte_at_ - sent_at_);
+  engine_.worker.count(figures.status(reply.status), operation_.due);
+  engine_.worker.count(figures.versions[static_cast<std::size_t>(reply.version)], operation_.due);
+  engine_.worker.record(figures.wait, operation_.due,
+                        std::max<ll_ns>(first_byte_at_ - sent_at_, 0));
 }
 
 bool Exchange::take_resend() {
@@ -39,14 +54,14 @@ bool Exchange::take_resend() {
 bool Exchange::take_refusal(bool has_served_others) {
   constexpr std::uint32_t kMostRefusals = 5;
   if (bytes_read > 0 || (!has_served_others && ++refusals_ > kMostRefusals)) return false;
-  engine_.worker.count(engine_.settings.figures.refused_streams, due_);
+  engine_.worker.count(engine_.settings.figures.refused_streams, operation_.due);
   return true;
 }
 
 void Exchange::end() {
   is_running = false;
   if (!failure)
-    engine_.worker.record(engine_.settings.figures.transfer, due_,
+    engine_.worker.record(engine_.settings.figures.transfer, operation_.due,
                           engine_.worker.event_time() - first_byte_at_);
   on_news();
 }

@@ -81,6 +81,7 @@ void Exchange::redirect_to(std::string target) {
   if (!turns_to_get) return;
   request.method = "GET";
   request.body.reset();
+  request.files.clear();
   request.is_chunked = false;
   const std::string before = std::exchange(request.headers, {});
   for (std::string_view rest = before; !rest.empty();) {

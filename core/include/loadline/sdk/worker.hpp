@@ -124,9 +124,9 @@ class Timer {
 };
 
 /// A connection to a server. `Owner` has `size_t on_data(std::string_view)` and
-/// `void on_close(const char* cause)`, and may have `void on_discarded(size_t)` and
-/// `void on_open(const ll_opening&)`. Keep it as long as its client: the host frees it with the
-/// worker.
+/// `void on_close(const char* cause)`, and may have `void on_discarded(size_t)`,
+/// `void on_drained()` and `void on_open(const ll_opening&)`. Keep it as long as its client: the
+/// host frees it with the worker.
 template <class Owner>
 class Connection {
  public:
@@ -152,6 +152,7 @@ class Connection {
   }
   void discard(std::uint64_t size) { host().connection_discard(handle_, size); }
   void limit_reads(std::uint64_t size) { host().connection_limit_reads(handle_, size); }
+  void await_drain() { host().connection_await_drain(handle_); }
   void rest() { host().connection_rest(handle_); }
   [[nodiscard]] ll_ns sent_at() const { return host().connection_sent_at(handle_); }
 
@@ -165,6 +166,12 @@ class Connection {
       options.on_open = [](void* user, const ll_opening* opening) {
         auto& self = *static_cast<Connection*>(user);
         detail::guarded(self.worker_, [&] { self.owner_.on_open(*opening); });
+      };
+    }
+    if constexpr (requires { owner_.on_drained(); }) {
+      options.on_drained = [](void* user) {
+        auto& self = *static_cast<Connection*>(user);
+        detail::guarded(self.worker_, [&] { self.owner_.on_drained(); });
       };
     }
     if constexpr (requires { owner_.on_discarded(1); }) {

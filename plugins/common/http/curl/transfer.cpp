@@ -145,7 +145,9 @@ void Transfer::set_request(const Request& request) {
   set(CURLOPT_REQUEST_TARGET, request.target.c_str());
   set(CURLOPT_HTTPGET, 1L);
   if (request.is_head()) set(CURLOPT_NOBODY, 1L);
-  if (request.body) {
+  if (request.is_streamed()) {
+    set_streamed_body(request.body_size());
+  } else if (request.body) {
     set(CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request.body->size()));
     set(CURLOPT_POSTFIELDS, request.body->empty() ? "" : request.body->data());
   }
@@ -164,6 +166,25 @@ void Transfer::set_request(const Request& request) {
   for (const std::string name : {"Host", "Accept", "Accept-Encoding", "Content-Type", "Expect"})
     if (field_values(header_lines_, name).empty()) add_line(headers_, name + ":");
   set(CURLOPT_HTTPHEADER, headers_.get());
+}
+
+void Transfer::set_streamed_body(std::uint64_t size) {
+  set(CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(size));
+  set(CURLOPT_POSTFIELDS, static_cast<const char*>(nullptr));
+  set(CURLOPT_READDATA, this);
+  set(
+      CURLOPT_READFUNCTION, +[](char* out, std::size_t, std::size_t room, void* user_data) {
+        auto& self = *static_cast<Transfer*>(user_data);
+        std::optional<std::size_t> taken;
+        self.loop_.worker().guard([&] { taken = self.exchange_->take_body({out, room}); });
+        self.sent_at_ = sdk::now();
+        return taken.value_or(CURL_READFUNC_PAUSE);
+      });
+  // It seeks only to send again, and on_sending rewinds.
+  set(
+      CURLOPT_SEEKFUNCTION, +[](void*, curl_off_t offset, int) {
+        return offset == 0 ? CURL_SEEKFUNC_OK : CURL_SEEKFUNC_CANTSEEK;
+      });
 }
 
 void Transfer::send(Exchange& exchange) {
@@ -241,6 +262,7 @@ bool Transfer::on_sending(int local_port) {
                                            : exchange_->take_resend()))
     return false;
   if (std::exchange(is_opening_, false)) note_opening();
+  exchange_->rewind_body();
   return true;
 }
 

@@ -49,6 +49,7 @@ class Transfer {
   void set_tls(const ll_tls_settings& settings);
   void set_callbacks();
   void set_request(const Request& request);
+  void set_streamed_body(std::uint64_t size);
   [[nodiscard]] bool is_plain_http2() const {
     return settings_.http2 == Settings::Http2::kAlways && !route_.origin->is_tls;
   }

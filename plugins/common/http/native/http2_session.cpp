@@ -86,7 +86,8 @@ const nghttp2_session_callbacks* Http2Session::callbacks() {
     nghttp2_session_callbacks_set_on_stream_close_callback(
         made, [](nghttp2_session*, std::int32_t id, std::uint32_t error, void* self) {
           if (Stream* stream = running(self, id))
-            stream->end = error == NGHTTP2_REFUSED_STREAM   ? Fault::kStreamRefused
+            stream->end = stream->has_reply                 ? Fault::kNone
+                          : error == NGHTTP2_REFUSED_STREAM ? Fault::kStreamRefused
                           : error == NGHTTP2_PROTOCOL_ERROR ? Fault::kBadFrames
                                                             : Fault::kStreamReset;
           return 0;
@@ -109,6 +110,7 @@ bool Http2Session::takes_streams() const {
 
 void Http2Session::submit(Exchange& exchange, ll_ns last_write) {
   note_write(last_write);
+  exchange.rewind_body();
   const Request& request = exchange.request;
   fields_ = {field_of(":method", request.method), field_of(":scheme", is_tls_ ? "https" : "http"),
              field_of(":path", request.target)};
@@ -121,7 +123,7 @@ void Http2Session::submit(Exchange& exchange, ll_ns last_write) {
       fields_.push_back(field_of(name, trimmed(value)));
     }
   }
-  const std::string length = request.body ? std::to_string(request.body->size()) : "";
+  const std::string length = request.body ? std::to_string(request.body_size()) : "";
   if (request.body) fields_.push_back(field_of("content-length", length));
   const nghttp2_data_provider body{
       {},
@@ -129,17 +131,31 @@ void Http2Session::submit(Exchange& exchange, ll_ns last_write) {
          std::uint32_t* flags, nghttp2_data_source*, void* self) -> ssize_t {
         Stream* stream = running(self, id);
         if (stream == nullptr) return NGHTTP2_ERR_TEMPORAL_CALLBACK_FAILURE;
-        const std::string_view all = stream->exchange->request.body.value_or("");
-        const std::size_t size = all.copy(reinterpret_cast<char*>(out), room, stream->body_sent);
-        stream->body_sent += size;
-        if (stream->body_sent == all.size()) *flags |= NGHTTP2_DATA_FLAG_EOF;
-        return static_cast<ssize_t>(size);
+        return static_cast<Http2Session*>(self)->give_body(
+            *stream, {reinterpret_cast<char*>(out), room}, *flags);
       }};
   const std::int32_t id =
       nghttp2_submit_request(session_.get(), nullptr, fields_.data(), fields_.size(),
                              request.body ? &body : nullptr, nullptr);
   if (id < 0) throw std::runtime_error(std::string("nghttp2: ") + nghttp2_strerror(id));
   streams_.push_back({id, &exchange});
+}
+
+ssize_t Http2Session::give_body(Stream& stream, std::span<char> out, std::uint32_t& flags) {
+  Exchange& exchange = *stream.exchange;
+  if (!exchange.request.is_streamed()) {
+    const std::string_view all = exchange.request.body.value_or("");
+    const std::size_t size = all.copy(out.data(), out.size(), stream.body_sent);
+    stream.body_sent += size;
+    if (stream.body_sent == all.size()) flags |= NGHTTP2_DATA_FLAG_EOF;
+    return static_cast<ssize_t>(size);
+  }
+  if (room_ == 0) return NGHTTP2_ERR_PAUSE;
+  const std::optional<std::size_t> size = exchange.take_body(out);
+  if (!size) return NGHTTP2_ERR_DEFERRED;
+  room_ -= std::min(room_, *size);
+  if (!exchange.has_body_left()) flags |= NGHTTP2_DATA_FLAG_EOF;
+  return static_cast<ssize_t>(*size);
 }
 
 bool Http2Session::cancel(const Exchange& exchange) {
@@ -204,7 +220,12 @@ void Http2Session::on_frame(const nghttp2_frame& frame) {
     reply.version = Version::kHttp2;
     stream->exchange->note_head();
   }
-  if ((frame.hd.flags & NGHTTP2_FLAG_END_STREAM) != 0) stream->end = Fault::kNone;
+  if ((frame.hd.flags & NGHTTP2_FLAG_END_STREAM) == 0) return;
+  stream->has_reply = true;
+  if (stream->exchange->is_to_finish_body()) return;
+  stream->end = Fault::kNone;
+  if (stream->exchange->has_body_left())
+    nghttp2_submit_rst_stream(session_.get(), NGHTTP2_FLAG_NONE, stream->id, NGHTTP2_CANCEL);
 }
 
 void Http2Session::fail(Stream& stream, Fault fault) {
@@ -215,6 +236,7 @@ void Http2Session::fail(Stream& stream, Fault fault) {
 
 void Http2Session::end_all(Fault fault) {
   for (Stream& stream : streams_) {
+    if (stream.has_reply && !stream.end) stream.end = Fault::kNone;
     if (stream.end) continue;
     end_ = fault;
     stream.end =

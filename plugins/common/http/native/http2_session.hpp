@@ -32,7 +32,13 @@ class Http2Session {
   bool cancel(const Exchange& exchange);
   void take(std::string_view bytes, ll_ns last_write);
   void take_close() { end_all(Fault::kClosed); }
+  /// Of streamed bodies it gives only a piece, until it hears that the connection has drained.
   void append_output(std::string& out);
+  [[nodiscard]] bool awaits_drain() const { return room_ < kBodyPiece; }
+  void note_drained(ll_ns last_write) {
+    note_write(last_write);
+    room_ = kBodyPiece;
+  }
 
   struct Ended {
     Exchange* exchange;
@@ -47,6 +53,7 @@ class Http2Session {
     ll_ns sent_at = 0;  ///< Zero while its last frame awaits the next write.
     std::size_t body_sent = 0;
     int status = 0;
+    bool has_reply = false;  ///< All of it.
     std::optional<Fault> end{};
   };
 
@@ -54,6 +61,7 @@ class Http2Session {
   /// Null if it has ended or was cancelled.
   static Stream* running(void* self, std::int32_t id);
   void note_write(ll_ns last_write);
+  ssize_t give_body(Stream& stream, std::span<char> out, std::uint32_t& flags);
   void on_header(Stream& stream, std::string_view name, std::string_view value);
   void on_frame(const nghttp2_frame& frame);
   void fail(Stream& stream, Fault fault);
@@ -63,6 +71,7 @@ class Http2Session {
   std::vector<Stream> streams_;
   std::vector<nghttp2_nv> fields_;  ///< Scratch.
   ll_ns last_write_ = 0;
+  std::size_t room_ = kBodyPiece;  ///< For bytes of streamed bodies.
   Fault end_ = Fault::kNone;
   bool is_tls_;
   bool has_heard_server_ = false;

@@ -33,8 +33,41 @@ void NativeConnection::send(Exchange& exchange, sdk::Operation operation) {
   unused_ = 0;
   reader_.begin(exchange.reply, exchange.request.is_head());
   if (exchange.is_paced()) connection_.limit_reads(exchange.first_allowance);
+  if (exchange.request.is_streamed()) {
+    exchange.rewind_body();
+    exchange.request.append_head(client_.engine_.scratch);
+    write_body_piece(operation);
+    return;
+  }
   exchange.request.append_whole(client_.engine_.scratch);
   write(operation);
+}
+
+void NativeConnection::write_body_piece(sdk::Operation operation) {
+  std::vector<char>& piece = client_.engine_.body_piece;
+  piece.resize(kBodyPiece);
+  const std::optional<std::size_t> size = exchange_->take_body(piece);
+  if (!size) {
+    client_.engine_.scratch.clear();
+    return;
+  }
+  exchange_->request.append_body_piece(client_.engine_.scratch, {piece.data(), *size},
+                                       !exchange_->has_body_left());
+  write(operation);
+  if (!reader_.is_reading() || reader_.awaits_close()) rest();
+  connection_.await_drain();
+}
+
+void NativeConnection::on_drained() {
+  if (http2_) {
+    http2_->note_drained(connection_.sent_at());
+    follow_frames();
+  } else if (exchange_ != nullptr && exchange_->has_body_left()) {
+    write_body_piece({});
+  } else if (exchange_ != nullptr && !reader_.is_reading()) {
+    last_sent_at_ = connection_.sent_at();
+    follow_read();
+  }
 }
 
 /// Sends the engine's scratch. The server may be closing a kept connection just then, which is no
@@ -91,7 +124,8 @@ void NativeConnection::on_open(const ll_opening& opening) {
 
 std::size_t NativeConnection::on_data(std::string_view bytes) {
   if (http2_) {
-    take_frames(bytes);
+    http2_->take(bytes, connection_.sent_at());
+    follow_frames();
     return bytes.size();
   }
   if (exchange_ == nullptr) {
@@ -131,12 +165,17 @@ void NativeConnection::follow_read() {
     exchange.report_progress();
     return;
   }
+  if (exchange.is_to_finish_body() && reader_.fault() == Fault::kNone && unused_ == 0) {
+    rest();
+    return;
+  }
   exchange.had_excess = unused_ > 0;
   exchange_ = nullptr;
   if (reader_.fault() != Fault::kNone) {
     exchange.failure = failure_of(reader_.fault());
     close(true);
-  } else if (unused_ > 0 || !reader_.keeps_alive() || !client_.engine_.settings.keeps_alive) {
+  } else if (unused_ > 0 || !reader_.keeps_alive() || !client_.engine_.settings.keeps_alive ||
+             exchange.has_body_left()) {
     close(false);
   } else {
     rest();
@@ -148,10 +187,10 @@ void NativeConnection::follow_read() {
 void NativeConnection::send_frames(sdk::Operation operation) {
   http2_->append_output(client_.engine_.scratch);
   if (!client_.engine_.scratch.empty()) write(operation);
+  if (http2_->awaits_drain()) connection_.await_drain();
 }
 
-void NativeConnection::take_frames(std::string_view bytes) {
-  http2_->take(bytes, connection_.sent_at());
+void NativeConnection::follow_frames() {
   send_frames({});
   settle_streams();
   const bool is_spare =
@@ -208,7 +247,7 @@ void NativeConnection::lose_exchange(Exchange& exchange, const char* cause, bool
     send(exchange, {});
     return;
   }
-  reader_.take_close(std::string_view(cause) == LL_CLOSED_BY_SERVER);
+  if (reader_.is_reading()) reader_.take_close(std::string_view(cause) == LL_CLOSED_BY_SERVER);
   exchange.failure = was_open ? failure_of(reader_.fault()) : connect_failure(cause);
   client_.ended_.push_back(&exchange);
 }

@@ -33,15 +33,17 @@ class NativeConnection {
 
   void begin_opening();
   void write(sdk::Operation operation);
+  void write_body_piece(sdk::Operation operation);
   void rest();
 
   void on_open(const ll_opening& opening);
   std::size_t on_data(std::string_view bytes);
   void on_discarded(std::size_t size);
+  void on_drained();
   void on_close(const char* cause);
 
   void follow_read();
-  void take_frames(std::string_view bytes);
+  void follow_frames();
   void send_frames(sdk::Operation operation);
   void settle_streams();
   void lose_exchange(Exchange& exchange, const char* cause, bool was_open);

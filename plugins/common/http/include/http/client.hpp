@@ -93,6 +93,7 @@ class Engine {
   sdk::Worker& worker;
   const std::vector<Origin> origins;  ///< The spec's servers.
   std::string scratch;
+  std::vector<char> body_piece;  ///< Scratch. Empty until a body is streamed.
 
  private:
   std::unique_ptr<CurlLoop> curl_;

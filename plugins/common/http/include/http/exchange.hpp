@@ -35,8 +35,23 @@ class Exchange {
 
   [[nodiscard]] bool is_paced() const { return first_allowance != LL_NO_LIMIT; }
 
+  /// Of a streamed body, only what its last attempt has handed to the connection.
+  [[nodiscard]] std::uint64_t body_bytes_sent() const {
+    return request.is_streamed() ? body_taken_ : request.body.value_or("").size();
+  }
+
   /// `decodes`: the reply is to undo content codings itself.
-  void begin(ll_ns due, bool decodes);
+  void begin(sdk::Operation operation, bool decodes);
+  // These four are for a streamed body.
+  void rewind_body() { body_taken_ = 0; }
+  [[nodiscard]] bool has_body_left() const {
+    return request.is_streamed() && body_taken_ < request.body_size();
+  }
+  /// Puts its next bytes into `out`, and gives how many. Nothing if a file has failed, which ends
+  /// the trial.
+  std::optional<std::size_t> take_body(std::span<char> out);
+  /// The reply has come early, and does not refuse the rest.
+  [[nodiscard]] bool is_to_finish_body() const { return has_body_left() && reply.status < 300; }
   void note_opening(const ll_opening& opening, bool is_tls);
   void note_first_byte(ll_ns sent_at);
   void note_head();
@@ -56,7 +71,8 @@ class Exchange {
   virtual void on_news() = 0;
 
   Engine& engine_;
-  ll_ns due_ = 0;
+  sdk::Operation operation_;
+  std::uint64_t body_taken_ = 0;
   ll_ns sent_at_ = 0;
   ll_ns first_byte_at_ = 0;
   std::uint32_t refusals_ = 0;
