@@ -160,7 +160,6 @@ bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
                               ? page_url
                               : Site::resolve(Site::resolve(page_url, form.base), form.action);
   if (form.fault.empty() && !site.owns(url)) form.fault = "the form leads to another site";
-  if (form.enctype == FormSubmission::Encoding::kMultipart) form.fault = "the form is multipart";
   if (page_url.empty()) form.fault = "the operation has loaded no HTML page";
   if (!form.fault.empty()) {
     fail(request.label, {form.fault, LL_ERROR_WRONG_REPLY,
@@ -179,6 +178,14 @@ bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
   }
   if (http::field_value(out.headers, "Origin").empty())
     out.headers += "Origin: " + site.url_of("") + "\r\n";
+  if (form.enctype == FormSubmission::Encoding::kMultipart) {
+    exchange.body.clear();
+    MultipartWriter writer({exchange.body, out.files}, session_.scope.random());
+    write_multipart(form.fields, *request.submission, session_.scope, writer);
+    writer.finish(out.headers);
+    out.body = exchange.body;
+    return true;
+  }
   const bool is_plain = form.enctype == FormSubmission::Encoding::kPlainText;
   out.headers += is_plain ? "Content-Type: text/plain\r\n"
                           : "Content-Type: application/x-www-form-urlencoded\r\n";
@@ -221,6 +228,8 @@ void Runner::compose(const Request& request, Exchange& exchange) {
   exchange.own_cookie.clear();
   if (request.cookie) request.cookie->render(scope, exchange.own_cookie);
   out.body.reset();
+  out.files.clear();
+  if (request.upload) request.upload->write(scope, exchange.body, out);
   if (request.body && request.body->parts().empty()) {
     out.body = request.body->head();
   } else if (request.body) {
@@ -247,8 +256,7 @@ void Runner::count(const Exchange& exchange) {
   if (times > 1) worker.count(figures.resends, due, times - 1);
   for (const sdk::CounterId counter : {figures.bytes_received, routine_->bytes_received})
     worker.count(counter, due, received);
-  if (const auto& body = exchange.request.body)
-    worker.count(figures.body_bytes_sent, due, body->size());
+  if (exchange.request.body) worker.count(figures.body_bytes_sent, due, exchange.body_bytes_sent());
   if (exchange.connects > 0) worker.count(figures.connections, due, exchange.connects);
   if (!exchange.failure)
     worker.observe(figures.small_replies, due,

@@ -31,6 +31,16 @@ std::string shown_body(Session& session, std::string_view mark, std::string_view
   return body.empty() ? "" : fmt::format("{}\n{}", mark, shown_text(session, mark, body));
 }
 
+/// With a note in place of each streamed file.
+std::string body_text(const http::Request& request) {
+  std::string text(request.body.value_or(""));
+  for (std::size_t index = request.files.size(); index-- > 0;) {
+    const auto [at, file] = request.files[index];
+    text.insert(at, fmt::format("[{} bytes of a file]", file->size()));
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string reply_start(Session& session, const http::Reply& reply) {
@@ -49,7 +59,7 @@ void trace_exchange(Session& session, const std::string& step, const Exchange& e
   const std::string& fault = exchange.failure.cause;
   session.worker_state.worker.trace(
       fmt::format("== {}\n{}{}{}{}{}\n", step, quoted_lines(">", session.scrub(head)),
-                  shown_body(session, ">", exchange.request.body.value_or("")),
+                  shown_body(session, ">", body_text(exchange.request)),
                   quoted_lines("<", session.scrub(exchange.reply.head)),
                   shown_body(session, "<", exchange.reply.body),
                   fault.empty() ? "" : "== Failed: " + fault + "\n"));

@@ -111,9 +111,10 @@ TEST(ManualsSpecs, AreValid) {
   std::string users = "name,password\n";
   for (int user = 0; user < 50; ++user) users += fmt::format("user{},secret\n", user);
   folder.write("users.csv", users);
+  folder.write("photo.jpg", "a photo");
   int checked = 0;
-  for (const std::string page :
-       {"spec", "memcached", "video", "web", "checks", "journeys", "pushes", "experiments"}) {
+  for (const std::string page : {"spec", "memcached", "video", "web", "checks", "uploads",
+                                 "journeys", "pushes", "experiments"}) {
     for (std::string spec : blocks_of("docs/" + page + ".md", "yaml")) {
       if (spec.find("plugin:") == std::string::npos) spec += "plugin: memcached\n";
       const Finished check =

@@ -3,9 +3,6 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <cstring>
-#include <filesystem>
-#include <fstream>
 
 #include "http/client.hpp"
 #include "http/syntax.hpp"
@@ -29,21 +26,6 @@ Context context_for_type(const std::string& content_type) {
   if (names("json")) return Context::kJson;
   if (names("urlencoded")) return Context::kUrl;
   return names("xml") || names("html") ? Context::kHtml : Context::kText;
-}
-
-std::string read_body_file(const sdk::Option& option) {
-  constexpr std::uintmax_t kLargestFile = std::uintmax_t{64} << 20U;
-  const std::string path = option.path();
-  std::ifstream file(path, std::ios::binary);
-  if (!file || std::filesystem::is_directory(path))
-    option.reject(fmt::format("{} cannot be read: {}. Name a file.", path,
-                              file ? "it is a folder" : std::strerror(errno)));
-  std::string bytes;
-  for (std::array<char, 65536> piece{}; file.read(piece.data(), piece.size()).gcount() > 0;) {
-    bytes.append(piece.data(), static_cast<std::size_t>(file.gcount()));
-    if (bytes.size() > kLargestFile) option.reject("this file is over 64 MiB. Name a smaller one.");
-  }
-  return bytes;
 }
 
 std::string read_method(const sdk::Option& step, std::string fallback) {
@@ -91,9 +73,10 @@ RequestReader::RequestReader(const sdk::Option& options, TemplateReader& templat
 
 std::vector<const char*> RequestReader::keys() {
   std::vector<const char*> keys(kMethodKeys.begin(), kMethodKeys.end());
-  keys.insert(keys.end(), {"method", "url", "submit", "button", "name", "query", "headers",
-                           "basic_auth", "bearer_token", "form", "json", "body", "body_file",
-                           "follow_redirects", "expect", "extract", "on_status", "assets"});
+  keys.insert(keys.end(),
+              {"method", "url", "submit", "button", "name", "query", "headers", "basic_auth",
+               "bearer_token", "form", "json", "body", "body_file", "multipart", "follow_redirects",
+               "expect", "extract", "on_status", "assets"});
   return keys;
 }
 
@@ -163,7 +146,7 @@ void RequestReader::read_submission(const sdk::Option& step, Request& request) {
   for (const sdk::Option& field : fields.entries()) {
     submission.fields.push_back({field.key(), {}});
     for (const sdk::Option& value : field.as_list())
-      submission.fields.back().values.push_back(templates_.read(value));
+      submission.fields.back().values.push_back(read_part(field.key(), value, templates_, files_));
   }
   if (fields) {
     for (const std::string& name : fields.null_keys()) submission.fields.push_back({name, {}});
@@ -175,15 +158,25 @@ void RequestReader::read_submission(const sdk::Option& step, Request& request) {
 std::string RequestReader::read_body(const sdk::Option& step, Request& request) {
   const auto is_body = [&](const char* key) { return static_cast<bool>(step[key]); };
   const auto bodies =
-      std::ranges::count_if(std::array{"form", "json", "body", "body_file"}, is_body);
+      std::ranges::count_if(std::array{"form", "json", "body", "body_file", "multipart"}, is_body);
   if (bodies > (request.method == "HEAD" ? 0 : 1)) {
     step.reject(
-        "a request has at most one of form, json, body and body_file, and HEAD has none. Remove "
-        "one.");
+        "a request has at most one of form, json, body, body_file and multipart, and HEAD has "
+        "none. Remove one.");
   }
   if (bodies == 0 && request.method != "POST" && request.method != "PUT" &&
       request.method != "PATCH")
     return "";
+  if (step["body_file"]) {
+    request.upload = Upload{.file = files_.open(step["body_file"])};
+    return "application/octet-stream";
+  }
+  if (step["multipart"]) {
+    if (const auto type = find_header(step["headers"], "Content-Type"))
+      type->reject("a multipart body sets this itself, with its boundary. Remove it.");
+    request.upload = Upload{.parts = read_parts(step["multipart"], templates_, files_)};
+    return "";
+  }
   Template& body = request.body.emplace();
   if (step["form"]) {
     templates_.read_fields(step["form"], body);
@@ -192,10 +185,6 @@ std::string RequestReader::read_body(const sdk::Option& step, Request& request) 
   if (step["json"]) {
     templates_.read_json(step["json"], body);
     return "application/json";
-  }
-  if (step["body_file"]) {
-    body.add_text(read_body_file(step["body_file"]));
-    return "application/octet-stream";
   }
   std::optional<sdk::Option> type = find_header(step["headers"], "Content-Type");
   if (!type) type = find_header(options_["headers"], "Content-Type");
@@ -206,7 +195,7 @@ std::string RequestReader::read_body(const sdk::Option& step, Request& request) 
 
 void RequestReader::read_headers(const sdk::Option& step, Defaults defaults, Request& request) {
   std::set<std::string> given;
-  if (request.submission) given.insert("content-type");
+  if (request.submission || (request.upload && !request.upload->file)) given.insert("content-type");
   // The most particular source of an Authorization header is the only one.
   if (&request != &plain_) request.credentials = read_credentials(step);
   if (request.credentials) {

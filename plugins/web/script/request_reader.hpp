@@ -41,6 +41,7 @@ class RequestReader {
 
   sdk::Option options_;
   TemplateReader& templates_;
+  UploadFiles files_;
   std::optional<Credentials> credentials_;  ///< The workload's.
   std::vector<TemplateReader::Use> credential_uses_;
   Request plain_;

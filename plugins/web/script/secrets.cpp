@@ -57,6 +57,8 @@ std::string scrubbed(std::string_view text, const std::vector<std::string>& know
   static const std::string name = std::string(R"([\w-]*(?:)") + secret_words() + R"()[\w-]*)";
   static const RE2 header("(?m)^(" + name + R"(: *)[^\r\n]+)", bytewise());
   static const RE2 element("(<" + name + R"((?:\s[^<>]*)?>)[^<]+)", bytewise());
+  static const RE2 part(R"((; name="[^"\r\n]*)" + name + R"([^"\r\n]*"\r\n\r\n)[^\r]+)",
+                        bytewise());
   static const RE2 value_first(
       R"re((\b(?:value|content)=)(?:"[^"]*"|'[^']*')([^<>]*["'])re" + name + R"(["']))",
       bytewise());
@@ -71,7 +73,7 @@ std::string scrubbed(std::string_view text, const std::vector<std::string>& know
   // The mark keeps the cookie's name from being taken for the header's value.
   RE2::GlobalReplace(&clean, new_cookie, "\\1\x01 \\2=***");
   RE2::GlobalReplace(&clean, value_first, R"(\1***\2)");
-  for (const RE2* pattern : {&header, &element, &named_secret()})
+  for (const RE2* pattern : {&header, &element, &part, &named_secret()})
     RE2::GlobalReplace(&clean, *pattern, R"(\1***)");
   std::ranges::replace(clean, '\x01', ':');
   mask_opaque_runs(clean);

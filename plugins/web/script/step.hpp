@@ -5,6 +5,7 @@
 #include "script/condition.hpp"
 #include "script/expectation.hpp"
 #include "script/extraction.hpp"
+#include "script/upload.hpp"
 #include "select/css_selector.hpp"
 
 // What users do, as read from the spec.
@@ -23,7 +24,7 @@ struct Credentials {
 struct Submission {
   struct Field {
     std::string name;
-    std::vector<Template> values;  ///< None leaves the field out.
+    std::vector<Part> values;  ///< None leaves the field out.
   };
 
   CssSelector form;
@@ -56,6 +57,7 @@ struct Request : TimedStep {
   bool has_host = false;  ///< The spec gives that header, or removes it.
   bool is_chunked = false;
   std::optional<Template> body;
+  std::optional<Upload> upload;  ///< In place of a body.
   /// If this is set, the form gives the method, the target and the body.
   std::shared_ptr<const Submission> submission;
   bool follows_redirects = true;

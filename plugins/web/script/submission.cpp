@@ -5,12 +5,18 @@ namespace loadline::web {
 FormSubmission fill_in(const Submission& submission, const HtmlPage& page, Scope& scope) {
   FormSubmission form =
       submit_form(page, submission.form, submission.button ? &*submission.button : nullptr);
+  if (!form.fault.empty()) return form;
+  const bool is_multipart = form.enctype == FormSubmission::Encoding::kMultipart;
   std::vector<FormField>& fields = form.fields;
   for (const Submission::Field& own : submission.fields) {
     auto place = std::ranges::find(fields, own.name, &FormField::name) - fields.begin();
     std::erase_if(fields, [&](const FormField& field) { return field.name == own.name; });
-    for (const Template& value : own.values)
-      fields.insert(fields.begin() + place++, {own.name, value.render(scope)});
+    for (const Part& value : own.values) {
+      if (value.filename && !is_multipart)
+        return {"the form is not multipart, so it takes no file"};
+      fields.insert(fields.begin() + place++,
+                    {own.name, is_multipart ? "" : value.text.render(scope)});
+    }
   }
   return form;
 }
@@ -28,6 +34,20 @@ std::string as_plain_text(const std::vector<FormField>& fields) {
   std::string text;
   for (const FormField& field : fields) text += field.name + "=" + field.value + "\r\n";
   return text;
+}
+
+void write_multipart(const std::vector<FormField>& fields, const Submission& submission,
+                     Scope& scope, MultipartWriter& out) {
+  for (std::size_t at = 0; at < fields.size();) {
+    const auto own =
+        std::ranges::find(submission.fields, fields[at].name, &Submission::Field::name);
+    if (own == submission.fields.end() || own->values.empty()) {
+      out.add(fields[at++]);
+      continue;
+    }
+    for (const Part& value : own->values) value.write(scope, out);
+    at += own->values.size();
+  }
 }
 
 }  // namespace loadline::web
