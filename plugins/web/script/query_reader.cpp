@@ -25,7 +25,7 @@ JsonQuery read_json_query(const std::string& text, const sdk::Option& place) {
 }
 
 CssSelector read_selector(const sdk::Option& option) {
-  CssSelector selector = read_query<CssSelector>(option.text(), option);
+  auto selector = read_query<CssSelector>(option.text(), option);
   option.mark_secret(false);
   return selector;
 }

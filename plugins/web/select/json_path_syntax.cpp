@@ -123,12 +123,11 @@ class Parser {
       if (in_.at_end()) in_.fail("expected the closing " + std::string(quote));
       if (static_cast<unsigned char>(in_.peek()) < ' ')
         in_.fail("a control character needs an escape, such as \\n");
-      if (!in_.take("\\")) {
+      const bool is_escape = in_.take("\\");
+      if (!is_escape || in_.is_at_one_of(quote) || in_.is_at_one_of("/\\")) {
         text += in_.advance(1);
       } else if (in_.take("u")) {
         append_utf8(text, code_point());
-      } else if (in_.is_at_one_of(quote) || in_.is_at_one_of("/\\")) {
-        text += in_.advance(1);
       } else {
         const std::size_t which = std::string_view("bfnrt").find(in_.peek());
         if (which == std::string_view::npos) in_.fail("this is no escape. A backslash is \\\\");

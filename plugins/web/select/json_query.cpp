@@ -34,7 +34,7 @@ class Search {
       }
       // With no value twice, segments cannot multiply each other's matches.
       std::ranges::sort(next);
-      next.erase(std::unique(next.begin(), next.end()), next.end());
+      next.erase(std::ranges::unique(next).begin(), next.end());
       found = std::move(next);
     }
     return found;

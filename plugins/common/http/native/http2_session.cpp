@@ -24,6 +24,11 @@ std::string_view text_of(const std::uint8_t* bytes, std::size_t size) {
   return {reinterpret_cast<const char*>(bytes), size};
 }
 
+Fault fault_of_reset(std::uint32_t error) {
+  if (error == NGHTTP2_REFUSED_STREAM) return Fault::kStreamRefused;
+  return error == NGHTTP2_PROTOCOL_ERROR ? Fault::kBadFrames : Fault::kStreamReset;
+}
+
 /// RFC 9113, 8.2.2.
 bool is_about_connection(std::string_view name) {
   return std::ranges::any_of(
@@ -86,10 +91,7 @@ const nghttp2_session_callbacks* Http2Session::callbacks() {
     nghttp2_session_callbacks_set_on_stream_close_callback(
         made, [](nghttp2_session*, std::int32_t id, std::uint32_t error, void* self) {
           if (Stream* stream = running(self, id))
-            stream->end = stream->has_reply                 ? Fault::kNone
-                          : error == NGHTTP2_REFUSED_STREAM ? Fault::kStreamRefused
-                          : error == NGHTTP2_PROTOCOL_ERROR ? Fault::kBadFrames
-                                                            : Fault::kStreamReset;
+            stream->end = stream->has_reply ? Fault::kNone : fault_of_reset(error);
           return 0;
         });
     return std::unique_ptr<nghttp2_session_callbacks, void (*)(nghttp2_session_callbacks*)>(
