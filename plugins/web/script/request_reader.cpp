@@ -207,24 +207,17 @@ void RequestReader::read_headers(const sdk::Option& step, Defaults defaults, Req
     if (headers && !headers.is_map())
       headers.reject("expected names with values, as in {Accept: text/html}.");
     for (const sdk::Option& header : headers.entries()) {
-      if (!given.insert(lower_case(header.key())).second) continue;
-      if (!http::is_token(header.key()) || !http::is_field_value(header.bytes().value)) {
-        header.reject("this is no header. Write a plain name, and a value on one line.");
-      }
-      if (http::equals_ignoring_case(header.key(), "Content-Length")) {
-        header.reject("this follows from the body. Remove it.");
-      }
-      add_header(header, request);
+      if (given.insert(lower_case(header.key())).second) add_header(header, request);
     }
   }
   request.has_host = given.contains("host");
   if (!given.contains("authorization")) request.credentials = credentials_;
+  const bool has_accept = std::ranges::count(defaults, "Accept", &Defaults::value_type::first) > 0;
   defaults.insert(defaults.begin(),
                   {{"User-Agent", "Loadline"},
-                   {"Accept", "*/*"},
+                   {"Accept", has_accept ? "" : "*/*"},
                    {"Accept-Encoding",
                     std::string(options_["compression"].flag() ? http::kAcceptedCodings : "")}});
-  if (defaults.back().first == "Accept") defaults[1].second.clear();
   for (const auto& [name, value] : defaults) {
     if (value.empty() || given.contains(lower_case(name))) continue;
     if (request.headers.empty() || !request.headers.back().parts().empty())
@@ -235,6 +228,9 @@ void RequestReader::read_headers(const sdk::Option& step, Defaults defaults, Req
 
 void RequestReader::add_header(const sdk::Option& header, Request& request) {
   const std::string name = lower_case(header.key());
+  if (!http::is_token(name) || !http::is_field_value(header.bytes().value))
+    header.reject("this is no header. Write a plain name, and a value on one line.");
+  if (name == "content-length") header.reject("this follows from the body. Remove it.");
   if (name == "cookie") {
     templates_.read(header, Context::kText, Context::kHeader, request.cookie.emplace());
     return;
