@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "logs/log_line.hpp"
+#include "http/log_line.hpp"
 #include "net/request_text.hpp"
 
 namespace loadline::video {
@@ -27,10 +27,10 @@ std::string content_settings(Fetch fetch, LogDialect dialect) {
     for (const std::string& header : extras->headers)
       headers += (headers.empty() ? "" : "\n") + header;
     if (extras->method != "GET") text += " method=" + extras->method;
-    if (extras->body) text += " contents=" + quoted_for_log(*extras->body);
+    if (extras->body) text += " contents=" + http::quoted_for_log(*extras->body);
     if (extras->is_http_1_0) text += " http=1.0";
   }
-  return headers.empty() ? text : text + " headers=" + quoted_for_log(headers);
+  return headers.empty() ? text : text + " headers=" + http::quoted_for_log(headers);
 }
 
 }  // namespace

@@ -6,14 +6,15 @@
 #include <cmath>
 #include <map>
 
+#include "http/log_line.hpp"
 #include "http/syntax.hpp"
 #include "loadline/sdk/text.hpp"
-#include "logs/log_line.hpp"
 #include "model/seconds.hpp"
 
 namespace loadline::video {
 namespace {
 
+using http::LogLine;
 using Setting = LogLine::Setting;
 
 /// Keeps sums of sizes far from overflow.
@@ -205,7 +206,7 @@ SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& fi
     sessions.push_back(std::exchange(session, {}));
     pace = think = 0;
   };
-  while (const std::optional<LogLine> line = read_log_line(file)) {
+  while (const std::optional<LogLine> line = http::read_log_line(file)) {
     if (line->is_comment) continue;
     if (line->head.empty() || line->head == "session") {
       end_session();

@@ -5,9 +5,9 @@
 
 #include "loadline/sdk/text_file.hpp"
 
-namespace loadline::video {
+namespace loadline::http {
 
-/// A line of a session log as words, with quotes and escapes undone.
+/// A line of an httperf session log as words, with quotes and escapes undone.
 struct LogLine {
   struct Setting {
     std::string key;
@@ -26,4 +26,4 @@ std::optional<LogLine> read_log_line(sdk::TextFile& file);
 /// Text as a value that read_log_line gives back.
 std::string quoted_for_log(std::string_view text);
 
-}  // namespace loadline::video
+}  // namespace loadline::http

@@ -1,8 +1,8 @@
-#include "logs/log_line.hpp"
+#include "http/log_line.hpp"
 
-#include <fmt/core.h>
+#include <algorithm>
 
-namespace loadline::video {
+namespace loadline::http {
 namespace {
 
 constexpr std::string_view kBlanks = " \t";
@@ -29,9 +29,8 @@ class LineScanner {
   LogLine::Setting take_setting() {
     LogLine::Setting setting{take_until("= \t"), ""};
     if (!rest_.starts_with('=')) {
-      file_.reject(fmt::format(
-          "\"{:.40}\" is not KEYWORD=VALUE. Put a value that has spaces in plain quotes.",
-          setting.key));
+      file_.reject("\"" + setting.key.substr(0, 40) +
+                   "\" is not KEYWORD=VALUE. Put a value that has spaces in plain quotes.");
     }
     rest_.remove_prefix(1);
     setting.value = take_value();
@@ -100,4 +99,4 @@ std::string quoted_for_log(std::string_view text) {
   return quoted + "'";
 }
 
-}  // namespace loadline::video
+}  // namespace loadline::http
