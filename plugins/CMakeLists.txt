@@ -19,6 +19,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET GLOBAL re2)
 
 add_custom_target(plugins)
+add_subdirectory(common/commands)
 add_subdirectory(common/http)
 add_subdirectory(memcached)
 add_subdirectory(video)

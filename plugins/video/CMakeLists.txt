@@ -1,9 +1,8 @@
 find_package(Boost 1.74 REQUIRED)
-find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-loadline_add_bundled_plugin(video loadline_http Boost::headers CLI11::CLI11 fmt::fmt
+loadline_add_bundled_plugin(video loadline_http loadline_plugin_commands Boost::headers fmt::fmt
                             nlohmann_json::nlohmann_json PkgConfig::RE2)
 # The commands are on no request's or log line's path, and this halves their build time.
 set_source_files_properties(

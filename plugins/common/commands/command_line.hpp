@@ -8,7 +8,7 @@
 #include <cstring>
 #include <iostream>
 
-namespace loadline::video {
+namespace loadline {
 
 /// Throws if a write to standard output has failed. Call it while errno still holds the cause.
 inline void check_output() {
@@ -38,4 +38,4 @@ int run_command(CLI::App& app, int argc, const char* const* argv, Work work) {
   return kWrongUsage;
 }
 
-}  // namespace loadline::video
+}  // namespace loadline
