@@ -1,3 +1,4 @@
+#include "import/commands/commands.hpp"
 #include "loadline/sdk/export.hpp"
 #include "options.hpp"
 #include "starter.hpp"
@@ -10,6 +11,7 @@ const ll_plugin* loadline_plugin(const ll_host* host) {
       host, {.name = "web",
              .summary = "Users with cookies and state, who follow a mix of HTTP operations",
              .options = web::option_table(),
+             .commands = web::command_table(),
              .starter = web::starter(),
              .urls = web::url_kinds(),
              .url_flags = web::url_flags(),

@@ -6,6 +6,7 @@
 #include "core/base/descriptor.hpp"
 #include "core/base/errors.hpp"
 #include "core/plugin/host_table.hpp"
+#include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
 #include "harness/results/analysis/comparison.hpp"
 #include "harness/results/analysis/dataset.hpp"
@@ -21,6 +22,7 @@
 #include "plugins/video/commands/log_report.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
+#include "plugins/web/import/import.hpp"
 #include "plugins/web/users/json_table.hpp"
 #include "tests/fuzz/targets.hpp"
 
@@ -97,13 +99,32 @@ void study_log(const std::string& path) {
   fitted_spec(stats);
 }
 
+/// The format is told by the content, so the targets differ only in their seeds.
+void import_recording(const std::string& path) {
+  const web::importing::Imported imported = web::importing::import_recording({.path = path});
+  try {
+    Node spec = parse_yaml(imported.spec, "imported", SourceKind::kFile);
+    expand_variables(spec);
+  } catch (const InputError& error) {
+    throw std::logic_error(std::string("what `import` writes is no spec: ") + error.what());
+  }
+}
+
 }  // namespace
 
 Targets file_targets() {
-  return {{"spec", from_file<plan_spec>},           {"report", from_file<show_report>},
-          {"csv", from_file<analyse_csv>},          {"dataset", from_file<read_dataset>},
-          {"trace", from_file<read_trace>},         {"users", from_file<read_users>},
-          {"json_rows", from_file<read_json_rows>}, {"session_log", from_file<read_sessions>},
+  return {{"spec", from_file<plan_spec>},
+          {"report", from_file<show_report>},
+          {"csv", from_file<analyse_csv>},
+          {"dataset", from_file<read_dataset>},
+          {"trace", from_file<read_trace>},
+          {"users", from_file<read_users>},
+          {"json_rows", from_file<read_json_rows>},
+          {"import_har", from_file<import_recording>},
+          {"import_curl", from_file<import_recording>},
+          {"import_vegeta", from_file<import_recording>},
+          {"import_httperf", from_file<import_recording>},
+          {"session_log", from_file<read_sessions>},
           {"access_log", from_file<study_log>}};
 }
 

@@ -1,0 +1,93 @@
+#include "import/encodings.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "http/syntax.hpp"
+
+namespace loadline::web::importing {
+
+std::size_t character_size(std::string_view bytes) {
+  const auto at = [&](std::size_t index) { return static_cast<unsigned char>(bytes[index]); };
+  const unsigned first = at(0);
+  if (first < 0x80) return 1;
+  const std::size_t size = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
+  if (first < 0xC2 || first > 0xF4 || bytes.size() < size) return 0;
+  for (std::size_t index = 1; index < size; ++index) {
+    if ((at(index) & 0xC0U) != 0x80) return 0;
+  }
+  // Overlong forms, surrogates, and what lies past U+10FFFF.
+  const unsigned least = first == 0xE0 ? 0xA0 : first == 0xF0 ? 0x90 : 0x80;
+  const unsigned most = first == 0xED ? 0x9F : first == 0xF4 ? 0x8F : 0xBF;
+  return at(1) >= least && at(1) <= most ? size : 0;
+}
+
+bool is_text(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::size_t size = character_size(bytes);
+    if (size == 0 || bytes.front() == '\0') return false;
+    bytes.remove_prefix(size);
+  }
+  return true;
+}
+
+void append_utf8(std::string& out, std::size_t code_point) {
+  constexpr std::array<std::size_t, 4> kMarks{0, 0xC0, 0xE0, 0xF0};
+  std::size_t more = code_point < 0x80 ? 0 : code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
+  out += static_cast<char>(kMarks.at(more) | (code_point >> (6 * more)));
+  while (more-- > 0) out += static_cast<char>(0x80U | ((code_point >> (6 * more)) & 0x3FU));
+}
+
+std::optional<std::string> from_base64(std::string_view digits) {
+  static constexpr std::uint8_t kSkipped = 64;
+  static constexpr std::uint8_t kInvalid = 65;
+  static constexpr std::array<std::uint8_t, 256> kValues = [] {
+    constexpr std::string_view kDigits =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    std::array<std::uint8_t, 256> values{};
+    values.fill(kInvalid);
+    for (std::uint8_t value = 0; value < 64; ++value)
+      values[static_cast<unsigned char>(kDigits[value])] = value;
+    values['-'] = values['+'];
+    values['_'] = values['/'];
+    values['='] = values['\r'] = values['\n'] = kSkipped;
+    return values;
+  }();
+  std::string bytes;
+  bytes.reserve(digits.size() / 4 * 3 + 2);
+  unsigned bits = 0;
+  unsigned count = 0;
+  for (const char digit : digits) {
+    const std::uint8_t value = kValues[static_cast<unsigned char>(digit)];
+    if (value == kInvalid) return std::nullopt;
+    if (value == kSkipped) continue;
+    bits = (bits << 6U) | value;
+    count += 6;
+    if (count >= 8) bytes += static_cast<char>(bits >> (count -= 8));
+  }
+  return bytes;
+}
+
+std::string form_decoded(std::string_view text) {
+  std::string spaced(text);
+  std::ranges::replace(spaced, '+', ' ');
+  return http::percent_decoded(spaced);
+}
+
+std::string percent_encoded(std::string_view text) {
+  std::string out;
+  http::append_percent_encoded(out, text, http::Escape::kReserved);
+  return out;
+}
+
+std::string replaced(std::string_view text, std::string_view part, std::string_view with) {
+  std::string out;
+  for (std::size_t at = 0; (at = text.find(part)) != std::string_view::npos;) {
+    out.append(text.substr(0, at)).append(with);
+    text.remove_prefix(at + part.size());
+  }
+  return out.append(text);
+}
+
+}  // namespace loadline::web::importing

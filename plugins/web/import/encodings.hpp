@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace loadline::web::importing {
+
+/// The size of the UTF-8 character that `bytes` start with, or zero if there is none.
+std::size_t character_size(std::string_view bytes);
+/// UTF-8 with no NUL.
+bool is_text(std::string_view bytes);
+void append_utf8(std::string& out, std::size_t code_point);
+
+/// Takes either alphabet, with or without padding and line breaks.
+std::optional<std::string> from_base64(std::string_view digits);
+/// As in a query or a form, where + is a space.
+std::string form_decoded(std::string_view text);
+std::string percent_encoded(std::string_view text);
+std::string replaced(std::string_view text, std::string_view part, std::string_view with);
+
+inline bool has(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+inline bool is_letter(char byte) { return (byte | 32) >= 'a' && (byte | 32) <= 'z'; }
+inline bool is_alphanumeric(char byte) { return is_digit(byte) || is_letter(byte); }
+
+}  // namespace loadline::web::importing

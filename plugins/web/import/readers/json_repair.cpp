@@ -1,0 +1,99 @@
+#include "import/readers/json_repair.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "import/encodings.hpp"
+
+namespace loadline::web::importing {
+namespace {
+
+constexpr std::size_t kLongestString = std::size_t{16} << 20U;
+constexpr std::size_t kSurrogatePair = 12;
+
+/// The top six bits of the \uXXXX that `text` starts with, or zero.
+unsigned plane_of_escape(std::string_view text) {
+  unsigned unit = 0;
+  if (text.size() >= 6 && text.starts_with("\\u"))
+    std::from_chars(&text[2], &text[5] + 1, unit, 16);
+  return unit & 0xFC00U;
+}
+
+}  // namespace
+
+std::size_t JsonRepair::line() {
+  return 1 + lines_before_ + static_cast<std::size_t>(std::count(eback(), gptr(), '\n'));
+}
+
+JsonRepair::int_type JsonRepair::underflow() {
+  lines_before_ += static_cast<std::size_t>(std::ranges::count(output_, '\n'));
+  output_.clear();
+  while (output_.empty() && has_more_input_) {
+    const std::optional<std::string_view> piece = pieces_();
+    has_more_input_ = piece.has_value();
+    std::string_view rest = input_ += piece.value_or("");
+    // What may be the start of an escape or a character waits for the next piece.
+    while (rest.size() > (has_more_input_ ? kSurrogatePair : 0))
+      is_in_string_ ? take_string(rest) : take_structure(rest);
+    input_.erase(0, input_.size() - rest.size());
+  }
+  setg(output_.data(), output_.data(), output_.data() + output_.size());
+  has_ended_ = output_.empty();
+  return has_ended_ ? traits_type::eof() : traits_type::to_int_type(output_.front());
+}
+
+void JsonRepair::take_structure(std::string_view& rest) {
+  const std::size_t quote = rest.find('"');
+  is_in_string_ = quote != std::string_view::npos;
+  const std::size_t size = is_in_string_ ? quote + 1 : rest.size();
+  output_ += rest.substr(0, size);
+  rest.remove_prefix(size);
+  string_size_ = 0;
+}
+
+void JsonRepair::pass(std::string_view unit) {
+  if (string_size_ < kLongestString) output_ += unit;
+  string_size_ += unit.size();
+}
+
+void JsonRepair::take_string(std::string_view& rest) {
+  const auto is_plain = [](unsigned char byte) {
+    return byte >= ' ' && byte < 0x80 && byte != '"' && byte != '\\';
+  };
+  const auto first = static_cast<unsigned char>(rest.front());
+  if (first == '\\') {
+    take_escape(rest);
+    return;
+  }
+  std::size_t size = 1;
+  if (first == '"') {
+    if (string_size_ >= kLongestString) output_ += kCutMark;
+    output_ += '"';
+    is_in_string_ = false;
+  } else if (is_plain(first)) {
+    size = static_cast<std::size_t>(std::ranges::find_if_not(rest, is_plain) - rest.begin());
+    pass(rest.substr(0, size));
+  } else if (first >= ' ' && character_size(rest) > 0) {
+    size = character_size(rest);
+    pass(rest.substr(0, size));
+  } else {
+    pass(fmt::format("\\u{:04x}", first));
+  }
+  rest.remove_prefix(size);
+}
+
+void JsonRepair::take_escape(std::string_view& rest) {
+  constexpr unsigned kHigh = 0xD800;
+  constexpr unsigned kLow = 0xDC00;
+  const unsigned plane = plane_of_escape(rest);
+  const bool is_pair = plane == kHigh && plane_of_escape(rest.substr(6)) == kLow;
+  const std::string_view unit = rest.substr(0, is_pair                   ? kSurrogatePair
+                                               : rest.starts_with("\\u") ? 6
+                                                                         : 2);
+  pass(!is_pair && (plane == kHigh || plane == kLow) ? "\\ufffd" : unit);
+  rest.remove_prefix(unit.size());
+}
+
+}  // namespace loadline::web::importing
