@@ -122,6 +122,15 @@ TEST(Journeys, AConditionComparesAndNoValueChangesItsMeaning) {
   EXPECT_EQ(" " + targets_of(site), expected) << run.err;
 }
 
+TEST(Journeys, AValueIsConvertedToOrFromBase64AndThenEscaped) {
+  const MockSite site(answer_ok);
+  run_program("run",
+              steps_spec(R"([{get: "/{{a|base64}}/{{a|base64url}}/{{b|from_base64}}"}])",
+                         "  variables: {a: '>>>?', b: YSBi}\n"),
+              with(site.url()));
+  EXPECT_EQ(targets_of(site), "/Pj4%2BPw%3D%3D/Pj4-Pw/a%20b");
+}
+
 TEST(Journeys, GroupsTakeValuesAndNameTheirSteps) {
   const MockSite site([](const HttpRequest& request) {
     return http_reply(request.target == "/item/b" ? 500 : 200, "");

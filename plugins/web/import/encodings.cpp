@@ -39,36 +39,6 @@ void append_utf8(std::string& out, std::size_t code_point) {
   while (more-- > 0) out += static_cast<char>(0x80U | ((code_point >> (6 * more)) & 0x3FU));
 }
 
-std::optional<std::string> from_base64(std::string_view digits) {
-  static constexpr std::uint8_t kSkipped = 64;
-  static constexpr std::uint8_t kInvalid = 65;
-  static constexpr std::array<std::uint8_t, 256> kValues = [] {
-    constexpr std::string_view kDigits =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::array<std::uint8_t, 256> values{};
-    values.fill(kInvalid);
-    for (std::uint8_t value = 0; value < 64; ++value)
-      values[static_cast<unsigned char>(kDigits[value])] = value;
-    values['-'] = values['+'];
-    values['_'] = values['/'];
-    values['='] = values['\r'] = values['\n'] = kSkipped;
-    return values;
-  }();
-  std::string bytes;
-  bytes.reserve(digits.size() / 4 * 3 + 2);
-  unsigned bits = 0;
-  unsigned count = 0;
-  for (const char digit : digits) {
-    const std::uint8_t value = kValues[static_cast<unsigned char>(digit)];
-    if (value == kInvalid) return std::nullopt;
-    if (value == kSkipped) continue;
-    bits = (bits << 6U) | value;
-    count += 6;
-    if (count >= 8) bytes += static_cast<char>(bits >> (count -= 8));
-  }
-  return bytes;
-}
-
 std::string form_decoded(std::string_view text) {
   std::string spaced(text);
   std::ranges::replace(spaced, '+', ' ');

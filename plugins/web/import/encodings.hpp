@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "script/escape.hpp"
+
 namespace loadline::web::importing {
 
 /// The size of the UTF-8 character that `bytes` start with, or zero if there is none.
@@ -12,8 +14,6 @@ std::size_t character_size(std::string_view bytes);
 bool is_text(std::string_view bytes);
 void append_utf8(std::string& out, std::size_t code_point);
 
-/// Takes either alphabet, with or without padding and line breaks.
-std::optional<std::string> from_base64(std::string_view digits);
 /// As in a query or a form, where + is a space.
 std::string form_decoded(std::string_view text);
 std::string percent_encoded(std::string_view text);

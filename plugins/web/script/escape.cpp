@@ -90,6 +90,47 @@ std::string unescaped(std::string_view text, Context context) {
   return parsed.is_string() ? parsed.get<std::string>() : std::string(text);
 }
 
+std::string converted(std::string_view text, Conversion conversion) {
+  if (conversion == Conversion::kNone) return std::string(text);
+  if (conversion == Conversion::kFromBase64) return from_base64(text).value_or(std::string(text));
+  std::string digits = http::base64(text);
+  if (conversion == Conversion::kToBase64) return digits;
+  std::erase(digits, '=');
+  std::ranges::replace(digits, '+', '-');
+  std::ranges::replace(digits, '/', '_');
+  return digits;
+}
+
+std::optional<std::string> from_base64(std::string_view digits) {
+  static constexpr std::uint8_t kSkipped = 64;
+  static constexpr std::uint8_t kInvalid = 65;
+  static constexpr std::array<std::uint8_t, 256> kValues = [] {
+    constexpr std::string_view kDigits =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    std::array<std::uint8_t, 256> values{};
+    values.fill(kInvalid);
+    for (std::uint8_t value = 0; value < 64; ++value)
+      values[static_cast<unsigned char>(kDigits[value])] = value;
+    values['-'] = values['+'];
+    values['_'] = values['/'];
+    values['='] = values['\r'] = values['\n'] = kSkipped;
+    return values;
+  }();
+  std::string bytes;
+  bytes.reserve(digits.size() / 4 * 3 + 2);
+  unsigned bits = 0;
+  unsigned count = 0;
+  for (const char digit : digits) {
+    const std::uint8_t value = kValues[static_cast<unsigned char>(digit)];
+    if (value == kInvalid) return std::nullopt;
+    if (value == kSkipped) continue;
+    bits = (bits << 6U) | value;
+    count += 6;
+    if (count >= 8) bytes += static_cast<char>(bits >> (count -= 8));
+  }
+  return bytes;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower)

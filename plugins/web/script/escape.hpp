@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -21,6 +22,18 @@ std::string escaped(std::string_view text, Context context);
 
 /// Undoes kUrl, kJson or kHtml. What is no valid escape stays.
 std::string unescaped(std::string_view text, Context context);
+
+/// What is done to a value before it is escaped.
+enum class Conversion : std::uint8_t {
+  kNone,
+  kToBase64,
+  kToBase64Url,  ///< With the alphabet for URLs, and no padding.
+  kFromBase64    ///< What is no base64 stays.
+};
+
+std::string converted(std::string_view text, Conversion conversion);
+/// Takes either alphabet, with or without padding and line breaks.
+std::optional<std::string> from_base64(std::string_view digits);
 
 std::string lower_case(std::string_view text);
 

@@ -27,10 +27,10 @@ Extraction::Extraction(const sdk::Option& option, Names& names)
       {"regex", "json", "css", "attribute", "header", "pick", "unescape", "default", "secret"});
   read_source(option);
   if (option["pick"])
-    pick_ = static_cast<Pick>(option["pick"].choice({"first", "last", "random", "all"}));
+    rule_.pick = static_cast<Pick>(option["pick"].choice({"first", "last", "random", "all"}));
   for (const sdk::Option& escape : option["unescape"].as_list()) {
     constexpr std::array kContexts{Context::kHtml, Context::kJson, Context::kUrl};
-    escapes_.push_back(kContexts.at(escape.choice({"html", "json", "url"})));
+    rule_.escapes.push_back(kContexts.at(escape.choice({"html", "json", "url"})));
     escape.mark_secret(false);
   }
   if (option["default"]) read_default(option["default"]);
@@ -49,35 +49,35 @@ void Extraction::read_source(const sdk::Option& option) {
         "say where it comes from: {regex: ...}, {json: /pointer}, {css: selector} or "
         "{header: Name}. Only a regex can stand beside another.");
   }
-  if (option["regex"]) pattern_.emplace(option["regex"]);
-  if (option["json"]) query_ = read_json_query(option["json"].text(), option["json"]);
-  if (option["css"]) selector_ = read_selector(option["css"]);
-  if (option["header"]) header_ = option["header"].text();
+  if (option["regex"]) rule_.pattern.emplace(option["regex"]);
+  if (option["json"]) rule_.query = read_json_query(option["json"].text(), option["json"]);
+  if (option["css"]) rule_.selector = read_selector(option["css"]);
+  if (option["header"]) rule_.header = option["header"].text();
   if (const sdk::Option attribute = option["attribute"]) {
-    if (!selector_) attribute.reject("this needs an element. Add a selector, as in {css: a}.");
-    attribute_ = attribute.text();
+    if (!rule_.selector) attribute.reject("this needs an element. Add a selector, as in {css: a}.");
+    rule_.attribute = attribute.text();
   }
 }
 
 void Extraction::read_default(const sdk::Option& option) {
-  if (pick_ != Pick::kAll) {
-    fallback_ = option.text();
+  if (rule_.pick != Pick::kAll) {
+    rule_.fallback = option.text();
     return;
   }
   if (!option.is_list()) option.reject("with pick: all, this is a list. Write [] for no values.");
   std::vector<std::string> values;
   for (const sdk::Option& value : option.entries()) values.push_back(value.text());
-  fallback_ = json_array_of(values);
+  rule_.fallback = json_array_of(values);
 }
 
 /// `seen` is how many matches there were before these.
 void Extraction::pick_from(const std::vector<std::string_view>& matches, std::size_t seen,
                            std::vector<std::string>& values, sdk::Random& random) const {
-  if (pick_ == Pick::kAll) {
+  if (rule_.pick == Pick::kAll) {
     values.insert(values.end(), matches.begin(), matches.end());
   } else if (!matches.empty()) {
     const std::size_t at =
-        pick_ == Pick::kRandom ? random.below(seen + matches.size()) : matches.size() - 1;
+        rule_.pick == Pick::kRandom ? random.below(seen + matches.size()) : matches.size() - 1;
     if (at < matches.size()) values.assign(1, std::string(matches[at]));
   }
 }
@@ -87,23 +87,24 @@ Extraction::Found Extraction::pick_among(std::size_t count, TextAt text_at,
                                          sdk::Random& random) const {
   Found found;
   if (count == 0) return found;
-  if (!pattern_ && pick_ != Pick::kAll) {
-    const bool draws = pick_ == Pick::kRandom && count > 1;
-    found.values.emplace_back(text_at(draws                  ? random.below(count)
-                                      : pick_ == Pick::kLast ? count - 1
-                                                             : 0));
+  if (!rule_.pattern && rule_.pick != Pick::kAll) {
+    const bool draws = rule_.pick == Pick::kRandom && count > 1;
+    found.values.emplace_back(text_at(draws                       ? random.below(count)
+                                      : rule_.pick == Pick::kLast ? count - 1
+                                                                  : 0));
     return found;
   }
-  const std::size_t most = pick_ == Pick::kFirst ? 1
-                           : pick_ == Pick::kAll ? kMostMatches + 1
-                                                 : SIZE_MAX;
+  const std::size_t most = rule_.pick == Pick::kFirst ? 1
+                           : rule_.pick == Pick::kAll ? kMostMatches + 1
+                                                      : SIZE_MAX;
   std::size_t bytes = 0;
   for (std::size_t at = 0, seen = 0; at < count && seen < most; ++at) {
     if (bytes > kMostMatchedBytes) return {{}, kTooMuchText};
     const auto text = text_at(at);
     bytes += text.size();
-    const std::vector<std::string_view> matches =
-        pattern_ ? pattern_->find(text, most - seen) : std::vector{std::string_view(text)};
+    const std::vector<std::string_view> matches = rule_.pattern
+                                                      ? rule_.pattern->find(text, most - seen)
+                                                      : std::vector{std::string_view(text)};
     pick_from(matches, seen, found.values, random);
     seen += matches.size();
   }
@@ -112,33 +113,34 @@ Extraction::Found Extraction::pick_among(std::size_t count, TextAt text_at,
 }
 
 Extraction::Found Extraction::search_page(const HtmlPage& page, sdk::Random& random) const {
-  if (!selector_ || !page.fault().empty()) return {{}, page.fault()};
-  std::vector<HtmlPage::Id> ids = selector_->find(page);
-  if (attribute_.empty()) {
+  if (!rule_.selector || !page.fault().empty()) return {{}, page.fault()};
+  std::vector<HtmlPage::Id> ids = rule_.selector->find(page);
+  if (rule_.attribute.empty()) {
     std::size_t bytes = 0;  // with white space, which pick_among does not see
     for (const HtmlPage::Id id : ids) bytes += page[id].text_size;
-    if (bytes > kMostMatchedBytes && (pattern_ || pick_ == Pick::kAll)) return {{}, kTooMuchText};
+    if (bytes > kMostMatchedBytes && (rule_.pattern || rule_.pick == Pick::kAll))
+      return {{}, kTooMuchText};
     return pick_among(ids.size(), [&](std::size_t at) { return page.text(ids[at]); }, random);
   }
-  std::erase_if(ids, [&](HtmlPage::Id id) { return !page[id].has(attribute_); });
+  std::erase_if(ids, [&](HtmlPage::Id id) { return !page[id].has(rule_.attribute); });
   const auto value_at = [&](std::size_t at) {
-    return page[ids[at]].attribute(attribute_).value_or("");
+    return page[ids[at]].attribute(rule_.attribute).value_or("");
   };
   return pick_among(ids.size(), value_at, random);
 }
 
 Extraction::Found Extraction::search(Reply& reply, sdk::Random& random) const {
-  if (selector_) return search_page(reply.page(), random);
-  if (!header_.empty()) {
-    const std::vector<std::string_view> values = reply.headers(header_);
+  if (rule_.selector) return search_page(reply.page(), random);
+  if (!rule_.header.empty()) {
+    const std::vector<std::string_view> values = reply.headers(rule_.header);
     return pick_among(values.size(), [&](std::size_t at) { return values[at]; }, random);
   }
-  if (!query_) return pick_among(1, [&](std::size_t) { return reply.body; }, random);
+  if (!rule_.query) return pick_among(1, [&](std::size_t) { return reply.body; }, random);
   const JsonDocument* json = reply.json();
   if (json == nullptr) return {};
-  const Reply::JsonMatches matches = reply.find(*query_);
+  const Reply::JsonMatches matches = reply.find(*rule_.query);
   if (!matches.fault.empty()) return {{}, matches.fault};
-  const JsonDocument::Style style = query_->style();
+  const JsonDocument::Style style = rule_.query->style();
   const auto text_at = [&](std::size_t at) { return json->text(matches.ids[at], style); };
   return pick_among(matches.ids.size(), text_at, random);
 }
@@ -147,14 +149,15 @@ std::string Extraction::apply(Reply& reply, Scope& scope) const {
   Found found = search(reply, scope.random());
   if (!found.fault.empty()) return "cannot extract " + name_ + ": " + std::string(found.fault);
   if (found.values.empty()) {
-    if (!fallback_) return "nothing to extract for " + name_;
-    scope.set(slot_, *fallback_);
+    if (!rule_.fallback) return "nothing to extract for " + name_;
+    scope.set(slot_, *rule_.fallback);
     return "";
   }
   for (std::string& value : found.values) {
-    for (const Context escape : escapes_) value = unescaped(value, escape);
+    for (const Context escape : rule_.escapes) value = unescaped(value, escape);
   }
-  scope.set(slot_, pick_ == Pick::kAll ? json_array_of(found.values) : std::move(found.values[0]));
+  scope.set(slot_,
+            rule_.pick == Pick::kAll ? json_array_of(found.values) : std::move(found.values[0]));
   return "";
 }
 

@@ -10,15 +10,28 @@ namespace loadline::web {
 /// One entry of a request's `extract`.
 class Extraction {
  public:
+  enum class Pick : std::uint8_t { kFirst, kLast, kRandom, kAll };
+  /// It has at most one of the first three. With none, it searches the body's text.
+  struct Rule {
+    std::string header;
+    std::optional<JsonQuery> query;
+    std::optional<CssSelector> selector;
+    std::string attribute;
+    std::optional<Pattern> pattern;
+    Pick pick = Pick::kFirst;
+    std::vector<Context> escapes;  ///< To be undone in this order.
+    std::optional<std::string> fallback;
+  };
+
   Extraction(const sdk::Option& option, Names& names);
+  Extraction(Slot slot, Rule rule) : slot_(slot), rule_(std::move(rule)) {}
 
   /// Sets its variable. Gives what went wrong, or "".
   std::string apply(Reply& reply, Scope& scope) const;
   [[nodiscard]] Slot slot() const { return slot_; }
-  [[nodiscard]] bool reads_body() const { return header_.empty(); }
+  [[nodiscard]] bool reads_body() const { return rule_.header.empty(); }
 
  private:
-  enum class Pick : std::uint8_t { kFirst, kLast, kRandom, kAll };
   struct Found {
     std::vector<std::string> values;  ///< At most one, unless it picks all.
     std::string_view fault{};         ///< If there is one, no default applies.
@@ -37,14 +50,7 @@ class Extraction {
 
   Slot slot_;
   std::string name_;
-  std::string header_;
-  std::optional<JsonQuery> query_;
-  std::optional<CssSelector> selector_;
-  std::string attribute_;
-  std::optional<Pattern> pattern_;
-  Pick pick_ = Pick::kFirst;
-  std::vector<Context> escapes_;  ///< To be undone in this order.
-  std::optional<std::string> fallback_;
+  Rule rule_;
 };
 
 }  // namespace loadline::web

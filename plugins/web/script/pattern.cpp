@@ -14,15 +14,22 @@ bool is_utf8(std::string_view text) {
 
 }  // namespace
 
-Pattern::Pattern(const std::string& text, const sdk::Option& option)
-    : expression_(std::make_shared<RE2>(text, RE2::Quiet)) {
+Pattern::Pattern(const std::string& text) : expression_(std::make_shared<RE2>(text, RE2::Quiet)) {
   RE2::Options bytes(RE2::Latin1);
   bytes.set_log_errors(false);
   by_bytes_ = std::make_shared<RE2>(text, bytes);
-  option.mark_secret(false);
   if (!expression_->ok()) {
-    option.reject("this is no regular expression (" + expression_->error() +
-                  "). Write it in RE2's syntax, in single quotes.");
+    throw std::invalid_argument("this is no regular expression (" + expression_->error() +
+                                "). Write it in RE2's syntax, in single quotes.");
+  }
+}
+
+Pattern::Pattern(const std::string& text, const sdk::Option& option) {
+  option.mark_secret(false);
+  try {
+    *this = Pattern(text);
+  } catch (const std::invalid_argument& fault) {
+    option.reject(fault.what());
   }
 }
 

@@ -16,6 +16,8 @@ namespace loadline::web {
 class Pattern {
  public:
   explicit Pattern(const sdk::Option& option) : Pattern(option.text(), option) {}
+  /// Throws std::invalid_argument, with a message for the user.
+  explicit Pattern(const std::string& text);
   /// `text` is a part of the option.
   Pattern(const std::string& text, const sdk::Option& option);
 

@@ -64,16 +64,26 @@ TemplateReader::Placeholder TemplateReader::read_placeholder(std::string_view in
                                                            {"url", Context::kUrl},
                                                            {"json", Context::kJson},
                                                            {"html", Context::kHtml}};
+  static const std::map<std::string_view, Conversion> conversions{
+      {"base64", Conversion::kToBase64},
+      {"base64url", Conversion::kToBase64Url},
+      {"from_base64", Conversion::kFromBase64}};
   const std::size_t bar = inside.find('|');
   const std::string_view name = http::trimmed(inside.substr(0, bar));
   if (name.empty()) option.reject("a placeholder has no name. Write {{name}}.");
   Placeholder placeholder{names.slot_of(name), std::nullopt};
   uses.push_back({placeholder.slot, option});
   if (bar == std::string_view::npos) return placeholder;
-  const auto filter = filters.find(http::trimmed(inside.substr(bar + 1)));
-  if (filter == filters.end())
-    option.reject("unknown filter. After |, write raw, url, json or html.");
-  placeholder.filter = filter->second;
+  const std::string_view word = http::trimmed(inside.substr(bar + 1));
+  if (filters.contains(word)) {
+    placeholder.filter = filters.at(word);
+  } else if (conversions.contains(word)) {
+    placeholder.conversion = conversions.at(word);
+  } else {
+    option.reject(
+        "unknown filter. After |, write raw, url, json or html; or base64, base64url or "
+        "from_base64.");
+  }
   return placeholder;
 }
 
@@ -89,7 +99,7 @@ void TemplateReader::add(const std::vector<Piece>& pieces, Context literal, Cont
     const Context wanted = piece.then->filter.value_or(context);
     const bool is_enough =
         wanted == Context::kUrl || (wanted != Context::kText && least == Context::kText);
-    out.add_value(piece.then->slot, is_enough ? wanted : least);
+    out.add_value(piece.then->slot, is_enough ? wanted : least, piece.then->conversion);
   }
 }
 

@@ -16,16 +16,23 @@ class Template {
     std::string before;  ///< Literal text.
     Slot slot = 0;
     Context context = Context::kText;
+    Conversion conversion = Conversion::kNone;
   };
 
   void add_text(std::string_view text) { tail_ += text; }
-  void add_value(Slot slot, Context context) {
-    parts_.push_back({std::exchange(tail_, {}), slot, context});
+  void add_value(Slot slot, Context context, Conversion conversion = Conversion::kNone) {
+    parts_.push_back({std::exchange(tail_, {}), slot, context, conversion});
   }
 
   void render(Scope& scope, std::string& out) const {
-    for (const Part& part : parts_)
-      append_escaped(out += part.before, scope.get(part.slot), part.context);
+    for (const Part& part : parts_) {
+      out += part.before;
+      if (part.conversion == Conversion::kNone) {
+        append_escaped(out, scope.get(part.slot), part.context);
+      } else {
+        append_escaped(out, converted(scope.get(part.slot), part.conversion), part.context);
+      }
+    }
     out += tail_;
   }
   [[nodiscard]] std::string render(Scope& scope) const {
@@ -82,6 +89,7 @@ class TemplateReader {
   struct Placeholder {
     Slot slot;
     std::optional<Context> filter;
+    Conversion conversion = Conversion::kNone;
   };
   struct Piece {
     std::string text;

@@ -221,9 +221,18 @@ TEST(CarriedValues, ThatCannotBeFoundAreNamedWithTheCause) {
       imported_text(har.dump()),
       AllOf(Not(HasSubstr("c4d8")), HasSubstr("columns: csrf\n"),
             HasSubstr("lacks these replies, so no value from them is carried over: GET /form")));
-  EXPECT_THAT(imported_har({{.request = "GET /", .reply = R"({"k":"c4d8e2f6a0"})"},
-                            {"GET /b", "X-Token: YzRkOGUyZjZhMA=="}}),
-              HasSubstr("base64"));
+}
+
+TEST(CarriedValues, MayBeConvertedToOrFromBase64) {
+  const auto sends = [](const std::string& given, const std::string& sent) {
+    return imported_har({{.request = "GET /", .reply = R"({"k":")" + given + "\"}"},
+                         {"GET /b", "X-Token: " + sent}});
+  };
+  EXPECT_THAT(sends("c4d8e2f6a0", "YzRkOGUyZjZhMA=="),
+              AllOf(HasSubstr("{json: /k}"), HasSubstr("|base64}}")));
+  EXPECT_THAT(sends("c4d8e2f6a0", "YzRkOGUyZjZhMA"), HasSubstr("|base64url}}"));
+  EXPECT_THAT(sends("YzRkOGUyZjZhMA==", "c4d8e2f6a0"), HasSubstr("|from_base64}}"));
+  EXPECT_THAT(sends("YzRkOGUyZjZhMA", "c4d8e2f6a0"), HasSubstr("|from_base64}}"));
 }
 
 TEST(Credentials, NeverReachTheSpecOrTheNotes) {

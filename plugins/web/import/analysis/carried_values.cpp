@@ -127,7 +127,8 @@ class Carrier {
     const std::string value(token.text);
     if ((value.size() >= 6 && is_secret(token, place)) || is_opaque(value)) {
       std::string variable = token_variable(value, token.name);
-      return variable.empty() ? encoded_variable(value, token.name, place) : variable;
+      if (variable.empty()) variable = encoded_variable(value, token.name, place);
+      return variable.empty() ? converted_variable(value, token.name) : variable;
     }
     if (!may_be_an_id(token) && !is_secret(token, place)) return "";
     finder_.note_sent(value, token.name, user_);
@@ -170,6 +171,24 @@ class Carrier {
     return known->second;
   }
 
+  /// For a value that a script has converted to or from base64.
+  std::string converted_variable(const std::string& value, const std::string& name) {
+    constexpr std::size_t kShortest = 6;
+    const std::string decoded = from_base64(value).value_or("");
+    const bool may_be_encoded = decoded.size() >= kShortest && is_text(decoded);
+    for (const auto& [conversion, filter] : {std::pair(Conversion::kToBase64, "|base64"),
+                                             std::pair(Conversion::kToBase64Url, "|base64url")}) {
+      if (may_be_encoded && converted(decoded, conversion) == value) {
+        if (const std::string plain = token_variable(decoded, name); !plain.empty())
+          return plain + filter;
+      }
+      if (const std::string digits = token_variable(converted(value, conversion), name);
+          !digits.empty())
+        return digits + "|from_base64";
+    }
+    return "";
+  }
+
   std::string variable_for(const Origin& origin, std::string_view wish) {
     Call& source = calls_[origin.call];
     calls_[user_].needs = std::max(calls_[user_].needs, origin.call + 1);
@@ -198,17 +217,9 @@ class Carrier {
 
   /// Tells whether it came in a way that a spec cannot repeat.
   bool note_if_received(const std::string& value, const std::string& name) {
-    const std::string decoded = from_base64(value).value_or("");
-    if (finder_.was_received(value, user_)) {
-      notes_.list_once("These came in a reply, but no rule that was tried finds them there", name,
-                       "Add an `extract` for each.");
-    } else if (finder_.was_received(replaced(http::base64(value), "=", ""), user_) ||
-               (decoded.size() >= 6 && is_text(decoded) && finder_.was_received(decoded, user_))) {
-      notes_.list_once("A script converts these to or from base64, which a spec cannot do", name,
-                       "They are not carried over.");
-    } else {
-      return false;
-    }
+    if (!finder_.was_received(value, user_)) return false;
+    notes_.list_once("These came in a reply, but no rule that was tried finds them there", name,
+                     "Add an `extract` for each.");
     return true;
   }
 
