@@ -77,19 +77,22 @@ TEST(Pushes, EveryPostIsTimedAtEachOtherUser) {
 TEST(Pushes, OneScenarioMayPostAndAnotherListen) {
   const RealNginx nginx(kNchan);
   const Finished run = run_program("run", R"(
+vars: {site: }
 load: {warmup: 500ms, duration: 500ms, timeout: 1s, spin: false}
 scenarios:
   writers:
     plugin: web
+    servers: ["${site}"]
     load: {clients: 1, think_time: 100ms}
     workload: {operations: {post: {steps: [{post: "/room?id=a", body: "{{push_stamp}}"}]}}}
   readers:
     plugin: web
+    servers: ["${site}"]
     load: {clients: 2, think_time: 100ms}
     workload:
       on_start: [{websocket: "/room?id=a"}]
       operations: {look: {steps: [{get: /, expect: {status: 4xx}}]}})",
-                                   with(nginx.url()));
+                                   with("", {"vars.site=" + nginx.url()}));
   ASSERT_GT(run.at("/scenarios/writers/counters/stamps_sent"), 0) << run.out << run.err;
   EXPECT_EQ(run.at("/scenarios/readers/metrics/push_delay/samples"),
             2 * run.at("/scenarios/writers/counters/stamps_sent"));
