@@ -50,8 +50,7 @@ Recording read_recording(const std::string& path, bool takes_part) {
   sdk::TextFile file(path);
   if (opens_with(opening, R"re(\{\s*"(?i:method|url|body|header)"\s*:)re"))
     return read_vegeta_json(file);
-  if (opening.starts_with('{')) return read_har([&] {
-    return file.read_text(); }, path, takes_part);
+  if (opening.starts_with('{')) return read_har([&] { return file.read_text(); }, path, takes_part);
   if (opens_with(opening, R"((?:[$>] )?(?:\S*[/\\])?curl(?:\.exe)?(?:\s|\xC2\xA0))"))
     return read_curl(file);
   if (opens_with(opening, R"([A-Z]+(?:[ \t]|\xC2\xA0)+(?:(?i:https?)://|/))"))
