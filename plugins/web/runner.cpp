@@ -11,6 +11,7 @@ sdk::Task<bool> Runner::perform(const Routine& routine, sdk::Activity activity, 
   routine_ = &routine;
   failure_.cause.clear();
   has_timed_out_ = false;
+  rounds_without_waiting_ = 0;
   operation_ = session_.client.begin(routine.id, activity, due);
   if (routine.timeout) operation_.set_timeout(*routine.timeout);
   has_sent_ = first != nullptr;

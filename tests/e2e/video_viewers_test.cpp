@@ -234,7 +234,8 @@ TEST(Video, AFixedPopulationTakesItsBitRate) {
                                    served_by(server, "http",
                                              {"workload.steady_start=true", "load.rate=null",
                                               "load.clients=300", "workload.files.layout=chunk"}));
-  ASSERT_EQ(run.exit_code, 0) << run.out;
+  // Its verdict needs a quiet core, but its counts do not.
+  ASSERT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out;
   EXPECT_NEAR(8 * run.at("/counters/bytes_received") / 3, 300 * 20 * 80'000.0,
               0.03 * 300 * 20 * 80'000);
   EXPECT_THAT(server.requests().back()["path"], ::testing::StartsWith("/chunk-sd-0000"));

@@ -168,6 +168,7 @@ Json record_a_post(const std::string& site, const std::string& name, const std::
 }
 
 TEST(Import, ChromiumsVisitToWordPressRunsForTwentyUsers) {
+  lower_priority();
   Program served("serve", "wordpress");
   wait_until([&] {
     return served.process().out().ends_with('\n') ||

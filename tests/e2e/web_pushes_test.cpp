@@ -47,6 +47,16 @@ TEST(Pushes, AWebSocketSendsChecksAndExtracts) {
   }
 }
 
+TEST(Pushes, RoundsThatOnlySendDoNotAddUpOverOperations) {
+  const RealNginx nginx(kNchan);
+  const Finished run =
+      run_program("run",
+                  steps_spec("[{repeat: {times: 6000, steps: [{set: {a: b}}]}}, {send: hello}]",
+                             "  on_start: [{websocket: /history}]\n"),
+                  with(nginx.url(), {"load.duration=400ms"}));
+  EXPECT_EQ(run.at("/operations/visit/ok"), 2) << run.out;
+}
+
 /// Four users listen in one room, and post there twenty times in all.
 Finished run_room(const std::string& url, const std::string& opening, const std::string& rule,
                   int ranks = 1) {

@@ -220,6 +220,7 @@ TEST(Elgg, ARealSiteTakesEveryOperation) {
 }
 
 TEST(WordPress, TakesEveryOperationAndItsDatabaseAgrees) {
+  lower_priority();
   std::vector<std::string> settings = brief_settings();
   settings.emplace_back("workload.operations.poll.every=500ms");
   const Finished run = run_program("run", "wordpress", with("", settings));
@@ -234,6 +235,7 @@ TEST(WordPress, TakesEveryOperationAndItsDatabaseAgrees) {
 // Registering one name succeeds only once for each restore, and logging in needs the prepared
 // users.
 TEST(WordPress, ASearchGoesBackToThePreparedDataBetweenTrials) {
+  lower_priority();
   const Finished search = run_program(
       "search", "wordpress",
       with("", {"vars.users=2", "search={from: 1, to: 2}", "qos=[{success: 100%}]",

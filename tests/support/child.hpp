@@ -1,5 +1,6 @@
 #pragma once
 
+#include <sys/resource.h>
 #include <sys/types.h>
 
 #include <chrono>
@@ -38,6 +39,10 @@ inline std::string tested_program(const std::string& name) {
   const char* build = std::getenv("LOADLINE_TESTED_BUILD");
   return std::string(build != nullptr ? build : BUILD_DIR) + "/bin/" + name;
 }
+
+/// For a test whose programs keep every core busy, so that those beside it still wake on time. It
+/// lasts for this process and its children.
+inline void lower_priority() { setpriority(PRIO_PROCESS, 0, 8); }
 
 /// Waits until `condition` holds. Throws if it has not after two minutes, which only a hang takes.
 void wait_until(const std::function<bool()>& condition);

@@ -159,8 +159,9 @@ std::size_t Channel::take_upgrade(std::string_view bytes) {
     return used;
   }
   const std::string_view head = bytes.substr(0, used);
+  http::Failure failure = websocket_->failure_in(head);
   note_head(head);
-  if (http::Failure failure = websocket_->failure_in(head)) {
+  if (failure) {
     end(std::move(failure), false);
     return used;
   }

@@ -212,6 +212,11 @@ void RequestReader::read_headers(const sdk::Option& step, Defaults defaults, Req
   }
   request.has_host = given.contains("host");
   if (!given.contains("authorization")) request.credentials = credentials_;
+  add_default_headers(std::move(defaults), given, request);
+}
+
+void RequestReader::add_default_headers(Defaults defaults, const std::set<std::string>& given,
+                                        Request& request) const {
   const bool has_accept = std::ranges::count(defaults, "Accept", &Defaults::value_type::first) > 0;
   defaults.insert(defaults.begin(),
                   {{"User-Agent", "Loadline"},

@@ -36,6 +36,9 @@ class RequestReader {
   /// Returns its default Content-Type.
   std::string read_body(const sdk::Option& step, Request& request);
   void read_headers(const sdk::Option& step, Defaults defaults, Request& request);
+  /// `given` has the names of the others, in lower case.
+  void add_default_headers(Defaults defaults, const std::set<std::string>& given,
+                           Request& request) const;
   void add_header(const sdk::Option& header, Request& request);
   std::optional<Credentials> read_credentials(const sdk::Option& holder);
 

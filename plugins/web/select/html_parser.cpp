@@ -7,6 +7,7 @@
 #include <cstring>
 #include <ctime>
 #include <string>
+#include <type_traits>
 #include <utility>
 
 // gumbo cannot be told to stop, and takes no failed allocation. So its allocator jumps out of it,
@@ -95,7 +96,9 @@ class BoundedParse {
 
   /// It may also be a text or a list of pointers, but neither starts as an element does.
   void inspect(GumboNode& node) {
-    if (node.type != GUMBO_NODE_ELEMENT && node.type != GUMBO_NODE_TEMPLATE) return;
+    std::underlying_type_t<GumboNodeType> type = 0;
+    std::memcpy(&type, &node.type, sizeof type);
+    if (type != GUMBO_NODE_ELEMENT && type != GUMBO_NODE_TEMPLATE) return;
     hide_misleading_tag(node.v.element);
     int depth = 0;
     for (const GumboNode* above = node.parent; above != nullptr; above = above->parent) ++depth;

@@ -5,6 +5,15 @@
 namespace loadline::web::importing {
 namespace {
 
+std::vector<Context> escapes_of(const Yaml& names) {
+  std::vector<Context> escapes;
+  for (const Yaml& name : names.is_scalar() ? std::vector{names} : names.children)
+    escapes.push_back(name.text == "html"   ? Context::kHtml
+                      : name.text == "json" ? Context::kJson
+                                            : Context::kUrl);
+  return escapes;
+}
+
 /// It knows the keys that an import writes. Throws std::invalid_argument.
 Extraction::Rule rule_of(const Yaml& entry) {
   Extraction::Rule rule;
@@ -17,12 +26,7 @@ Extraction::Rule rule_of(const Yaml& entry) {
     if (key == "attribute") rule.attribute = value.text;
     if (key == "regex") rule.pattern.emplace(value.text);
     if (key == "pick" && value.text == "last") rule.pick = Extraction::Pick::kLast;
-    if (key != "unescape") continue;
-    for (const Yaml& escape : value.is_scalar() ? std::vector{value} : value.children) {
-      rule.escapes.push_back(escape.text == "html"   ? Context::kHtml
-                             : escape.text == "json" ? Context::kJson
-                                                     : Context::kUrl);
-    }
+    if (key == "unescape") rule.escapes = escapes_of(value);
   }
   return rule;
 }
