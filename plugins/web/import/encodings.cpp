@@ -1,8 +1,6 @@
 #include "import/encodings.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cstdint>
 
 #include "http/syntax.hpp"
 
@@ -32,23 +30,10 @@ bool is_text(std::string_view bytes) {
   return true;
 }
 
-void append_utf8(std::string& out, std::size_t code_point) {
-  constexpr std::array<std::size_t, 4> kMarks{0, 0xC0, 0xE0, 0xF0};
-  std::size_t more = code_point < 0x80 ? 0 : code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
-  out += static_cast<char>(kMarks.at(more) | (code_point >> (6 * more)));
-  while (more-- > 0) out += static_cast<char>(0x80U | ((code_point >> (6 * more)) & 0x3FU));
-}
-
 std::string form_decoded(std::string_view text) {
   std::string spaced(text);
   std::ranges::replace(spaced, '+', ' ');
   return http::percent_decoded(spaced);
-}
-
-std::string percent_encoded(std::string_view text) {
-  std::string out;
-  http::append_percent_encoded(out, text, http::Escape::kReserved);
-  return out;
 }
 
 std::string replaced(std::string_view text, std::string_view part, std::string_view with) {

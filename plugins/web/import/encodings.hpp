@@ -12,11 +12,9 @@ namespace loadline::web::importing {
 std::size_t character_size(std::string_view bytes);
 /// UTF-8 with no NUL.
 bool is_text(std::string_view bytes);
-void append_utf8(std::string& out, std::size_t code_point);
 
 /// As in a query or a form, where + is a space.
 std::string form_decoded(std::string_view text);
-std::string percent_encoded(std::string_view text);
 std::string replaced(std::string_view text, std::string_view part, std::string_view with);
 
 inline bool has(std::string_view text, std::string_view part) {

@@ -160,7 +160,8 @@ class Carrier {
   /// For a value that is percent-encoded within its field, as in a link that a form sends.
   std::string encoded_variable(const std::string& value, const std::string& name, Place place) {
     const std::string decoded = http::percent_decoded(value);
-    if (decoded == value || !http::equals_ignoring_case(percent_encoded(decoded), value)) return "";
+    if (decoded == value || !http::equals_ignoring_case(escaped(decoded, Context::kUrl), value))
+      return "";
     const std::string plain = token_variable(decoded, name);
     if (plain.empty()) return "";
     if (place > Place::kQuery && place != Place::kForm) return plain + "|url";

@@ -121,7 +121,7 @@ class CurlCommand {
   static std::string url_encoded(const std::string& value) {
     const std::size_t equals = value.find('=');
     return (equals == 0 ? "" : value.substr(0, equals + 1)) +
-           percent_encoded(value.substr(equals + 1));
+           escaped(value.substr(equals + 1), Context::kUrl);
   }
 
   bool take_body(const std::string& option, const std::string& value) {

@@ -94,8 +94,9 @@ void read_params(const HarJson& params, bool is_multipart, Entry& entry) {
     const std::string name(text_at(pair, "name"));
     const std::string value = value_of_pair(pair);
     if (!is_multipart) {
-      form.append(form.empty() ? "" : "&").append(are_encoded ? name : percent_encoded(name));
-      form.append("=").append(are_encoded ? value : percent_encoded(value));
+      form.append(form.empty() ? "" : "&")
+          .append(are_encoded ? name : escaped(name, Context::kUrl));
+      form.append("=").append(are_encoded ? value : escaped(value, Context::kUrl));
       continue;
     }
     FormPart& part = entry.parts.emplace_back(FormPart{

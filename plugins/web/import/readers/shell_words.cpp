@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "import/encodings.hpp"
+#include "select/scanner.hpp"
 
 namespace loadline::web::importing {
 namespace {
