@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <tuple>
 #include <vector>
@@ -33,7 +34,8 @@ class BasicHistogram {
     const std::uint64_t units =
         std::min(static_cast<std::uint64_t>(value), (std::uint64_t{1} << kValueBits) - 1) >>
         UnitBits;
-    const std::uint64_t shift = std::bit_width(units | kLinear) - (PrecisionBits + 1);
+    const std::uint64_t shift =
+        static_cast<unsigned>(std::bit_width(units | kLinear)) - (PrecisionBits + 1);
     return (shift << PrecisionBits) + (units >> shift);
   }
 
@@ -74,11 +76,16 @@ class BasicHistogram {
   }
 
   void merge(const BasicHistogram& other) {
-    if (const std::size_t used = other.count_ > 0 ? bucket_of(other.max_) : 0;
-        used > 0 && used - first_ >= buckets_.size())
-      cover(used, used + 1);
-    other.for_each_bucket(
-        [&](std::size_t bucket, std::uint64_t times) { add_to_bucket(bucket, times); });
+    std::size_t from = 0;
+    std::size_t to = other.buckets_.size();
+    while (from < to && other.buckets_[from] == 0) ++from;
+    while (from < to && other.buckets_[to - 1] == 0) --to;
+    if (from < to) {
+      if (other.first_ + from < first_ || other.first_ + to > first_ + buckets_.size())
+        cover(other.first_ + from, other.first_ + to);
+      Count* own = buckets_.data() + (other.first_ + from - first_);
+      std::transform(own, own + (to - from), other.buckets_.data() + from, own, std::plus{});
+    }
     count_ += other.count_;
     sum_ += other.sum_;
     min_ = std::min(min_, other.min_);
