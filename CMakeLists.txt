@@ -5,6 +5,7 @@ project(Loadline VERSION 0.1.0 LANGUAGES C CXX
 option(LOADLINE_TESTS "Build the tests and benchmarks" OFF)
 option(LOADLINE_STRICT "Treat the product's warnings as errors" OFF)
 option(LOADLINE_UNITY "Compile several sources as one unit" ON)
+option(LOADLINE_LARGE_UNITS "Compile in fewer units: quicker from clean, slower after a change" OFF)
 set(LOADLINE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -21,28 +21,37 @@ if(LOADLINE_SANITIZE)
   add_compile_definitions(LOADLINE_NO_FRAME_POOL)
 endif()
 
-# loadline_unite(TARGET...) compiles the sources of each folder in a few units. Most of the time
-# goes into library headers, so this halves a clean build. File-local names in a folder must differ.
-function(loadline_unite)
+# loadline_unite(TARGET [COLD FOLDER...]) compiles the target's sources in a few units. Most of the
+# time goes into library headers, so this halves a clean build. File-local names in a target must
+# differ. COLD folders are on no request's path, and are optimised less, which halves their time again.
+function(loadline_unite target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" COLD)
   if(NOT LOADLINE_UNITY)
     return()
   endif()
-  foreach(target ${ARGN})
-    set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
-    # To GCC, a source that is included is a header, where file-local types are suspect.
-    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
-    if(LOADLINE_SANITIZE)  # seldom built twice, so larger units pay
-      set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 40)
-      continue()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # To GCC, a source that is included is a header, where file-local types are suspect.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH group)
+    cmake_path(GET group FILENAME group)
+    set(is_cold OFF)
+    if(group IN_LIST arg_COLD AND CMAKE_BUILD_TYPE STREQUAL Release)
+      set(is_cold ON)
     endif()
-    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-    get_target_property(sources ${target} SOURCES)
-    foreach(source ${sources})
-      cmake_path(GET source PARENT_PATH folder)
-      cmake_path(GET folder FILENAME folder)
-      math(EXPR ${target}_${folder}_seen "${${target}_${folder}_seen} + 1")
-      math(EXPR unit "(${${target}_${folder}_seen} - 1) / 10")
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}_${unit})
-    endforeach()
+    set(most_sources 10)
+    if(LOADLINE_LARGE_UNITS)
+      set(group cold_${is_cold})
+      set(most_sources 100)
+    endif()
+    math(EXPR ${group}_seen "${${group}_seen} + 1")
+    math(EXPR unit "(${${group}_seen} - 1) / ${most_sources}")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group}_${unit})
+    if(is_cold)
+      set_source_files_properties(
+        ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${group}_${unit}_cxx.cxx
+        PROPERTIES COMPILE_OPTIONS -O1)
+    endif()
   endforeach()
 endfunction()

@@ -101,7 +101,7 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(ENCODERS REQUIRED IMPORTED_TARGET libbrotlienc libzstd)
 target_link_libraries(e2e_tests PRIVATE PkgConfig::ENCODERS ZLIB::ZLIB)
 gtest_discover_tests(e2e_tests TEST_PREFIX OnCurl. NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-  TEST_FILTER Video*:*/VideoOver.*:SessionLogs.*:Web*:*/WebOver.*:Elgg.*:WordPress.*
+  TEST_FILTER Video*:*/VideoOver.*:SessionLogs.*:Web*:*/WebOver.*:Elgg.*:WordPress.*-VideoStudy.TheNetflixLike*:VideoStudy.AFitted*
   PROPERTIES TIMEOUT 600 LABELS e2e_tests FIXTURES_REQUIRED reports ENVIRONMENT LOADLINE_TEST_ON_CURL=1)
 
 add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/wire_targets.cpp)

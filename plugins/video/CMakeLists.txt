@@ -3,8 +3,5 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 loadline_add_bundled_plugin(video loadline_http loadline_plugin_commands Boost::headers fmt::fmt
-                            nlohmann_json::nlohmann_json PkgConfig::RE2)
-# The commands are on no request's or log line's path, and this halves their build time.
-set_source_files_properties(
-  ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/loadline_video_code.dir/Unity/unity_commands_0_cxx.cxx
-  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+                            nlohmann_json::nlohmann_json PkgConfig::RE2
+                            COLD commands)

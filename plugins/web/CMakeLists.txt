@@ -5,10 +5,5 @@ find_library(WSLAY_LIBRARY wslay REQUIRED)
 pkg_check_modules(GUMBO REQUIRED IMPORTED_TARGET GLOBAL gumbo)
 
 loadline_add_bundled_plugin(web loadline_http loadline_plugin_commands fmt::fmt nlohmann_json::nlohmann_json
-                            PkgConfig::GUMBO PkgConfig::RE2 OpenSSL::Crypto ${WSLAY_LIBRARY})
-# Importing is on no request's path, so it is built for a short compile time.
-foreach(folder import readers analysis writer commands)
-  set_source_files_properties(
-    ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/loadline_web_code.dir/Unity/unity_${folder}_0_cxx.cxx
-    PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
-endforeach()
+                            PkgConfig::GUMBO PkgConfig::RE2 OpenSSL::Crypto ${WSLAY_LIBRARY}
+                            COLD import readers analysis writer commands)
