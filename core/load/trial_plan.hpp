@@ -58,6 +58,8 @@ struct LoadPlan {
   std::uint64_t seed = 0;
   /// The share of a core that neighbours may take from a server before a trial is disturbed.
   double max_disturbance = 0.05;
+  /// The generator's stalls, a server's disturbance and a rising latency give only notes.
+  bool allows_noise = false;
   LoadShape shape{};            ///< Of the window; empty if the load is flat.
   std::vector<Stage> stages{};  ///< None, or together the whole window.
   std::vector<Change> falls{};  ///< Where the shape has just fallen.

@@ -170,7 +170,9 @@ bool Worker::has_own_arrivals() const {
 
 bool Worker::is_done() const {
   if (loop_.fetched_until() < load_end_) return dispatcher_.all_steps_done();
-  const Nanos overdue = loop_.fetched_until() - give_up_at_;
+  // A stall puts timeouts off, so it puts the end off too, within a bound.
+  const Nanos lost = stopping_ ? 0 : std::min(loop_.time().stalled(), kSecond);
+  const Nanos overdue = loop_.fetched_until() - give_up_at_ - lost;
   if (!stopping_) {
     const Traits& traits = trial_.workload.traits;
     if (loop_.fetched_until() <

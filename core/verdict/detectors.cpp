@@ -108,7 +108,8 @@ void detect_saturation(const Evidence& trial, Findings& found) {
     return share_of(worker.cpu_time, trial.measured.window);
   };
   for (const WorkerUsage& worker : trial.measured.workers) {
-    const double busy = share_of(worker.busy + worker.stalled, trial.measured.window);
+    const Nanos stalled = trial.plan.load.allows_noise ? 0 : worker.stalled;
+    const double busy = share_of(worker.busy + stalled, trial.measured.window);
     if (busy < kSaturatedBusy || worker.own_wait_share() <= 0.5 || is_sole_limit) continue;
     worst = &worker;
     is_sole_limit = worker.own_wait_share() >= kSoleLimitOwnWait || on_core(worker) < kStarvedCpu;
@@ -129,6 +130,7 @@ void detect_in_stage(const Evidence& trial, std::uint32_t index,
   const Measurements& measured = trial.measured.stages.at(index);
   if (measured.window <= 0) return;
   TrialPlan plan{.load = {.rate = trial.rate, .duration = stage.length}};
+  plan.load.allows_noise = trial.plan.load.allows_noise;
   std::vector<RuleResult> results;
   for (std::size_t rule = 0; rule < trial.rules.size(); ++rule) {
     if (trial.rules[rule].stage.value_or(index) != index) continue;
@@ -160,18 +162,26 @@ void detect_lasting_backlog(const Evidence& trial, Findings& found) {
   }
 }
 
-std::optional<Finding> generator_delay(const Evidence& trial) {
+/// A worker was kept off its core for long, or often.
+std::optional<Finding> generator_stall(const Evidence& trial) {
   const Measurements& measured = trial.measured;
+  const Effect effect = trial.plan.load.allows_noise ? Effect::kNote : Effect::kInvalid;
   for (const WorkerUsage& worker : measured.workers) {
     if (share_of(worker.stalled, measured.window) >= kTolerableStall)
-      return finding<wording::kStalled>(Effect::kInvalid, worker.name(), time_text(worker.stalled));
+      return finding<wording::kStalled>(effect, worker.name(), time_text(worker.stalled));
     // Many short pauses or bursts of work are no stall, and leave a worker that looks idle.
     const double own_each = share_of(worker.own_wait, worker.requests);
     if (!trial.rate && own_each >= kMillisecond && worker.own_wait > worker.other_wait &&
         share_of(worker.busy, measured.window) < kSaturatedBusy) {
-      return finding<wording::kOftenLate>(Effect::kInvalid, worker.name(), time_text(own_each));
+      return finding<wording::kOftenLate>(effect, worker.name(), time_text(own_each));
     }
   }
+  return std::nullopt;
+}
+
+/// The generator gave up on requests, or lost them.
+std::optional<Finding> generator_loss(const Evidence& trial) {
+  const Measurements& measured = trial.measured;
   const auto has_thought = [](const WorkerUsage& worker) { return worker.thought > 0; };
   if (measured.cut_off > 0 && std::ranges::any_of(measured.workers, has_thought))
     return finding<wording::kEndedWhileThinking>(Effect::kInvalid, count_text(measured.cut_off));
@@ -182,6 +192,12 @@ std::optional<Finding> generator_delay(const Evidence& trial) {
     return finding<wording::kLostDatagrams>(Effect::kInvalid, count_text(measured.receive_drops));
   return finding<wording::kDroppedRequests>(Effect::kInvalid,
                                             count_text(measured.dropped_by_generator));
+}
+
+std::optional<Finding> generator_delay(const Evidence& trial) {
+  const std::optional<Finding> stall = generator_stall(trial);
+  const std::optional<Finding> loss = generator_loss(trial);
+  return !stall || (loss && stall->effect == Effect::kNote) ? loss : stall;
 }
 
 void detect_generator_delay(const Evidence& trial, Findings& found) {
@@ -308,7 +324,7 @@ void detect_slowest_rank(const Evidence& trial, Findings& found) {
     return std::ranges::count(found, code, &Finding::code) > 0;
   };
   if (!has_ranks(trial) || !has(FindingCode::kGeneratorDelay) ||
-      has(FindingCode::kGeneratorSaturated))
+      has(FindingCode::kGeneratorSaturated) || !has_effect(found, Effect::kInvalid))
     return;
   const auto own_each = [](const WorkerUsage& worker) {
     return share_of(worker.own_wait, worker.requests);

@@ -149,7 +149,8 @@ void detect_backlog(const Evidence& trial, Findings& found) {
     const double queued = arrivals * overload / (1 + overload);
     if (overload > kLeastOverload && explained > 0.6 &&
         queued > (explained > 0.97 ? 5 : 1.5 * std::sqrt(arrivals))) {
-      found.push_back(finding<wording::kBacklogGrowing>(Effect::kFail, time_text(latencies.front()),
+      const Effect effect = trial.plan.load.allows_noise ? Effect::kNote : Effect::kFail;
+      found.push_back(finding<wording::kBacklogGrowing>(effect, time_text(latencies.front()),
                                                         time_text(latencies.back())));
     }
   }
@@ -157,8 +158,10 @@ void detect_backlog(const Evidence& trial, Findings& found) {
 
 void detect_dropped_backlog(const Evidence& trial, Findings& found) {
   constexpr double kMostUnsent = 0.05;
-  if (!trial.rate || std::ranges::count(found, FindingCode::kBacklogGrowing, &Finding::code) > 0)
-    return;
+  const auto fails_for_backlog = [](const Finding& each) {
+    return each.code == FindingCode::kBacklogGrowing && each.effect == Effect::kFail;
+  };
+  if (!trial.rate || std::ranges::any_of(found, fails_for_backlog)) return;
   const double unsent = share_of(trial.unjudged_unsent(), trial.counts.scheduled);
   if (unsent > kMostUnsent && !server_had_room(trial))
     found.push_back(finding<wording::kBacklogDropped>(Effect::kFail, percent_text(unsent)));
@@ -257,7 +260,7 @@ void detect_disturbance(const Evidence& trial, Findings& found) {
       share_of(trial.measured.completed, trial.counts.scheduled) * (1 + share_of(lost, used));
   const bool may_explain = (was_busy || is_tight) && (servable > 0.9 || used == 0) &&
                            times.count() > 0 && !has_broken_operations(trial) &&
-
+                           !trial.plan.load.allows_noise &&
                            static_cast<double>(times.min()) < tightest_limit(trial);
   const bool is_miss = has_effect(found, Effect::kFail) || has_effect(found, Effect::kInvalid);
   found.push_back(

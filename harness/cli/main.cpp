@@ -81,6 +81,9 @@ void take_spec(CLI::App& app, Arguments& arguments) {
              "Write a JSON line each second while it runs; - is standard output");
     add_text(app, "--metrics", arguments.live.metrics, "[HOST:]PORT",
              "Serve /metrics for Prometheus while it runs; the default host is loopback");
+    app.add_flag("--allow-noise", request.allow_noise,
+                 "For a smoke test on a shared machine: its stalls give a note, not exit 3")
+        ->envname("LOADLINE_ALLOW_NOISE");
   }
   if (command == "run" || command == "prepare")
     app.add_flag("--trace", request.trace, "Show one client's requests and replies");

@@ -128,6 +128,7 @@ void Plan::add_scenario(Node& own, const SpecRequest& request) {
   append(warnings, scenario.workload.warnings());
   scenario.servers = read_servers(named_servers, scenario.workload.traits);
   scenario.services = targets;
+  scenario.load.allows_noise = request.allow_noise;
   if (request.trace && !scenario.workload.traits.can_trace)
     throw InputError("the plugin {} cannot show its traffic. Leave out --trace.", library.name());
 }

@@ -23,6 +23,7 @@ struct SpecRequest {
   /// A plugin's flags for a URL, by ll_url_flag::names, with their values.
   std::vector<std::pair<std::string, std::string>> url_flags;
   bool trace = false;
+  bool allow_noise = false;
   Cluster* cluster = nullptr;  ///< Under MPI. It outlives every plan.
 };
 

@@ -18,6 +18,7 @@ using ::testing::HasSubstr;
 class Installed : public ::testing::Test {
  protected:
   void SetUp() override {
+    lower_priority();
     std::filesystem::permissions(top.path(), std::filesystem::perms(0755));
     shell("cmake --install " BUILD_DIR " --component main --prefix first && mv first 'moved here'");
   }

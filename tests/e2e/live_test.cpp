@@ -22,7 +22,7 @@ using ::testing::HasSubstr;
 
 constexpr const char* kLiveSpec = R"(
 plugin: memcached
-load: {rate: 1000, arrivals: uniform, threads: 2, warmup: 100ms, duration: 2500ms, timeout: 30s, spin: false}
+load: {rate: 1000, arrivals: uniform, clients: 8, threads: 2, warmup: 100ms, duration: 2500ms, timeout: 30s, spin: false}
 )";
 
 std::vector<std::string> live_to(const RealMemcached& server, const std::string& file) {

@@ -113,7 +113,8 @@ TEST(StagedRuns, AreSearchedByScale) {
 }
 
 TEST(Events, OneDeadShardCostsItsShareInOpenAndClosedLoops) {
-  for (const char* load : {"rate: 3000", "rate: 3000, clients: 6", "clients: 6"}) {
+  for (const char* load :
+       {"rate: 3000, max_clients: 300", "rate: 3000, clients: 6", "clients: 6"}) {
     const Finished run = run_program("run", three_caches(fmt::format(R"(
 load: {{{}, warmup: 0s, timeout: 20s, spin: false, stages: [{{for: 500ms}}, {{name: dead, for: 1s}}]}}
 events: [{{at: 0s, service: cache.2, do: kill}}])",

@@ -35,7 +35,8 @@ TEST_P(Pitfalls, AFrozenServerGivesThePercentilesOfArithmetic) {
 
 TEST_P(Pitfalls, AFrozenGeneratorIsInvalid) {
   for (const char* loop : {"load.spin=true", "load={clients: 8, warmup: 0s, timeout: 300ms}"}) {
-    Program program("run", spec(), with(start_server(), {loop, "load.duration=1500ms"}));
+    Program program("run", spec(), with(start_server(), {loop, "load.duration=1500ms"}),
+                    {"env", "LOADLINE_ALLOW_NOISE=0"});
     wait_for_load();
     freeze([&](int signal) { program.process().signal(signal); }, 700ms);
     const Finished run = program.finish();

@@ -160,6 +160,7 @@ TEST_F(VideoStudy, TheLogOfARealRunHasAChainForEachViewing) {
 }
 
 TEST_F(VideoStudy, TheNetflixLikeWorkloadStaysCalibrated) {
+  lower_priority();
   const Json all = figures(
       "chains", exported("video-netflix",
                          {"--format", "nginx", "--viewings", "3000", "--set", "preset=published"}));
@@ -173,6 +174,7 @@ TEST_F(VideoStudy, TheNetflixLikeWorkloadStaysCalibrated) {
 }
 
 TEST_F(VideoStudy, AFittedSpecGivesTrafficLikeTheLogs) {
+  lower_priority();
   for (const std::string workload : {"video-youtube", "video-netflix"}) {
     const std::vector<std::string> options{"--format", "nginx", "--viewings", "1500"};
     const std::string spec = folder.path(workload + ".yaml");

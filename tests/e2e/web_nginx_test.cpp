@@ -127,7 +127,9 @@ TEST_P(WebOver, AServerThatEndsItsConnectionsInGoodOrderIsNotBlamed) {
             "workload.tls={verify: false}"}));
   ASSERT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out << run.err;
   EXPECT_EQ(run.at("/connections/lost"), 0);
-  EXPECT_EQ(run.trial()["counters"].contains("refused_streams"), is_h2);
+  // Over TLS, nginx's limit on streams may be known before the first request leaves.
+  if (GetParam() != "https_2")
+    EXPECT_EQ(run.trial()["counters"].contains("refused_streams"), is_h2);
   EXPECT_EQ(run.at(is_h2 ? "/counters/http_2" : "/counters/http_1_1"), 5 * run.at("/total/ok"));
   server.wait_for_requests(static_cast<std::size_t>(run.at("/counters/requests")));
   EXPECT_EQ(server.requests().size(), 5 * run.at("/total/ok"));

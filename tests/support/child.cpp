@@ -1,6 +1,7 @@
 #include "tests/support/child.hpp"
 
 #include <fcntl.h>
+#include <gtest/gtest.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -20,9 +21,16 @@ std::vector<char*> pointers_to(std::vector<std::string>& words) {
   return pointers;
 }
 
+bool needs_quiet_core() {
+  const ::testing::TestInfo* test = ::testing::UnitTest::GetInstance()->current_test_info();
+  return test != nullptr && std::string(test->name()).find("OnAQuietCore") != std::string::npos;
+}
+
 }  // namespace
 
 Child::Child(std::vector<std::string> command, std::vector<std::string> environment) {
+  environment.emplace_back(needs_quiet_core() ? "LOADLINE_ALLOW_NOISE=0"
+                                              : "LOADLINE_ALLOW_NOISE=1");
   for (char* const* entry = environ; *entry != nullptr; ++entry) environment.emplace_back(*entry);
   const std::vector<char*> arguments = pointers_to(command);
   const std::vector<char*> variables = pointers_to(environment);

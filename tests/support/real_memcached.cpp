@@ -12,9 +12,21 @@ namespace {
 
 std::vector<std::string> command_for(const std::string& host, std::uint16_t port,
                                      const std::vector<std::string>& options) {
-  std::vector<std::string> command{
-      "memcached", "-l", host,  "-p", std::to_string(port),        "-U", std::to_string(port), "-t",
-      "1",         "-m", "256", "-u", getpwuid(geteuid())->pw_name};
+  std::vector<std::string> command{"memcached",
+                                   "-l",
+                                   host,
+                                   "-p",
+                                   std::to_string(port),
+                                   "-U",
+                                   std::to_string(port),
+                                   "-t",
+                                   "1",
+                                   "-m",
+                                   "256",
+                                   "-c",
+                                   "4000",
+                                   "-u",
+                                   getpwuid(geteuid())->pw_name};
   command.insert(command.end(), options.begin(), options.end());
   return command;
 }

@@ -120,6 +120,22 @@ TEST(Accounting, AFrozenGeneratorIsInvalidThoughItsBacklogQueuesAtTheServer) {
   }
 }
 
+TEST(Accounting, WhereNoiseIsAllowedAStallIsANoteUnlessItMissesARuleOrLosesRequests) {
+  Simulation model = light_load();
+  model.qos = "[{success: 99.9%}]";
+  model.generator_frozen = {4 * kSecond, 4700 * kMillisecond};
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kInvalid);
+  model.load.allows_noise = true;
+  const Judgement allowed = model.run().judgement;
+  EXPECT_EQ(allowed.verdict, Verdict::kPass);
+  EXPECT_THAT(allowed.notes(), Contains(HasSubstr("The generator stalled")));
+  model.qos = "[{percentile: 99, under: 100ms}]";
+  EXPECT_EQ(model.run().judgement.verdict, Verdict::kInvalid);
+  model.qos = "[]";
+  model.load.timeout = 100 * kMillisecond;
+  EXPECT_THAT(model.run().judgement.reasons(), Contains(HasSubstr("it dropped")));
+}
+
 TEST(Accounting, AGeneratorFrozenPastTheTimeoutOwnsWhatItDropped) {
   Simulation model = light_load();
   model.qos = "[{success: 99.9%}]";

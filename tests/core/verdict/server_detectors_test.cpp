@@ -209,6 +209,9 @@ TEST(Disturbance, ExcusesOnlyAMissThatItCouldExplain) {
   model.load.max_disturbance = 1;
   EXPECT_EQ(verdict_of(model), Verdict::kFail);
   model.load.max_disturbance = 0.05;
+  model.load.allows_noise = true;
+  EXPECT_TRUE(has(model, FindingCode::kDisturbed, Effect::kNote));
+  model.load.allows_noise = false;
   model.load.rate = 3000;
   EXPECT_EQ(verdict_of(model), Verdict::kFail);
   model.load.rate = 100;
