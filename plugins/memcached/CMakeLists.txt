@@ -1,1 +1,1 @@
-loadline_add_bundled_plugin(memcached)
+loadline_add_bundled_plugin(memcached loadline_kv)

@@ -2,23 +2,18 @@
 
 #include <vector>
 
+#include "kv/store.hpp"
 #include "loadline/sdk/inspection.hpp"
 #include "net/transport.hpp"
 #include "wire/stats.hpp"
 
 namespace loadline::memcached {
 
-/// The data that one server is to hold.
-struct Footprint {
-  double items = 0;
-  double mean_item_size = 0;  ///< Key and value.
-};
-
 /// Asks the servers about themselves, to warn of what would waste a run and to report their stats.
 class ServerWatch {
  public:
   ServerWatch(const Transport& transport, std::uint32_t servers, bool asks_stats,
-              Footprint footprint)
+              kv::Footprint footprint)
       : transport_(transport), asks_stats_(asks_stats), footprint_(footprint), latest_(servers) {}
 
   void inspect(sdk::Inspection& inspection);
@@ -32,7 +27,7 @@ class ServerWatch {
 
   Transport transport_;
   bool asks_stats_;
-  Footprint footprint_;
+  kv::Footprint footprint_;
   std::vector<Stats> latest_;  ///< Empty for a server that gives none.
 };
 

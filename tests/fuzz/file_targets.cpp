@@ -17,8 +17,8 @@
 #include "harness/results/render/junit.hpp"
 #include "harness/results/render/markdown.hpp"
 #include "harness/run/plan.hpp"
-#include "plugins/memcached/keys/dataset_file.hpp"
-#include "plugins/memcached/trace/trace_file.hpp"
+#include "plugins/common/kv/keys/dataset_file.hpp"
+#include "plugins/common/kv/trace/trace_file.hpp"
 #include "plugins/video/commands/log_report.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
@@ -76,13 +76,13 @@ void analyse_csv(const std::string& path) {
   }
 }
 
-void read_dataset(const std::string& path) { memcached::DatasetFile::read(path); }
+void read_dataset(const std::string& path) { kv::DatasetFile::read(path); }
 void read_users(const std::string& path) { web::read_table(path, {}); }
 
 void read_json_rows(const std::string& path) { web::read_json_table(path); }
 
 void read_trace(const std::string& path) {
-  for (memcached::TraceFile trace(path); trace.next();) {
+  for (kv::TraceFile trace(path); trace.next();) {
   }
 }
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "net/request.hpp"
+#include "net/part.hpp"
 
 namespace loadline::memcached {
 

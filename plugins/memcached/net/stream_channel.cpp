@@ -1,6 +1,6 @@
 #include "net/stream_channel.hpp"
 
-#include "client.hpp"
+#include "kv/client.hpp"
 
 namespace loadline::memcached {
 
@@ -8,10 +8,8 @@ StreamChannel::StreamChannel(sdk::Worker& worker, const ll_connection_options& o
                              Dialect dialect, std::string& scratch)
     : connection_(worker, *this, options), protocol_(make_protocol(dialect)), scratch_(scratch) {}
 
-void StreamChannel::send(Part& part) {
-  part.next = nullptr;
-  (oldest_ == nullptr ? oldest_ : newest_->next) = &part;
-  newest_ = &part;
+void StreamChannel::send(kv::Part& part) {
+  waiting_.push(part);
   part.opaque = next_opaque_;
   next_opaque_ += static_cast<std::uint32_t>(part.items.size());
   scratch_.clear();
@@ -23,13 +21,13 @@ void StreamChannel::send(Part& part) {
 std::size_t StreamChannel::on_data(std::string_view bytes) {
   std::string_view input = bytes;
   while (!input.empty()) {
-    if (oldest_ == nullptr) {
+    if (waiting_.oldest() == nullptr) {
       reset("bytes that were not asked for");
       break;
     }
     const std::size_t before = input.size();
-    const Progress progress = protocol_->parse(input, *oldest_);
-    oldest_->bytes_received += before - input.size();
+    const Progress progress = protocol_->parse(input, *waiting_.oldest());
+    waiting_.oldest()->bytes_received += before - input.size();
     if (progress == Progress::kIncomplete) break;
     finish_oldest();
     if (progress == Progress::kOutOfStep) {
@@ -40,22 +38,20 @@ std::size_t StreamChannel::on_data(std::string_view bytes) {
   return bytes.size() - input.size();
 }
 
-// A late reply still puts the connection back in step, so it is given up only when every request on
-// it has timed out. Until then a late request keeps its place in the pipeline.
-void StreamChannel::give_up(Part& part) {
-  if (&part == newest_) reset("connection reset after a timeout");
+void StreamChannel::give_up(kv::Part& /*part*/) {
+  if (waiting_.all_timed_out()) reset("connection reset after a timeout");
 }
 
 void StreamChannel::on_close(const char* cause) {
   protocol_->restart();
-  while (oldest_ != nullptr) {
-    oldest_->error = cause;
+  while (waiting_.oldest() != nullptr) {
+    waiting_.oldest()->error = cause;
     finish_oldest();
   }
 }
 
 void StreamChannel::finish_oldest() {
-  Part& part = *std::exchange(oldest_, oldest_->next);
+  kv::Part& part = waiting_.pop();
   part.request->client->finish(part);
 }
 

@@ -1,19 +1,19 @@
 #pragma once
 
-#include "net/request.hpp"
+#include "kv/request.hpp"
 #include "wire/protocol.hpp"
 
 namespace loadline::memcached {
 
 /// One client's connection to one server. Replies come in the order of the commands.
-class StreamChannel final : public Channel {
+class StreamChannel final : public kv::Channel {
  public:
   /// `scratch` is the worker's, for encoding.
   StreamChannel(sdk::Worker& worker, const ll_connection_options& options, Dialect dialect,
                 std::string& scratch);
 
-  void send(Part& part) override;
-  void give_up(Part& part) override;
+  void send(kv::Part& part) override;
+  void give_up(kv::Part& part) override;
 
   // For the connection.
   std::size_t on_data(std::string_view bytes);
@@ -26,8 +26,7 @@ class StreamChannel final : public Channel {
   sdk::Connection<StreamChannel> connection_;
   std::unique_ptr<Protocol> protocol_;
   std::string& scratch_;
-  Part* oldest_ = nullptr;
-  Part* newest_ = nullptr;
+  kv::PartQueue waiting_;
   std::uint32_t next_opaque_ = 0;
 };
 

@@ -4,7 +4,6 @@ namespace loadline::memcached {
 
 Transport::Transport(const sdk::Option& options)
     : dialect(static_cast<Dialect>(options["protocol"].choice({"text", "binary", "meta"}))),
-      is_replicated(options["placement"].choice({"sharded", "replicated"}) == 1),
       uses_udp(options["transport"].choice({"tcp", "udp"}) == 1),
       tls(options["tls"].tls()) {
   const sdk::Option udp = options["udp"];

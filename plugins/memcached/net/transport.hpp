@@ -7,11 +7,10 @@ namespace loadline::memcached {
 
 /// How commands reach the servers.
 struct Transport {
-  /// Reads `transport`, `protocol`, `placement`, `tls` and `udp`.
+  /// Reads `transport`, `protocol`, `tls` and `udp`.
   explicit Transport(const sdk::Option& options);
 
   Dialect dialect;
-  bool is_replicated;
   bool uses_udp;
   const ll_tls* tls;
   bool writes_over_udp = false;

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "client.hpp"
+#include "kv/client.hpp"
 
 namespace loadline::memcached {
 namespace {
@@ -31,7 +31,8 @@ bool UdpChannel::fits(Verb verb, const Item& item) {
              UdpFrame::kLargest;
 }
 
-void UdpChannel::send(Part& part) {
+void UdpChannel::send(kv::Part& given) {
+  auto& part = static_cast<Part&>(given);
   if (!ids_.assign(part, part.request->operation.due)) {
     throw std::runtime_error(
         "a UDP socket ran out of request ids. Raise workload.udp.sockets, or lower the pipeline.");
@@ -52,7 +53,7 @@ std::size_t UdpChannel::on_data(std::string_view datagram) {
     take(*part, *frame);
   } else {
     const bool is_late = frame && ids_.is_abandoned(frame->request_id);
-    worker_.count(is_late ? workload_.counters.late_datagrams : workload_.counters.stray_datagrams,
+    worker_.count(is_late ? workload_.late_datagrams : workload_.stray_datagrams,
                   worker_.event_time());
   }
   return datagram.size();
@@ -61,7 +62,7 @@ std::size_t UdpChannel::on_data(std::string_view datagram) {
 void UdpChannel::take(Part& part, const UdpFrame& frame) {
   const Reassembly::Step step = part.reassembly.add(frame);
   if (step == Reassembly::Step::kDuplicate) {
-    worker_.count(workload_.counters.stray_datagrams, worker_.event_time());
+    worker_.count(workload_.stray_datagrams, worker_.event_time());
     return;
   }
   part.bytes_received += UdpFrame::kHeaderSize + frame.payload.size();
@@ -79,7 +80,7 @@ void UdpChannel::take(Part& part, const UdpFrame& frame) {
   part.request->client->finish(part);
 }
 
-void UdpChannel::give_up(Part& part) { abandon(part, "no reply"); }
+void UdpChannel::give_up(kv::Part& part) { abandon(static_cast<Part&>(part), "no reply"); }
 
 void UdpChannel::on_close(const char* cause) {
   for (Part* part : ids_.in_flight()) abandon(*part, cause);

@@ -7,15 +7,15 @@ namespace loadline::memcached {
 
 /// A UDP socket to one server, which several clients share so that their datagrams go in batches.
 /// Each datagram holds one command for one key.
-class UdpChannel final : public Channel {
+class UdpChannel final : public kv::Channel {
  public:
   UdpChannel(const Workload& workload, sdk::Worker& worker, std::uint32_t server);
 
   /// Whether a command for this item surely fits one datagram.
   static bool fits(Verb verb, const Item& item);
 
-  void send(Part& part) override;
-  void give_up(Part& part) override;
+  void send(kv::Part& given) override;
+  void give_up(kv::Part& part) override;
 
   // For the connection.
   std::size_t on_data(std::string_view datagram);

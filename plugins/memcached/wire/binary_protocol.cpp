@@ -35,7 +35,7 @@ void append_extras(const Exchange& exchange, std::string& out) {
     return;
   }
   if (exchange.verb != Verb::kTouch) append_big_endian<std::uint32_t>(0, out);  // flags
-  append_big_endian(exchange.expiry, out);
+  append_big_endian(expiry_of(exchange), out);
 }
 
 std::string describe_status(std::uint16_t status) {
@@ -99,7 +99,7 @@ Progress BinaryProtocol::parse(std::string_view& input, Exchange& exchange) {
 }
 
 Progress BinaryProtocol::begin_packet(const BinaryHeader& header, Exchange& exchange) {
-  Item* item = exchange.settle_by_opaque(header.opaque);
+  Item* item = settle_by_opaque(exchange, header.opaque);
   if (item == nullptr || header.opcode != opcode_for(exchange, *item)) {
     return out_of_step(exchange, "reply with the wrong opaque or opcode");
   }

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "kv/values.hpp"
 #include "wire/binary_header.hpp"
 #include "wire/protocol.hpp"
-#include "wire/values.hpp"
 
 namespace loadline::memcached {
 
@@ -18,7 +18,7 @@ class BinaryProtocol final : public Protocol {
   Progress begin_packet(const BinaryHeader& header, Exchange& exchange);
   static Progress apply_status(std::uint16_t status, Exchange& exchange);
 
-  ValueReader value_;
+  kv::ValueReader value_;
   std::uint64_t bytes_to_skip_ = 0;
   bool in_value_ = false;
   bool is_hit_ = false;

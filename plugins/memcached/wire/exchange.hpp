@@ -1,71 +1,33 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <string_view>
-#include <vector>
+#include <algorithm>
+#include <ctime>
 
-#include "wire/verb.hpp"
+#include "kv/exchange.hpp"
 
 namespace loadline::memcached {
 
-/// No server hands this token out, so a cas with it changes nothing.
-inline constexpr std::uint64_t kNoToken = 0x7fff'ffff'ffff'ffff;
+using kv::Exchange;
+using kv::Item;
+using kv::kNoToken;
+using kv::kVerbNames;
+using kv::Result;
+using kv::Verb;
 
-struct Item {
-  std::uint64_t number = 0;        ///< In the keyspace.
-  std::uint64_t hash = 0;          ///< Of the key. It picks the server and the value's bytes.
-  std::uint64_t token = kNoToken;  ///< What a gets found, or a cas sends.
-  std::uint32_t value_size = 0;
-  std::uint32_t key_offset = 0;  ///< In Exchange::key_bytes.
-  std::uint8_t key_size = 0;
-  bool found = false;  ///< By a read.
-};
+/// As on the wire: memcached takes anything over thirty days for a date.
+inline std::uint32_t expiry_of(const Exchange& exchange) {
+  constexpr std::uint32_t kLongestRelative = 30 * 86'400;
+  if (exchange.ttl_seconds <= kLongestRelative) return exchange.ttl_seconds;
+  return static_cast<std::uint32_t>(
+      std::min<std::int64_t>(std::time(nullptr) + exchange.ttl_seconds, INT32_MAX));
+}
 
-/// The answers to a write that are no errors.
-enum class Result : std::uint8_t { kDone, kNotFound, kNotStored, kConflict };
-
-/// One command to one server, and what its reply has said so far. Reused, so it keeps its memory.
-struct Exchange {
-  Verb verb = Verb::kGet;
-  bool verifies = false;
-  std::uint32_t expiry = 0;  ///< As on the wire.
-  std::uint32_t opaque = 0;  ///< Of the first item; the others count up from it.
-  std::vector<Item> items;   ///< One, except in a multi-get.
-  std::string key_bytes;
-
-  std::size_t next_item = 0;  ///< Values come in the order asked; earlier items are settled.
-  Result result = Result::kDone;
-  std::string error;
-
-  void reset(Verb new_verb) {
-    verb = new_verb;
-    items.clear();
-    key_bytes.clear();
-    next_item = 0;
-    result = Result::kDone;
-    error.clear();
-  }
-
-  void add(Item item, std::string_view key) {
-    item.key_offset = static_cast<std::uint32_t>(key_bytes.size());
-    item.key_size = static_cast<std::uint8_t>(key.size());
-    item.found = false;
-    items.push_back(item);
-    key_bytes.append(key);
-  }
-
-  [[nodiscard]] std::string_view key(const Item& item) const {
-    return {key_bytes.data() + item.key_offset, item.key_size};
-  }
-
-  /// The unsettled item with this opaque, which is settled with those before it; or null.
-  Item* settle_by_opaque(std::uint32_t echoed) {
-    const std::size_t index = echoed - opaque;
-    if (index < next_item || index >= items.size()) return nullptr;
-    next_item = index + 1;
-    return &items[index];
-  }
-};
+/// The unsettled item with this opaque, which is settled with those before it; or null.
+inline Item* settle_by_opaque(Exchange& exchange, std::uint32_t echoed) {
+  const std::size_t index = echoed - exchange.opaque;
+  if (index < exchange.next_item || index >= exchange.items.size()) return nullptr;
+  exchange.next_item = index + 1;
+  return &exchange.items[index];
+}
 
 }  // namespace loadline::memcached

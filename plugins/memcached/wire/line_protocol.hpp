@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "kv/values.hpp"
 #include "wire/protocol.hpp"
-#include "wire/values.hpp"
 
 namespace loadline::memcached {
 
@@ -40,7 +40,7 @@ class LineProtocol : public Protocol {
   }
 
  private:
-  ValueReader value_;
+  kv::ValueReader value_;
   bool in_value_ = false;  ///< Until the line end that follows the value.
   Progress after_value_ = Progress::kIncomplete;
 };

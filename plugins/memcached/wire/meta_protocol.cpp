@@ -43,8 +43,8 @@ void MetaProtocol::encode_write(const Exchange& exchange, std::string& out) {
   out.append(spelling.command).append(exchange.key(item));
   if (carries_value(verb)) append_number(" ", item.value_size, out);
   out += spelling.flags;
-  if (verb == Verb::kTouch || (carries_value(verb) && exchange.expiry != 0)) {
-    append_number(" T", exchange.expiry, out);
+  if (verb == Verb::kTouch || (carries_value(verb) && exchange.ttl_seconds != 0)) {
+    append_number(" T", expiry_of(exchange), out);
   }
   if (verb == Verb::kCas) append_number(" C", item.token, out);
   append_number(" O", exchange.opaque, out);
@@ -89,7 +89,7 @@ Item* MetaProtocol::parse_flags(std::string_view flags, Exchange& exchange, bool
     if (flag.starts_with('O') && parse_number(flag.substr(1), opaque)) needs_opaque = false;
     if (flag.starts_with('c')) parse_number(flag.substr(1), token);
   }
-  Item* item = needs_opaque ? nullptr : exchange.settle_by_opaque(opaque);
+  Item* item = needs_opaque ? nullptr : settle_by_opaque(exchange, opaque);
   if (item != nullptr) item->token = token;
   return item;
 }

@@ -8,12 +8,12 @@ void TextProtocol::encode(const Exchange& exchange, std::string& out) const {
   out += kVerbNames[index_of(verb)];
   for (const Item& item : exchange.items) (out += ' ') += exchange.key(item);
   if (carries_value(verb)) {
-    append_number(" 0 ", exchange.expiry, out);
+    append_number(" 0 ", expiry_of(exchange), out);
     append_number(" ", first.value_size, out);
     if (verb == Verb::kCas) append_number(" ", first.token, out);
     append_value(exchange, out += kLineEnd);
   } else if (verb == Verb::kTouch) {
-    append_number(" ", exchange.expiry, out);
+    append_number(" ", expiry_of(exchange), out);
   } else if (is_arithmetic(verb)) {
     out += " 1";
   }

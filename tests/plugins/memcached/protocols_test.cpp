@@ -1,8 +1,8 @@
+#include "kv/values.hpp"
 #include "tests/support/property.hpp"
 #include "wire/binary_header.hpp"
 #include "wire/protocol.hpp"
 #include "wire/stats.hpp"
-#include "wire/values.hpp"
 
 namespace loadline::memcached {
 namespace {
@@ -14,7 +14,7 @@ Exchange exchange_for(Verb verb, const std::vector<std::string>& keys = {"a"}) {
   Exchange exchange;
   exchange.reset(verb);
   exchange.opaque = 0xffff'ffff;
-  exchange.expiry = 60;
+  exchange.ttl_seconds = 60;
   for (const std::string& key : keys) exchange.add({.token = 9, .value_size = 0}, key);
   return exchange;
 }

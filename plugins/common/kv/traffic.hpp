@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "kv/tokens.hpp"
+#include "kv/trace/replay.hpp"
+#include "kv/workload.hpp"
+
+namespace loadline::kv {
+
+/// What the clients of one worker share: the source of their requests.
+///
+/// Requests come from the worker's random stream, not a client's: which client is free depends on
+/// timing, and the sequence of requests should not.
+class Traffic {
+ public:
+  Traffic(const Workload& shared, sdk::Worker& worker);
+
+  /// For the host, when a trace sets the pace.
+  bool next_arrival(ll_ns& time) { return replay_ && replay_->advance(time); }
+
+  Order next_order(const sdk::Activity& activity);
+  /// Call it once for each of the order's keys.
+  void next_key(Verb verb, const sdk::Activity& activity, Key& key);
+  /// For a write that the workload's `ttl` applies to.
+  std::uint32_t draw_ttl();
+
+  const Workload& workload;
+  Tokens tokens;
+  std::string scratch;  ///< For encoding.
+
+ private:
+  sdk::Worker& worker_;
+  std::optional<Replay> replay_;
+  std::uint64_t cursor_ = 0;
+};
+
+}  // namespace loadline::kv
