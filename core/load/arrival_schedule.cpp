@@ -31,7 +31,8 @@ ArrivalSchedule::ArrivalSchedule(const LoadPlan& load, WorkerShare share, std::u
   shape_area_ = std::llround(shape_.area_until(shape_length_));
   // Even gaps interleave only if the workers' rates are equal.
   const bool is_even = gaps_.quantile(0) == gaps_.quantile(1);
-  const double part = is_even && share.are_all_equal()
+  is_shared_equally_ = is_even && share.are_all_equal();
+  const double part = is_shared_equally_
                           ? 1.0 / share.count
                           : share_of(share.part_of(load.most_clients()), load.most_clients());
   const double rate = load.rate.value_or(1) * part;

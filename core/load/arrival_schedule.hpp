@@ -25,6 +25,8 @@ class ArrivalSchedule {
   /// When a plugin's arrivals ran out, or kNever.
   [[nodiscard]] Nanos end() const { return end_; }
   [[nodiscard]] bool is_plugins_own() const { return static_cast<bool>(own_.next); }
+  /// Whether all workers have the same rate. If not, each has its clients' share.
+  [[nodiscard]] bool is_shared_equally() const { return is_shared_equally_; }
   /// Moves past `arrivals` with a single draw.
   void advance(std::uint64_t arrivals = 1);
   /// How many arrivals to drop at a time, so that counting them is cheap at any rate.
@@ -37,6 +39,7 @@ class ArrivalSchedule {
   const Distribution& gaps_;
   sdk::Random random_;
   OwnArrivals own_;
+  bool is_shared_equally_ = true;
   double nanos_per_unit_ = 1;  ///< Of a gap, or of the plugin's time.
   std::uint64_t drop_stride_ = 1;
   Nanos start_;

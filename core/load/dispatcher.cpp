@@ -41,7 +41,8 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
       unsent_kinds_(weights_of(figures)),
       most_clients_(static_cast<std::uint32_t>(share.part_of(plan.load.most_clients()))),
       allowed_clients_(most_clients_),
-      steps_left_(std::numeric_limits<std::uint64_t>::max()) {
+      steps_left_(std::numeric_limits<std::uint64_t>::max()),
+      failure_watch_(plan.load.timeout) {
   if (plan.prepare_steps) {
     next_step_ = share.first_of(*plan.prepare_steps);
     steps_left_ = share.part_of(*plan.prepare_steps);
@@ -59,7 +60,7 @@ Dispatcher::Dispatcher(const TrialPlan& plan, WorkerShare share, const Figures& 
 /// As many as would be busy at a random moment of a long run.
 std::uint32_t Dispatcher::draw_clients_under_way() {
   const auto length = static_cast<double>(plan_.mean_activity_time);
-  if (length <= 0 || plan_.load.ramp_up > 0) return 0;
+  if (length <= 0 || plan_.load.ramp_up > 0 || plan_.load.count > 0) return 0;
   std::mt19937_64 engine(random_.bits());
   if (!plan_.load.rate) {
     const double think = plan_.load.think_time.mean();
@@ -116,6 +117,8 @@ void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
   start_ = start;
   end_ = end;
   if (plan_.load.rate) schedule_.emplace(plan_.load, share_, random_.bits(), start, std::move(own));
+  window_start_ = start + plan_.load.lead_in();
+  if (plan_.load.count > 0) steps_left_ = own_count();
   for (std::size_t index = under_way_; index < activities_.size(); ++index) {
     activities_[index].ready = start;
     // Thinking clients start part-way through a think time, not all at once.
@@ -128,11 +131,44 @@ void Dispatcher::begin(Nanos start, Nanos end, OwnArrivals own) {
   }
 }
 
+/// In proportion to its share of the load, so that all workers end at about the same time.
+std::uint64_t Dispatcher::own_count() const {
+  const std::uint64_t count = plan_.load.count;
+  if (schedule_ && schedule_->is_shared_equally())
+    return count / share_.count + (share_.index < count % share_.count ? 1 : 0);
+  const std::uint64_t clients = plan_.load.most_clients();
+  return count * share_.end_of(clients) / clients - count * share_.first_of(clients) / clients;
+}
+
+/// Whether all that is left waits for activities that failed long ago, and that the plugin has not
+/// finished.
+bool Dispatcher::is_stuck(Nanos now) const {
+  if (steps_left_ > 0 && !free_.empty()) return false;
+  return std::ranges::all_of(activities_, [&](const Activity& each) {
+    return !each.running ||
+           (each.failures_in_a_row > 0 && now - each.behind_at > failure_watch_.patience());
+  });
+}
+
+bool Dispatcher::settle_count(Nanos now) {
+  if (start_ == kNever || now < window_start_) return false;
+  if (all_steps_done()) return true;
+  const FailureWatch::Totals totals{recorder_.live().ok, recorder_.live().failed,
+                                    recorder_.measurements().unanswered};
+  const bool is_hopeless =
+      !schedule_ && steps_left_ > 0 && failure_watch_.is_hopeless(now, totals, activities_.size());
+  if (!is_hopeless && !is_stuck(now)) return false;
+  // In many parts, since each part is of one kind.
+  const std::uint64_t stride = 1 + steps_left_ / 1000;
+  while (steps_left_ > 0) record_unsent(now, plan_.load.timeout, plan_.load.timeout, stride);
+  return true;
+}
+
 Activity* Dispatcher::take(Nanos now) {
   if (next_due() > now) return nullptr;
   Activity* activity = take_slot(now);
   if (activity == nullptr) return nullptr;
-  --steps_left_;
+  steps_left_ -= activity->due >= window_start_ ? 1 : 0;
   activity->step = next_step_++;
   activity->running = true;
   activity->has_operation = false;
@@ -169,7 +205,7 @@ Activity* Dispatcher::take_arrival(ArrivalSchedule& schedule, Nanos now) {
     return std::max(schedule.next(), std::min(ideal_free, now));
   };
   for (int draws = 0; schedule.next() < std::min(end_, now - plan_.load.timeout); ++draws) {
-    if (draws == kMostDropsInATurn) return nullptr;
+    if (draws == kMostDropsInATurn || steps_left_ == 0) return nullptr;
     const std::uint64_t times = schedule.drop_stride();
     record_unsent(schedule.next(), plan_.load.timeout, ideal_start() - schedule.next(), times);
     const Nanos work = last_hold_ * static_cast<Nanos>(times) / std::ssize(activities_);
@@ -225,7 +261,7 @@ Nanos Dispatcher::next_turn(const Activity& activity, Nanos due) {
 }
 
 bool Dispatcher::has_backlog() const {
-  return schedule_ ? schedule_->next() < end_ : next_due() != kNever;
+  return schedule_ ? schedule_->next() < end_ && steps_left_ > 0 : next_due() != kNever;
 }
 
 void Dispatcher::drop_backlog(Nanos now) {
@@ -251,6 +287,10 @@ void Dispatcher::drop_backlog(Nanos now) {
 }
 
 void Dispatcher::record_unsent(Nanos due, Nanos wait, Nanos ideal_wait, std::uint64_t times) {
+  if (due >= window_start_) {
+    times = std::min(times, steps_left_);
+    steps_left_ -= times;
+  }
   Sample sample = TimeSplitter::split_unsent(wait, ideal_wait, plan_.load.timeout);
   sample.kind = static_cast<std::uint32_t>(unsent_kinds_.pick(random_));
   sample.counted = recorder_.schedule(sample.kind, due, times);

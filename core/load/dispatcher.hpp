@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/load/arrival_schedule.hpp"
+#include "core/load/failure_watch.hpp"
 #include "core/load/free_slots.hpp"
 #include "core/load/recorder.hpp"
 
@@ -58,11 +59,16 @@ class Dispatcher {
   [[nodiscard]] bool all_steps_done() const {
     return steps_left_ == 0 && free_.size() == activities_.size();
   }
+  /// For a load with a count; call it every 10 ms. Tells whether this worker's part is over. If the
+  /// server leaves no hope of that, the rest is recorded as unsent.
+  bool settle_count(Nanos now);
   /// Records the backlog as unsent.
   void drop_backlog(Nanos now);
 
  private:
   std::uint32_t draw_clients_under_way();
+  [[nodiscard]] std::uint64_t own_count() const;
+  [[nodiscard]] bool is_stuck(Nanos now) const;
   Activity& add_slot(std::uint32_t client);
   void keep_a_slot_free();
   Activity* take_slot(Nanos now);
@@ -98,7 +104,9 @@ class Dispatcher {
   Nanos start_ = kNever;
   Nanos end_ = 0;
   std::uint64_t next_step_ = 0;
-  std::uint64_t steps_left_;
+  std::uint64_t steps_left_;  ///< Of a preparation, or of a count.
+  Nanos window_start_ = 0;    ///< Earlier arrivals use up no steps.
+  FailureWatch failure_watch_;
   Nanos last_hold_ = 0;    ///< How long the latest activity ideally kept its slot.
   Nanos last_behind_ = 0;  ///< How late the latest activity started, against ideal time.
   /// Ideally, dropped arrivals would have been served too. This is each slot's part of that work.

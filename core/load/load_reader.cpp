@@ -74,7 +74,29 @@ void apply_load_defaults(Node& load, const Traits& traits, const LoadContext& co
       {"max_clients", adds_clients ? std::to_string(most) : ""},
       {"seed", std::to_string(context.fresh_seed)}};
   if (load.find("stages") != nullptr) defaults["duration"] = "";
+  if (load.find("count") != nullptr) defaults.insert({{"duration", ""}, {"warmup", "0s"}});
   apply_spec_keys(load, "load.", defaults);
+}
+
+/// Of a count and a duration, one on the command line replaces the other in the spec.
+void choose_count_or_duration(Node& load) {
+  const Node* count = load.find("count");
+  const Node* duration = load.find("duration");
+  if (count == nullptr) return;
+  if (load.find("stages") != nullptr)
+    count->reject("the stages make up the window. Remove this, or them (--set load.stages=null).");
+  if (duration == nullptr) return;
+  if (count->source.starts_with("--") == duration->source.starts_with("--"))
+    count->reject("a load has a count or a duration. Remove one (--set load.duration=null).");
+  load.erase(count->source.starts_with("--") ? "duration" : "count");
+}
+
+void read_count(const Node& count, LoadPlan& plan) {
+  // The timeline counts in 32 bits.
+  plan.count = read_integer(count, 1, 4'000'000'000);
+  const double seconds = plan.rate ? static_cast<double>(plan.count) / *plan.rate : 0.01;
+  plan.duration = static_cast<Nanos>(std::clamp(seconds, 1e-6, 3600.0) * kSecond);
+  plan.cooldown = 0;  // every activity runs to its end
 }
 
 }  // namespace
@@ -116,12 +138,13 @@ double read_scale(const Node& node) {
 }
 
 LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context) {
+  choose_count_or_duration(load);
   apply_load_defaults(load, traits, context);
   const bool has_cycle = load.find("cycle_time") != nullptr;
   LoadPlan plan;
   if (load.find("stages") != nullptr) {
     read_stages(load, plan);
-  } else {
+  } else if (load.find("count") == nullptr) {
     plan.duration = read_positive_duration(load.require("duration"));
   }
   if (const Node* rate = load.find("rate")) plan.rate = read_rate(*rate);
@@ -150,6 +173,7 @@ LoadPlan read_load(Node& load, const Traits& traits, const LoadContext& context)
     plan.max_disturbance = read_positive_quantity(*share, LL_UNIT_SHARE);
   plan.seed = read_integer(load.require("seed"), 0, std::numeric_limits<std::uint64_t>::max());
   if (const Node* scale = load.find("scale")) plan.scale_by(read_scale(*scale));
+  if (const Node* count = load.find("count")) read_count(*count, plan);
   return plan;
 }
 

@@ -52,9 +52,20 @@ void Recorder::set_window(Nanos start, Nanos end) {
   if (details_) details_->set_window(start_, end_);
 }
 
-inline std::size_t Recorder::batch_at(Nanos time) const {
+inline std::size_t Recorder::batch_at(Nanos time) {
   const auto batch = static_cast<Nanos>(static_cast<double>(time - start_) * batches_per_ns_);
-  return std::min(static_cast<std::size_t>(batch), kBatches - 1);
+  if (static_cast<std::size_t>(batch) < kBatches) [[likely]] {
+    return static_cast<std::size_t>(batch);
+  }
+  return batch_beyond_span(time);
+}
+
+std::size_t Recorder::batch_beyond_span(Nanos time) {
+  if (!is_open_ended_) return kBatches - 1;
+  while (time - start_ >= measurements_.batch_span) measurements_.double_batch_span();
+  const Nanos span = measurements_.batch_span;
+  batches_per_ns_ = kBatches / static_cast<double>(span);
+  return static_cast<std::size_t>(time - start_) * kBatches / static_cast<std::size_t>(span);
 }
 
 // Nearly every time falls in the same interval as the one before.
@@ -66,22 +77,25 @@ inline TimelinePoint& Recorder::point_at(Nanos time) {
 }
 
 inline std::size_t Recorder::point_index_at(Nanos time) {
-  return static_cast<std::size_t>(&point_at(time) - measurements_.timeline.data());
+  const TimelinePoint* point = &point_at(time);  // first, since it may move the timeline
+  return static_cast<std::size_t>(point - measurements_.timeline.data());
 }
 
 void Recorder::move_to_point_at(Nanos time) {
+  if (is_open_ended_) measurements_.extend_timeline(time - start_);
   const Nanos interval = measurements_.timeline_interval;
   const Nanos last = std::ssize(measurements_.timeline) - 1;
   const Nanos index = std::min((time - start_) / interval, last);
   point_ = &measurements_.timeline[static_cast<std::size_t>(index)];
   point_start_ = start_ + index * interval;
-  point_end_ = index == last ? kNever : point_start_ + interval;
+  point_end_ = index == last && !is_open_ended_ ? kNever : point_start_ + interval;
 }
 
 bool Recorder::schedule(std::uint32_t kind, Nanos due, std::uint64_t times) {
   if (!in_window(due)) return false;
   measurements_.operations[kind].counts.scheduled += times;
   point_at(due).counts.scheduled += times;
+  last_due_ = std::max(last_due_, due);
   return true;
 }
 
@@ -342,7 +356,19 @@ void Recorder::observe_net(std::uint32_t metric, Nanos due, double value, double
   if (Recorder* stage = stage_at(due)) stage->observe_net(metric, due, value, net_value);
 }
 
+// Throughput is then all successes over the time that they took. Waiting out the timeout of a last,
+// lost request does not dilute it.
+void Recorder::close_open_window() {
+  end_ = start_;
+  if (last_due_ < start_) return;
+  batch_beyond_span(last_due_);
+  end_ = std::max(last_due_, last_success_) + 1;
+  measurements_.due_span = last_due_ + 1 - start_;
+  measurements_.completed = measurements_.total_counts().ok;
+}
+
 Measurements Recorder::finish() {
+  if (is_open_ended_) close_open_window();
   for (FailureStreak& streak : server_streaks_) servers_outage_ += end_streak(streak, end_);
   usage().outage =
       std::max(outage_ + end_streak(streak_, end_), std::min(servers_outage_, end_ - start_));

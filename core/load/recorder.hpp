@@ -40,7 +40,8 @@ struct Sample {
 struct LiveTotals {
   std::uint64_t ok = 0;
   std::uint64_t failed = 0;
-  double latency_sum = 0;  ///< Of the successes.
+  double latency_sum = 0;      ///< Of the successes.
+  std::uint64_t arrivals = 0;  ///< Of the window alone.
 };
 
 class DetailRecorder;
@@ -64,6 +65,9 @@ class Recorder {
   /// Null unless the plan needs them.
   [[nodiscard]] DetailRecorder* details() const { return details_.get(); }
 
+  /// For a load with a count. The batches and the timeline grow with the window, which ends with
+  /// the last request or success.
+  void leave_window_open() { is_open_ended_ = true; }
   /// Nothing counts before this is called. An `end` past the planned one joins the last batch.
   void set_window(Nanos start, Nanos end);
   [[nodiscard]] bool in_window(Nanos time) const { return start_ <= time && time < end_; }
@@ -103,7 +107,9 @@ class Recorder {
     double time_sum = 0;
   };
 
-  [[nodiscard]] std::size_t batch_at(Nanos time) const;
+  [[nodiscard]] std::size_t batch_at(Nanos time);
+  std::size_t batch_beyond_span(Nanos time);
+  void close_open_window();
   Recorder* stage_at(Nanos time) { return details_ ? find_stage(time) : nullptr; }
   Recorder* find_stage(Nanos time);
   std::size_t point_index_at(Nanos time);
@@ -138,6 +144,8 @@ class Recorder {
   LiveTotals live_;
   std::uint64_t outage_streak_;
   Nanos last_success_ = 0;
+  Nanos last_due_ = -1;  ///< Of the operations that count.
+  bool is_open_ended_ = false;
   bool counts_earlier_timeouts_ = false;
   std::vector<Usual> usual_;
   PauseTracker pauses_;

@@ -90,7 +90,7 @@ RunnerStatus ThreadRunner::watch(Nanos longest_wait) {
   for (auto& [part, worker, result] : threads_) {
     RunnerStatus own{.ready = worker.ready,
                      .workers = 1,
-                     .totals = {worker.ok, worker.failed, worker.latency_sum}};
+                     .totals = {worker.ok, worker.failed, worker.latency_sum, worker.arrivals}};
     (worker.is_failing ? own.failing : own.not_failing) = 1U << part;
     {
       const std::scoped_lock lock(worker.mutex);

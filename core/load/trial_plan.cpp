@@ -1,5 +1,7 @@
 #include "core/load/trial_plan.hpp"
 
+#include "core/base/quantity.hpp"
+
 namespace loadline {
 
 LoadShape LoadPlan::whole_shape() const {
@@ -22,6 +24,11 @@ void LoadPlan::scale_by(double factor) {
     clients = static_cast<std::uint64_t>(
         std::max(1.0, std::round(factor * static_cast<double>(clients))));
   }
+}
+
+std::string window_text(const LoadPlan& load) {
+  if (load.count == 0) return time_text(load.duration);
+  return count_text(load.count) + (load.count == 1 ? " arrival" : " arrivals");
 }
 
 std::uint64_t WorkerShare::turn_of(std::uint64_t client, std::uint64_t total) const {

@@ -51,6 +51,9 @@ struct LoadPlan {
   LoadShape loads_before{};  ///< Between the ramp-up and the warm-up.
   Nanos warmup = 0;
   Nanos duration = kSecond;
+  /// If above zero, the window lasts until so many arrivals have been served, and `duration` is
+  /// only a first guess at that.
+  std::uint64_t count = 0;
   Nanos cooldown = 0;
   Nanos timeout = kSecond;
   Nanos spin = 0;        ///< How long before a send to stop sleeping.
@@ -64,6 +67,7 @@ struct LoadPlan {
 
   /// From the start to the window.
   [[nodiscard]] Nanos lead_in() const { return ramp_up + loads_before.length() + warmup; }
+  [[nodiscard]] Nanos longest_window() const { return count > 0 ? kNever : duration; }
   /// From the start to the load's end, or to the warm-up if it is flat from there on.
   [[nodiscard]] LoadShape whole_shape() const;
   /// How much longer a trial's end waits for operations that count and have thought.
@@ -75,6 +79,9 @@ struct LoadPlan {
     return adds_clients() ? max_clients : clients;
   }
 };
+
+/// "10 s", or "5,000 arrivals".
+std::string window_text(const LoadPlan& load);
 
 class Recorder;
 

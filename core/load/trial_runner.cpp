@@ -16,6 +16,7 @@ void RunnerStatus::merge(RunnerStatus other) {
   totals.ok += other.totals.ok;
   totals.failed += other.totals.failed;
   totals.latency_sum += other.totals.latency_sum;
+  totals.arrivals += other.totals.arrivals;
 }
 
 Ending supervise(TrialRunner& runner, const TrialObserver& observer) {
@@ -36,7 +37,8 @@ Ending supervise(TrialRunner& runner, const TrialObserver& observer) {
 }
 
 MeasuredTrial conclude_trial(Measurements measurements, Ending ending, const TrialPlan& plan) {
-  const bool is_whole = !plan.prepare_steps && measurements.window == plan.load.duration;
+  const bool is_whole =
+      !plan.prepare_steps && plan.load.count == 0 && measurements.window == plan.load.duration;
   return {std::move(measurements), is_whole ? Ending::kOnTime : ending};
 }
 

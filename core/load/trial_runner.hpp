@@ -108,6 +108,7 @@ struct alignas(64) WorkerStatus {
   std::atomic<std::uint64_t> ok = 0;
   std::atomic<std::uint64_t> failed = 0;
   std::atomic<double> latency_sum = 0;
+  std::atomic<std::uint64_t> arrivals = 0;
   std::mutex mutex;                 ///< The worker never waits for it while the load runs.
   std::vector<LiveSecond> seconds;  ///< Guarded by `mutex`.
 };

@@ -37,7 +37,11 @@ Worker::Worker(const TrialContext& trial, WorkerShare share, WorkerStatus& statu
   recorder_.keep_details_for(trial.plan);
   // A lone server's closed loop has nothing else to do than to wait for it.
   network_.fails_fast = trial.plan.load.rate || trial.servers.size() > 1;
-  if (!trial.plan.load.rate) recorder_.count_earlier_timeouts();
+  if (trial.plan.load.count > 0) {
+    recorder_.leave_window_open();
+  } else if (!trial.plan.load.rate) {
+    recorder_.count_earlier_timeouts();
+  }
   if (trial.servers.size() > 1) recorder_.keep_figures_for(trial.servers.size());
   for (const Server& server : trial.servers) {
     const ServerName& parts = server.parts;
@@ -153,7 +157,8 @@ void Worker::offer_load() {
   const LoadPlan& load = trial_.plan.load;
   const Nanos start = trial_.control.start;
   window_start_ = start + load.lead_in();
-  window_end_ = trial_.plan.prepare_steps ? kNever : window_start_ + load.duration;
+  window_end_ =
+      trial_.plan.prepare_steps || load.count > 0 ? kNever : window_start_ + load.duration;
   end_load_at(window_end_ + load.cooldown);
   OwnArrivals own{trial_.workload.traits.own_rate, {}};
   if (has_own_arrivals()) {
@@ -169,7 +174,8 @@ bool Worker::has_own_arrivals() const {
 }
 
 bool Worker::is_done() const {
-  if (loop_.fetched_until() < load_end_) return dispatcher_.all_steps_done();
+  if (loop_.fetched_until() < load_end_)
+    return trial_.plan.prepare_steps && dispatcher_.all_steps_done();
   const Nanos overdue = loop_.fetched_until() - give_up_at_;
   if (!stopping_) {
     const Traits& traits = trial_.workload.traits;
@@ -249,6 +255,8 @@ void Worker::run_housekeeping() {
   if (const Nanos stop = trial_.control.stop; stop != kNever && !stopping_) follow_stop(stop);
   if (dispatcher_.arrivals_end() < load_end_) end_load_at(dispatcher_.arrivals_end());
   const Nanos now = loop_.time().now();
+  if (trial_.plan.load.count > 0 && load_end_ == kNever && dispatcher_.settle_count(now))
+    end_load_at(now + 1);
   if (now >= (phase_ == Phase::kBeforeWindow ? window_start_ : window_end_)) account_for_window();
   next_housekeeping_ = now + kHousekeepingInterval;
   dispatcher_.allow_growth(now);
@@ -261,6 +269,7 @@ void Worker::run_housekeeping() {
   status_.ok.store(live.ok, std::memory_order_relaxed);
   status_.failed.store(live.failed, std::memory_order_relaxed);
   status_.latency_sum.store(live.latency_sum, std::memory_order_relaxed);
+  status_.arrivals.store(recorder_.measurements().arrivals, std::memory_order_relaxed);
   if (trial_.plan.cannot_pass != nullptr && phase_ == Phase::kWindow)
     status_.is_failing = trial_.plan.cannot_pass(trial_.plan, recorder_, now - window_start_);
   if (DetailRecorder* details = recorder_.details()) keep_details(*details);

@@ -47,6 +47,7 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
     {"load.ramp_up", nullptr, "A time before the warm-up in which the load rises from zero."},
     {"load.warmup", "1s", "Load before the window."},
     {"load.duration", "10s", "The measurement window."},
+    {"load.count", nullptr, "In place of duration: the window has exactly so many arrivals."},
     {"load.stages", nullptr, "In place of duration: parts of the window, each with its load."},
     {"load.stages.[].name", nullptr, "For its figures and rules. The default is its number."},
     {"load.stages.[].for", nullptr, "How long it lasts."},

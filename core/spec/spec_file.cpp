@@ -32,7 +32,8 @@ Node resolve_spec(Node root, const std::vector<std::string>& overrides,
   }
   for (const Node& setting : settings)
     if (setting.key != "preset") apply_setting(root, setting);
-  for (const std::string key : {"rate", "clients", "threads", "warmup", "duration", "timeout"}) {
+  for (const std::string key :
+       {"rate", "clients", "threads", "warmup", "duration", "count", "timeout"}) {
     if (const Node* stray = root.find(key))
       stray->reject("this belongs under `load`: load." + key + ".");
   }

@@ -1,6 +1,8 @@
 #include "core/stats/measurements.hpp"
 
 #include <algorithm>
+#include <type_traits>
+#include <utility>
 
 namespace loadline {
 namespace {
@@ -30,6 +32,21 @@ void add_each(Numbers& numbers, const Numbers& others) {
   for (std::size_t index = 0; index < numbers.size(); ++index) numbers[index] += others[index];
 }
 
+/// The first half of the items gets the sums, and the rest is emptied.
+template <class Items>
+void join_in_pairs(Items& items) {
+  for (std::size_t index = 1; index < items.size(); ++index) {
+    auto item = std::exchange(items[index], {});
+    if constexpr (std::is_arithmetic_v<decltype(item)>) {
+      items[index / 2] += item;
+    } else if (index % 2 == 0) {
+      items[index / 2] = std::move(item);
+    } else {
+      items[index / 2].merge(item);
+    }
+  }
+}
+
 }  // namespace
 
 void Counts::merge(const Counts& other) {
@@ -45,18 +62,18 @@ const Series::ThresholdCounts& Series::counts_below(std::int64_t threshold) cons
   return *std::ranges::find(thresholds, threshold, &ThresholdCounts::threshold);
 }
 
+void Series::Batch::merge(const Batch& other) {
+  count += other.count;
+  ok += other.ok;
+  net_ok += other.net_ok;
+  sum += other.sum;
+  net_sum += other.net_sum;
+  values.merge(other.values);
+}
+
 void Series::merge(const Series& other) {
   values.merge(other.values);
-  for (std::size_t index = 0; index < kBatches; ++index) {
-    Batch& batch = batches[index];
-    const Batch& added = other.batches[index];
-    batch.count += added.count;
-    batch.ok += added.ok;
-    batch.net_ok += added.net_ok;
-    batch.sum += added.sum;
-    batch.net_sum += added.net_sum;
-    batch.values.merge(added.values);
-  }
+  for (std::size_t index = 0; index < kBatches; ++index) batches[index].merge(other.batches[index]);
   for (ThresholdCounts& own : thresholds) {
     add_each(own.below, other.counts_below(own.threshold).below);
     add_each(own.net_below, other.counts_below(own.threshold).net_below);
@@ -121,6 +138,7 @@ std::string WorkerUsage::name() const {
 Measurements::Measurements(const Figures& figures, const std::vector<QosRule>& rules,
                            Nanos planned_window, Nanos interval)
     : window(planned_window),
+      batch_span(planned_window),
       timeline_interval(interval > 0 ? interval : timeline_interval_for(window)),
       operations(figures.operations.size()),
       metrics(figures.metrics.size()),
@@ -165,6 +183,40 @@ void Measurements::reserve() {
   }
 }
 
+void Measurements::double_batch_span() {
+  const auto join_batches = [](Series& series) {
+    join_in_pairs(series.batches);
+    for (Series::ThresholdCounts& counts : series.thresholds) {
+      join_in_pairs(counts.below);
+      join_in_pairs(counts.net_below);
+    }
+  };
+  std::ranges::for_each(metrics, join_batches);
+  std::ranges::for_each(operations, join_batches, &OperationMeasurements::latency);
+  batch_span *= 2;
+}
+
+void Measurements::double_timeline_interval() {
+  join_in_pairs(timeline);
+  for (TallyTimeline& each : server_timelines) join_in_pairs(each);
+  for (TallyTimeline& each : metric_timelines) join_in_pairs(each);
+  timeline_interval *= 2;
+}
+
+void Measurements::extend_timeline(Nanos time) {
+  while (time / timeline_interval >= kMaxTimelinePoints) double_timeline_interval();
+  const auto points = static_cast<std::size_t>(time / timeline_interval + 1);
+  if (points <= timeline.size()) return;
+  timeline.resize(points);
+  for (TallyTimeline& each : server_timelines) each.resize(points);
+  for (TallyTimeline& each : metric_timelines) each.resize(points);
+}
+
+std::size_t Measurements::whole_batches() const {
+  const double filled = share_of(due_span > 0 ? due_span : window, batch_span);
+  return std::min(kBatches, static_cast<std::size_t>(filled * kBatches + 1e-6));
+}
+
 bool Measurements::has_bad_input() const {
   return std::ranges::count(faults, Fault::Kind::kBadInput, &Fault::kind) > 0;
 }
@@ -175,7 +227,23 @@ void Measurements::add_fault(const Fault& fault) {
   }
 }
 
+// With a count, each worker's window has a length of its own, and the longest sets the scales.
 void Measurements::merge(const Measurements& other) {
+  if (due_span == 0 && other.due_span == 0) {
+    merge_aligned(other);
+    return;
+  }
+  const auto align = [](Measurements& finer, const Measurements& with) {
+    while (finer.batch_span < with.batch_span) finer.double_batch_span();
+    while (finer.timeline_interval < with.timeline_interval) finer.double_timeline_interval();
+  };
+  Measurements added = other;
+  align(added, *this);
+  align(*this, added);
+  merge_aligned(added);
+}
+
+void Measurements::merge_aligned(const Measurements& other) {
   merge_each(operations, other.operations);
   merge_each(metrics, other.metrics);
   add_each(counters, other.counters);
@@ -204,6 +272,8 @@ void Measurements::join(const Measurements& other) {
 
 void Measurements::add_totals(const Measurements& other) {
   window = std::max(window, other.window);
+  batch_span = std::max(batch_span, other.batch_span);
+  due_span = std::max(due_span, other.due_span);
   merge_each(timeline, other.timeline);
   send_lag.merge(other.send_lag);
   read_lag.merge(other.read_lag);

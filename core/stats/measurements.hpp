@@ -46,6 +46,8 @@ struct Series {
     double sum = 0;  ///< An error adds the timeout.
     double net_sum = 0;
     BatchHistogram values;
+
+    void merge(const Batch& other);
   };
 
   /// How many successes were below a rule's threshold, in each batch.
@@ -169,7 +171,10 @@ struct Measurements {
   Measurements(const Figures& figures, const std::vector<QosRule>& rules, Nanos planned_window,
                Nanos interval = 0);
 
-  Nanos window = 0;  ///< Shorter than planned if the trial was stopped.
+  Nanos window = 0;      ///< Shorter than planned if the trial was stopped.
+  Nanos batch_span = 0;  ///< What the batches cover together.
+  /// With a count: from the window's start until its last request was due. Otherwise zero.
+  Nanos due_span = 0;
   Nanos timeline_interval = kSecond;
   Nanos timeout = 0;
   std::vector<OperationMeasurements> operations;
@@ -210,6 +215,12 @@ struct Measurements {
   /// Gives every histogram its full size, so that recording allocates nothing. With many operations
   /// and metrics that would take too much memory, and theirs grow on use.
   void reserve();
+  /// These two are for a window whose length is not known in advance. The first joins the batches
+  /// in pairs. The second makes room for a time from the window's start.
+  void double_batch_span();
+  void extend_timeline(Nanos time);
+  /// How many of the batches lie wholly within the time in which requests came due.
+  [[nodiscard]] std::size_t whole_batches() const;
   void add_fault(const Fault& fault);
   [[nodiscard]] bool has_bad_input() const;
   void merge(const Measurements& other);
@@ -222,6 +233,8 @@ struct Measurements {
   [[nodiscard]] double throughput() const;
 
  private:
+  void double_timeline_interval();
+  void merge_aligned(const Measurements& other);
   /// The part of merge() and join() that does not depend on the workload.
   void add_totals(const Measurements& other);
 };

@@ -257,6 +257,26 @@ void detect_uncounted_arrivals(const Evidence& trial, Findings& found) {
     found.push_back(finding<wording::kUncountedArrivals>(Effect::kInvalid, count_text(unsent)));
 }
 
+void detect_count_given_up(const Evidence& trial, Findings& found) {
+  if (trial.plan.load.count > 0 && !trial.rate && trial.unjudged_unsent() > 0)
+    found.push_back(
+        finding<wording::kCountGivenUp>(Effect::kFail, count_text(trial.counts.unsent)));
+}
+
+/// A small count is over while the generator still starts its clients. That spoils the throughput,
+/// but not rules that were met.
+void detect_brief_count(const Evidence& trial, Findings& found) {
+  constexpr Nanos kShortestWindow = 100 * kMillisecond;
+  if (trial.plan.load.count == 0 || trial.measured.window >= kShortestWindow) return;
+  if (!has_missed_rule(trial))
+    std::erase_if(found, [](const Finding& each) {
+      return each.code == FindingCode::kGeneratorSaturated ||
+             each.code == FindingCode::kGeneratorDelay;
+    });
+  found.push_back(
+      finding<wording::kCountTooBrief>(Effect::kNote, time_text(trial.measured.window)));
+}
+
 void detect_unproven_percentiles(const Evidence& trial, Findings& found) {
   for (const RuleResult& rule : trial.results) {
     if (rule.met && rule.samples < rule.samples_to_pass)
@@ -279,6 +299,12 @@ void detect_uneven_load(const Evidence& trial, Findings& found) {
   const double served = share_of(measured.completed, counts.scheduled);
   if (rate && served < 0.95 && counts.scheduled >= 100)
     found.push_back(finding<wording::kRateMissed>(Effect::kNote, percent_text(served)));
+  if (plan.load.count > 0) {
+    if (measured.arrivals < plan.load.count)
+      found.push_back(finding<wording::kCountNotReached>(
+          Effect::kNote, count_text(measured.arrivals), count_text(plan.load.count)));
+    return;
+  }
   const double expected = rate.value_or(0) * plan.load.shape.area_until(measured.window) / kSecond;
   const auto arrived = static_cast<double>(measured.arrivals);
   if (rate && std::abs(arrived - expected) > std::max(0.03 * expected, 4 * std::sqrt(expected) + 1))
@@ -324,8 +350,8 @@ constexpr std::array kDetectors{
     detect_saturation_anywhere, detect_generator_delay, detect_missed_rules,
     detect_slow_recovery,       detect_outage,          detect_lasting_backlog,
     detect_dropped_backlog,     detect_starved_clients, detect_uncounted_arrivals,
-    detect_slowest_rank,        detect_client_limit,    detect_disturbance,
-    detect_unproven_percentiles};
+    detect_count_given_up,      detect_slowest_rank,    detect_brief_count,
+    detect_client_limit,        detect_disturbance,     detect_unproven_percentiles};
 // These give only notes, and always run.
 constexpr std::array kNoteDetectors{detect_thin_percentiles, detect_hidden_pauses,
                                     detect_uneven_load, detect_errors};
@@ -339,6 +365,12 @@ Findings detect_all(const Evidence& trial) {
   if (found.empty())
     for (const auto detect : kDetectors) detect(trial, found);
   for (const auto detect : kNoteDetectors) detect(trial, found);
+  constexpr std::string_view kDuration = "load.duration";
+  for (Finding& each : found) {
+    if (const std::size_t at = each.advice.find(kDuration);
+        at != std::string::npos && trial.plan.load.count > 0)
+      each.advice.replace(at, kDuration.size(), "load.count");
+  }
   return found;
 }
 

@@ -180,6 +180,12 @@ double most_growth(const TrialPlan& plan, const Stage& span, double open, Nanos 
   return growth * std::max(plan.every_rule_aborts ? 2 : 0.0, 1.2 * (1 + open));
 }
 
+/// The same for a load with a count, as if this worker had all of it.
+double most_growth_in_count(const TrialPlan& plan, const Measurements& so_far, double open) {
+  if (plan.mean_activity_time > 0 || so_far.arrivals == 0) return kInfinity;
+  return share_of(plan.load.count, so_far.arrivals) * 1.2 * (1 + open);
+}
+
 }  // namespace
 
 bool supports_percentile(std::uint64_t samples, double share) {
@@ -276,8 +282,9 @@ bool cannot_pass_any(const TrialPlan& plan, const Recorder& so_far, Nanos elapse
     const Counts all = so_far.measurements().total_counts();
     const Counts own = measured.total_counts();
     const double open = share_of(all.scheduled - all.ok - all.failed(), own.ok + own.failed());
-    return elapsed > span.start &&
-           cannot_pass(rule, measured, most_growth(plan, span, open, elapsed));
+    const double growth = plan.load.count > 0 ? most_growth_in_count(plan, measured, open)
+                                              : most_growth(plan, span, open, elapsed);
+    return elapsed > span.start && cannot_pass(rule, measured, growth);
   });
 }
 

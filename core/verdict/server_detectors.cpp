@@ -13,10 +13,8 @@ namespace {
 
 /// The mean net latency of each whole batch, without errors. An empty one repeats the last.
 std::vector<double> latency_by_batch(const Evidence& trial) {
-  const auto whole = static_cast<std::size_t>(
-      share_of(trial.measured.window, trial.plan.load.duration) * kBatches + 1e-6);
   std::vector<double> means;
-  for (std::size_t index = 0; index < std::min(whole, kBatches); ++index) {
+  for (std::size_t index = 0; index < trial.measured.whole_batches(); ++index) {
     BatchSum all;
     for (const OperationMeasurements& operation : trial.measured.operations) {
       const Series::Batch& batch = operation.latency.batches[index];
@@ -144,7 +142,8 @@ void detect_backlog(const Evidence& trial, Findings& found) {
     // Latency rises by the overload's share of the time. Random arrivals alone make a queue wander
     // by about the root of their number.
     const auto [rise, explained] = trend_of(latencies);
-    const double overload = share_of(rise, trial.measured.window);
+    const Nanos due_span = trial.measured.due_span;
+    const double overload = share_of(rise, due_span > 0 ? due_span : trial.measured.window);
     const auto arrivals = static_cast<double>(trial.measured.arrivals);
     const double queued = arrivals * overload / (1 + overload);
     if (overload > kLeastOverload && explained > 0.6 &&

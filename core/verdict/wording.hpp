@@ -134,6 +134,13 @@ inline constexpr Wording kThinPercentile{Code::kTooFewSamples,
 inline constexpr Wording kUnprovenPercentile{
     Code::kTooFewSamples, "{} takes at least {} samples to show, and the trial has {}.",
     "Raise load.duration or the load."};
+inline constexpr Wording kCountTooBrief{
+    Code::kTooFewSamples, "The arrivals took only {}, which is too short to measure a throughput.",
+    "Raise load.count."};
+inline constexpr Wording kCountNotReached{Code::kStopped,
+                                          "The load ended after {} of its {} arrivals."};
+inline constexpr Wording kCountGivenUp{
+    Code::kOutage, "Requests failed for so long that {} of the arrivals were never sent."};
 inline constexpr Wording kStoppedEarly{Code::kStopped, "The trial ended before its window began."};
 inline constexpr Wording kStoppedWithRequests{
     Code::kStopped, "The trial was stopped while {} requests were still open."};

@@ -81,7 +81,7 @@ void add_scenario_rows(const Plan& plan, const Scenario& scenario, Table& table)
   table.add({"#", "time",
              fmt::format("{}warm-up {}, window {}, cool-down {}, timeout {}",
                          load.ramp_up > 0 ? "ramp-up " + time_text(load.ramp_up) + ", " : "",
-                         time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
+                         time_text(load.warmup), window_text(load), time_text(load.cooldown),
                          time_text(load.timeout))});
   table.add({"#", "QoS",
              scenario.qos.empty() ? "none" : join_in_words(collect(scenario.qos, &QosRule::text))});

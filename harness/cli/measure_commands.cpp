@@ -27,7 +27,7 @@ int run_command(const Arguments& arguments) {
   Testbed& testbed = session.set_up(plan);
   const std::string load = plan.load_text(plan.trial());
   session.progress.note(
-      fmt::format("Running {}: {} for {}", report.name, load, time_text(plan.window().duration)));
+      fmt::format("Running {}: {} for {}", report.name, load, window_text(plan.window())));
   const TrialResult& trial = report.trials.emplace_back(testbed.run(plan.trial(), load).result);
   report.summary = trial_sentence(report, trial, plan.qos_text());
   return session.finish(trial_summary(report, trial), exit_code_for(trial.verdict));

@@ -41,6 +41,7 @@ void take_load_flags(CLI::App& command, SpecRequest& request) {
            {"rate", "RATE", "Arrivals a second, or as in 30/min; without it the loop is closed"},
            {"clients", "NUMBER", "Virtual clients; with a rate, the default is as many as needed"},
            {"duration", "TIME", "How long to measure, as in 10s"},
+           {"count", "NUMBER", "In place of a duration: measure exactly so many arrivals"},
            {"threads", "NUMBER", "Workers that send the load"},
        })) {
     const auto take = [&request, key = flag.key](const std::string& value) {

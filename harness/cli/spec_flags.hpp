@@ -12,7 +12,7 @@ class App;
 // The flags that let one line stand for a spec.
 namespace loadline {
 
-/// --rate, --clients, --duration, --threads and --qos.
+/// --rate, --clients, --duration, --count, --threads and --qos.
 void take_load_flags(CLI::App& command, SpecRequest& request);
 
 /// The flags that plugins add for their URLs. Plugins are loaded only if `words`, the whole command

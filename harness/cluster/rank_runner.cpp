@@ -111,7 +111,7 @@ Nanos RankRunner::start() {
   const Nanos time = announce<message::Start>();
   own_->start_at(time);
   const LoadPlan& load = trial_.load;
-  deadline_ = time + load.lead_in() + load.duration + load.cooldown + winding_down_;
+  deadline_ = time + load.lead_in() + load.longest_window() + load.cooldown + winding_down_;
   return time;
 }
 

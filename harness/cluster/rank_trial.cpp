@@ -37,7 +37,8 @@ RankTrial::RankTrial(std::span<const Target> targets, const message::Begin& orde
     std::vector<Server> servers;
     for (const Target& target : targets)
       servers.insert(servers.end(), target.servers.begin(), target.servers.end());
-    monitor_.emplace(find_listeners(servers), order.assignment.spare_cpus, order.duration,
+    monitor_.emplace(find_listeners(servers), order.assignment.spare_cpus,
+                     targets.front().scenario->load.count > 0 ? kNever : order.duration,
                      timeline_interval_for(order.duration));
   }
   if (order.assignment.role == Role::kMonitor) return;

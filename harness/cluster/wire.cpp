@@ -110,12 +110,12 @@ LOADLINE_FIELDS(Tally, count, failed, sum)
 LOADLINE_FIELDS(LoadShape::Piece, start, length, from, to, area_before)
 LOADLINE_FIELDS(LoadShape, pieces)
 LOADLINE_FIELDS(Change, at, text)
-LOADLINE_FIELDS(Measurements, window, timeline_interval, timeout, operations, metrics, counters,
-                net_counters, plugin_gives_net, servers, spans, timeline, server_timelines,
-                metric_timelines, health, health_interval, stages, send_lag, read_lag, pauses,
-                client_counts, workers, completed, waited_for_client, dropped_by_generator, cut_off,
-                arrivals, clients, receive_drops, connections_opened, connections_lost,
-                connects_failed, unanswered, faults)
+LOADLINE_FIELDS(Measurements, window, batch_span, due_span, timeline_interval, timeout, operations,
+                metrics, counters, net_counters, plugin_gives_net, servers, spans, timeline,
+                server_timelines, metric_timelines, health, health_interval, stages, send_lag,
+                read_lag, pauses, client_counts, workers, completed, waited_for_client,
+                dropped_by_generator, cut_off, arrivals, clients, receive_drops, connections_opened,
+                connections_lost, connects_failed, unanswered, faults)
 
 LOADLINE_FIELDS(RankInfo, machine, kernel_id, host_id)
 LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, origins, quoted,
@@ -123,7 +123,7 @@ LOADLINE_FIELDS(Node, kind, text, children, null_keys, key, path, source, line, 
 LOADLINE_FIELDS(ServerName, host, port, scheme, path)
 LOADLINE_FIELDS(Assignment, role, cpus, spare_cpus, spins, watches)
 LOADLINE_FIELDS(WorkerShare, index, count, light_share, process, process_count)
-LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum)
+LOADLINE_FIELDS(LiveTotals, ok, failed, latency_sum, arrivals)
 LOADLINE_FIELDS(LiveSecond::Operation, id, counts, latency)
 LOADLINE_FIELDS(LiveSecond, index, scenario, operations, is_last)
 LOADLINE_FIELDS(RunnerStatus, ready, done, stopped, failing, not_failing, workers, totals, seconds)

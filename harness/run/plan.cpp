@@ -75,6 +75,10 @@ void Plan::read_all(const SpecRequest& request) {
   // Services that will not start still tell which variables are secrets.
   protect_secrets(spec, service_templates(spec));
   if (services.empty()) spec.erase("services");
+  if (const Node* count = spec.find_path("load.count");
+      count != nullptr && (is_for_search || spec.find("events") != nullptr))
+    count->reject("{} a window of a known length. Use load.duration, or --duration.",
+                  is_for_search ? "a search needs" : "events need");
   if (const Node* given = spec.find("events"))
     events = read_events(*given, services, window().duration, placeholders());
   for (Scenario& scenario : scenarios)

@@ -58,6 +58,10 @@ void check_loop(Plan& plan, const Scenario& scenario) {
       arrivals.is_map() && !is_open && !varies_rate) {
     arrivals.reject("this only shapes the gaps, and load.rate scales them. Add a rate.");
   }
+  if (const Node& cooldown = load.require("cooldown");
+      scenario.load.count > 0 && read_duration(cooldown) > 0)
+    plan.warnings.push_back(
+        cooldown.describe("not used: with a count, every activity runs to its end."));
   if (const Node* most = load.find("max_clients");
       most != nullptr && !is_open && !is_default(*most))
     plan.warnings.push_back(most->describe("not used: only an open loop adds clients."));

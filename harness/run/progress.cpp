@@ -77,7 +77,10 @@ TrialObserver trial_display(Progress& progress, const LoadPlan& load, const std:
     if (ok > 0)
       detail += ", mean " + time_text((now.totals.latency_sum - last.totals.latency_sum) / ok);
     if (now.totals.failed > 0) detail += ", " + count_text(now.totals.failed) + " failed";
-    progress.status(label, share_of(now.elapsed, load.lead_in() + load.duration + load.cooldown),
+    progress.status(label,
+                    load.count > 0
+                        ? share_of(now.totals.arrivals, load.count)
+                        : share_of(now.elapsed, load.lead_in() + load.duration + load.cooldown),
                     detail);
     last = now;
     return !interrupted();

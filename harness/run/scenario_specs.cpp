@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <random>
+#include <utility>
 
 #include "core/base/quantity.hpp"
 #include "core/load/stages_reader.hpp"
@@ -79,6 +80,12 @@ Node own_spec(const Node& scenario, const Node& spec, std::uint64_t seed) {
   for (const char* key : kCommonKeys) {
     if (const Node* given = load.find(key))
       given->reject("this holds for all scenarios. Move it to the top level, as load.{}.", key);
+  }
+  for (const Node* each : {&std::as_const(load), &spec.require("load")}) {
+    if (const Node* count = each->find("count"))
+      count->reject(
+          "scenarios share one window, and a count would end each at another time. Use "
+          "load.duration.");
   }
   const Node* fixed = scenario.find("fixed");
   const Node written = load;

@@ -193,7 +193,7 @@ Trial Testbed::run(TrialPlans plans, const std::string& label) {
                      plan_->service_cpus);
   std::vector<WatchedProcess> watched = processes_;
   std::ranges::copy(events.processes(), std::back_inserter(watched));
-  Monitor monitor(watched, plan_->service_cpus, load.duration,
+  Monitor monitor(watched, plan_->service_cpus, load.longest_window(),
                   timeline_interval_for(load.duration));
   const TrialObserver display = trial_display(progress_, load, label);
   live.begin_trial(*plan_);

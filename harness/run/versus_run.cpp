@@ -56,7 +56,8 @@ void VersusRun::run(Nanos budget) {
   Nanos longest_pair = 0;
   try {
     keeps_window_ = std::ranges::any_of(sides_, [](const Side& side) {
-      return !side.plan.window().stages.empty() || !side.plan.events.empty();
+      return !side.plan.window().stages.empty() || side.plan.window().count > 0 ||
+             !side.plan.events.empty();
     });
     if (result_.each == ReportKind::kRun && !keeps_window_) warm_up(budget);
     for (std::uint64_t pair = 1;

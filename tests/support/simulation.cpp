@@ -29,9 +29,13 @@ class World {
 
   Measurements run() {
     const Nanos start = model_.load.lead_in() - model_.load.ramp_up;
-    const Nanos end = start + model_.load.duration;
+    const Nanos end = start + model_.load.longest_window();
     recorder_.set_window(start, end);
-    if (!model_.load.rate) recorder_.count_earlier_timeouts();
+    if (model_.load.count > 0) {
+      recorder_.leave_window_open();
+    } else if (!model_.load.rate) {
+      recorder_.count_earlier_timeouts();
+    }
     dispatcher_.begin(0, end);
     while (dispatcher_.has_backlog() || !replies_.empty() || unanswered_ > 0) {
       wait_until(std::min({dispatcher_.next_due(), operations_.next_expiry(),
@@ -65,6 +69,7 @@ class World {
 
   void run_housekeeping(Nanos start, Nanos end) {
     dispatcher_.allow_growth(time_.now());
+    if (model_.load.count > 0) dispatcher_.settle_count(time_.now());
     next_growth_ = time_.now() + 10 * kMillisecond;
     if (time_.now() < end) recorder_.usage().server_queue = operations_.server_queue_time();
     if (plan_.cannot_pass != nullptr && time_.now() < std::min(end, aborted_at) &&

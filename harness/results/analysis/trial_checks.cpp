@@ -14,10 +14,12 @@ namespace {
 /// For each batch, over all operations.
 struct PooledBatches {
   explicit PooledBatches(const Measurements& measured) {
+    const std::size_t whole = measured.whole_batches();
     for (const OperationMeasurements& operation : measured.operations) {
       for (std::size_t index = 0; index < kBatches; ++index) {
         const Series::Batch& batch = operation.latency.batches[index];
-        successes[index] = {successes[index].amount + static_cast<double>(batch.ok), 1};
+        if (index < whole)
+          successes[index] = {successes[index].amount + static_cast<double>(batch.ok), 1};
         latencies[index].amount += batch.sum;
         latencies[index].count += static_cast<double>(batch.count);
       }
@@ -86,7 +88,8 @@ std::optional<LawCheck> check_law(const TrialPlan& plan, const Measurements& mea
   const bool is_paced =
       plan.clients_on_demand || plan.mean_activity_time > 0 || load.thinks_from_start;
   const Counts counts = measured.total_counts();
-  if (load.rate || is_paced || measured.arrivals == 0 || measured.window <= 0 ||
+  // With a count, clients fall idle one by one.
+  if (load.rate || load.count > 0 || is_paced || measured.arrivals == 0 || measured.window <= 0 ||
       100 * counts.errors > counts.scheduled) {
     return std::nullopt;
   }
