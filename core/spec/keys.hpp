@@ -108,6 +108,8 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
     {"sweep.repetitions", "3", "Runs of each combination."},
     {"sweep.each", "run", "run or search."},
     {"sweep.order", "shuffled", "shuffled or listed."},
+    {"sweep.start", "warm",
+     "warm: a run meets the servers as the last one left them. fresh: they restart for each."},
     {"ranks", nullptr, "Roles under mpirun."},
     {"ranks.monitor", nullptr, "Ranks or hosts that only watch."},
     {"ranks.latency", nullptr, "The rank that measures latency under a light load."},

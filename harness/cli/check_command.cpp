@@ -101,9 +101,10 @@ std::string describe_sweep(const SweepDesign& design) {
   double seconds = 0;
   for (const SweepDesign::Cell& cell : design.cells)
     seconds += to_seconds(cell.least_time) * static_cast<double>(design.repetitions);
-  return fmt::format("{} cells {} times, {}", design.cells.size(), design.repetitions,
+  return fmt::format("{} cells {} times, {}, {}", design.cells.size(), design.repetitions,
                      design.searches ? "with a search in each"
-                                     : "with " + time_text(seconds * kSecond) + " of load in all");
+                                     : "with " + time_text(seconds * kSecond) + " of load in all",
+                     design.start_text());
 }
 
 }  // namespace

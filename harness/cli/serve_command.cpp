@@ -6,6 +6,7 @@
 #include "harness/run/testbed.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/interrupt.hpp"
+#include "harness/system/host/limits.hpp"
 
 namespace loadline {
 namespace {
@@ -40,6 +41,7 @@ int serve_command(const Arguments& arguments) {
   if (!arguments.listen.empty()) place_targets(plan.services, arguments.listen);
   Progress progress(arguments.quiet);
   make_files(plan, progress);
+  raise_descriptor_limit(0);
   Services services(plan.services, plan.placeholders(), allowed_cpus());
   std::vector<std::string> targets;
   for (const Scenario& scenario : plan.scenarios) append(targets, scenario.services);

@@ -126,8 +126,9 @@ int sweep_command(const Arguments& arguments) {
   SweepState state(design, journal, report);
 
   for (const std::string& warning : design.warnings) progress.warn(warning);
-  progress.note(fmt::format("Sweeping {} cells {} times; finished trials go to {}",
-                            design.cells.size(), design.repetitions, journal_path));
+  progress.note(fmt::format("Sweeping {} cells {} times, {}; finished trials go to {}",
+                            design.cells.size(), design.repetitions, design.start_text(),
+                            journal_path));
   SweepRun(design, state, report, progress).run_all();
   progress.clear();
   if (const std::optional<std::string> warning = progress.live().finish()) progress.warn(*warning);

@@ -87,6 +87,8 @@ SweepDesign::SweepDesign(SpecRequest request)
   if (const Node* each = sweep.find("each")) searches = read_choice(*each, {"run", "search"}) == 1;
   if (const Node* order = sweep.find("order"))
     is_shuffled = read_choice(*order, {"shuffled", "listed"}) == 0;
+  if (const Node* start = sweep.find("start"))
+    starts_fresh = read_choice(*start, {"warm", "fresh"}) == 1;
   make_cells();
   survey_cells();
 }
@@ -160,6 +162,10 @@ void SweepDesign::survey_cells() {
                                              : fmt::format("{} (in the cell {})", error.what(),
                                                            levels_text(cell.levels)));
     }
+    const auto is_running = [](const Scenario& each) { return !each.servers.empty(); };
+    if (starts_fresh && std::ranges::any_of(plan->scenarios, is_running))
+      spec.require("sweep").require("start").reject(
+          "only the spec's own services can be restarted. Remove this, or the servers.");
     copy_secrecy(plan->spec, spec);
     for (std::size_t index = 0; index < factors.size(); ++index) {
       if (const Node* used = plan->spec.find_path(factors[index].name))
@@ -197,6 +203,11 @@ void SweepDesign::require_factors_to_matter(const std::vector<std::uint64_t>& wh
                             factor.name,
                             request_.servers.empty() ? "" : ", or --server has replaced what does");
   }
+}
+
+const char* SweepDesign::start_text() const {
+  return starts_fresh ? "each run on freshly started servers"
+                      : "with servers that stay warm from run to run (sweep.start: warm)";
 }
 
 std::vector<SweepDesign::Run> SweepDesign::order(std::uint64_t seed) const {

@@ -34,6 +34,9 @@ class SweepDesign {
   /// With no run yet.
   [[nodiscard]] SweepResult description() const;
 
+  /// In what state each run meets the servers, as a clause.
+  [[nodiscard]] const char* start_text() const;
+
   [[nodiscard]] const Cluster* cluster() const { return request_.cluster; }
 
   Node spec;  ///< As written, with overrides and variables but no defaults.
@@ -42,6 +45,7 @@ class SweepDesign {
   std::uint64_t repetitions = 1;
   bool searches = false;
   bool is_shuffled = true;
+  bool starts_fresh = false;         ///< The services restart for each run.
   std::uint64_t templates_hash = 0;  ///< Of the services' files.
   std::vector<std::string> warnings;
 

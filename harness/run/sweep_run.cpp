@@ -113,7 +113,8 @@ Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
   const bool keeps_servers =
       has_its_data ||
       (last_cell_ != nullptr && last_cell_->servers == cell.servers && plan.services.empty());
-  if (testbed_ && !(keeps_servers && has_recovered(*testbed_))) testbed_.reset();
+  if (testbed_ && (design_.starts_fresh || !keeps_servers || !has_recovered(*testbed_)))
+    testbed_.reset();
   last_cell_ = &cell;
   left_backlog_ = false;
   if (!plan.services.empty()) note(make_files(plan, progress_));

@@ -56,6 +56,22 @@ TEST(Sweep, EachCellGetsItsSettingsAndNothingIsRedoneWithoutNeed) {
             0);
 }
 
+TEST(Sweep, RepetitionsShareAWarmCacheUnlessTheyStartFresh) {
+  for (const std::string start : {"warm", "fresh"}) {
+    const Finished sweep = run_program(
+        "sweep", kSweepSpec,
+        with("", {"sweep={repetitions: 2, start: " + start + "}", "load={count: 10, clients: 1}",
+                  "workload={mix: {get: 1}, keys: {count: 10, popularity: sequential}, "
+                  "set_on_miss: true}"}));
+    ASSERT_EQ(sweep.report["trials"].size(), 2) << sweep.err;
+    EXPECT_THAT(sweep.err, HasSubstr(start));
+    EXPECT_EQ(sweep.report["trials"][0]["counters"]["misses"], 10);
+    EXPECT_EQ(sweep.report["trials"][1]["counters"]["misses"], start == "warm" ? 0 : 10);
+  }
+  EXPECT_THAT(run_program("check", kSweepSpec, with("127.0.0.1:1", {"sweep.start=fresh"})).err,
+              HasSubstr("own services"));
+}
+
 TEST(Sweep, AServerOfTheUsersIsPreparedAgainForOtherData) {
   const RealMemcached server;
   const Finished sweep = run_program("sweep", kSweepSpec, with(server.address()));

@@ -11,7 +11,7 @@ services:
   memcached:
     package: memcached
     count: ${servers}
-    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096,
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, "${descriptors}",
               -t, "${server_threads}", -m, "${server_memory_mb}"]
 
 load:

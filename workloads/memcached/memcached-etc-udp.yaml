@@ -9,7 +9,7 @@ vars:
 services:
   memcached:
     package: memcached
-    command: [memcached, -l, "${host}", -p, "${port}", -U, "${port}", -u, "${user}", -c, 4096,
+    command: [memcached, -l, "${host}", -p, "${port}", -U, "${port}", -u, "${user}", -c, "${descriptors}",
               -t, "${server_threads}", -m, "${server_memory_mb}"]
 
 load:

@@ -8,7 +8,7 @@ vars:
 services:
   memcached:
     package: memcached
-    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096, -t, "${server_threads}"]
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, "${descriptors}", -t, "${server_threads}"]
 
 load:
   clients: 48

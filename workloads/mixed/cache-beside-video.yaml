@@ -10,7 +10,7 @@ vars:
 services:
   memcached:
     package: memcached
-    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096, -t, 1, -m, 1024]
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, "${descriptors}", -t, 1, -m, 1024]
   nginx:
     package: nginx-light
     command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]

@@ -9,7 +9,7 @@ services:
   memcached:
     package: memcached
     count: ${servers}
-    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096, -t, 1]
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, "${descriptors}", -t, 1]
 
 load: {clients: 6, warmup: 300ms, duration: 1s, timeout: 2s, spin: false}
 

@@ -13,7 +13,7 @@ services:
   memcached:
     package: memcached
     count: ${servers}
-    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096, -t, 1]
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, "${descriptors}", -t, 1]
   proxy:
     count: ${proxies}
     command: [loadline-proxy, --listen, "${host}:${port}", --server, "${memcached.addresses}", --workers, "${workers}",

@@ -30,6 +30,32 @@ std::string scale_clause(const Report& report, const PeakResult& peak) {
   return "";
 }
 
+/// The rate of a counter named THINGS_served, multiplied by `scale`, as in "90,100 keys/s".
+std::string served_text(const TrialResult& trial, double scale, int digits) {
+  constexpr std::string_view kSuffix = "_served";
+  for (const auto& [name, count] : trial.counters) {
+    if (!name.ends_with(kSuffix) || count == 0 || trial.duration_s <= 0) continue;
+    const double rate = scale * static_cast<double>(count) / trial.duration_s;
+    return fmt::format("{} {}/s", format_number(round_to_digits(rate, digits)),
+                       name.substr(0, name.size() - kSuffix.size()));
+  }
+  return "";
+}
+
+/// The same at the peak, from the pass with the highest throughput.
+std::string served_clause(const Report& report, const PeakResult& peak) {
+  const auto passed = [](const TrialResult& trial) {
+    return trial.verdict == Verdict::kPass ? trial.throughput_per_s : 0;
+  };
+  const auto best = std::ranges::max_element(report.trials, {}, passed);
+  if (report.kind != ReportKind::kSearch || peak.vary == SearchPlan::Vary::kScale ||
+      best == report.trials.end() || passed(*best) == 0)
+    return "";
+  const std::string text =
+      served_text(*best, peak.load.value / best->load.rate.value_or(peak.load.value), 3);
+  return text.empty() ? "" : ", which is about " + text;
+}
+
 std::string recovery_clause(const Report& report, const PeakResult& peak) {
   if (!peak.recovers_at) return "";
   return *peak.recovers_at > 0
@@ -108,7 +134,9 @@ std::string describe_recovery(const RecoveryResult& recovery) {
 
 std::string trial_sentence(const Report& report, const TrialResult& trial, const std::string& qos) {
   const std::string load = report.load_text(trial.load);
-  const std::string served = format_number(round_to_digits(trial.throughput_per_s, 4)) + " ok/s";
+  std::string served = format_number(round_to_digits(trial.throughput_per_s, 4)) + " ok/s";
+  if (const std::string things = served_text(trial, 1, 4); !things.empty())
+    served += " (" + things + ")";
   const std::string stopped =
       trial.ending == Ending::kOnTime
           ? ""
@@ -140,9 +168,9 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
   const char* unconfirmed = peak.confirmed ? "" : ", not confirmed by a fresh trial";
   switch (peak.outcome) {
     case Peak::Outcome::kFound:
-      return fmt::format("Peak {} ({} to {}){} at {}{}{}{}", best, format_number(peak.load.low),
+      return fmt::format("Peak {} ({} to {}){} at {}{}{}{}{}", best, format_number(peak.load.low),
                          format_number(peak.load.high), scale_clause(report, peak), qos,
-                         unconfirmed, recovery_clause(report, peak),
+                         served_clause(report, peak), unconfirmed, recovery_clause(report, peak),
                          is_clients ? ", but the limit was the clients (load.clients) and not the "
                                       "server. Leave that key out, and clients are added as needed."
                                     : "");

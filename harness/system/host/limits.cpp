@@ -18,6 +18,12 @@ std::uint64_t raise_descriptor_limit(std::uint64_t wanted) {
   return limit.rlim_cur;
 }
 
+std::uint64_t descriptor_limit() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  return limit.rlim_max;
+}
+
 std::optional<std::uint64_t> local_port_count() {
   std::uint64_t first = 0;
   std::uint64_t last = 0;

@@ -9,6 +9,9 @@ namespace loadline {
 /// if it has the privilege. Returns the limit now in force.
 std::uint64_t raise_descriptor_limit(std::uint64_t wanted);
 
+/// The hard limit on open files, which the services inherit.
+std::uint64_t descriptor_limit();
+
 /// How many local ports the kernel picks from for each server.
 std::optional<std::uint64_t> local_port_count();
 

@@ -13,6 +13,7 @@
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
+#include "harness/system/host/limits.hpp"
 
 namespace loadline {
 namespace {
@@ -122,6 +123,8 @@ Placeholders::Placeholders(const Node* variables, const std::string& spec_file) 
   values_["user"] = user != nullptr ? user->pw_name : std::to_string(geteuid());
   values_["spec_dir"] = std::filesystem::absolute(spec_file).parent_path();
   values_["start_dir"] = std::filesystem::current_path();
+  // Servers set memory aside for each connection that they allow.
+  values_["descriptors"] = std::to_string(std::min<std::uint64_t>(descriptor_limit(), 65'535));
   if (variables == nullptr) return;
   for (const Node& variable : variables->children) {
     if (variable.is_text()) values_[variable.key] = variable.text;
