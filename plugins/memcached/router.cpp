@@ -15,8 +15,7 @@ Router::Router(Traffic& traffic, sdk::Client& client)
                                         .on_first_use = udp != nullptr && transport.writes_over_udp,
                                         .tls = transport.tls};
     routes_.push_back(
-        {std::make_unique<StreamChannel>(worker_, options, transport.dialect, traffic.scratch),
-         udp});
+        {std::make_unique<StreamChannel>(worker_, options, transport, traffic.scratch), udp});
   }
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "wire/login.hpp"
 #include "wire/udp_frame.hpp"
 
 namespace loadline::memcached {
@@ -38,10 +39,14 @@ void ServerWatch::inspect(sdk::Inspection& inspection) {
 
 void ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
   if (transport_.uses_udp) check_udp(inspection, server);
+  if (!transport_.login.empty()) check_login(inspection, server);
   if (!asks_stats_ && transport_.tls == nullptr) return;
   const std::string name = inspection.server_name(server);
   const auto [kind, text] = ask_stats(inspection, server);
-  if (kind == LL_ANSWERED) {
+  if (kind == LL_ANSWERED && transport_.login.empty() && demands_login(text)) {
+    inspection.refuse(name +
+                      " asks for a password. Set workload.auth.user and workload.auth.password.");
+  } else if (kind == LL_ANSWERED) {
     if (asks_stats_) latest_[server] = parse_stats(text);
     check_memory(inspection, server);
   } else if (transport_.tls != nullptr && (kind == LL_UNREACHABLE || text.starts_with("TLS"))) {
@@ -52,6 +57,23 @@ void ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
     inspection.warn(name + " gives no stats (" + text +
                     "). If requests fail too, check workload.protocol and workload.tls.");
   }
+}
+
+void ServerWatch::check_login(sdk::Inspection& inspection, std::uint32_t server) const {
+  ll_question question = question_for(server);
+  question.is_complete = [](const char* reply, std::size_t size) {
+    std::string_view rest(reply, size);
+    return take_login_reply(rest) != Login::kIncomplete;
+  };
+  const auto [kind, text] = inspection.ask(question, transport_.login);
+  std::string_view reply = text;
+  const bool is_connected = kind != LL_UNREACHABLE && !text.starts_with("TLS");
+  if (!is_connected || (kind == LL_ANSWERED && take_login_reply(reply) == Login::kAccepted)) return;
+  inspection.refuse(
+      "authentication failed at " + inspection.server_name(server) +
+      (kind == LL_ANSWERED ? "" : " (" + text + ")") +
+      ". Check workload.auth, and workload.protocol: memcached -S takes binary, and -Y "
+      "takes text or meta.");
 }
 
 void ServerWatch::check_udp(sdk::Inspection& inspection, std::uint32_t server) const {
@@ -117,14 +139,30 @@ void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
   }
 }
 
+ll_question ServerWatch::question_for(std::uint32_t server) const {
+  return {.server = server,
+          .tls = transport_.tls,
+          .is_complete = is_whole_stats_reply,
+          .timeout = (transport_.tls != nullptr ? 5000 : 1000) * kMillisecond};
+}
+
 sdk::Inspection::Answer ServerWatch::ask_stats(sdk::Inspection& inspection,
                                                std::uint32_t server) const {
-  return inspection.ask(
-      {.server = server,
-       .tls = transport_.tls,
-       .is_complete = is_whole_stats_reply,
-       .timeout = (transport_.tls != nullptr ? 5000 : 1000) * kMillisecond},
-      asks_stats_ ? stats_request(transport_.dialect) : version_request(transport_.dialect));
+  const std::string request =
+      asks_stats_ ? stats_request(transport_.dialect) : version_request(transport_.dialect);
+  ll_question question = question_for(server);
+  if (transport_.login.empty()) return inspection.ask(question, request);
+  question.is_complete = [](const char* reply, std::size_t size) {
+    std::string_view rest(reply, size);
+    const Login login = take_login_reply(rest);
+    return login == Login::kRefused ||
+           (login == Login::kAccepted && is_whole_stats_reply(rest.data(), rest.size()));
+  };
+  sdk::Inspection::Answer answer = inspection.ask(question, transport_.login + request);
+  if (std::string_view rest = answer.text;
+      answer.kind == LL_ANSWERED && take_login_reply(rest) == Login::kAccepted)
+    answer.text = std::string(rest);
+  return answer;
 }
 
 }  // namespace loadline::memcached

@@ -20,9 +20,11 @@ class ServerWatch {
 
  private:
   void greet(sdk::Inspection& inspection, std::uint32_t server);
+  void check_login(sdk::Inspection& inspection, std::uint32_t server) const;
   void check_udp(sdk::Inspection& inspection, std::uint32_t server) const;
   void check_memory(sdk::Inspection& inspection, std::uint32_t server) const;
   void compare(sdk::Inspection& inspection, std::uint32_t server);
+  [[nodiscard]] ll_question question_for(std::uint32_t server) const;
   sdk::Inspection::Answer ask_stats(sdk::Inspection& inspection, std::uint32_t server) const;
 
   Transport transport_;

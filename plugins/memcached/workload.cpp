@@ -34,8 +34,9 @@ void Workload::declare_traits(sdk::Setup& setup) const {
   own.default_port = 11211;
   own.schemes = kSchemes.data();
   // A mix that counts needs more items, which changes the number of steps.
-  static constexpr auto kWaysOfAsking = std::to_array<const char*>(
-      {"mix", "multiget", "pipeline", "transport", "protocol", "udp", "server_stats", nullptr});
+  static constexpr auto kWaysOfAsking =
+      std::to_array<const char*>({"mix", "multiget", "pipeline", "transport", "protocol", "udp",
+                                  "eject", "add_keys", "server_stats", nullptr});
   own.prepare_ignores = kWaysOfAsking.data();
   own.streams_optional = transport.uses_udp;
   setup.declare(own);

@@ -19,6 +19,7 @@
 #include "harness/run/plan.hpp"
 #include "plugins/common/kv/keys/dataset_file.hpp"
 #include "plugins/common/kv/trace/trace_file.hpp"
+#include "plugins/common/kv/ycsb/generator.hpp"
 #include "plugins/video/commands/log_report.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
@@ -86,6 +87,15 @@ void read_trace(const std::string& path) {
   }
 }
 
+void draw_from_properties(const std::string& path) {
+  kv::ycsb::Properties properties;
+  properties.add_file(path);
+  const kv::ycsb::Definition definition(properties, 1000);
+  kv::ycsb::Generator generator(definition, {});
+  sdk::Random random(1);
+  for (int draw = 0; draw < 10; ++draw) generator.next(random);
+}
+
 void read_sessions(const std::string& path) {
   video::LoggedFiles files;
   static_cast<void>(video::SessionLog(path, 10, files).usual_pace());
@@ -118,6 +128,7 @@ Targets file_targets() {
           {"csv", from_file<analyse_csv>},
           {"dataset", from_file<read_dataset>},
           {"trace", from_file<read_trace>},
+          {"ycsb_properties", from_file<draw_from_properties>},
           {"users", from_file<read_users>},
           {"json_rows", from_file<read_json_rows>},
           {"import_har", from_file<import_recording>},

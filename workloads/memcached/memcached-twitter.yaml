@@ -28,6 +28,7 @@ search:
 
 workload:
   mix: {get: 91, add: 4, gets: 2, cas: 2}
+  add_keys: new
   keys: {count: 500000, size: 20, popularity: {zipf: {exponent: 1.2117}}}
   value_size: 273
   ttl: {empirical: {1d: 65, 14d: 27, 12h: 7}}

@@ -27,12 +27,16 @@ Request& Client::begin(const sdk::Activity& activity, sdk::OperationId id, ll_ns
   request.client = this;
   request.activity = activity;
   request.operation = client_.begin(id, activity, due);
-  request.part_count = 0;
+  request.part_count = request.keys = 0;
   request.timed_out = request.leads_to_cas = false;
   return request;
 }
 
 void Client::start(const sdk::Activity& activity) {
+  if (workload_.records) {
+    start_step(activity, *workload_.records);
+    return;
+  }
   const Order order = traffic_.next_order(activity);
   if (order.verb == Verb::kCas) {
     start_cas(activity, order);
@@ -72,6 +76,8 @@ void Client::finish(Part& part) {
   part.channel = nullptr;
   worker_.count(workload_.counters.bytes_received, request.operation.due, part.bytes_received);
   if (worker_.info().server_count > 1) request.operation.part_done(part.server, part.error.empty());
+  if (!request.timed_out)
+    traffic_.pool.note(part.server, part.error.empty() || part.bytes_received > 0);
   if (part.error.empty() && !request.timed_out) count_results(part);
   close_one_part(request);
 }
@@ -100,8 +106,15 @@ void Client::close_one_part(Request& request) {
     error = part->error.c_str();
     request.operation.explain(part->error_kind, part->advice);
   }
+  const bool is_ok = error == nullptr && !request.timed_out;
+  if (const std::optional<sdk::CounterId> served = workload_.counters.keys_served; served && is_ok)
+    worker_.count(*served, request.operation.due, request.keys);
+  if (request.step) {
+    if (is_ok && continue_step(request, *request.step)) return;
+    traffic_.end_step(*request.step);
+  }
   std::exchange(request.operation, {}).finish(error);
-  if (error != nullptr || request.timed_out || !follow_up(request)) request.activity.finish();
+  if (!is_ok || !follow_up(request)) request.activity.finish();
   free_requests_.push_back(&request);
 }
 
@@ -142,7 +155,9 @@ void Client::on_timeout(const ll_operation* operation) {
   request.timed_out = true;
   ++request.open_parts;  // keeps it from ending in mid-loop
   for (const auto& part : parts_of(request)) {
-    if (part->channel != nullptr) part->channel->give_up(*part);
+    if (part->channel == nullptr) continue;
+    traffic_.pool.note(part->server, false);
+    part->channel->give_up(*part);
   }
   close_one_part(request);
 }

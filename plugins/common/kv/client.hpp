@@ -20,6 +20,9 @@ class Client {
  private:
   Request& begin(const sdk::Activity& activity, sdk::OperationId id, ll_ns due);
   void start_cas(const sdk::Activity& activity, Order order);
+  void start_step(const sdk::Activity& activity, const ycsb::Records& records);
+  /// Sends the second round of a scan or a read-modify-write. Returns whether there was one.
+  bool continue_step(Request& request, const ycsb::Step& step);
   void count_results(const Part& part);
   void close_one_part(Request& request);
   /// Returns whether the activity goes on.

@@ -11,13 +11,15 @@ namespace loadline::kv {
 
 /// No server hands this token out, so a cas with it changes nothing.
 inline constexpr std::uint64_t kNoToken = 0x7fff'ffff'ffff'ffff;
+inline constexpr std::uint32_t kAllFields = UINT32_MAX;
 
 struct Item {
   std::uint64_t number = 0;        ///< In the keyspace.
   std::uint64_t hash = 0;          ///< Of the key. It picks the server and the value's bytes.
   std::uint64_t token = kNoToken;  ///< What a gets found, or a cas sends; a command's random bits.
   std::uint32_t value_size = 0;
-  std::uint32_t key_offset = 0;  ///< In Exchange::key_bytes.
+  std::uint32_t field = kAllFields;  ///< Of one of YCSB's records.
+  std::uint32_t key_offset = 0;      ///< In Exchange::key_bytes.
   std::uint8_t key_size = 0;
   bool found = false;  ///< By a read.
 };

@@ -2,10 +2,19 @@
 
 namespace loadline::kv {
 
-Mix::Mix(sdk::Setup& setup, const std::optional<Trace>& trace, const Store& store)
+Mix::Mix(sdk::Setup& setup, const std::optional<Trace>& trace,
+         const std::optional<ycsb::Records>& records, const Store& store)
     : names_(kVerbNames.begin(), kVerbNames.end()) {
   names_.insert(names_.end(), store.commands.begin(), store.commands.end());
   ids_.resize(names_.size());
+  if (records) {
+    for (std::size_t index = 0; const double weight : records->definition.weights) {
+      if (weight > 0)
+        ids_[index] = setup.operation(std::string(ycsb::kActionNames.at(index)), weight);
+      ++index;
+    }
+    return;
+  }
   if (trace) {
     for (std::size_t index = 0; index < kVerbNames.size(); ++index) {
       const double count = trace->counts[index];

@@ -8,10 +8,10 @@
 
 namespace loadline::kv {
 
-enum class Placement : std::uint8_t { kSharded, kReplicated, kCluster };
+enum class Placement : std::uint8_t { kSharded, kReplicated, kKetama, kCluster };
 
 inline Placement read_placement(const sdk::Option& option, const Store& store) {
-  std::vector<const char*> names{"sharded", "replicated"};
+  std::vector<const char*> names{"sharded", "replicated", "ketama"};
   if (store.has_cluster) names.push_back("cluster");
   return static_cast<Placement>(option.choice(names));
 }

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "kv/exchange.hpp"
+#include "kv/ycsb/generator.hpp"
 #include "loadline/sdk/worker.hpp"
 
 namespace loadline::kv {
@@ -38,6 +40,8 @@ struct Request {
   std::vector<std::unique_ptr<Part>> parts;
   std::size_t part_count = 0;  ///< Of `parts`, so many are this operation's.
   std::size_t open_parts = 0;
+  std::size_t keys = 0;  ///< YCSB's index is not among them.
+  std::optional<ycsb::Step> step;
   bool timed_out = false;
   bool leads_to_cas = false;
 };

@@ -4,6 +4,7 @@ namespace loadline::kv {
 
 Router::Router(Traffic& traffic, sdk::Client& client, bool joins_reads)
     : workload_(traffic.workload),
+      pool_(traffic.pool),
       worker_(client.worker()),
       joins_reads_(joins_reads),
       open_reads_(worker_.info().server_count),
@@ -13,9 +14,10 @@ Router::Router(Traffic& traffic, sdk::Client& client, bool joins_reads)
 void Router::add(Request& request, const Order& order, const Item& item, std::string_view key,
                  std::optional<std::uint32_t> server) {
   const std::uint32_t servers = worker_.info().server_count;
+  if (order.verb < Verb::kIndex) ++request.keys;
   if (!server && workload_.placement != Placement::kReplicated) {
     server = servers == 1 ? 0 : server_for(order, item, key);
-  } else if (!server && is_read(order.verb)) {
+  } else if (!server && (is_read(order.verb) || order.verb == Verb::kScan)) {
     if (request.part_count == 0) next_replica_ = (next_replica_ + 1) % servers;
     server = next_replica_;
   }
@@ -25,9 +27,8 @@ void Router::add(Request& request, const Order& order, const Item& item, std::st
   }
 }
 
-std::uint32_t Router::server_for(const Order& /*order*/, const Item& item,
-                                 std::string_view /*key*/) {
-  return shard_of(item, worker_.info().server_count);
+std::uint32_t Router::server_for(const Order& /*order*/, const Item& item, std::string_view key) {
+  return pool_.server_for(item, key);
 }
 
 Part& Router::part_for(Request& request, const Order& order, std::uint32_t server) {

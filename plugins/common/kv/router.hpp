@@ -37,6 +37,7 @@ class Router {
   Part& part_for(Request& request, const Order& order, std::uint32_t server);
 
   const Workload& workload_;
+  const ServerPool& pool_;
   sdk::Worker& worker_;
   bool joins_reads_;
   std::vector<Part*> open_reads_;  ///< By server. Further keys of a multi-get join them.

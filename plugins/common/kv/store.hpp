@@ -10,6 +10,7 @@ struct Store {
   /// Further operations that `mix` may name. They are sent as Verb::kCommand.
   std::vector<std::string> commands;
   bool has_cluster = false;  ///< It takes `placement: cluster`, and its router then finds servers.
+  bool can_scan = false;     ///< It takes Verb::kIndex and Verb::kScan.
 };
 
 /// The data that one server is to hold.

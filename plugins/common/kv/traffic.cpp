@@ -3,10 +3,34 @@
 #include <cmath>
 
 namespace loadline::kv {
-Traffic::Traffic(const Workload& shared, sdk::Worker& worker) : workload(shared), worker_(worker) {
+Traffic::Traffic(const Workload& shared, sdk::Worker& worker)
+    : workload(shared), pool(shared.pool, worker), worker_(worker) {
   const ll_worker_info& info = worker.info();
   if (workload.trace) replay_.emplace(*workload.trace, info);
   if (workload.keyspace) cursor_ = workload.keyspace->count() * info.index / info.count;
+  if (!workload.records || info.preparing) return;
+  const ycsb::Definition& definition = workload.records->definition;
+  rounds_before_ = workload.records->rounds_inserted;
+  generator_.emplace(definition,
+                     ycsb::InsertShare{rounds_before_ * info.count + info.index, info.count},
+                     definition.records * info.index / info.count);
+}
+
+Traffic::~Traffic() {
+  if (!generator_ || !workload.records) return;
+  const std::uint64_t own = rounds_before_ + generator_->inserts_begun();
+  std::atomic<std::uint64_t>& most = workload.records->rounds_inserted;
+  for (std::uint64_t seen = most; seen < own && !most.compare_exchange_weak(seen, own);) {
+  }
+}
+
+ycsb::Step Traffic::next_step(const sdk::Activity& activity) {
+  return generator_ ? generator_->next(worker_.random())
+                    : ycsb::Step{ycsb::Action::kInsert, activity.step};
+}
+
+void Traffic::end_step(const ycsb::Step& step) {
+  if (generator_ && step.action == ycsb::Action::kInsert) generator_->acknowledge(step.record);
 }
 
 Order Traffic::next_order(const sdk::Activity& activity) {
@@ -36,7 +60,11 @@ void Traffic::next_key(Verb verb, const sdk::Activity& activity, Key& key) {
                                 activity.step % twins == 1, key);
   } else if (workload.keyspace) {
     sdk::Random& random = worker_.random();
-    workload.keyspace->describe(workload.keyspace->draw(random, cursor_), is_arithmetic(verb), key);
+    // Far above the keyspace, and from so wide a range that no trial meets another's.
+    const bool is_new = verb == Verb::kAdd && workload.adds_new_keys;
+    workload.keyspace->describe(
+        is_new ? random.bits() | (1ULL << 63U) : workload.keyspace->draw(random, cursor_),
+        is_arithmetic(verb), key);
     if (extends_value(verb)) {
       key.item.value_size =
           static_cast<std::uint32_t>(std::min(workload.append_size.draw(random) + 0.5, 0x1p31));

@@ -19,7 +19,10 @@ enum class Verb : std::uint8_t {
   kDecr,
   kTouch,
   kDelete,
-  kCommand  ///< One that the spec spells out for its store. It has no entry in kVerbNames.
+  // These have no entries in kVerbNames.
+  kCommand,  ///< One that the spec spells out for its store.
+  kIndex,    ///< Enters YCSB's record Item::number in the index of keys.
+  kScan      ///< From that record on, adds the index's next Item::value_size keys to the items.
 };
 
 /// As in memcached's text protocol, in specs and in traces.

@@ -12,6 +12,31 @@ std::optional<Trace> read_trace(const sdk::Option& options) {
   return std::nullopt;
 }
 
+std::optional<ycsb::Records> read_records(const sdk::Option& options, const Store& store) {
+  const sdk::Option option = options["ycsb"];
+  if (!option) return std::nullopt;
+  if (options["trace"]["file"])
+    option.reject("a trace gives the requests too. Remove one of them.");
+  ycsb::Definition definition = ycsb::read_definition(option, options["keys"]["count"]);
+  if (definition.weight(ycsb::Action::kScan) > 0 && !store.can_scan)
+    option.reject(
+        (option.is_map() ? "this workload" : "YCSB's workload E") +
+        std::string(" needs the operation scan, and this store cannot scan its keys. Choose "
+                    "a workload without scans, or a store such as Redis."));
+  if (options["set_on_miss"].flag())
+    options["set_on_miss"].reject("YCSB does not store what a read missed. Remove this.");
+  if (options["ttl"].distribution(LL_UNIT_DURATION).most() > 0)
+    options["ttl"].reject("YCSB's records do not expire. Remove this.");
+  if (options["verify"].flag() && definition.field_lengths.least != definition.field_lengths.most)
+    options["verify"].reject("only fields of a constant length can be checked. Remove this.");
+  for (const char* name :
+       {"mix", "multiget", "value_size", "max_value_size", "append_size", "dataset"})
+    options[name].set_aside("YCSB's properties give the requests.");
+  for (const char* name : {"size", "popularity"})
+    options["keys"][name].set_aside("YCSB's properties give the keys.");
+  return std::optional<ycsb::Records>(std::in_place, std::move(definition));
+}
+
 std::optional<sdk::OperationId> declare_fill(sdk::Setup& setup) {
   return setup.options()["set_on_miss"].flag() ? std::optional(setup.operation("fill", 0))
                                                : std::nullopt;
@@ -32,12 +57,19 @@ Workload::Counters::Counters(sdk::Setup& setup, const Workload& workload)
       clamped_sizes(setup.counter("clamped_sizes")) {
   if (workload.fill) filled_keys = setup.counter("filled_keys");
   if (workload.trace) trace_repeats = setup.counter("trace_repeats");
+  const bool has_many_keys = workload.records
+                                 ? workload.records->definition.weight(ycsb::Action::kScan) > 0
+                                 : !workload.trace && !workload.gets_single_keys;
+  if (has_many_keys) keys_served = setup.counter("keys_served");
 }
 
 Workload::Workload(sdk::Setup& setup, const Store& store)
     : placement(read_placement(setup.options()["placement"], store)),
+      pool(setup, placement),
+      can_scan(store.can_scan),
       trace(read_trace(setup.options())),
-      mix(setup, trace, store),
+      records(read_records(setup.options(), store)),
+      mix(setup, trace, records, store),
       has_counters(mix.has(Verb::kIncr) || mix.has(Verb::kDecr)),
       keys_per_get(setup.options()["multiget"].distribution(LL_UNIT_NUMBER)),
       gets_single_keys(keys_per_get.most() < 1.5),
@@ -45,7 +77,7 @@ Workload::Workload(sdk::Setup& setup, const Store& store)
       append_size(setup.options()["append_size"].distribution(LL_UNIT_SIZE)),
       ttl(setup.options()["ttl"].distribution(LL_UNIT_DURATION)),
       has_ttl(ttl.most() > 0),
-      verifies(setup.options()["verify"].flag()),
+      verifies(setup.options()["verify"].flag() || (records && records->definition.verifies)),
       fill(declare_fill(setup)),
       counters(setup, *this),
       hit_ratio(setup.metric("hit_ratio", LL_UNIT_SHARE, sdk::Better::kHigher)) {
@@ -55,6 +87,12 @@ Workload::Workload(sdk::Setup& setup, const Store& store)
   }
   read_source(options);
   if (keyspace) mean_item_size = keyspace->mean_item_size(keys_to_prepare);
+  if (records) mean_item_size = records->mean_size();
+  read_add_keys(options["add_keys"]);
+  if (keyspace && pool.key_hash == KetamaRing::KeyHash::kFnv1a64)
+    options["ketama"]["hash"].warn(
+        "this hash puts keys that differ only at their end on few servers, as it does in "
+        "twemproxy. Give keys.size a spread, or use md5.");
 }
 
 Footprint Workload::footprint(std::uint32_t servers) const {
@@ -76,12 +114,29 @@ void Workload::read_source(const sdk::Option& options) {
     }
     return;
   }
-  const std::uint64_t count = keyspace.emplace(options, has_counters).count();
-  const std::uint64_t wanted = is_number(preload) ? read_key_count(preload, count)
-                               : preload.flag()   ? count
+  key_count =
+      records ? records->definition.records : keyspace.emplace(options, has_counters).count();
+  const std::uint64_t wanted = is_number(preload) ? read_key_count(preload, key_count)
+                               : preload.flag()   ? key_count
                                                   : 0;
   preloads = wanted > 0;
-  keys_to_prepare = preloads ? wanted : count;
+  keys_to_prepare = preloads ? wanted : key_count;
+}
+
+void Workload::read_add_keys(const sdk::Option& option) {
+  if (!keyspace || !mix.has(Verb::kAdd)) {
+    option.set_aside("the mix has no add.");
+    return;
+  }
+  adds_new_keys = option.choice({"existing", "new"}) == 1;
+  if (adds_new_keys && keyspace->has_dataset())
+    option.reject("a dataset has only its own keys. Remove this.");
+  constexpr double kHour = 3600e9;
+  const bool keys_stay = !mix.has(Verb::kDelete) && (!has_ttl || ttl.least() >= kHour);
+  if (!adds_new_keys && preloads && keys_to_prepare == key_count && keys_stay)
+    option.warn(
+        "all keys are preloaded, so every add will be refused. To have adds store, set this to "
+        "new.");
 }
 
 ll_traits Workload::traits() const {
@@ -89,7 +144,7 @@ ll_traits Workload::traits() const {
   traits.default_clients = 64;
   traits.activities_per_client = pipeline;
   traits.own_rate = trace ? trace->rate : 0;
-  if (keyspace) {
+  if (!trace) {
     // Enough in flight to keep a server busy, without filling memory.
     constexpr double kBytesInFlight = 256 * 1024;
     traits.prepare_steps = keys_to_prepare * (has_counters ? 2 : 1);
@@ -115,10 +170,10 @@ void Workload::review_hit_ratio(sdk::Inspection& inspection) const {
   const std::uint64_t keys = hits + inspection.counter(counters.misses);
   if (keys < 100) return;
   const std::uint64_t percent = 100 * hits / keys;
-  const bool is_full = preloads && keyspace && keys_to_prepare == keyspace->count();
+  const bool is_full = preloads && keys_to_prepare == key_count;
   const bool means_to_miss =
       trace || fill || has_ttl || mix.has(Verb::kDelete) || (preloads && !is_full);
-  if (percent >= (means_to_miss ? 1 : is_full ? 90 : 50)) return;
+  if (percent >= (means_to_miss ? 1 : records ? 99 : is_full ? 90 : 50)) return;
   const char* advice = preloads ? "The server may be too small for the data."
                        : trace
                            ? "Set workload.set_on_miss to true, and lengthen load.warmup."

@@ -4,7 +4,7 @@
 
 #include "kv/keys/keyspace.hpp"
 #include "kv/mix.hpp"
-#include "kv/placement.hpp"
+#include "kv/server_pool.hpp"
 #include "loadline/sdk/inspection.hpp"
 
 namespace loadline::kv {
@@ -21,6 +21,7 @@ struct Workload {
     sdk::CounterId bytes_sent, bytes_received, clamped_sizes;
     // These are declared only where they apply.
     sdk::CounterId filled_keys{}, trace_repeats{};
+    std::optional<sdk::CounterId> keys_served;
   };
 
   Workload(sdk::Setup& setup, const Store& store);
@@ -33,7 +34,10 @@ struct Workload {
   void review(sdk::Inspection& inspection) const;
 
   Placement placement;
-  std::optional<Trace> trace;  ///< Either this or `keyspace` is set.
+  PoolSettings pool;
+  bool can_scan;
+  std::optional<Trace> trace;  ///< One of these two and `keyspace` is set.
+  std::optional<ycsb::Records> records;
   Mix mix;
   bool has_counters;  ///< Keys for incr and decr.
   std::optional<Keyspace> keyspace;
@@ -45,7 +49,9 @@ struct Workload {
   bool has_ttl;
   bool verifies;
   std::optional<sdk::OperationId> fill;  ///< Set by `set_on_miss`.
+  bool adds_new_keys = false;
   bool preloads = false;
+  std::uint64_t key_count = 0;  ///< Zero for a trace.
   std::uint64_t keys_to_prepare = 0;
   Counters counters;
   sdk::MetricId hit_ratio;
@@ -53,6 +59,7 @@ struct Workload {
 
  private:
   void read_source(const sdk::Option& options);
+  void read_add_keys(const sdk::Option& option);
   void review_hit_ratio(sdk::Inspection& inspection) const;
 };
 

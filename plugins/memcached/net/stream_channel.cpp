@@ -1,14 +1,37 @@
 #include "net/stream_channel.hpp"
 
 #include "kv/client.hpp"
+#include "wire/login.hpp"
 
 namespace loadline::memcached {
 
 StreamChannel::StreamChannel(sdk::Worker& worker, const ll_connection_options& options,
-                             Dialect dialect, std::string& scratch)
-    : connection_(worker, *this, options), protocol_(make_protocol(dialect)), scratch_(scratch) {}
+                             const Transport& transport, std::string& scratch)
+    : connection_(worker, *this, options),
+      protocol_(make_protocol(transport.dialect)),
+      login_(transport.login),
+      must_log_in_(!login_.empty()),
+      scratch_(scratch) {
+  if (must_log_in_) log_in();
+}
+
+void StreamChannel::log_in() {
+  must_log_in_ = false;
+  awaits_login_ = true;
+  connection_.write(login_);
+}
+
+bool StreamChannel::read_login_reply(std::string_view& input) {
+  const Login login = take_login_reply(input);
+  if (login == Login::kAccepted) awaits_login_ = false;
+  if (login == Login::kRefused) reset("authentication failed");
+  return login == Login::kAccepted;
+}
 
 void StreamChannel::send(kv::Part& part) {
+  if (must_log_in_) [[unlikely]] {
+    log_in();
+  }
   waiting_.push(part);
   part.opaque = next_opaque_;
   next_opaque_ += static_cast<std::uint32_t>(part.items.size());
@@ -20,6 +43,7 @@ void StreamChannel::send(kv::Part& part) {
 
 std::size_t StreamChannel::on_data(std::string_view bytes) {
   std::string_view input = bytes;
+  if (awaits_login_ && !read_login_reply(input)) return bytes.size() - input.size();
   while (!input.empty()) {
     if (waiting_.oldest() == nullptr) {
       reset("bytes that were not asked for");
@@ -44,6 +68,7 @@ void StreamChannel::give_up(kv::Part& /*part*/) {
 
 void StreamChannel::on_close(const char* cause) {
   protocol_->restart();
+  must_log_in_ = !login_.empty();
   while (waiting_.oldest() != nullptr) {
     waiting_.oldest()->error = cause;
     finish_oldest();

@@ -19,6 +19,7 @@ class Keyspace {
   Keyspace(const sdk::Option& options, bool has_counters);
 
   [[nodiscard]] std::uint64_t count() const { return count_; }
+  [[nodiscard]] bool has_dataset() const { return dataset_.has_value(); }
   std::uint64_t draw(sdk::Random& random, std::uint64_t& cursor) const {
     if (dataset_) return dataset_->draw(random);
     return popularity_ ? popularity_->draw(random, cursor) : 0;

@@ -1,0 +1,121 @@
+#include "kv/ycsb/properties.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+
+#include "loadline/sdk/text.hpp"
+#include "loadline/sdk/text_file.hpp"
+
+namespace loadline::kv::ycsb {
+namespace {
+
+/// A line goes on in the next if it ends in a backslash that is not itself escaped.
+bool is_continued(std::string_view line) {
+  return (line.size() - (line.find_last_not_of('\\') + 1)) % 2 == 1;
+}
+
+/// No setting that is read has a use for Java's \t, \n or \u0041.
+std::string without_escapes(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; at < text.size(); ++at)
+    plain += text[at] == '\\' && at + 1 < text.size() ? text[++at] : text[at];
+  return plain;
+}
+
+std::string lower_case(std::string text) {
+  for (char& letter : text)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
+std::optional<double> java_number(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc{} || end != text.end() || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+}  // namespace
+
+void Properties::add_file(const std::string& path) {
+  sdk::TextFile file(path);
+  while (const std::optional<std::string_view> first = file.read_line()) {
+    std::string line(sdk::trim(*first));
+    if (line.empty() || line.starts_with('#') || line.starts_with('!')) continue;
+    std::string place = path + ":" + std::to_string(file.line_number());
+    while (is_continued(line)) {
+      line.pop_back();
+      line += sdk::trim(file.read_line().value_or(""));
+    }
+    const std::string_view whole = line;
+    const std::string_view name = whole.substr(0, whole.find_first_of("=: \t"));
+    std::string_view rest = sdk::trim(whole.substr(name.size()));
+    if (rest.starts_with('=') || rest.starts_with(':')) rest.remove_prefix(1);
+    values_[without_escapes(sdk::trim(name))] = {without_escapes(sdk::trim(rest)),
+                                                 std::move(place)};
+  }
+}
+
+void Properties::add(const sdk::Option& entry) { values_[entry.key()] = {entry.text(), "", entry}; }
+
+std::string Properties::text(const std::string& name, const char* fallback) {
+  const auto found = values_.find(name);
+  if (found == values_.end()) return fallback;
+  found->second.is_read = true;
+  return found->second.text;
+}
+
+double Properties::number(const std::string& name, double fallback, double most) {
+  if (!has(name)) return fallback;
+  const double value = java_number(text(name, "")).value_or(-1);
+  if (value < 0 || value > most)
+    reject(name, "write a number from 0 to " + std::to_string(std::llround(most)) +
+                     ", as in 0.5, and nothing after it.");
+  return value;
+}
+
+std::uint64_t Properties::whole(const std::string& name, std::uint64_t fallback,
+                                std::uint64_t least, std::uint64_t most) {
+  if (!has(name)) return fallback;
+  const std::string digits = text(name, "");
+  const double value =
+      digits.find('.') == std::string::npos ? java_number(digits).value_or(-1) : -1;
+  if (value < static_cast<double>(least) || value > static_cast<double>(most) ||
+      value != std::floor(value))
+    reject(name, "write a whole number from " + std::to_string(least) + " to " +
+                     std::to_string(most) + ", in digits alone.");
+  return static_cast<std::uint64_t>(value);
+}
+
+bool Properties::flag(const std::string& name, bool fallback) {
+  return has(name) ? choice(name, {"false", "true"}) == 1 : fallback;
+}
+
+std::size_t Properties::choice(const std::string& name, const std::vector<std::string>& words) {
+  if (!has(name)) return 0;
+  const auto found = std::ranges::find(words, lower_case(text(name, "")));
+  if (found != words.end()) return static_cast<std::size_t>(found - words.begin());
+  std::string list;
+  for (const std::string& word : words) list += (list.empty() ? "" : ", ") + word;
+  reject(name, "write one of: " + list + ".");
+}
+
+void Properties::reject(const std::string& name, const std::string& message) const {
+  const Value& value = values_.at(name);
+  if (value.option) value.option->reject(message);
+  throw sdk::BadInput((value.place.empty() ? "" : value.place + ": ") + name + " is \"" +
+                      value.text.substr(0, 60) + "\": " + message);
+}
+
+std::vector<std::string> Properties::unread_names() const {
+  std::vector<std::string> names;
+  for (const auto& [name, value] : values_) {
+    if (!value.is_read) names.push_back(name);
+  }
+  return names;
+}
+
+}  // namespace loadline::kv::ycsb
