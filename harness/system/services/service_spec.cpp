@@ -133,8 +133,10 @@ Placeholders::Placeholders(const Node* variables, const std::string& spec_file) 
 }
 
 void Placeholders::enter_instance(const ServiceSpec& service, std::uint32_t index,
-                                  std::uint16_t port, const std::string& folder) {
+                                  std::uint16_t port, const std::string& folder,
+                                  std::uint16_t second_port) {
   values_["index"] = std::to_string(index);
+  values_["second_port"] = std::to_string(second_port);
   std::string& addresses = values_[service.name + ".addresses"];
   addresses = (index == 0 ? "" : addresses + ",") + ServerName{service.host, port}.text();
   for (const auto& [key, value] :

@@ -51,7 +51,7 @@ class Placeholders {
   Placeholders(const Node* variables, const std::string& spec_file);
 
   void enter_instance(const ServiceSpec& service, std::uint32_t index, std::uint16_t port,
-                      const std::string& folder);
+                      const std::string& folder, std::uint16_t second_port = 1);
   /// Throws InputError for an unknown name, or a value that would not stay a single one.
   [[nodiscard]] std::string fill(const Node& text) const;
   /// For a configuration file, where quotes and spaces also end a value.

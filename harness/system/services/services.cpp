@@ -26,9 +26,8 @@ constexpr std::size_t kLongestTallyName = 80;
 constexpr Nanos kPollInterval = 10 * kMillisecond;
 constexpr Nanos kLongestCommand = 600 * kSecond;
 
-std::uint16_t free_port(const ServiceSpec& spec, std::uint32_t index) {
-  const auto wanted =
-      static_cast<std::uint16_t>(spec.first_port != 0 ? spec.first_port + index : 0);
+/// Any, if `wanted` is zero.
+std::uint16_t free_port(const ServiceSpec& spec, std::uint16_t wanted) {
   std::string cause;
   try {
     Address address = resolve({spec.host, 1}).front();
@@ -100,12 +99,15 @@ Services::~Services() {
 }
 
 void Services::start(const ServiceSpec& spec, std::uint32_t index, const std::vector<int>& cpus) {
-  const std::uint16_t port = free_port(spec, index);
+  const std::uint16_t port = free_port(
+      spec, static_cast<std::uint16_t>(spec.first_port != 0 ? spec.first_port + index : 0));
+  std::uint16_t second_port = port;
+  while (second_port == port) second_port = free_port(spec, 0);
   const fs::path folder = make_scratch_folder();
   const ServerName address =
       spec.socket.empty() ? ServerName{spec.host, port} : ServerName{folder / spec.socket, 0};
   try {
-    placeholders_.enter_instance(spec, index, port, folder);
+    placeholders_.enter_instance(spec, index, port, folder, second_port);
     for (const ServiceSpec::File& file : spec.files) {
       if (!(std::ofstream(folder / file.name)
             << placeholders_.fill_file(file.contents) << std::flush)) {
