@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "core/base/clock.hpp"
 #include "core/stats/figures.hpp"
@@ -14,6 +15,7 @@ struct Traits : ll_traits {
   std::string more_clients_help;
   std::map<std::string, std::uint16_t> schemes{};  ///< With their default ports.
   std::vector<std::string> prepare_ignores{};
+  std::optional<std::vector<std::string>> cluster_hosts{};
 };
 
 /// All that workers need of a plugin that has been set up.

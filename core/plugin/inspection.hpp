@@ -30,6 +30,8 @@ struct Inspection : ll_inspection {
   /// As inspect_progress and inspect_note; they may be empty.
   std::function<bool(const char* task, double done, const char* detail)> on_progress;
   std::function<void(const char* message)> on_note;
+  /// Set where the plugin may add servers. It appends one to `servers`, or returns false.
+  std::function<bool(const ServerName& name)> on_new_server;
   Answer last_answer;
   std::vector<std::string> warnings;
   std::optional<std::string> refusal;

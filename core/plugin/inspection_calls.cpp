@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "core/plugin/growable.hpp"
 #include "core/plugin/host_table.hpp"
 #include "core/plugin/inspection.hpp"
@@ -23,6 +25,18 @@ ll_answer ask_for_plugin(ll_inspection* inspection, const ll_question* given, co
   *reply = answer.text.data();
   *size = answer.text.size();
   return answer.kind;
+}
+
+std::uint32_t add_server(ll_inspection* inspection, const char* host, std::uint16_t port) {
+  Inspection& state = own(inspection);
+  const auto known = std::ranges::find_if(state.servers, [&](const Server& server) {
+    return server.parts.port == port &&
+           (server.parts.host == host || server.address.host_text() == host);
+  });
+  const auto index = static_cast<std::uint32_t>(known - state.servers.begin());
+  if (known != state.servers.end()) return index;
+  return port != 0 && state.on_new_server && state.on_new_server({host, port}) ? index
+                                                                               : LL_NO_SERVER;
 }
 
 }  // namespace
@@ -53,6 +67,10 @@ void add_inspection_calls(ll_host& host) {
     const auto servers = own(inspection).servers;
     return server < servers.size() ? servers[server].name.c_str() : "";
   };
+  host.inspect_server_count = [](const ll_inspection* inspection) {
+    return static_cast<std::uint32_t>(own(inspection).servers.size());
+  };
+  host.inspect_add_server = add_server;
   host.inspect_ask = ask_for_plugin;
   host.inspect_report = [](ll_inspection* inspection, std::uint32_t server, const char* group,
                            const char* name, double value) {

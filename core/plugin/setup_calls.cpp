@@ -166,6 +166,7 @@ void declare_traits(ll_setup* setup, const ll_traits* declared) {
     *time = std::clamp<Nanos>(*time, 0, kLongestDuration);
   if (given.prepare_ignores != nullptr)
     traits.prepare_ignores = names_until_null(given.prepare_ignores);
+  if (given.cluster_hosts != nullptr) traits.cluster_hosts = names_until_null(given.cluster_hosts);
   for (const ll_scheme* each = given.schemes; each != nullptr && each->name != nullptr; ++each) {
     traits.schemes[each->name] = static_cast<std::uint16_t>(each->default_port);
   }

@@ -28,6 +28,23 @@ std::string describe_servers(const Plan& plan, const Scenario& scenario) {
   return join(parts, ", ");
 }
 
+/// `check` sends nothing, so it gives the bounds within which the servers may name further nodes.
+std::string describe_nodes(const Plan& plan, const Scenario& scenario,
+                           const std::vector<std::string>& further_hosts) {
+  std::vector<std::string> hosts;
+  for (const ServerName& server : scenario.servers) {
+    if (!server.is_unix()) add_once(hosts, server.host);
+  }
+  for (const ServiceSpec& service : plan.services) {
+    if (std::ranges::count(scenario.services, service.name) > 0) add_once(hosts, service.host);
+  }
+  for (const std::string& host : further_hosts) add_once(hosts, host);
+  const std::string members =
+      "those servers, and the members that their cluster lists at the start";
+  if (std::ranges::count(hosts, LL_ANY_HOST) > 0) return members + ", on any host";
+  return hosts.empty() ? "those servers alone" : members + ", only on " + join_in_words(hosts);
+}
+
 std::string describe_loop(const Scenario& scenario) {
   const LoadPlan& load = scenario.load;
   if (load.rate && scenario.workload.traits.clients_on_demand) {
@@ -72,6 +89,8 @@ void add_scenario_rows(const Plan& plan, const Scenario& scenario, Table& table)
     table.add({"#", "scenario", scenario.name + (scenario.is_fixed ? ", fixed" : "")});
   table.add({"#", "plugin", scenario.workload.library().path()});
   table.add({"#", "servers", describe_servers(plan, scenario)});
+  if (const auto& hosts = scenario.workload.traits.cluster_hosts)
+    table.add({"#", "nodes", describe_nodes(plan, scenario, *hosts)});
   table.add({"#",
              load.shape.empty() ? "load"
              : load.rate        ? "mean load"

@@ -53,11 +53,12 @@ class Follower {
     for (const std::vector<ServerName>& names : order.names) {
       const Scenario* scenario =
           copies_.empty() ? nullptr : &copies_.at(targets_.size()).scenario();
+      // Rank 0 has reached the named servers. Another member of their cluster may be down.
+      const bool may_refuse = scenario != nullptr && (scenario->workload.traits.streams_optional ||
+                                                      scenario->workload.traits.cluster_hosts);
       // A monitor's host need not reach every server: it looks only for its own.
       targets_.push_back(
-          {scenario, scenario != nullptr
-                         ? find_servers(names, scenario->workload.traits.streams_optional)
-                         : local_servers(names)});
+          {scenario, scenario != nullptr ? find_servers(names, may_refuse) : local_servers(names)});
     }
     inspect(LL_SERVERS_READY);
     send(message::Reply());

@@ -36,14 +36,37 @@ void inspect(const Scenario& scenario, Progress& progress, Inspection& inspectio
 
 /// An inspection outside any trial, whose refusal ends the command. Returns its warnings.
 std::vector<std::string> inspect_first(const Scenario& scenario, Progress& progress,
-                                       std::span<const Server> servers, ll_moment moment) {
-  Inspection inspection(servers);
+                                       Inspection& inspection, ll_moment moment) {
   inspect(scenario, progress, inspection, moment);
   if (interrupted()) throw Interrupted();
   if (inspection.refusal && inspection.refusal_is_bad_input) throw InputError(*inspection.refusal);
   if (inspection.refusal) throw MeasureError(*inspection.refusal);
   for (const std::string& warning : inspection.warnings) progress.warn(warning);
   return inspection.warnings;
+}
+
+std::vector<std::string> inspect_first(const Scenario& scenario, Progress& progress,
+                                       std::span<const Server> servers, ll_moment moment) {
+  Inspection inspection(servers);
+  return inspect_first(scenario, progress, inspection, moment);
+}
+
+/// The first inspection of a target, in which a plugin may add the other members of a cluster.
+std::vector<std::string> meet_servers(Target& target, Progress& progress) {
+  const Scenario& scenario = *target.scenario;
+  std::vector<Server>& servers = target.servers;
+  const auto& hosts = scenario.workload.traits.cluster_hosts;
+  servers.resize(scenario.server_count);  // without those that an earlier plan added
+  Inspection inspection(servers);
+  inspection.on_new_server = [&](const ServerName& name) {
+    const std::optional<Server> member =
+        hosts ? find_member(name, std::span(servers).first(scenario.server_count), *hosts)
+              : std::nullopt;
+    if (member) servers.push_back(*member);
+    inspection.servers = servers;
+    return member.has_value();
+  };
+  return inspect_first(scenario, progress, inspection, LL_SERVERS_READY);
 }
 
 /// What the services' counts rose by goes with the first server. A failure loses no trial.
@@ -78,20 +101,21 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_
     progress.note("Setting up the services");
   if (!plan.services.empty())
     services_.emplace(plan.services, plan.placeholders(), plan.service_cpus);
-  std::vector<Server> running;
   for (const Scenario& scenario : plan.scenarios) {
-    const Target& target = targets_.emplace_back(
+    targets_.emplace_back(
         Target{&scenario, find_servers(services_ && scenario.servers.empty()
                                            ? services_->addresses_of(scenario.services)
                                            : scenario.servers,
                                        scenario.workload.traits.streams_optional)});
-    if (!scenario.servers.empty())
-      running.insert(running.end(), target.servers.begin(), target.servers.end());
+  }
+  if (services_) progress.note("Started the services; load goes to " + join(server_names(), ", "));
+  inspect_servers();
+  std::vector<Server> running;
+  for (const auto& [scenario, servers] : targets_) {
+    if (!scenario->servers.empty()) running.insert(running.end(), servers.begin(), servers.end());
   }
   processes_ = find_listeners(running);
   if (services_) std::ranges::copy(services_->processes(), std::back_inserter(processes_));
-  if (services_) progress.note("Started the services; load goes to " + join(server_names(), ", "));
-  inspect_servers();
 }
 
 void Testbed::adopt(const Plan& plan) {
@@ -112,8 +136,7 @@ std::vector<std::string> Testbed::server_names() const {
 
 void Testbed::inspect_servers() {
   warnings_.clear();
-  for (const Target& target : targets_)
-    append(warnings_, inspect_first(*target.scenario, progress_, target.servers, LL_SERVERS_READY));
+  for (Target& target : targets_) append(warnings_, meet_servers(target, progress_));
   share();
 }
 

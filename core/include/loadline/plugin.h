@@ -68,6 +68,8 @@ typedef enum ll_moment {
 enum { LL_READABLE = 1, LL_WRITABLE = 2 };
 
 #define LL_NO_LIMIT UINT64_MAX
+#define LL_NO_SERVER UINT32_MAX
+#define LL_ANY_HOST "*"
 
 /* Advances a random stream (SplitMix64). Seed it from ll_worker_info or ll_client_info. */
 static inline uint64_t ll_random_next(uint64_t* state) {
@@ -163,6 +165,10 @@ typedef struct ll_traits {
   ll_ns listening_time;
   bool operations_think; /* it calls operation_think */
   uint8_t reserved_2[7];
+  /* If set, the servers are members of a cluster, and inspect_add_server adds the others. Those
+   * must be on the hosts of the named servers, or on these. NULL ends the list; LL_ANY_HOST allows
+   * all. */
+  const char* const* cluster_hosts;
 } ll_traits;
 
 /* No text is NULL. */
@@ -533,6 +539,10 @@ typedef struct ll_host {
    * stream has gone to the kernel and it has room for more. Until then, a reply that the server
    * sends before it hangs up is still delivered. A close undoes this. */
   void (*connection_await_drain)(ll_connection* connection);
+  uint32_t (*inspect_server_count)(const ll_inspection* inspection); /* with those added */
+  /* At LL_SERVERS_READY: makes a further member of a cluster a server, unless it is one already,
+   * and gives its index. It gives LL_NO_SERVER unless ll_traits.cluster_hosts allows the host. */
+  uint32_t (*inspect_add_server)(ll_inspection* inspection, const char* host, uint16_t port);
 } ll_host;
 
 typedef struct ll_plugin {

@@ -8,6 +8,7 @@
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
 #include "harness/system/host/interrupt.hpp"
+#include "loadline/plugin.h"
 
 namespace loadline {
 namespace {
@@ -36,6 +37,13 @@ Server find_server(const ServerName& name, bool streams_optional) {
                      name.text(), std::strerror(error));
 }
 
+/// None, if it has none.
+std::vector<Address> addresses_of(const ServerName& name) try {
+  return resolve(name);
+} catch (const std::runtime_error&) {
+  return {};
+}
+
 }  // namespace
 
 std::vector<Server> find_servers(const std::vector<ServerName>& names, bool streams_optional) {
@@ -43,15 +51,30 @@ std::vector<Server> find_servers(const std::vector<ServerName>& names, bool stre
                  [&](const ServerName& name) { return find_server(name, streams_optional); });
 }
 
+std::optional<Server> find_member(const ServerName& name, std::span<const Server> named,
+                                  const std::vector<std::string>& further_hosts) {
+  std::vector<std::string> allowed;
+  for (const Server& server : named) {
+    if (!server.parts.is_unix()) allowed.push_back(server.parts.host);
+  }
+  append(allowed, further_hosts);
+  const auto allows = [&](const std::string& host, const Address& address) {
+    return host == LL_ANY_HOST || std::ranges::count(addresses_of({host, 1}), address.host_text(),
+                                                     &Address::host_text) > 0;
+  };
+  for (const Address& address : addresses_of(name)) {
+    if (std::ranges::any_of(allowed, [&](const auto& host) { return allows(host, address); }))
+      return Server{name.text(), address, name, try_connect(address, kConnectTimeout) == 0};
+  }
+  return std::nullopt;
+}
+
 std::vector<Server> local_servers(const std::vector<ServerName>& names) {
   std::vector<Server> servers;
   for (const ServerName& name : names) {
-    try {
-      const std::vector<Address> addresses = resolve(name);
-      const auto local = std::ranges::find_if(addresses, &Address::is_local);
-      if (local != addresses.end()) servers.push_back({name.text(), *local, name});
-    } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): then it is not here
-    }
+    const std::vector<Address> addresses = addresses_of(name);
+    const auto local = std::ranges::find_if(addresses, &Address::is_local);
+    if (local != addresses.end()) servers.push_back({name.text(), *local, name});
   }
   return servers;
 }

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include <span>
+
 #include "core/io/address.hpp"
 
 namespace loadline {
@@ -14,5 +16,10 @@ std::vector<Server> find_servers(const std::vector<ServerName>& names, bool stre
 
 /// Those that are on this host. It connects to none.
 std::vector<Server> local_servers(const std::vector<ServerName>& names);
+
+/// A member of the cluster of the `named` servers, if it is on one of their hosts or on
+/// `further_hosts`. Nothing is sent to any other. One that is down is given too.
+std::optional<Server> find_member(const ServerName& name, std::span<const Server> named,
+                                  const std::vector<std::string>& further_hosts);
 
 }  // namespace loadline

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "loadline/sdk/setup.hpp"
@@ -24,6 +25,12 @@ class Inspection {
   }
   [[nodiscard]] std::string server_name(std::uint32_t server) const {
     return host().inspect_server_name(handle_, server);
+  }
+  [[nodiscard]] std::uint32_t server_count() const { return host().inspect_server_count(handle_); }
+  /// Nothing, if load may not go to that host.
+  std::optional<std::uint32_t> add_server(const std::string& server_host, std::uint16_t port) {
+    const std::uint32_t index = host().inspect_add_server(handle_, server_host.c_str(), port);
+    return index != LL_NO_SERVER ? std::optional(index) : std::nullopt;
   }
   void report(std::uint32_t server, const char* group, const std::string& name, double value) {
     host().inspect_report(handle_, server, group, name.c_str(), value);
