@@ -5,7 +5,7 @@ set(spec_schema ${PROJECT_BINARY_DIR}/share/loadline/schemas/spec.schema.json)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/loadline/schemas)
 add_custom_command(OUTPUT ${spec_schema}
   COMMAND ${CMAKE_COMMAND} -E env LOADLINE_PLUGIN_PATH= $<TARGET_FILE:loadline> schema > ${spec_schema}
-  DEPENDS loadline memcached video web)
+  DEPENDS loadline memcached redis video web)
 add_custom_target(schema ALL DEPENDS ${spec_schema})
 
 configure_file(loadline.pc.in loadline.pc @ONLY)
@@ -52,7 +52,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME loadline)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The program, its plugins and workloads, and the headers for writing plugins.")
 set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS memcached)
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "loadline-mpi, nginx-light")
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "loadline-mpi, nginx-light, redis-server")
 set(CPACK_DEBIAN_MPI_DESCRIPTION "The module that lets mpirun spread a test over several machines.")
 set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "loadline (= ${PROJECT_VERSION}), openmpi-bin")
 include(CPack)

@@ -28,11 +28,16 @@ std::vector<fs::path> library_files(std::span<const fs::path> folders) {
   return files;
 }
 
+/// The first is the one to use. A bundled plugin in loadline-NAME.so yields to a user's.
 std::vector<fs::path> files_named(const std::string& name, std::span<const fs::path> folders) {
   std::vector<fs::path> files = library_files(folders);
+  const auto is_users = [&](const fs::path& file) {
+    return file.stem() == name || file.stem() == "lib" + name;
+  };
   std::erase_if(files, [&](const fs::path& file) {
-    return file.stem() != name && file.stem() != "lib" + name;
+    return !is_users(file) && file.stem() != "loadline-" + name;
   });
+  std::ranges::stable_partition(files, is_users);
   return files;
 }
 
@@ -55,7 +60,8 @@ std::vector<PluginLibrary> load_plugins(std::span<const fs::path> folders,
       const auto same_name = std::ranges::find(plugins, plugin.name(), &PluginLibrary::name);
       if (same_name == plugins.end()) {
         plugins.push_back(plugin);
-      } else if (files_named(plugin.name(), folders) == std::vector{file}) {
+      } else if (const auto named = files_named(plugin.name(), folders);
+                 !named.empty() && named.front() == file) {
         warnings.push_back(same_name_warning(plugin.name(), file, same_name->path()));
         *same_name = plugin;
       } else {

@@ -56,15 +56,15 @@ TEST_F(Installed, RunsBundledWorkloadsAsAnOrdinaryUserAndStaysUntouched) {
               AllOf(HasSubstr("loadline 0."), HasSubstr("moved here/lib")));
 }
 
-TEST_F(Installed, TheRedisExampleCountsWhatRedisDoes) {
-  shell(R"(cmake -S "$prefix/share/loadline/examples/plugins/redis" -B out && cmake --build out)");
+TEST_F(Installed, TheGetSetExampleCountsWhatRedisDoes) {
+  shell(R"(cmake -S "$prefix/share/loadline/examples/plugins/getset" -B out && cmake --build out)");
   EXPECT_THAT(
-      shell("loadline init redis my.yaml --plugin-dir out && "
+      shell("loadline init getset my.yaml --plugin-dir out && "
             "loadline run my.yaml --set load.duration=200ms --set qos=null || [[ $? == 3 ]]"),
       HasSubstr("Prepared 100,000 items"));
   const RealRedis redis;
   const auto run = [&](const std::string& options, const std::string& timeout = "20s") {
-    return run_program("run", "plugin: " + top.path("out/redis.so") + kExampleLoad,
+    return run_program("run", "plugin: " + top.path("out/getset.so") + kExampleLoad,
                        with(redis.address(), {"workload=" + options, "load.timeout=" + timeout}));
   };
   const Finished cold =
@@ -83,6 +83,24 @@ TEST_F(Installed, TheRedisExampleCountsWhatRedisDoes) {
   EXPECT_EQ(run("{preload: false}").total()["error_causes"], (Json{{"NOAUTH", 500}}));
   EXPECT_EQ(run("{preload: false, password: wrong}", "300ms").at("/total/ok"), 0);
   EXPECT_EQ(run("{keys: {count: 100}, pipeline: 4, password: two words}").at("/total/ok"), 500);
+}
+
+TEST_F(Installed, TheReleasedExampleNamedRedisStillRunsItsSpecsWhereverItIs) {
+  const RealRedis redis;
+  top.write("old.yaml", std::string("plugin: redis") + kExampleLoad +
+                            "workload: {gets: 100%, keys: {count: 10, skew: 1}}");
+  const auto run = [&](const std::string& flags) {
+    return shell("loadline run old.yaml --report - --server " + redis.address() + flags +
+                 " || [[ $? != 2 ]]");
+  };
+  shell("mkdir own && cp " TEST_PLUGIN_DIR "/released_redis.so own/redis.so");
+  EXPECT_THAT(run(" --plugin-dir own"), HasSubstr("own/redis.so is used"));
+  shell(R"(cp own/redis.so "$prefix/lib/loadline/plugins")");
+  shell("cmake --install " BUILD_DIR R"( --component main --prefix "$prefix")");
+  EXPECT_THAT(run(""), HasSubstr("plugins/redis.so is used"));
+  EXPECT_EQ(redis.figure("keyspace_hits:"), 1000);
+  EXPECT_THAT(shell("loadline plugins redis"), HasSubstr("keys.skew"));
+  EXPECT_THAT(shell("loadline check redis --set plugin=loadline-redis"), HasSubstr("resp2"));
 }
 
 TEST_F(Installed, TheCExampleBuildsWithCMakeAndWithPkgConfig) {

@@ -53,7 +53,7 @@ TEST_P(Starter, RunsAndHasTheOtherOptionsAsComments) {
   EXPECT_EQ(folder.read("new.yaml"), text);
 }
 
-INSTANTIATE_TEST_SUITE_P(Bundled, Starter, ::testing::Values("memcached", "video", "web"));
+INSTANTIATE_TEST_SUITE_P(Bundled, Starter, ::testing::Values("memcached", "redis", "video", "web"));
 
 TEST(SpecSchema, AcceptsEveryBundledSpecAndNoMisspeltKey) {
   std::vector<std::string> files;

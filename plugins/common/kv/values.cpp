@@ -36,14 +36,18 @@ std::string_view piece_of(const Item& item, std::uint64_t offset) {
 
 }  // namespace
 
+void append_value(const Item& item, std::string& out) {
+  for (const std::size_t start = out.size(); out.size() - start < item.value_size;) {
+    out += piece_of(item, out.size() - start);
+  }
+}
+
 void append_value(const Exchange& exchange, std::string& out) {
   const Item& item = exchange.items.front();
   if (extends_value(exchange.verb)) {
     out.append(item.value_size, kFiller);
-    return;
-  }
-  for (const std::size_t start = out.size(); out.size() - start < item.value_size;) {
-    out += piece_of(item, out.size() - start);
+  } else {
+    append_value(item, out);
   }
 }
 
@@ -51,8 +55,11 @@ bool ValueReader::read(std::string_view& input, Exchange& exchange) {
   const std::string_view bytes = input.substr(0, left_);
   input.remove_prefix(bytes.size());
   left_ -= bytes.size();
+  const auto is_whole = [&] {
+    return matched_ == item_->value_size || (matched_ == 0 && may_be_filler_);
+  };
   if (exchange.verifies && is_read(exchange.verb) && exchange.error.empty() &&
-      (!matches(bytes) || (left_ == 0 && matched_ != item_->value_size))) {
+      (!matches(bytes) || (left_ == 0 && !is_whole()))) {
     exchange.error = "wrong value";
   }
   return left_ == 0;

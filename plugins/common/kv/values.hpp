@@ -10,16 +10,24 @@
 // that values never hold otherwise.
 namespace loadline::kv {
 
-/// Appends the value of a storage command.
+void append_value(const Item& item, std::string& out);
+/// The value of a storage command.
 void append_value(const Exchange& exchange, std::string& out);
 
 /// Takes a value off the stream as it comes, and checks it if the exchange asks for that.
 class ValueReader {
  public:
+  /// Where an append may create a key, a value of filler alone is right too.
+  enum class Appends : bool { kNeedAValue, kMayCreate };
+
+  ValueReader() = default;
+  explicit ValueReader(Appends appends) : appends_(appends) {}
+
   void begin(const Item& item, std::uint64_t size) {
     item_ = &item;
     left_ = size;
     matched_ = 0;
+    may_be_filler_ = appends_ == Appends::kMayCreate && size > 0;
   }
 
   /// Returns whether the value has ended. A wrong one becomes the exchange's error.
@@ -28,6 +36,8 @@ class ValueReader {
  private:
   bool matches(std::string_view bytes);
 
+  Appends appends_ = Appends::kNeedAValue;
+  bool may_be_filler_ = false;
   const Item* item_ = nullptr;
   std::uint64_t left_ = 0;
   std::uint64_t matched_ = 0;

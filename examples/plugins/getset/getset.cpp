@@ -30,11 +30,11 @@ load: {rate: 5000, duration: 5s}
 qos: [{percentile: 95, under: 10ms}]
 )";
 
-/// Made once, and shared by all threads.
-// So that `loadline run redis://HOST` works with no spec.
-constexpr auto kUrls = std::to_array<ll_url_kind>({{"redis", nullptr}, {}});
-constexpr auto kSchemes = std::to_array<ll_scheme>({{"redis", 6379}, {}});
+// So that `loadline run getset://HOST` works with no spec.
+constexpr auto kUrls = std::to_array<ll_url_kind>({{"getset", nullptr}, {}});
+constexpr auto kSchemes = std::to_array<ll_scheme>({{"getset", 6379}, {}});
 
+/// Made once, and shared by all threads.
 struct Workload {
   explicit Workload(sdk::Setup& setup) : Workload(setup, setup.options()) {}
   Workload(sdk::Setup& setup, const sdk::Option& options)
@@ -141,7 +141,7 @@ class RedisClient {
 }  // namespace
 
 const ll_plugin* loadline_plugin(const ll_host* host) {
-  return sdk::export_plugin<Workload, RedisClient>(host, {.name = "redis",
+  return sdk::export_plugin<Workload, RedisClient>(host, {.name = "getset",
                                                           .summary = "GET and SET against Redis",
                                                           .options = kOptions.data(),
                                                           .starter = kStarter,
