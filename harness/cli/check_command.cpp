@@ -28,6 +28,23 @@ std::string describe_servers(const Plan& plan, const Scenario& scenario) {
   return join(parts, ", ");
 }
 
+/// `check` sends nothing, so it gives the bounds within which the servers may name further nodes.
+std::string describe_nodes(const Plan& plan, const Scenario& scenario,
+                           const std::vector<std::string>& further_hosts) {
+  std::vector<std::string> hosts;
+  for (const ServerName& server : scenario.servers) {
+    if (!server.is_unix()) add_once(hosts, server.host);
+  }
+  for (const ServiceSpec& service : plan.services) {
+    if (std::ranges::count(scenario.services, service.name) > 0) add_once(hosts, service.host);
+  }
+  for (const std::string& host : further_hosts) add_once(hosts, host);
+  const std::string members =
+      "those servers, and the members that their cluster lists at the start";
+  if (std::ranges::count(hosts, LL_ANY_HOST) > 0) return members + ", on any host";
+  return hosts.empty() ? "those servers alone" : members + ", only on " + join_in_words(hosts);
+}
+
 std::string describe_loop(const Scenario& scenario) {
   const LoadPlan& load = scenario.load;
   if (load.rate && scenario.workload.traits.clients_on_demand) {
@@ -72,6 +89,8 @@ void add_scenario_rows(const Plan& plan, const Scenario& scenario, Table& table)
     table.add({"#", "scenario", scenario.name + (scenario.is_fixed ? ", fixed" : "")});
   table.add({"#", "plugin", scenario.workload.library().path()});
   table.add({"#", "servers", describe_servers(plan, scenario)});
+  if (const auto& hosts = scenario.workload.traits.cluster_hosts)
+    table.add({"#", "nodes", describe_nodes(plan, scenario, *hosts)});
   table.add({"#",
              load.shape.empty() ? "load"
              : load.rate        ? "mean load"
@@ -81,7 +100,7 @@ void add_scenario_rows(const Plan& plan, const Scenario& scenario, Table& table)
   table.add({"#", "time",
              fmt::format("{}warm-up {}, window {}, cool-down {}, timeout {}",
                          load.ramp_up > 0 ? "ramp-up " + time_text(load.ramp_up) + ", " : "",
-                         time_text(load.warmup), time_text(load.duration), time_text(load.cooldown),
+                         time_text(load.warmup), window_text(load), time_text(load.cooldown),
                          time_text(load.timeout))});
   table.add({"#", "QoS",
              scenario.qos.empty() ? "none" : join_in_words(collect(scenario.qos, &QosRule::text))});
@@ -101,9 +120,10 @@ std::string describe_sweep(const SweepDesign& design) {
   double seconds = 0;
   for (const SweepDesign::Cell& cell : design.cells)
     seconds += to_seconds(cell.least_time) * static_cast<double>(design.repetitions);
-  return fmt::format("{} cells {} times, {}", design.cells.size(), design.repetitions,
+  return fmt::format("{} cells {} times, {}, {}", design.cells.size(), design.repetitions,
                      design.searches ? "with a search in each"
-                                     : "with " + time_text(seconds * kSecond) + " of load in all");
+                                     : "with " + time_text(seconds * kSecond) + " of load in all",
+                     design.start_text());
 }
 
 }  // namespace

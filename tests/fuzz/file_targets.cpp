@@ -17,8 +17,9 @@
 #include "harness/results/render/junit.hpp"
 #include "harness/results/render/markdown.hpp"
 #include "harness/run/plan.hpp"
-#include "plugins/memcached/keys/dataset_file.hpp"
-#include "plugins/memcached/trace/trace_file.hpp"
+#include "plugins/common/kv/keys/dataset_file.hpp"
+#include "plugins/common/kv/trace/trace_file.hpp"
+#include "plugins/common/kv/ycsb/generator.hpp"
 #include "plugins/video/commands/log_report.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
@@ -76,14 +77,23 @@ void analyse_csv(const std::string& path) {
   }
 }
 
-void read_dataset(const std::string& path) { memcached::DatasetFile::read(path); }
+void read_dataset(const std::string& path) { kv::DatasetFile::read(path); }
 void read_users(const std::string& path) { web::read_table(path, {}); }
 
 void read_json_rows(const std::string& path) { web::read_json_table(path); }
 
 void read_trace(const std::string& path) {
-  for (memcached::TraceFile trace(path); trace.next();) {
+  for (kv::TraceFile trace(path); trace.next();) {
   }
+}
+
+void draw_from_properties(const std::string& path) {
+  kv::ycsb::Properties properties;
+  properties.add_file(path);
+  const kv::ycsb::Definition definition(properties, 1000);
+  kv::ycsb::Generator generator(definition, {});
+  sdk::Random random(1);
+  for (int draw = 0; draw < 10; ++draw) generator.next(random);
 }
 
 void read_sessions(const std::string& path) {
@@ -118,6 +128,7 @@ Targets file_targets() {
           {"csv", from_file<analyse_csv>},
           {"dataset", from_file<read_dataset>},
           {"trace", from_file<read_trace>},
+          {"ycsb_properties", from_file<draw_from_properties>},
           {"users", from_file<read_users>},
           {"json_rows", from_file<read_json_rows>},
           {"import_har", from_file<import_recording>},

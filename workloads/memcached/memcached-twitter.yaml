@@ -9,7 +9,7 @@ vars:
 services:
   memcached:
     package: memcached
-    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, 4096,
+    command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}", -c, "${descriptors}",
               -t, "${server_threads}", -m, "${server_memory_mb}"]
 
 load:
@@ -28,6 +28,7 @@ search:
 
 workload:
   mix: {get: 91, add: 4, gets: 2, cas: 2}
+  add_keys: new
   keys: {count: 500000, size: 20, popularity: {zipf: {exponent: 1.2117}}}
   value_size: 273
   ttl: {empirical: {1d: 65, 14d: 27, 12h: 7}}
