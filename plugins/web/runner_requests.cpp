@@ -124,11 +124,11 @@ bool Runner::end_hop(const Request& request, Exchange& exchange, int redirects) 
       request.expectation.names(status) || branch_for(request, status) != nullptr)
     return false;
   const Site& site = session_.browser.site;
-  const std::string url = Site::resolve(site.url_of(exchange.request.target), std::string(link));
+  const std::string url = http::resolve_url(site.url_of(exchange.request.target), link);
   if (!site.owns(url)) {
     exchange.failure = {
         fmt::format("a redirect to another site, {:.80}. Name that one, or expect the status",
-                    Site::root_of(url)),
+                    http::root_of(url)),
         LL_ERROR_WRONG_REPLY};
   } else if (redirects == kMostRedirects) {
     exchange.failure = {"over ten redirects", LL_ERROR_WRONG_REPLY};
@@ -137,7 +137,7 @@ bool Runner::end_hop(const Request& request, Exchange& exchange, int redirects) 
   trace(request.label, exchange);
   session_.worker_state.worker.count(session_.worker_state.workload.figures.redirects,
                                      operation_.due);
-  exchange.redirect_to(Site::target_of(url));
+  exchange.redirect_to(http::target_of(url));
   return true;
 }
 
@@ -156,9 +156,9 @@ bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
   const std::string& page_url = extras_->page_url;
   Reply page(200, "", extras_->page);
   FormSubmission form = fill_in(*request.submission, page.page(), session_.scope);
-  const std::string url = form.action.empty()
-                              ? page_url
-                              : Site::resolve(Site::resolve(page_url, form.base), form.action);
+  const std::string url =
+      form.action.empty() ? page_url
+                          : http::resolve_url(http::resolve_url(page_url, form.base), form.action);
   if (form.fault.empty() && !site.owns(url)) form.fault = "the form leads to another site";
   if (page_url.empty()) form.fault = "the operation has loaded no HTML page";
   if (!form.fault.empty()) {
@@ -167,7 +167,7 @@ bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
     return false;
   }
   http::Request& out = exchange.request;
-  out.target = Site::target_of(url);
+  out.target = http::target_of(url);
   compose(request, exchange);
   out.method = form.method;
   if (http::field_value(out.headers, "Referer").empty())
@@ -201,9 +201,9 @@ bool Runner::find_target(const Template& link, std::string& target) {
   }
   std::string text = link.render(session_.scope);
   if (text.starts_with("ws://") || text.starts_with("wss://")) text.replace(0, 2, "http");
-  const std::string url = Site::resolve(site.base_url() + "/", text);
+  const std::string url = http::resolve_url(site.base_url() + "/", text);
   if (!site.owns(url)) return false;
-  target = Site::target_of(url);
+  target = http::target_of(url);
   return true;
 }
 
@@ -284,10 +284,10 @@ std::vector<std::string> Runner::assets_to_fetch(const Request& request, const E
   for (const Template& link : request.assets) find_target(link, named.emplace_back());
   if (request.finds_assets) {
     const PageLinks links = find_assets(page.reply.body);
-    const std::string base = Site::resolve(site.url_of(page.request.target), links.base);
+    const std::string base = http::resolve_url(site.url_of(page.request.target), links.base);
     for (const std::string& link : links.assets) {
-      const std::string url = Site::resolve(base, link);
-      named.push_back(site.owns(url) ? Site::target_of(url) : "");
+      const std::string url = http::resolve_url(base, link);
+      named.push_back(site.owns(url) ? http::target_of(url) : "");
     }
   }
   const Figures& figures = session_.worker_state.workload.figures;

@@ -14,7 +14,7 @@ std::string read_authority(const sdk::Option& headers) {
         header.text().find("{{") != std::string::npos)
       continue;
     if (header.text().find_first_of("/@?#") != std::string::npos ||
-        Site::root_of("http://" + header.text()).empty()) {
+        http::root_of("http://" + header.text()).empty()) {
       header.reject("this is no host. Write a name, with a port if the site uses one.");
     }
     return header.text();

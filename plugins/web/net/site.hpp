@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "http/origin.hpp"
+#include "http/url.hpp"
 
 namespace loadline::web {
 
@@ -19,20 +20,11 @@ class Site {
   /// With no slash at its end.
   [[nodiscard]] const std::string& base_url() const { return base_url_; }
   [[nodiscard]] const std::string& host_line() const { return host_line_; }
-  [[nodiscard]] bool owns(const std::string& url) const { return root_of(url) == root_; }
+  [[nodiscard]] bool owns(const std::string& url) const { return http::root_of(url) == root_; }
 
   [[nodiscard]] std::string url_of(std::string_view target) const {
     return std::string(base_url_, 0, base_url_.size() - origin_.base_path.size()).append(target);
   }
-  /// The path and the query of a URL that `resolve` gave.
-  static std::string target_of(const std::string& url) {
-    return url.substr(url.find('/', url.find("://") + 3));
-  }
-
-  /// The URL's scheme, host and port, or "" if it is none.
-  static std::string root_of(const std::string& url);
-  /// Where a browser would go for `link` on the page at `base`, or "".
-  static std::string resolve(const std::string& base, const std::string& link);
 
  private:
   http::Origin origin_;

@@ -75,7 +75,7 @@ TEST(Site, OwnsOnlyItsSchemeHostAndPort) {
   const Site site({.host = "localhost", .port = 80, .authority = "localhost", .base_path = "/app"},
                   "");
   const auto is_own = [&](const char* link) {
-    return site.owns(Site::resolve("http://localhost/app/a", link));
+    return site.owns(http::resolve_url("http://localhost/app/a", link));
   };
   for (const char* link : {"b", "/c d", "?e", "//LOCALHOST:80/f", "http://localhost#g"})
     EXPECT_TRUE(is_own(link)) << link;

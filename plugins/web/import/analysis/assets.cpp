@@ -6,6 +6,7 @@
 #include "import/analysis/analysis.hpp"
 #include "import/encodings.hpp"
 #include "net/site.hpp"
+#include "script/escape.hpp"
 #include "script/secrets.hpp"
 
 namespace loadline::web::importing {
@@ -47,10 +48,11 @@ class AssetGrouper {
     std::set<std::string> targets;
     if (page.entry.kind != Kind::kPage) return targets;
     const PageLinks links = find_assets(page.entry.reply_body);
-    const std::string base = Site::resolve(site_ + page.target, links.base);
+    const std::string base = http::resolve_url(site_ + page.target, links.base);
     for (const std::string& link : links.assets) {
-      const std::string url = Site::resolve(base, link);
-      if (!url.empty() && Site::root_of(url) == root_) targets.insert(Site::target_of(url));
+      const std::string url = http::resolve_url(base, link);
+      if (!url.empty() && http::root_of(url) == root_)
+        targets.insert(escaped(http::target_of(url), Context::kLink));
     }
     return targets;
   }
@@ -72,7 +74,7 @@ class AssetGrouper {
   }
 
   const std::string& site_;
-  std::string root_ = Site::root_of(site_);
+  std::string root_ = http::root_of(site_);
   Notes& notes_;
   std::set<std::string> failed_;
   std::set<std::string> found_by_pages_;

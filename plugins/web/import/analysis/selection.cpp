@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "http/syntax.hpp"
+#include "http/url.hpp"
 #include "import/analysis/analysis.hpp"
 #include "import/analysis/names.hpp"
 #include "loadline/sdk/host.hpp"
-#include "net/site.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web::importing {
@@ -92,8 +92,8 @@ bool is_repeated(const Call& call, Notes& notes) {
 void bring_follower(std::vector<Call>& calls, std::size_t at, const std::string& site) {
   constexpr std::size_t kFarthest = 200;
   const Call& call = calls[at];
-  const std::optional<UrlParts> next = split_url(
-      Site::resolve(site + call.target, std::string(call.entry.reply_header("Location"))));
+  const std::optional<UrlParts> next =
+      split_url(http::resolve_url(site + call.target, call.entry.reply_header("Location")));
   if (!next || next->site != site) return;
   const auto first = calls.begin() + static_cast<std::ptrdiff_t>(at + 1);
   const auto last = first + std::min<std::ptrdiff_t>(kFarthest, calls.end() - first);
