@@ -122,6 +122,9 @@ class SegmentList {
   [[nodiscard]] std::optional<std::uint64_t> stated_start() const;
 
  private:
+  /// The segment to fetch once everything up to `time` is there.
+  [[nodiscard]] std::uint64_t number_after(Seconds time) const;
+
   std::shared_ptr<const SegmentSource> source_;
 };
 

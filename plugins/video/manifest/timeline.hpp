@@ -39,6 +39,8 @@ class Timeline {
     std::uint64_t count = 0;
   };
 
+  [[nodiscard]] const Run* last_started_by(std::uint64_t time) const;
+
   std::vector<Run> runs_;
   std::uint64_t longest_ = 0;
 };
