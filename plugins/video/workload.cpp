@@ -74,8 +74,7 @@ Workload::Workload(sdk::Setup& setup)
       source(read_source(setup.options(), viewers)),
       steady_state(*source, viewers.links),
       figures(setup, *source, viewers.links, is_adaptive(setup.options())) {
-  if (setup.options()["files"]["dir"])
-    files.emplace(setup.options()["files"], *source, viewers.links);
+  if (FileSet::is_named(setup.options())) files.emplace(setup.options(), *source, viewers.links);
   const ViewerClock clock{time_scale};
   ll_traits traits{};
   traits.default_port = http.tls != nullptr ? 443 : 80;

@@ -20,6 +20,7 @@
 #include "plugins/memcached/keys/dataset_file.hpp"
 #include "plugins/memcached/trace/trace_file.hpp"
 #include "plugins/video/commands/log_report.hpp"
+#include "plugins/video/files/mp4.hpp"
 #include "plugins/video/logs/session_log.hpp"
 #include "plugins/video/study/fitted_spec.hpp"
 #include "plugins/web/import/import.hpp"
@@ -91,6 +92,15 @@ void read_sessions(const std::string& path) {
   static_cast<void>(video::SessionLog(path, 10, files).usual_pace());
 }
 
+void read_video_file(const std::string& path) {
+  const video::Mp4Layout layout = video::read_mp4(path);
+  for (const auto& [first, size] : {std::pair(layout.index_first, layout.index_size),
+                                    std::pair(layout.media_first, layout.media_size)})
+    require(size > 0 && first < layout.file_size && size <= layout.file_size - first,
+            "a part is empty, or leaves the file");
+  require(layout.duration > 0 && std::isfinite(layout.duration), "the duration is none");
+}
+
 void study_log(const std::string& path) {
   video::SeenFiles files(video::kBundledNames, {});
   video::LogStats stats(files);
@@ -124,6 +134,7 @@ Targets file_targets() {
           {"import_curl", from_file<import_recording>},
           {"import_vegeta", from_file<import_recording>},
           {"import_httperf", from_file<import_recording>},
+          {"mp4", from_file<read_video_file>},
           {"session_log", from_file<read_sessions>},
           {"access_log", from_file<study_log>}};
 }

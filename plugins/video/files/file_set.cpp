@@ -37,28 +37,50 @@ void read_into_cache(const OpenFile& file, const StoredChunk& chunk, std::vector
   }
 }
 
+bool plays_own_files(const sdk::Option& options) {
+  return options["titles"]["folder"] && !options["session_logs"];
+}
+
+sdk::Option folder_option(const sdk::Option& options) {
+  return plays_own_files(options) ? options["titles"]["folder"] : options["files"]["dir"];
+}
+
 }  // namespace
+
+bool FileSet::is_named(const sdk::Option& options) {
+  return static_cast<bool>(folder_option(options));
+}
 
 FileSet::FileSet(const sdk::Option& options, const Source& source,
                  const std::vector<LinkClass>& links)
     : source_(source),
       links_(links),
-      folder_(options["dir"].path()),
-      filling_(options["content"].choice({"real", "sparse"}) == 0 ? Filling::kReal
-                                                                  : Filling::kSparse),
-      chunks_to_warm_(options["warm_chunks"].integer(0, 1'000'000)),
-      starts_cold_(options["cold_start"].flag()) {
-  if (options["dir"].text().empty()) options["dir"].reject("this is empty. Name a folder.");
+      is_users_own_(plays_own_files(options)),
+      folder_(folder_option(options).path()),
+      filling_(options["files"]["content"].choice({"real", "sparse"}) == 0 ? Filling::kReal
+                                                                           : Filling::kSparse),
+      chunks_to_warm_(options["files"]["warm_chunks"].integer(0, 1'000'000)),
+      starts_cold_(options["files"]["cold_start"].flag()) {
+  if (const sdk::Option folder = folder_option(options); folder.text().empty())
+    folder.reject("this is empty. Name a folder.");
 }
 
 void FileSet::inspect(sdk::Inspection& inspection) {
   try {
-    if (inspection.moment() == LL_MAKE_FILES) make(inspection);
+    if (inspection.moment() == LL_MAKE_FILES) {
+      is_users_own_ ? take_as_they_are(inspection) : make(inspection);
+      if (is_made_ && chunks_to_warm_ > 0)
+        warm_chunks_ = popular_chunks(source_, links_, chunks_to_warm_);
+    }
     if (is_made_ &&
         (inspection.moment() == LL_MAKE_FILES || inspection.moment() == LL_BEFORE_TRIAL)) {
       set_cache(inspection);
     }
   } catch (const std::system_error& error) {
+    if (is_users_own_) {
+      throw std::runtime_error(fmt::format(
+          "cannot read the video {}. Leave the folder unchanged during a test.", error.what()));
+    }
     throw std::runtime_error(
         fmt::format("cannot make the video files: {}. Mend that, or change workload.files.dir; "
                     "finished files are kept.",
@@ -100,7 +122,18 @@ void FileSet::make(sdk::Inspection& inspection) {
   inspection.note(fmt::format("{} has {} {} files, {} in all; {} are new", folder_.string(),
                               found.files, filling_ == Filling::kReal ? "real" : "sparse",
                               size_text(found.bytes), found.files_to_write));
-  if (chunks_to_warm_ > 0) warm_chunks_ = popular_chunks(source_, links_, chunks_to_warm_);
+  is_made_ = true;
+}
+
+void FileSet::take_as_they_are(sdk::Inspection& inspection) {
+  ScanResult found;
+  source_.for_each_file([&](std::uint64_t /*file*/, std::uint64_t size) {
+    ++found.files;
+    found.bytes += size;
+    return true;
+  });
+  inspection.note(fmt::format("{} has {} videos, {} in all; nothing is written to it",
+                              folder_.string(), found.files, size_text(found.bytes)));
   is_made_ = true;
 }
 

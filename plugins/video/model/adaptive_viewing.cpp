@@ -95,11 +95,8 @@ void AdaptiveViewing::ask(Track& track, std::uint32_t quality, std::uint32_t seg
   const bool reads_index = (std::exchange(indexes_read_, indexes_read_ | bit) & bit) == 0;
   track.coming = reads_index ? 0 : std::min(segments, track.encoding.segments - track.next);
   track.asked_at = playout().now();
-  Fetch whole = track.encoding.range_of(track.next, track.next + track.coming);
-  if (reads_index) {
-    whole.first = 0;
-    whole.size = track.encoding.index_size;
-  }
+  Fetch whole = reads_index ? track.encoding.index()
+                            : track.encoding.range_of(track.next, track.next + track.coming);
   whole.timeout = plan_.timeout;
   if (facts().streams) whole.form = Fetch::Form::kStream;
   track.open_parts = reads_index || whole.size < parts ? 1 : parts;

@@ -62,15 +62,19 @@ std::uint64_t Encoding::offset_of(std::uint32_t segment) const {
       varies ? (stable_share(file, segment) - 0.5) * variation * segment_duration : 0;
   const auto bytes =
       static_cast<std::uint64_t>(std::llround((start_of(segment) + shift) * bit_rate / 8));
-  return index_size + bytes;
+  return (layout != nullptr ? layout->media_first : index_size) + bytes;
 }
 
 Fetch Encoding::range_of(std::uint32_t first, std::uint32_t end) const {
   const std::uint64_t offset = offset_of(first);
+  return {.file = file, .first = offset, .size = offset_of(end) - offset, .file_size = file_size()};
+}
+
+Fetch Encoding::index() const {
   return {.file = file,
-          .first = offset,
-          .size = offset_of(end) - offset,
-          .file_size = offset_of(segments)};
+          .first = layout != nullptr ? layout->index_first : 0,
+          .size = index_size,
+          .file_size = file_size()};
 }
 
 Fetch Encoding::file_of(std::uint32_t segment) const {
@@ -89,6 +93,30 @@ Catalog::Catalog(const sdk::Option& options, bool is_adaptive)
   if (segment_duration_ < kShortestSegment) {
     options["chunk"].reject("this is too short. Write at least 10ms.");
   }
+  options["titles"]["folder"] ? read_folder(options) : read_made_titles(options);
+  const double exponent = read_exponent(options["titles"]["popularity"]);
+  for (const Quality& each : qualities_) popularity_.emplace_back(each.titles, exponent);
+}
+
+void Catalog::read_folder(const sdk::Option& options) {
+  constexpr const char* kReason = "the files of titles.folder decide this.";
+  for (const char* name : {"count", "duration", "median_for_top"})
+    options["titles"][name].set_aside(kReason);
+  for (const char* name : {"dir", "layout", "content"}) options["files"][name].set_aside(kReason);
+  options["qualities"].set_aside(kReason);
+  if (has_index_) {
+    for (const char* name : {"size_variation", "separate_audio", "audio_bit_rate", "audio_chunk"})
+      options["adaptive"][name].set_aside(kReason);
+  }
+  stored_ = read_video_folder(options["titles"]["folder"], seed_);
+  count_ = stored_.size();
+  has_chunk_files_ = false;
+  qualities_ = {
+      {"original", std::ranges::max(stored_, {}, &StoredVideo::bit_rate).bit_rate(), 1, count_}};
+  rungs_ = 1;
+}
+
+void Catalog::read_made_titles(const sdk::Option& options) {
   if (durations_.quantile(0.5) > kLongestTitle * kNanosPerSecond) {
     options["titles"]["duration"].reject("a title lasts at most 24h. Write a shorter time.");
   } else if (durations_.quantile(0.99) > kLongestTitle * kNanosPerSecond) {
@@ -96,7 +124,7 @@ Catalog::Catalog(const sdk::Option& options, bool is_adaptive)
         "over 1% of the titles would last more than 24h, and are cut to that.");
   }
   read_ladder(options["qualities"]);
-  if (is_adaptive) {
+  if (has_index_) {
     if (has_chunk_files_) {
       options["files"]["layout"].reject("adaptive viewers read ranges of one file. Write title.");
     }
@@ -111,8 +139,6 @@ Catalog::Catalog(const sdk::Option& options, bool is_adaptive)
       qualities_.push_back({"audio", bit_rate, 0, count_});
     }
   }
-  const double exponent = read_exponent(options["titles"]["popularity"]);
-  for (const Quality& each : qualities_) popularity_.emplace_back(each.titles, exponent);
 }
 
 void Catalog::read_ladder(const sdk::Option& ladder) {
@@ -154,6 +180,7 @@ std::uint32_t Catalog::best_within(std::uint64_t title, double bit_rate) const {
 }
 
 Seconds Catalog::duration_of(std::uint64_t title) const {
+  if (!stored_.empty()) return stored_[title].layout.duration;
   const double share = title < median_titles_ ? 0.5 : stable_share(seed_, title);
   return std::clamp(std::round(durations_.quantile(share) / kNanosPerSecond), 1.0, kLongestTitle);
 }
@@ -164,20 +191,27 @@ Encoding Catalog::encoding(std::uint64_t title, Seconds duration, std::uint32_t 
       static_cast<std::uint32_t>(std::ceil((duration - kShortestSegment / 2) / segment_duration_));
   constexpr std::uint64_t kIndexHead = 1024;
   constexpr std::uint64_t kIndexEntry = 12;
-  return {.file = (title << kQualityBits | quality) << kChunkBits,
-          .duration = std::min(duration, segments * segment_duration_),
-          .segment_duration = segment_duration_,
-          .segments = segments,
-          .bit_rate = qualities_[quality].bit_rate,
-          .variation = quality == audio() ? 0 : variation_,
-          .index_size = has_index_ ? kIndexHead + kIndexEntry * segments : 0};
+  Encoding encoded{.file = (title << kQualityBits | quality) << kChunkBits,
+                   .duration = std::min(duration, segments * segment_duration_),
+                   .segment_duration = segment_duration_,
+                   .segments = segments,
+                   .bit_rate = qualities_[quality].bit_rate,
+                   .variation = quality == audio() ? 0 : variation_,
+                   .index_size = has_index_ ? kIndexHead + kIndexEntry * segments : 0};
+  if (stored_.empty()) return encoded;
+  encoded.layout = &stored_[title].layout;
+  encoded.bit_rate = 8 * static_cast<double>(encoded.layout->media_size) / encoded.duration;
+  encoded.index_size = encoded.layout->index_size;
+  return encoded;
 }
 
 void Catalog::append_path(std::uint64_t file, std::string& out) const {
   const std::uint64_t chunk = file % (1U << kChunkBits);
   const std::string& name = qualities_[(file >> kChunkBits) % (1U << kQualityBits)].name;
   const std::uint64_t title = (file >> (kChunkBits + kQualityBits)) + 1;
-  if (chunk == 0) {
+  if (!stored_.empty()) {
+    out += stored_[title - 1].url_path;
+  } else if (chunk == 0) {
     fmt::format_to(std::back_inserter(out), "/full-{}-{:05}.mp4", name, title);
   } else {
     fmt::format_to(std::back_inserter(out), "/chunk-{}-{:05}-{:04}.mp4", name, title, chunk);
@@ -200,7 +234,7 @@ void Catalog::for_each_file(const Source::FileVisitor& visit) const {
 }
 
 bool Catalog::visit_files_of(const Encoding& encoded, const Source::FileVisitor& visit) const {
-  if (!has_chunk_files_) return visit(encoded.file, encoded.offset_of(encoded.segments));
+  if (!has_chunk_files_) return visit(encoded.file, encoded.file_size());
   for (std::uint32_t segment = 0; segment < encoded.segments; ++segment) {
     const Fetch chunk = encoded.file_of(segment);
     if (!visit(chunk.file, chunk.size)) return false;

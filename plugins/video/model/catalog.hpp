@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "files/video_folder.hpp"
 #include "loadline/sdk/zipf.hpp"
 #include "model/source.hpp"
 
@@ -28,8 +29,12 @@ struct Encoding {
   double bit_rate = 0;
   double variation = 0;  ///< Of a segment's size, either way, as a share of the mean.
   std::uint64_t index_size = 0;
+  const Mp4Layout* layout = nullptr;  ///< Of a user's own file, whose index may lie anywhere.
 
-  /// `segments` gives the file's size.
+  [[nodiscard]] std::uint64_t file_size() const {
+    return layout != nullptr ? layout->file_size : offset_of(segments);
+  }
+  /// `segments` gives the end of the last.
   [[nodiscard]] std::uint64_t offset_of(std::uint32_t segment) const;
   [[nodiscard]] Seconds start_of(std::uint32_t segment) const {
     return std::min(duration, segment * segment_duration);
@@ -38,9 +43,11 @@ struct Encoding {
   [[nodiscard]] Fetch range_of(std::uint32_t first, std::uint32_t end) const;
   /// The same for a segment that is a file of its own.
   [[nodiscard]] Fetch file_of(std::uint32_t segment) const;
+  [[nodiscard]] Fetch index() const;
 };
 
-/// The titles, which all follow from a seed. A title's number is its rank, from 0.
+/// The titles, which follow from a seed or are a folder's files. A title's number is its rank,
+/// from 0.
 class Catalog {
  public:
   /// `is_adaptive`: files have an index and a variable bit rate, and there are files for the sound.
@@ -53,6 +60,8 @@ class Catalog {
   [[nodiscard]] bool has(std::uint64_t title, std::uint32_t quality) const;
   /// The best that `title` has within `bit_rate`, or else its lowest.
   [[nodiscard]] std::uint32_t best_within(std::uint64_t title, double bit_rate) const;
+  /// Empty unless the titles are the user's own files.
+  [[nodiscard]] const std::vector<StoredVideo>& stored() const { return stored_; }
   [[nodiscard]] bool has_chunk_files() const { return has_chunk_files_; }
   [[nodiscard]] Seconds segment_duration() const { return segment_duration_; }
 
@@ -66,6 +75,8 @@ class Catalog {
   void for_each_file(const Source::FileVisitor& visit) const;
 
  private:
+  void read_folder(const sdk::Option& options);
+  void read_made_titles(const sdk::Option& options);
   void read_ladder(const sdk::Option& ladder);
   [[nodiscard]] bool visit_files_of(const Encoding& encoded,
                                     const Source::FileVisitor& visit) const;
@@ -78,6 +89,7 @@ class Catalog {
   bool has_chunk_files_;
   bool has_index_;
   double variation_ = 0;
+  std::vector<StoredVideo> stored_;
   std::vector<Quality> qualities_;
   std::uint32_t rungs_ = 0;
   std::vector<sdk::Zipf> popularity_;  ///< For each quality.

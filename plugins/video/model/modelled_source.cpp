@@ -15,6 +15,23 @@ std::optional<AdaptiveSettings> read_player(const sdk::Option& options) {
   return AdaptiveSettings(options["adaptive"]);
 }
 
+Source::Hardest hardest_stored(const Catalog& catalog, Seconds timeout) {
+  Source::Hardest hardest{.timeout = timeout,
+                          .fix = "raise load.timeout, or shorten workload.chunk"};
+  const auto consider = [&](const char* part, const StoredVideo& video, std::uint64_t size,
+                            double bit_rate) {
+    if (size > hardest.size)
+      hardest = {size, timeout, bit_rate, part + video.url_path, hardest.fix};
+  };
+  for (const StoredVideo& video : catalog.stored()) {
+    const Seconds chunk = std::min(catalog.segment_duration(), video.layout.duration);
+    consider("a chunk of ", video, static_cast<std::uint64_t>(video.bit_rate() / 8 * chunk),
+             video.bit_rate());
+    consider("the index of ", video, video.layout.index_size, 0);
+  }
+  return hardest;
+}
+
 }  // namespace
 
 ModelledSource::ModelledSource(const sdk::Option& options, const ViewerSettings& viewers)
@@ -26,6 +43,7 @@ ModelledSource::ModelledSource(const sdk::Option& options, const ViewerSettings&
       headroom_(options["headroom"].positive_quantity(LL_UNIT_SHARE)),
       links_(choice_of_links(viewers.links, [](const LinkClass& /*link*/) { return true; })),
       link_qualities_(viewers.links.size()) {
+  if (adaptive_ && !catalog_.stored().empty()) adaptive_->separate_audio = 0;
   std::vector<double> weights;
   std::vector<const char*> names;
   for (std::uint32_t rung = 0; rung < catalog_.rungs(); ++rung) {
@@ -84,6 +102,7 @@ std::vector<std::string> ModelledSource::qualities() const {
 }
 
 Source::Hardest ModelledSource::hardest_on(std::uint32_t link) const {
+  if (!catalog_.stored().empty()) return hardest_stored(catalog_, viewers_.timeout);
   // The most popular title has every quality. An adaptive player can always fall to the lowest.
   const std::uint32_t followed =
       catalog_.best_within(0, headroom_ * viewers_.links[link].bandwidth);

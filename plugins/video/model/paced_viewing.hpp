@@ -5,7 +5,7 @@
 namespace loadline::video {
 
 /// A YouTube-like viewing: one quality from the start, a few chunks at once, and then each a
-/// chunk's duration after the start of the one before.
+/// chunk's duration after the start of the one before. If the file has an index, that comes first.
 class PacedViewing final : public Viewing {
  public:
   struct Plan {
@@ -18,7 +18,7 @@ class PacedViewing final : public Viewing {
   };
 
   PacedViewing(const Facts& facts, Seconds startup_buffer, const Plan& plan)
-      : Viewing(facts, startup_buffer), plan_(plan) {}
+      : Viewing(facts, startup_buffer), plan_(plan), lacks_index_(plan.encoding.index_size > 0) {}
 
   [[nodiscard]] Seconds next_time() const override {
     if (is_fetching_) return kNever;
@@ -35,8 +35,9 @@ class PacedViewing final : public Viewing {
   Step decide() override {
     if (next_ == plan_.chunks) return ending_.decide();
     const Encoding& encoding = plan_.encoding;
-    Fetch fetch =
-        plan_.has_chunk_files ? encoding.file_of(next_) : encoding.range_of(next_, next_ + 1);
+    Fetch fetch = lacks_index_            ? encoding.index()
+                  : plan_.has_chunk_files ? encoding.file_of(next_)
+                                          : encoding.range_of(next_, next_ + 1);
     fetch.timeout = plan_.timeout;
     fetch.pace = pace();
     last_start_ = playout().now();
@@ -47,12 +48,14 @@ class PacedViewing final : public Viewing {
   void receive(std::uint32_t /*lane*/) override {
     const Encoding& encoding = plan_.encoding;
     is_fetching_ = false;
+    if (std::exchange(lacks_index_, false)) return;
     ++next_;
     playout().add(encoding.start_of(next_) - encoding.start_of(next_ - 1), encoding.bit_rate,
                   next_ == plan_.chunks);
   }
 
   Plan plan_;
+  bool lacks_index_;
   std::uint32_t next_ = 0;
   bool is_fetching_ = false;
   Seconds last_start_ = 0;
