@@ -83,19 +83,28 @@ void LogSource::read_log_links(const sdk::Option& names, Log& log) const {
 
 void LogSource::scan(const sdk::Option& row, const std::string& path, Log& log) {
   bool names_servers = false;
+  std::size_t without_video = 0;
   for (const LoggedSession& session : log.content.sessions) {
+    without_video += session.video_requests == 0 ? 1 : 0;
     names_servers =
         names_servers || !session.destination.host.empty() || session.destination.port > 0;
     for (const LoggedRequest& request : session.requests) {
       const Fetch& fetch = request.fetch;
       longest_timeout_ = std::max(longest_timeout_, fetch.timeout);
       if (needed_rate({fetch.size, fetch.timeout}) <= needed_rate(log.hardest)) continue;
-      const Seconds chunk = log.settings.chunk;
+      const Seconds usual = request.role == LoggedRequest::Role::kVideo ? log.settings.chunk : 0;
+      const Seconds chunk = request.video > 0 ? request.video : usual;
       log.hardest = {fetch.size, fetch.timeout,
                      chunk > 0 ? 8 * static_cast<double>(fetch.size) / chunk : 0,
                      fmt::format("the request at {}:{}", path, request.line),
                      "raise that timeout, or keep the log off this link with its `links`"};
     }
+  }
+  if (without_video > 0) {
+    row.warn(fmt::format(
+        "{} of its {} sessions seem to fetch no video, so they have no start-up delay or stalls. "
+        "If a request does, add video=SECONDS to its line.",
+        without_video, log.content.sessions.size()));
   }
   if (names_servers) {
     row.warn(

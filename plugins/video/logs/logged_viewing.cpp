@@ -29,25 +29,42 @@ Viewing::Step LoggedViewing::decide() {
 }
 
 void LoggedViewing::receive(std::uint32_t lane) {
+  using Role = LoggedRequest::Role;
   busy_lanes_ &= ~(1U << lane);
-  const std::size_t request = on_lane_[lane];
-  const Seconds video = video_in(request);
-  const double bits = 8 * static_cast<double>(requests_[request].fetch.size);
-  const bool is_last = next_ == requests_.size() && busy_lanes_ == 0;
-  // With no idea of the video in it, the first reply is the start, and nothing can stall.
-  playout().add(video, video > 0 ? bits / video : 0, is_last || settings_.chunk <= 0);
-  if (next_ == requests_.size() || busy_lanes_ != 0 || settings_.chunk <= 0) return;
-  // A log says that the viewer pauses by waiting for longer than a chunk plays.
-  const Seconds wait = std::max(requests_[next_].think, requests_[next_].fetch.pace);
-  if (wait > settings_.chunk) playout().pause_for(wait - settings_.chunk);
+  const LoggedRequest& request = requests_[on_lane_[lane]];
+  if (request.role == Role::kVideo) take_video(request);
+  const bool was_held = request.role == Role::kSound && std::exchange(awaits_sound_, false);
+  if (request.role == Role::kVideo ? !awaits_sound_ : was_held && has_video_) feed_playout();
+  if (next_ < requests_.size() && busy_lanes_ == 0) take_wait(requests_[next_]);
 }
 
-/// A last range that is smaller than the one before it holds less video.
-Seconds LoggedViewing::video_in(std::size_t request) const {
-  if (request == 0 || request + 1 < requests_.size()) return settings_.chunk;
-  const auto size = static_cast<double>(requests_[request].fetch.size);
-  const auto before = static_cast<double>(requests_[request - 1].fetch.size);
-  return size > 0 && size < before ? settings_.chunk * size / before : settings_.chunk;
+void LoggedViewing::take_video(const LoggedRequest& request) {
+  const std::uint64_t size = request.fetch.size;
+  const std::uint64_t before = std::exchange(latest_size_, size);
+  latest_video_ = request.video > 0 ? request.video : settings_.chunk;
+  // A last range that is smaller than the one before it holds less video.
+  if (--video_requests_left_ == 0 && request.video <= 0 && size > 0 && size < before)
+    latest_video_ *= static_cast<double>(size) / static_cast<double>(before);
+  unfed_video_ += latest_video_;
+  unfed_bits_ += 8 * static_cast<double>(size);
+  waited_since_ = 0;
+  has_video_ = true;
+}
+
+void LoggedViewing::feed_playout() {
+  const Seconds video = std::exchange(unfed_video_, 0);
+  const double bits = std::exchange(unfed_bits_, 0);
+  // With no idea of the video in a reply, the first is the start, and nothing can stall.
+  playout().add(video, video > 0 ? bits / video : 0,
+                video_requests_left_ == 0 || latest_video_ <= 0);
+}
+
+/// A log says that the viewer pauses by waiting for longer than a chunk plays.
+void LoggedViewing::take_wait(const LoggedRequest& request) {
+  if (latest_video_ <= 0) return;
+  const Seconds explained = std::max({waited_since_, latest_video_, settings_.chunk});
+  waited_since_ += std::max(request.think, request.fetch.pace);
+  if (waited_since_ > explained + 1e-6) playout().pause_for(waited_since_ - explained);
 }
 
 }  // namespace loadline::video

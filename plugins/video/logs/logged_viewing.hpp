@@ -20,7 +20,11 @@ class LoggedViewing final : public Viewing {
   /// The references outlive the viewing.
   LoggedViewing(const Facts& facts, Seconds startup_buffer, const LoggedSession& session,
                 const ReplaySettings& settings)
-      : Viewing(facts, startup_buffer), requests_(session.requests), settings_(settings) {}
+      : Viewing(facts, startup_buffer),
+        requests_(session.requests),
+        settings_(settings),
+        video_requests_left_(session.video_requests),
+        awaits_sound_(session.opens_with_sound) {}
 
   [[nodiscard]] Seconds next_time() const override;
   [[nodiscard]] std::uint32_t quality() const override { return settings_.quality; }
@@ -28,10 +32,20 @@ class LoggedViewing final : public Viewing {
  private:
   Step decide() override;
   void receive(std::uint32_t lane) override;
-  [[nodiscard]] Seconds video_in(std::size_t request) const;
+  void take_video(const LoggedRequest& request);
+  void feed_playout();
+  void take_wait(const LoggedRequest& request);
 
   const std::vector<LoggedRequest>& requests_;
   const ReplaySettings& settings_;
+  std::size_t video_requests_left_;  ///< To arrive.
+  bool awaits_sound_;
+  bool has_video_ = false;
+  Seconds unfed_video_ = 0;  ///< These two have arrived, but not reached the playout.
+  double unfed_bits_ = 0;
+  std::uint64_t latest_size_ = 0;  ///< Of the latest video. These three describe it.
+  Seconds latest_video_ = 0;
+  Seconds waited_since_ = 0;
   std::size_t next_ = 0;
   std::uint32_t busy_lanes_ = 0;  ///< A bit for each.
   std::array<std::uint32_t, kMostLanes> on_lane_{};

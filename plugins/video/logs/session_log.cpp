@@ -9,6 +9,7 @@
 #include "http/log_line.hpp"
 #include "http/syntax.hpp"
 #include "loadline/sdk/text.hpp"
+#include "logs/request_roles.hpp"
 #include "model/seconds.hpp"
 
 namespace loadline::video {
@@ -33,7 +34,7 @@ class RequestReader {
         file_.reject(
             fmt::format("unknown keyword \"{:.40}\". The keywords are: method, think, pace_time, "
                         "pacing, timeout, "
-                        "range, size, headers, cookie, contents, http.",
+                        "video, range, size, headers, cookie, contents, http.",
                         setting.key));
       }
     }
@@ -67,6 +68,7 @@ class RequestReader {
                       : setting.key == "pace_time" ? &pace_after
                       : setting.key == "pacing"    ? &request.fetch.pace
                       : setting.key == "timeout"   ? &request.fetch.timeout
+                      : setting.key == "video"     ? &request.video
                                                    : nullptr;
     if (target == nullptr) return false;
     const std::string_view text = setting.value;
@@ -81,6 +83,8 @@ class RequestReader {
                       setting.key, text, most));
     }
     if (value > 0) *target = value;  // timeout=0 leaves it to the spec
+    if (target == &request.video)
+      request.role = value > 0 ? LoggedRequest::Role::kVideo : LoggedRequest::Role::kOther;
     return true;
   }
 
@@ -188,7 +192,7 @@ Destination read_destination(const sdk::TextFile& file, const LogLine& line) {
 
 std::uint64_t LoggedFiles::add(const std::string& path, const Fetch& fetch) {
   const auto [found, is_new] = numbers_.try_emplace(path, entries_.size());
-  if (is_new) entries_.push_back({path});
+  if (is_new) entries_.push_back({path, PathFacts(path)});
   Entry& entry = entries_[found->second];
   entry.size = std::max(entry.size, fetch.first + std::max<std::uint64_t>(fetch.size, 1));
   entry.is_sized = entry.is_sized || fetch.size > 0;
@@ -203,6 +207,7 @@ SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& fi
   const auto end_session = [&] {
     if (session.requests.empty()) return;
     session.requests.shrink_to_fit();
+    assign_roles(session, files);
     sessions.push_back(std::exchange(session, {}));
     pace = think = 0;
   };
@@ -238,11 +243,17 @@ std::optional<Seconds> SessionLog::usual_pace() const {
   std::size_t followers = 0;
   std::size_t paced = 0;
   for (const LoggedSession& session : sessions) {
-    for (const LoggedRequest& request : std::span(session.requests).subspan(1)) {
+    bool has_begun = false;
+    Seconds since_video = 0;
+    for (const LoggedRequest& request : session.requests) {
+      since_video += request.fetch.pace;
+      if (request.role != LoggedRequest::Role::kVideo) continue;
+      const Seconds gap = std::round(std::exchange(since_video, 0) * 1e6) / 1e6;
+      if (!std::exchange(has_begun, true)) continue;
       ++followers;
-      if (request.fetch.pace <= 0) continue;
+      if (gap <= 0) continue;
       ++paced;
-      ++counts[request.fetch.pace];
+      ++counts[gap];
     }
   }
   if (paced == 0) return std::nullopt;

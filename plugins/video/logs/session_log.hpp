@@ -11,8 +11,13 @@
 namespace loadline::video {
 
 struct LoggedRequest {
+  /// What its reply does for the viewer. Only video fills the playout buffer.
+  enum class Role : std::uint8_t { kUnknown, kVideo, kSound, kOther };
+
   Fetch fetch;
-  Seconds think = 0;      ///< Before it, from the last reply.
+  Seconds think = 0;  ///< Before it, from the last reply.
+  Seconds video = 0;  ///< In it, if its line says so.
+  Role role = Role::kUnknown;
   bool in_burst = false;  ///< It was indented.
   std::uint64_t line = 0;
 };
@@ -20,6 +25,20 @@ struct LoggedRequest {
 struct LoggedSession {
   std::vector<LoggedRequest> requests;  ///< At least one.
   Destination destination;
+  std::size_t video_requests = 0;
+  bool opens_with_sound = false;  ///< So playing starts only once some has come.
+};
+
+/// What a request's path says of its reply.
+struct PathFacts {
+  /// From the least likely to be a session's video.
+  enum class Content : std::uint8_t { kOther, kSound, kUnknown, kVideo };
+
+  explicit PathFacts(std::string_view target);
+
+  Content content = Content::kUnknown;
+  std::optional<std::uint64_t> number;  ///< That ends its name, as a segment's does.
+  std::size_t series = 0;               ///< A hash of what comes before that.
 };
 
 /// The paths that logs name, each with the least size that its file must have.
@@ -27,6 +46,7 @@ class LoggedFiles {
  public:
   struct Entry {
     std::string path;
+    PathFacts facts;
     std::uint64_t size = 0;
     bool is_sized = false;  ///< Some request says how much of it is wanted.
   };
@@ -45,7 +65,7 @@ struct SessionLog {
   /// `timeout` is for requests that name none. Throws sdk::BadInput.
   SessionLog(const std::string& path, Seconds timeout, LoggedFiles& files);
 
-  /// The pace that most paced requests have, if the log is regular enough to tell.
+  /// The usual pace from one request for video to the next, if the log is regular enough to tell.
   [[nodiscard]] std::optional<Seconds> usual_pace() const;
 
   std::vector<LoggedSession> sessions;  ///< At least one.

@@ -10,6 +10,7 @@
 #include "plugins/video/options.hpp"
 #include "plugins/video/viewer.hpp"
 #include "tests/support/goodness_of_fit.hpp"
+#include "tests/support/scratch.hpp"
 #include "tests/support/spec_text.hpp"
 
 namespace loadline::testing {
@@ -110,6 +111,51 @@ links: [{bandwidth: 2Mbps}, {bandwidth: 3Mbps}, {bandwidth: 5Mbps}])");
     ASSERT_EQ(viewing->quality(), link == 2 && title % 5 != 0 ? 1 : link);
   }
   EXPECT_LT(misfit(counts, weights), kGoodFit);
+}
+
+/// What the viewer of a log's one session feels, if every request takes a second.
+video::Experience replay(const std::string& log, const std::string& settings = "chunk: 4s") {
+  const Scratch folder;
+  Model model("session_logs: [{file: " + folder.write("a.log", log) + ", " + settings + "}]");
+  const auto viewing = model.draw();
+  model.play(*viewing, {.delay = 0.5});
+  return viewing->playout().take_experience();
+}
+
+TEST(LoggedPlayer, StartsAndPlaysOnVideoAlone) {
+  // Each has two segments, and starts to play after so many requests.
+  const std::map<std::string, Seconds> starts{
+      {"/master.m3u8?a=b.ts\n/hi/index.M3U8\n/hi/0.ts\n/hi/index.m3u8\n/hi/1.ts?x.m3u8", 3},
+      {"/token\n/a.m3u8\n/key?id=7\n/en.vtt\n/0.ts\n/1.ts\n/beacon", 5},
+      {"/a.mpd\n/licence method=POST\n/v/init\n/v/1\n/v/2", 4},
+      {"/a.mpd\n/init-stream0.m4s\n/init-stream1.m4s\n/chunk-stream0-001.m4s\n"
+       "/chunk-stream1-001.m4s\n/chunk-stream1-002.m4s\n/chunk-stream0-002.m4s",
+       5},
+      {"/v/0.ts\n/audio/0.ts\n/v/1.ts\n/audio/1.ts", 2},
+      {"/radio.m3u8\n/0.aac\n/1.aac", 2},
+      {"/definite_001_720.ts\n/definite_002_720.ts", 1},
+      {"/a.mp4 method=HEAD\n/a.mp4 range=0-9999\n/a.mp4 range=-9000\n/a.mp4 range=10000-99999\n"
+       "/a.mp4 range=100000-189999",
+       4},
+      {"/k size=16\n/one size=500000\n/two size=500000", 2},
+      {"/ad.ts video=0\n/odd.json video=3\n/1.ts video=5", 2}};
+  for (const auto& [log, start] : starts) {
+    const video::Experience felt = replay(log);
+    EXPECT_EQ(felt.startup_delay, start) << log;
+    EXPECT_EQ(felt.video, 8) << log;
+  }
+  EXPECT_EQ(replay("/a.m3u8\n/0.ts\n/1.ts", "weight: 1").startup_delay, 2);
+  EXPECT_EQ(replay("/a.m3u8\n/b.m3u8").startup_delay, std::nullopt);
+}
+
+TEST(LoggedPlayer, PlaylistsHideNoStallAndMakeNone) {
+  const std::string reloads = "/a.m3u8\n/a.m3u8\n/a.m3u8\n/a.m3u8\n/a.m3u8\n";
+  EXPECT_EQ(replay("/0.ts\n" + reloads + "/1.ts").stall_time, 2);
+  EXPECT_EQ(replay("/0.ts\n/1.ts\n" + reloads + reloads).stalls, 0);
+  const video::Experience paced = replay(
+      "/0.ts\n/a.m3u8 pacing=3\n/1.ts pacing=1\n/a.m3u8 pacing=3\n/2.ts pacing=1", "weight: 1");
+  EXPECT_EQ(paced.video, 12);
+  EXPECT_EQ(paced.stalls + paced.pauses, 0);
 }
 
 TEST(SteadyState, FavoursLongViewingsAndFindsThemAtAnyAge) {
