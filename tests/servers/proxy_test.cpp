@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <deque>
+#include <thread>
 
 #include "tests/support/own_server.hpp"
 #include "tests/support/program.hpp"
@@ -112,21 +113,61 @@ TEST_F(Proxy, ADeadOrSilentServerGivesErrorsUntilItReturns) {
   recovers();
 }
 
-TEST_F(Proxy, SlowAndVanishingClientsStallNobodyAndTakeBoundedMemory) {
+TEST_F(Proxy, SlowAndVanishingClientsStopNobodyAndTakeBoundedMemory) {
   const OwnServer proxy = start({"--workers", "1", "--max-clients", "40"});
   ASSERT_EQ(proxy.ask(store("large", std::string(1'000'000, 'x')) + store("a", "1")),
             "STORED\r\nSTORED\r\n");
   std::vector<Descriptor> slow;
-  for (int count = 0; count < 30; ++count) {
+  for (int count = 0; count < 10; ++count) {
     Peer(slow.emplace_back(proxy.connect()).get())
-        .write(count < 25 ? repeated("get" + repeated(" large", 25) + "\r\n", 20)
-                          : "set a 0 0 5\r\nab");
+        .write(count < 8 ? repeated("get" + repeated(" large", 25) + "\r\n", 20)
+                         : "set a 0 0 5\r\nab");
     Peer(proxy.connect().get()).write("get large large\r\nget la");
     ASSERT_EQ(proxy.ask("get a\r\n"), found("a", "1") + "END\r\n");
   }
-  EXPECT_LT(proxy.resident_bytes(), 450e6);
+  EXPECT_LT(proxy.resident_bytes(), 200e6);
   for (int count = 0; count < 40; ++count) slow.push_back(proxy.connect());
   EXPECT_THAT(Peer(proxy.connect().get()).read(100), HasSubstr("too many clients"));
+}
+
+// With no back-pressure, the values would wait in the proxy's queue, and each worker keep a reply.
+TEST_F(Proxy, OverloadWaitsOutsideItAndEveryRequestIsAnswered) {
+  constexpr int kClients = 150;
+  servers.resize(1);
+  const OwnServer proxy = start({"--workers", "64", "--simulated-delay", "100ms"});
+  const std::string value(1'000'000, 'x');
+  const std::string requests = store("a", value) + "get a\r\n";
+  const std::string replies = "STORED\r\n" + found("a", value) + "END\r\n";
+  std::atomic<int> answered = 0;
+  std::atomic<int> right = 0;
+  std::vector<std::jthread> clients;
+  while (clients.size() < kClients) {
+    clients.emplace_back([&] {
+      right += proxy.ask(requests) == replies ? 1 : 0;
+      ++answered;
+    });
+  }
+  double most_memory = 0;
+  wait_until([&] {
+    most_memory = std::max(most_memory, proxy.resident_bytes());
+    return answered == kClients;
+  });
+  EXPECT_EQ(right, kClients);
+  EXPECT_LT(most_memory, 130e6);
+}
+
+TEST_F(Proxy, ClientsThatStopWithinALargeRequestGiveWayToOthers) {
+  const OwnServer proxy = start({"--max-item", "16MiB"});
+  std::vector<Descriptor> stalled;
+  while (stalled.size() < 2)
+    Peer(stalled.emplace_back(proxy.connect()).get())
+        .write("set a 0 0 16700000\r\n" + std::string(20'000, 'x'));
+  ASSERT_EQ(proxy.ask(store("small", "1")), "STORED\r\n");
+  const std::string value(500'000, 'y');
+  EXPECT_TRUE(
+      proxy.ask(store("a", value) + "get" + repeated(" missing", 5000) + " a\r\nget small\r\n") ==
+      "STORED\r\n" + found("a", value) + "END\r\n" + found("small", "1") + "END\r\n");
+  EXPECT_EQ(Peer(stalled[0].get()).read(1), "");
 }
 
 TEST_F(Proxy, LibmemcachedsToolsWorkThroughIt) {

@@ -1,12 +1,12 @@
 #include "examples/servers/proxy/front.hpp"
 
-#include <algorithm>
-
 namespace loadline::proxy {
 
-Front::Front(const Settings& settings, const Node& listen, WorkQueue& queue, Recorder& recorder)
+Front::Front(const Settings& settings, const Node& listen, WorkQueue& queue,
+             ReplyMemory& reply_memory, Recorder& recorder)
     : settings_(settings),
       queue_(queue),
+      reply_memory_(reply_memory),
       recorder_(recorder),
       handed_back_(loop_, [](Session* session) { session->resume(); }),
       listener_(loop_, listen, [this](Descriptor socket) { admit(std::move(socket)); }) {}
@@ -14,7 +14,8 @@ Front::Front(const Settings& settings, const Node& listen, WorkQueue& queue, Rec
 void Front::run(const std::stop_token& stop) {
   while (!stop.stop_requested()) {
     servers::turn(loop_);
-    limit_backlog();
+    drop_stalled_clients();
+    hand_out_room();
   }
 }
 
@@ -42,14 +43,30 @@ void Front::enqueue(Session& session) {
   queue_.push(session, now);
 }
 
-/// Drops the clients that have gone longest without reading.
-void Front::limit_backlog() {
-  constexpr std::size_t kLargestBacklog = std::size_t{256} << 20U;
-  while (backlog_ > kLargestBacklog) {
-    const auto idleness = [](const auto& entry) {
-      return entry.second.backlog() > 0 ? entry.second.last_progress() : kNever;
-    };
-    std::ranges::min_element(sessions_, {}, idleness)->second.drop();
+void Front::hand_out_room() {
+  constexpr std::size_t kRoomForRequests = std::size_t{32} << 20U;  // over the largest --max-item
+  for (; !waiting_for_room_.empty(); waiting_for_room_.pop_front()) {
+    const auto [number, bytes] = waiting_for_room_.front();
+    if (room_in_use_ + bytes > kRoomForRequests) return;
+    const auto found = sessions_.find(number);
+    if (found == sessions_.end()) continue;
+    room_in_use_ += bytes;
+    found->second.take_room(bytes);
+  }
+}
+
+/// Only those that hold memory of a kind that has run out.
+void Front::drop_stalled_clients() {
+  constexpr Nanos kPatience = kSecond;
+  const bool lacks_room = !waiting_for_room_.empty();
+  const Nanos now = loop_.time().now();
+  if ((!lacks_room && !reply_memory_.has_too_much_unread()) || now < next_stall_check_) return;
+  next_stall_check_ = now + kPatience / 10;
+  for (auto each = sessions_.begin(); each != sessions_.end();) {
+    Session& session = (each++)->second;
+    const bool is_in_the_way = (lacks_room && session.is_filling_room()) ||
+                               (session.backlog() > 0 && reply_memory_.has_too_much_unread());
+    if (is_in_the_way && now - session.last_progress() > kPatience) session.drop();
   }
 }
 

@@ -65,7 +65,8 @@ void serve(const Node& flags) {
   const servers::FigureFile figures(flags.find("figures"));
   WorkQueue queue;
   Recorder recorder(settings, queue);
-  Front front(settings, flags.require("listen"), queue, recorder);
+  ReplyMemory reply_memory;
+  Front front(settings, flags.require("listen"), queue, reply_memory, recorder);
   std::ofstream log;
   if (const Node* path = flags.find("log")) {
     log.open(path->text);
@@ -83,8 +84,11 @@ void serve(const Node& flags) {
     recorder.watch_network_thread(threads[0].native_handle());
     for (std::size_t index = 0; index < settings.workers; ++index) {
       threads.emplace_back([&, index](const std::stop_token& stop) {
-        const std::stop_callback on_stop(stop, [&] { queue.close(); });
-        Worker(settings, health, recorder.worker_stats(index), stop).run(queue);
+        const std::stop_callback on_stop(stop, [&] {
+          queue.close();
+          reply_memory.close();
+        });
+        Worker(settings, health, reply_memory, recorder.worker_stats(index), stop).run(queue);
       });
     }
     servers::tick_until_stopped(100 * kMillisecond, [&] {

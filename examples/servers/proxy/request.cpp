@@ -50,7 +50,10 @@ RequestReader::Step RequestReader::next(std::string_view input, Request& request
   }
   if (end == std::string_view::npos) return {};
   sdk::split_words(input.substr(0, end), words_);
-  return words_.empty() ? answer(end + 1, kUnknown) : read_command(input, end + 1, request);
+  const Step step =
+      words_.empty() ? answer(end + 1, kUnknown) : read_command(input, end + 1, request);
+  if (words_.capacity() > kUsualWords) words_ = std::vector<std::string_view>();
+  return step;
 }
 
 RequestReader::Step RequestReader::read_command(std::string_view input, std::size_t line_size,
@@ -95,7 +98,7 @@ RequestReader::Step RequestReader::read_store(std::string_view input, std::size_
                   request.wants_reply);
   }
   const std::string_view value = input.substr(line_size, std::size_t{*size} + 2);
-  if (value.size() < std::size_t{*size} + 2) return {};
+  if (value.size() < std::size_t{*size} + 2) return {.whole_size = line_size + *size + 2};
   if (!value.ends_with("\r\n"))
     return answer(line_size + value.size(), "CLIENT_ERROR bad data chunk\r\n", request.wants_reply);
   join_words(request);

@@ -39,6 +39,8 @@ struct Request {
 class RequestReader {
  public:
   static constexpr std::size_t kLongestLine = std::size_t{256} << 10U;
+  /// Room for more is not kept from one request to the next.
+  static constexpr std::size_t kUsualWords = 512;
 
   enum class Kind : std::uint8_t { kIncomplete, kForward, kAnswer, kStats, kQuit };
   struct Step {
@@ -46,6 +48,7 @@ class RequestReader {
     std::size_t used = 0;
     std::string_view
         text{};  ///< The proxy's own answer, which may be empty; or what follows `stats`.
+    std::size_t whole_size = 0;  ///< Of an incomplete request, once its line has told it.
   };
 
   explicit RequestReader(std::size_t largest_value) : largest_value_(largest_value) {}

@@ -28,7 +28,6 @@ void ServerLink::send(Verb verb, std::string_view bytes, Nanos now, Nanos deadli
   deadline_ = deadline;
   has_failed_ = false;
   filled_ = 0;
-  if (buffer_.size() > 128 * kUsualBuffer) buffer_ = std::vector<char>();
   reader_.begin(verb);
   if (!health_.admits(now, deadline)) {
     fail("does not answer");
@@ -50,7 +49,7 @@ void ServerLink::send(Verb verb, std::string_view bytes, Nanos now, Nanos deadli
 ReplyReader::State ServerLink::receive() {
   using State = ReplyReader::State;
   while (!has_failed_) {
-    if (filled_ == buffer_.size()) buffer_.resize(std::max(kUsualBuffer, 2 * filled_));
+    if (filled_ == buffer_.size()) grow_buffer();
     const ssize_t got = recv(socket_.get(), buffer_.data() + filled_, buffer_.size() - filled_, 0);
     if (got > 0) filled_ += static_cast<std::size_t>(got);
     const State state = reader_.read(reply());
@@ -70,6 +69,17 @@ ReplyReader::State ServerLink::receive() {
     }
   }
   return State::kError;
+}
+
+void ServerLink::grow_buffer() {
+  const std::size_t size = std::max(kUsualBuffer, 2 * buffer_.size());
+  if (size > kSmallReply) memory_.take(claim_, size);  // half of it for the worker's copy
+  buffer_.resize(size);
+}
+
+void ServerLink::discard_reply() {
+  filled_ = 0;
+  if (buffer_.size() > kSmallReply) buffer_ = std::vector<char>();
 }
 
 void ServerLink::connect() {
@@ -101,7 +111,8 @@ void ServerLink::check_progress(ssize_t result) {
   }
   // A server that is moving gets a little longer, since another may have used up the time.
   const Nanos grace = result > 0 ? 5 * kSlice : 0;
-  if (read_clock() >= deadline_ + grace || stop_.stop_requested()) fail_for_silence();
+  if (read_clock() >= deadline_ + claim_.waited + grace || stop_.stop_requested())
+    fail_for_silence();
 }
 
 void ServerLink::fail_for_silence() {

@@ -5,6 +5,7 @@
 
 #include "core/io/address.hpp"
 #include "examples/servers/proxy/reply.hpp"
+#include "examples/servers/proxy/reply_memory.hpp"
 
 namespace loadline::proxy {
 
@@ -27,13 +28,18 @@ class ServerHealth {
 class ServerLink {
  public:
   static constexpr std::size_t kLargestReply = std::size_t{32} << 20U;
+  /// For a larger one it adds to the worker's claim.
+  static constexpr std::size_t kSmallReply = std::size_t{64} << 10U;
 
-  ServerLink(const Server& server, ServerHealth& health, std::stop_token stop)
-      : server_(server), health_(health), stop_(std::move(stop)) {}
+  ServerLink(const Server& server, ServerHealth& health, ReplyMemory& memory,
+             ReplyMemory::Claim& claim, std::stop_token stop)
+      : server_(server), health_(health), memory_(memory), claim_(claim), stop_(std::move(stop)) {}
 
   void send(Verb verb, std::string_view bytes, Nanos now, Nanos deadline);
   /// Gives kDone, kRefused or kError. Any fault has become a SERVER_ERROR line.
   ReplyReader::State receive();
+  /// Frees what it has added to the claim.
+  void discard_reply();
 
   // Of that reply, until the next send.
   [[nodiscard]] std::string_view values() const { return reply().substr(0, reader_.last_line()); }
@@ -45,6 +51,7 @@ class ServerLink {
  private:
   [[nodiscard]] std::string_view reply() const { return {buffer_.data(), filled_}; }
   void connect();
+  void grow_buffer();
   /// After a call that did not finish the job, and returned `result`. Fails if there is no hope.
   void check_progress(ssize_t result);
   void fail(std::string_view cause);
@@ -52,6 +59,8 @@ class ServerLink {
 
   const Server& server_;
   ServerHealth& health_;
+  ReplyMemory& memory_;
+  ReplyMemory::Claim& claim_;
   std::stop_token stop_;
   Descriptor socket_;
   Verb verb_ = Verb::kGet;

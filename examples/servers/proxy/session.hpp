@@ -24,6 +24,10 @@ class Session final : EventLoop::Handler {
 
   /// For a session that reply() has handed back.
   void resume();
+  /// Lets it read on, up to a request of this size.
+  void take_room(std::size_t bytes);
+  /// Whether it has room for a large request, and waits for the client to send that.
+  [[nodiscard]] bool is_filling_room() const { return room_state_ == Room::kFilling; }
   /// May destroy it.
   void drop();
   /// The replies' bytes that wait for the client to read; none while a worker has it.
@@ -32,10 +36,15 @@ class Session final : EventLoop::Handler {
   [[nodiscard]] std::uint64_t number() const { return number_; }
 
  private:
+  enum class Room : std::uint8_t { kNone, kAskedFor, kFilling, kFull };
+
   void on_ready(std::uint32_t epoll_events) override;
   void receive();
   void advance();
   RequestReader::Kind read_requests();
+  void discard_used_input();
+  void return_room();
+  [[nodiscard]] std::size_t bytes_to_read() const;
   void forward();
   void flush();
   void watch(std::uint32_t epoll_events);
@@ -48,6 +57,9 @@ class Session final : EventLoop::Handler {
   RequestReader reader_;
   std::string input_;
   std::size_t used_ = 0;
+  std::size_t whole_size_ = 0;  ///< Of the request that is coming; zero if unknown.
+  Room room_state_ = Room::kNone;
+  std::size_t room_ = 0;
   Nanos received_at_ = 0;
   bool input_has_ended_ = false;
   bool is_broken_ = false;

@@ -6,32 +6,43 @@
 
 namespace loadline::proxy {
 
-Worker::Worker(const Settings& settings, std::span<ServerHealth> health, WorkerStats& worker_stats,
-               const std::stop_token& stop)
-    : settings_(settings), worker_stats_(worker_stats) {
+Worker::Worker(const Settings& settings, std::span<ServerHealth> health, ReplyMemory& memory,
+               WorkerStats& worker_stats, const std::stop_token& stop)
+    : settings_(settings), memory_(memory), worker_stats_(worker_stats) {
   links_.reserve(health.size());
   for (const Server& server : settings.servers)
-    links_.emplace_back(server, health[links_.size()], stop);
+    links_.emplace_back(server, health[links_.size()], memory, claim_, stop);
 }
 
 void Worker::run(WorkQueue& queue) {
   prctl(PR_SET_TIMERSLACK, 1UL);  // for the simulated delay
   Nanos taken = 0;
   while (Session* session = queue.pop(taken)) {
-    RequestRecord record = session->record;
-    record.taken = taken;
-    exchange(*session, record);
-    const std::string_view reply = session->request.wants_reply ? reply_ : std::string_view();
-    if (!settings_.keeps_figures) {
-      session->reply(reply);
-      continue;
-    }
-    // Held from before the reply, so that a client that has it finds it counted.
-    const std::scoped_lock lock(worker_stats_.mutex);
-    record.replied = session->reply(reply);
-    record.finished = read_clock();
-    add_to_stats(record);
+    serve(*session, taken);
+    if (claim_.bytes > 0) free_large_reply();
   }
+}
+
+void Worker::serve(Session& session, Nanos taken) {
+  RequestRecord record = session.record;
+  record.taken = taken;
+  exchange(session, record);
+  const std::string_view reply = session.request.wants_reply ? reply_ : std::string_view();
+  if (!settings_.keeps_figures) {
+    session.reply(reply);
+    return;
+  }
+  // Held from before the reply, so that a client that has it finds it counted.
+  const std::scoped_lock lock(worker_stats_.mutex);
+  record.replied = session.reply(reply);
+  record.finished = read_clock();
+  add_to_stats(record);
+}
+
+void Worker::free_large_reply() {
+  std::string().swap(reply_);
+  for (ServerLink& link : links_) link.discard_reply();
+  memory_.release(claim_);
 }
 
 void Worker::exchange(const Session& session, RequestRecord& record) {
@@ -51,7 +62,6 @@ void Worker::exchange(const Session& session, RequestRecord& record) {
   if (settings_.simulated_delay > 0)
     std::this_thread::sleep_for(std::chrono::nanoseconds(settings_.simulated_delay));
 
-  if (reply_.capacity() > ServerLink::kLargestReply / 16) std::string().swap(reply_);
   reply_.clear();
   server_times_.clear();
   State worst = State::kDone;

@@ -12,8 +12,8 @@ namespace loadline::proxy {
 /// Serves one request at a time, over its own connection to each server.
 class Worker {
  public:
-  Worker(const Settings& settings, std::span<ServerHealth> health, WorkerStats& worker_stats,
-         const std::stop_token& stop);
+  Worker(const Settings& settings, std::span<ServerHealth> health, ReplyMemory& memory,
+         WorkerStats& worker_stats, const std::stop_token& stop);
 
   /// Returns when the queue closes.
   void run(WorkQueue& queue);
@@ -21,9 +21,13 @@ class Worker {
  private:
   /// Asks the servers, and leaves the client's answer in reply_.
   void exchange(const Session& session, RequestRecord& record);
+  void serve(Session& session, Nanos taken);
+  void free_large_reply();
   void add_to_stats(const RequestRecord& record);
 
   const Settings& settings_;
+  ReplyMemory& memory_;
+  ReplyMemory::Claim claim_;
   WorkerStats& worker_stats_;
   std::vector<ServerLink> links_;
   std::vector<std::pair<std::size_t, Nanos>> server_times_;
