@@ -104,7 +104,7 @@ gtest_discover_tests(e2e_tests TEST_PREFIX OnCurl. NO_PRETTY_VALUES DISCOVERY_TI
   TEST_FILTER Video*:*/VideoOver.*:SessionLogs.*:Web*:*/WebOver.*:Elgg.*:WordPress.*
   PROPERTIES TIMEOUT 600 LABELS e2e_tests FIXTURES_REQUIRED reports ENVIRONMENT LOADLINE_TEST_ON_CURL=1)
 
-add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/wire_targets.cpp)
+add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/manifest_targets.cpp fuzz/wire_targets.cpp)
 target_link_libraries(fuzz_targets PUBLIC test_support PRIVATE loadline_run
   loadline_memcached_code loadline_video_code loadline_web_code loadline_origin_code loadline_proxy_code)
 target_compile_options(fuzz_targets PRIVATE $<$<CONFIG:Release>:-O0>)

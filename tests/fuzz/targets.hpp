@@ -14,10 +14,12 @@ using Targets = std::map<std::string, Target>;
 
 Targets wire_targets();
 Targets file_targets();
+Targets manifest_targets();
 
 inline Targets all_targets() {
   Targets all = wire_targets();
   all.merge(file_targets());
+  all.merge(manifest_targets());
   return all;
 }
 

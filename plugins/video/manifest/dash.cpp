@@ -71,8 +71,8 @@ struct Candidate {
 class PeriodReader {
  public:
   /// `source` has what all of the period's tracks share.
-  PeriodReader(const SegmentSource& source, bool is_last, MemoryBudget& budget, std::size_t& tracks)
-      : source_(source), is_last_(is_last), budget_(budget), all_tracks_(tracks) {}
+  PeriodReader(const SegmentSource& source, MemoryBudget& budget, std::size_t& tracks)
+      : source_(source), budget_(budget), all_tracks_(tracks) {}
 
   /// It has no qualities if there is nothing to play.
   Period read(const Element& element, const Addressing& outer) && {
@@ -127,7 +127,7 @@ class PeriodReader {
     const Addressing addressing = shared.within(element, budget_);
     try {
       check_playable(element, content);
-      addressing.locate(track, source_, is_last_, budget_);
+      addressing.locate(track, source_, budget_);
       if (track.index && content.mime_type.ends_with("webm")) {
         throw Error(Fault::kUnsupported, "it has a WebM index (Cues), which is not supported");
       }
@@ -196,7 +196,6 @@ class PeriodReader {
   }
 
   const SegmentSource& source_;
-  bool is_last_;
   MemoryBudget& budget_;
   std::size_t& all_tracks_;
   Period period_;
@@ -280,7 +279,7 @@ Presentation parse_dash(std::string_view text, const std::string& url) {
     // A period that is announced but still empty does not end the one before it.
     source.is_growing = source.update_period != kNever &&
                         (is_last || !periods[index + 1].element.child("AdaptationSet"));
-    Period period = PeriodReader(source, is_last, budget, tracks).read(times.element, addressing);
+    Period period = PeriodReader(source, budget, tracks).read(times.element, addressing);
     if (period.qualities.empty()) continue;
     period.id = times.element.text("id").value_or("");
     period.start = times.start;

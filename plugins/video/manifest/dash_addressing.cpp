@@ -27,6 +27,14 @@ SegmentList finish_dash_list(SegmentSource source) {
   if (source.target_duration < kShortest) {
     throw Error(Fault::kMalformed, "its segments last under a millisecond. Check the timescale");
   }
+  // Packagers round the presentation's duration down, so a last short segment may lie beyond it.
+  constexpr Seconds kRoundedOff = 0.5;
+  const std::uint64_t count = std::min(source.timeline->size(), source.most_segments);
+  if (source.is_final && count > 0) {
+    const Seconds last_start = source.time_at(source.timeline->at(count - 1).start);
+    if (last_start >= source.end && last_start < source.end + kRoundedOff)
+      source.end += kRoundedOff;
+  }
   SegmentList list(std::make_shared<const SegmentSource>(std::move(source)));
   if (!list.is_live() && list.listed().empty()) {
     throw Error(Fault::kEmpty, "it has no segments within its period");
@@ -197,8 +205,7 @@ void Addressing::set_index(Track& track, SegmentSource source) const {
   track.indexed_source = std::make_shared<const SegmentSource>(std::move(source));
 }
 
-void Addressing::locate(Track& track, SegmentSource source, bool is_last_period,
-                        MemoryBudget& budget) const {
+void Addressing::locate(Track& track, SegmentSource source, MemoryBudget& budget) const {
   const auto fill = [&](std::string_view text) {
     UrlTemplate pattern(text, track.id, static_cast<std::uint64_t>(track.bandwidth));
     budget.spend(pattern.memory() + text.size());
@@ -216,17 +223,11 @@ void Addressing::locate(Track& track, SegmentSource source, bool is_last_period,
       throw Error(Fault::kMalformed, "its media template has neither $Number$ nor $Time$");
     }
   }
-  if (form_ != Form::kBase) set_timeline(source);
-  // Packagers round the presentation's duration down, so a last short segment may lie beyond it.
-  constexpr Seconds kRoundedOff = 0.5;
-  if (is_last_period && !source.is_live && !source.is_open &&
-      (timeline_ || duration_ > 0 || form_ == Form::kBase)) {
-    source.end += kRoundedOff;
-  }
   if (form_ == Form::kBase) {
     set_index(track, std::move(source));
     return;
   }
+  set_timeline(source);
   if (source.is_open && !source.is_live && source.end == kNever && !end_number_) {
     throw Error(Fault::kMalformed,
                 "its segments never end. A static MPD needs a mediaPresentationDuration");

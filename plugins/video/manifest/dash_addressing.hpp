@@ -23,7 +23,7 @@ class Addressing {
   [[nodiscard]] Addressing within(const Element& level, MemoryBudget& budget) const;
 
   /// Gives `track` its segments or its index. `source` has what the MPD and the period say.
-  void locate(Track& track, SegmentSource source, bool is_last_period, MemoryBudget& budget) const;
+  void locate(Track& track, SegmentSource source, MemoryBudget& budget) const;
 
  private:
   enum class Form : std::uint8_t { kBase, kList, kTemplate };

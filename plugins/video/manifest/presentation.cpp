@@ -17,7 +17,9 @@ std::size_t Presentation::period_at(Seconds time) const {
 
 void sort_qualities(Period& period) {
   const double first = period.qualities.front().bandwidth;
-  std::ranges::stable_sort(period.qualities, {}, &Quality::bandwidth);
+  std::ranges::sort(period.qualities, {}, [](const Quality& quality) {
+    return std::pair(quality.bandwidth, quality.track);
+  });
   period.first_listed = static_cast<std::uint32_t>(
       std::ranges::find(period.qualities, first, &Quality::bandwidth) - period.qualities.begin());
 }
