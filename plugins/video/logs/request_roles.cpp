@@ -27,23 +27,23 @@ bool has_word(std::string_view text, std::string_view word) {
   return false;
 }
 
-struct Candidate {
+struct NamedRequest {
   LoggedRequest* request;
   const PathFacts* path;
 };
 
 /// Some packagers number the segments of picture and sound alike, and name neither.
-void find_second_tracks(std::span<const Candidate> all) {
+void find_second_tracks(std::span<const NamedRequest> all) {
   constexpr std::size_t kFarthest = 4;
   std::unordered_map<std::size_t, std::size_t> sizes;
-  for (const Candidate& each : all) ++sizes[each.path->series];
-  const auto is_segment = [&](const Candidate& each) {
+  for (const NamedRequest& each : all) ++sizes[each.path->series];
+  const auto is_segment = [&](const NamedRequest& each) {
     return each.request->role == Role::kVideo && each.request->fetch.form == Fetch::Form::kWhole &&
            each.path->number && sizes[each.path->series] > 1;
   };
   for (std::size_t index = 0; index < all.size(); ++index) {
     const PathFacts& path = *all[index].path;
-    const auto is_twin = [&](const Candidate& other) {
+    const auto is_twin = [&](const NamedRequest& other) {
       return other.path->number == path.number && other.path->series != path.series &&
              is_segment(other);
     };
@@ -54,18 +54,18 @@ void find_second_tracks(std::span<const Candidate> all) {
 }
 
 /// An index is a small range at the start of its file, or any at the end that is asked for as such.
-void find_small_parts(std::span<const Candidate> all) {
+void find_small_parts(std::span<const NamedRequest> all) {
   constexpr std::uint64_t kLargestKey = 4096;
   std::uint64_t largest = 0;
   std::unordered_map<std::uint64_t, std::uint64_t> largest_of_file;
-  for (const Candidate& each : all) {
+  for (const NamedRequest& each : all) {
     const Fetch& fetch = each.request->fetch;
     const bool is_open = fetch.form == Fetch::Form::kRest && fetch.size == 0;
     std::uint64_t& own = largest_of_file[fetch.file];
     own = std::max(own, is_open ? UINT64_MAX : fetch.size);
     largest = std::max(largest, fetch.size);
   }
-  for (const Candidate& each : all) {
+  for (const NamedRequest& each : all) {
     const Fetch& fetch = each.request->fetch;
     const bool is_index = fetch.form == Fetch::Form::kSuffix ||
                           (fetch.form == Fetch::Form::kRange && fetch.first == 0 &&
@@ -114,7 +114,7 @@ PathFacts::PathFacts(std::string_view target) {
 
 void assign_roles(LoggedSession& session, const LoggedFiles& files) {
   using Content = PathFacts::Content;
-  std::vector<Candidate> all;
+  std::vector<NamedRequest> all;
   Content best = Content::kSound;
   for (LoggedRequest& request : session.requests) {
     const PathFacts& path = files.entries()[request.fetch.file].facts;
@@ -126,7 +126,7 @@ void assign_roles(LoggedSession& session, const LoggedFiles& files) {
     best = std::max(best, path.content);
   }
   // A name that says nothing is video only where no name says so, and sound where all is sound.
-  for (const Candidate& each : all) {
+  for (const NamedRequest& each : all) {
     if (each.path->content == Content::kSound) each.request->role = Role::kSound;
     if (each.path->content == best) each.request->role = Role::kVideo;
   }
