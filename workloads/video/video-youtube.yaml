@@ -1,5 +1,5 @@
 name: video-youtube
-description: YouTube-like SD viewers, and the highest rate at which no viewing fails
+description: YouTube-like SD viewers, and the highest rate at which none fails on a 1 Gbps server
 plugin: video
 
 vars:
@@ -7,15 +7,16 @@ vars:
   server_workers: 1
   server_connections: 65535
   access_log: /dev/null
+  chunks_per_second: 238     # the most that nginx sends: 1 Gbps. `--set preset=unlimited` lifts it.
 
 services:
   nginx:
     package: nginx-light
     command: [nginx, -p, "${dir}", -e, stderr, -c, nginx.conf]
-    files: {nginx.conf: nginx.conf}
+    files: {nginx.conf: nginx.conf, limit.conf: limit.conf}
 
 load:
-  rate: 20
+  rate: 10
   warmup: 1s
   duration: 5s
   timeout: 10s
@@ -24,7 +25,7 @@ load:
 qos:
   - {counter: failed_viewings, at_most: 0}
 
-search: {from: 20, step: 20, to: 600}
+search: {from: 4, to: 600, precision: 5%}
 
 workload:
   time_scale: 10
@@ -39,7 +40,12 @@ workload:
   files: {dir: "${files}", content: sparse, warm_chunks: 3500}
 
 presets:
+  unlimited:
+    vars.chunks_per_second: null
+    services.nginx.files: {nginx.conf: nginx.conf}
   published:
+    vars.chunks_per_second: null
+    services.nginx.files: {nginx.conf: nginx.conf}
     vars.files: ${cache_dir}/video-youtube-published
     load.rate: 4
     load.warmup: 60s
