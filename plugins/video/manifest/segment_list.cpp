@@ -85,9 +85,8 @@ Segment SegmentList::at(std::uint64_t number) const {
   segment.number = number;
   segment.start = start_of(number);
   segment.duration = end_of(source, number) - segment.start;
-  segment.next = {.time = std::min(end_of(source, number), start_of(number + 1)),
-                  .number = number + 1,
-                  .is_by_number = source.is_sliding};
+  segment.next = {
+      .time = time_after(number), .number = number + 1, .is_by_number = source.is_sliding};
   if (source.init) segment.init = source.located(*source.init);
   if (source.pattern) {
     segment.media =
@@ -121,6 +120,10 @@ std::uint64_t SegmentList::number_at(Seconds time) const {
                     range.first, range.end);
 }
 
+Seconds SegmentList::time_after(std::uint64_t number) const {
+  return std::min(end_of(*source_, number), start_of(number + 1));
+}
+
 std::uint64_t SegmentList::number_after(Seconds time) const {
   const NumberRange range = listed();
   const std::uint64_t number = number_at(time);
@@ -137,9 +140,8 @@ std::uint64_t SegmentList::number_after(Seconds time) const {
 std::uint64_t SegmentList::resume(const Position& position) const {
   if (source_->is_hls) return position.number;
   // A live MPD may number its segments anew in each reload.
-  const NumberRange range = listed();
-  const bool is_same = position.number >= range.first && position.number <= range.end &&
-                       std::abs(start_of(position.number) - position.time) < kRounding;
+  const bool is_same = listed().contains(position.number - 1) &&
+                       std::abs(time_after(position.number - 1) - position.time) < kRounding;
   return is_same ? position.number : number_after(position.time);
 }
 

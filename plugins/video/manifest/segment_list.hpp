@@ -122,6 +122,8 @@ class SegmentList {
   [[nodiscard]] std::optional<std::uint64_t> stated_start() const;
 
  private:
+  /// Where a listed segment ends, or where the next starts if they overlap.
+  [[nodiscard]] Seconds time_after(std::uint64_t number) const;
   /// The segment to fetch once everything up to `time` is there.
   [[nodiscard]] std::uint64_t number_after(Seconds time) const;
 
