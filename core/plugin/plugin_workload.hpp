@@ -22,6 +22,9 @@ class PluginWorkload : public Workload {
     return setup_.input_paths;
   }
 
+  /// Unlike the other traits, the plugin may declare it again once it has seen the servers.
+  [[nodiscard]] Nanos mean_activity_time() const { return setup_.traits.mean_activity_time; }
+
   /// Lets the plugin look around. No worker may be running.
   void inspect(Inspection& inspection, ll_moment moment) const {
     if (plugin.inspect != nullptr) plugin.inspect(state, &inspection, moment);

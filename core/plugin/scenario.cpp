@@ -44,7 +44,7 @@ TrialPlan Scenario::trial() const {
           .qos = qos,
           .activities_per_client = workload.traits.activities_per_client,
           .clients_on_demand = workload.traits.clients_on_demand,
-          .mean_activity_time = workload.traits.mean_activity_time,
+          .mean_activity_time = workload.mean_activity_time(),
           .cannot_pass = std::ranges::any_of(qos, &QosRule::aborts) ? cannot_pass_any : nullptr,
           .traces = traces,
           .events = events};

@@ -30,7 +30,8 @@ std::string describe_servers(const Plan& plan, const Scenario& scenario) {
 
 std::string describe_loop(const Scenario& scenario) {
   const LoadPlan& load = scenario.load;
-  if (load.rate && scenario.workload.traits.clients_on_demand) {
+  if (load.rate && scenario.workload.traits.clients_on_demand &&
+      scenario.trial().mean_activity_time > 0) {
     const double busy = load.rate.value_or(0) * to_seconds(scenario.trial().mean_activity_time);
     return fmt::format("open loop, {}, about {} clients at once", describe_load(scenario, load),
                        format_number(round_to_digits(busy, 2)));

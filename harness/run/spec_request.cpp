@@ -120,9 +120,13 @@ Node spec_for_url(const SpecRequest& request, bool for_search) {
   spec.children.insert(spec.children.begin(), {text_node("name", name, kUrlSource),
                                                text_node("plugin", plugin.name(), kUrlSource)});
   make_plain(spec);
-  if (for_search) {
-    apply_setting(spec, text_node("search.vary", "rate", kUrlSource));
-    apply_setting(spec, text_node("load.duration", "3s", kUrlSource));
+  // The plugin's own search holds unless the user gives a rate to begin with.
+  const bool has_rate =
+      std::ranges::any_of(request.load, [](const auto& flag) { return flag.first == "rate"; });
+  if (has_rate) std::erase_if(spec.children, [](const Node& each) { return each.key == "search"; });
+  for (const auto& [path, value] : {std::pair("search.vary", "rate"), {"load.duration", "3s"}}) {
+    if (for_search && spec.find_path(path) == nullptr)
+      apply_setting(spec, text_node(path, value, kUrlSource));
   }
   spec.assign_paths("");
   return spec;
@@ -145,10 +149,14 @@ Node requested_spec(const SpecRequest& request, bool for_search) {
     throw InputError("{} goes with a URL, and not with a spec. Change the spec, or use --set.",
                      names.substr(0, names.find(',')));
   }
+  Node spec =
+      has_url ? spec_for_url(request, for_search) : read_spec_file(locate_spec(request.spec));
+  const Node* varied = has_url && for_search ? spec.find_path("search.vary") : nullptr;
   std::vector<Node> settings;
   for (const auto& [key, value] : request.load) {
-    // A search has no one rate, so there the flag says where to begin.
-    const std::string path = has_url && for_search && key == "rate" ? "search.from" : "load." + key;
+    // A search has no one value for what it varies, so there the flag says where to begin.
+    const std::string path =
+        varied != nullptr && key == varied->text ? "search.from" : "load." + key;
     settings.push_back(text_node(path, value, fmt::format("--{} {}", key, value)));
   }
   if (!request.qos.empty())
@@ -157,9 +165,7 @@ Node requested_spec(const SpecRequest& request, bool for_search) {
                         .key = "qos",
                         .source = "--qos"});
   settings.insert(settings.end(), request.settings.begin(), request.settings.end());
-  return resolve_spec(
-      has_url ? spec_for_url(request, for_search) : read_spec_file(locate_spec(request.spec)),
-      request.overrides, settings);
+  return resolve_spec(std::move(spec), request.overrides, settings);
 }
 
 }  // namespace loadline
