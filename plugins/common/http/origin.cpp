@@ -2,8 +2,9 @@
 
 #include <arpa/inet.h>
 
+#include "origin_of.hpp"
+
 namespace loadline::http {
-namespace {
 
 Origin origin_of(const ll_server_info& server, const ll_tls* tls) {
   const std::string_view scheme = server.scheme;
@@ -20,8 +21,6 @@ Origin origin_of(const ll_server_info& server, const ll_tls* tls) {
   origin.address = origin.is_unix() ? server.host : bracketed(server.address) + port;
   return origin;
 }
-
-}  // namespace
 
 std::string bracketed(const std::string& host) {
   return host.find(':') != std::string::npos ? "[" + host + "]" : host;
