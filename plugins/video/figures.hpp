@@ -19,6 +19,12 @@ struct Figures {
   Figures(sdk::Setup& setup, const Source& source, const std::vector<LinkClass>& link_classes,
           bool is_adaptive);
 
+  [[nodiscard]] sdk::OperationId operation_for(const Fetch& fetch) const {
+    if (fetch.content != Fetch::Content::kMedia) return fetch.is_document() ? manifest : key;
+    return fetch.form == Fetch::Form::kStream ? streamed_chunk : chunk;
+  }
+
+  bool has_streams;
   sdk::OperationId chunk;
   Group all;
   std::vector<Group> qualities;
@@ -29,6 +35,10 @@ struct Figures {
   sdk::OperationId streamed_chunk{};
   sdk::MetricId seek_delay{};
   sdk::CounterId seeks{}, quality_switches{};
+  // And these only for streams.
+  sdk::OperationId manifest{}, key{};
+  sdk::MetricId fetch_ratio{}, live_delay{};
+  sdk::CounterId segments{}, slow_segments{}, live_skips{}, manifests_parsed{};
 };
 
 }  // namespace loadline::video

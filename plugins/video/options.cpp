@@ -8,6 +8,13 @@ namespace {
 
 // workloads/video/README.md says which defaults are published and which are ours.
 constexpr auto kOptions = std::to_array<ll_option>({
+    {"streams", nullptr,
+     "HLS or DASH streams to play in place of titles: each has manifest, and may have weight, "
+     "name, quality."},
+    {"watch", nullptr,
+     "How long a stream's viewer plays, or a distribution. Without it: to the end, or 5min if "
+     "live."},
+    {"headers", nullptr, "A map of headers for each request of a stream."},
     {"session_logs", nullptr,
      "Logs to replay in place of the model: each has file, and may have weight, quality, links, "
      "source, chunk, pacing, connections."},
@@ -20,8 +27,10 @@ constexpr auto kOptions = std::to_array<ll_option>({
     {"time_scale", "1", "Viewers play this many times as fast. Their links and timeouts follow."},
     {"steady_start", "true", "Open each trial with viewers who are already part-way through."},
     {"startup_buffer", "0s",
-     "Video to buffer before playing, and after a stall. Zero is one chunk."},
-    {"player", "paced", "paced, like YouTube's, or adaptive, like Netflix's."},
+     "Video to buffer before playing, and after a stall. Zero is one chunk, or the preset's."},
+    {"player", "auto",
+     "paced, like YouTube's, or adaptive, like Netflix's; for streams hls.js, exoplayer, shaka or "
+     "adaptive. auto is paced, or hls.js."},
     {"titles.folder", nullptr,
      "A folder of your own MP4 files, to be the titles. The server serves it; it is only read."},
     {"titles.count", "100", "How many titles there are."},

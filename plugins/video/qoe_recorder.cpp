@@ -45,8 +45,22 @@ void QoeRecorder::add(Viewing& viewing, const Chunk& chunk) {
   if (experience.seeks > 0) worker_->count(figures_->seeks, due, experience.seeks);
   if (experience.pauses > 0) worker_->count(figures_->pauses, due, experience.pauses);
   if (experience.switches > 0) worker_->count(figures_->quality_switches, due, experience.switches);
+  if (figures_->has_streams && experience.latest_segment)
+    add_segment(*experience.latest_segment, chunk);
   chunk.has_failed ? add_failure(viewing, chunk)
                    : worker_->count(figures_->bytes_received, due, chunk.bytes);
+}
+
+void QoeRecorder::add_segment(const Experience::Segment& segment, const Chunk& chunk) {
+  const Seconds net_time = std::max(segment.fetch_time - chunk.own_delay, 0.0);
+  worker_->observe(figures_->fetch_ratio, chunk.due, segment.fetch_time / segment.duration,
+                   net_time / segment.duration);
+  worker_->count(figures_->segments, chunk.due);
+  if (segment.fetch_time > segment.duration)
+    worker_->count(figures_->slow_segments, chunk.due, 1, net_time > segment.duration ? 1 : 0);
+  if (!segment.live_delay) return;
+  worker_->observe(figures_->live_delay, chunk.due, *segment.live_delay * kNanosPerSecond,
+                   std::max(*segment.live_delay - excused_, 0.0) * kNanosPerSecond);
 }
 
 // A quick failure must not make any figure look better.
@@ -75,7 +89,7 @@ void QoeRecorder::complete() {
 }
 
 void QoeRecorder::close() {
-  if (last_counted_ && (has_failed_ || video_ > 0)) {
+  if (last_counted_ && (has_failed_ || video_ > 0 || stall_time_ > 0)) {
     const ll_ns due = *last_counted_;
     const auto ratio = [&](Seconds stalled) {
       return stalled > 0 ? stalled / (stalled + video_) : 0;

@@ -18,6 +18,7 @@ class QoeRecorder {
     Seconds behind =
         0;  ///< How much earlier it would have ended, had the generator never been late.
     bool has_failed = false;
+    Seconds own_delay = 0;  ///< That of `result`, in the viewer's time.
   };
 
   /// The references outlive it.
@@ -33,10 +34,11 @@ class QoeRecorder {
   template <class Record>
   void for_each_group(Record record) const {
     record(figures_->all);
-    record(figures_->qualities[quality_]);
+    if (quality_ < figures_->qualities.size()) record(figures_->qualities[quality_]);
     if (!figures_->links.empty()) record(figures_->links[link_]);
   }
   Seconds net_of(Seconds wait, Seconds behind);
+  void add_segment(const Experience::Segment& segment, const Chunk& chunk);
   void add_failure(const Viewing& viewing, const Chunk& chunk);
 
   sdk::Worker* worker_;

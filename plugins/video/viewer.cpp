@@ -1,5 +1,8 @@
 #include "viewer.hpp"
 
+#include "net/stream_reply.hpp"
+#include "net/survey.hpp"
+
 namespace loadline::video {
 namespace {
 
@@ -45,8 +48,14 @@ void Viewer::start(const sdk::Activity& activity) {
     take_viewing(worker_state_.next_viewing());
     worker_state_.worker.count(worker_state_.workload.figures.viewings_started, activity.due);
   }
-  access_.clock.real_mark = activity.due;
-  proceed(activity.due);
+  play_from(activity.due);
+}
+
+void Viewer::play_from(ll_ns now) {
+  access_.clock.real_mark = now;
+  if (StreamMedia* media = viewing_->facts().stream_media)
+    media->meet_server(date_of(now) - access_.clock.own_mark);
+  proceed(now);
 }
 
 Download& Viewer::download_on(std::uint32_t lane) {
@@ -74,7 +83,7 @@ void Viewer::proceed(ll_ns now) {
       for (const Lane& lane : lanes_) {
         if (lane.download) lane.download->close_stream();
       }
-    } else {
+    } else if (step.kind != Viewing::Step::Kind::kNothing) {
       recorder_.complete();
       hang_up();
     }
@@ -91,15 +100,19 @@ void Viewer::begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited) {
   // A paced fetch follows the start of the last one, and any other its end.
   if (!has_waited) behind_at_start_ = behind_at_end_;
   lanes_[fetch.lane].behind = behind_at_start_;
-  const sdk::Operation operation = client_.begin(
-      fetch.form == Fetch::Form::kStream ? figures.streamed_chunk : figures.chunk, activity_, due);
+  const sdk::Operation operation = client_.begin(figures.operation_for(fetch), activity_, due);
   operation.set_timeout(access_.clock.real_span(fetch.timeout));
   download_on(fetch.lane).start(fetch, operation);
 }
 
 void Viewer::on_done(Download& download, const http::Failure& error) {
   const ll_ns now = std::max(worker_state_.worker.event_time(), download.operation().due);
-  record(download, error) ? proceed(now) : give_up();
+  StreamMedia* media = viewing_ && !error ? viewing_->facts().stream_media : nullptr;
+  const bool has_succeeded =
+      media != nullptr ? record(download, take_stream_reply(worker_state_, download, *media,
+                                                            access_.clock.own_time(now)))
+                       : record(download, error);
+  has_succeeded ? proceed(now) : give_up();
 }
 
 void Viewer::on_timeout(const ll_operation* operation) {
@@ -120,9 +133,10 @@ bool Viewer::record(Download& download, const http::Failure& error) {
   const Seconds now =
       access_.clock.own_time(std::max(worker_state_.worker.event_time(), operation.due));
   has_succeeded ? viewing_->take_arrival(fetch.lane, now) : viewing_->playout().advance(now);
-  behind_at_end_ = lanes_[fetch.lane].behind + access_.clock.own_span(result.own_delay);
+  const Seconds own_delay = access_.clock.own_span(result.own_delay);
+  behind_at_end_ = lanes_[fetch.lane].behind + own_delay;
   recorder_.add(*viewing_, {operation.due, result, download.bytes_received(), fetch.timeout,
-                            behind_at_end_, !has_succeeded});
+                            behind_at_end_, !has_succeeded, own_delay});
   return has_succeeded;
 }
 
@@ -156,8 +170,7 @@ void Viewer::recover() {
   }
   recorder_.close();
   take_viewing_under_way();
-  access_.clock.real_mark = now;
-  proceed(now);
+  play_from(now);
 }
 
 void Viewer::finish() {

@@ -26,6 +26,7 @@ class Viewer {
   void take_viewing(std::unique_ptr<Viewing> viewing);
   void take_viewing_under_way();
   Download& download_on(std::uint32_t lane);
+  void play_from(ll_ns now);
   void proceed(ll_ns now);
   void begin_fetch(const Fetch& fetch, ll_ns due, bool has_waited);
   void on_done(Download& download, const http::Failure& error);

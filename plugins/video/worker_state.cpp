@@ -15,6 +15,8 @@ WorkerState::WorkerState(const Workload& shared, sdk::Worker& own)
     : workload(shared),
       worker(own),
       engine(shared.http, own),
+      server_names(engine.origins, shared.streams != nullptr ? &shared.streams->extras() : nullptr),
+      documents(shared.streams != nullptr ? &shared.streams->copies().documents : nullptr),
       cursor_{own.info().index, own.info().count, {}},
 
       switched_origins_(engine.origins),
@@ -24,7 +26,7 @@ WorkerState::WorkerState(const Workload& shared, sdk::Worker& own)
 
 http::Route WorkerState::route_for(const Viewing::Facts& facts) {
   const LinkClass& link = workload.viewers.links[facts.link];
-  http::Route route{&origin_for(facts.destination)};
+  http::Route route{facts.server ? &engine.origins[*facts.server] : &origin_for(facts.destination)};
   if (link.is_shaped || facts.streams) {
     // A fast link's larger portions take fewer reads if they have room to spare.
     route.receive_buffer =

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "net/server_names.hpp"
 #include "workload.hpp"
 
 namespace loadline::video {
@@ -24,6 +25,8 @@ class WorkerState {
   const Workload& workload;
   sdk::Worker& worker;
   http::Engine engine;
+  ServerNames server_names;  ///< These two are for streams.
+  Documents documents;
 
  private:
   const http::Origin& origin_for(const Destination* destination);

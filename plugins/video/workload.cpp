@@ -40,9 +40,14 @@ void check_links(const sdk::Option& links, const ViewerSettings& viewers, const 
   }
 }
 
-std::unique_ptr<const Source> read_source(const sdk::Option& options,
-                                          const ViewerSettings& viewers) {
-  std::unique_ptr<const Source> source;
+std::unique_ptr<Source> read_source(const sdk::Option& options, const ViewerSettings& viewers) {
+  std::unique_ptr<Source> source;
+  if (options["streams"]) {
+    if (options["session_logs"])
+      options["session_logs"].reject("this cannot go with `streams`. Give each a scenario.");
+    return std::make_unique<StreamSource>(options, viewers);
+  }
+  for (const char* name : {"watch", "headers"}) options[name].set_aside("it is for `streams`.");
   if (options["session_logs"]) {
     constexpr const char* kReason = "the session logs give the requests.";
     for (const char* name :
@@ -72,26 +77,47 @@ Workload::Workload(sdk::Setup& setup)
               static_cast<double>(setup.load_timeout()) / kNanosPerSecond,
               read_seconds(setup.options()["startup_buffer"])},
       source(read_source(setup.options(), viewers)),
+      streams(dynamic_cast<StreamSource*>(source.get())),
       steady_state(*source, viewers.links),
-      figures(setup, *source, viewers.links, is_adaptive(setup.options())) {
-  if (FileSet::is_named(setup.options())) files.emplace(setup.options(), *source, viewers.links);
+      figures(setup, *source, viewers.links, is_adaptive(setup.options())),
+      setup_(setup) {
+  if (streams != nullptr) {
+    http.decodes = true;
+    stream_watch_.emplace(*streams,
+                          SurveySettings{setup.server_count(), http.tls, setup.load_timeout()});
+  }
+  if (streams == nullptr && FileSet::is_named(setup.options()))
+    files.emplace(setup.options(), *source, viewers.links);
+  declare_traits();
+}
+
+void Workload::declare_traits() {
   const ViewerClock clock{time_scale};
   ll_traits traits{};
   traits.default_port = http.tls != nullptr ? 443 : 80;
   traits.schemes = http::kSchemes.data();
   traits.default_clients = 100;
   traits.descriptors_per_client =
-      static_cast<std::uint32_t>(std::ceil(steady_state.mean_connections()));
+      streams != nullptr ? 2
+                         : static_cast<std::uint32_t>(std::ceil(steady_state.mean_connections()));
   traits.arrival_name = "viewings";
   traits.clients_on_demand = true;
   if (starts_steady) traits.mean_activity_time = clock.real_span(steady_state.mean_length());
   traits.longest_timeout = clock.real_span(source->longest_timeout());
   traits.makes_files = files.has_value();
-  setup.declare(traits);
+  setup_.declare(traits);
 }
 
 void Workload::inspect(sdk::Inspection& inspection) {
   if (files) files->inspect(inspection);
+  if (!stream_watch_) return;
+  if (inspection.moment() == LL_BEFORE_TRIAL) stream_watch_->refresh(inspection);
+  if (inspection.moment() == LL_AFTER_TRIAL) warn_of_draining_buffers(inspection, figures);
+  if (inspection.moment() == LL_SERVERS_READY &&
+      stream_watch_->begin(inspection, viewers.links, time_scale) && starts_steady) {
+    steady_state.measure();
+    declare_traits();
+  }
 }
 
 }  // namespace loadline::video

@@ -6,6 +6,7 @@
 #include "files/file_set.hpp"
 #include "http/client.hpp"
 #include "model/simulation.hpp"
+#include "stream_watch.hpp"
 
 namespace loadline::video {
 
@@ -18,10 +19,17 @@ struct Workload {
   double time_scale;
   bool starts_steady;
   ViewerSettings viewers;
-  std::unique_ptr<const Source> source;
+  std::unique_ptr<Source> source;
+  StreamSource* streams;  ///< The source, if it is that; or null.
   SteadyState steady_state;
   Figures figures;
   std::optional<FileSet> files;
+
+ private:
+  void declare_traits();
+
+  sdk::Setup setup_;  ///< Only to declare the traits again.
+  std::optional<StreamWatch> stream_watch_;
 };
 
 }  // namespace loadline::video

@@ -28,7 +28,7 @@ bench_ranges() {
 
 # watch_with LABEL [LOADLINE_OPTION...]
 watch_with() {
-  local few viewers=15000
+  local few
   loadline --set load.clients=100 --set load.warmup=0s "${@:2}"
   few=$(peak_kilobytes)
   loadline --set "load.clients=$viewers" --set load.duration=20s "${@:2}"
@@ -39,11 +39,30 @@ watch_with() {
 }
 
 bench_viewers() {
+  local viewers=15000
   spec=tests/benchmarks/paced-viewers.yaml
   build/bin/loadline prepare "$spec" --quiet --set "workload.files.dir=$scratch/files" >/dev/null
   echo "15,000 paced viewers on one core, for 20 s"
   watch_with "no links"
   watch_with "links of 10 Mbps" --set 'workload.links=[{bandwidth: 10Mbps, delay: 50ms}]'
+}
+
+# Ten minutes in segments of 4 s and 8 KB, in two qualities with separate sound.
+bench_streams() {
+  local viewers=10000 track
+  spec=tests/benchmarks/streams.yaml
+  for track in low high sound; do
+    { printf '#EXTM3U\n#EXT-X-TARGETDURATION:4\n#EXT-X-PLAYLIST-TYPE:VOD\n'
+      printf "#EXTINF:4,\n$track-%s.m4s\n" {1..150}
+      echo '#EXT-X-ENDLIST'; } >"$scratch/files/$track.m3u8"
+    truncate -s 8000 "$scratch/files/$track"-{1..150}.m4s
+  done
+  printf '%s\n' '#EXTM3U' '#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="a",URI="sound.m3u8"' \
+    '#EXT-X-STREAM-INF:BANDWIDTH=30000,AUDIO="a"' low.m3u8 \
+    '#EXT-X-STREAM-INF:BANDWIDTH=32000,AUDIO="a"' high.m3u8 >"$scratch/files/master.m3u8"
+  echo "10,000 viewers of HLS on one core, for 20 s"
+  watch_with "one connection each" --set workload.streams=/high.m3u8
+  watch_with "with separate sound"
 }
 
 # wrk cannot keep a server busy with large ranges, so the load is Loadline's.

@@ -16,10 +16,9 @@ AdaptiveSettings::Interval read_interval(const sdk::Option& option) {
 
 }  // namespace
 
-AdaptiveSettings::AdaptiveSettings(const sdk::Option& adaptive)
+AdaptiveSettings::AdaptiveSettings(const sdk::Option& adaptive, double headroom)
     : buffer(read_positive_seconds(adaptive["buffer"])),
       refill(read_seconds(adaptive["refill"])),
-      climb(read_seconds(adaptive["climb"])),
       start(adaptive["start"].distribution(LL_UNIT_SHARE)),
       device_limit(adaptive["device_limit"].distribution(LL_UNIT_BIT_RATE)),
       connections(adaptive["connections"].distribution(LL_UNIT_NUMBER)),
@@ -31,7 +30,11 @@ AdaptiveSettings::AdaptiveSettings(const sdk::Option& adaptive)
       forward_seeks(adaptive["forward_seeks"].quantity(LL_UNIT_SHARE)),
       pause_every(read_interval(adaptive["pause_every"])),
       pause_length(adaptive["pause_length"].distribution(LL_UNIT_DURATION)),
-      rate_change_every(read_interval(adaptive["rate_change_every"])) {
+      rate_change_every(read_interval(adaptive["rate_change_every"])),
+      switching{.up_share = headroom,
+                .down_share = headroom,
+                .down_below = buffer / 2,
+                .climb = read_seconds(adaptive["climb"])} {
   if (refill >= buffer) {
     adaptive["refill"].reject("the buffer would run empty first. Write less than adaptive.buffer.");
   }

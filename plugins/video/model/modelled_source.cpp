@@ -2,17 +2,22 @@
 
 #include "model/adaptive_viewing.hpp"
 #include "model/paced_viewing.hpp"
+#include "model/player_presets.hpp"
+#include "model/title_media.hpp"
 
 namespace loadline::video {
 namespace {
 
-std::optional<AdaptiveSettings> read_player(const sdk::Option& options) {
-  if (options["player"].choice({"paced", "adaptive"}) == 0) {
+std::optional<AdaptiveSettings> read_adaptive_player(const sdk::Option& options) {
+  const Player player = read_player(options["player"]);
+  if (player > Player::kAdaptive)
+    options["player"].reject("this player needs `streams`. Without them, write paced or adaptive.");
+  if (player != Player::kAdaptive) {
     options["adaptive"].set_aside("the player is paced.");
     return std::nullopt;
   }
   options["burst"].set_aside("an adaptive player fills its buffer instead.");
-  return AdaptiveSettings(options["adaptive"]);
+  return AdaptiveSettings(options);
 }
 
 Source::Hardest hardest_stored(const Catalog& catalog, Seconds timeout) {
@@ -36,7 +41,7 @@ Source::Hardest hardest_stored(const Catalog& catalog, Seconds timeout) {
 
 ModelledSource::ModelledSource(const sdk::Option& options, const ViewerSettings& viewers)
     : viewers_(viewers),
-      adaptive_(read_player(options)),
+      adaptive_(read_adaptive_player(options)),
       catalog_(options, adaptive_.has_value()),
       watched_(options["watched"].distribution(LL_UNIT_SHARE)),
       burst_(static_cast<std::uint32_t>(options["burst"].integer(1, UINT32_MAX))),
@@ -72,12 +77,22 @@ std::unique_ptr<Viewing> ModelledSource::draw(sdk::Random& random, LogCursor* /*
   facts.title = catalog_.draw_title(fixed.value_or(0), random);
   const double watched = std::min(1.0, watched_.draw(random));
   if (adaptive_) {
-    facts.streams = random.share() < adaptive_->open_ended;
-    const double limit = fixed ? catalog_.quality(*fixed).bit_rate : kNever;
-    return std::make_unique<AdaptiveViewing>(
-        facts, viewers_.startup_buffer,
-        AdaptiveViewing::Plan{catalog_, *adaptive_, watched, headroom_, limit, viewers_.timeout,
-                              random.bits()});
+    const AdaptiveSettings& settings = *adaptive_;
+    facts.streams = random.share() < settings.open_ended;
+    const Seconds sound_chunk = random.share() < settings.separate_audio ? settings.audio_chunk : 0;
+    auto media = std::make_unique<TitleMedia>(catalog_, facts.title, settings.start.draw(random),
+                                              sound_chunk);
+    const AdaptiveViewing::Plan plan{
+        .settings = settings,
+        .watched = watched * media->duration(),
+        .rate_limit = std::min(fixed ? catalog_.quality(*fixed).bit_rate : kNever,
+                               settings.device_limit.draw(random)),
+        .connections =
+            facts.streams ? 1 : static_cast<std::uint32_t>(settings.connections.draw(random)),
+        .timeout = viewers_.timeout,
+        .seed = random.bits()};
+    return std::make_unique<AdaptiveViewing>(facts, viewers_.startup_buffer, plan,
+                                             std::move(media));
   }
   const std::uint32_t quality =
       fixed ? *fixed

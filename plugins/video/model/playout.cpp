@@ -39,7 +39,8 @@ void Playout::add(Seconds video, double bit_rate, bool is_last) {
   experience_.video += video;
   experience_.bits += video * bit_rate;
   is_complete_ = is_last;
-  if (buffered_ + kUnnoticed < threshold_ && !is_last) return;
+  const Seconds threshold = state_ == State::kStalled ? after_stall_ : threshold_;
+  if (buffered_ + kUnnoticed < threshold && !is_last) return;
   if (state_ == State::kStarting) experience_.startup_delay = now_;
   if (state_ == State::kSeeking) experience_.seek_delay = now_ - waiting_since_;
   state_ = State::kPlaying;

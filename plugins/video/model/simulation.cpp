@@ -4,15 +4,15 @@
 
 namespace loadline::video {
 
-SteadyState::SteadyState(const Source& source, const std::vector<LinkClass>& links)
-    : source_(source), links_(links) {
-  const int most_viewings = source.has_one_viewing() ? 1 : 50'000;
+void SteadyState::measure() {
+  mean_length_ = mean_connections_ = longest_ = 0;
+  const int most_viewings = source_.has_one_viewing() ? 1 : 50'000;
   constexpr std::uint64_t kMostFetches = 4'000'000;
   sdk::Random random(0);
   int viewings = 0;
   for (std::uint64_t fetches = 0; viewings < most_viewings && fetches < kMostFetches; ++viewings) {
-    const std::unique_ptr<Viewing> viewing = source.draw(random, nullptr);
-    Link link(links[viewing->facts().link]);
+    const std::unique_ptr<Viewing> viewing = source_.draw(random, nullptr);
+    Link link(links_[viewing->facts().link]);
     std::uint32_t lanes = 0;
     const Seconds length = simulate_viewing(*viewing, link, kNever, [&](const Fetch& fetch) {
       ++fetches;

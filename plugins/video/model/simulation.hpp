@@ -29,8 +29,8 @@ Seconds simulate_viewing(
       if (step.kind == Viewing::Step::Kind::kCloseStreams) on_close();
       if (step.kind != Viewing::Step::Kind::kFetch) continue;
       on_fetch(step.fetch);
-      ring[end++ % ring.size()] = {link.carry(time + 2 * link.kind().delay, step.fetch.size),
-                                   step.fetch.lane};
+      const std::uint64_t size = std::max(step.fetch.size, step.fetch.likely_size);
+      ring[end++ % ring.size()] = {link.carry(time + 2 * link.kind().delay, size), step.fetch.lane};
     } else if (first != end) {
       viewing.take_arrival(arrival.lane, arrival.time);
       ++first;
@@ -49,8 +49,14 @@ class SteadyState {
     Seconds age;
   };
 
-  /// Simulates many viewings. The references outlive it.
-  SteadyState(const Source& source, const std::vector<LinkClass>& links);
+  /// The references outlive it.
+  SteadyState(const Source& source, const std::vector<LinkClass>& links)
+      : source_(source), links_(links) {
+    if (source.can_draw()) measure();
+  }
+
+  /// Simulates many viewings.
+  void measure();
 
   [[nodiscard]] Seconds mean_length() const { return mean_length_; }
   [[nodiscard]] double mean_connections() const { return mean_connections_; }

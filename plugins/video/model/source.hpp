@@ -22,7 +22,7 @@ struct LogCursor {
   std::vector<std::uint64_t> taken;
 };
 
-/// Where viewings come from: a model, or session logs. Read-only once made.
+/// Where viewings come from: a model, streams, or session logs. Read-only while workers run.
 class Source {
  public:
   /// The fetch that comes nearest to its timeout on some link.
@@ -40,6 +40,8 @@ class Source {
   Source& operator=(const Source&) = delete;
   virtual ~Source() = default;
 
+  /// Streams cannot until their manifests have been read.
+  [[nodiscard]] virtual bool can_draw() const { return true; }
   /// With no cursor, a log's sessions are taken at random.
   [[nodiscard]] virtual std::unique_ptr<Viewing> draw(sdk::Random& random,
                                                       LogCursor* cursor) const = 0;

@@ -8,6 +8,8 @@
 
 namespace loadline::video {
 
+class StreamMedia;
+
 /// Connections that one viewer can have.
 inline constexpr std::uint32_t kMostLanes = 9;
 
@@ -31,15 +33,26 @@ struct Fetch {
     kWhole    ///< No range.
   };
 
+  enum class Content : std::uint8_t { kMedia, kManifest, kIndex, kKey };
+
   Form form = Form::kRange;
-  std::uint32_t lane = 0;  ///< Which of the viewer's connections; it is free.
-  std::uint64_t file = 0;  ///< The source knows its path.
+  Content content = Content::kMedia;  ///< Only streams have the others.
+  std::uint32_t lane = 0;             ///< Which of the viewer's connections; it is free.
+  std::uint64_t file = 0;             ///< The source knows its path.
   std::uint64_t first = 0;
   std::uint64_t size = 0;  ///< These two are zero if unknown.
   std::uint64_t file_size = 0;
   Seconds timeout = 0;
   Seconds pace = 0;  ///< How long after the previous one it was meant to start; zero if at once.
   const RequestExtras* extras = nullptr;
+  /// A stream's, in place of `file`. The text holds until the viewing's next step.
+  const std::string* url = nullptr;
+  std::uint64_t likely_size = 0;  ///< For a simulation, if `size` is unknown.
+
+  /// Whether its body is read.
+  [[nodiscard]] bool is_document() const {
+    return content == Content::kManifest || content == Content::kIndex;
+  }
 };
 
 /// Where a session log wants a viewing to go. What is empty is left to the spec.
@@ -58,6 +71,7 @@ class Viewing {
   struct Step {
     enum class Kind : std::uint8_t {
       kFetch,
+      kNothing,
       kCloseStreams,
       kHangUp,  ///< It will fetch no more, but plays on.
       kEnd
@@ -73,6 +87,8 @@ class Viewing {
     bool streams = false;                               ///< It uses Fetch::Form::kStream.
     const std::vector<std::string>* sources = nullptr;  ///< If its link has none.
     const Destination* destination = nullptr;
+    std::optional<std::uint32_t> server{};  ///< If it has chosen one.
+    StreamMedia* stream_media = nullptr;    ///< If it plays HLS or DASH. The viewing owns it.
   };
 
   Viewing(const Facts& facts, Seconds startup_buffer) : playout_(startup_buffer), facts_(facts) {}
@@ -85,7 +101,7 @@ class Viewing {
   Step take_step() {
     playout_.advance(next_time());
     const Step step = decide();
-    will_fetch_ = step.kind == Step::Kind::kFetch || step.kind == Step::Kind::kCloseStreams;
+    will_fetch_ = step.kind != Step::Kind::kHangUp && step.kind != Step::Kind::kEnd;
     return step;
   }
   void take_arrival(std::uint32_t lane, Seconds now) {
@@ -95,7 +111,7 @@ class Viewing {
 
   [[nodiscard]] const Facts& facts() const { return facts_; }
   [[nodiscard]] bool will_fetch() const { return will_fetch_; }
-  /// An index into Source::qualities.
+  /// An index into Source::qualities, or beyond them for none.
   [[nodiscard]] virtual std::uint32_t quality() const = 0;
   Playout& playout() { return playout_; }
   [[nodiscard]] const Playout& playout() const { return playout_; }

@@ -1,4 +1,7 @@
 #include "net/download.hpp"
+
+#include "http/url.hpp"
+#include "manifest/error.hpp"
 #include "net/reply_check.hpp"
 #include "net/request_text.hpp"
 
@@ -23,12 +26,27 @@ Download::Download(WorkerState& worker_state, Access& access, OnDone on_done)
   first_allowance = kFirstAllowance;
 }
 
-void Download::take_route() {
-  if (!std::exchange(has_route_, true)) client_->take_route(access_.route);
+void Download::take_route(const http::Origin& origin) {
+  if (origin_ == &origin) return;
+  if (origin_ != nullptr) {
+    const auto with = [&](const http::Origin* wanted) {
+      return std::ranges::find(other_clients_, wanted, [](const auto& each) { return each.first; });
+    };
+    auto other = with(&origin) != other_clients_.end() ? with(&origin) : with(nullptr);
+    if (other == other_clients_.end())
+      other = other_clients_.emplace(other, nullptr, worker_state_.engine.make_client());
+    std::swap(origin_, other->first);
+    std::swap(client_, other->second);
+    has_connected_ = false;
+  }
+  if (std::exchange(origin_, &origin) != nullptr) return;
+  http::Route route = access_.route;
+  route.origin = &origin;
+  client_->take_route(route);
 }
 
 void Download::connect() {
-  take_route();
+  take_route(*access_.route.origin);
   client_->connect();
 }
 
@@ -40,7 +58,14 @@ void Download::start(const Fetch& fetch, sdk::Operation operation) {
   fetch_ = fetch;
   operation_ = operation;
   may_retry_ = reads_on;
-  earlier_bytes_ = 0;
+  earlier_bytes_ = redirects_ = 0;
+  body_to_keep = 0;
+  if (fetch.url != nullptr) url_ = *fetch.url;
+  if (fetch.is_document()) {
+    // Each viewer holds its own while it comes, so one that grows without end is cut off early.
+    const std::size_t usual = worker_state_.workload.streams->copies().documents.largest();
+    body_to_keep = std::min(4 * usual + (1U << 20U), manifest::kMostBytes);
+  }
   if (reads_on && (reply_is_open_ || !rest())) {
     operation.mark_sent();
     reading_since_ = operation.due;
@@ -51,15 +76,23 @@ void Download::start(const Fetch& fetch, sdk::Operation operation) {
 }
 
 void Download::send(const Fetch& part) {
-  take_route();
+  const http::Origin* origin = access_.route.origin;
+  if (part.url != nullptr) origin = worker_state_.server_names.find(url_, *origin);
+  if (origin == nullptr) {
+    state_ = State::kRefusing;  // later, as the owner hears nothing from within start
+    timer_.set(worker_state_.worker.event_time());
+    return;
+  }
+  take_route(*origin);
   asked_ = part;
   state_ = State::kAwaitingReply;
   seen_ = uncarried_ = 0;
   has_head_ = false;
   reply_is_open_ = true;
   worker_state_.worker.count(worker_state_.workload.figures.requests, operation_.due);
-  compose(request, asked_, worker_state_.path_of(asked_.file), *access_.route.origin,
-          access_.route.user);
+  const std::string target = part.url != nullptr ? http::target_of(url_) : "";
+  compose(request, asked_, part.url != nullptr ? target : worker_state_.path_of(asked_.file),
+          *origin, access_.route.user);
   client_->send(*this, operation_);
 }
 
@@ -71,13 +104,15 @@ void Download::on_news() {
 }
 
 bool Download::take_head() {
-  const ReplyCheck check = check_reply(asked_, reply);
+  is_redirect_ = asked_.url != nullptr && !redirect_in(reply).empty();
+  const ReplyCheck check = is_redirect_ ? ReplyCheck() : check_reply(asked_, reply);
   if (check.failure) {
     fail(check.failure);
     return false;
   }
   has_head_ = true;
   body_size_ = request.is_head() || reply.status == 204 ? 0 : check.body_size;
+  if (reply.is_encoded && asked_.url != nullptr) body_size_.reset();  // it is decoded
   rest_ = check.rest;
   return true;
 }
@@ -90,6 +125,10 @@ void Download::take_bytes() {
   if (has_head_ && (is_long || (!is_running && reply.body_size < body_size_.value_or(0)))) {
     fail({is_long ? "long body: more came than the reply announced"
                   : "short body: less came than the reply announced"});
+    return;
+  }
+  if (body_to_keep > 0 && reply.body_size > body_to_keep) {
+    fail(endless_document());
     return;
   }
   if (allowance_ != LL_NO_LIMIT) allowance_ -= std::min(allowance_, read);
@@ -116,7 +155,7 @@ void Download::begin_reply() {
     return;
   }
   // The request went out at once, so the reply waits for both ways, and for any handshakes.
-  const int round_trips = 1 + (connects == 0 ? 0 : access_.route.origin->is_tls ? 2 : 1);
+  const int round_trips = 1 + (connects == 0 ? 0 : origin_->is_tls ? 2 : 1);
   state_ = State::kCrossing;
   allow(0);
   timer_.set(std::max(reading_since_, operation_.due) +
@@ -148,6 +187,10 @@ void Download::carry(ll_ns since) {
 
 void Download::on_time() {
   const ll_ns now = worker_state_.worker.event_time();
+  if (state_ == State::kRefusing) {
+    fail(ServerNames::refusal_of(url_));
+    return;
+  }
   operation_.mark_continued();
   if (state_ == State::kEnding) {
     finish();
@@ -193,7 +236,9 @@ std::optional<Fetch> Download::rest() const {
 }
 
 std::uint64_t Download::bytes_received() const {
-  return fetch_.form == Fetch::Form::kStream ? fetch_.size : earlier_bytes_ + reply.body_size;
+  if (fetch_.form == Fetch::Form::kStream) return fetch_.size;
+  const bool is_decoded = reply.is_encoded && fetch_.is_document();
+  return earlier_bytes_ + (is_decoded ? reply.wire_size - reply.head.size() : reply.body_size);
 }
 
 void Download::take_break() {
@@ -210,7 +255,24 @@ void Download::take_break() {
   }
 }
 
+void Download::follow_redirect() {
+  if (++redirects_ > kMostRedirects) {
+    fail(redirect_loop());
+    return;
+  }
+  url_ = http::resolve_url(url_, redirect_in(reply));
+  send(asked_);
+}
+
 void Download::finish() {
+  if (is_redirect_) {
+    follow_redirect();
+    return;
+  }
+  if (body_to_keep > 0) {
+    body_.empty() ? body_.swap(reply.body) : void(body_ += reply.body);
+    std::string().swap(reply.body);
+  }
   if (const std::optional<Fetch> part = rest()) {
     earlier_bytes_ += reply.body_size;
     send(*part);
@@ -226,7 +288,11 @@ void Download::fail(http::Failure why) {  // NOLINT(*-value-param): on_done may 
 }
 
 sdk::Operation Download::hang_up(bool broken) {
-  if (std::exchange(has_route_, false)) client_->close(broken);
+  if (std::exchange(origin_, nullptr) != nullptr) client_->close(broken);
+  for (auto& [origin, client] : other_clients_) {
+    if (std::exchange(origin, nullptr) != nullptr) client->close(false);
+  }
+  for (std::string* text : {&body_, &reply.body}) std::string().swap(*text);
   timer_.cancel();
   state_ = State::kIdle;
   has_head_ = reply_is_open_ = has_connected_ = false;

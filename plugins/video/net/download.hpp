@@ -37,6 +37,9 @@ class Download final : http::Exchange {
   sdk::Operation& operation() { return operation_; }
   /// Of the last fetch's body.
   [[nodiscard]] std::uint64_t bytes_received() const;
+  /// These two are for a stream's fetch. The URL is the last after any redirects.
+  [[nodiscard]] const std::string& url() const { return url_; }
+  std::string take_body() { return std::exchange(body_, {}); }
 
  private:
   enum class State : std::uint8_t {
@@ -45,7 +48,8 @@ class Download final : http::Exchange {
     kCrossing,  ///< The reply's first bytes wait out the link's delay.
     kReading,
     kCarrying,  ///< The link is busy with what was read.
-    kEnding     ///< The same, for the last bytes.
+    kEnding,    ///< The same, for the last bytes.
+    kRefusing   ///< Its URL is on none of the servers.
   };
 
   void on_news() override;
@@ -53,9 +57,10 @@ class Download final : http::Exchange {
   void take_bytes();
   void take_break();
 
-  void take_route();
+  void take_route(const http::Origin& origin);
   /// Asks for the fetch, or for what is left of it.
   void send(const Fetch& part);
+  void follow_redirect();
   void read_on();
   void allow(std::uint64_t bytes);
   void begin_reply();
@@ -72,7 +77,13 @@ class Download final : http::Exchange {
   OnDone on_done_;
   sdk::Timer timer_;
   std::unique_ptr<http::Client> client_;
-  bool has_route_ = false;
+  const http::Origin* origin_ = nullptr;  ///< The client's; null until it has a route.
+  /// For other servers that a stream's links lead to. Their connections stay open.
+  std::vector<std::pair<const http::Origin*, std::unique_ptr<http::Client>>> other_clients_;
+  std::string url_;
+  std::string body_;  ///< Of a document.
+  std::uint32_t redirects_ = 0;
+  bool is_redirect_ = false;
 
   Fetch fetch_;
   Fetch asked_;                ///< In the latest request.

@@ -37,14 +37,16 @@ std::optional<ContentRange> parse_content_range(std::string_view text) {
 
 ReplyCheck wrong(const char* cause) { return {{cause, LL_ERROR_WRONG_REPLY}}; }
 
-ReplyCheck wrong_status(int status, bool asked_for_range) {
+ReplyCheck wrong_status(int status, const Fetch& fetch) {
+  const bool asked_for_range = fetch.form != Form::kWhole;
   http::Failure failure = http::status_failure(status);
   if (status == 200 && asked_for_range) failure.cause += ": the server ignored Range";
   if (status == 206) failure.cause += ": a part, where the whole file was asked for";
-  if (status == 404)
-    failure.cause += ": no such file. Run `loadline prepare` where the server's files are";
+  if (status == 404) failure.cause += ": no such file";
+  if (status == 404 && fetch.url == nullptr)
+    failure.cause += ". Run `loadline prepare` where the server's files are";
   if (status == 416) failure.cause += ": the range lies beyond the file's end";
-  if (status / 100 == 3 && status != 304)
+  if (status / 100 == 3 && status != 304 && fetch.url == nullptr)
     failure.cause += ": a redirect. Name the server that has the files";
   return {failure};
 }
@@ -59,7 +61,9 @@ ReplyCheck check_range(const Fetch& fetch, const ContentRange& range) {
                               : file_size > 0 ? file_size - std::min(file_size, fetch.size)
                                               : range.first;
   if (range.first != first) return wrong(kOtherRange);
-  if (file_size > 0 && first + fetch.size > file_size) return wrong(kOtherFile);
+  if (file_size > 0 && first + fetch.size > file_size)
+    return wrong(fetch.url != nullptr ? "a range of the manifest lies beyond the file's end"
+                                      : kOtherFile);
   if (fetch.form != Form::kStream && fetch.size > 0 && size > fetch.size) return wrong(kOtherRange);
   const bool is_open_ended = fetch.form == Form::kRest && fetch.size == 0;
   if (is_open_ended ? range.end >= file_size : size >= fetch.size) return {{}, size};
@@ -72,18 +76,25 @@ ReplyCheck check_range(const Fetch& fetch, const ContentRange& range) {
 
 }  // namespace
 
+http::Failure endless_document() {
+  return {"the manifest is too large, or never ends", LL_ERROR_WRONG_REPLY};
+}
+
 ReplyCheck check_reply(const Fetch& fetch, const http::Reply& reply) {
   // Only a GET must heed a range (RFC 9110, 14.2).
   const bool is_get = fetch.extras == nullptr || fetch.extras->method == "GET";
   const bool is_whole = reply.status / 100 == 2 && reply.status != 206;
+  if (is_whole && fetch.url != nullptr && !fetch.is_document() &&
+      http::field_value(reply.head, "Content-Type").starts_with("text/html"))
+    return wrong("a web page came in place of a segment or a key");
   if (fetch.form == Form::kWhole) {
-    if (!is_whole) return wrong_status(reply.status, false);
+    if (!is_whole) return wrong_status(reply.status, fetch);
     if (fetch.size == 0) return {{}, reply.content_length};
     return reply.content_length.value_or(fetch.size) == fetch.size ? ReplyCheck{{}, fetch.size}
                                                                    : wrong(kOtherFile);
   }
   if (is_whole && !is_get) return {{}, reply.content_length};
-  if (reply.status != 206) return wrong_status(reply.status, true);
+  if (reply.status != 206) return wrong_status(reply.status, fetch);
   const std::optional<ContentRange> range =
       parse_content_range(http::field_value(reply.head, "Content-Range"));
   if (!range) return wrong("HTTP 206 with no valid Content-Range");

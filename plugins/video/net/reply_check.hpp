@@ -14,6 +14,8 @@ struct ReplyCheck {
   std::optional<Fetch> rest{};
 };
 
+http::Failure endless_document();
+
 /// Of a reply that has its head.
 ReplyCheck check_reply(const Fetch& fetch, const http::Reply& reply);
 

@@ -34,7 +34,8 @@ void compose(http::Request& request, const Fetch& fetch, std::string_view path,
              const http::Origin& origin, std::uint64_t viewing) {
   const RequestExtras* extras = fetch.extras;
   request.method = extras != nullptr ? std::string_view(extras->method) : "GET";
-  request.target.assign(origin.base_path).append(path);
+  request.target.assign(fetch.url != nullptr ? "" : std::string_view(origin.base_path))
+      .append(path);
   request.is_http_1_0 = extras != nullptr && extras->is_http_1_0;
   request.body.reset();
   if (extras != nullptr && extras->body) request.body = *extras->body;
@@ -47,6 +48,8 @@ void compose(http::Request& request, const Fetch& fetch, std::string_view path,
     append_number(out += "X-Playback-Session-Id: ", viewing);
     out += "\r\n";
   }
+  if (fetch.content == Fetch::Content::kManifest && !has_own_header(extras, "Accept-Encoding:"))
+    out += "Accept-Encoding: gzip\r\n";
   if (fetch.form != Fetch::Form::kWhole) {
     append_range(out += "Range: bytes=", fetch);
     out += "\r\n";

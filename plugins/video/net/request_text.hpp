@@ -11,8 +11,8 @@ namespace loadline::video {
 
 /// "a-b", "a-" or "-n". The fetch has a range.
 void append_range(std::string& out, const Fetch& fetch);
-/// `path` lies below the origin's own. `viewing` lets a server's log tell which requests belong
-/// together.
+/// `path` lies below the origin's own, unless the fetch has a URL. `viewing` lets a server's log
+/// tell which requests belong together.
 void compose(http::Request& request, const Fetch& fetch, std::string_view path,
              const http::Origin& origin, std::uint64_t viewing);
 
