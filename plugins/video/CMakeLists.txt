@@ -1,7 +1,8 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
 
 loadline_add_bundled_plugin(video loadline_http loadline_plugin_commands Boost::headers fmt::fmt
-                            nlohmann_json::nlohmann_json PkgConfig::RE2
+                            nlohmann_json::nlohmann_json PkgConfig::RE2 pugixml::pugixml
                             COLD commands)
