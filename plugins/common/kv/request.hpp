@@ -55,7 +55,19 @@ class PartQueue {
     (oldest_ == nullptr ? oldest_ : newest_->next) = &part;
     newest_ = &part;
   }
-  Part& pop() { return *std::exchange(oldest_, oldest_->next); }
+  Part& pop() {
+    Part& part = *std::exchange(oldest_, oldest_->next);
+    if (oldest_ != nullptr) {  // with deep pipelines, parts have left the cache by their reply
+      __builtin_prefetch(oldest_->request);
+      __builtin_prefetch(oldest_->items.data());
+      if (const Part* after = oldest_->next) {
+        __builtin_prefetch(after);
+        __builtin_prefetch(&after->error);
+        __builtin_prefetch(&after->next);
+      }
+    }
+    return part;
+  }
 
   /// A late reply still puts a stream back in step, so it is given up only once this holds. Until
   /// then a late request keeps its place in the pipeline.

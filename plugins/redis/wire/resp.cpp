@@ -55,6 +55,24 @@ Token RespParser::next(std::string_view& input) {
   }
 }
 
+bool RespParser::take_whole_string(std::string_view& input, std::string_view& value) const {
+  constexpr std::size_t kMostDigits = 9;
+  if (string_left_ || ignored_elements_ > 0 || !input.starts_with('$')) return false;
+  std::size_t size = 0;
+  std::size_t at = 1;
+  for (; at < input.size() && at <= kMostDigits && input[at] >= '0' && input[at] <= '9'; ++at)
+    size = 10 * size + static_cast<std::size_t>(input[at] - '0');
+  const std::size_t start = at + kLineEnd.size();
+  const std::size_t end = start + size + kLineEnd.size();
+  const auto ends_line = [&](std::size_t place) {
+    return input[place] == '\r' && input[place + 1] == '\n';
+  };
+  if (at == 1 || end > input.size() || !ends_line(at) || !ends_line(start + size)) return false;
+  value = input.substr(start, size);
+  input.remove_prefix(end);
+  return true;
+}
+
 Token RespParser::take_bytes(std::string_view& input) {
   const std::uint64_t left = string_left_.value_or(0);
   const Token token{.kind = Kind::kBytes, .text = input.substr(0, left)};

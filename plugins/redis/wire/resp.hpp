@@ -63,6 +63,9 @@ class RespParser {
  public:
   /// Takes a token off the front of `input`. Only an unfinished line or error is left for later.
   Token next(std::string_view& input);
+  /// A shorter way for the usual reply to a GET. Between two replies, it takes a string that has
+  /// come whole. It leaves anything else to next().
+  bool take_whole_string(std::string_view& input, std::string_view& value) const;
 
  private:
   Token take_bytes(std::string_view& input);

@@ -66,6 +66,21 @@ void encode_verb(const kv::Exchange& exchange, std::string& out) {
 
 ReplyReader::Progress ReplyReader::read(std::string_view& input, kv::Exchange& exchange,
                                         std::uint32_t replies) {
+  if (std::string_view value; replies == 1 && starts_reply_ && is_read(exchange.verb) &&
+                              exchange.items.size() == 1 &&
+                              parser_.take_whole_string(input, value)) {
+    exchange.items.front().found = true;
+    if (exchange.verifies) {
+      value_.begin(exchange.items.front(), value.size());
+      value_.read(value, exchange);
+    }
+    return Progress::kComplete;
+  }
+  return read_tokens(input, exchange, replies);
+}
+
+ReplyReader::Progress ReplyReader::read_tokens(std::string_view& input, kv::Exchange& exchange,
+                                               std::uint32_t replies) {
   while (true) {
     const Token token = parser_.next(input);
     if (token.kind == Token::Kind::kIncomplete) return Progress::kIncomplete;

@@ -32,6 +32,7 @@ class ReplyReader {
   }
 
  private:
+  Progress read_tokens(std::string_view& input, kv::Exchange& exchange, std::uint32_t replies);
   /// Each returns whether the token fits the request.
   bool take(const Token& token, kv::Exchange& exchange);
   bool take_for_read(const Token& token, kv::Exchange& exchange);
