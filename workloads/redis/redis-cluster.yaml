@@ -21,8 +21,6 @@ services:
 
 load:
   rate: 10000
-  clients: 32
-  max_clients: 100
   warmup: 1s
   duration: 5s
   timeout: 1s
