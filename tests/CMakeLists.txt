@@ -83,7 +83,7 @@ target_link_libraries(core_tests PRIVATE rapidcheck)
 # Apart from the others, whose unoptimised copies of inline functions would replace the core's.
 add_test_program(simulation_tests simulations/*_test.cpp)
 target_compile_options(simulation_tests PRIVATE $<$<CONFIG:Release>:-O2>)
-foreach(plugin memcached video web)
+foreach(plugin memcached redis video web)
   add_test_program(${plugin}_tests plugins/${plugin}/*_test.cpp)
   target_link_libraries(${plugin}_tests PRIVATE loadline_${plugin}_code rapidcheck)
 endforeach()
@@ -109,7 +109,7 @@ gtest_discover_tests(e2e_tests TEST_PREFIX OnCurl. NO_PRETTY_VALUES DISCOVERY_TI
 
 add_library(fuzz_targets STATIC fuzz/file_targets.cpp fuzz/wire_targets.cpp)
 target_link_libraries(fuzz_targets PUBLIC test_support PRIVATE loadline_run
-  loadline_memcached_code loadline_video_code loadline_web_code loadline_origin_code loadline_proxy_code)
+  loadline_memcached_code loadline_redis_code loadline_video_code loadline_web_code loadline_origin_code loadline_proxy_code)
 target_compile_options(fuzz_targets PRIVATE $<$<CONFIG:Release>:-O0>)
 loadline_unite(fuzz_targets)
 add_test_program(fuzz_tests fuzz/*_test.cpp)

@@ -11,6 +11,11 @@
 #include "plugins/memcached/wire/protocol.hpp"
 #include "plugins/memcached/wire/stats.hpp"
 #include "plugins/memcached/wire/udp_frame.hpp"
+#include "plugins/redis/cluster/nodes.hpp"
+#include "plugins/redis/cluster/slot.hpp"
+#include "plugins/redis/wire/errors.hpp"
+#include "plugins/redis/wire/info.hpp"
+#include "plugins/redis/wire/verbs.hpp"
 #include "plugins/video/net/reply_check.hpp"
 #include "plugins/web/net/asset_cache.hpp"
 #include "plugins/web/net/site.hpp"
@@ -79,6 +84,53 @@ bool memcached_replies(std::string_view input) {
     });
     return seen;
   });
+}
+
+/// The first byte is the verb that every request had, with how many keys and replies.
+bool redis_replies(std::string_view input) {
+  using Progress = redis::ReplyReader::Progress;
+  const std::uint8_t choice = take_byte(input);
+  const auto verb = static_cast<kv::Verb>(choice % 16 % (kv::kVerbNames.size() + 1));
+  redis::parse_replies(input);
+  return same_in_any_pieces(input, [&](std::string_view bytes, std::size_t piece) {
+    redis::ReplyReader reader;
+    kv::Exchange exchange;
+    const auto ask = [&] {
+      exchange.reset(verb);
+      exchange.verifies = choice >= 128;
+      exchange.add({.value_size = 2}, "a");
+      if (is_read(verb) && (choice & 16U) != 0) exchange.add({}, "b");
+    };
+    ask();
+    std::string seen;
+    stream(bytes, piece, [&](std::string& unused) {
+      std::string_view rest = unused;
+      auto progress = Progress::kComplete;
+      while ((progress = reader.read(rest, exchange, (choice & 32U) != 0 ? 2 : 1)) ==
+             Progress::kComplete) {
+        seen += fmt::format("{} {} {};", exchange.error, static_cast<int>(exchange.result),
+                            exchange.items.back().found);
+        ask();
+      }
+      unused = std::string(rest);
+      require(progress == Progress::kOutOfStep || unused.size() < 200'000, "it holds too much");
+      return progress != Progress::kOutOfStep;
+    });
+    return seen;
+  });
+}
+
+/// What Redis says inside a reply: an error, a list of nodes, or its statistics.
+bool redis_texts(std::string_view input) {
+  require(!redis::name_error(input).cause.empty(), "an error has no name");
+  const std::optional<redis::Redirection> redirection = redis::parse_redirection(input);
+  require(!redirection || redirection->slot < redis::kSlots, "there is no such slot");
+  const std::vector<redis::Node> nodes = redis::parse_nodes(input);
+  for (const redis::Node& node : nodes) {
+    for (const auto& [first, last] : node.slots)
+      require(first <= last && last < redis::kSlots, "there are no such slots");
+  }
+  return !redis::Info(input).fields.empty() || redirection || !nodes.empty();
 }
 
 /// Each datagram has its size before it.
@@ -276,6 +328,8 @@ Targets wire_targets() {
   return {{"memcached_text", memcached_replies<Dialect::kText>},
           {"memcached_binary", memcached_replies<Dialect::kBinary>},
           {"memcached_meta", memcached_replies<Dialect::kMeta>},
+          {"redis_replies", redis_replies},
+          {"redis_texts", redis_texts},
           {"udp_frames", udp_frames},
           {"http_reply", http_reply},
           {"web_reply", web_reply},

@@ -4,19 +4,19 @@
 
 namespace loadline::testing {
 
-/// Debian's Redis, on a Unix socket.
+/// Debian's Redis. It is always on a Unix socket, and `options` may give it a loopback port too.
 class RealRedis {
  public:
-  RealRedis()
-      : process_({"redis-server", "--port", "0", "--unixsocket", folder_.path("socket"), "--dir",
-                  folder_.path(), "--save", ""}) {
-    wait_until([&] { return ask({"PING"}) == "PONG\n"; });
+  explicit RealRedis(const std::vector<std::string>& options = {}) : process_(command(options)) {
+    wait_until([&] { return !ask({"PING"}).empty(); });
     static_cast<void>(ask({"CONFIG", "RESETSTAT"}));
   }
 
-  [[nodiscard]] std::string address() const { return "unix:" + folder_.path("socket"); }
+  [[nodiscard]] std::string socket() const { return folder_.path("socket"); }
+  [[nodiscard]] std::string address() const { return "unix:" + socket(); }
+  void signal(int number) const { process_.signal(number); }
   [[nodiscard]] std::string ask(std::vector<std::string> words) const {
-    words.insert(words.begin(), {"redis-cli", "-s", folder_.path("socket")});
+    words.insert(words.begin(), {"redis-cli", "-s", socket()});
     Child client(words);
     client.wait();
     return client.out();
@@ -29,6 +29,13 @@ class RealRedis {
   }
 
  private:
+  [[nodiscard]] std::vector<std::string> command(std::vector<std::string> options) const {
+    options.insert(options.begin(),
+                   {"redis-server", "--bind", "127.0.0.1", "--port", "0", "--unixsocket", socket(),
+                    "--dir", folder_.path(), "--save", ""});
+    return options;
+  }
+
   Scratch folder_;
   Child process_;
 };
