@@ -80,7 +80,7 @@ Command::Line Command::read_line(const sdk::Option& option) {
 
 Command::Word Command::read_word(const sdk::Option& option) {
   if (!option.is_text())
-    option.reject("this is no word. Put it in quotes, as in \"{{key}}\" or \"null\".");
+    option.reject(R"(this is no word. Put it in quotes, as in "{{key}}" or "null".)");
   const auto [text, is_binary] = option.bytes();
   Word word;
   std::size_t done = 0;

@@ -15,7 +15,7 @@ const ll_option* option_table() {
       {"cluster.hosts", nullptr,
        "Further hosts on which the cluster's nodes may get load: a list, or any."},
       {"commands", nullptr,
-       "Further operations for the mix, as in {push: [LPUSH, \"l:{{key}}\", \"{{value}}\"]}."},
+       R"(Further operations for the mix, as in {push: [LPUSH, "l:{{key}}", "{{value}}"]}.)"},
   });
   return kOptions.data();
 }

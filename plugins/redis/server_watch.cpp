@@ -42,7 +42,7 @@ bool ServerWatch::greet(sdk::Inspection& inspection) {
 }
 
 bool ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
-  using Kind = Access::Answer::Kind;
+  using enum Access::Answer::Kind;
   const std::string name = inspection.server_name(server);
   const auto refuse = [&](const std::string& why) {
     inspection.refuse(why);
@@ -60,19 +60,19 @@ bool ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
   }
   const NamedError error = name_error(*reply.error);
   const std::string cause = " (" + std::string(error.cause) + "). ";
-  if (kind == Kind::kLoginRefused || error.cause == "NOAUTH" || error.cause == "DENIED") {
+  if (kind == kLoginRefused || error.cause == "NOAUTH" || error.cause == "DENIED") {
     return refuse(name + " refuses the connection" + cause +
                   (error.advice != nullptr
                        ? error.advice
                        : "Check workload.auth, workload.protocol and workload.database."));
   }
   if (access_.tls != nullptr &&
-      (error.cause.starts_with("TLS") || (kind == Kind::kUnreachable && server == 0))) {
+      (error.cause.starts_with("TLS") || (kind == kUnreachable && server == 0))) {
     return refuse("cannot set up TLS with " + name + cause +
                   "Name the server's tls-port, and check workload.tls: ca_file, server_name and "
                   "cert_file.");
   }
-  if (kind == Kind::kUnreachable) {
+  if (kind == kUnreachable) {
     inspection.warn(name + " cannot be reached" + cause + "Requests for it will fail.");
     servers_[server].gives_stats = asks_stats_;
   } else if (asks_stats_) {

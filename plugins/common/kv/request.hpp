@@ -63,7 +63,7 @@ class PartQueue {
       if (const Part* after = oldest_->next) {
         __builtin_prefetch(after);
         __builtin_prefetch(&after->error);
-        __builtin_prefetch(&after->next);
+        __builtin_prefetch(&after->error_kind);
       }
     }
     return part;

@@ -41,7 +41,7 @@ std::string_view Access::without_password(std::string_view error) const {
 
 Access::Answer Access::ask(sdk::Inspection& inspection, std::uint32_t server,
                            std::string_view command) const {
-  using Kind = Answer::Kind;
+  using enum Answer::Kind;
   constexpr ll_ns kSecond = 1'000'000'000;
   constexpr std::array kTests{has_replies<1>, has_replies<2>, has_replies<3>};
   const auto [kind, text] = inspection.ask({.server = server,
@@ -49,15 +49,14 @@ Access::Answer Access::ask(sdk::Inspection& inspection, std::uint32_t server,
                                             .is_complete = kTests.at(handshake_replies),
                                             .timeout = (tls != nullptr ? 5 : 2) * kSecond},
                                            handshake + std::string(command));
-  if (kind != LL_ANSWERED)
-    return {kind == LL_UNREACHABLE ? Kind::kUnreachable : Kind::kUnanswered, {text}};
+  if (kind != LL_ANSWERED) return {kind == LL_UNREACHABLE ? kUnreachable : kUnanswered, {text}};
   const std::optional<std::vector<Reply>> replies = parse_replies(text);
-  if (!replies) return {Kind::kUnanswered, {"its reply is not RESP"}};
+  if (!replies) return {kUnanswered, {"its reply is not RESP"}};
   for (std::size_t index = 0; index < handshake_replies; ++index) {
     if (const std::optional<std::string>& error = replies->at(index).error)
-      return {Kind::kLoginRefused, {std::string(without_password(*error))}};
+      return {kLoginRefused, {std::string(without_password(*error))}};
   }
-  return {Kind::kAnswered, replies->at(handshake_replies)};
+  return {kAnswered, replies->at(handshake_replies)};
 }
 
 }  // namespace loadline::redis
