@@ -52,6 +52,7 @@ std::vector<PluginLibrary> all_plugins(const Arguments& arguments) {
   std::vector<PluginLibrary> plugins =
       load_plugins(plugin_folders(arguments.request.plugin_folders), warnings);
   show_warnings(warnings);
+  std::ranges::sort(plugins, {}, &PluginLibrary::name);
   return plugins;
 }
 
