@@ -9,7 +9,7 @@ kv::Store store_of(const sdk::Option& options) {
   const sdk::Option commands = options["commands"];
   if (commands && !commands.is_map())
     commands.reject("give each command a name, as in {push: [LPUSH, list, \"{{value}}\"]}.");
-  kv::Store store{.has_cluster = true};
+  kv::Store store{.has_cluster = true, .can_scan = true};
   for (const sdk::Option& entry : commands.entries()) {
     const std::string& name = store.commands.emplace_back(entry.key());
     if (std::ranges::count(kv::kVerbNames, name) > 0 || name == "fill")

@@ -113,8 +113,9 @@ TEST(ManualsSpecs, AreValid) {
   folder.write("users.csv", users);
   folder.write("photo.jpg", "a photo");
   int checked = 0;
-  for (const std::string page : {"spec", "key-value", "memcached", "redis", "video", "web",
-                                 "checks", "uploads", "journeys", "pushes", "experiments"}) {
+  for (const std::string page :
+       {"spec", "key-value", "memcached", "redis", "video", "web", "checks", "uploads", "journeys",
+        "pushes", "ycsb", "experiments"}) {
     for (std::string spec : blocks_of("docs/" + page + ".md", "yaml")) {
       if (spec.find("plugin:") == std::string::npos) spec += "plugin: memcached\n";
       const Finished check =

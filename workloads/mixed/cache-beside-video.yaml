@@ -24,7 +24,7 @@ scenarios:
   cache:
     plugin: memcached
     target: memcached
-    load: {rate: 1000, timeout: 1s}
+    load: {rate: 1000, max_clients: 500, timeout: 1s}
     qos: [{percentile: 95, under: 5ms}]
     workload:
       mix: {get: 90, set: 10}

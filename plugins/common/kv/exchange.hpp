@@ -9,6 +9,10 @@
 
 namespace loadline::kv {
 
+namespace ycsb {
+class Records;
+}  // namespace ycsb
+
 /// No server hands this token out, so a cas with it changes nothing.
 inline constexpr std::uint64_t kNoToken = 0x7fff'ffff'ffff'ffff;
 inline constexpr std::uint32_t kAllFields = UINT32_MAX;
@@ -31,10 +35,11 @@ enum class Result : std::uint8_t { kDone, kNotFound, kNotStored, kConflict };
 struct Exchange {
   Verb verb = Verb::kGet;
   bool verifies = false;
-  std::uint32_t command = 0;      ///< For Verb::kCommand: which of Store::commands.
-  std::uint32_t ttl_seconds = 0;  ///< Zero is for ever.
-  std::uint32_t opaque = 0;       ///< For a protocol that echoes ids: the first item's.
-  std::vector<Item> items;        ///< One, except in a multi-get.
+  const ycsb::Records* records = nullptr;  ///< Set if the items are YCSB's.
+  std::uint32_t command = 0;               ///< For Verb::kCommand: which of Store::commands.
+  std::uint32_t ttl_seconds = 0;           ///< Zero is for ever.
+  std::uint32_t opaque = 0;                ///< For a protocol that echoes ids: the first item's.
+  std::vector<Item> items;                 ///< One, except in a multi-get.
   std::string key_bytes;
 
   std::size_t next_item = 0;  ///< Values come in the order asked; earlier items are settled.

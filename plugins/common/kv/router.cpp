@@ -6,7 +6,7 @@ Router::Router(Traffic& traffic, sdk::Client& client, bool joins_reads)
     : workload_(traffic.workload),
       pool_(traffic.pool),
       worker_(client.worker()),
-      joins_reads_(joins_reads),
+      joins_reads_(joins_reads && !workload_.records),
       open_reads_(worker_.info().server_count),
       next_replica_(static_cast<std::uint32_t>(client.info().index % worker_.info().server_count)) {
 }
@@ -37,6 +37,7 @@ Part& Router::part_for(Request& request, const Order& order, std::uint32_t serve
   Part& part = *request.parts[request.part_count++];
   part.reset(order.verb);
   part.verifies = workload_.verifies;
+  part.records = workload_.records ? &*workload_.records : nullptr;
   part.command = order.command;
   part.ttl_seconds = order.ttl_seconds;
   part.request = &request;

@@ -43,6 +43,10 @@ bool take_for_write(const Token& token, kv::Exchange& exchange) {
 
 void encode_verb(const kv::Exchange& exchange, std::string& out) {
   const Verb verb = exchange.verb;
+  if (exchange.records != nullptr) {
+    encode_record(exchange, out);
+    return;
+  }
   if (is_read(verb)) {
     encode_read(exchange, out);
     return;
@@ -93,7 +97,8 @@ ReplyReader::Progress ReplyReader::read_tokens(std::string_view& input, kv::Exch
       if (exchange.error.empty()) exchange.error.assign(1, kErrorReplyMark).append(token.text);
     } else if (is_last && !take(token, exchange)) {
       exchange.error.assign("a reply that does not fit ")
-          .append(kv::kVerbNames[index_of(exchange.verb)]);
+          .append(exchange.records != nullptr ? "a record"
+                                              : kv::kVerbNames[index_of(exchange.verb)]);
       return Progress::kOutOfStep;
     }
     starts_reply_ = token.ends_reply;
@@ -104,6 +109,7 @@ ReplyReader::Progress ReplyReader::read_tokens(std::string_view& input, kv::Exch
 }
 
 bool ReplyReader::take(const Token& token, kv::Exchange& exchange) {
+  if (exchange.records != nullptr) return record_.take(token, starts_reply_, exchange);
   if (is_read(exchange.verb)) return take_for_read(token, exchange);
   if (exchange.verb != Verb::kCommand) return take_for_write(token, exchange);
   if (starts_reply_ && token.kind == Token::Kind::kNull) exchange.result = kv::Result::kNotFound;

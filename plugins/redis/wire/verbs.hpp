@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "kv/values.hpp"
-#include "wire/resp.hpp"
+#include "wire/records.hpp"
 
 namespace loadline::redis {
 
@@ -39,6 +39,7 @@ class ReplyReader {
 
   RespParser parser_;
   kv::ValueReader value_{kv::ValueReader::Appends::kMayCreate};
+  RecordReader record_;
   std::uint32_t replies_read_ = 0;
   bool starts_reply_ = true;
 };
