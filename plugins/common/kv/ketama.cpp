@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace loadline::kv {
 namespace {
@@ -51,7 +52,8 @@ KetamaRing::KetamaRing(const std::vector<Member>& members, KeyHash key_hash) : k
         points_.push_back({place, member.server});
     }
   }
-  std::sort(points_.begin(), points_.end());
+  std::ranges::sort(points_, {},
+                    [](const Point& each) { return std::pair(each.place, each.server); });
 }
 
 std::uint32_t KetamaRing::server_for(std::string_view key) const {

@@ -30,8 +30,6 @@ class KetamaRing {
   struct Point {
     std::uint32_t place;
     std::uint32_t server;
-
-    auto operator<=>(const Point&) const = default;
   };
 
   std::vector<Point> points_;  ///< In rising order.
