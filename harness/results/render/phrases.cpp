@@ -193,8 +193,8 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
             "The clients gave out first{}. Raise load.max_clients, and leave load.clients out.",
             has_pass ? ": the server carries at least " + best + " at " + qos : "");
       if (!has_pass) return "No peak: the generator could not make a valid trial at any load";
-      return fmt::format("The generator gave out first: the server carries at least {} at {}", best,
-                         qos);
+      return fmt::format("The generator gave out first: the server carries at least {} at {}{}",
+                         best, qos, served_clause(report, peak));
     case Peak::Outcome::kIncomplete:
       break;
   }
@@ -202,8 +202,8 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
     return fmt::format("No peak: the trials have too few samples to show {}. Raise load.duration.",
                        qos);
   if (!has_pass) return "No peak: the search stopped before any load had passed";
-  return fmt::format("No peak: the search stopped early. The heaviest load that passed was {}.",
-                     best);
+  return fmt::format("No peak: the search stopped early. The heaviest load that passed was {}{}.",
+                     best, served_clause(report, peak));
 }
 
 std::string sweep_sentence(const Report& report) {
