@@ -184,10 +184,14 @@ INSTANTIATE_TEST_SUITE_P(Bundled, Workloads, ::testing::Values("memcached", "pro
                          [](const auto& each) { return each.param; });
 
 TEST_P(Workloads, RunAtSmallScaleOnAQuietCore) {
+  const rlimit usual{1024, 1024};  // CTest gives each test a process of its own
+  ASSERT_EQ(setrlimit(RLIMIT_NOFILE, &usual), 0);
   std::istringstream listed(run_program("workloads", "").out);
   int count = 0;
   for (std::string name, rest; listed >> name && std::getline(listed, rest);) {
-    if (name == "elgg" || name == "wordpress" || name == "cache-beside-video") continue;
+    if (name == "elgg" || name == "wordpress" || name == "cache-beside-video" || name == "ycsb" ||
+        name.starts_with("redis"))
+      continue;
     const std::string family = name.substr(0, name.find('-'));
     std::vector<std::string> settings = settings_by_family().at(family);
     if (family != GetParam()) continue;

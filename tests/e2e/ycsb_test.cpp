@@ -119,6 +119,21 @@ TEST(YcsbFile, AFaultNamesItsLineAndTheFix) {
   }
 }
 
+TEST(BundledComparisons, RunOnBothStoresWithAThousandDescriptors) {
+  for (const auto& [name, setting] : {std::pair{"ycsb", "vars.workload=e"},
+                                      {"ycsb", "preset=memcached"},
+                                      {"redis-etc", "load.rate=null"}}) {
+    const Finished run = Program("run", name,
+                                 with("", {setting, "workload.keys.count=500", "load.count=100",
+                                           "load.warmup=0s", "load.timeout=20s"}),
+                                 {"prlimit", "--nofile=1024:1024"})
+                             .finish();
+    ASSERT_FALSE(run.report.is_null()) << run.err;
+    EXPECT_GE(run.at("/total/ok"), 100) << name;
+    EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << name;
+  }
+}
+
 TEST(YcsbRecords, AChangedFieldIsAWrongValue) {
   const RealRedis server;
   const std::vector<std::string> options =
