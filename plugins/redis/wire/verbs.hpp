@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "kv/values.hpp"
-#include "wire/resp.hpp"
+#include "wire/records.hpp"
 
 namespace loadline::redis {
 
@@ -32,12 +32,14 @@ class ReplyReader {
   }
 
  private:
+  Progress read_tokens(std::string_view& input, kv::Exchange& exchange, std::uint32_t replies);
   /// Each returns whether the token fits the request.
   bool take(const Token& token, kv::Exchange& exchange);
   bool take_for_read(const Token& token, kv::Exchange& exchange);
 
   RespParser parser_;
   kv::ValueReader value_{kv::ValueReader::Appends::kMayCreate};
+  RecordReader record_;
   std::uint32_t replies_read_ = 0;
   bool starts_reply_ = true;
 };
