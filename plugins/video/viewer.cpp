@@ -24,6 +24,8 @@ Viewer::Viewer(WorkerState& worker_state, sdk::Client& client)
   if (!client.info().under_way) return;
   take_viewing_under_way();
   if (viewing_->will_fetch()) download_on(0).connect();
+  const StreamMedia* media = viewing_->facts().stream_media;
+  if (media != nullptr && !media->has_ended(Media::kSound)) download_on(kSoundLane).connect();
 }
 
 void Viewer::take_viewing_under_way() {
@@ -137,6 +139,7 @@ bool Viewer::record(Download& download, const http::Failure& error) {
   behind_at_end_ = lanes_[fetch.lane].behind + own_delay;
   recorder_.add(*viewing_, {operation.due, result, download.bytes_received(), fetch.timeout,
                             behind_at_end_, !has_succeeded, own_delay});
+  if (fetch.url != nullptr) download.shrink();
   return has_succeeded;
 }
 

@@ -9,6 +9,9 @@
 namespace loadline::video {
 namespace {
 
+/// Streams have short segments, so each simulated viewing takes many steps.
+constexpr double kStreamPrecision = 0.005;
+
 double read_time_scale(const sdk::Option& option) {
   const double scale = option.quantity(LL_UNIT_NUMBER);
   if (scale < 1 || scale > 10'000) {
@@ -98,8 +101,7 @@ void Workload::declare_traits() {
   traits.schemes = http::kSchemes.data();
   traits.default_clients = 100;
   traits.descriptors_per_client =
-      streams != nullptr ? 2
-                         : static_cast<std::uint32_t>(std::ceil(steady_state.mean_connections()));
+      static_cast<std::uint32_t>(std::ceil(steady_state.mean_connections()));
   traits.arrival_name = "viewings";
   traits.clients_on_demand = true;
   if (starts_steady) traits.mean_activity_time = clock.real_span(steady_state.mean_length());
@@ -115,7 +117,7 @@ void Workload::inspect(sdk::Inspection& inspection) {
   if (inspection.moment() == LL_AFTER_TRIAL) warn_of_draining_buffers(inspection, figures);
   if (inspection.moment() == LL_SERVERS_READY &&
       stream_watch_->begin(inspection, viewers.links, time_scale) && starts_steady) {
-    steady_state.measure();
+    steady_state.measure(kStreamPrecision);
     declare_traits();
   }
 }

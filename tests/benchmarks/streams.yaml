@@ -6,3 +6,4 @@ qos: [{counter: failed_viewings, at_most: 0}]
 workload:
   streams: [/master.m3u8]
   player: exoplayer
+  links: [{source: [127.0.0.2, 127.0.0.3]}]    # connecting is slow once half of the ports are in use

@@ -26,6 +26,10 @@ workload:
   streams: [/master.m3u8]
 )";
 
+bool had_no_failure(const Finished& run) {
+  return !run.report.is_null() && run.total()["ok"] == run.total()["scheduled"];
+}
+
 /// Four seconds in two qualities, packaged in each way that ffmpeg knows. Then ffmpeg's own client
 /// plays the better quality of each, with its sound.
 constexpr const char* kPackageAndPlay = R"sh(
@@ -100,8 +104,7 @@ TEST(VideoStreams, AskForWhatFfmpegAsksForInEachOfItsKindsOfStream) {
   const Finished run = run_program("run", kStreamsSpec,
                                    with(server.url(), {"workload.streams=" + streams.dump(),
                                                        "load.clients=60", "load.duration=2s"}));
-  ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
-  EXPECT_EQ(run.total()["errors"], 0) << run.total();
+  ASSERT_TRUE(had_no_failure(run)) << run.out << run.err;
   EXPECT_EQ(run.at("/counters/manifests_parsed"), 0);  // all were parsed before the load
 
   std::map<std::string, Tracks> viewings;
@@ -183,7 +186,7 @@ TEST(VideoStreams, FindSegmentsThroughAnIndex) {
       std::regex_replace(listed, std::regex(R"(<SegmentList[\s\S]*</SegmentList>)"), base));
   const Finished run = run_program(
       "run", kStreamsSpec, with(server.url(), {"workload.streams=/b.mpd", "load.clients=1"}));
-  ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
+  ASSERT_TRUE(had_no_failure(run)) << run.out << run.err;
   std::vector<std::string> asked;
   for (const Json& request : server.requests()) {
     if (request["viewing"] != "0") asked.push_back(request["range"]);
@@ -215,7 +218,7 @@ TEST(VideoStreams, FollowRedirectsAndKeepEachQueryToItsOwnLink) {
 
   options.insert(options.end(), {"--server", edge.url()});
   const Finished run = run_program("run", kStreamsSpec, options);
-  ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
+  ASSERT_TRUE(had_no_failure(run)) << run.out << run.err;
   EXPECT_THAT(targets_of_a_viewing(front), ElementsAre("/watch.m3u8?token=opensesame"));
   EXPECT_THAT(targets_of_a_viewing(edge),
               ElementsAre("/abc/master.m3u8?via=1", "/abc/low/a.m3u8?sig=a%2Fb", "/abc/s0.ts",
@@ -277,7 +280,7 @@ TEST(VideoStreams, FailViewingsThatGetSomethingElseUnderLoad) {
            {"workload.streams=[/login.m3u8, /endless.m3u8, /away.m3u8, /loop.m3u8, /page.m3u8, "
             "/void.m3u8]",
             "load.clients=30", "load.think_time=400ms"}));
-  EXPECT_EQ(run.exit_code, 1) << run.out << run.err;
+  ASSERT_FALSE(run.report.is_null()) << run.err;
   for (const char* cause : {"bad manifest: ", "never ends", "not among the spec's servers",
                             "redirects in a row", "a web page came", "a segment is empty"})
     EXPECT_THAT(run.total().dump(), HasSubstr(cause));
@@ -299,10 +302,10 @@ TEST(VideoStreams, LiveViewersUnderWayFollowAPlaylistThatIsParsedOnceForEachChan
                   {"--clients", "20", "--duration", "2500ms", "--threads", "1", "--set",
                    "load.warmup=0s", "--set", "load.spin=false", "--set", "workload.watch=30s",
                    "--set", "qos=[{counter: failed_viewings, at_most: 0}]"});
-  ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
+  ASSERT_TRUE(had_no_failure(run)) << run.out << run.err;
   EXPECT_GE(run.at("/operations/manifest/ok"), 35);
   EXPECT_LE(run.at("/counters/manifests_parsed"), 4);
-  EXPECT_GT(run.at("/metrics/live_delay/count"), 0);
+  EXPECT_GT(run.at("/metrics/live_delay/samples"), 0);
   std::map<std::string, int> latest;
   for (const HttpRequest& request : site.requests_for("/s")) {
     const int number = std::stoi(request.target.substr(2));

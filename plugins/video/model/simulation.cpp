@@ -4,13 +4,21 @@
 
 namespace loadline::video {
 
-void SteadyState::measure() {
+void SteadyState::measure(double precision) {
   mean_length_ = mean_connections_ = longest_ = 0;
   const int most_viewings = source_.has_one_viewing() ? 1 : 50'000;
   constexpr std::uint64_t kMostFetches = 4'000'000;
   sdk::Random random(0);
   int viewings = 0;
-  for (std::uint64_t fetches = 0; viewings < most_viewings && fetches < kMostFetches; ++viewings) {
+  double squares = 0;
+  const auto is_precise = [&] {
+    constexpr int kFewestViewings = 1000;
+    if (precision <= 0 || viewings < kFewestViewings) return false;
+    return std::sqrt(std::max(squares - mean_length_ * mean_length_ / viewings, 0.0)) <=
+           precision * mean_length_;
+  };
+  for (std::uint64_t fetches = 0;
+       viewings < most_viewings && fetches < kMostFetches && !is_precise(); ++viewings) {
     const std::unique_ptr<Viewing> viewing = source_.draw(random, nullptr);
     Link link(links_[viewing->facts().link]);
     std::uint32_t lanes = 0;
@@ -20,6 +28,7 @@ void SteadyState::measure() {
     });
     if (length == kNever) throw std::logic_error("a viewing never ended");
     mean_length_ += length;
+    squares += length * length;
     mean_connections_ += std::popcount(lanes);
     longest_ = std::max(longest_, length);
   }

@@ -55,8 +55,8 @@ class SteadyState {
     if (source.can_draw()) measure();
   }
 
-  /// Simulates many viewings.
-  void measure();
+  /// Simulates many viewings, or enough for the mean length to have this relative standard error.
+  void measure(double precision = 0);
 
   [[nodiscard]] Seconds mean_length() const { return mean_length_; }
   [[nodiscard]] double mean_connections() const { return mean_connections_; }

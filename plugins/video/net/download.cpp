@@ -299,6 +299,11 @@ sdk::Operation Download::hang_up(bool broken) {
   return std::exchange(operation_, {});
 }
 
+void Download::shrink() {
+  for (std::string* text : {&url_, &request.target, &request.headers, &reply.head})
+    std::string().swap(*text);
+}
+
 void Download::close_stream() {
   if (state_ == State::kIdle && reply_is_open_) hang_up(false);
 }

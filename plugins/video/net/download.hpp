@@ -31,6 +31,8 @@ class Download final : http::Exchange {
   sdk::Operation hang_up(bool broken);
   /// Drops an open-ended reply that is not being read.
   void close_stream();
+  /// Frees the texts of a fetch that has ended. A stream's viewer is idle most of the time.
+  void shrink();
 
   [[nodiscard]] const Fetch& fetch() const { return fetch_; }
   /// Valid from start until the owner takes it.
