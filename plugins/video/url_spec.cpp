@@ -25,7 +25,7 @@ constexpr const char* kStreamSpec = R"({
   "load": {"duration": "20s", "timeout": "10s"},
   "qos": [{"counter": "failed_viewings", "at_most": 0},
           {"metric": "stall_ratio", "mean_under": "1%"},
-          {"metric": "fetch_ratio", "percentile": 95, "under": "50%"}],
+          {"metric": "fetch_ratio", "percentile": 95, "under": "25%"}],
   "search": {"vary": "clients", "from": 100, "to": 20000, "precision": "5%"},
   "workload": {}
 })";
