@@ -58,11 +58,15 @@ class FolderWalk {
         videos.push_back(std::move(video));
       }
     } catch (const sdk::BadInput& error) {
-      faults.push_back(fmt::format("{}: {}", path.string(), error.what()));
+      note_fault(path, error.what());
     } catch (const std::system_error& error) {
-      faults.push_back(
-          fmt::format("{}: it cannot be read ({})", path.string(), error.code().message()));
+      note_fault(path, fmt::format("it cannot be read ({})", error.code().message()));
     }
+  }
+
+  void note_fault(std::string path, std::string_view fault) {
+    std::ranges::replace_if(path, [](unsigned char byte) { return byte < ' '; }, '?');
+    faults.push_back(fmt::format("{}: {}", path, fault));
   }
 
   std::set<fs::path> entered_;
