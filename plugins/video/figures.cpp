@@ -35,6 +35,7 @@ Figures::Figures(sdk::Setup& setup, const Source& source,
     }
     links.emplace_back(setup, "." + link.name);
   }
+  if (source.has_other_content()) other = setup.operation("other", 0);
   if (is_adaptive) {
     seek_delay = setup.metric("seek_delay", LL_UNIT_DURATION);
     seeks = setup.counter("seeks");

@@ -20,6 +20,7 @@ struct Figures {
           bool is_adaptive);
 
   [[nodiscard]] sdk::OperationId operation_for(const Fetch& fetch) const {
+    if (fetch.content == Fetch::Content::kOther) return other;
     if (fetch.content != Fetch::Content::kMedia) return fetch.is_document() ? manifest : key;
     return fetch.form == Fetch::Form::kStream ? streamed_chunk : chunk;
   }
@@ -31,6 +32,7 @@ struct Figures {
   std::vector<Group> links;  ///< Empty if the spec has none.
   sdk::CounterId viewings_started, viewings_completed, requests, connections, reconnects,
       bytes_received, pauses;
+  sdk::OperationId other{};  ///< Declared only for logs that fetch more than video and sound.
   // These are declared only for adaptive viewers.
   sdk::OperationId streamed_chunk{};
   sdk::MetricId seek_delay{};

@@ -145,6 +145,19 @@ TEST(SessionLogs, ReachNginxWithTheirTimingAndHeaders) {
   }
 }
 
+TEST(SessionLogs, PlaylistsAreNoChunksAndStartNoPlaying) {
+  const RealNginx server;
+  server.add_file("a.m3u8", 100);
+  server.add_file("0.ts", 50'000);
+  const Finished run = run_program(
+      "run", kReplaySpec,
+      with(server.url(), {"workload.links=[{bandwidth: 2Mbps}]",
+                          "workload.session_logs=" + server.files().write("a.log", "/a.m3u8\n/a.m3u8\n/0.ts\n")}));
+  EXPECT_EQ(run.at("/operations/other/ok"), 2) << run.out << run.err;
+  EXPECT_EQ(run.at("/operations/chunk/ok"), 1);
+  EXPECT_GE(run.at("/metrics/startup_delay/mean"), 0.19);  // the link needs 0.2 s for the segment
+}
+
 TEST(SessionLogs, NameOnlyAmongTheSpecsServers) {
   const RealNginx first;
   const RealNginx second;

@@ -91,6 +91,7 @@ void LogSource::scan(const sdk::Option& row, const std::string& path, Log& log) 
     for (const LoggedRequest& request : session.requests) {
       const Fetch& fetch = request.fetch;
       longest_timeout_ = std::max(longest_timeout_, fetch.timeout);
+      has_other_content_ = has_other_content_ || fetch.content == Fetch::Content::kOther;
       if (needed_rate({fetch.size, fetch.timeout}) <= needed_rate(log.hardest)) continue;
       const Seconds usual = request.role == LoggedRequest::Role::kVideo ? log.settings.chunk : 0;
       const Seconds chunk = request.video > 0 ? request.video : usual;

@@ -24,6 +24,7 @@ class LogSource final : public Source {
     return logs_.size() == 1 && logs_.front().content.sessions.size() == 1 &&
            viewers_.links.size() == 1;
   }
+  [[nodiscard]] bool has_other_content() const override { return has_other_content_; }
 
  private:
   struct Log {
@@ -50,6 +51,7 @@ class LogSource final : public Source {
   sdk::WeightedChoice choice_;
   std::vector<std::string> qualities_;
   Seconds longest_timeout_ = 0;
+  bool has_other_content_ = false;
 };
 
 }  // namespace loadline::video

@@ -75,9 +75,10 @@ void find_small_parts(std::span<const NamedRequest> all) {
   }
 }
 
-void count_roles(LoggedSession& session) {
+void apply_roles(LoggedSession& session) {
   constexpr std::size_t kMostBeforeSound = 2;
-  for (const LoggedRequest& request : session.requests) {
+  for (LoggedRequest& request : session.requests) {
+    if (request.role == Role::kOther) request.fetch.content = Fetch::Content::kOther;
     if (request.role == Role::kVideo) ++session.video_requests;
     if (request.role == Role::kSound && session.video_requests <= kMostBeforeSound)
       session.opens_with_sound = true;
@@ -132,7 +133,7 @@ void assign_roles(LoggedSession& session, const LoggedFiles& files) {
   }
   find_small_parts(all);
   find_second_tracks(all);
-  count_roles(session);
+  apply_roles(session);
 }
 
 }  // namespace loadline::video

@@ -55,6 +55,8 @@ class Source {
   [[nodiscard]] virtual Seconds longest_timeout() const = 0;
   /// Whether every draw gives the same viewing.
   [[nodiscard]] virtual bool has_one_viewing() const { return false; }
+  /// Whether any fetch is of Fetch::Content::kOther.
+  [[nodiscard]] virtual bool has_other_content() const { return false; }
 };
 
 /// Picks a link by its share, among those for which `is_allowed` holds.

@@ -33,10 +33,10 @@ struct Fetch {
     kWhole    ///< No range.
   };
 
-  enum class Content : std::uint8_t { kMedia, kManifest, kIndex, kKey };
+  enum class Content : std::uint8_t { kMedia, kManifest, kIndex, kKey, kOther };
 
   Form form = Form::kRange;
-  Content content = Content::kMedia;  ///< Only streams have the others.
+  Content content = Content::kMedia;  ///< kOther is for logs, and the rest for streams.
   std::uint32_t lane = 0;             ///< Which of the viewer's connections; it is free.
   std::uint64_t file = 0;             ///< The source knows its path.
   std::uint64_t first = 0;
