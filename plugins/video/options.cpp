@@ -61,6 +61,8 @@ constexpr auto kOptions = std::to_array<ll_option>({
      "The highest bit rate that its device plays, or a distribution."},
     {"adaptive.connections", "{empirical: {1: 41.9, 2: 18, 3: 33, 4: 6, 5: 0.8, 6: 0.3}}",
      "Connections over which it splits each chunk."},
+    {"adaptive.chunks_at_once", "1",
+     "Chunks that it asks for together once it has settled at a quality, or a distribution."},
     {"adaptive.open_ended", "35%",
      "The share of viewers that ask for bytes=a- and read at their own pace."},
     {"adaptive.separate_audio", "90%",

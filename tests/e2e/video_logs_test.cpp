@@ -152,10 +152,11 @@ TEST(SessionLogs, PlaylistsAreNoChunksAndStartNoPlaying) {
   const Finished run = run_program(
       "run", kReplaySpec,
       with(server.url(), {"workload.links=[{bandwidth: 2Mbps}]",
-                          "workload.session_logs=" + server.files().write("a.log", "/a.m3u8\n/a.m3u8\n/0.ts\n")}));
+                          "workload.session_logs=" +
+                              server.files().write("a.log", "/a.m3u8\n/a.m3u8\n/0.ts\n")}));
   EXPECT_EQ(run.at("/operations/other/ok"), 2) << run.out << run.err;
   EXPECT_EQ(run.at("/operations/chunk/ok"), 1);
-  EXPECT_GE(run.at("/metrics/startup_delay/mean"), 0.19);  // the link needs 0.2 s for the segment
+  EXPECT_GE(run.at("/metrics/startup_delay/mean"), 190e3);  // the link needs 0.2 s for the segment
 }
 
 TEST(SessionLogs, NameOnlyAmongTheSpecsServers) {

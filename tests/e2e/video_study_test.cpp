@@ -170,6 +170,8 @@ TEST_F(VideoStudy, TheNetflixLikeWorkloadStaysCalibrated) {
   EXPECT_NEAR(all["lengths"]["over_10mb_share"], 0.15, 0.03);
   EXPECT_NEAR(all["lengths"]["at_offset_zero_share"], 0.24, 0.03);
   EXPECT_NEAR(all["forms"]["open_ended"]["all"]["bytes_share"], 0.34, 0.04);
+  EXPECT_NEAR(all["bytes"].get<double>() / 3000 / 244e6, 1, 0.1);
+  EXPECT_NEAR(all["requests"].get<double>() / 3000 / 516, 1, 0.1);
 }
 
 TEST_F(VideoStudy, AFittedSpecGivesTrafficLikeTheLogs) {

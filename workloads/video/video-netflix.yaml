@@ -42,18 +42,19 @@ workload:
     - {name: 1050k, bit_rate: 1050kbps}
     - {name: 1750k, bit_rate: 1750kbps}
     - {name: 3000k, bit_rate: 3000kbps}
-    - {name: 4500k, bit_rate: 4500kbps}
     - {name: 5800k, bit_rate: 5800kbps}
   chunk: 2s
-  watched: {empirical: {0.5%: 30, 3%: 10, 12%: 10, 30%: 10, 60%: 10, 100%: 30}}
+  watched: {empirical: {0.5%: 31, 3%: 12, 12%: 9, 30%: 11, 60%: 11, 100%: 26}}
   adaptive:
-    device_limit: {empirical: {1050kbps: 25, 1750kbps: 30, 3000kbps: 20, 5800kbps: 25}}
+    device_limit: {empirical: {1050kbps: 35, 1750kbps: 30, 5800kbps: 35}}
+    chunks_at_once: {empirical: {1: 35, 2: 40, 3: 25}}
+    audio_chunk: 12s
     # Calibrated to the thesis's phases and chains. Seeks come in bursts.
     seek_every: {empirical: {3s: 42, 25s: 24, 2min: 10, 10min: 7, 60min: 17}}
     pause_length: {exponential: {mean: 6min}}
     rate_change_every: {exponential: {mean: 20min}}
     climb: 6s
-    open_ended: 34%
+    open_ended: 35%
   links:
     - {bandwidth: 20Mbps, delay: 20ms, share: 19%}
     - {bandwidth: 12.5Mbps, delay: 20ms, share: 20%}

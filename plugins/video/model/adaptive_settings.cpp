@@ -22,6 +22,7 @@ AdaptiveSettings::AdaptiveSettings(const sdk::Option& adaptive, double headroom)
       start(adaptive["start"].distribution(LL_UNIT_SHARE)),
       device_limit(adaptive["device_limit"].distribution(LL_UNIT_BIT_RATE)),
       connections(adaptive["connections"].distribution(LL_UNIT_NUMBER)),
+      chunks_at_once(adaptive["chunks_at_once"].distribution(LL_UNIT_NUMBER)),
       open_ended(adaptive["open_ended"].quantity(LL_UNIT_SHARE)),
       separate_audio(adaptive["separate_audio"].quantity(LL_UNIT_SHARE)),
       audio_chunk(read_positive_seconds(adaptive["audio_chunk"])),
@@ -41,6 +42,8 @@ AdaptiveSettings::AdaptiveSettings(const sdk::Option& adaptive, double headroom)
   if (connections.least() < 1 || connections.most() >= kMostLanes) {
     adaptive["connections"].reject("a viewer has 1 to 8 connections for video. Stay within those.");
   }
+  if (chunks_at_once.least() < 1 || chunks_at_once.most() > 100)
+    adaptive["chunks_at_once"].reject("a viewer asks for 1 to 100 at once. Stay within those.");
 }
 
 }  // namespace loadline::video

@@ -20,6 +20,7 @@ struct AdaptiveSettings {
   sdk::Distribution start;
   sdk::Distribution device_limit;
   sdk::Distribution connections;
+  sdk::Distribution chunks_at_once;
   double open_ended;
   double separate_audio;
   Seconds audio_chunk;

@@ -20,7 +20,7 @@ std::optional<AdaptiveSettings> read_adaptive_player(const sdk::Option& options)
   return AdaptiveSettings(options);
 }
 
-Source::Hardest hardest_stored(const Catalog& catalog, Seconds timeout) {
+Source::Hardest hardest_stored(const Catalog& catalog, double chunks, Seconds timeout) {
   Source::Hardest hardest{.timeout = timeout,
                           .fix = "raise load.timeout, or shorten workload.chunk"};
   const auto consider = [&](const char* part, const StoredVideo& video, std::uint64_t size,
@@ -29,7 +29,7 @@ Source::Hardest hardest_stored(const Catalog& catalog, Seconds timeout) {
       hardest = {size, timeout, bit_rate, part + video.url_path, hardest.fix};
   };
   for (const StoredVideo& video : catalog.stored()) {
-    const Seconds chunk = std::min(catalog.segment_duration(), video.layout.duration);
+    const Seconds chunk = std::min(chunks * catalog.segment_duration(), video.layout.duration);
     consider("a chunk of ", video, static_cast<std::uint64_t>(video.bit_rate() / 8 * chunk),
              video.bit_rate());
     consider("the index of ", video, video.layout.index_size, 0);
@@ -80,8 +80,11 @@ std::unique_ptr<Viewing> ModelledSource::draw(sdk::Random& random, LogCursor* /*
     const AdaptiveSettings& settings = *adaptive_;
     facts.streams = random.share() < settings.open_ended;
     const Seconds sound_chunk = random.share() < settings.separate_audio ? settings.audio_chunk : 0;
-    auto media = std::make_unique<TitleMedia>(catalog_, facts.title, settings.start.draw(random),
-                                              sound_chunk);
+    const double at_once = facts.streams ? 1 : settings.chunks_at_once.draw(random);
+    const TitleMedia::Portions portions{sound_chunk, static_cast<std::uint32_t>(at_once),
+                                        settings.switching.climb.value_or(0)};
+    auto media =
+        std::make_unique<TitleMedia>(catalog_, facts.title, settings.start.draw(random), portions);
     const AdaptiveViewing::Plan plan{
         .settings = settings,
         .watched = watched * media->duration(),
@@ -117,13 +120,15 @@ std::vector<std::string> ModelledSource::qualities() const {
 }
 
 Source::Hardest ModelledSource::hardest_on(std::uint32_t link) const {
-  if (!catalog_.stored().empty()) return hardest_stored(catalog_, viewers_.timeout);
+  if (!catalog_.stored().empty())
+    return hardest_stored(catalog_, most_chunks_at_once(), viewers_.timeout);
   // The most popular title has every quality. An adaptive player can always fall to the lowest.
   const std::uint32_t followed =
       catalog_.best_within(0, headroom_ * viewers_.links[link].bandwidth);
   const Quality& quality =
       catalog_.quality(adaptive_ ? 0 : link_qualities_[link].value_or(followed));
-  return {static_cast<std::uint64_t>(quality.bit_rate / 8 * catalog_.segment_duration()),
+  return {static_cast<std::uint64_t>(quality.bit_rate / 8 * catalog_.segment_duration() *
+                                     most_chunks_at_once()),
           viewers_.timeout, quality.bit_rate, "a chunk of " + quality.name,
           "raise load.timeout, or shorten workload.chunk"};
 }

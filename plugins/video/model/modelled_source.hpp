@@ -24,6 +24,9 @@ class ModelledSource final : public Source {
  private:
   /// Nothing if it follows the title and the link's bandwidth.
   std::optional<std::uint32_t> draw_fixed_quality(std::uint32_t link, sdk::Random& random) const;
+  [[nodiscard]] double most_chunks_at_once() const {
+    return adaptive_ ? adaptive_->chunks_at_once.most() : 1;
+  }
 
   const ViewerSettings& viewers_;
   std::optional<AdaptiveSettings> adaptive_;

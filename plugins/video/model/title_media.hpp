@@ -11,9 +11,15 @@ namespace loadline::video {
 /// any of its segments.
 class TitleMedia final : public Media {
  public:
-  /// `start` is a share of the title. `sound_chunk` is the separate sound in one request, or zero
-  /// if it is not separate. `catalog` outlives it.
-  TitleMedia(const Catalog& catalog, std::uint64_t title, double start, Seconds sound_chunk);
+  /// How much one viewer asks for at once.
+  struct Portions {
+    Seconds sound = 0;           ///< Zero if it is not separate.
+    std::uint32_t segments = 1;  ///< Of the picture, once it has settled at a quality.
+    Seconds settling = 0;        ///< Until it has fetched more than this in a row, it takes one.
+  };
+
+  /// `start` is a share of the title. `catalog` outlives it.
+  TitleMedia(const Catalog& catalog, std::uint64_t title, double start, const Portions& portions);
 
   [[nodiscard]] Seconds duration() const { return duration_; }
 
@@ -50,6 +56,8 @@ class TitleMedia final : public Media {
   std::uint64_t title_;
   Seconds duration_;
   std::uint32_t sound_segments_;  ///< In one request.
+  Portions portions_;
+  Seconds picture_in_row_ = 0;
   std::array<File, 2> files_;
   std::uint64_t indexes_read_ = 0;  ///< A bit for each quality.
 };

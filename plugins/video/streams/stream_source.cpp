@@ -76,8 +76,8 @@ StreamSource::StreamSource(const sdk::Option& options, const ViewerSettings& vie
   constexpr const char* kReason = "the manifests decide this.";
   for (const char* name : {"titles", "qualities", "chunk", "burst", "files"})
     options[name].set_aside(kReason);
-  for (const char* name : {"connections", "open_ended", "separate_audio", "audio_bit_rate",
-                           "audio_chunk", "size_variation"})
+  for (const char* name : {"connections", "chunks_at_once", "open_ended", "separate_audio",
+                           "audio_bit_rate", "audio_chunk", "size_variation"})
     options["adaptive"][name].set_aside(kReason);
   options["watched"].set_aside("for streams, `watch` says how long a viewer stays.");
   read_preset(options);

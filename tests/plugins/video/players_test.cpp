@@ -196,6 +196,22 @@ TEST(AdaptivePlayer, ClimbsFillsPacesAndStepsDownWhenTheLinkDoes) {
   EXPECT_NEAR(model.length, 1000, 1);
 }
 
+TEST(AdaptivePlayer, AsksForSeveralChunksAtOnceWhenItHasSettled) {
+  Model model(std::string(kLadder) +
+              "adaptive: {start: 0%, connections: 2, chunks_at_once: 3, device_limit: 1Mbps, "
+              "size_variation: 0%, separate_audio: 0%, open_ended: 0%, seek_every: never, "
+              "pause_every: never, rate_change_every: never}");
+  const auto viewing = model.draw();
+  std::vector<std::uint64_t> kilobytes;
+  for (const Model::Sent& sent : model.play(*viewing, {.bandwidth = 8e6})) {
+    if (sent.fetch.first > 0 && sent.fetch.lane == 1) kilobytes.push_back(sent.fetch.size / 1000);
+  }
+  EXPECT_THAT(std::vector(kilobytes.begin(), kilobytes.begin() + 7),
+              ::testing::ElementsAreArray({25U, 25U, 125U, 125U, 125U, 375U, 375U}));
+  EXPECT_EQ(kilobytes.size(), 5 + 495 / 3);
+  EXPECT_EQ(viewing->playout().take_experience().video, 1000);
+}
+
 TEST(AdaptivePlayer, AlwaysEndsStaysInItsFilesAndSendsNothingWhilePaused) {
   Model model(std::string(kLadder) +
               "adaptive: {seek_every: {exponential: {mean: 200s}}, pause_every: {exponential: "
