@@ -8,7 +8,8 @@ namespace {
 using Form = Fetch::Form;
 
 constexpr const char* kOtherFile =
-    "the file has another size than the workload expects. Prepare its files again";
+    "the file has another size than the workload expects. Serve the same files, or prepare them "
+    "again";
 
 struct ContentRange {
   std::uint64_t first = 0;
@@ -44,7 +45,7 @@ ReplyCheck wrong_status(int status, const Fetch& fetch) {
   if (status == 206) failure.cause += ": a part, where the whole file was asked for";
   if (status == 404) failure.cause += ": no such file";
   if (status == 404 && fetch.url == nullptr)
-    failure.cause += ". Run `loadline prepare` where the server's files are";
+    failure.cause += ". Check the server's URL, or run `loadline prepare` where its files are";
   if (status == 416) failure.cause += ": the range lies beyond the file's end";
   if (status / 100 == 3 && status != 304 && fetch.url == nullptr)
     failure.cause += ": a redirect. Name the server that has the files";
