@@ -9,8 +9,6 @@
 namespace loadline::video {
 namespace {
 
-using Role = LoggedRequest::Role;
-
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
   return std::ranges::find(words, word) != words.end();
 }
@@ -38,8 +36,9 @@ void find_second_tracks(std::span<const NamedRequest> all) {
   std::unordered_map<std::size_t, std::size_t> sizes;
   for (const NamedRequest& each : all) ++sizes[each.path->series];
   const auto is_segment = [&](const NamedRequest& each) {
-    return each.request->role == Role::kVideo && each.request->fetch.form == Fetch::Form::kWhole &&
-           each.path->number && sizes[each.path->series] > 1;
+    return each.request->role == LoggedRequest::Role::kVideo &&
+           each.request->fetch.form == Fetch::Form::kWhole && each.path->number &&
+           sizes[each.path->series] > 1;
   };
   for (std::size_t index = 0; index < all.size(); ++index) {
     const PathFacts& path = *all[index].path;
@@ -49,7 +48,7 @@ void find_second_tracks(std::span<const NamedRequest> all) {
     };
     if (is_segment(all[index]) &&
         std::ranges::any_of(all.first(index).last(std::min(index, kFarthest)), is_twin))
-      all[index].request->role = Role::kSound;
+      all[index].request->role = LoggedRequest::Role::kSound;
   }
 }
 
@@ -71,16 +70,16 @@ void find_small_parts(std::span<const NamedRequest> all) {
                           (fetch.form == Fetch::Form::kRange && fetch.first == 0 &&
                            fetch.size < largest_of_file[fetch.file] / 4);
     const bool is_tiny = fetch.size > 0 && fetch.size <= std::min(kLargestKey, largest / 16);
-    if (is_index || is_tiny) each.request->role = Role::kOther;
+    if (is_index || is_tiny) each.request->role = LoggedRequest::Role::kOther;
   }
 }
 
 void apply_roles(LoggedSession& session) {
   constexpr std::size_t kMostBeforeSound = 2;
   for (LoggedRequest& request : session.requests) {
-    if (request.role == Role::kOther) request.fetch.content = Fetch::Content::kOther;
-    if (request.role == Role::kVideo) ++session.video_requests;
-    if (request.role == Role::kSound && session.video_requests <= kMostBeforeSound)
+    if (request.role == LoggedRequest::Role::kOther) request.fetch.content = Fetch::Content::kOther;
+    if (request.role == LoggedRequest::Role::kVideo) ++session.video_requests;
+    if (request.role == LoggedRequest::Role::kSound && session.video_requests <= kMostBeforeSound)
       session.opens_with_sound = true;
   }
 }
@@ -120,16 +119,16 @@ void assign_roles(LoggedSession& session, const LoggedFiles& files) {
   for (LoggedRequest& request : session.requests) {
     const PathFacts& path = files.entries()[request.fetch.file].facts;
     const bool is_get = request.fetch.extras == nullptr || request.fetch.extras->method == "GET";
-    if (request.role != Role::kUnknown) continue;
-    request.role = Role::kOther;
+    if (request.role != LoggedRequest::Role::kUnknown) continue;
+    request.role = LoggedRequest::Role::kOther;
     if (!is_get || path.content == Content::kOther) continue;
     all.push_back({&request, &path});
     best = std::max(best, path.content);
   }
   // A name that says nothing is video only where no name says so, and sound where all is sound.
   for (const NamedRequest& each : all) {
-    if (each.path->content == Content::kSound) each.request->role = Role::kSound;
-    if (each.path->content == best) each.request->role = Role::kVideo;
+    if (each.path->content == Content::kSound) each.request->role = LoggedRequest::Role::kSound;
+    if (each.path->content == best) each.request->role = LoggedRequest::Role::kVideo;
   }
   find_small_parts(all);
   find_second_tracks(all);
