@@ -17,8 +17,8 @@ services:
 
 load:
   rate: 10
-  warmup: 1s
-  duration: 5s
+  warmup: 3s
+  duration: 15s     # long enough for a slight overload to build a backlog
   timeout: 10s
   spin: false
 
