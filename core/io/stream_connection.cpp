@@ -29,6 +29,15 @@ std::optional<int> bytes_left(msghdr& message) {
   return std::nullopt;
 }
 
+/// By tcpi_rcv_ooopack of Linux 5.4, which glibc's tcp_info lacks.
+bool has_received_out_of_order(const Descriptor& socket) {
+  constexpr std::size_t kOffset = 224;
+  std::array<std::uint32_t, kOffset / sizeof(std::uint32_t) + 1> info{};
+  socklen_t size = sizeof info;
+  return getsockopt(socket.get(), IPPROTO_TCP, TCP_INFO, info.data(), &size) == 0 &&
+         info.back() > 0;
+}
+
 }  // namespace
 
 StreamConnection::StreamConnection(Network& network, const Server& server,
@@ -262,7 +271,14 @@ bool StreamConnection::read_once() {
   }
   const auto size = static_cast<std::size_t>(result);
   network_.loop.refresh();
+  const Nanos noticed_at = network_.loop.time().event_time();
   network_.loop.take_arrival_time(message);
+  // Bytes that waited in the kernel for a lost packet keep their early timestamp. That wait is the
+  // network's, so they count as if they had no timestamp.
+  if (noticed_at - network_.loop.time().event_time() > kMillisecond &&
+      read_allowance_ == LL_NO_LIMIT && has_received_out_of_order(socket_)) [[unlikely]] {
+    network_.loop.time().set_event_time(noticed_at);
+  }
   // Once the socket is empty, new bytes raise a new edge.
   may_have_input_ = peer_closed_ || (size == wanted && bytes_left(message).value_or(1) > 0);
   if (read_allowance_ != LL_NO_LIMIT && !tls_) read_allowance_ -= size;
