@@ -2,7 +2,44 @@
 
 #include <fmt/core.h>
 
+#include "model/simulation.hpp"
+
 namespace loadline::video {
+namespace {
+
+/// Their viewers would suffer with any server. Sizes are estimates, so this refuses nothing.
+void warn_of_slow_links(sdk::Inspection& inspection, const Source& source,
+                        const std::vector<LinkClass>& links) {
+  constexpr int kViewings = 300;
+  constexpr Seconds kOpening = 60;
+  std::vector<Seconds> longest(links.size());
+  std::vector<std::uint32_t> stalls(links.size());
+  sdk::Random random(0);
+  for (int count = 0; count < kViewings; ++count) {
+    const std::unique_ptr<Viewing> viewing = source.draw(random, nullptr);
+    const std::uint32_t index = viewing->facts().link;
+    Link link(links[index]);
+    simulate_viewing(*viewing, link, kOpening, [&](const Fetch& fetch) {
+      longest[index] = std::max(longest[index], link.kind().time_to_carry(fetch.likely_size));
+    });
+    stalls[index] += viewing->playout().take_experience().stalls;
+  }
+  for (std::size_t index = 0; index < links.size(); ++index) {
+    if (longest[index] >= source.longest_timeout()) {
+      inspection.warn(fmt::format(
+          "on the link {}, a segment that viewers choose takes about {:.3g} s, so it may time out "
+          "with any server. Raise load.timeout, or make the link faster.",
+          links[index].name, longest[index]));
+    } else if (stalls[index] > 0 && links[index].bandwidth != kNever) {
+      inspection.warn(fmt::format(
+          "the link {} is too slow for a quality that viewers play, so they may stall with any "
+          "server.",
+          links[index].name));
+    }
+  }
+}
+
+}  // namespace
 
 void StreamWatch::survey(sdk::Inspection& inspection) {
   source_.take_copies(survey_streams(inspection, source_, settings_));
@@ -19,23 +56,13 @@ bool StreamWatch::begin(sdk::Inspection& inspection, const std::vector<LinkClass
     inspection.refuse(error.what());
     return false;
   }
-  double least_needed = 0;
   for (const StreamSource::Served& each : source_.copies().served) {
     if (each.copy.is_live && time_scale != 1) {
       throw sdk::BadInput(without_query(each.copy.url) +
                           " is live, so it cannot play faster. Remove workload.time_scale.");
     }
-    for (const manifest::Period& period : each.copy.manifest->presentation.periods)
-      least_needed = std::max(least_needed, period.qualities.front().average_bandwidth);
   }
-  for (const LinkClass& link : links) {
-    if (link.share <= 0 || link.bandwidth >= least_needed) continue;
-    inspection.warn(
-        fmt::format("the link {} is slower than a stream's lowest quality, of {:.0f} kbit/s, so "
-                    "its viewers may "
-                    "stall with any server.",
-                    link.name, least_needed / 1000));
-  }
+  warn_of_slow_links(inspection, source_, links);
   return true;
 }
 

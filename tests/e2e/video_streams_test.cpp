@@ -289,6 +289,21 @@ TEST(VideoStreams, FailViewingsThatGetSomethingElseUnderLoad) {
   EXPECT_TRUE(stranger.requests().empty());
 }
 
+TEST(VideoStreams, WarnOfLinksOnWhichNoServerCouldPass) {
+  const MockSite site([](const HttpRequest& request) {
+    return http_reply(200, request.target == "/master.m3u8"
+                               ? "#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=3000000\na.m3u8\n"
+                               : playlist_of(0, 9));
+  });
+  const Finished run = run_program("run", kStreamsSpec,
+                                   with(site.url(), {"load.duration=100ms",
+                                                     "workload.links=[{bandwidth: 100kbps}, "
+                                                     "{bandwidth: 2Mbps}, {bandwidth: 4Mbps}]"}));
+  EXPECT_THAT(run.err, HasSubstr("link 100kbps, a segment that viewers choose takes about 30 s"));
+  EXPECT_THAT(run.err, HasSubstr("link 2Mbps is too slow"));
+  EXPECT_THAT(run.err, Not(HasSubstr("link 4Mbps")));
+}
+
 TEST(VideoStreams, LiveViewersUnderWayFollowAPlaylistThatIsParsedOnceForEachChange) {
   const auto start = std::chrono::steady_clock::now();
   const MockSite site([&](const HttpRequest& request) {

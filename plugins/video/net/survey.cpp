@@ -75,7 +75,8 @@ class Surveyor {
   }
 
   StreamCopy::Download download(const manifest::Resource& resource, const http::Origin& own) {
-    Fetch fetch = fetch_of(resource, Fetch::Content::kManifest, &source_.extras());
+    Fetch fetch =
+        fetch_of(resource.url, resource.range, Fetch::Content::kManifest, &source_.extras());
     if (resource.range) fetch.content = Fetch::Content::kIndex;
     StreamCopy::Download got{resource.url, ""};
     for (std::uint32_t requests = 0; requests <= kMostRedirects; ++requests) {

@@ -5,15 +5,14 @@
 
 namespace loadline::video {
 
-/// It points to the resource's URL.
-inline Fetch fetch_of(const manifest::Resource& resource, Fetch::Content content,
-                      const RequestExtras* extras) {
-  Fetch fetch{.form = Fetch::Form::kWhole, .content = content, .extras = extras};
-  fetch.url = &resource.url;
-  if (!resource.range) return fetch;
-  fetch.form = resource.range->size > 0 ? Fetch::Form::kRange : Fetch::Form::kRest;
-  fetch.first = resource.range->first;
-  fetch.size = resource.range->size;
+/// It points to `url`.
+inline Fetch fetch_of(const std::string& url, const std::optional<manifest::ByteRange>& range,
+                      Fetch::Content content, const RequestExtras* extras) {
+  Fetch fetch{.form = Fetch::Form::kWhole, .content = content, .extras = extras, .url = &url};
+  if (!range) return fetch;
+  fetch.form = range->size > 0 ? Fetch::Form::kRange : Fetch::Form::kRest;
+  fetch.first = range->first;
+  fetch.size = range->size;
   return fetch;
 }
 

@@ -348,9 +348,8 @@ Media::Piece StreamMedia::take_next(Track track, Seconds now) {
 }
 
 Media::Piece StreamMedia::ask_for(const manifest::Resource& resource, Fetch::Content content) {
-  Fetch fetch = fetch_of(resource, content, plan_.extras);
-  fetch.url = &(url_ = resource.url);
-  return {fetch};
+  url_ = resource.url;
+  return {fetch_of(url_, resource.range, content, plan_.extras)};
 }
 
 Media::Piece StreamMedia::take_simulated_segment(Track track) {
