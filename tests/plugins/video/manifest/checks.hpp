@@ -31,6 +31,7 @@ inline std::vector<std::string> media_of(const SegmentList& list) {
 /// The ids of the qualities, each with its sound.
 inline std::vector<std::string> ladder_of(const Period& period) {
   std::vector<std::string> all;
+  all.reserve(period.qualities.size());
   for (const Quality& quality : period.qualities) {
     all.push_back(period.tracks[quality.track].id +
                   (quality.sound ? "+" + period.tracks[*quality.sound].id : ""));

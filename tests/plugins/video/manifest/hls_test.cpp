@@ -72,6 +72,7 @@ TEST(HlsPlaylist, MapsAndKeysHoldUntilTheNext) {
       "#EXT-X-KEY:METHOD=AES-128,URI=\"data:;base64,AAAA\"\n" + segment +
       "#EXT-X-KEY:METHOD=AES-128,URI=\"k3\"\n#EXT-X-KEY:METHOD=NONE\n" + segment);
   std::vector<std::string> extras;
+  extras.reserve(6);
   for (std::uint64_t number = 0; number < 6; ++number) {
     extras.push_back(shown(list.at(number).init) + " " + shown(list.at(number).key));
   }
