@@ -62,7 +62,8 @@ bench_streams() {
     '#EXT-X-STREAM-INF:BANDWIDTH=32000,AUDIO="a"' high.m3u8 >"$scratch/files/master.m3u8"
   echo "10,000 viewers of HLS on one core, for 20 s"
   watch_with "one connection each" --set workload.streams=/high.m3u8
-  watch_with "with separate sound"
+  viewers=9900 # with two descriptors each, within a limit of 20,000
+  watch_with "9,900 with separate sound"
 }
 
 # wrk cannot keep a server busy with large ranges, so the load is Loadline's.

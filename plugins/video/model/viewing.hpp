@@ -45,7 +45,7 @@ struct Fetch {
   Seconds timeout = 0;
   Seconds pace = 0;  ///< How long after the previous one it was meant to start; zero if at once.
   const RequestExtras* extras = nullptr;
-  /// A stream's, in place of `file`. The text holds until the viewing's next step.
+  /// A stream's, in place of `file`. The text holds until the next step or arrival.
   const std::string* url = nullptr;
   std::uint64_t likely_size = 0;  ///< For a simulation, if `size` is unknown.
 

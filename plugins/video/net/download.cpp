@@ -113,7 +113,7 @@ bool Download::take_head() {
   has_head_ = true;
   body_size_ = request.is_head() || reply.status == 204 ? 0 : check.body_size;
   if (reply.is_encoded && asked_.url != nullptr) body_size_.reset();  // it is decoded
-  rest_ = check.rest;
+  rest_ = check.rest ? std::make_unique<Fetch>(*check.rest) : nullptr;
   return true;
 }
 
@@ -227,7 +227,7 @@ bool Download::has_all() const {
 }
 
 std::optional<Fetch> Download::rest() const {
-  if (fetch_.form != Fetch::Form::kStream) return rest_;
+  if (fetch_.form != Fetch::Form::kStream) return rest_ ? std::optional(*rest_) : std::nullopt;
   const std::uint64_t end = fetch_.first + fetch_.size;
   Fetch rest = fetch_;
   rest.first = std::max(fetch_.first, asked_.first + reply.body_size);

@@ -88,8 +88,8 @@ class Download final : http::Exchange {
   bool is_redirect_ = false;
 
   Fetch fetch_;
-  Fetch asked_;                ///< In the latest request.
-  std::optional<Fetch> rest_;  ///< As in ReplyCheck.
+  Fetch asked_;                  ///< In the latest request.
+  std::unique_ptr<Fetch> rest_;  ///< As in ReplyCheck. It is rare, so it takes no room here.
   sdk::Operation operation_;
   State state_ = State::kIdle;
   std::optional<std::uint64_t> body_size_;

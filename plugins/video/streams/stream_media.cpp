@@ -395,6 +395,7 @@ Media::Arrival StreamMedia::receive(Track track, Seconds now) {
   now_ = now;
   Cursor& cursor = cursors_[track];
   if (cursor.awaits_document) take_document(track, plan_.copy.find(cursor.document), now);
+  std::string().swap(url_);
   Arrival arrival = cursor.coming;
   // A media playlist with no master states no bit rate.
   if (arrival.bit_rate <= 0 && arrival.duration > 0)
