@@ -31,7 +31,7 @@ extern "C" {
 /* A duration, or a time on the monotonic clock, in nanoseconds. */
 typedef int64_t ll_ns;
 
-typedef struct ll_setup ll_setup;               /* valid during workload_create */
+typedef struct ll_setup ll_setup;               /* in workload_create; see mean_activity_time */
 typedef struct ll_node ll_node;                 /* a value in the spec; as ll_setup */
 typedef struct ll_distribution ll_distribution; /* valid until workload_destroy returns */
 typedef struct ll_tls ll_tls;                   /* as ll_distribution */
@@ -143,7 +143,7 @@ typedef struct ll_traits {
   const ll_scheme* schemes;
   /* An open loop makes a client whenever none is free, and load.clients is only a cap. */
   bool clients_on_demand;
-  /* If set, a trial opens as a long one would stand: see ll_client_info.under_way. */
+  /* If set, trials open with clients under_way. May be declared again at LL_SERVERS_READY. */
   ll_ns mean_activity_time;
   ll_ns longest_timeout; /* of operation_set_timeout; a trial's end waits so long */
   /* `prepare`, and a run that starts its own services, inspect at LL_MAKE_FILES. */
