@@ -33,10 +33,10 @@ struct Fetch {
     kWhole    ///< No range.
   };
 
-  enum class Content : std::uint8_t { kMedia, kManifest, kIndex, kKey };
+  enum class Content : std::uint8_t { kMedia, kManifest, kIndex, kKey, kOther };
 
   Form form = Form::kRange;
-  Content content = Content::kMedia;  ///< Only streams have the others.
+  Content content = Content::kMedia;  ///< kOther is for logs, and the rest for streams.
   std::uint32_t lane = 0;             ///< Which of the viewer's connections; it is free.
   std::uint64_t file = 0;             ///< The source knows its path.
   std::uint64_t first = 0;
@@ -45,7 +45,7 @@ struct Fetch {
   Seconds timeout = 0;
   Seconds pace = 0;  ///< How long after the previous one it was meant to start; zero if at once.
   const RequestExtras* extras = nullptr;
-  /// A stream's, in place of `file`. The text holds until the viewing's next step.
+  /// A stream's, in place of `file`. The text holds until the next step or arrival.
   const std::string* url = nullptr;
   std::uint64_t likely_size = 0;  ///< For a simulation, if `size` is unknown.
 

@@ -31,6 +31,8 @@ class Download final : http::Exchange {
   sdk::Operation hang_up(bool broken);
   /// Drops an open-ended reply that is not being read.
   void close_stream();
+  /// Frees the texts of a fetch that has ended. A stream's viewer is idle most of the time.
+  void shrink();
 
   [[nodiscard]] const Fetch& fetch() const { return fetch_; }
   /// Valid from start until the owner takes it.
@@ -86,8 +88,8 @@ class Download final : http::Exchange {
   bool is_redirect_ = false;
 
   Fetch fetch_;
-  Fetch asked_;                ///< In the latest request.
-  std::optional<Fetch> rest_;  ///< As in ReplyCheck.
+  Fetch asked_;                  ///< In the latest request.
+  std::unique_ptr<Fetch> rest_;  ///< As in ReplyCheck. It is rare, so it takes no room here.
   sdk::Operation operation_;
   State state_ = State::kIdle;
   std::optional<std::uint64_t> body_size_;

@@ -348,9 +348,8 @@ Media::Piece StreamMedia::take_next(Track track, Seconds now) {
 }
 
 Media::Piece StreamMedia::ask_for(const manifest::Resource& resource, Fetch::Content content) {
-  Fetch fetch = fetch_of(resource, content, plan_.extras);
-  fetch.url = &(url_ = resource.url);
-  return {fetch};
+  url_ = resource.url;
+  return {fetch_of(url_, resource.range, content, plan_.extras)};
 }
 
 Media::Piece StreamMedia::take_simulated_segment(Track track) {
@@ -396,6 +395,7 @@ Media::Arrival StreamMedia::receive(Track track, Seconds now) {
   now_ = now;
   Cursor& cursor = cursors_[track];
   if (cursor.awaits_document) take_document(track, plan_.copy.find(cursor.document), now);
+  std::string().swap(url_);
   Arrival arrival = cursor.coming;
   // A media playlist with no master states no bit rate.
   if (arrival.bit_rate <= 0 && arrival.duration > 0)
