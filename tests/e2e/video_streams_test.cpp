@@ -209,7 +209,7 @@ TEST(VideoStreams, FollowRedirectsAndKeepEachQueryToItsOwnLink) {
     return http_reply(302, "", "Location: " + edge.url() + "/abc/master.m3u8?via=1\r\n");
   });
   std::vector<std::string> options =
-      with(front.url(), {"workload.streams=['" + front.url() + "/watch.m3u8?token=opensesame']",
+      with(front.url(), {"workload.streams=['" + front.url() + "/watch.m3u8?st=opensesame']",
                          "workload.headers={Referer: player}"});
   const Finished alone = run_program("run", kStreamsSpec, options);
   EXPECT_EQ(alone.exit_code, 2);
@@ -219,7 +219,7 @@ TEST(VideoStreams, FollowRedirectsAndKeepEachQueryToItsOwnLink) {
   options.insert(options.end(), {"--server", edge.url()});
   const Finished run = run_program("run", kStreamsSpec, options);
   ASSERT_TRUE(had_no_failure(run)) << run.out << run.err;
-  EXPECT_THAT(targets_of_a_viewing(front), ElementsAre("/watch.m3u8?token=opensesame"));
+  EXPECT_THAT(targets_of_a_viewing(front), ElementsAre("/watch.m3u8?st=opensesame"));
   EXPECT_THAT(targets_of_a_viewing(edge),
               ElementsAre("/abc/master.m3u8?via=1", "/abc/low/a.m3u8?sig=a%2Fb", "/abc/s0.ts",
                           "/abc/s1.ts", "/abc/old/s1.ts"));

@@ -5,7 +5,6 @@
 
 #include "http/syntax.hpp"
 #include "http/url.hpp"
-#include "loadline/sdk/secrets.hpp"
 #include "model/adaptive_viewing.hpp"
 #include "model/player_presets.hpp"
 #include "streams/stream_media.hpp"
@@ -24,11 +23,8 @@ std::string read_manifest_link(const sdk::Option& option) {
                       (root.starts_with("http://") || root.starts_with("https://"));
   if (!is_path && !is_url)
     option.reject("write a path such as /hls/master.m3u8, or a URL on one of the servers.");
-  const std::string query = link.substr(std::min(link.find('?'), link.size()));
-  if (sdk::is_secret_name(query, sdk::NameIn::kTraffic) ||
-      std::ranges::any_of(std::array{"sig", "Sig", "hmac", "md5"},
-                          [&](const char* word) { return query.find(word) != std::string::npos; }))
-    option.mark_secret(true);
+  // Each CDN has its own name for a signature, such as st, hash, verify or auth_key.
+  if (link.find('?') != std::string::npos) option.mark_secret(true);
   return link;
 }
 
