@@ -6,6 +6,8 @@ namespace loadline::video {
 namespace {
 
 constexpr double kBeyondAnyBitRate = 1e11;
+/// For the segment that a failed viewing never got.
+constexpr double kFailedFetchRatio = 10;
 
 }  // namespace
 
@@ -68,6 +70,10 @@ void QoeRecorder::add_failure(const Viewing& viewing, const Chunk& chunk) {
   has_failed_ = true;
   server_has_failed_ = server_has_failed_ || !chunk.result.excused;
   const std::uint64_t net = chunk.result.excused ? 0 : 1;
+  if (figures_->has_streams) {
+    worker_->observe(figures_->fetch_ratio, chunk.due, kFailedFetchRatio,
+                     kFailedFetchRatio * static_cast<double>(net));
+  }
   const Playout& playout = viewing.playout();
   for_each_group([&](const Figures::Group& group) {
     worker_->count(group.failed_viewings, chunk.due, 1, net);

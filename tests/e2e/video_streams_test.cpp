@@ -285,6 +285,7 @@ TEST(VideoStreams, FailViewingsThatGetSomethingElseUnderLoad) {
                             "redirects in a row", "a web page came", "a segment is empty"})
     EXPECT_THAT(run.total().dump(), HasSubstr(cause));
   EXPECT_EQ(run.at("/counters/failed_viewings"), run.total()["errors"]);
+  EXPECT_EQ(run.at("/metrics/fetch_ratio/samples"), run.total()["errors"]);
   EXPECT_EQ(run.at("/operations/chunk/ok"), 0);
   EXPECT_TRUE(stranger.requests().empty());
 }
