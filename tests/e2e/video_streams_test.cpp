@@ -254,6 +254,9 @@ TEST(VideoStreams, NameWhatIsWrongWithAManifestBeforeAnyLoad) {
     EXPECT_THAT(run.err, HasSubstr("cannot play " + site.url() + path));
     EXPECT_THAT(run.err.substr(run.err.find(path) + path.size()), HasSubstr(each.second));
   }
+  const std::string login = "http://me:opensesame@" + site.url().substr(7) + "/master.m3u8";
+  EXPECT_THAT(run_program("run", kStreamsSpec, with(site.url(), {"workload.streams=" + login})).err,
+              HasSubstr("no login from a URL"));
   const Finished busy = run_program("run", kStreamsSpec, with(site.url()));
   EXPECT_EQ(busy.exit_code, 3);
   EXPECT_THAT(busy.err, HasSubstr("HTTP 503"));

@@ -23,6 +23,8 @@ std::string read_manifest_link(const sdk::Option& option) {
                       (root.starts_with("http://") || root.starts_with("https://"));
   if (!is_path && !is_url)
     option.reject("write a path such as /hls/master.m3u8, or a URL on one of the servers.");
+  if (is_url && link.find('@') < link.find_first_of("/?", link.find("://") + 3))
+    option.reject("viewers send no login from a URL. Put it in `headers`, as Authorization.");
   // Each CDN has its own name for a signature, such as st, hash, verify or auth_key.
   if (link.find('?') != std::string::npos) option.mark_secret(true);
   return link;
