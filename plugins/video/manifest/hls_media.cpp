@@ -41,6 +41,9 @@ class MediaPlaylistReader {
     if (source_.target_duration < 1) {  // it is rounded, so short segments make it zero
       source_.target_duration = static_cast<double>(timeline_.longest()) / kHlsTimescale;
     }
+    constexpr Seconds kShortestSegment = 0.001;
+    if (source_.target_duration < kShortestSegment)
+      throw Error(Fault::kMalformed, "its segments last under a millisecond. Check EXTINF");
     if (!has_ended_) source_.update_period = source_.target_duration;
     source_.timeline = std::make_shared<const Timeline>(std::move(timeline_));
     source_.entries = std::make_shared<const std::vector<ListedSegment>>(std::move(entries_));

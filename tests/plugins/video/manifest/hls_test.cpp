@@ -225,6 +225,7 @@ TEST(HlsErrors, NameTheLineAndTheCause) {
   refused("#EXT-X-SKIP:SKIPPED-SEGMENTS=3\n" + segment, Fault::kUnsupported, "delta");
   refused(segment + "b.ts", Fault::kMalformed, "line 4: 'b.ts' has no EXTINF");
   refused("#EXTINF:-1,\na.ts", Fault::kMalformed, "line 2: EXTINF has '-1'");
+  refused("#EXTINF:0,\na.ts", Fault::kMalformed, "under a millisecond");
   refused("#EXTINF:nan,\na.ts", Fault::kMalformed, "'nan'");
   refused(segment + "#EXT-X-BYTERANGE:5\n" + segment, Fault::kMalformed, "needs an offset");
   refused("#EXTINF:1,\n{$x}.ts", Fault::kMalformed, "variable 'x'");
