@@ -71,7 +71,7 @@ void encode_verb(const kv::Exchange& exchange, std::string& out) {
 ReplyReader::Progress ReplyReader::read(std::string_view& input, kv::Exchange& exchange,
                                         std::uint32_t replies) {
   if (std::string_view value; replies == 1 && starts_reply_ && is_read(exchange.verb) &&
-                              exchange.items.size() == 1 &&
+                              exchange.items.size() == 1 && exchange.records == nullptr &&
                               parser_.take_whole_string(input, value)) {
     exchange.items.front().found = true;
     if (exchange.verifies) {

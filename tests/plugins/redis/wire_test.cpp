@@ -2,6 +2,7 @@
 
 #include "cluster/nodes.hpp"
 #include "cluster/slot.hpp"
+#include "kv/ycsb/records.hpp"
 #include "tests/support/property.hpp"
 #include "wire/errors.hpp"
 #include "wire/info.hpp"
@@ -85,6 +86,16 @@ TEST(RedisReplies, ThatDoNotFitTheirRequestPutTheStreamOutOfStep) {
     EXPECT_THAT(outcomes({exchange_for(verb, keys)}, reply), ElementsAre(::testing::EndsWith("!")))
         << reply.substr(0, 30);
   }
+}
+
+TEST(RedisReplies, AStringIsNoRecordHoweverItIsCut) {
+  kv::ycsb::Properties properties = kv::ycsb::core_workload('c');
+  const kv::ycsb::Records records(kv::ycsb::Definition(properties, 10));
+  kv::Exchange read = exchange_for(Verb::kGet);
+  read.records = &records;
+  for (const std::size_t piece : {1U, 100U})
+    EXPECT_THAT(outcomes({read}, "$1\r\nx\r\n", piece),
+                ElementsAre("a reply that does not fit a record!"));
 }
 
 TEST(RedisReplies, OfATransactionGiveItsFirstError) {
