@@ -52,6 +52,7 @@ struct Begin {
   LoadShape loads_before;
   Nanos warmup = 0;
   Nanos duration = 0;
+  bool has_count = false;  ///< Then the duration is only an estimate.
   Nanos shared_start = 0;  ///< See TrialControl.
   Assignment assignment;
   std::vector<Part> parts;

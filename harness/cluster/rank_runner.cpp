@@ -32,6 +32,7 @@ RankRunner::RankRunner(Cluster& cluster, const Layout& layout, std::span<const T
                       load.loads_before,
                       load.warmup,
                       load.duration,
+                      load.count > 0,
                       shared_start,
                       assignment,
                       {}});

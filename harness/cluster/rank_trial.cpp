@@ -38,7 +38,7 @@ RankTrial::RankTrial(std::span<const Target> targets, const message::Begin& orde
     for (const Target& target : targets)
       servers.insert(servers.end(), target.servers.begin(), target.servers.end());
     monitor_.emplace(find_listeners(servers), order.assignment.spare_cpus,
-                     targets.front().scenario->load.count > 0 ? kNever : order.duration,
+                     order.has_count ? kNever : order.duration,
                      timeline_interval_for(order.duration));
   }
   if (order.assignment.role == Role::kMonitor) return;

@@ -138,7 +138,7 @@ LOADLINE_FIELDS(Spec, spec, files, plugin_fingerprint, plugin_folders, server_co
 LOADLINE_FIELDS(Servers, names, assignment)
 LOADLINE_FIELDS(Begin::Part, scenario, rate, clients, may_abort, shares)
 LOADLINE_FIELDS(Begin, prepares, number, every_rule_aborts, is_live, events, ramp_up, loads_before,
-                warmup, duration, shared_start, assignment, parts)
+                warmup, duration, has_count, shared_start, assignment, parts)
 LOADLINE_FIELDS(Start, time)
 LOADLINE_FIELDS(Stop, time)
 LOADLINE_FIELDS(Collect, window)

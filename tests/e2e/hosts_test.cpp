@@ -168,16 +168,18 @@ TEST_F(OnHosts, AMonitorBringsTheServersHostIntoTheReport) {
   wait_until([&] {
     return Child(hosts->on("gamma", {"grep", "-q", ":2BCB", "/proc/net/tcp"})).wait() == 0;
   });
-  const Finished run =
-      start("run", kHostsCacheSpec, with(Hosts::address("gamma"), {"ranks.monitor=gamma"}))
-          .finish();
-  ASSERT_FALSE(run.report.is_null()) << run.err;
-  const Json& monitor = run.trial()["ranks"][2];
-  EXPECT_EQ(monitor["scheduled"], 0);
-  EXPECT_GT(monitor["host"]["services"]["memcached at 10.77.0.3:11211"]["memory_bytes"], 0);
-  EXPECT_GT(monitor["timeline"][0]["host"]["links"]["wire"]["sent_bytes_per_s"], 10'000);
-  EXPECT_THAT(run.trial()["bottleneck"]["candidates"].dump(),
-              HasSubstr("the CPU of memcached at 10.77.0.3:11211 on gamma"));
+  for (const char* length : {"load.duration=500ms", "load.count=250"}) {
+    const Finished run = start("run", kHostsCacheSpec,
+                               with(Hosts::address("gamma"), {"ranks.monitor=gamma", length}))
+                             .finish();
+    ASSERT_FALSE(run.report.is_null()) << run.err;
+    const Json& monitor = run.trial()["ranks"][2];
+    EXPECT_EQ(monitor["scheduled"], 0);
+    EXPECT_GT(monitor["host"]["services"]["memcached at 10.77.0.3:11211"]["memory_bytes"], 0);
+    EXPECT_GT(monitor["timeline"][0]["host"]["links"]["wire"]["sent_bytes_per_s"], 10'000);
+    EXPECT_THAT(run.trial()["bottleneck"]["candidates"].dump(),
+                HasSubstr("the CPU of memcached at 10.77.0.3:11211 on gamma"));
+  }
 }
 
 TEST_F(OnHosts, WhatAnotherHostLacksIsSaidBeforeStarting) {
