@@ -106,7 +106,9 @@ void apply_preset(Node& root) {
 void apply_override(Node& root, const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   const std::string path = assignment.substr(0, equals);
-  const std::string source = "--set " + (sdk::is_secret_name(path) ? path : assignment);
+  // A login is often given in place of the map that holds its password.
+  const bool may_be_secret = sdk::is_secret_name(path) || path.ends_with(".auth");
+  const std::string source = "--set " + (may_be_secret ? path : assignment);
   const std::vector<std::string> steps = split_path(path);
   if (equals == std::string::npos || !is_path(steps)) {
     throw InputError(source + ": write KEY=VALUE, as in --set load.rate=5000.");

@@ -117,6 +117,14 @@ TEST(Redis, LogsInOverTlsByUrlAndShowsNoPassword) {
   EXPECT_THAT(run("ann:pa/w0rd", {}).err, HasSubstr("%2F"));
 }
 
+TEST(Redis, ShowsNoPasswordThatIsWrittenInTheWrongWay) {
+  for (const Finished& check : {run_program("check", "redis", with("", {"workload.auth=made-up"})),
+                                run_program("check", "", {"redis:/:made-up@127.0.0.1"})}) {
+    EXPECT_EQ(check.exit_code, 2);
+    EXPECT_EQ((check.out + check.err).find("made-up"), std::string::npos) << check.err;
+  }
+}
+
 TEST(Redis, NamesTheErrorsOfARealServer) {
   const RealRedis redis;
   const auto causes_after = [&](const RedisWords& change, const std::string& stats = "true") {

@@ -79,6 +79,10 @@ fs::path locate_spec(const std::string& name) {
     if (spec.stem() == name) return spec;
     names.push_back(spec.stem());
   }
+  if (const std::size_t at = name.rfind('@'); at != std::string::npos && name.find(':') < at)
+    throw InputError(
+        "***{}: no such file. If this is a server, write its URL, with SCHEME:// first.",
+        name.substr(at));
   if (name.find(':') != std::string::npos || name.starts_with("localhost"))
     throw InputError("{}: no such file. If this is a server, write its URL, with SCHEME:// first.",
                      name);
