@@ -1,7 +1,12 @@
 #include "tests/support/real_memcached.hpp"
 
+#include <netinet/in.h>
 #include <pwd.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 
+#include <mutex>
+#include <random>
 #include <sstream>
 
 #include "core/io/address.hpp"
@@ -37,7 +42,26 @@ Address address_of(const std::string& name) {
 
 }  // namespace
 
-std::uint16_t unused_port() { return Listener().port; }
+// It lies below the range from which the kernel picks, and an abstract socket keeps other tests off
+// it.
+std::uint16_t unused_port() {
+  static std::vector<Descriptor> claims;
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  for (std::random_device random;;) {
+    const auto port = static_cast<std::uint16_t>(12'000 + random() % 10'000);
+    sockaddr_un name{.sun_family = AF_UNIX};
+    ("loadline-test-port-" + std::to_string(port)).copy(&name.sun_path[1], 40);
+    const sockaddr_in address{.sin_family = AF_INET, .sin_port = htons(port)};
+    Descriptor claim(socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+    const Descriptor probe(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (bind(claim.get(), reinterpret_cast<const sockaddr*>(&name), sizeof name) == 0 &&
+        bind(probe.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0) {
+      claims.push_back(std::move(claim));
+      return port;
+    }
+  }
+}
 
 RealMemcached::RealMemcached(const std::vector<std::string>& options, const std::string& host,
                              std::uint16_t port)
