@@ -123,7 +123,9 @@ void AdaptiveViewing::take_piece(Media::Track track) {
   is_filling_ = ahead < buffer_goal();
   if (arrival.bytes == 0) return;
   const Seconds took = now - progress.asked_at;
-  Experience::Segment segment{arrival.duration, took};
+  // A remnant, as at a stream's end, takes a whole round trip however little it plays.
+  const Seconds before = std::exchange(progress.latest_duration, arrival.duration);
+  Experience::Segment segment{arrival.duration < before / 2 ? before : arrival.duration, took};
   if (arrival.was_live_at && playout().has_started())
     segment.live_delay = std::max(now - *arrival.was_live_at + ahead, 0.0);
   playout().note_segment(segment);

@@ -38,6 +38,7 @@ class AdaptiveViewing final : public Viewing {
     Seconds reach = 0;  ///< What has arrived since the start or the last seek.
     std::uint32_t open_parts = 0;
     Seconds asked_at = 0;
+    Seconds latest_duration = 0;
   };
 
   Step decide() override;

@@ -223,6 +223,15 @@ TEST(StreamViewer, SeeksAndPausesAsTheAdaptivePlayerAndAlwaysEnds) {
   }
 }
 
+TEST(StreamViewer, MeasuresTheFetchOfAShortLastSegmentAgainstAWholeOne) {
+  StreamModel model("streams: /400/list", [](const std::string& /*path*/, Seconds /*date*/) {
+    return media_playlist(0, 3, true) + "#EXTINF:0.02,\n3.ts\n#EXT-X-ENDLIST\n";
+  });
+  model.arrive(0);
+  EXPECT_EQ(model.play().back(), "/400/3.ts");
+  EXPECT_NEAR(model.viewing->playout().take_experience().latest_segment.value().duration, 1, 1e-6);
+}
+
 TEST(LiveViewer, StartsThreeSegmentsBackReloadsOnScheduleAndTellsItsDelay) {
   StreamModel model("streams: /m", live_ladder);
   model.arrive(2000.5);
