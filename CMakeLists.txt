@@ -5,7 +5,16 @@ project(Loadline VERSION 0.1.0 LANGUAGES C CXX
 option(LOADLINE_TESTS "Build the tests and benchmarks" OFF)
 option(LOADLINE_STRICT "Treat the product's warnings as errors" OFF)
 option(LOADLINE_UNITY "Compile several sources as one unit" ON)
-option(LOADLINE_LARGE_UNITS "Compile in fewer units: quicker from clean, slower after a change" OFF)
+# A large unit takes up to 2 GB to compile, and there are too few of them for many cores.
+cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
+math(EXPR megabytes_per_core "${megabytes} / ${cores}")
+set(suits_large_units OFF)
+if(cores LESS_EQUAL 4 AND megabytes_per_core GREATER 3000)
+  set(suits_large_units ON)
+endif()
+option(LOADLINE_LARGE_UNITS "Compile in fewer units: quicker from clean, slower after a change"
+       ${suits_large_units})
 set(LOADLINE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -31,6 +40,8 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 include(cmake/CompilerOptions.cmake)
 include(cmake/Layers.cmake)
 include(cmake/LoadlineAddPlugin.cmake)
+
+find_package(Boost 1.74 REQUIRED CONFIG)
 
 add_subdirectory(core)
 add_subdirectory(plugins)

@@ -12,7 +12,7 @@ configure() {
 }
 
 # build TARGET...
-build() { cmake --build build --parallel "$(nproc)" --target "$@" >&2; }
+build() { NINJA_STATUS='[%f of %t, %e s] ' cmake --build build --parallel "$(nproc)" --target "$@" >&2; }
 
 # run_tests FOLDER [CTEST_OPTION...]: several at a time, since most wait more than they compute.
 run_tests() { ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel 5 "${@:2}"; }

@@ -87,10 +87,15 @@ PluginLibrary find_plugin(const std::string& name, std::span<const fs::path> fol
     names.push_back(plugin.name());
   }
   const std::vector<std::string> places(folders.begin(), folders.end());
+  const bool is_in_checkout = std::ranges::any_of(folders, [](const fs::path& folder) {
+    std::error_code absent;
+    return fs::exists(folder / "../../../CMakeCache.txt", absent);
+  });
   throw InputError(
       "there is no plugin \"{}\" in {}. {} For a plugin elsewhere, add --plugin-dir DIR, or set "
-      "LOADLINE_PLUGIN_PATH.",
-      name, join(places, " or "), suggest(name, names));
+      "LOADLINE_PLUGIN_PATH.{}",
+      name, join(places, " or "), suggest(name, names),
+      is_in_checkout ? " In this checkout, scripts/build builds every bundled plugin." : "");
 }
 
 bool has_plugin_file(const std::string& name, std::span<const fs::path> folders) {
