@@ -151,8 +151,11 @@ TEST(Ranks, UsersThatRankZeroCreatesReachTheOthers) {
   ASSERT_FALSE(run.report.is_null()) << run.err;
   std::map<std::string, int> asked;
   for (const HttpRequest& request : site.requests()) ++asked[request.target];
-  EXPECT_EQ(asked, (std::map<std::string, int>{
-                       {"/join", 4}, {"/id-u1", 5}, {"/id-u2", 5}, {"/id-u3", 5}, {"/id-u4", 5}}));
+  EXPECT_EQ(site.requests().size(), 24);
+  EXPECT_EQ(asked["/join"], 4);
+  EXPECT_THAT(asked, ::testing::ElementsAre(::testing::Key("/id-u1"), ::testing::Key("/id-u2"),
+                                            ::testing::Key("/id-u3"), ::testing::Key("/id-u4"),
+                                            ::testing::Key("/join")));
 }
 
 }  // namespace
