@@ -95,7 +95,7 @@ void add_scenario_rows(const Plan& plan, const Scenario& scenario, Table& table)
   table.add({"#",
              load.shape.empty() ? "load"
              : load.rate        ? "mean load"
-                                : "most load",
+                                : "highest load",
              describe_loop(scenario)});
   if (!load.stages.empty()) table.add({"#", "stages", describe_stages(load)});
   table.add({"#", "time",
@@ -148,8 +148,8 @@ int check_command(const Arguments& arguments) {
   if (is_url(arguments.request.spec)) {
     Node spec = requested_spec(arguments.request, false);
     copy_secrecy(plan.spec, spec);
-    print_result("# The line is valid. Its plan, then the spec that it stands for:\n" +
-                 text_of(table) + yaml_text(shareable(spec)));
+    print_result("# The command is valid. Its plan, then the equivalent spec:\n" + text_of(table) +
+                 yaml_text(shareable(spec)));
     return kExitMet;
   }
   Node spec = plan.spec;

@@ -32,7 +32,8 @@ const HostState::Interface* chosen_interface(const HostState& host, const std::s
   }
   if (name.empty() && names.empty()) return nullptr;
   throw InputError(
-      "name the interface that carries the load with --interface. The real ones that are up: {}.",
+      "name the interface that carries the load with --interface. The physical ones that are up: "
+      "{}.",
       names.empty() ? "none" : join(names, ", "));
 }
 
@@ -97,7 +98,8 @@ int on_every_host(const Arguments& arguments, message::Reply (*here)(const Argum
 message::Reply doctor_here(const Arguments& arguments) {
   const std::vector<HostFault> faults = diagnose(read_host(arguments.tuning.root), build_type());
   if (arguments.reading.as_json) return {kExitMet, json_text(json_of(faults), 0) + "\n"};
-  std::string text = faults.empty() ? "Nothing that was checked would spoil a measurement.\n" : "";
+  std::string text =
+      faults.empty() ? "Nothing that was checked would distort a measurement.\n" : "";
   for (const HostFault& fault : faults) text += fmt::format("{}\n  {}\n", fault.problem, fault.fix);
   return {kExitMet, text};
 }
@@ -113,7 +115,7 @@ message::Reply tune_here(const Arguments& arguments) {
   if (options.restores) {
     return conclude_tuning(
         reply, restore_tuning(options.root),
-        changes.empty() ? "There is nothing to restore." : "The old values are back.");
+        changes.empty() ? "There is nothing to restore." : "The old values are restored.");
   }
   if (host.runs_irqbalance)
     reply.err =
@@ -123,7 +125,7 @@ message::Reply tune_here(const Arguments& arguments) {
     return conclude_tuning(reply, {},
                            "Nothing was changed. Add --apply, as root, to make these changes.");
   return conclude_tuning(reply, apply_tuning(options.root, changes),
-                         "Done. `loadline tune --restore` undoes it, and so does a restart.");
+                         "Done. `loadline tune --restore` undoes it, and so does a reboot.");
 }
 
 int doctor_command(const Arguments& arguments) { return on_every_host(arguments, doctor_here); }

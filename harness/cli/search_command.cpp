@@ -33,7 +33,8 @@ Report read_earlier_search(const std::string& path) {
   });
   if (report.kind != ReportKind::kSearch)
     throw InputError(
-        path + " is no search's report, so there is nothing to resume. Give another --report.");
+        path +
+        " is not the report of a search, so there is nothing to resume. Give another --report.");
   report.trials = std::move(trials);
   return report;
 }
@@ -66,7 +67,7 @@ int search_command(const Arguments& arguments) {
   const std::string& name = arguments.report;
   const std::string partial = name + ".partial";
   if (arguments.resume && (name.empty() || !OutputFile(name).is_replaceable()))
-    throw InputError("--resume goes on from a report. Name its file with --report.");
+    throw InputError("--resume continues from a report. Name its file with --report.");
   const bool resumes_partial = arguments.resume && holds_something(partial);
   const bool is_beside =
       holds_something(name) && name != "-" && (resumes_partial || !arguments.resume);
@@ -105,9 +106,9 @@ int search_command(const Arguments& arguments) {
   Document page = page_for(report, result);
   const bool stays_beside = is_beside && interrupted();
   if (stays_beside)
-    page.say(
-        fmt::format("{} is as it was. The trials so far are in {}, and --resume goes on from them.",
-                    name, partial));
+    page.say(fmt::format(
+        "{} is unchanged. The trials so far are in {}, and --resume continues from them.", name,
+        partial));
   if (is_beside && !stays_beside) session.write_to(name);
   const int exit_code = session.finish(page, exit_code_of_peak(result.peak.outcome));
   if (std::error_code none; !stays_beside && (is_beside || resumes_partial))

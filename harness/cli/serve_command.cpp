@@ -48,7 +48,7 @@ int serve_command(const Arguments& arguments) {
   for (const ServerName& target : services.addresses_of(targets))
     print_result(target.text() + "\n");
 
-  progress.note("The services run until you interrupt this. Give the above to --server.");
+  progress.note("The services run until you interrupt this. Give these addresses to --server.");
   try {
     while (services.dead_services().empty()) pause_for(100 * kMillisecond);
   } catch (const Interrupted&) {

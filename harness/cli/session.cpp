@@ -34,7 +34,7 @@ Session::Session(const Arguments& arguments, const SpecRequest& request, ReportK
     report.warnings.emplace_back(
         "--report writes JSON. `loadline report` turns that into HTML or CSV.");
   if (const Node* sweep = plan.spec.find("sweep"))
-    report.warnings.push_back(sweep->describe("not used: that takes `loadline sweep`."));
+    report.warnings.push_back(sweep->describe("not used: only `loadline sweep` reads this key."));
 }
 
 Testbed& Session::set_up(const Plan& for_plan) {

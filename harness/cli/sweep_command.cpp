@@ -75,7 +75,7 @@ void open_journal(const SweepDesign& design, Journal& journal, bool resumes) {
   if (!journal.header().is_null()) {
     if (!resumes) {
       throw InputError(journal.path() +
-                       " holds a sweep that has not finished. Add --resume to go on with it, or "
+                       " holds a sweep that has not finished. Add --resume to continue it, or "
                        "remove it to start again.");
     }
     require_same_spec(design, journal.header(), journal.path());
@@ -114,7 +114,8 @@ int sweep_command(const Arguments& arguments) {
     const Report finished = read_report(name);
     if (finished.kind != ReportKind::kSweep)
       throw InputError(
-          name + " is no sweep's report, so there is nothing to resume. Give another --report.");
+          name +
+          " is not the report of a sweep, so there is nothing to resume. Give another --report.");
     require_same_spec(design, finished.resume, name);
     return show_sweep(finished, file.is_standard_output());
   }

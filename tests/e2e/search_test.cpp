@@ -139,7 +139,7 @@ TEST(Search, LeavesAnEarlierReportUntilItHasEndedAndResumes) {
   Program program("search", kSearchSpec, options);
   wait_until([&] { return std::filesystem::exists(report + ".partial"); });
   program.process().signal(SIGINT);
-  EXPECT_THAT(program.finish().out, HasSubstr("--resume goes on"));
+  EXPECT_THAT(program.finish().out, HasSubstr("--resume continues"));
   EXPECT_EQ(read_file(report), "an earlier report");
   const Json first_trial = Json::parse(read_file(report + ".partial"))["trials"][0];
 
@@ -168,7 +168,7 @@ TEST(Search, CannotTellBesideABusyNeighbourOnAQuietCore) {
                 "qos.0.under=1ms", "search.drain=500ms", "search.from=4000"}));
   EXPECT_EQ(search.exit_code, 3) << search.err;
   EXPECT_EQ(search.report["peak"]["outcome"], "unstable");
-  EXPECT_THAT(search.out, HasSubstr("This machine is too busy to tell"));
+  EXPECT_THAT(search.out, HasSubstr("This machine is too busy to measure a peak"));
 }
 
 }  // namespace

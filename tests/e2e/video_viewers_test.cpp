@@ -189,7 +189,7 @@ TEST(Video, AWaitForAFreeViewerIsNoSendLagOnAnyOfItsConnectionsOnAQuietCore) {
   EXPECT_GT(run.at("/total/latency_us/max"), 2e6);
   EXPECT_LT(run.at("/generator/send_lag_us/max"), 1e6);
   EXPECT_EQ(run.at("/waited_for_client"), 1);
-  EXPECT_THAT(run.out, HasSubstr("50% of the arrivals waited for one"));
+  EXPECT_THAT(run.out, HasSubstr("50% of the arrivals waited for a free client"));
 }
 
 TEST(Video, AnUntrustedCertificateIsAnError) {

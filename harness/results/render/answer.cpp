@@ -45,7 +45,7 @@ void answer_run(const TrialResult& trial, ReportAnswer& answer) {
   const bool is_flat = trial.stages.empty() && trial.events.empty() &&
                        std::isfinite(trial.estimates.throughput_per_s.value);
   answer.figures.push_back(
-      estimated("successes a second",
+      estimated("successful requests/s",
                 is_flat ? trial.estimates.throughput_per_s : Estimate{trial.throughput_per_s},
                 Measure::kNumber));
   answer.findings = findings_of(trial);
@@ -62,7 +62,7 @@ void answer_search(const Report& report, const PeakResult& peak, ReportAnswer& a
   if (peak.outcome == kFound) {
     answer.figures.push_back(estimated("peak, " + unit, peak.load, Measure::kNumber));
   } else if (!std::isnan(peak.load.value)) {
-    answer.figures.push_back({"heaviest pass, " + unit, figure_text(peak.load.value)});
+    answer.figures.push_back({"highest load that passed, " + unit, figure_text(peak.load.value)});
   }
   if (peak.stop_reason) answer.findings.push_back({.text = *peak.stop_reason});
   const TrialResult* miss = first_miss(report);

@@ -31,7 +31,7 @@ template <class PointOf>
 Chart search_chart(const Report& report, const std::string& title, const Chart::Axis& y,
                    PointOf point_of) {
   Chart chart{title, load_axis(report), y};
-  chart.series_named("the search's path", "path");
+  chart.series_named("order of the trials", "path");
   for (std::size_t index = 0; index < report.trials.size(); ++index) {
     const TrialResult& trial = report.trials[index];
     const Estimate estimate = point_of(trial);
@@ -41,7 +41,7 @@ Chart search_chart(const Report& report, const std::string& title, const Chart::
                            fmt::format("trial {}, {}", index + 1, purpose_of(trial))});
   }
   if (report.peak && !std::isnan(report.peak_load()))
-    chart.marks.push_back({report.peak->outcome == Peak::Outcome::kFound ? "peak" : "heaviest pass",
+    chart.marks.push_back({report.peak->outcome == Peak::Outcome::kFound ? "peak" : "highest pass",
                            report.peak_load(), true});
   return chart;
 }
@@ -70,7 +70,7 @@ void add_search_charts(const Report& report, Document& page) {
         [](const TrialResult& trial) { return Estimate{.value = trial.total.latency_us.p95}; }));
   }
   page.add(search_chart(
-      report, "Throughput", {"successes a second", Measure::kNumber, load_axis(report).is_log},
+      report, "Throughput", {"successful requests/s", Measure::kNumber, load_axis(report).is_log},
       [](const TrialResult& trial) { return Estimate{.value = trial.throughput_per_s}; }));
 }
 

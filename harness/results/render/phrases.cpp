@@ -66,7 +66,8 @@ std::string recovery_clause(const Report& report, const PeakResult& peak) {
 std::string unstable_sentence(const Report& report, const PeakResult& peak,
                               const std::string& qos) {
   if (peak.limited_by == Peak::Limit::kDisturbance) {
-    return "This machine is too busy to tell: others kept taking the server's CPU time." +
+    return "This machine is too busy to measure a peak: other programs kept taking the server's "
+           "CPU time." +
            (std::isnan(peak.load.value)
                 ? ""
                 : fmt::format(" It carried {} at {}.", amount_text(report, peak, peak.load.value),
@@ -156,8 +157,8 @@ std::string trial_sentence(const Report& report, const TrialResult& trial, const
     case Verdict::kInvalid:
       break;
   }
-  return fmt::format("Invalid{}: this trial of {} says nothing sure about the server", stopped,
-                     load);
+  return fmt::format("Invalid{}: this trial of {} is not a reliable measurement of the server",
+                     stopped, load);
 }
 
 std::string peak_sentence(const Report& report, const PeakResult& peak, double from,
@@ -165,7 +166,7 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
   const bool has_pass = !std::isnan(peak.load.value);
   const std::string best = amount_text(report, peak, has_pass ? peak.load.value : from);
   const bool is_clients = peak.limited_by == Peak::Limit::kClients;
-  const char* unconfirmed = peak.confirmed ? "" : ", not confirmed by a fresh trial";
+  const char* unconfirmed = peak.confirmed ? "" : ", not confirmed by a final trial";
   switch (peak.outcome) {
     case Peak::Outcome::kFound:
       return fmt::format("Peak {} ({} to {}){} at {}{}{}{}{}", best, format_number(peak.load.low),
@@ -190,10 +191,11 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
     case Peak::Outcome::kGeneratorLimited:
       if (is_clients)
         return fmt::format(
-            "The clients gave out first{}. Raise load.max_clients, and leave load.clients out.",
+            "The number of clients was the limit{}. Raise load.max_clients, and leave load.clients "
+            "out.",
             has_pass ? ": the server carries at least " + best + " at " + qos : "");
       if (!has_pass) return "No peak: the generator could not make a valid trial at any load";
-      return fmt::format("The generator gave out first: the server carries at least {} at {}{}",
+      return fmt::format("The load generator was the limit: the server carries at least {} at {}{}",
                          best, qos, served_clause(report, peak));
     case Peak::Outcome::kIncomplete:
       break;
@@ -202,7 +204,7 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
     return fmt::format("No peak: the trials have too few samples to show {}. Raise load.duration.",
                        qos);
   if (!has_pass) return "No peak: the search stopped before any load had passed";
-  return fmt::format("No peak: the search stopped early. The heaviest load that passed was {}{}.",
+  return fmt::format("No peak: the search stopped early. The highest load that passed was {}{}.",
                      best, served_clause(report, peak));
 }
 
@@ -222,7 +224,7 @@ std::string sweep_sentence(const Report& report) {
                              : " at " + levels_text(levels_json(data, factors, group.levels))));
   }
   const char* figure = has_peaks ? "The peak" : "Throughput";
-  std::string text = cells.empty() ? "No cell gave a figure."
+  std::string text = cells.empty() ? "No cell gave a result."
                      : cells.size() == 1
                          ? fmt::format("{} is {}.", figure, cells.begin()->second)
                          : fmt::format("{} ranges from {} to {}.", figure, cells.begin()->second,
@@ -259,7 +261,7 @@ std::string versus_sentence(const ComparisonResult& comparison) {
     return fmt::format("Undecided: {} could be measured, and {} could not", pairs,
                        comparison.dropped_pairs);
   return fmt::format(
-      "Undecided after {}: neither a difference nor sameness within {} is shown for {}. Raise "
+      "Undecided after {}: the change may be over or under {} for {}. Raise "
       "--budget or --tolerance.",
       pairs, tolerance, join(deciding, ", "));
 }
@@ -270,12 +272,14 @@ std::string note_sentence(Peak::Note note) {
       return "The server warmed up during the search: loads that it missed at first passed later, "
              "and the peak is that of the warm server.";
     case Peak::Note::kBadSpell:
-      return "The server had a bad spell during the search. The trials in it do not count.";
+      return "The server was slower for a while during the search. The trials of that time do not "
+             "count.";
     case Peak::Note::kBrokenByOverload:
       break;
   }
-  return "Overload leaves the server broken: afterwards it missed a load that it had met, until it "
-         "had a rest. The search rested it after each miss. With search.recovery, a search finds "
+  return "The server is slow to recover from overload: it then failed a load that it had passed, "
+         "until it was left idle. The search therefore paused after each failed trial. With "
+         "search.recovery, a search finds "
          "the load at which it recovers.";
 }
 

@@ -241,7 +241,7 @@ void add_request_timelines(const TrialResult& trial, const std::string& scenario
 
 std::vector<Chart> charts_to_overlay(const TrialResult& trial) {
   Document page{{percentiles_chart(trial, latencies_of(trial, ""), false)}};
-  Timeline throughput("Throughput over the window", "successes a second", Measure::kNumber);
+  Timeline throughput("Throughput over the window", "successful requests/s", Measure::kNumber);
   Timeline latency("Latency over the window, 99th percentile", "latency", Measure::kTime);
   for (const TimelineResult& point : trial.timeline) {
     throughput.add(point, "", point.throughput_per_s);

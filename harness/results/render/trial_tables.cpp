@@ -39,8 +39,7 @@ class RequestsTable {
   }
   void add_to(Document& page) const {
     page.add_if_filled(table);
-    if (has_thin_figures_)
-      page.say("A percentile in brackets rests on too few samples to be sure.");
+    if (has_thin_figures_) page.say("A percentile in brackets has too few samples to be reliable.");
   }
 
   Table table;
@@ -73,7 +72,7 @@ void add_operations(const TrialResult& trial, Document& page) {
   rows.add_to(page);
   if (const std::uint64_t open = trial.total.counts.unfinished; open > 0)
     page.say(count_text(open) +
-             " more were still open, within their timeout, when the trial ended.");
+             " more requests were still open, within their timeout, when the trial ended.");
 }
 
 Table phases_table(const TrialResult& trial) {
@@ -168,7 +167,7 @@ void add_service_lines(const Report& report, const TrialResult& trial, Document&
       Cells parts;
       for (const auto& [name, value] : figures)
         parts.push_back(name + " " + (value.is_number() ? format_number(value) : "-"));
-      page.say(group + " gained, warm-up included: " + join(parts, "; "));
+      page.say(group + " counted, warm-up included: " + join(parts, "; "));
     }
   }
   for (const auto& [name, service] : trial.host.services()) {
@@ -244,7 +243,7 @@ Table rules_table(const TrialResult& trial) {
 }
 
 Table recoveries_table(const TrialResult& trial) {
-  Table table{"rll", {{"at", "change", "the server was well"}}};
+  Table table{"rll", {{"at", "change", "the server recovered"}}};
   for (const RecoveryResult& recovery : trial.recoveries)
     table.add({time_text(recovery.at_s * kSecond), recovery.after, describe_recovery(recovery)});
   return table;
@@ -268,16 +267,17 @@ Document trial_summary(const Report& report, const TrialResult& trial) {
 
 Document trial_details(const Report& report, const TrialResult& trial) {
   Document page;
-  page.say(fmt::format("Verdict: {}, with {} successes a second over {}.", name_of(trial.verdict),
-                       figure_text(trial.throughput_per_s), micros_text(trial.duration_s * 1e6)));
+  page.say(fmt::format("Verdict: {}, with {} successful requests/s over {}.",
+                       name_of(trial.verdict), figure_text(trial.throughput_per_s),
+                       micros_text(trial.duration_s * 1e6)));
   for (const std::string& reason : trial.reasons) page.say(reason, true);
   add_remarks(trial, page);
   if (const std::optional<LawResult>& law = trial.law) {
-    page.say(
-        fmt::format("The interactive law {}: it gives a response time of {}, and {} was measured.",
-                    law->holds == true ? "holds" : "does not hold", micros_text(law->predicted_us),
-                    micros_text(law->measured_us)),
-        law->holds != true);
+    page.say(fmt::format("The interactive response time law {}: it gives a response time of {}, "
+                         "and {} was measured.",
+                         law->holds == true ? "holds" : "does not hold",
+                         micros_text(law->predicted_us), micros_text(law->measured_us)),
+             law->holds != true);
   }
   add_figures(report, trial, trial.ranks.size(), page);
   for (const auto& [name, scenario] : trial.scenarios) {

@@ -93,10 +93,10 @@ TEST(Recovery, CanBeARule) {
   };
   expect(Verdict::kFail, "after kill at 2 s, the server took 3 s");
   model.server_refusing.to = 20 * kSecond;
-  expect(Verdict::kFail, "did not get well in the 8 s");
+  expect(Verdict::kFail, "did not recover in the remaining 8 s");
   EXPECT_EQ(recovery_in(model), -1);
   model.server_refusing.from = model.events[0].at = 9 * kSecond;
-  expect(Verdict::kInvalid, "Make the window longer");
+  expect(Verdict::kInvalid, "Raise load.duration");
   model.server_refusing = {3 * kSecond, 5 * kSecond};
   expect(Verdict::kFail, "no event or spike explains it");
 }
