@@ -1,4 +1,5 @@
 # docs/containers.md tells how to use this, and what has been verified.
+# Not tested on a Docker engine.
 ARG BASE_IMAGE=debian:12-slim
 
 FROM ${BASE_IMAGE} AS build

@@ -1,4 +1,5 @@
 # What the compose files share.
+# Not tested on a Docker engine.
 services:
   server:
     image: loadline

@@ -1,4 +1,5 @@
 # docker compose -f containers/web.yaml run --build --rm -T client > peak.json
+# Not tested on a Docker engine.
 name: loadline-web
 services:
   server:

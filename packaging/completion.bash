@@ -19,6 +19,7 @@ _loadline() {
         compopt -o filenames 2>/dev/null
         ;;
       2/plugins | 2/init) words=$("$program" plugins 2>/dev/null | cut -d ' ' -f 1) ;;
+      2/explain) words=$("$program" explain | grep -E '^  [a-z_]+$') ;;
       2/analyze) words=$("$program" analyze --help | sed -n 's/.*KIND.*{\(.*\)}.*/\1/p' | tr , ' ') ;;
       2/*) words=$("$program" plugins "$command" 2>/dev/null | awk '$1 == "loadline" { print $3 }') ;;
     esac

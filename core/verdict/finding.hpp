@@ -14,7 +14,7 @@ LOADLINE_NAMES(Verdict, "pass", "fail", "invalid")
 enum class Effect : std::uint8_t { kNote, kFail, kInvalid };
 LOADLINE_NAMES(Effect, "note", "fail", "invalid")
 
-/// Reports carry the names, so they stay. docs/methodology.md says what each means.
+/// Reports carry the names, so they stay. explanation.cpp says what each means.
 enum class FindingCode : std::uint8_t {
   kQosMissed,
   kOutage,

@@ -246,14 +246,35 @@ AnalysisResult analyse_table(Dataset data, const Analysis& options, Document& no
   return find_effects(data, roles.factors(responses, notes), responses[0]);
 }
 
+void warn_of_unused_columns(const Analysis& options, const char* reason) {
+  warn_of_unused({{"--response", !options.responses.empty()},
+                  {"--factors", !options.factors.empty()},
+                  {"--where", !options.conditions.empty()},
+                  {"--open-loop", options.is_open_loop},
+                  {"--time-unit", !options.time_unit.empty()},
+                  {"--decimal", !options.decimal.empty()}},
+                 reason);
+}
+
 AnalysisResult analyse_file(const Analysis& options, Document& notes) {
+  warn_of_unused({{"--bandwidth", !options.bandwidth.empty()},
+                  {"--round-trip", !options.round_trip.empty()},
+                  {"--bytes", !options.bytes.empty()},
+                  {"--arrival-rate", !options.arrival_rate.empty()},
+                  {"--service-time", !options.service_time.empty()},
+                  {"--service-rate", !options.service_rate.empty()},
+                  {"--servers", options.servers != Analysis().servers},
+                  {"--station", !options.stations.empty()}},
+                 "it is for a calculation without a file.");
   if (!looks_like_report(options.file)) {
     if (options.kind == "inside")
-      throw InputError(options.file + " is no report, and this analysis needs one.");
+      throw InputError(options.file + " is not a report, and this analysis needs one.");
     const char mark = options.decimal.empty() ? '\0' : options.decimal == "comma" ? ',' : '.';
     return analyse_table(read_csv(options.file, mark), options, notes);
   }
   const Report report = read_report(options.file);
+  if (options.kind == "law" || options.kind == "inside" || options.kind == "steady")
+    warn_of_unused_columns(options, "this analysis of a report takes each trial as a whole.");
   if (options.kind == "law") return find_trials_laws(report);
   if (options.kind == "inside") return find_inside_models(report);
   if (options.kind == "steady") return find_trials_steadiness(report);
@@ -264,6 +285,7 @@ AnalysisResult analyse_file(const Analysis& options, Document& notes) {
 
 int analyze_command(const Arguments& arguments) {
   const Analysis& options = arguments.analysis;
+  if (options.file.empty()) warn_of_unused_columns(options, "it needs a file.");
   Document notes;
   const AnalysisResult result =
       options.file.empty() ? calculate(options) : analyse_file(options, notes);

@@ -1,4 +1,4 @@
-// The commands that tell what is installed.
+// The commands that describe the program and what is installed.
 
 #include <fmt/core.h>
 
@@ -8,6 +8,7 @@
 #include "core/plugin/discovery.hpp"
 #include "core/spec/spec_file.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/results/render/codes.hpp"
 #include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
 
@@ -32,9 +33,9 @@ void describe_plugin(const PluginLibrary& library) {
                            library.table().summary, library.path().string(),
                            library.options().empty() ? " none" : ""));
   for (const ll_option& option : library.options()) {
-    print_result(fmt::format("  {}{}{}\n      {}\n", option.key,
-                             option.default_value != nullptr ? ": " : "",
-                             text_or_empty(option.default_value), text_or_empty(option.help)));
+    print_result(fmt::format(
+        "  {}{}{}\n{}", option.key, option.default_value != nullptr ? ": " : "",
+        text_or_empty(option.default_value), wrapped_text("      ", text_or_empty(option.help))));
   }
   if (const std::unique_ptr<PluginWorkload> workload = starter_workload(library)) {
     print_result(
@@ -60,6 +61,13 @@ std::vector<PluginLibrary> all_plugins(const Arguments& arguments) {
 
 void show_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) print_message("warning: " + warning + "\n");
+}
+
+void warn_of_unused(std::initializer_list<std::pair<const char*, bool>> options,
+                    const char* reason) {
+  for (const auto& [name, is_given] : options) {
+    if (is_given) show_warnings({fmt::format("{} is not used: {}", name, reason)});
+  }
 }
 
 PluginLibrary named_plugin(const std::string& name, const std::vector<std::string>& extra_folders) {
@@ -99,6 +107,28 @@ int init_command(const Arguments& arguments) {
 
 int schema_command(const Arguments& arguments) {
   print_result(json_text(spec_schema(all_plugins(arguments)), 0) + "\n");
+  return kExitMet;
+}
+
+int explain_command(const Arguments& arguments) {
+  const std::string wanted = to_lower(arguments.code);
+  std::vector<std::string> names;
+  std::string text;
+  for (const CodeGroup& group : all_codes()) {
+    std::string entries;
+    for (const auto& [name, meaning, advice] : group.codes) {
+      names.emplace_back(name);
+      if (!wanted.empty() && wanted != name) continue;
+      entries += fmt::format("  {}\n{}", name, wrapped_text("      ", meaning));
+      if (*advice != '\0') entries += wrapped_text("      ", std::string("What to do: ") + advice);
+    }
+    if (!entries.empty())
+      text += fmt::format("{}{} (`{}`):\n{}", text.empty() ? "" : "\n", group.title, group.field,
+                          entries);
+  }
+  if (text.empty())
+    throw InputError("unknown code \"{}\". {}", arguments.code, suggest(wanted, names));
+  print_result(text);
   return kExitMet;
 }
 

@@ -78,6 +78,7 @@ struct Arguments {
   SpecRequest request;
   std::string report;  ///< Empty for none.
   std::string plugin;  ///< For `plugins` and `init`.
+  std::string code;    ///< For `explain`.
   std::string listen;  ///< For `serve`.
   bool quiet = false;
   bool resume = false;
@@ -93,6 +94,7 @@ int search_command(const Arguments& arguments);
 int sweep_command(const Arguments& arguments);
 int versus_command(const Arguments& arguments);
 int report_command(const Arguments& arguments);
+int explain_command(const Arguments& arguments);
 int compare_command(const Arguments& arguments);
 int analyze_command(const Arguments& arguments);
 int prepare_command(const Arguments& arguments);
@@ -110,6 +112,9 @@ LiveOptions checked_live_options(const Arguments& arguments, const Node& spec);
 /// The value of --tolerance, as a share. Throws InputError.
 double read_tolerance(const std::string& text);
 void show_warnings(const std::vector<std::string>& warnings);
+/// Warns of each option that was given. Each pair is its name, and whether it was.
+void warn_of_unused(std::initializer_list<std::pair<const char*, bool>> options,
+                    const char* reason);
 /// By its name or its path. Shows warnings, and throws InputError.
 PluginLibrary named_plugin(const std::string& name, const std::vector<std::string>& extra_folders);
 std::string commands_table(const PluginLibrary& library);

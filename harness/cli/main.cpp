@@ -8,8 +8,10 @@
 #include "core/base/output.hpp"
 #include "core/base/text.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/cli/help_texts.hpp"
 #include "harness/cli/spec_flags.hpp"
 #include "harness/cluster/launch.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/system/host/interrupt.hpp"
 #include "harness/system/monitor/environment.hpp"
 
@@ -28,12 +30,17 @@ void add_text(CLI::App& app, const char* name, std::string& value, const char* t
 
 void take_plugin_folders(CLI::App& app, Arguments& arguments) {
   add_repeatable(app, "--plugin-dir", arguments.request.plugin_folders, "DIR",
-                 "Look here first for plugins");
+                 "Search this folder first for plugins; repeatable");
 }
 
 void take_plugin_name(CLI::App& app, Arguments& arguments) {
   add_text(app, "NAME", arguments.plugin, "", "The plugin whose options to show");
   take_plugin_folders(app, arguments);
+}
+
+void take_code(CLI::App& app, Arguments& arguments) {
+  add_text(app, "CODE", arguments.code, "",
+           "A code such as qos_missed; the default is all of them");
 }
 
 void take_new_spec(CLI::App& app, Arguments& arguments) {
@@ -43,16 +50,18 @@ void take_new_spec(CLI::App& app, Arguments& arguments) {
 }
 
 void take_sides(CLI::App& app, Versus& versus) {
-  add_text(app, "SPEC_B", versus.spec_b, "", "B's spec; the default is A's");
-  add_repeatable(app, "--a", versus.a, "KEY=VALUE", "As --set, for A alone");
-  add_repeatable(app, "--b", versus.b, "KEY=VALUE", "As --set, for B alone");
-  app.add_option("--each", versus.each, "What each side does in a pair; the default is run")
+  add_text(app, "SPEC_B", versus.spec_b, "", "The spec of B; the default is the same as for A");
+  add_repeatable(app, "--a", versus.a, "KEY=VALUE", "Like --set, but only for A");
+  add_repeatable(app, "--b", versus.b, "KEY=VALUE", "Like --set, but only for B");
+  app.add_option("--each", versus.each,
+                 "What each side does in a pair: one trial (run, the default), or a whole search, "
+                 "to compare peaks")
       ->type_name("")
       ->check(CLI::IsMember({"run", "search"}));
   add_text(app, "--tolerance", versus.tolerance, "SHARE",
-           "A smaller change does not count; the default is 2%");
+           "The smallest change that counts; the default is 2%");
   add_text(app, "--budget", versus.budget, "TIME",
-           "When to give up; the default is 5min, or 2h for searches");
+           "The time limit; the default is 5min, or 2h with --each search");
 }
 
 void take_spec(CLI::App& app, Arguments& arguments) {
@@ -64,31 +73,38 @@ void take_spec(CLI::App& app, Arguments& arguments) {
       ->required();
   if (command == "versus") take_sides(app, arguments.versus);
   if (command != "serve" && command != "prepare") take_load_flags(app, request);
-  add_repeatable(app, "--set", request.overrides, "KEY=VALUE",
-                 "Change a key, as in load.rate=5000; null removes it");
+  add_repeatable(
+      app, "--set", request.overrides, "KEY=VALUE",
+      "Change a key of the spec, as in load.rate=50k or qos[0].under=2ms; repeatable. A value that "
+      "starts with {, [ or a quote is YAML, and replaces the whole key. null removes the key.");
   if (command == "serve") {
     add_text(app, "--listen", arguments.listen, "HOST[:PORT]",
-             "Where the load will come; further instances take the next ports");
+             "The address that the servers listen on; further instances take the next ports");
   } else {
     add_repeatable(app, "--server", request.servers, "HOST:PORT",
-                   "Load this server, and start no services");
+                   "Send the load to this address or URL, in place of the spec's servers and "
+                   "services; repeatable");
   }
-  app.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
+  app.add_flag("-q,--quiet", arguments.quiet, "Show no progress; warnings remain");
   if (command == "run" || command == "search" || command == "sweep" || command == "versus") {
-    add_text(app, "--report", arguments.report, "FILE",
-             "Write the JSON report; - is standard output");
+    add_text(
+        app, "--report", arguments.report, "FILE",
+        "Write the JSON report. - is standard output, and moves the tables to standard error.");
     add_text(app, "--live", arguments.live.file, "FILE",
-             "Write a JSON line each second while it runs; - is standard output");
+             "Write each second's figures as a line of JSON; - is standard output");
     add_text(app, "--metrics", arguments.live.metrics, "[HOST:]PORT",
              "Serve /metrics for Prometheus while it runs; the default host is loopback");
     app.add_flag("--allow-noise", request.allow_noise,
-                 "For a smoke test on a shared machine: its stalls give a note, not exit 3")
+                 "For a smoke test on a shared machine: stalls of the load generator, CPU time "
+                 "taken from the server, and rising latency are only notes")
         ->envname("LOADLINE_ALLOW_NOISE");
   }
   if (command == "run" || command == "prepare")
-    app.add_flag("--trace", request.trace, "Show one client's requests and replies");
+    app.add_flag("--trace", request.trace,
+                 "Show one client's requests and replies on standard error, if the plugin can");
   if (command == "sweep" || command == "search")
-    app.add_flag("--resume", arguments.resume, "Go on with one that did not finish");
+    app.add_flag("--resume", arguments.resume,
+                 "Continue an unfinished " + command + ", with the same spec and --report");
   take_plugin_folders(app, arguments);
 }
 
@@ -98,82 +114,99 @@ void take_report(CLI::App& app, Arguments& arguments) {
       ->type_name("")
       ->required();
   add_text(app, "--html", reading.html, "FILE", "Write one page with charts, which works offline");
-  add_text(app, "--csv", reading.csv, "FILE", "Write a row for each trial and operation");
+  add_text(app, "--csv", reading.csv, "FILE", "Write CSV, with a row for each trial and operation");
   add_text(app, "--junit", reading.junit, "FILE", "Write JUnit XML, with a test for each rule");
   add_text(app, "--markdown", reading.markdown, "FILE", "Write a summary for a pull request");
-  add_text(app, "--svg", reading.svg, "DIR", "Write each chart as a file of its own");
+  add_text(app, "--svg", reading.svg, "DIR", "Write each chart as an SVG file in this folder");
   add_text(app, "--hgrm", reading.hgrm, "FILE",
            "Write one trial's latencies in HdrHistogram's percentile format");
-  app.add_option("--trial", reading.trial, "The trial to show or to list, from 1")
+  app.add_option("--trial", reading.trial,
+                 "The trial for the text, --svg or --hgrm, counted from 1; the default is the one "
+                 "that gave the result")
       ->type_name("NUMBER")
       ->check(CLI::PositiveNumber.description(""));
   add_text(app, "--operation", reading.operation, "NAME", "For --hgrm: only this operation");
 }
 
 void take_two_reports(CLI::App& app, Arguments& arguments) {
-  app.add_option("REPORTS", arguments.reading.files, "The earlier one, then the later")
+  app.add_option("REPORTS", arguments.reading.files,
+                 "Two JSON reports of the same kind: the earlier, then the later")
       ->type_name("")
       ->required()
       ->expected(2);
   add_text(app, "--tolerance", arguments.reading.tolerance, "SHARE",
-           "A smaller change does not count; the default is 5%");
-  app.add_flag("--json", arguments.reading.as_json, "Write JSON");
+           "The smallest change that counts; the default is 5%");
+  app.add_flag("--json", arguments.reading.as_json, "Print the comparison as JSON");
 }
 
 void take_analysis(CLI::App& app, Arguments& arguments) {
   Analysis& analysis = arguments.analysis;
-  app.add_option("KIND", analysis.kind)
+  app.add_option("KIND", analysis.kind, "One of the kinds below")
       ->type_name("")
       ->required()
       ->check(CLI::IsMember({"means", "factorial", "knee", "law", "queue", "inside", "steady"}));
   add_text(app, "FILE", analysis.file, "",
            "A report or a CSV file. Without one, law and queue calculate from the options.");
   add_repeatable(app, "--response", analysis.responses, "COLUMN",
-                 "What was measured; for knee, law and queue, the response time");
+                 "The column that was measured; for knee, law and queue, the mean response time");
   app.add_option("--factors", analysis.factors,
-                 "What was varied; the default is every other column")
+                 "The columns that were varied; the default is every other column that varies")
       ->type_name("A,B")
       ->delimiter(',')
       ->allow_extra_args(false);
   add_repeatable(app, "--where", analysis.conditions, "COLUMN=A,B",
-                 "Only the rows with one of these values");
-  add_text(app, "--clients,--load", analysis.clients, "COLUMN|NUMBER", "The load");
-  app.add_flag("--open-loop", analysis.is_open_loop, "That column is a rate, and not clients");
-  add_text(app, "--throughput", analysis.throughput, "COLUMN|NUMBER", "Requests a second");
-  add_text(app, "--think-time", analysis.think_time, "COLUMN|TIME", "The default is zero");
-  app.add_option("--time-unit", analysis.time_unit, "Of columns that name none; the default is ms")
+                 "Use only the rows with one of these values; repeatable");
+  add_text(app, "--clients,--load", analysis.clients, "COLUMN|NUMBER",
+           "The column with the load; without a file, the number of clients");
+  app.add_flag("--open-loop", analysis.is_open_loop,
+               "The load column is a rate, not a number of clients");
+  add_text(app, "--throughput", analysis.throughput, "COLUMN|NUMBER",
+           "The throughput in requests per second, or its column");
+  add_text(app, "--think-time", analysis.think_time, "COLUMN|TIME",
+           "The clients' think time, or its column; the default is zero");
+  app.add_option("--time-unit", analysis.time_unit,
+                 "The unit of time columns that state none; the default is ms")
       ->type_name("")
       ->check(CLI::IsMember({"ns", "us", "ms", "s"}));
-  app.add_option("--decimal", analysis.decimal, "The file's decimal mark, if it cannot be told")
+  app.add_option("--decimal", analysis.decimal, "The file's decimal mark, if it is ambiguous")
       ->type_name("")
       ->check(CLI::IsMember({"point", "comma"}));
   add_text(app, "--bandwidth", analysis.bandwidth, "RATE",
-           "For law: how many clients fill this link");
-  add_text(app, "--round-trip", analysis.round_trip, "TIME", "Of that link");
-  add_text(app, "--bytes", analysis.bytes, "SIZE", "Of one request on that link");
-  add_text(app, "--arrival-rate", analysis.arrival_rate, "NUMBER", "For M/M/m: a second");
-  add_text(app, "--service-time", analysis.service_time, "TIME", "For M/M/m: of one server");
+           "For law without a file: find how many clients fill a link of this speed");
+  add_text(app, "--round-trip", analysis.round_trip, "TIME",
+           "With --bandwidth: the link's round-trip time");
+  add_text(app, "--bytes", analysis.bytes, "SIZE", "With --bandwidth: the size of one request");
+  add_text(app, "--arrival-rate", analysis.arrival_rate, "NUMBER",
+           "For queue without a file (M/M/m): arrivals per second");
+  add_text(app, "--service-time", analysis.service_time, "TIME",
+           "For M/M/m: the mean time that one server takes for a request");
   add_text(app, "--service-rate", analysis.service_rate, "NUMBER",
-           "Or how many it serves a second");
-  add_text(app, "--servers", analysis.servers, "NUMBER", "For M/M/m: m");
-  add_repeatable(app, "--station", analysis.stations, "NAME:TIME[:SERVERS]",
-                 "For a closed network, with --clients");
-  app.add_flag("--json", arguments.reading.as_json, "Write JSON");
+           "In place of --service-time: the requests per second of one server");
+  add_text(app, "--servers", analysis.servers, "NUMBER",
+           "For M/M/m: the number of servers; the default is 1");
+  add_repeatable(
+      app, "--station", analysis.stations, "NAME:TIME[:SERVERS]",
+      "For queue without a file: a station of a closed network, with --clients; repeatable");
+  app.add_flag("--json", arguments.reading.as_json, "Print the analysis as JSON");
 }
 
 void take_host(CLI::App& app, Arguments& arguments) {
   Tuning& tuning = arguments.tuning;
-  add_text(app, "--root", tuning.root, "DIR", "Use the proc and sys in this folder");
+  add_text(app, "--root", tuning.root, "DIR", "Use the copies of /proc and /sys in this folder");
   if (app.get_name() == "doctor") {
-    app.add_flag("--json", arguments.reading.as_json, "Write JSON");
+    app.add_flag("--json", arguments.reading.as_json, "Print the findings as JSON");
     return;
   }
-  add_text(app, "--interface", tuning.interface, "NAME", "The card that carries the load");
+  add_text(app, "--interface", tuning.interface, "NAME",
+           "The network interface that carries the load; needed if several are up");
   add_text(app, "--cpus", tuning.cpus, "LIST",
-           "Where its interrupts go, as in 0-3,6; the default is all");
+           "The CPUs for its interrupts, as in 0-3,6; the default is all");
   CLI::Option* apply =
-      app.add_flag("--apply", tuning.applies, "Make the changes, after saving the old values");
-  app.add_flag("--restore", tuning.restores, "Put the old values back")->excludes(apply);
+      app.add_flag("--apply", tuning.applies,
+                   "Save the old values and make the changes; needs root. Not tested on a real "
+                   "network card, only on copies of /proc and /sys, so read the plan first.");
+  app.add_flag("--restore", tuning.restores, "Restore the values that --apply saved")
+      ->excludes(apply);
 }
 
 struct Command {
@@ -181,52 +214,50 @@ struct Command {
   const char* help;
   void (*add_options)(CLI::App&, Arguments&);  ///< May be null.
   int (*run)(const Arguments&);
+  const char* details = "";
 };
 
 constexpr auto kCommands = std::to_array<Command>({
-    {"run", "Run one trial at the spec's load", take_spec, run_command},
-    {"search", "Find the peak load that meets the spec's QoS", take_spec, search_command},
-    {"sweep", "Run or search at every combination of the spec's factors", take_spec, sweep_command},
-    {"versus", "Tell whether B is better or worse than A, by trials in pairs", take_spec,
-     versus_command},
+    {"run", "Measure one load, and judge it by the QoS", take_spec, run_command, help_text::kRun},
+    {"search", "Find the highest load that meets the QoS", take_spec, search_command,
+     help_text::kSearch},
+    {"sweep", "Run or search at every combination of the spec's factors", take_spec, sweep_command,
+     help_text::kSweep},
+    {"versus", "Test whether B is better or worse than A, by running both in turns", take_spec,
+     versus_command, help_text::kVersus},
     {"prepare", "Make the workload's data, such as a cache's contents", take_spec, prepare_command},
-    {"check", "Validate a spec and print its plan; sends nothing", take_spec, check_command},
-    {"serve", "Run a spec's services until interrupted, for load from elsewhere", take_spec,
-     serve_command},
+    {"check", "Validate a spec and print it with its defaults; sends nothing", take_spec,
+     check_command, help_text::kCheck},
+    {"serve", "Run a spec's servers until interrupted, for load from elsewhere", take_spec,
+     serve_command, help_text::kServe},
     {"report", "Show reports, or write them as HTML, CSV, JUnit XML, Markdown or SVG", take_report,
-     report_command},
-    {"compare", "Tell whether a stored report is better or worse than another", take_two_reports,
-     compare_command},
-    {"analyze", "Find means, effects, knees and queueing models", take_analysis, analyze_command},
-    {"doctor", "Say what on this machine would spoil a measurement", take_host, doctor_command},
-    {"tune", "Print a plan for this machine's settings, or apply it", take_host, tune_command},
+     report_command, help_text::kReport},
+    {"explain", "Say what a verdict, finding or outcome means, and what to do", take_code,
+     explain_command},
+    {"compare", "Test whether a stored report is better or worse than another", take_two_reports,
+     compare_command, help_text::kCompare},
+    {"analyze", "Find means, effects, knees and queueing models", take_analysis, analyze_command,
+     help_text::kAnalyze},
+    {"doctor", "List this machine's settings that could distort a measurement", take_host,
+     doctor_command, help_text::kDoctor},
+    {"tune", "Print better settings for this machine, or apply them", take_host, tune_command,
+     help_text::kTune},
     {"plugins", "List the plugins, or the options of one", take_plugin_name, plugins_command},
     {"init", "Write a starter spec for a plugin", take_new_spec, init_command},
     {"schema", "Write the JSON Schema of specs, for editors", take_plugin_folders, schema_command},
     {"workloads", "List the bundled workloads", nullptr, workloads_command},
 });
 
-constexpr const char* kFooter = R"(Examples:
-  loadline run URL --rate 500 --duration 10s
-  loadline search URL --qos 'p99<50ms'
-  loadline workloads
-  loadline init PLUGIN my.yaml
-  loadline search WORKLOAD --report peak.json
-  loadline report peak.json --html peak.html
-  loadline versus WORKLOAD --b vars.NAME=VALUE
-  loadline run my.yaml --server HOST:PORT --set load.rate=50000
-  loadline PLUGIN --help    (the commands that a plugin adds)
-
-Exit codes:
-  0 QoS met, or a peak found    2 wrong usage, spec or input    130 interrupted
-  1 QoS missed                  3 could not measure)";
-
 void add_commands(CLI::App& app, Arguments& arguments, const std::vector<std::string>& words) {
+  constexpr std::size_t kHelpWidth = 70;
   for (const Command& command : kCommands) {
-    CLI::App& own = *app.add_subcommand(command.name, command.help);
+    CLI::App& own = *app.add_subcommand(command.name, command.help)->footer(command.details);
     if (command.add_options != nullptr) command.add_options(own, arguments);
-    if (command.add_options == take_spec && !words.empty() && words[0] == command.name)
-      take_url_flags(own, arguments.request, words);
+    if (words.empty() || words[0] != command.name) continue;
+    if (command.add_options == take_spec) take_url_flags(own, arguments.request, words);
+    for (CLI::Option* option : own.get_options())
+      option->description(
+          std::string(trim(wrapped_text("", option->get_description(), kHelpWidth))));
   }
 }
 
@@ -246,7 +277,7 @@ int run_program(const std::vector<std::string>& words) {
                "loadline");
   app.set_version_flag("--version", std::string("loadline ") + product_version());
   app.require_subcommand(0, 1);
-  app.footer(kFooter);
+  app.footer(help_text::kProgram);
   Arguments arguments;
   add_commands(app, arguments, words);
   try {

@@ -133,6 +133,11 @@ int report_command(const Arguments& arguments) {
   const std::optional<OutputFile> junit = output_for(options.junit, options.files);
   const std::optional<OutputFile> markdown = output_for(options.markdown, options.files);
   const bool has_charts = html || !options.svg.empty();
+  const bool prints_text = !has_charts && !csv && !listing && !junit && !markdown;
+  warn_of_unused({{"--operation", !options.operation.empty() && !listing}}, "it is for --hgrm.");
+  warn_of_unused(
+      {{"--trial", options.trial > 0 && !prints_text && !listing && options.svg.empty()}},
+      "it is for the text, --svg and --hgrm.");
   const auto reports = collect(options.files, [&](const std::string& path) {
     return read_with_charts(path, has_charts && !is_overlay, is_overlay);
   });
@@ -151,14 +156,14 @@ int report_command(const Arguments& arguments) {
   if (!options.svg.empty())
     write_charts(is_overlay ? overlay : charts_of(reports.front(), options.trial), options.svg,
                  options.files);
-  if (!has_charts && !csv && !listing && !junit && !markdown)
+  if (prints_text)
     is_overlay ? print_result(text_of(overlay)) : print_report(report, options.trial);
   return kExitMet;
 }
 
 double read_tolerance(const std::string& text) {
   const double tolerance = parse_quantity(text, LL_UNIT_SHARE).value.value_or(-1);
-  if (tolerance < 0) throw InputError("--tolerance takes a share. Write one such as 5%.");
+  if (tolerance < 0) throw InputError("--tolerance takes a percentage, such as 5%.");
   return tolerance;
 }
 

@@ -11,6 +11,8 @@
 namespace loadline {
 namespace {
 
+constexpr const char* kUrlGroup = "With a URL for ";
+
 void add_url_flag(CLI::App& command, SpecRequest& request, const ll_url_flag& flag,
                   const std::string& group) {
   const std::string names = flag.names;
@@ -38,11 +40,15 @@ void take_load_flags(CLI::App& command, SpecRequest& request) {
     const char* help;
   };
   for (const Flag& flag : std::to_array<Flag>({
-           {"rate", "RATE", "Arrivals a second, or as in 30/min; without it the loop is closed"},
-           {"clients", "NUMBER", "Virtual clients; with a rate, the default is as many as needed"},
-           {"duration", "TIME", "How long to measure, as in 10s"},
-           {"count", "NUMBER", "In place of a duration: measure exactly so many arrivals"},
-           {"threads", "NUMBER", "Workers that send the load"},
+           {"rate", "RATE",
+            "Requests per second, or as in 30/min (load.rate). Without a rate, each client sends "
+            "its next request when the last has ended."},
+           {"clients", "NUMBER",
+            "Virtual users (load.clients); with a rate, the default is as many as needed"},
+           {"duration", "TIME", "How long to measure after the warm-up, as in 10s (load.duration)"},
+           {"count", "NUMBER",
+            "In place of a duration: send exactly this many requests or sessions (load.count)"},
+           {"threads", "NUMBER", "Threads that send the load (load.threads)"},
        })) {
     const auto take = [&request, key = flag.key](const std::string& value) {
       request.load.emplace_back(key, value);
@@ -53,7 +59,8 @@ void take_load_flags(CLI::App& command, SpecRequest& request) {
   command
       .add_option_function<std::string>(
           "--qos", [&request](const std::string& rule) { request.qos.push_back(rule); },
-          "As in 'p99<50ms', 'mean<5ms' or 'success>99.9%'; replaces a spec's rules")
+          "A rule such as 'p99<50ms', 'mean<5ms' or 'success>99.9%'; repeatable. These replace the "
+          "spec's rules.")
       ->type_name("RULE")
       ->trigger_on_parse();
 }
@@ -76,8 +83,11 @@ void take_url_flags(CLI::App& command, SpecRequest& request, std::span<const std
   for (const PluginLibrary& plugin : load_plugins(plugin_folders(folders), ignored)) {
     for (const ll_url_flag& flag : plugin.url_flags()) {
       try {
-        add_url_flag(command, request, flag, "For a URL of the plugin " + plugin.name());
-      } catch (const CLI::ConstructionError&) {  // NOLINT(*-empty-catch): another plugin has it too
+        add_url_flag(command, request, flag, kUrlGroup + plugin.name());
+      } catch (const CLI::ConstructionError&) {  // another plugin has it too
+        CLI::Option* other = command.get_option_no_throw(split(flag.names, ',').back());
+        if (other != nullptr && other->get_group().starts_with(kUrlGroup))
+          other->group(other->get_group() + ", " + plugin.name());
       }
     }
   }

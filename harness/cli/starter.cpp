@@ -1,13 +1,12 @@
 
 #include <fmt/core.h>
 
-#include <sstream>
-
 #include "core/base/errors.hpp"
 #include "core/load/load_reader.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
 #include "harness/cli/commands.hpp"
+#include "harness/results/render/text.hpp"
 #include "harness/system/host/installation.hpp"
 
 namespace loadline {
@@ -34,16 +33,10 @@ Node parse_starter(const PluginLibrary& library) {
   return spec;
 }
 
+/// Of the first paragraph.
 std::string comment_lines(const std::string& lead, const char* text) {
-  constexpr std::size_t kLineLength = 100;
-  std::string lines;
-  std::string line = lead;
-  std::istringstream words(text != nullptr ? text : "");
-  for (std::string word; words >> word; line += " " + word) {
-    if (line != lead && line.size() + word.size() >= kLineLength)
-      lines += std::exchange(line, lead) + "\n";
-  }
-  return line == lead ? lines : lines + line + "\n";
+  const std::string_view all = text != nullptr ? text : "";
+  return wrapped_text(lead + " ", all.substr(0, all.find('\n')));
 }
 
 /// Each is valid YAML once its first "# " is taken off.

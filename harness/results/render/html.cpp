@@ -7,6 +7,7 @@
 #include "core/base/text.hpp"
 #include "harness/results/analysis/analyses.hpp"
 
+#include "harness/results/render/codes.hpp"
 #include "harness/results/render/markup.hpp"
 #include "harness/results/render/svg.hpp"
 
@@ -77,6 +78,9 @@ std::string page_foot() {
 void append_finding(const Finding& finding, std::string& html) {
   html += fmt::format("<li class={}>{}", name_of(finding.effect), html_text(finding.text));
   if (!finding.advice.empty()) html += " <em>" + html_text(finding.advice) + "</em>";
+  // A remark that is no trial's finding has the default code.
+  if (finding.code != Finding().code)
+    html += fmt::format(" <a href=#{0}><code>{0}</code></a>", name_of(finding.code));
 }
 
 /// The first screen: the key figures, the one chart, and the findings.
@@ -129,6 +133,30 @@ void append_trials(const ChartedReport& charted, std::string& html) {
   html += "</details>\n";
 }
 
+/// What stands in backticks becomes code.
+std::string html_with_code(const char* text) {
+  std::string html;
+  bool is_code = false;
+  for (const std::string& part : split(text, '`')) {
+    html += is_code ? "<code>" + html_text(part) + "</code>" : html_text(part);
+    is_code = !is_code;
+  }
+  return html;
+}
+
+void append_codes(const Report& report, std::string& html) {
+  html += "<details class=codes><summary>What the results mean</summary>\n";
+  for (const CodeGroup& group : codes_in(report)) {
+    html += "<h2>" + html_text(group.title) + "</h2><dl>\n";
+    for (const auto& [name, meaning, advice] : group.codes) {
+      html += fmt::format("<dt id={0}><code>{0}</code><dd>{1}\n", name, html_with_code(meaning));
+      if (*advice != '\0') html += "<dd><b>What to do:</b> " + html_with_code(advice) + "\n";
+    }
+    html += "</dl>\n";
+  }
+  html += "</details>\n";
+}
+
 const Chart* first_chart(const Document& document) {
   const auto found = std::ranges::find_if(
       document.blocks, [](const Block& block) { return std::holds_alternative<Chart>(block); });
@@ -161,6 +189,7 @@ std::string report_page(const ChartedReport& charted) {
     append_folded("All figures and charts", overview, html);
     if (!report.trials.empty()) append_trials(charted, html);
   }
+  append_codes(report, html);
   append_folded("The spec and the machine", provenance_of(report), html);
   return html + page_foot();
 }

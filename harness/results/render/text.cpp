@@ -1,5 +1,8 @@
 #include "core/base/text.hpp"
 
+#include <sstream>
+#include <utility>
+
 #include "harness/results/render/text.hpp"
 
 namespace loadline {
@@ -56,6 +59,22 @@ std::string text_of(const Document& document) {
       all += paragraph_text(paragraph->text);
   }
   return all;
+}
+
+std::string wrapped_text(const std::string& lead, std::string_view text, std::size_t width) {
+  std::string lines;
+  while (!text.empty()) {
+    if (!lines.empty()) lines += lead.substr(0, lead.find_last_not_of(' ') + 1) + "\n";
+    std::istringstream words{std::string(sdk::take_line(text))};
+    std::string line;
+    for (std::string word; words >> word; line += word) {
+      if (!line.empty() && lead.size() + line.size() + word.size() >= width)
+        lines += lead + std::exchange(line, "") + "\n";
+      if (!line.empty()) line += ' ';
+    }
+    if (!line.empty()) lines += lead + line + "\n";
+  }
+  return lines;
 }
 
 }  // namespace loadline

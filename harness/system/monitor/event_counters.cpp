@@ -1,3 +1,5 @@
+// Not tested with real hardware counters, which the test machines lack.
+
 #include "harness/system/monitor/event_counters.hpp"
 
 #include <linux/perf_event.h>

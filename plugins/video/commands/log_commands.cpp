@@ -32,13 +32,15 @@ class LogCommand {
     app.add_option("--format", format_, "The log_format of nginx, if it is not the bundled one");
     app.add_option("--names", names_,
                    "A regular expression with the groups title and quality, for paths");
-    app.add_option("--bit-rate", bit_rates_, "QUALITY=RATE, where its name does not tell")
+    app.add_option("--bit-rate", bit_rates_,
+                   "QUALITY=RATE, for a quality whose name gives no bit rate")
         ->allow_extra_args(false);
-    app.add_option("--time-scale", time_scale_, "That of the run that was logged")
+    app.add_option("--time-scale", time_scale_,
+                   "The workload.time_scale of the run that was logged")
         ->check(CLI::Range(1.0, 1e4));
-    app.add_option("--silence", silence_, "A viewing ends when it has had no line for so long")
+    app.add_option("--silence", silence_, "A viewing ends after this time without a request")
         ->capture_default_str();
-    app.add_flag("--json", as_json_, "Write JSON");
+    app.add_flag("--json", as_json_, "Print the figures as JSON");
     app.add_option("--html", html_, "Write a page with plots");
   }
 
@@ -147,14 +149,15 @@ int simulate(int argc, const char* const* argv) {
   std::uint32_t disks = 1;
   std::string seek_time;
   std::string transfer_rate;
-  command.app.add_option("--sizes", sizes, "The parameters to try; the default is 1MB to 64MB")
+  command.app.add_option("--sizes", sizes, "The prefetch sizes to try; the default is 1MB to 64MB")
       ->delimiter(',')
       ->allow_extra_args(false);
-  command.app.add_option("--disks", disks, "Files are spread over so many")
+  command.app.add_option("--disks", disks, "How many disks the files are spread over")
       ->capture_default_str()
       ->check(CLI::Range(1, 10'000));
-  command.app.add_option("--seek-time", seek_time, "The default is 25.4ms");
-  command.app.add_option("--transfer-rate", transfer_rate, "The default is 125.5MB/s");
+  command.app.add_option("--seek-time", seek_time, "Each disk's seek time; the default is 25.4ms");
+  command.app.add_option("--transfer-rate", transfer_rate,
+                         "Each disk's transfer rate; the default is 125.5MB/s");
   return run_command(command.app, argc, argv, [&] {
     prefetch::DiskModel disk;
     if (!seek_time.empty())

@@ -19,10 +19,10 @@ class SimulationCommand {
  public:
   explicit SimulationCommand(const char* name)
       : app("", fmt::format("loadline video {} SPEC", name)) {
-    app.add_option("--viewings", viewings_, "How many viewings")
+    app.add_option("--viewings", viewings_, "How many viewings to simulate")
         ->capture_default_str()
         ->check(CLI::Range(1, 10'000'000));
-    app.add_option("--seed", seed_, "Picks the viewings")->capture_default_str();
+    app.add_option("--seed", seed_, "The random seed")->capture_default_str();
     app.footer("It also takes --set KEY=VALUE.");
   }
 
@@ -62,10 +62,12 @@ int export_log(const void* state, int argc, const char* const* argv) {
   SimulationCommand command("export");
   std::string format = "cloudsuite";
   double rate = 1.5;
-  command.app.add_option("--format", format, "Whose session log, or nginx for an access log")
+  command.app
+      .add_option("--format", format,
+                  "A session log as in CloudSuite or Summers's thesis, or nginx's access log")
       ->capture_default_str()
       ->check(CLI::IsMember({"cloudsuite", "thesis", "nginx"}));
-  command.app.add_option("--rate", rate, "For nginx: viewings that start in a second")
+  command.app.add_option("--rate", rate, "For nginx: how many viewings start each second")
       ->capture_default_str()
       ->check(CLI::Range(1e-3, 1e6));
   AccessLogWriter access_log(*workload.source, std::cout);
@@ -83,7 +85,7 @@ int export_log(const void* state, int argc, const char* const* argv) {
 int show_sample(const void* state, int argc, const char* const* argv) {
   SimulationCommand command("sample");
   bool as_json = false;
-  command.app.add_flag("--json", as_json, "Write JSON");
+  command.app.add_flag("--json", as_json, "Print the summary as JSON");
   Sample sample;
   const auto add = [&](Viewing& viewing, const Link& link) {
     const auto [length, fetches] = play_through(viewing, link);
@@ -107,7 +109,7 @@ const ll_workload_command* workload_command_table() {
   static constexpr auto kCommands = std::to_array<ll_workload_command>({
       {"export", "Write its viewings as a session log or an access log, on standard output",
        export_log},
-      {"sample", "Sum up its viewings: titles, chunks, bytes and times", show_sample},
+      {"sample", "Summarise its viewings: titles, chunks, bytes and times", show_sample},
       {},
   });
   return kCommands.data();
