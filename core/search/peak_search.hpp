@@ -8,7 +8,7 @@
 
 namespace loadline {
 
-/// Chooses trials until the peak is known; docs/methodology.md gives the method. Pure: no I/O and
+/// Chooses trials until the peak is known; docs/search.md gives the method. Pure: no I/O and
 /// no clock. The next step follows from the recorded trials alone, so a search can be resumed.
 class PeakSearch {
  public:

@@ -8,8 +8,12 @@
 
 namespace loadline {
 
-/// A sweep's record on disk, one JSON value a line, which only grows. docs/experiments.md gives the
-/// format. Its calls throw InputError.
+/// A sweep's record on disk, one JSON value a line, which only grows. Its calls throw InputError.
+///
+/// Later releases must read it. The first line has `loadline_journal: 1`, `seed`, `written_spec`,
+/// the order of the `factors`, and `templates`, a hash. Each other has `cell` and `repetition`,
+/// with a `trial` (and `search`, what a search learnt from it), a `peak` (and a `warning` or null)
+/// or an `error`. Cells count from 0, with the last factor changing fastest.
 class Journal {
  public:
   /// Opens or makes it, and keeps other sweeps off it. A line that a crash cut short is dropped.

@@ -190,7 +190,7 @@ TEST_P(Workloads, RunAtSmallScaleOnAQuietCore) {
   int count = 0;
   for (std::string name, rest; listed >> name && std::getline(listed, rest);) {
     if (name == "elgg" || name == "wordpress" || name == "cache-beside-video" || name == "ycsb" ||
-        name.starts_with("redis"))
+        name == "practice" || name.starts_with("redis"))
       continue;
     const std::string family = name.substr(0, name.find('-'));
     std::vector<std::string> settings = settings_by_family().at(family);

@@ -20,7 +20,7 @@ struct Figure {
 /// Both lists have the same names, or `earlier` is empty.
 std::vector<Figure> figures_between(const std::vector<Figure>& earlier, std::vector<Figure> later);
 
-/// Where the harness reads a service's figures; see docs/experiments.md.
+/// Where the harness reads a service's figures; see docs/reference/spec.md.
 class FigureFile {
  public:
   /// With no flag, nothing is written. Throws InputError if it cannot be.

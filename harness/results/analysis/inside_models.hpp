@@ -30,7 +30,8 @@ struct InsideModels {
 };
 
 /// The services share the load side by side. The single queues stand for each one's fullest part,
-/// and the network, which needs the `clients` of a closed loop, has all parts.
+/// and the network, which needs the `clients` of a closed loop, has all parts. Service times follow
+/// from the utilisation law, and the network's delay is the clients' measured time outside.
 InsideModels model_insides(const std::vector<ServiceInside>& services,
                            std::optional<std::uint64_t> clients);
 

@@ -62,7 +62,7 @@ TEST(Findings, SayWhoseFaultAMissWas) {
 
 TEST(Findings, AreAllInTheSchemaAndTheManual) {
   for (const char* code : names_of(FindingCode())) {
-    EXPECT_THAT(read_file(SOURCE_DIR "/docs/methodology.md"),
+    EXPECT_THAT(read_file(SOURCE_DIR "/docs/reference/findings.md"),
                 ::testing::HasSubstr(std::string("`") + code + "`"));
     EXPECT_THAT(read_file(SOURCE_DIR "/docs/report.schema.json"),
                 ::testing::HasSubstr(std::string("\"") + code + "\""));
