@@ -119,6 +119,18 @@ TEST(YcsbFile, AFaultNamesItsLineAndTheFix) {
   }
 }
 
+TEST(YcsbFile, AShareThatIsLeftToItsDefaultIsSaid) {
+  const Scratch folder;
+  const auto warnings = [&](const std::string& text) {
+    return run_program(
+               "check", kYcsbSpec,
+               with("127.0.0.1:1", {"workload.ycsb={file: " + folder.write("w", text) + "}"}))
+        .err;
+  };
+  EXPECT_THAT(warnings("readproportion=0.5\n"), HasSubstr("updateproportion is not set"));
+  EXPECT_THAT(warnings("readproportion=0.95\n"), ::testing::Not(HasSubstr("is not set")));
+}
+
 TEST(BundledComparisons, RunOnBothStoresWithAThousandDescriptors) {
   for (const auto& [name, setting] : {std::pair{"ycsb", "vars.workload=e"},
                                       {"ycsb", "preset=memcached"},

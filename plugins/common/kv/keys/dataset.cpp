@@ -18,6 +18,7 @@ DatasetFile read_file(const sdk::Option& file) {
 Dataset::Dataset(const sdk::Option& option, std::uint32_t namespaces)
     : file_(read_file(option.require("file"))),
       scale_(option["scale"].integer(1, 1'000'000'000'000 / file_.rows.size())) {
+  if (!file_.warning.empty()) option["file"].warn(file_.warning);
   if (option["scaling"].choice({"replicate", "cloudsuite"}) == 1) {
     tail_.emplace(count(), kCloudSuiteExponent);
   }

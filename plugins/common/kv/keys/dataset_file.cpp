@@ -1,11 +1,13 @@
 #include "kv/keys/dataset_file.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cctype>
+#include <cmath>
+#include <span>
+#include <sstream>
 #include <unordered_map>
 
 #include "kv/keys/fields.hpp"
+#include "kv/keys/headings.hpp"
 #include "kv/keys/key.hpp"
 
 namespace loadline::kv {
@@ -15,57 +17,71 @@ using Fields = std::vector<std::string_view>;
 
 constexpr std::uint64_t kLargestValue = std::uint64_t{1} << 30U;
 
-/// Memloader's: key size, value size, popularity.
-constexpr std::array<std::size_t, 3> kColumns{0, 1, 2};
-constexpr std::size_t kUnknown = 3;
+enum ItemColumn : std::uint8_t { kItemKeySize, kItemKey, kItemValue, kItemWeight, kItemCumulative };
 
-/// The column that each cell of a heading names.
-std::vector<std::size_t> columns_named_in(std::string_view line) {
-  std::string text(trim_field(line));
-  std::erase(text, '"');
-  std::ranges::transform(text, text.begin(), [](unsigned char letter) {
-    return static_cast<char>(std::tolower(letter));
-  });
-  if (text.find_first_of(",;\t") != std::string::npos) std::ranges::replace(text, ' ', '_');
-  Fields cells;
-  split_fields(text, cells);
-  std::vector<std::size_t> named;
-  for (const std::string_view cell : cells) {
-    const auto has = [&](const char* word) { return cell.find(word) != std::string_view::npos; };
-    if (cell == "size") continue;  // of "key size", between spaces
-    named.push_back(has("pop") || has("weight") || has("freq") ? 2
-                    : has("val")                               ? 1
-                    : has("key")                               ? 0
-                                                               : kUnknown);
+Headings::Role item_column_named(std::string_view name) {
+  if (mentions(name, {"cum", "cdf"})) return kItemCumulative;
+  if (mentions(name, {"pop", "weight", "freq", "prob"})) return kItemWeight;
+  if (mentions(name, {"val"}) || name == "size") return kItemValue;
+  if (!mentions(name, {"key"})) return Headings::kUnknown;
+  return mentions(name, {"size", "len", "byte"}) ? kItemKeySize : kItemKey;
+}
+
+std::vector<Headings::Role> wanted_item_columns(const sdk::TextFile& /*file*/,
+                                                std::vector<Headings::Role>& roles) {
+  const auto has = [&](Headings::Role role) { return std::ranges::count(roles, role) > 0; };
+  std::vector<Headings::Role> wanted{has(kItemKeySize) ? kItemKeySize : kItemKey, kItemValue,
+                                     kItemWeight};
+  if (has(kItemCumulative) && !has(kItemWeight)) {
+    wanted = {kItemCumulative, kItemValue};
+    if (has(kItemKey)) wanted.push_back(kItemKey);
   }
-  return named;
+  // Two names settle a third.
+  if (roles.size() == 3 && std::ranges::count_if(wanted, has) == 2 && wanted.size() == 3) {
+    const Headings::Role unnamed = *std::ranges::find_if_not(wanted, has);
+    std::ranges::replace(roles, Headings::kUnknown, unnamed);
+  }
+  if (!std::ranges::all_of(wanted, has)) wanted.clear();
+  return wanted;
+}
+
+/// The worth of a number's last digit.
+double last_place_of(std::string_view number) {
+  const std::size_t end = std::min(number.find_first_of("eE"), number.size());
+  const std::size_t point = std::min(number.find_first_of(".,"), end);
+  const double exponent =
+      end < number.size() ? parse_decimal(number.substr(end + 1)).value_or(0) : 0;
+  return std::pow(10, exponent - static_cast<double>(point < end ? end - point - 1 : 0));
+}
+
+std::string as_percent(double share) {
+  std::ostringstream text;
+  text.precision(3);
+  text << 100 * share << '%';
+  return text.str();
 }
 
 class Reader {
  public:
   explicit Reader(const std::string& path) : file_(path) {}
 
-  DatasetFile read() {
+  DatasetFile read(std::size_t most_rows) {
     Fields fields;
     while (const std::optional<std::string_view> line = file_.read_line()) {
       split_fields(*line, fields);
-      if (fields.empty() || (dataset_.rows.empty() && skip_heading(*line, fields))) continue;
-      if (dataset_.rows.empty()) detect_format(fields);
-      if (fields.size() != columns_) reject_columns(fields);
-      is_cumulative_ ? add_twitter_row(fields)
-                     : add_memloader_row(fields, line->find(';') != std::string_view::npos);
+      if (fields.empty() || skip_heading(*line, fields)) continue;
+      if (dataset_.rows.size() == most_rows) {
+        file_.reject("a dataset has at most " + std::to_string(most_rows) +
+                     " lines. Use a smaller file, and dataset.scale for more keys.");
+      }
+      add_row(*line, fields);
     }
     if (std::ranges::none_of(dataset_.rows, [](const auto& row) { return row.weight > 0; })) {
       throw sdk::BadInput(file_.path() +
                           ": no item has a popularity above zero. Write a line for each, with key "
                           "size, value size and popularity.");
     }
-    // The last line takes all the probability that is left.
-    const std::vector<DatasetFile::Row>& rows = dataset_.rows;
-    if (is_cumulative_ && rows.size() >= 100 && rows.back().weight > rows.front().weight) {
-      file_.reject(
-          "the file ends before its probabilities near zero, so it is cut off. Use all of it.");
-    }
+    is_cumulative_ ? check_remainder() : check_last_popularity();
     if (!is_cumulative_) std::ranges::sort(dataset_.rows, is_before);
     return std::move(dataset_);
   }
@@ -77,33 +93,93 @@ class Reader {
            std::tie(one.weight, other.key_size, other.value_size);
   }
 
-  /// A title or header. One that names Memloader's columns in another order is followed.
   bool skip_heading(std::string_view line, const Fields& fields) {
-    const auto is_number = [](std::string_view field) { return parse_decimal(field).has_value(); };
-    if (is_number(fields[0]) || std::ranges::count_if(fields, is_number) >= 2) return false;
-    std::vector<std::size_t> named = columns_named_in(line);
-    if (named.size() != order_.size() || std::ranges::count(named, kUnknown) > 1) return true;
-    // Two names settle the third.
-    const auto unnamed = static_cast<std::size_t>(
-        std::ranges::find_if(
-            kColumns, [&](std::size_t each) { return std::ranges::count(named, each) == 0; }) -
-        kColumns.begin());
-    std::ranges::replace(named, kUnknown, unnamed);
-    if (!std::ranges::is_permutation(named, kColumns)) return true;
-    for (std::size_t place = 0; place < named.size(); ++place) order_[named[place]] = place;
-    has_header_ = true;
+    if (!dataset_.rows.empty()) return headings_.repeats(line);
+    const bool is_under_header =
+        headings_.has_header() && fields.size() == headings_.roles().size();
+    if (is_number(fields[0]) ||
+        std::ranges::count_if(fields, is_number) >= (is_under_header ? 1 : 2))
+      return false;
+    headings_.add(file_, line);
     return true;
+  }
+
+  static bool is_number(std::string_view field) { return parse_decimal(field).has_value(); }
+
+  void add_row(std::string_view line, Fields& fields) {
+    const bool is_first = dataset_.rows.empty();
+    if (is_first) headings_.confirm(line);
+    if (headings_.has_header()) headings_.pick(file_, line, fields);
+    if (is_first) headings_.has_header() ? take_named_format(fields) : detect_format(fields);
+    if (is_reversed_) std::ranges::reverse(fields);
+    if (fields.size() != columns_) reject_columns(fields);
+    is_cumulative_ ? add_twitter_row(fields)
+                   : add_memloader_row(fields, line.find(';') != std::string_view::npos);
   }
 
   /// Twitter's formats start with a probability, and have no third number.
   void detect_format(const Fields& first) {
     const bool starts_with_share = parse_decimal(first[0]).value_or(2) <= 1;
     const bool is_fraction = first[0].find_first_of(".,") != std::string_view::npos;
-    is_cumulative_ =
-        starts_with_share &&
-        (first.size() == 2 ||
-         (first.size() == 3 && (!parse_decimal(first[2]) || (is_fraction && !has_header_))));
-    columns_ = is_cumulative_ ? first.size() : 3;
+    is_cumulative_ = starts_with_share && first.size() >= 2 &&
+                     (first.size() == 2 || !is_number(first[2]) || is_fraction);
+    columns_ = is_cumulative_ && first.size() == 2 ? 2 : 3;
+  }
+
+  /// A column "key" that holds no sizes is of Twitter's scaled format, whatever the others' names.
+  void take_named_format(const Fields& first) {
+    const auto is_named = [&](Headings::Role role) {
+      return std::ranges::count(headings_.roles(), role) > 0;
+    };
+    columns_ = first.size();
+    is_cumulative_ = is_named(kItemCumulative) && !is_named(kItemWeight);
+    is_reversed_ = !is_cumulative_ && !is_named(kItemKeySize) && !is_number(first[0]) &&
+                   parse_decimal(first[2]) == 1;
+    is_cumulative_ = is_cumulative_ || is_reversed_;
+  }
+
+  /// The last line takes all the probability that is left. The hottest keys come first, so more
+  /// than the line before it has is that of lines that are missing.
+  void check_remainder() {
+    constexpr double kMostDropped = 0.01;
+    std::vector<DatasetFile::Row>& rows = dataset_.rows;
+    if (rows.size() == 1) {
+      dataset_.warning = "it has one line, so its keys are all alike. Is it cut off?";
+      return;
+    }
+    const auto exceeds = [&](double weight, double other) {
+      return weight > 1.1 * other + last_place_ + 1e-6;
+    };
+    // In a file that is not quite in order, the last may be as hot as any other that is out of it.
+    double most = rows[rows.size() - 2].weight;
+    for (std::size_t row = 1; row + 1 < rows.size(); ++row) {
+      if (exceeds(rows[row].weight, rows[row - 1].weight)) most = std::max(most, rows[row].weight);
+    }
+    double& last = rows.back().weight;
+    if (!exceeds(last, most)) return;
+    const std::string evidence = "its last line leaves " + as_percent(last) +
+                                 " of the requests to one key, and the line before it has " +
+                                 as_percent(rows[rows.size() - 2].weight) + ".";
+    if (last - most > kMostDropped) {
+      file_.reject("the file is cut off: " + evidence +
+                   " Use all of it. If it is whole, put the hottest keys first.");
+    }
+    dataset_.warning =
+        "the file seems to be cut off: " + evidence + " The last key gets the same as that one.";
+    last = rows[rows.size() - 2].weight;
+  }
+
+  /// What is left of "1.5e-05" may be 1.5.
+  void check_last_popularity() const {
+    const std::span<const DatasetFile::Row> rows = dataset_.rows;
+    if (last_with_exponent_ == 0 || last_with_exponent_ + 1 != rows.size() ||
+        rows.back().weight < 1)
+      return;
+    if (std::ranges::any_of(rows.first(rows.size() - 1), [](auto& row) { return row.weight >= 1; }))
+      return;
+    file_.reject(
+        "the file seems to be cut off within its last popularity, which alone is not below 1. Use "
+        "all of it. If it is whole, move that line up.");
   }
 
   [[noreturn]] void reject_columns(const Fields& fields) const {
@@ -111,7 +187,8 @@ class Reader {
                         : columns_ == 2 ? "cumulative probability and value size"
                                         : "cumulative probability, value size and key";
     file_.reject("this line has " + std::to_string(fields.size()) + " values. Write " +
-                 std::to_string(columns_) + ": " + names + ".");
+                 std::to_string(columns_) + ": " + names + "." +
+                 (fields.size() < columns_ ? kMayBeCutOff : ""));
   }
 
   [[nodiscard]] std::uint32_t read_value_size(std::string_view field) const {
@@ -120,16 +197,18 @@ class Reader {
 
   /// Spreadsheets write semicolons where a point parts thousands.
   void add_memloader_row(const Fields& fields, bool has_semicolons) {
-    std::string_view popularity = fields[order_[2]];
+    std::string_view popularity = fields[2];
     if (popularity.ends_with('%')) popularity.remove_suffix(1);
     const double weight = parse_decimal(popularity).value_or(-1);
     if (weight < 0 || weight > 1e200 || (has_semicolons && may_have_thousands(popularity))) {
       file_.reject("the popularity is " + in_quotes(popularity) +
                    ". Write a number of zero or more, with no thousands mark.");
     }
-    dataset_.rows.push_back({weight, 0, read_value_size(fields[order_[1]]),
-                             static_cast<std::uint8_t>(read_whole(file_, fields[order_[0]],
-                                                                  "key size", 1, kMaxKeySize))});
+    dataset_.rows.push_back(
+        {weight, 0, read_value_size(fields[1]),
+         static_cast<std::uint8_t>(read_whole(file_, fields[0], "key size", 1, kMaxKeySize))});
+    if (weight < 1 && popularity.find_first_of("eE") != std::string_view::npos)
+      last_with_exponent_ = dataset_.rows.size();
   }
 
   /// The first column is the probability of this key and all colder ones.
@@ -139,8 +218,12 @@ class Reader {
     if (cumulative > last_cumulative_ ||
         cumulative < (dataset_.rows.empty() ? 0.99 : -kRoundingError)) {
       file_.reject("the cumulative probability is " + in_quotes(fields[0]) +
-                   ". It must fall from 1 to 0, with the hottest key first.");
+                   ". It must fall from 1 to 0, with the hottest key first." +
+                   (dataset_.rows.empty() ? " Is the file's start cut off or damaged?" : ""));
     }
+    if (dataset_.rows.empty() && cumulative < 0.9999)
+      dataset_.warning = "its probabilities start below 1. Is the file's start cut off or damaged?";
+    last_place_ = std::min(last_place_, last_place_of(fields[0]));
     last_cumulative_ = cumulative;
     DatasetFile::Row row{.weight = std::max(cumulative, 0.0),
                          .value_size = read_value_size(fields[1])};
@@ -152,7 +235,7 @@ class Reader {
   void add_key(std::string_view key, DatasetFile::Row& row) {
     if (key.size() > kMaxKeySize || !is_plain_key(key)) {
       file_.reject("the key " + in_quotes(key) +
-                   " is over 250 bytes or has a control character. Change it.");
+                   " is over 250 bytes or has a space or a control character. Change it.");
     }
     row.key_offset = dataset_.keys.size();
     row.key_size = static_cast<std::uint8_t>(key.size());
@@ -164,15 +247,19 @@ class Reader {
   sdk::TextFile file_;
   DatasetFile dataset_;
   bool is_cumulative_ = false;
-  bool has_header_ = false;
+  bool is_reversed_ = false;
+  Headings headings_{{item_column_named, wanted_item_columns}};
   std::size_t columns_ = 3;
-  std::array<std::size_t, 3> order_ = kColumns;  ///< Where each column stands.
+  std::size_t last_with_exponent_ = 0;  ///< Of the rows, from 1.
+  double last_place_ = 1;               ///< To which the probabilities are rounded.
   double last_cumulative_ = 1;
   std::unordered_map<std::string, std::uint32_t> short_keys_;
 };
 
 }  // namespace
 
-DatasetFile DatasetFile::read(const std::string& path) { return Reader(path).read(); }
+DatasetFile DatasetFile::read(const std::string& path, std::size_t most_rows) {
+  return Reader(path).read(most_rows);
+}
 
 }  // namespace loadline::kv

@@ -15,11 +15,14 @@ struct DatasetFile {
     std::uint8_t key_size = 0;  ///< Zero if the file does not say.
   };
 
+  static constexpr std::size_t kMostRows = 50'000'000;
+
   /// Tells the format by the content. Throws BadInput.
-  static DatasetFile read(const std::string& path);
+  static DatasetFile read(const std::string& path, std::size_t most_rows = kMostRows);
 
   std::vector<Row> rows;
   std::string keys;
+  std::string warning;  ///< Why it may be cut off, or empty.
 };
 
 }  // namespace loadline::kv

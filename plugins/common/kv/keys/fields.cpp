@@ -10,6 +10,12 @@
 
 namespace loadline::kv {
 
+std::string lower_case(std::string text) {
+  for (char& letter : text)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
 std::string_view trim_field(std::string_view field) {
   for (std::size_t before = 0; before != field.size();) {
     before = field.size();
@@ -23,26 +29,42 @@ std::string_view trim_field(std::string_view field) {
 bool is_comment(std::string_view line) {
   constexpr std::array kErrorValues{"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
                                     "#NUM!",   "#REF!", "#VALUE!"};
+  if (line.starts_with("```")) return true;
   return line.starts_with('#') && std::ranges::none_of(kErrorValues, [&](const char* value) {
            return line.starts_with(value);
          });
 }
 
+bool has_bars(std::string_view line) {
+  const std::size_t bar = line.find('|');
+  return bar != std::string_view::npos &&
+         trim_field(line.substr(0, bar)).find_first_of(",;\t ") == std::string_view::npos;
+}
+
+void split_cells(std::string_view line, std::string_view separators,
+                 std::vector<std::string_view>& cells) {
+  line = line.substr(0, std::min(line.find(" #"), line.find("\t#")));
+  cells.clear();
+  bool is_quoted = false;
+  for (std::size_t start = 0, end = 0; end <= line.size(); ++end) {
+    if (end < line.size() && line[end] == '"') is_quoted = !is_quoted;
+    if (end < line.size() && (is_quoted || separators.find(line[end]) == std::string_view::npos))
+      continue;
+    cells.push_back(trim_field(line.substr(start, end - start)));
+    start = end + 1;
+  }
+}
+
 void split_fields(std::string_view line, std::vector<std::string_view>& fields) {
   if (is_comment(trim_field(line))) line = {};
-  line = line.substr(0, std::min(line.find(" #"), line.find("\t#")));
   const auto split_at = [&](std::string_view separators) {
-    fields.clear();
-    bool is_quoted = false;
-    for (std::size_t start = 0, end = 0; end <= line.size(); ++end) {
-      if (end < line.size() && line[end] == '"') is_quoted = !is_quoted;
-      if (end < line.size() && (is_quoted || separators.find(line[end]) == std::string_view::npos))
-        continue;
-      const std::string_view field = trim_field(line.substr(start, end - start));
-      if (!field.empty()) fields.push_back(field);
-      start = end + 1;
-    }
+    split_cells(line, separators, fields);
+    std::erase(fields, std::string_view());
   };
+  if (has_bars(line)) {
+    split_at("|");
+    return;
+  }
   if (line.find_first_of(";\t") != std::string_view::npos) {
     split_at(";\t ");
     // "20,<tab>100" has commas as separators after all, and so has a line that is merely indented.
@@ -95,8 +117,16 @@ std::uint64_t read_whole(const sdk::TextFile& file, std::string_view field, cons
 }
 
 std::string in_quotes(std::string_view field) {
-  std::string text(field.substr(0, 40));
-  std::ranges::replace_if(text, [](char byte) { return byte < ' ' || byte > '~'; }, '?');
+  constexpr std::size_t kLongest = 40;
+  const auto byte_at = [&](std::size_t at) { return static_cast<unsigned char>(field[at]); };
+  std::string text;
+  // It stops between two characters of UTF-8. Control characters have one byte or two.
+  for (std::size_t at = 0; at < field.size() && (at < kLongest || byte_at(at) / 64 == 2); ++at) {
+    const bool is_wide_control =
+        byte_at(at) == 0xc2 && at + 1 < field.size() && byte_at(at + 1) < 0xa0;
+    text += is_wide_control || byte_at(at) < ' ' || byte_at(at) == 0x7f ? '?' : field[at];
+    if (is_wide_control) ++at;
+  }
   return '"' + text + '"';
 }
 

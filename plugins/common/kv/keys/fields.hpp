@@ -11,14 +11,27 @@
 // The cells of datasets and traces, as people and spreadsheets save them.
 namespace loadline::kv {
 
+/// Ends the message about a line that stops short.
+inline constexpr const char* kMayBeCutOff = " If the file ends here, it may be cut off.";
+
+std::string lower_case(std::string text);
+
 /// Without blanks and quotes around it.
 std::string_view trim_field(std::string_view field);
 
-/// A line that starts with #, unless that is a spreadsheet's error value, such as #N/A.
+/// Markdown's fence, or a line that starts with #, unless that is a spreadsheet's error value, such
+/// as #N/A.
 bool is_comment(std::string_view line);
 
-/// Splits a line of plain values at semicolons or tabs or, if it has none, at commas and spaces.
-/// Blank lines and comments give no fields.
+/// Whether its values stand between bars, as in a Markdown table.
+bool has_bars(std::string_view line);
+
+/// Splits a line at each of the `separators` that is not in quotes, and keeps empty cells.
+void split_cells(std::string_view line, std::string_view separators,
+                 std::vector<std::string_view>& cells);
+
+/// Splits a line of plain values at bars, semicolons or tabs or, if it has none, at commas and
+/// spaces. Blank lines and comments give no fields.
 void split_fields(std::string_view line, std::vector<std::string_view>& fields);
 
 /// A finite number, or one such as 100k or 4KiB. A comma is a decimal one, unless it could mark

@@ -26,9 +26,9 @@ bool is_heading(std::string_view line) {
 
 /// What follows the timestamp.
 char separator_of(std::string_view line) {
-  const std::size_t after = line.find_first_not_of(' ', line.find_first_of(",;\t "));
+  const std::size_t after = line.find_first_not_of(' ', line.find_first_of(",;\t| "));
   const char next = after != std::string_view::npos ? line[after] : ' ';
-  return next == ',' || next == ';' || next == '\t' ? next : ' ';
+  return next == ',' || next == ';' || next == '\t' || next == '|' ? next : ' ';
 }
 
 bool is_same_word(std::string_view text, std::string_view lower) {
@@ -36,58 +36,117 @@ bool is_same_word(std::string_view text, std::string_view lower) {
                             [](char letter) { return static_cast<char>(letter | ' '); });
 }
 
+enum TraceColumn : std::uint8_t {
+  kTracedTime,
+  kTracedKey,
+  kTracedKeySize,
+  kTracedValueSize,
+  kTracedClient,
+  kTracedOperation,
+  kTracedTtl
+};
+constexpr auto kUsualColumns =
+    std::to_array<Headings::Role>({kTracedTime, kTracedKey, kTracedKeySize, kTracedValueSize,
+                                   kTracedClient, kTracedOperation, kTracedTtl});
+
+Headings::Role trace_column_named(std::string_view name) {
+  if (mentions(name, {"ttl", "live", "expir"})) return kTracedTtl;
+  if (name.starts_with("time") || name == "ts") return kTracedTime;
+  if (mentions(name, {"val"})) return kTracedValueSize;
+  if (mentions(name, {"key"}))
+    return mentions(name, {"size", "len", "byte"}) ? kTracedKeySize : kTracedKey;
+  if (mentions(name, {"client"})) return kTracedClient;
+  if (name == "op" || mentions(name, {"operation", "command", "cmd", "verb"}))
+    return kTracedOperation;
+  return Headings::kUnknown;
+}
+
+std::vector<Headings::Role> wanted_trace_columns(const sdk::TextFile& file,
+                                                 std::vector<Headings::Role>& roles) {
+  const auto may_be = [](Headings::Role role, Headings::Role usual) {
+    return role == usual || role == Headings::kUnknown;
+  };
+  const auto named = std::ranges::count_if(roles, [](auto role) { return role <= kTracedTtl; });
+  if (named >= 3 && std::ranges::equal(roles, kUsualColumns, may_be))
+    roles.assign(kUsualColumns.begin(), kUsualColumns.end());
+  std::vector<Headings::Role> wanted{kTracedTime,      kTracedKey,       kTracedKeySize,
+                                     kTracedValueSize, kTracedOperation, kTracedTtl};
+  if (std::ranges::all_of(wanted, [&](auto role) { return std::ranges::count(roles, role) > 0; }))
+    return wanted;
+  if (named < 4) return {};
+  file.reject(
+      "this header does not say which column is which. Name them timestamp, key, key size, value "
+      "size, client, operation and TTL; or keep that order and remove others, such as a row "
+      "index.");
+}
+
 }  // namespace
+
+TraceFile::TraceFile(const std::string& path)
+    : file_(path), headings_({trace_column_named, wanted_trace_columns}) {}
 
 std::optional<TraceLine> TraceFile::next() {
   while (const std::optional<std::string_view> read = file_.read_line()) {
     std::string_view line = trim_field(*read);
     while (line.ends_with(',') || line.ends_with(';'))
       line = trim_field(line.substr(0, line.size() - 1));
-    if (line.empty() || is_comment(line)) continue;
-    if (first_timestamp_ || !is_heading(line)) return parse(line);
-    if (const char separator = separator_of(line);
-        separator != ' ' && std::ranges::count(line, separator) >= 7) {
-      file_.reject("this header has over seven columns. Remove the others, such as a row index.");
+    if (line.empty() || is_comment(line) || headings_.repeats(*read)) continue;
+    if (!first_timestamp_) {
+      if (is_heading(line)) {
+        headings_.add(file_, *read);
+        continue;
+      }
+      headings_.confirm(*read);
+      follows_header_ =
+          headings_.has_header() && !std::ranges::equal(headings_.roles(), kUsualColumns);
     }
+    follows_header_ ? headings_.pick(file_, *read, fields_) : split_as_usual(line);
+    return parse_fields();
   }
   if (first_timestamp_) return std::nullopt;
   throw sdk::BadInput(file_.path() +
                       ": the trace holds no request. Name a file in Twitter's cache-trace format.");
 }
 
-TraceLine TraceFile::parse(std::string_view line) {
-  // Keys may hold the separator, so the columns after the key are taken from the end.
+// Keys may hold the separator, so the columns after the key are taken from the end.
+void TraceFile::split_as_usual(std::string_view line) {
   const char separator = separator_of(line);
-  std::array<std::string_view, 7> fields;
-  for (std::size_t column = fields.size() - 1; column > 0; --column) {
-    const std::size_t cut = column > 1 ? line.rfind(separator) : line.find(separator);
+  fields_.resize(kUsualColumns.size());
+  for (std::size_t column = kTracedTtl; column > kTracedTime; --column) {
+    const std::size_t cut = column > kTracedKey ? line.rfind(separator) : line.find(separator);
     if (cut == std::string_view::npos) {
-      file_.reject(
-          "columns are missing. Write timestamp, key, key size, value size, client, operation and "
-          "TTL.");
+      file_.reject(std::string("columns are missing. Write timestamp, key, key size, value size, "
+                               "client, operation and TTL.") +
+                   kMayBeCutOff);
     }
-    fields[column] = trim_field(line.substr(cut + 1));
+    fields_[column] = trim_field(line.substr(cut + 1));
     line = line.substr(0, cut);
     if (separator == ' ') line = trim_field(line);
   }
+  fields_[kTracedTime] = trim_field(line);
+  fields_.erase(fields_.begin() + kTracedClient);
+}
 
+TraceLine TraceFile::parse_fields() {
   const auto* verb =
-      std::ranges::find_if(kVerbNames, [&](auto name) { return is_same_word(fields[5], name); });
+      std::ranges::find_if(kVerbNames, [&](auto name) { return is_same_word(fields_[4], name); });
   if (verb == kVerbNames.end()) {
     file_.reject(
-        "the operation is " + in_quotes(fields[5]) +
-        ". Write get, gets, set, add, replace, append, prepend, cas, incr, decr, touch or delete.");
+        "the operation is " + in_quotes(fields_[4]) +
+        ". Write get, gets, set, add, replace, append, prepend, cas, incr, decr, touch or delete." +
+        (parse_decimal(fields_[4]) ? " Or a column is missing, or a thousands mark has added one."
+                                   : ""));
   }
   const auto number = [&](std::size_t column, const char* name, std::uint64_t least,
                           std::uint64_t most) {
-    return static_cast<std::uint32_t>(read_whole(file_, fields[column], name, least, most));
+    return static_cast<std::uint32_t>(read_whole(file_, fields_[column], name, least, most));
   };
-  return {read_second(trim_field(line)),
-          fields[1],
+  return {read_second(fields_[0]),
+          fields_[1],
           number(2, "key size", 1, kMaxKeySize),
           number(3, "value size", 0, kLargestNumber),
           static_cast<Verb>(verb - kVerbNames.begin()),
-          number(6, "TTL", 0, kLargestNumber)};
+          number(5, "TTL", 0, kLargestNumber)};
 }
 
 std::uint64_t TraceFile::read_second(std::string_view field) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "kv/keys/headings.hpp"
 #include "kv/verb.hpp"
 #include "loadline/sdk/text_file.hpp"
 
@@ -22,15 +23,19 @@ struct TraceLine {
 /// Streams a trace. Throws BadInput, also if it holds no request.
 class TraceFile {
  public:
-  explicit TraceFile(const std::string& path) : file_(path) {}
+  explicit TraceFile(const std::string& path);
 
   std::optional<TraceLine> next();
 
  private:
-  TraceLine parse(std::string_view line);
+  void split_as_usual(std::string_view line);
+  TraceLine parse_fields();
   std::uint64_t read_second(std::string_view field);
 
   sdk::TextFile file_;
+  Headings headings_;
+  bool follows_header_ = false;           ///< It has other columns than usual.
+  std::vector<std::string_view> fields_;  ///< Of the latest line, without the client.
   std::optional<std::uint64_t> first_timestamp_;
   std::uint64_t last_timestamp_ = 0;
   std::uint64_t lines_in_second_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace loadline::kv::ycsb {
 namespace {
@@ -67,6 +68,22 @@ void report_unread(const sdk::Option& option, const Properties& properties) {
       list += (list.empty() ? "" : ", ") + name.substr(0, 40) + counterpart(name);
   }
   if (!list.empty()) option.warn("these properties do not set the load: " + list + ".");
+}
+
+/// A file that is cut off, or has a name misspelt, leaves a share to its default.
+void warn_of_default_shares(const sdk::Option& option, const Properties& properties,
+                            const Definition& definition) {
+  if (std::abs(std::accumulate(definition.weights.begin(), definition.weights.end(), 0.0) - 1) <
+      0.005)
+    return;
+  for (const Action action : {Action::kRead, Action::kUpdate}) {
+    const std::string name = kProportions.at(static_cast<std::size_t>(action));
+    if (properties.has(name)) continue;
+    option.warn(name + " is not set, so it has YCSB's default of " +
+                (action == Action::kRead ? "0.95" : "0.05") +
+                ", and the proportions do not add up to 1. Set it" +
+                (option["file"] ? ", or see whether the file is cut off." : "."));
+  }
 }
 
 }  // namespace
@@ -162,6 +179,7 @@ Definition read_definition(const sdk::Option& option, const sdk::Option& key_cou
   if (has_count) key_count.set_aside("YCSB's recordcount gives this.");
   Definition definition(properties, has_count ? 0 : key_count.integer(1, kMostRecords));
   report_unread(option, properties);
+  warn_of_default_shares(option, properties, definition);
   return definition;
 }
 

@@ -1,10 +1,10 @@
 #include "kv/ycsb/properties.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 
+#include "kv/keys/fields.hpp"
 #include "loadline/sdk/text.hpp"
 #include "loadline/sdk/text_file.hpp"
 
@@ -24,12 +24,6 @@ std::string without_escapes(std::string_view text) {
   return plain;
 }
 
-std::string lower_case(std::string text) {
-  for (char& letter : text)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return text;
-}
-
 std::optional<double> java_number(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   double value = 0;
@@ -41,20 +35,30 @@ std::optional<double> java_number(std::string_view text) {
 }  // namespace
 
 void Properties::add_file(const std::string& path) {
+  constexpr std::size_t kMostBytes = std::size_t{1} << 20U;
   sdk::TextFile file(path);
-  while (const std::optional<std::string_view> first = file.read_line()) {
-    std::string line(sdk::trim(*first));
-    if (line.empty() || line.starts_with('#') || line.starts_with('!')) continue;
+  std::size_t bytes = 0;
+  const auto read_line = [&]() -> std::optional<std::string_view> {
+    const std::optional<std::string_view> line = file.read_line();
+    if (!line) return std::nullopt;
+    bytes += line->size() + 1;
+    if (bytes > kMostBytes) file.reject("a property file has at most 1 MiB. Is it the right one?");
+    return sdk::trim(*line);
+  };
+  while (const std::optional<std::string_view> first = read_line()) {
+    if (first->empty() || first->starts_with('#') || first->starts_with('!') || is_comment(*first))
+      continue;
     std::string place = path + ":" + std::to_string(file.line_number());
-    while (is_continued(line)) {
-      line.pop_back();
-      line += sdk::trim(file.read_line().value_or(""));
-    }
+    std::string line;
+    std::string_view piece = *first;
+    for (; is_continued(piece); piece = read_line().value_or(""))
+      line += piece.substr(0, piece.size() - 1);
+    line += piece;
     const std::string_view whole = line;
     const std::string_view name = whole.substr(0, whole.find_first_of("=: \t"));
     std::string_view rest = sdk::trim(whole.substr(name.size()));
     if (rest.starts_with('=') || rest.starts_with(':')) rest.remove_prefix(1);
-    values_[without_escapes(sdk::trim(name))] = {without_escapes(sdk::trim(rest)),
+    values_[without_escapes(sdk::trim(name))] = {without_escapes(trim_field(rest)),
                                                  std::move(place)};
   }
 }
