@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "kv/stats_warnings.hpp"
 #include "wire/login.hpp"
 #include "wire/udp_frame.hpp"
 
@@ -11,8 +12,8 @@ namespace {
 
 constexpr ll_ns kMillisecond = 1'000'000;
 
-/// Levels, not totals: the report has them as they stand after the trial.
-constexpr std::array<std::string_view, 6> kLevels{
+/// Other levels have their change in the report too, as they had in release 0.1.0.
+constexpr std::array<std::string_view, 6> kLevelsAlone{
     "bytes", "curr_connections", "curr_items", "limit_maxbytes", "max_connections", "threads"};
 constexpr std::array<std::string_view, 4> kUninteresting{"pid", "pointer_size", "time", "uptime"};
 
@@ -23,39 +24,76 @@ double figure(const Stats& stats, const char* name) {
 
 std::string whole(double number) { return std::to_string(std::llround(number)); }
 
+/// In a container it has the same process id again, and it may have been up for longer than before.
+bool has_restarted(const Stats& before, const Stats& now) {
+  const auto start_of = [](const Stats& stats) {
+    return stats.contains("time") ? figure(stats, "time") - figure(stats, "uptime") : 0;
+  };
+  return figure(now, "pid") != figure(before, "pid") ||
+         figure(now, "uptime") < figure(before, "uptime") ||
+         (now.contains("uptime") && start_of(now) > start_of(before) + 2);
+}
+
+bool were_reset(const Stats& before, const Stats& now) {
+  return std::ranges::any_of(
+      std::array{"bytes_read", "cmd_get", "cmd_set", "total_connections"},
+      [&](const char* total) { return figure(now, total) < figure(before, total); });
+}
+
+/// Without `before`, only the levels.
+void report_stats(sdk::Inspection& inspection, std::uint32_t server, const Stats* before,
+                  const Stats& now) {
+  for (const auto& [stat, value] : now) {
+    if (is_level(stat)) inspection.report(server, "stats_after", stat, value);
+    if (before != nullptr && std::ranges::count(kLevelsAlone, stat) == 0 &&
+        std::ranges::count(kUninteresting, stat) == 0 &&
+        stat.find(':') == std::string::npos)  // a proxy's means, which are no totals
+      inspection.report(server, "stats_change", stat, value - figure(*before, stat.c_str()));
+  }
+}
+
 }  // namespace
 
 void ServerWatch::inspect(sdk::Inspection& inspection) {
   const ll_moment moment = inspection.moment();
-  for (std::uint32_t server = 0; server < latest_.size(); ++server) {
+  for (std::uint32_t server = 0; server < servers_.size(); ++server) {
     if (moment == LL_SERVERS_READY) {
       greet(inspection, server);
+      check_meta(inspection, server, stores_values_);
+    } else if (moment == LL_BEFORE_PREPARE && !stores_values_) {
+      check_meta(inspection, server, true);
     } else if ((moment == LL_BEFORE_TRIAL || moment == LL_AFTER_TRIAL) &&
-               !latest_[server].empty()) {
+               servers_[server].answers) {
       compare(inspection, server);
     }
   }
 }
 
 void ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
+  constexpr const char* kAdvice = "If requests fail too, check workload.protocol and workload.tls.";
+  servers_[server] = {};
   if (transport_.uses_udp) check_udp(inspection, server);
   if (!transport_.login.empty()) check_login(inspection, server);
   if (!asks_stats_ && transport_.tls == nullptr) return;
   const std::string name = inspection.server_name(server);
-  const auto [kind, text] = ask_stats(inspection, server);
+  const auto [kind, text] =
+      ask(inspection, server,
+          asks_stats_ ? stats_request(transport_.dialect) : version_request(transport_.dialect));
   if (kind == LL_ANSWERED && transport_.login.empty() && demands_login(text)) {
     inspection.refuse(name +
                       " asks for a password. Set workload.auth.user and workload.auth.password.");
   } else if (kind == LL_ANSWERED) {
-    if (asks_stats_) latest_[server] = parse_stats(text);
+    if (!asks_stats_) return;
+    servers_[server] = {true, parse_stats(text)};
+    if (servers_[server].latest.empty())
+      kv::warn_of_no_stats(inspection, server, why_no_stats(text), kAdvice);
     check_memory(inspection, server);
   } else if (transport_.tls != nullptr && (kind == LL_UNREACHABLE || text.starts_with("TLS"))) {
     inspection.refuse(
         "cannot set up TLS with " + name + " (" + text +
         "). Start memcached with -Z, and check workload.tls: ca_file, server_name and cert_file.");
   } else if (kind == LL_UNANSWERED) {
-    inspection.warn(name + " gives no stats (" + text +
-                    "). If requests fail too, check workload.protocol and workload.tls.");
+    kv::warn_of_no_stats(inspection, server, text, kAdvice);
   }
 }
 
@@ -100,10 +138,27 @@ void ServerWatch::check_udp(sdk::Inspection& inspection, std::uint32_t server) c
       name + " does not answer over UDP. UDP may be off (memcached -U), or blocked by a firewall.");
 }
 
+// A proxy's version says little, so a server that may be too old is tried. Nothing is stored.
+void ServerWatch::check_meta(sdk::Inspection& inspection, std::uint32_t server, bool stores) const {
+  if (transport_.dialect != Dialect::kMeta) return;
+  const auto fails = [&](const char* request, const char* lack) {
+    const auto [kind, text] = ask(inspection, server, request);
+    if (kind != LL_ANSWERED || demands_login(text) ||
+        !(text.starts_with("ERROR\r") || text.starts_with("CLIENT_ERROR")))
+      return false;
+    inspection.refuse(inspection.server_name(server) + lack + " (" + first_line_of(text) +
+                      "). `protocol: meta` needs memcached 1.6.10 or later. Use text or binary.");
+    return true;
+  };
+  if (fails("mn\r\n", " does not know the meta commands") || !stores) return;
+  if (has_final_meta_set(ask(inspection, server, version_request(Dialect::kMeta)).text)) return;
+  fails("ms loadline-never-stored 0 MR\r\n\r\n", " has an early form of the meta command ms");
+}
+
 void ServerWatch::check_memory(sdk::Inspection& inspection, std::uint32_t server) const {
   // An item has a 59-byte header and trailer. What slabs waste varies, and shows as evictions.
   const double needed = footprint_.items * (footprint_.mean_item_size + 59);
-  const double limit = figure(latest_[server], "limit_maxbytes");
+  const double limit = figure(servers_[server].latest, "limit_maxbytes");
   if (limit == 0 || needed <= limit) return;
   inspection.warn("The data does not fit the memory of " + inspection.server_name(server) +
                   ": it needs at least " + whole(needed / 0x1p20) + " MiB, and the server has " +
@@ -112,31 +167,36 @@ void ServerWatch::check_memory(sdk::Inspection& inspection, std::uint32_t server
 }
 
 void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
-  const auto [kind, text] = ask_stats(inspection, server);
-  const Stats now = kind == LL_ANSWERED ? parse_stats(text) : Stats();
-  if (now.empty()) return;
-  const Stats before = std::exchange(latest_[server], now);
-  const std::string name = inspection.server_name(server);
+  Server& state = servers_[server];
   const bool is_after = inspection.moment() == LL_AFTER_TRIAL;
-  if (figure(now, "pid") != figure(before, "pid") ||
-      figure(now, "uptime") < figure(before, "uptime")) {
-    inspection.warn(name + " has restarted, and lost its data.");
+  const auto [kind, text] = ask(inspection, server, stats_request(transport_.dialect));
+  const Stats now = kind == LL_ANSWERED ? parse_stats(text) : Stats();
+  const bool had_baseline = std::exchange(state.is_baseline, !is_after && !now.empty());
+  if (now.empty()) {
+    if (!state.latest.empty())
+      kv::warn_of_no_stats(inspection, server, kind == LL_ANSWERED ? why_no_stats(text) : text);
     return;
   }
-  if (const double evicted = figure(now, "evictions") - figure(before, "evictions"); evicted > 0) {
+  const Stats before = std::exchange(state.latest, now);
+  const std::string name = inspection.server_name(server);
+  bool is_comparable = false;
+  if (before.empty()) {
+    check_memory(inspection, server);
+  } else if (has_restarted(before, now)) {
+    inspection.warn(name + " has restarted, and lost its data.");
+  } else if (!were_reset(before, now)) {
+    is_comparable = true;
+  } else if (is_after) {
+    kv::warn_of_reset_stats(inspection, server);
+  }
+  const double evicted = figure(now, "evictions") - figure(before, "evictions");
+  if (is_comparable && evicted > 0) {
     inspection.warn(name + " evicted " + whole(evicted) + " items " +
-                    (is_after ? "during" : "before") +
+                    kv::span_of_change(is_after, had_baseline) +
                     " the trial. Raise memcached's -m, unless you mean to test a full cache.");
   }
-  if (!is_after) return;
-  for (const auto& [stat, value] : now) {
-    if (std::ranges::count(kLevels, stat) > 0) {
-      inspection.report(server, "stats_after", stat, value);
-    } else if (std::ranges::count(kUninteresting, stat) == 0 &&
-               stat.find(':') == std::string::npos) {  // a proxy's means, which are no totals
-      inspection.report(server, "stats_change", stat, value - figure(before, stat.c_str()));
-    }
-  }
+  if (is_after)
+    report_stats(inspection, server, is_comparable && had_baseline ? &before : nullptr, now);
 }
 
 ll_question ServerWatch::question_for(std::uint32_t server) const {
@@ -146,10 +206,8 @@ ll_question ServerWatch::question_for(std::uint32_t server) const {
           .timeout = (transport_.tls != nullptr ? 5000 : 1000) * kMillisecond};
 }
 
-sdk::Inspection::Answer ServerWatch::ask_stats(sdk::Inspection& inspection,
-                                               std::uint32_t server) const {
-  const std::string request =
-      asks_stats_ ? stats_request(transport_.dialect) : version_request(transport_.dialect);
+sdk::Inspection::Answer ServerWatch::ask(sdk::Inspection& inspection, std::uint32_t server,
+                                         const std::string& request) const {
   ll_question question = question_for(server);
   if (transport_.login.empty()) return inspection.ask(question, request);
   question.is_complete = [](const char* reply, std::size_t size) {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kv/store.hpp"
+#include "kv/workload.hpp"
 #include "loadline/sdk/inspection.hpp"
 #include "net/transport.hpp"
 #include "wire/stats.hpp"
@@ -13,24 +13,38 @@ namespace loadline::memcached {
 class ServerWatch {
  public:
   ServerWatch(const Transport& transport, std::uint32_t servers, bool asks_stats,
-              kv::Footprint footprint)
-      : transport_(transport), asks_stats_(asks_stats), footprint_(footprint), latest_(servers) {}
+              const kv::Workload& workload)
+      : transport_(transport),
+        asks_stats_(asks_stats),
+        stores_values_(workload.stores_values()),
+        footprint_(workload.footprint(servers)),
+        servers_(servers) {}
 
   void inspect(sdk::Inspection& inspection);
 
  private:
+  struct Server {
+    bool answers = false;      ///< To `stats`, be it with an error.
+    Stats latest;              ///< The last that it gave.
+    bool is_baseline = false;  ///< Those are from just before this trial.
+  };
+
   void greet(sdk::Inspection& inspection, std::uint32_t server);
   void check_login(sdk::Inspection& inspection, std::uint32_t server) const;
   void check_udp(sdk::Inspection& inspection, std::uint32_t server) const;
+  void check_meta(sdk::Inspection& inspection, std::uint32_t server, bool stores) const;
   void check_memory(sdk::Inspection& inspection, std::uint32_t server) const;
   void compare(sdk::Inspection& inspection, std::uint32_t server);
   [[nodiscard]] ll_question question_for(std::uint32_t server) const;
-  sdk::Inspection::Answer ask_stats(sdk::Inspection& inspection, std::uint32_t server) const;
+  /// After the login. The reply is a list of stats, or one line or packet.
+  sdk::Inspection::Answer ask(sdk::Inspection& inspection, std::uint32_t server,
+                              const std::string& request) const;
 
   Transport transport_;
   bool asks_stats_;
+  bool stores_values_;
   kv::Footprint footprint_;
-  std::vector<Stats> latest_;  ///< Empty for a server that gives none.
+  std::vector<Server> servers_;
 };
 
 }  // namespace loadline::memcached

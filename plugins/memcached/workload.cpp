@@ -9,8 +9,7 @@ namespace loadline::memcached {
 Workload::Workload(sdk::Setup& setup)
     : kv::Workload(setup, {}),
       transport(setup.options()),
-      server_watch(transport, setup.server_count(), setup.options()["server_stats"].flag(),
-                   footprint(setup.server_count())) {
+      server_watch(transport, setup.server_count(), setup.options()["server_stats"].flag(), *this) {
   declare_traits(setup);
   if (!transport.uses_udp) return;
   if (clients_per_socket() == 0) {

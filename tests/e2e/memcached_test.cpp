@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <atomic>
 #include <csignal>
 
 #include "tests/support/mock_server.hpp"
@@ -139,6 +140,72 @@ TEST(Memcached, ClientsThatTheServerShutsOutFailAClosedLoop) {
            {"load.rate=null", "load.clients=64", "load.think_time=2ms", "qos.0.percentile=50"}));
   EXPECT_EQ(run.exit_code, 1);
   EXPECT_THAT(run.out, ::testing::HasSubstr("shut clients out"));
+}
+
+Finished run_few_gets(const std::string& server, std::vector<std::string> settings) {
+  settings.emplace_back("load={count: 5, clients: 1, timeout: 20s}");
+  settings.emplace_back("qos=null");
+  return run_program("run", kGetsSpec, with(server, settings));
+}
+
+TEST(Memcached, AServerTooOldForTheMetaCommandsIsRefusedBeforeAnyLoad) {
+  const MockServer without(answer_lines([](const std::string& /*line*/) { return "ERROR\r\n"; }));
+  const MockServer early(answer_lines([](const std::string& line) {
+    return line == "version"        ? "VERSION 1.6.9\r\n"
+           : line == "mn"           ? "MN\r\n"
+           : line.starts_with("mg") ? "EN\r\n"
+                                    : "CLIENT_ERROR invalid flag\r\n";
+  }));
+  const std::string meta = "workload.protocol=meta";
+  for (const Finished& run : {run_few_gets(without.address(), {meta}),
+                              run_few_gets(early.address(), {meta, "workload.mix={set: 1}"}),
+                              run_few_gets(early.address(), {meta, "workload.preload=true"})}) {
+    EXPECT_EQ(run.exit_code, 3);
+    EXPECT_THAT(run.err, HasSubstr("needs memcached 1.6.10 or later"));
+  }
+  EXPECT_EQ(run_few_gets(early.address(), {meta}).at("/counters/misses"), 5);
+}
+
+/// A run whose server gives these answers to `stats`: at the start, before the trial, and after it.
+Finished run_with_stats(const std::array<std::string, 3>& answers) {
+  std::atomic<std::size_t> asked = 0;
+  const MockServer server(answer_lines([&](const std::string& line) {
+    return (line == "stats" ? answers.at(asked++) : "END") + "\r\n";
+  }));
+  return run_few_gets(server.address(), {"workload.server_stats=true"});
+}
+
+TEST(Memcached, StatsThatAreRefusedOrResetAreSaidAndGiveNoWrongChange) {
+  const auto stats = [](int gets, int uptime = 9) {
+    return "STAT pid 1\r\nSTAT time 100\r\nSTAT curr_items 4\r\nSTAT uptime " +
+           std::to_string(uptime) + "\r\nSTAT cmd_get " + std::to_string(gets) + "\r\nEND";
+  };
+  const std::string busy = "SERVER_ERROR busy";
+  const Finished late = run_with_stats({busy, stats(10), stats(15)});
+  EXPECT_THAT(late.err, HasSubstr("gives no stats (SERVER_ERROR busy)"));
+  EXPECT_EQ(late.at("/servers/0/figures/stats_change/cmd_get"), 5);
+  std::string restarted = stats(15, 20);
+  restarted.replace(restarted.find("100"), 3, "200");
+  for (const auto& [answers, warning] :
+       std::vector<std::pair<std::array<std::string, 3>, std::string>>{
+           {{stats(0), busy, stats(15)}, "(SERVER_ERROR busy) before the trial"},
+           {{stats(0), stats(10), busy}, "(SERVER_ERROR busy) after the trial"},
+           {{stats(0), stats(10), stats(2)}, "were reset during the trial"},
+           {{stats(0), stats(10), restarted}, "has restarted"}}) {
+    const Finished run = run_with_stats(answers);
+    EXPECT_THAT(run.trial()["warnings"].dump(), HasSubstr(warning));
+    EXPECT_THAT(run.trial().dump(), ::testing::Not(HasSubstr("cmd_get")));
+  }
+}
+
+TEST(Memcached, ReportsEveryLevelAsItStands) {
+  const RealMemcached server;
+  const Finished run = run_few_gets(server.address(), {"workload.server_stats=true"});
+  for (const std::string name :
+       {"hash_bytes", "hash_power_level", "accepting_conns", "reserved_fds"})
+    EXPECT_EQ(run.at("/servers/0/figures/stats_after/" + name), server.stat(name));
+  EXPECT_GT(run.at("/servers/0/figures/stats_after/read_buf_bytes"), 0);
+  EXPECT_FALSE(run.trial()["servers"][0]["figures"]["stats_after"].contains("cmd_get"));
 }
 
 }  // namespace

@@ -100,6 +100,17 @@ Footprint Workload::footprint(std::uint32_t servers) const {
   return {static_cast<double>(keys_to_prepare) / shares, mean_item_size};
 }
 
+bool Workload::stores_values() const {
+  using enum ycsb::Action;
+  if (records) {
+    return std::ranges::any_of(std::array{kUpdate, kInsert, kReadModifyWrite},
+                               [&](auto action) { return records->definition.weight(action) > 0; });
+  }
+  return fill || std::ranges::any_of(std::array{Verb::kSet, Verb::kAdd, Verb::kReplace,
+                                                Verb::kAppend, Verb::kPrepend, Verb::kCas},
+                                     [&](Verb verb) { return mix.has(verb); });
+}
+
 void Workload::read_source(const sdk::Option& options) {
   const sdk::Option preload = options["preload"];
   if (trace) {

@@ -30,6 +30,8 @@ struct Workload {
   [[nodiscard]] ll_traits traits() const;
   /// What each of so many servers is to hold.
   [[nodiscard]] Footprint footprint(std::uint32_t servers) const;
+  /// Whether the load sends values, and not only the preloading.
+  [[nodiscard]] bool stores_values() const;
   /// Warns of what the counters of a trial show.
   void review(sdk::Inspection& inspection) const;
 

@@ -38,6 +38,8 @@ void append_extras(const Exchange& exchange, std::string& out) {
   append_big_endian(expiry_of(exchange), out);
 }
 
+}  // namespace
+
 std::string describe_status(std::uint16_t status) {
   switch (status) {
     case 0x03:
@@ -56,8 +58,6 @@ std::string describe_status(std::uint16_t status) {
       return "status " + std::to_string(status);
   }
 }
-
-}  // namespace
 
 void BinaryProtocol::encode(const Exchange& exchange, std::string& out) const {
   const std::uint8_t extras_size = extras_size_for(exchange.verb);

@@ -6,6 +6,9 @@
 
 namespace loadline::memcached {
 
+/// For the status of a reply that is an error.
+std::string describe_status(std::uint16_t status);
+
 /// The binary protocol. A reply is matched to its request by its opcode and opaque. A multi-get is
 /// a quiet get for each key but the last.
 class BinaryProtocol final : public Protocol {

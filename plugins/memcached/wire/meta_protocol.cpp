@@ -61,10 +61,9 @@ Progress MetaProtocol::parse_line(std::string_view line, Exchange& exchange) {
   if (code == "MN" && after_item == Progress::kIncomplete) return Progress::kComplete;
   const bool has_value = code == "VA" && (is_read(verb) || is_arithmetic(verb));
   const bool is_miss = code == "EN" && (is_read(verb) || verb == Verb::kTouch);
-  if (!has_value && !is_miss && code != "HD" && code != "NF" && code != "NS" && code != "EX") {
-    const Progress progress = parse_error(line, exchange);
-    return progress == Progress::kComplete ? after_item : progress;
-  }
+  const bool is_done = code == "HD" || code == "OK";  // before 1.6.10, or with meta_response_old
+  if (!has_value && !is_miss && !is_done && code != "NF" && code != "NS" && code != "EX")
+    return parse_failure(line, exchange);
 
   std::uint32_t size = 0;
   if (has_value && !parse_number(take_word(rest), size))
@@ -74,10 +73,20 @@ Progress MetaProtocol::parse_line(std::string_view line, Exchange& exchange) {
   item->found = has_value;
   if (has_value) return expect_value(*item, size, after_item);
   if (is_miss && is_read(verb)) return after_item;
-  return conclude(exchange, code == "HD"   ? Result::kDone
+  return conclude(exchange, is_done        ? Result::kDone
                             : code == "NS" ? Result::kNotStored
                             : code == "EX" ? Result::kConflict
                                            : Result::kNotFound);
+}
+
+/// Any command of a multi-get may fail, also the `mn` that ends it.
+Progress MetaProtocol::parse_failure(std::string_view line, Exchange& exchange) {
+  const Progress progress = parse_error(line, exchange);
+  if (progress != Progress::kComplete || exchange.items.size() == 1) return progress;
+  // The server lacks one of the two commands, so nothing tells where the reply ends.
+  if (line.starts_with("ERROR")) return Progress::kOutOfStep;
+  return exchange.next_item++ == exchange.items.size() ? Progress::kComplete
+                                                       : Progress::kIncomplete;
 }
 
 /// Returns the item that the reply is for, or null.

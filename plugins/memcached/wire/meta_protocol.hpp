@@ -13,6 +13,7 @@ class MetaProtocol final : public LineProtocol {
  private:
   Progress parse_line(std::string_view line, Exchange& exchange) override;
   static void encode_write(const Exchange& exchange, std::string& out);
+  static Progress parse_failure(std::string_view line, Exchange& exchange);
   static Item* parse_flags(std::string_view flags, Exchange& exchange, bool needs_opaque);
 };
 

@@ -184,6 +184,26 @@ TEST(Protocols, CheckEveryReplyAgainstItsRequest) {
             "a reply that is not in the binary protocol!");
 }
 
+TEST(Protocols, MetaTakesTheEarlyCodeForSuccess) {
+  EXPECT_EQ(outcome(Dialect::kMeta, Verb::kDelete, "OK O4294967295\r\n"), "done");
+}
+
+TEST(Protocols, AMetaMultiGetEndsWhicheverOfItsCommandsFails) {
+  const auto ends = [](const std::string& bytes) {
+    return outcomes(Dialect::kMeta,
+                    {exchange_for(Verb::kGet, {"a", "b"}), exchange_for(Verb::kGet)},
+                    bytes + "EN\r\n");
+  };
+  const std::string busy = "SERVER_ERROR busy\r\n";
+  const std::string hit = "VA 1 O0\r\nx\r\n";
+  const std::vector<std::string> in_step{"SERVER_ERROR busy", "-"};
+  EXPECT_EQ(ends(busy + busy + busy), in_step);
+  EXPECT_EQ(ends(busy + busy + "MN\r\n"), in_step);
+  EXPECT_EQ(ends(busy + hit + "MN\r\n"), in_step);
+  EXPECT_EQ(ends(hit + busy), in_step);
+  EXPECT_EQ(ends("ERROR\r\n"), std::vector<std::string>{"ERROR!"});
+}
+
 TEST(Values, AreVerifiedInAnyPiecesAndAroundWhatWasAppended) {
   for (const std::uint32_t size : {0U, 5U, 40'000U}) {
     Exchange stored = exchange_for(Verb::kSet);
@@ -218,6 +238,24 @@ TEST(Stats, AreWholeAtTheirEndOrAnError) {
   }
   EXPECT_EQ(parse_stats(reply), (Stats{{"pid", 7}, {"rusage_user", 0.5}}));
   EXPECT_TRUE(is_whole_stats_reply("ERROR\r\n", 7));
+  EXPECT_EQ(parse_stats("STAT empty \r\nSTAT pid 7\r\nEND\r\n"), (Stats{{"pid", 7}}));
+}
+
+TEST(Stats, ARefusalHasNoFiguresAndACause) {
+  for (const auto& [reply, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"STAT pid 7\r\nSERVER_ERROR out of memory\r\n", "SERVER_ERROR out of memory"},
+           {"END\r\n", "an empty list"},
+           {packet(0x10, 0x81, 0, "Unknown command"), "unknown command"}}) {
+    EXPECT_EQ(parse_stats(reply), Stats());
+    EXPECT_EQ(why_no_stats(reply), cause);
+  }
+}
+
+TEST(Stats, TheVersionTellsWhetherMetaSetHasItsFinalForm) {
+  for (const char* reply : {"VERSION 1.6.10\r\n", "VERSION 1.7.0-rc1\r\n", "VERSION 2.0\r\n"})
+    EXPECT_TRUE(has_final_meta_set(reply)) << reply;
+  for (const char* reply : {"VERSION 1.6.9\r\n", "VERSION 1.5.22 Ubuntu\r\n", "ERROR\r\n", ""})
+    EXPECT_FALSE(has_final_meta_set(reply)) << reply;
 }
 
 }  // namespace
