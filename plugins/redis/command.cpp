@@ -63,7 +63,7 @@ Command::Command(const sdk::Option& option) {
     for (const sdk::Option& entry : entries) lines_.push_back(read_line(entry));
     lines_.push_back({{{Fill::kText, "EXEC"}}});
   }
-  key_word_ = first_line().size() > 1 ? 1 : 0;
+  route_by_first_argument(0);
 }
 
 Command::Line Command::read_line(const sdk::Option& option) {
@@ -143,28 +143,36 @@ std::string_view Command::routing_key(const kv::Item& item, std::string_view key
                                       std::string& scratch) const {
   if (key_word_ == 0) return key;
   scratch.clear();
-  append(first_line()[key_word_], item, key, scratch);
+  append(own_line(key_line_)[key_word_], item, key, scratch);
   return scratch;
 }
 
-std::vector<std::string> Command::sample_words() const {
+std::vector<std::string> Command::sample_words(std::size_t line) const {
   const kv::Item item{.number = 1, .token = 2, .value_size = 20};
   std::vector<std::string> words;
-  for (const Word& word : first_line()) append(word, item, "sample key", words.emplace_back());
+  for (const Word& word : own_line(line)) append(word, item, "sample key", words.emplace_back());
   return words;
 }
 
-std::string Command::keys_question() const {
-  const std::vector<std::string> sample = sample_words();
+std::string Command::keys_question(std::size_t line) const {
+  const std::vector<std::string> sample = sample_words(line);
   std::vector<std::string_view> words{"COMMAND", "GETKEYS"};
   words.insert(words.end(), sample.begin(), sample.end());
   return command_of(words);
 }
 
-void Command::route_by(std::optional<std::string_view> first_key) {
-  const std::vector<std::string> sample = sample_words();
+bool Command::route_by(std::size_t line, std::optional<std::string_view> first_key) {
+  const std::vector<std::string> sample = sample_words(line);
   const auto found = std::find(sample.begin() + 1, sample.end(), first_key);
+  key_line_ = line;
   key_word_ = found != sample.end() ? static_cast<std::size_t>(found - sample.begin()) : 0;
+  return key_word_ > 0;
+}
+
+bool Command::route_by_first_argument(std::size_t line) {
+  key_line_ = line;
+  key_word_ = own_line(line).size() > 1 ? 1 : 0;
+  return key_word_ > 0;
 }
 
 }  // namespace loadline::redis

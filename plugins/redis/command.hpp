@@ -20,10 +20,15 @@ class Command {
   /// The key that decides where it goes. One that names none goes by the `key` that was drawn.
   std::string_view routing_key(const kv::Item& item, std::string_view key,
                                std::string& scratch) const;
-  /// A question for a server: which of its first command's words are keys?
-  [[nodiscard]] std::string keys_question() const;
-  /// Takes the first of them, or nothing if there is none. Until then it is the first argument.
-  void route_by(std::optional<std::string_view> first_key);
+
+  /// How many commands the spec gives. `line` counts them from zero.
+  [[nodiscard]] std::size_t own_lines() const { return lines_.size() > 1 ? lines_.size() - 2 : 1; }
+  [[nodiscard]] std::string name_of(std::size_t line) const { return sample_words(line).front(); }
+  /// A question for a server: which of its words are keys?
+  [[nodiscard]] std::string keys_question(std::size_t line) const;
+  /// Each returns whether the line has such a key. Until then it is the very first argument.
+  bool route_by(std::size_t line, std::optional<std::string_view> first_key);
+  bool route_by_first_argument(std::size_t line);
 
  private:
   enum class Fill : std::uint8_t { kText, kKey, kValue, kNumber, kRandom };
@@ -39,11 +44,14 @@ class Command {
   static void append(const Word& word, const kv::Item& item, std::string_view key,
                      std::string& out);
   static std::size_t size_of(const Word& word, const kv::Item& item);
-  [[nodiscard]] const Line& first_line() const { return lines_[lines_.size() > 1 ? 1 : 0]; }
-  [[nodiscard]] std::vector<std::string> sample_words() const;
+  [[nodiscard]] const Line& own_line(std::size_t line) const {
+    return lines_[lines_.size() > 1 ? line + 1 : 0];
+  }
+  [[nodiscard]] std::vector<std::string> sample_words(std::size_t line) const;
 
-  std::vector<Line> lines_;   ///< With MULTI and EXEC, if there are several.
-  std::size_t key_word_ = 0;  ///< In the first line. Zero for none.
+  std::vector<Line> lines_;  ///< With MULTI and EXEC, if there are several.
+  std::size_t key_line_ = 0;
+  std::size_t key_word_ = 0;  ///< Zero for none.
 };
 
 }  // namespace loadline::redis

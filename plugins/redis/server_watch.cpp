@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "kv/stats_warnings.hpp"
 #include "wire/errors.hpp"
 
 namespace loadline::redis {
@@ -28,20 +29,23 @@ constexpr std::array kLevels{"connected_clients",       "maxclients",  "maxmemor
 /// Of each command. Each is a group of the report.
 constexpr std::array kCommandTotals{"calls", "usec", "rejected_calls", "failed_calls"};
 
+constexpr const char* kNoFigures = "an empty list";
+
 std::string whole(double number) { return std::to_string(std::llround(number)); }
 std::string info_command() { return command_of({"INFO", "all"}); }
 
 }  // namespace
 
-bool ServerWatch::greet(sdk::Inspection& inspection) {
+bool ServerWatch::greet(sdk::Inspection& inspection, bool may_be_down) {
   while (servers_.size() < inspection.server_count()) {
     servers_.emplace_back();
-    if (!greet(inspection, static_cast<std::uint32_t>(servers_.size() - 1))) return false;
+    if (!greet_one(inspection, static_cast<std::uint32_t>(servers_.size() - 1), may_be_down))
+      return false;
   }
   return true;
 }
 
-bool ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
+bool ServerWatch::greet_one(sdk::Inspection& inspection, std::uint32_t server, bool may_be_down) {
   using enum Access::Answer::Kind;
   const std::string name = inspection.server_name(server);
   const auto refuse = [&](const std::string& why) {
@@ -53,12 +57,10 @@ bool ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
   if (!asks_stats_ && access_.tls == nullptr && access_.handshake.empty()) return true;
   const auto [kind, reply] =
       access_.ask(inspection, server, asks_stats_ ? info_command() : command_of({"PING"}));
-  if (!reply.error) {
-    servers_[server].latest = Info(reply.text());
-    servers_[server].gives_stats = !servers_[server].latest.fields.empty();
-    return true;
-  }
-  const NamedError error = name_error(*reply.error);
+  servers_[server] = {asks_stats_ && kind != kUnanswered, Info(reply.text())};
+  if (!reply.error && (!asks_stats_ || !servers_[server].latest.fields.empty())) return true;
+  const std::string fault = reply.error.value_or(kNoFigures);
+  const NamedError error = name_error(fault);
   const std::string cause = " (" + std::string(error.cause) + "). ";
   if (kind == kLoginRefused || error.cause == "NOAUTH" || error.cause == "DENIED") {
     return refuse(name + " refuses the connection" + cause +
@@ -67,17 +69,18 @@ bool ServerWatch::greet(sdk::Inspection& inspection, std::uint32_t server) {
                        : "Check workload.auth, workload.protocol and workload.database."));
   }
   if (access_.tls != nullptr &&
-      (error.cause.starts_with("TLS") || (kind == kUnreachable && server == 0))) {
+      (error.cause.starts_with("TLS") || (kind == kUnreachable && !may_be_down))) {
     return refuse("cannot set up TLS with " + name + cause +
                   "Name the server's tls-port, and check workload.tls: ca_file, server_name and "
                   "cert_file.");
   }
   if (kind == kUnreachable) {
     inspection.warn(name + " cannot be reached" + cause + "Requests for it will fail.");
-    servers_[server].gives_stats = asks_stats_;
   } else if (asks_stats_) {
-    inspection.warn(name + " gives no stats" + cause +
-                    "If requests fail too, check that it is Redis, and workload.tls.");
+    kv::warn_of_no_stats(inspection, server, error.cause,
+                         kind == kAnswered
+                             ? "Allow the command INFO, or set workload.server_stats to false."
+                             : "If requests fail too, check that it is Redis, and workload.tls.");
   }
   return true;
 }
@@ -101,43 +104,60 @@ void ServerWatch::review(sdk::Inspection& inspection, std::uint32_t server, bool
 
 void ServerWatch::compare(sdk::Inspection& inspection) {
   for (std::uint32_t server = 0; server < servers_.size(); ++server) {
-    if (servers_[server].gives_stats) compare(inspection, server);
+    if (servers_[server].is_asked) compare(inspection, server);
   }
 }
 
 void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
-  Info& now = servers_[server].latest;
-  const Info before =
-      std::exchange(now, Info(access_.ask(inspection, server, info_command()).reply.text()));
-  if (now.fields.empty() || before.fields.empty()) return;
-  const std::string name = inspection.server_name(server);
+  Server& state = servers_[server];
   const bool is_after = inspection.moment() == LL_AFTER_TRIAL;
+  const Reply reply = access_.ask(inspection, server, info_command()).reply;
+  const Info now(reply.text());
+  const bool had_baseline = std::exchange(state.is_baseline, !is_after && !now.fields.empty());
+  if (now.fields.empty()) {
+    if (!state.latest.fields.empty())
+      kv::warn_of_no_stats(inspection, server, name_error(reply.error.value_or(kNoFigures)).cause);
+    return;
+  }
+  const Info before = std::exchange(state.latest, now);
+  if (is_after) report_levels(inspection, server);
+  if (before.fields.empty()) return;
+  const std::string name = inspection.server_name(server);
   const auto change = [&](const char* total) { return now.number(total) - before.number(total); };
   if (now.text("run_id") != before.text("run_id")) {
     inspection.warn(name + " has restarted, and may have lost its data.");
     return;
   }
-  if (change("total_commands_processed") < 0) return;  // somebody has reset its stats
+  // After a reset, a long trial outgrows most totals again, but not the count of our own INFOs.
+  if (std::ranges::any_of(kTotals, [&](const char* total) { return change(total) < 0; }) ||
+      change("cmdstat_info.calls") < 0) {
+    if (is_after) kv::warn_of_reset_stats(inspection, server);
+    return;
+  }
   if (const double evicted = change("evicted_keys"); evicted > 0) {
     inspection.warn(name + " evicted " + whole(evicted) + " keys " +
-                    (is_after ? "during" : "before") +
+                    kv::span_of_change(is_after, had_baseline) +
                     " the trial. Raise its maxmemory, unless you mean to test a full cache.");
   }
-  if (is_after) report(inspection, server, before);
+  if (is_after && had_baseline) report_changes(inspection, server, before);
 }
 
-void ServerWatch::report(sdk::Inspection& inspection, std::uint32_t server,
-                         const Info& before) const {
+void ServerWatch::report_levels(sdk::Inspection& inspection, std::uint32_t server) const {
   const Info& now = servers_[server].latest;
-  for (const char* name : kTotals) {
-    if (now.fields.contains(name))
-      inspection.report(server, "stats_change", name, now.number(name) - before.number(name));
-  }
   for (const char* name : kLevels) {
     if (now.fields.contains(name)) inspection.report(server, "stats_after", name, now.number(name));
   }
   inspection.report(server, "stats_after", "keys",
                     now.number("db" + std::to_string(access_.database) + ".keys"));
+}
+
+void ServerWatch::report_changes(sdk::Inspection& inspection, std::uint32_t server,
+                                 const Info& before) const {
+  const Info& now = servers_[server].latest;
+  for (const char* name : kTotals) {
+    if (now.fields.contains(name))
+      inspection.report(server, "stats_change", name, now.number(name) - before.number(name));
+  }
   constexpr std::string_view kPrefix = "cmdstat_";
   for (const auto& [name, text] : now.fields) {
     const std::size_t dot = name.rfind('.');  // a module's command has a dot of its own

@@ -15,7 +15,8 @@ class ServerWatch {
   ServerWatch(const Access& access, bool asks_stats) : access_(access), asks_stats_(asks_stats) {}
 
   /// Tries TLS and the login on the servers that it has not met yet. Returns false if it refused.
-  bool greet(sdk::Inspection& inspection);
+  /// If they `may_be_down`, one that cannot be reached says nothing of TLS.
+  bool greet(sdk::Inspection& inspection, bool may_be_down);
   /// Warns of a server that does not suit the workload.
   void review(sdk::Inspection& inspection, std::uint32_t server, bool expects_cluster,
               const kv::Footprint& footprint) const;
@@ -25,13 +26,15 @@ class ServerWatch {
 
  private:
   struct Server {
-    bool gives_stats = false;
-    Info latest;  ///< Empty if it did not answer last time.
+    bool is_asked = false;     ///< Around each trial.
+    Info latest;               ///< The last that it gave.
+    bool is_baseline = false;  ///< That is from just before this trial.
   };
 
-  bool greet(sdk::Inspection& inspection, std::uint32_t server);
+  bool greet_one(sdk::Inspection& inspection, std::uint32_t server, bool may_be_down);
   void compare(sdk::Inspection& inspection, std::uint32_t server);
-  void report(sdk::Inspection& inspection, std::uint32_t server, const Info& before) const;
+  void report_levels(sdk::Inspection& inspection, std::uint32_t server) const;
+  void report_changes(sdk::Inspection& inspection, std::uint32_t server, const Info& before) const;
 
   const Access& access_;
   bool asks_stats_;

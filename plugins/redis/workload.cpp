@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "wire/errors.hpp"
+
 namespace loadline::redis {
 namespace {
 
@@ -16,6 +18,12 @@ kv::Store store_of(const sdk::Option& options) {
       entry.reject("this is the name of a built-in operation. Choose another.");
   }
   return store;
+}
+
+/// Before Redis 7, a script with no keys has "invalid arguments".
+bool says_no_keys(std::string_view error) {
+  return error.find("no key") != std::string_view::npos ||
+         error.starts_with("ERR Invalid arguments");
 }
 
 }  // namespace
@@ -79,6 +87,7 @@ void Workload::declare_traits(sdk::Setup& setup) const {
   std::vector<const char*> host_list(hosts.size() + 1);
   std::ranges::transform(hosts, host_list.begin(), &std::string::c_str);
   if (cluster) own.cluster_hosts = host_list.data();
+  own.streams_optional = cluster && setup.server_count() > 1;  // any one node lists the others
   setup.declare(own);
 }
 
@@ -93,22 +102,36 @@ void Workload::inspect(sdk::Inspection& inspection) {
 
 void Workload::meet_servers(sdk::Inspection& inspection) {
   server_watch_.forget_servers();
-  if (!server_watch_.greet(inspection)) return;
-  if (cluster && !(cluster->discover(inspection, access) && server_watch_.greet(inspection)))
+  if (!server_watch_.greet(inspection, cluster && inspection.server_count() > 1)) return;
+  if (cluster && !(cluster->discover(inspection, access) && server_watch_.greet(inspection, true)))
     return;
   const std::uint32_t servers = inspection.server_count();
   const kv::Footprint each = footprint(cluster ? cluster->primaries() : servers);
   for (std::uint32_t server = 0; server < servers; ++server)
     server_watch_.review(inspection, server, cluster.has_value(), each);
-  if (servers > 1) find_commands_keys(inspection);
+  if (servers == 1 || placement == kv::Placement::kReplicated) return;
+  for (Command& command : commands) find_key(inspection, command);
 }
 
 // A command's key is mostly its first argument, but not that of EVAL or XREAD, for example.
-void Workload::find_commands_keys(sdk::Inspection& inspection) {
-  for (Command& command : commands) {
-    const Reply reply = access.ask(inspection, 0, command.keys_question()).reply;
-    if (!reply.error || reply.error->find("no key") != std::string::npos)
-      command.route_by(reply.texts.empty() ? std::nullopt : std::optional(reply.text()));
+void Workload::find_key(sdk::Inspection& inspection, Command& command) const {
+  for (std::size_t line = 0; line < command.own_lines(); ++line) {
+    Reply reply;
+    for (std::uint32_t server = 0; server < inspection.server_count(); ++server) {
+      reply = access.ask(inspection, server, command.keys_question(line)).reply;
+      if (reply.error && says_no_keys(*reply.error)) reply = {};
+      if (!reply.error) break;
+    }
+    if (reply.error) {
+      inspection.warn("No server says which word of " + command.name_of(line) + " is its key (" +
+                      std::string(name_error(*reply.error).cause) +
+                      "), so its first argument picks the server. If that is wrong, allow "
+                      "COMMAND GETKEYS.");
+    }
+    if (reply.error ? command.route_by_first_argument(line)
+                    : command.route_by(
+                          line, reply.texts.empty() ? std::nullopt : std::optional(reply.text())))
+      return;
   }
 }
 

@@ -27,7 +27,7 @@ class Workload : public kv::Workload {
   void warn_of_stand_ins(const sdk::Option& options) const;
   void declare_traits(sdk::Setup& setup) const;
   void meet_servers(sdk::Inspection& inspection);
-  void find_commands_keys(sdk::Inspection& inspection);
+  void find_key(sdk::Inspection& inspection, Command& command) const;
 
   ServerWatch server_watch_;
 };

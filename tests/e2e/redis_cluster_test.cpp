@@ -179,13 +179,34 @@ class MockRedisCluster : public ::testing::Test {
 };
 
 TEST_F(MockRedisCluster, LearnsFromMovedWithOrWithoutAHost) {
-  for (const std::string& target : {second.address(), second.address().substr(9)}) {
+  for (const std::string& target :
+       {second.address(), second.address().substr(9), "?" + second.address().substr(9)}) {
     first_reply = moved_to(target);
     const Finished moved = run();
     EXPECT_EQ(moved.at("/total/ok"), 400);
     EXPECT_EQ(moved.at("/counters/moved_replies"), 1);
     EXPECT_EQ(moved.at("/servers/1/ok"), 400);
   }
+}
+
+TEST_F(MockRedisCluster, StartsFromAnyNamedNodeThatGivesAList) {
+  first_reply = "$-1\r\n";
+  const std::string down = "127.0.0.1:" + std::to_string(unused_port());
+  const auto run_on = [&](const std::string& one, const std::string& two) {
+    return run_program(
+        "run", kRedisSpec,
+        with("", {fmt::format("servers=['{}', '{}']", one, two), "workload.mix={get: 1}",
+                  "workload.placement=cluster", "workload.server_stats=false"}));
+  };
+  for (const std::string& silent : {second.address(), down}) {
+    const Finished started = run_on(silent, first.address());
+    ASSERT_FALSE(started.report.is_null()) << started.err;
+    EXPECT_EQ(server_named(started, first.address()).at("ok"), 400);
+    EXPECT_THAT(started.err, HasSubstr(silent + " does not list a cluster's nodes"));
+  }
+  const Finished refused = run_on(down, second.address());
+  EXPECT_EQ(refused.exit_code, 3);
+  EXPECT_THAT(refused.err, HasSubstr("Connection refused"));
 }
 
 TEST_F(MockRedisCluster, NamesALoopAndAClusterThatIsDown) {

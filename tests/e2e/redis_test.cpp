@@ -178,6 +178,58 @@ TEST(Redis, LogsInAgainAfterEachFault) {
   EXPECT_EQ(run.at("/counters/misses"), 388);
 }
 
+TEST(Redis, InfoThatIsRefusedOrResetIsSaidAndGivesNoWrongChange) {
+  const auto run_with = [](const std::array<std::string, 3>& answers) {
+    std::atomic<std::size_t> asked = 0;
+    const MockServer server(answer_commands([&](const RedisWords& words) {
+      return words[0] == "INFO" ? answers.at(asked++) : "_\r\n";
+    }));
+    return run_redis(server.address(), {"workload.mix={get: 1}", "load.count=5"});
+  };
+  const auto info = [](int misses) {
+    return redis_string(fmt::format("run_id:a\r\nkeyspace_misses:{}\r\n", misses));
+  };
+  const std::string busy = "-BUSY running a script\r\n";
+  const Finished late = run_with({busy, info(10), info(15)});
+  EXPECT_THAT(late.err, HasSubstr("gives no stats (BUSY)"));
+  EXPECT_EQ(late.at("/servers/0/figures/stats_change/keyspace_misses"), 5);
+  for (const auto& [answers, warning] :
+       std::vector<std::pair<std::array<std::string, 3>, std::string>>{
+           {{info(0), busy, info(15)}, "(BUSY) before the trial"},
+           {{info(0), info(10), redis_string("")}, "(an empty list) after the trial"},
+           {{info(0), info(10), info(2)}, "were reset during the trial"}}) {
+    const Finished run = run_with(answers);
+    EXPECT_THAT(run.trial()["warnings"].dump(), HasSubstr(warning));
+    EXPECT_THAT(run.trial().dump(), Not(HasSubstr("keyspace_misses")));
+  }
+}
+
+TEST(Redis, SaysWhatAnOldServerLacks) {
+  const MockServer old(answer_commands([](const RedisWords& words) {
+    return words[0] == "AUTH" ? "-ERR wrong number of arguments for 'auth' command\r\n"
+                              : "-ERR unknown command `HELLO`, with args beginning with: `3`\r\n";
+  }));
+  for (const char* setting : {"workload.protocol=resp3", "workload.auth={user: a, password: q7}"}) {
+    const Finished run = run_redis(old.address(), {setting});
+    EXPECT_EQ(run.exit_code, 3);
+    EXPECT_THAT(run.err, HasSubstr("Redis 6 or later"));
+  }
+}
+
+TEST(Redis, AsksEachServerForACommandsKeyAndWarnsIfNoneTells) {
+  const RealRedis mute({"--rename-command", "COMMAND", ""});
+  const RealRedis other;
+  const auto run_on = [](const RealRedis& one, const RealRedis& two) {
+    return run_redis(
+        "", {fmt::format("servers=['{}', '{}']", one.address(), two.address()),
+             "workload.mix={count: 1}", "workload.commands={count: [[PING], [INCR, total]]}"});
+  };
+  EXPECT_THAT(run_on(mute, other).err, Not(HasSubstr("which word")));
+  EXPECT_THAT(mute.ask({"GET", "total"}) + other.ask({"GET", "total"}), HasSubstr("400\n"));
+  const RealRedis mute_too({"--rename-command", "COMMAND", ""});
+  EXPECT_THAT(run_on(mute, mute_too).err, HasSubstr("which word of INCR is its key"));
+}
+
 TEST(Redis, RefusesCommandsThatItCannotTime) {
   for (const auto& [commands, message] : std::vector<std::pair<std::string, std::string>>{
            {"{a: [subscribe, x]}", "does not end in one reply"},

@@ -22,12 +22,10 @@ std::string nodes_command() { return command_of({"CLUSTER", "NODES"}); }
 
 bool Cluster::discover(sdk::Inspection& inspection, const Access& access) {
   members_.clear();
-  owners_.assign(kSlots, 0);  // for a slot that nobody has, any node says so
-  const std::uint32_t named = inspection.server_count();
-  for (std::uint32_t server = 0; server < named; ++server) {
-    if (!meet(inspection, access, server)) return false;
-  }
-  if (!add_unnamed_members(inspection)) return false;
+  if (!meet_named(inspection, access) || !add_unnamed_members(inspection)) return false;
+  // For a slot that nobody has, any node says so.
+  const auto asked = std::ranges::find_if(members_, [](auto& each) { return each.node.is_asked; });
+  owners_.assign(kSlots, asked->server.value_or(0));
   has_slots_.resize(inspection.server_count());
   std::vector<Node> nodes;
   nodes.reserve(members_.size());
@@ -44,29 +42,40 @@ bool Cluster::discover(sdk::Inspection& inspection, const Access& access) {
   return true;
 }
 
-bool Cluster::meet(sdk::Inspection& inspection, const Access& access, std::uint32_t server) {
-  const std::string name = inspection.server_name(server);
-  const Reply reply = access.ask(inspection, server, nodes_command()).reply;
-  const std::vector<Node> nodes = parse_nodes(reply.text());
-  const auto asked = std::ranges::find_if(nodes, &Node::is_asked);
-  if (asked == nodes.end()) {
-    if (server > 0 && reply.error) return true;  // the first may have listed it, or it is not used
-    inspection.refuse(name + " does not list a cluster's nodes (" +
-                      std::string(name_error(reply.error.value_or("an empty list")).cause) +
-                      "). Name a node of a cluster, or change workload.placement.");
+bool Cluster::meet_named(sdk::Inspection& inspection, const Access& access) {
+  std::string first_name;
+  std::vector<std::string> failures;
+  for (std::uint32_t server = 0; server < inspection.server_count(); ++server) {
+    const std::string name = inspection.server_name(server);
+    const Reply reply = access.ask(inspection, server, nodes_command()).reply;
+    const std::vector<Node> nodes = parse_nodes(reply.text());
+    const auto asked = std::ranges::find_if(nodes, &Node::is_asked);
+    if (asked == nodes.end()) {
+      failures.push_back(name + " does not list a cluster's nodes (" +
+                         std::string(name_error(reply.error.value_or("an empty list")).cause) +
+                         ")");
+      continue;
+    }
+    if (members_.empty()) {
+      first_name = name;
+      for (const Node& node : nodes) members_.push_back({node, std::nullopt});
+    }
+    const auto member =
+        std::ranges::find(members_, asked->id, [](auto& each) { return each.node.id; });
+    if (member == members_.end()) {
+      inspection.refuse((name + " is not in the cluster of ").append(first_name) +
+                        ". Name nodes of one cluster.");
+      return false;
+    }
+    member->server = member->server.value_or(server);
+  }
+  if (members_.empty()) {
+    inspection.refuse(with_commas(failures) +
+                      ". Name a node of a cluster, or change workload.placement.");
     return false;
   }
-  if (server == 0) {
-    for (const Node& node : nodes) members_.push_back({node, std::nullopt});
-  }
-  const auto member =
-      std::ranges::find(members_, asked->id, [](auto& each) { return each.node.id; });
-  if (member == members_.end()) {
-    inspection.refuse(name + " is not in the cluster of " + inspection.server_name(0) +
-                      ". Name nodes of one cluster.");
-    return false;
-  }
-  member->server = member->server.value_or(server);
+  for (const std::string& failure : failures)
+    inspection.warn(failure + ", so it gets load only if the others give it slots.");
   return true;
 }
 
@@ -111,7 +120,11 @@ std::optional<std::uint32_t> Cluster::target_of(const Redirection& redirection,
         (node.address == host || (!host.empty() && node.host_name == host)))
       return server;
   }
-  return std::nullopt;
+  // Behind a balancer, or with "?" for a host name that is not set, the port alone may tell.
+  if (!redirection.host.empty() && redirection.host != "?") return std::nullopt;
+  const auto has_port = [&](const Member& each) { return each.node.port == redirection.port; };
+  if (std::ranges::count_if(members_, has_port) != 1) return std::nullopt;
+  return std::ranges::find_if(members_, has_port)->server;
 }
 
 std::uint32_t Cluster::apply(const std::vector<Node>& nodes, Owners& owners) const {

@@ -37,7 +37,7 @@ class Cluster {
   };
 
   /// Each returns false once it has refused.
-  bool meet(sdk::Inspection& inspection, const Access& access, std::uint32_t server);
+  bool meet_named(sdk::Inspection& inspection, const Access& access);
   bool add_unnamed_members(sdk::Inspection& inspection);
   std::uint32_t adopt(const std::vector<Node>& nodes);
 

@@ -12,10 +12,10 @@ SlotMap::SlotMap(const Cluster& cluster, const Access& access, sdk::Worker& work
 
 std::optional<std::uint32_t> SlotMap::take(const Redirection& redirection, std::uint32_t from) {
   const std::optional<std::uint32_t> target = cluster_.target_of(redirection, from);
-  if (target && !redirection.is_ask) {
-    owners_[redirection.slot] = *target;
-    refresh_without(from);  // slots seldom move alone
-  }
+  if (redirection.is_ask) return target;
+  if (target) owners_[redirection.slot] = *target;
+  refresh_without(
+      from);  // slots seldom move alone, and the list knows a node by more than its address
   return target;
 }
 

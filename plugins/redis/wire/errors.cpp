@@ -51,6 +51,16 @@ NamedError name_error(std::string_view reply) {
             "Raise the server's maxclients, or lower load.clients or load.max_clients."};
   }
   reply = reply.substr(0, reply.find(", with args"));
+  if (reply.starts_with("ERR unknown command")) {
+    return {
+        reply, LL_ERROR_WRONG_REPLY,
+        reply.find("HELLO") != std::string_view::npos
+            ? "RESP3 needs Redis 6 or later. Set workload.protocol to resp2."
+            : "The server is too old for this command, or has it turned off, or it is misspelt."};
+  }
+  if (reply.starts_with("ERR wrong number of arguments for 'auth'")) {
+    return {reply, LL_ERROR_WRONG_REPLY, "Users need Redis 6 or later. Remove workload.auth.user."};
+  }
   return {reply.empty() ? "an error with no text" : reply};
 }
 
