@@ -19,9 +19,9 @@ class Faults : public EveryPlugin {
   /// A rule on one of the plugin's counters, which no failure raises.
   static std::string blind_qos() {
     return std::string("qos=[{at_most: 1M, counter: ") +
-           (is("memcached") ? "hits"
-            : is("video")   ? "pauses"
-                            : "redirects") +
+           (is_store()    ? "hits"
+            : is("video") ? "pauses"
+                          : "redirects") +
            "}]";
   }
 };
@@ -147,7 +147,7 @@ TEST_P(Faults, AServerThatResetsGivesErrorsAndNoLatencies) {
 TEST_P(Faults, AServerThatNeverReadsGivesTimeoutsAtTheTimeout) {
   const MockServer server(never_read);
   std::vector<std::string> settings;
-  if (is("memcached")) settings = {"workload.mix={set: 1}", "workload.value_size=8MB"};
+  if (is_store()) settings = {"workload.mix={set: 1}", "workload.value_size=8MB"};
   const Finished run = run_program("run", spec(), with(server.address(), settings));
   EXPECT_EQ(run.exit_code, 1) << run.out;
   EXPECT_EQ(

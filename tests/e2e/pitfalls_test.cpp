@@ -15,7 +15,7 @@ using ::testing::HasSubstr;
 using namespace std::chrono_literals;
 
 class Pitfalls : public EveryPlugin {};
-INSTANTIATE_TEST_SUITE_P(, Pitfalls, kEveryPlugin, plugin_name);
+INSTANTIATE_TEST_SUITE_P(, Pitfalls, kEveryKindOfPlugin, plugin_name);
 
 // Requests due during the freeze wait for its end, so the slowest share s of a window W waited
 // longer than the freeze less s * W.

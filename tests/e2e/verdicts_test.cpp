@@ -33,7 +33,7 @@ class Verdicts : public EveryPlugin {
     return all;
   }
 };
-INSTANTIATE_TEST_SUITE_P(, Verdicts, kEveryPlugin, plugin_name);
+INSTANTIATE_TEST_SUITE_P(, Verdicts, kEveryKindOfPlugin, plugin_name);
 
 TEST_P(Verdicts, AGrowingBacklogFailsUnderALooseLimitOnAQuietCore) {
   std::mutex one_at_a_time;

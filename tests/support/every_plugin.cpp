@@ -29,11 +29,11 @@ load: {{rate: 200, arrivals: uniform, clients: {}, warmup: 0s, duration: 1s, tim
 qos: [{{percentile: 95, under: 100ms}}]
 )",
                                        GetParam(), is("video") ? 1000 : 8);
-  if (is("memcached")) {
-    return head + R"(
-services: {cache: {command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}"]}}
-workload: {mix: {get: 1}, keys: {count: 1G}, server_stats: false}
-)";
+  if (is_store()) {
+    return head + "services: {cache: {command: " +
+           (is("redis") ? R"([redis-server, --bind, "${host}", --port, "${port}", --save, ""])"
+                        : R"([memcached, -l, "${host}", -p, "${port}", -u, "${user}"])") +
+           "}}\nworkload: {mix: {get: 1}, keys: {count: 1G}, server_stats: false}\n";
   }
   return head + kNginxService +
          (is("video") ? R"(
@@ -54,6 +54,10 @@ workload:
 
 std::string EveryPlugin::start_server(const std::string& host) {
   if (is("memcached")) return memcached_.emplace(std::vector<std::string>(), host, port_).address();
+  if (is("redis")) {
+    redis_.emplace(std::vector<std::string>{"--bind", host, "--port", std::to_string(port_)});
+    return host == "::1" ? fmt::format("[::1]:{}", port_) : fmt::format("{}:{}", host, port_);
+  }
   nginx_.emplace(host == "::1" ? fmt::format("listen [::1]:{};", port_) : "", "", port_)
       .add_file("full-sd-00001.mp4", kTitleSize);
   return host == "::1" ? fmt::format("[::1]:{}", port_) : nginx_->url();
@@ -66,10 +70,13 @@ std::string EveryPlugin::start_https_server() {
 }
 
 void EveryPlugin::signal_server(int number) const {
-  memcached_ ? memcached_->signal(number) : nginx_->signal(number);
+  memcached_ ? memcached_->signal(number)
+  : redis_   ? redis_->signal(number)
+             : nginx_->signal(number);
 }
 
 std::uint64_t EveryPlugin::requests_served() const {
+  if (redis_) return static_cast<std::uint64_t>(redis_->figure("cmdstat_get:calls="));
   return memcached_ ? memcached_->stat("cmd_get") : nginx_->requests().size();
 }
 
@@ -78,10 +85,13 @@ void EveryPlugin::wait_for_load() const {
 }
 
 std::function<void(Peer&)> EveryPlugin::answer(std::function<void(const std::string&)> on_request) {
-  if (is("memcached")) {
-    return answer_lines([on_request = std::move(on_request)](const std::string& line) {
+  if (is_store()) {
+    return answer_lines([on_request = std::move(on_request),
+                         is_redis = is("redis")](const std::string& line) -> const char* {
+      // Of the five lines of Redis's GET, the key is the last.
+      if (line == "GET" || line.starts_with('*') || line.starts_with('$')) return "";
       on_request(line);
-      return "END\r\n";
+      return is_redis ? "$-1\r\n" : "END\r\n";
     });
   }
   const std::string body(kTitleSize / 10, 'x');

@@ -8,6 +8,7 @@
 #include "tests/support/mock_server.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/real_nginx.hpp"
+#include "tests/support/real_redis.hpp"
 
 namespace loadline::testing {
 
@@ -18,6 +19,7 @@ class EveryPlugin : public ::testing::TestWithParam<std::string> {
   /// service, and takes under 100 ms at p95 for its QoS.
   [[nodiscard]] static std::string spec();
   [[nodiscard]] static bool is(const std::string& plugin) { return GetParam() == plugin; }
+  [[nodiscard]] static bool is_store() { return is("memcached") || is("redis"); }
 
   /// Starts the real server, always on the same port and in place of the last. Returns its address.
   std::string start_server(const std::string& host = "127.0.0.1");
@@ -32,10 +34,13 @@ class EveryPlugin : public ::testing::TestWithParam<std::string> {
  private:
   std::uint16_t port_ = unused_port();
   std::optional<RealMemcached> memcached_;
+  std::optional<RealRedis> redis_;
   std::optional<RealNginx> nginx_;
 };
 
-inline const auto kEveryPlugin = ::testing::Values("memcached", "video", "web");
+inline const auto kEveryPlugin = ::testing::Values("memcached", "redis", "video", "web");
+/// For slow tests of the core's accounting, in which one key-value store stands for both.
+inline const auto kEveryKindOfPlugin = ::testing::Values("memcached", "video", "web");
 inline std::string plugin_name(const ::testing::TestParamInfo<std::string>& info) {
   return info.param;
 }
