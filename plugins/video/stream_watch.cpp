@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "model/simulation.hpp"
 
 namespace loadline::video {
@@ -39,6 +41,21 @@ void warn_of_slow_links(sdk::Inspection& inspection, const Source& source,
   }
 }
 
+/// Playlists have no length or end that must be there, so one that is cut off still parses.
+void warn_of_cut_playlists(sdk::Inspection& inspection, const StreamCopy& copy) {
+  const std::string name = without_query(copy.url);
+  if (std::ranges::any_of(copy.segment_lists(), &manifest::SegmentList::may_be_cut)) {
+    inspection.warn(name + " has a playlist with no EXT-X-ENDLIST that may be cut off. " +
+                    (copy.is_live ? "It is played as live, so viewers stall if it never grows."
+                                  : "Viewings end at its last segment."));
+  }
+  if (copy.manifest->presentation.lacks_sound_group) {
+    inspection.warn(name +
+                    " names an AUDIO group that no EXT-X-MEDIA defines, so viewers fetch no "
+                    "separate sound. It may be cut off.");
+  }
+}
+
 }  // namespace
 
 void StreamWatch::survey(sdk::Inspection& inspection) {
@@ -61,6 +78,7 @@ bool StreamWatch::begin(sdk::Inspection& inspection, const std::vector<LinkClass
       throw sdk::BadInput(without_query(each.copy.url) +
                           " is live, so it cannot play faster. Remove workload.time_scale.");
     }
+    warn_of_cut_playlists(inspection, each.copy);
   }
   warn_of_slow_links(inspection, source_, links);
   return true;

@@ -55,6 +55,7 @@ TEST(SessionLogs, BothSpellingsMeanTheSame) {
                      "timeout=3 pacing=2.5",
                      "thesis"),
             thesis);
+  EXPECT_EQ(exported("```text\n" + thesis + "```\n", "thesis"), thesis);
 }
 
 TEST(SessionLogs, TakeTimesAndSizesWithUnits) {

@@ -308,6 +308,18 @@ TEST(VideoStreams, WarnOfLinksOnWhichNoServerCouldPass) {
   EXPECT_THAT(run.err, Not(HasSubstr("link 4Mbps")));
 }
 
+TEST(VideoStreams, PlaylistsThatMayBeCutOffGetAWarning) {
+  const RealNginx server;
+  server.files().write("master.m3u8",
+                       "#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=9,AUDIO=\"a\"\nv.m3u8\n");
+  server.files().write("v.m3u8", "#EXTM3U\n#EXT-X-PLAYLIST-TYPE:VOD\n#EXTINF:0.1,\na.ts\n");
+  server.files().write("a.ts", "video");
+  const Finished run =
+      run_program("run", kStreamsSpec, with(server.url(), {"load.duration=100ms"}));
+  EXPECT_THAT(run.err, HasSubstr("no EXT-X-ENDLIST that may be cut off"));
+  EXPECT_THAT(run.err, HasSubstr("an AUDIO group that no EXT-X-MEDIA defines"));
+}
+
 TEST(VideoStreams, LiveViewersUnderWayFollowAPlaylistThatIsParsedOnceForEachChange) {
   const auto start = std::chrono::steady_clock::now();
   const MockSite site([&](const HttpRequest& request) {

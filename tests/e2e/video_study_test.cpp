@@ -99,6 +99,14 @@ TEST_F(VideoStudy, ReadsGzipAndCountsWhatItCannotRead) {
               AllOf(HasSubstr("a.log:4: "), HasSubstr("&lt;b&gt;half"), HasSubstr("<figure>")));
 }
 
+TEST_F(VideoStudy, WarnsOfTimeThatGoesFarBackAndRefusesAnAbsurdSize) {
+  std::vector<std::string> lines = paper_log();
+  EXPECT_EQ(figures("chains", saved(lines))["steps_back_in_time"], 0);
+  lines.insert(lines.begin(), access_line("c", "500k-1", 86'400, 86'401, "0-", 1L << 49));
+  EXPECT_THAT(run_program("video", "", {"chains", saved(lines)}).out, HasSubstr("Time goes back"));
+  EXPECT_THAT(run_program("video", "", {"prefetch", saved(lines)}).err, HasSubstr("over 1 TB"));
+}
+
 TEST_F(VideoStudy, OtherFormatsAreReadOrToldWhatTheyLack) {
   const std::string combined =
       R"(10.0.0.1 - - [20/Dec/2026:12:00:{} +0{}00] "GET /films/a/hd.mp4 HTTP/1.1" 206 100 "-" "Player 1")";

@@ -13,12 +13,15 @@ class LineScanner {
 
   /// Moves to the next word, and tells whether there is one before a comment or the end.
   bool find_word() {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(kBlanks), rest_.size()));
-    if (rest_ != "\\") return !rest_.empty() && !is_at_comment();
-    continue_line();
-    return find_word();
+    for (;; continue_line()) {
+      rest_.remove_prefix(std::min(rest_.find_first_not_of(kBlanks), rest_.size()));
+      if (rest_ != "\\") return !rest_.empty() && !is_at_comment();
+    }
   }
-  [[nodiscard]] bool is_at_comment() const { return rest_.starts_with('#'); }
+  /// Markdown's fence counts as one.
+  [[nodiscard]] bool is_at_comment() const {
+    return rest_.starts_with('#') || rest_.starts_with("```");
+  }
 
   std::string take_until(std::string_view ends) {
     std::string word(rest_.substr(0, rest_.find_first_of(ends)));
@@ -46,7 +49,10 @@ class LineScanner {
       rest_.remove_prefix(1);
       rest_.empty() ? continue_line() : value.push_back(unescaped(take_letter()));
     }
-    if (is_quoted && rest_.empty()) file_.reject("a quote is never closed. Close it on this line.");
+    if (is_quoted && rest_.empty())
+      file_.reject(
+          "a quote is never closed. Close it on this line. If the file ends here, it may be cut "
+          "off.");
     if (is_quoted) rest_.remove_prefix(1);
     return value;
   }

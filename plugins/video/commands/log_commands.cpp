@@ -124,11 +124,14 @@ std::vector<SimulatedChain> simulated_chains(const std::vector<Chain>& chains,
                                              const LogStats& stats, std::uint32_t disks,
                                              PrefetchStudy& study) {
   constexpr Seconds kLongestTrace = 400 * 86'400.0;
+  constexpr double kLongestChain = 1e12;  // in bytes; each read is simulated
   if (stats.last_end - stats.first_start > kLongestTrace)
     throw sdk::BadInput("the log spans over 400 days. Remove the lines whose times are wrong.");
   std::vector<SimulatedChain> all;
   all.reserve(study.chains = chains.size());
   for (const Chain& chain : chains) {
+    if (chain.bytes() > kLongestChain)
+      throw sdk::BadInput("a chain has over 1 TB. Remove the lines whose sizes are wrong.");
     const SeenFiles::File& file = stats.files.files[chain.file];
     const double bit_rate = stats.bit_rate_of(file.quality);
     study.chains_without_bit_rate += bit_rate > 0 ? 0 : 1;

@@ -22,6 +22,7 @@ struct ReportBuilder : sdk::Document {
     figures = {{"lines", log.lines},
                {"unreadable_lines", log.unreadable},
                {"requests_without_content", log.without_content},
+               {"steps_back_in_time", log.steps_back},
                {"unreadable_examples", Json::array()}};
     const std::string lines =
         fmt::format("{} lines: {} unreadable, and {} of requests that failed or sent no body.",
@@ -32,6 +33,12 @@ struct ReportBuilder : sdk::Document {
           {{"place", line.place}, {"fault", line.fault}, {"text", line.text}});
       warning(fmt::format("{}: {}: {}", valid_utf8(line.place), line.fault, line.text));
     }
+    if (log.steps_back > 0)
+      warning(
+          fmt::format("Time goes back by more than --silence at {} of the lines, so viewings may "
+                      "be split. Sort "
+                      "the lines by time, and name the oldest log first.",
+                      log.steps_back));
     if (log.with_range == 0)
       warning(
           "No request has a range, so each counts as a chain from offset zero. Check that "

@@ -145,7 +145,10 @@ class RequestReader {
     fetch.first = read_position(text.substr(0, dash));
     if (last.empty()) return;
     const std::uint64_t end = read_position(last) + 1;
-    if (end <= fetch.first) file_.reject("the range ends before it starts. Swap its ends.");
+    if (end <= fetch.first)
+      file_.reject(
+          "the range ends before it starts. Swap its ends. If the file ends here, it may be cut "
+          "off.");
     fetch.size = end - fetch.first;
   }
 
@@ -199,8 +202,10 @@ std::uint64_t LoggedFiles::add(const std::string& path, const Fetch& fetch) {
   return found->second;
 }
 
-SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& files) {
+SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& files,
+                       std::size_t most_requests) {
   sdk::TextFile file(path);
+  std::size_t requests = 0;
   LoggedSession session;
   Seconds pace = 0;
   Seconds think = 0;
@@ -217,6 +222,10 @@ SessionLog::SessionLog(const std::string& path, Seconds timeout, LoggedFiles& fi
       end_session();
       if (!line->head.empty()) session.destination = read_destination(file, *line);
       continue;
+    }
+    if (++requests > most_requests) {
+      file.reject(fmt::format(
+          "a session log has at most {} requests. Use a sample of its sessions.", most_requests));
     }
     RequestReader reader(file, *line, timeout);
     LoggedRequest& request = session.requests.emplace_back(reader.request);

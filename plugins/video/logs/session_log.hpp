@@ -62,8 +62,11 @@ class LoggedFiles {
 
 /// A wsesslog or videosesslog file. docs/video.md gives the format.
 struct SessionLog {
+  static constexpr std::size_t kMostRequests = 20'000'000;
+
   /// `timeout` is for requests that name none. Throws sdk::BadInput.
-  SessionLog(const std::string& path, Seconds timeout, LoggedFiles& files);
+  SessionLog(const std::string& path, Seconds timeout, LoggedFiles& files,
+             std::size_t most_requests = kMostRequests);
 
   /// The usual pace from one request for video to the next, if the log is regular enough to tell.
   [[nodiscard]] std::optional<Seconds> usual_pace() const;

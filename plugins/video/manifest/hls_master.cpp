@@ -38,6 +38,7 @@ class MasterPlaylistReader {
     }
     choose_qualities();
     Presentation presentation;
+    presentation.lacks_sound_group = lacks_sound_group_;
     presentation.format = Presentation::Format::kHlsMaster;
     presentation.periods.push_back(std::move(period_));
     presentation.variables = lines_.variables();
@@ -91,7 +92,8 @@ class MasterPlaylistReader {
     variant.quality.average_bandwidth = average > 0 ? average : track.bandwidth;
     do {
       if (!lines_.next() || lines_.tag() == "EXT-X-STREAM-INF") {
-        lines_.reject(Fault::kMalformed, "no link follows the last EXT-X-STREAM-INF");
+        lines_.reject(Fault::kMalformed,
+                      "no link follows the last EXT-X-STREAM-INF. Is the playlist cut off?");
       }
     } while (!lines_.tag().empty());
     variant.quality.track = add_track(std::move(track), lines_.link());
@@ -135,7 +137,8 @@ class MasterPlaylistReader {
       }
       Quality& quality = period_.qualities.emplace_back(variant.quality);
       if (track.kind == Track::Kind::kAudio || variant.sound_group.empty()) continue;
-      const std::optional<std::uint32_t> sound = sounds_[variant.sound_group].track;
+      const auto [rank, sound] = sounds_[variant.sound_group];
+      lacks_sound_group_ = lacks_sound_group_ || rank < 0;
       if (sound && period_.tracks[*sound].playlist != track.playlist) quality.sound = sound;
     }
     sort_qualities(period_);
@@ -147,6 +150,7 @@ class MasterPlaylistReader {
   Period period_;
   std::vector<Variant> variants_;
   std::map<std::string, DefaultSound> sounds_;
+  bool lacks_sound_group_ = false;
 };
 
 }  // namespace

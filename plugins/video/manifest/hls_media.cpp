@@ -35,6 +35,9 @@ class MediaPlaylistReader {
     if (entries_.empty()) throw Error(Fault::kEmpty, "the playlist lists no segments");
     date_earlier_segments();
     source_.is_hls = true;
+    // A live window soon leaves its first segments behind, unless it is an event's.
+    const bool is_like_recording = has_ended_ || (!is_event_ && source_.first_number <= 1);
+    source_.may_be_cut = !has_end_tag_ && (is_like_recording || duration_);
     source_.is_live = source_.is_growing = !has_ended_;
     source_.is_sliding = !has_ended_ && !is_event_;
     source_.timescale = kHlsTimescale;
@@ -85,7 +88,7 @@ class MediaPlaylistReader {
     } else if (tag == "EXT-X-MEDIA-SEQUENCE") {
       source_.first_number = lines_.count(value);
     } else if (tag == "EXT-X-ENDLIST") {
-      has_ended_ = true;
+      has_ended_ = has_end_tag_ = true;
     } else if (tag == "EXT-X-PLAYLIST-TYPE") {
       has_ended_ = has_ended_ || value == "VOD";
       is_event_ = value == "EVENT";
@@ -227,6 +230,7 @@ class MediaPlaylistReader {
   Timeline timeline_;
   std::vector<ListedSegment> entries_;
   bool has_ended_ = false;
+  bool has_end_tag_ = false;
   bool is_event_ = false;
 
   // What the tags have said of the next segment.

@@ -71,6 +71,7 @@ struct Presentation {
   std::optional<Date> live_since;
   std::string reload_url;  ///< An MPD's Location, or else the URL that it came from.
   Variables variables;
+  bool lacks_sound_group = false;  ///< An HLS variant names one that has no rendition.
 
   /// The index of the period that plays at `time`, or else of the next one, or else of the last.
   /// A live viewer joins near the time `now - *live_since`.

@@ -166,6 +166,8 @@ std::uint64_t SegmentList::switch_at(const Position& position) const {
 
 bool SegmentList::is_live() const { return source_->is_live; }
 
+bool SegmentList::may_be_cut() const { return source_->may_be_cut; }
+
 bool SegmentList::is_growing() const {
   if (!source_->is_growing || !source_->is_final) return source_->is_growing;
   return start_of(listed().end) < source_->end - kCutTolerance;

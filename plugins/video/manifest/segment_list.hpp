@@ -104,6 +104,8 @@ class SegmentList {
 
   /// HLS without EXT-X-ENDLIST, or a dynamic MPD.
   [[nodiscard]] bool is_live() const;
+  /// HLS without EXT-X-ENDLIST that looks like a recording, or stops in the middle of an entry.
+  [[nodiscard]] bool may_be_cut() const;
   /// A reload may list more.
   [[nodiscard]] bool is_growing() const;
   /// EXT-X-TARGETDURATION, or the longest segment of a DASH track.

@@ -41,6 +41,7 @@ struct SegmentSource {
 
   bool is_hls = false;
   bool is_live = false;
+  bool may_be_cut = false;
   bool is_growing = false;
   bool is_final = false;    ///< `end` is the stated end of the whole presentation.
   bool is_sliding = false;  ///< A reload may drop segments and so shift the times.

@@ -45,7 +45,7 @@ Element Element::load_mpd(std::string_view text, pugi::xml_document& document) {
   }
   // pugixml expands no declared entity and opens no file, but links would then be wrong.
   const pugi::xml_parse_result result = document.load_buffer(
-      text.data(), text.size(), pugi::parse_default | pugi::parse_doctype, pugi::encoding_utf8);
+      text.data(), text.size(), pugi::parse_default | pugi::parse_doctype, pugi::encoding_auto);
   for (const pugi::xml_node& node : document.children()) {
     if (node.type() == pugi::node_doctype &&
         std::string_view(node.value()).find("<!ENTITY") != std::string_view::npos) {

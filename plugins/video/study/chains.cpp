@@ -42,8 +42,14 @@ struct Cover {
 
 void ChainFinder::add(const LoggedAccess& access) {
   // Two lines must agree, so that one with a wrong time does not end every viewing.
+  if (access.end < previous_end_ - silence_) ++steps_back_;
   const Seconds now = std::min(access.end, std::exchange(previous_end_, access.end));
-  if (std::abs(now - swept_at_) > silence_ / 8) close_before((swept_at_ = now) - silence_);
+  // A sweep looks at every open viewing, and in a log that is out of order each line may ask for
+  // one.
+  if (++lines_since_sweep_ > open_.size() / 8 && std::abs(now - swept_at_) > silence_ / 8) {
+    lines_since_sweep_ = 0;
+    close_before((swept_at_ = now) - silence_);
+  }
 
   const std::uint32_t number = files_.number_of(access.path);
   SeenFiles::File& file = files_.files[number];

@@ -40,6 +40,8 @@ class ChainFinder {
   void add(const LoggedAccess& access);
   /// Hands on all that are still open.
   void finish() { close_before(kNever); }
+  /// How often time went back by more than the silence. A viewing may then be counted as two.
+  [[nodiscard]] std::uint64_t steps_back() const { return steps_back_; }
 
  private:
   struct Open {
@@ -57,6 +59,8 @@ class ChainFinder {
   std::string key_;
   Seconds previous_end_ = 0;
   Seconds swept_at_ = 0;
+  std::size_t lines_since_sweep_ = 0;
+  std::uint64_t steps_back_ = 0;
 };
 
 /// What a viewing's time and bytes went to. Transient and stable time can overlap.

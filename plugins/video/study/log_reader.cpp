@@ -70,7 +70,7 @@ void read_log(const std::string& path, const LogFormat& format, double time_scal
   LoggedAccess access;
   while (const std::optional<std::string_view> whole = file.read_line()) {
     const std::string_view line = http::trimmed(*whole);
-    if (line.empty() || line.starts_with('#')) continue;
+    if (line.empty() || line.starts_with('#') || line.starts_with("```")) continue;
     const char* fault = format.parse(line, access);
     if (fault != nullptr && first_line.empty() && !has_read_any) {
       if (line.starts_with('/') || line.starts_with("session ")) {
@@ -115,6 +115,7 @@ LogSummary read_logs(const std::vector<std::string>& paths, const std::string& f
   if (summary.lines == summary.unreadable + summary.without_content)
     throw sdk::BadInput("no request in the log got any content. Check that it is the right log");
   finder.finish();
+  if (!summary.is_session_log) summary.steps_back = finder.steps_back();
   return summary;
 }
 

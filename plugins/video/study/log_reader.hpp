@@ -16,6 +16,7 @@ struct LogSummary {
   std::uint64_t without_content = 0;  ///< Failed, or sent no body.
   std::uint64_t with_range = 0;
   std::uint64_t with_session = 0;
+  std::uint64_t steps_back = 0;  ///< As in ChainFinder.
   std::vector<BadLine> examples;
   bool is_session_log = false;
 };

@@ -307,5 +307,15 @@ TEST(DashErrors, NameTheLineAndTheCause) {
   refused(kByNumber + repeated("<Representation/>", 10'001), Fault::kTooLarge, "10000 tracks");
 }
 
+TEST(DashText, MayBeInLatin1IfItSaysSo) {
+  const Presentation presentation = parse_manifest(
+      "<?xml version='1.0' encoding='ISO-8859-1'?><MPD mediaPresentationDuration='PT2S'><Period>"
+      "<AdaptationSet mimeType='video/mp4'><SegmentTemplate duration='2' media='\xE9$Number$'/>"
+      "<Representation/></AdaptationSet></Period></MPD>",
+      "http://localhost/a.mpd");
+  EXPECT_THAT(media_of(presentation.periods.at(0).tracks.at(0).segments.value()),
+              ::testing::ElementsAre("/%C3%A91"));
+}
+
 }  // namespace
 }  // namespace loadline::video::manifest

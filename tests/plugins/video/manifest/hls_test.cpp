@@ -95,6 +95,17 @@ TEST(HlsPlaylist, PlaysWithAByteOrderMarkAnyLineEndsAndUnknownTags) {
   }
 }
 
+TEST(HlsPlaylist, OneThatMayBeCutOffIsTold) {
+  const std::string segment = "#EXTINF:4,\na.ts\n";
+  const std::string on_demand = "#EXT-X-PLAYLIST-TYPE:VOD\n" + segment;
+  const std::string sliding = "#EXT-X-MEDIA-SEQUENCE:70\n" + segment;
+  for (const std::string& cut : {on_demand, segment, segment + "#EXT-X-END", sliding + "#EXTINF:4"})
+    EXPECT_TRUE(playlist(cut).may_be_cut()) << cut;
+  for (const std::string& whole :
+       {on_demand + "#EXT-X-ENDLIST", sliding, "#EXT-X-PLAYLIST-TYPE:EVENT\n" + segment})
+    EXPECT_FALSE(playlist(whole).may_be_cut()) << whole;
+}
+
 TEST(HlsLive, StartsThreeTargetDurationsBackAndReloadsOnSchedule) {
   const SegmentList list = window(100);
   EXPECT_TRUE(list.is_live() && list.is_growing());
