@@ -116,6 +116,7 @@ void Workload::meet_servers(sdk::Inspection& inspection) {
 // A command's key is mostly its first argument, but not that of EVAL or XREAD, for example.
 void Workload::find_key(sdk::Inspection& inspection, Command& command) const {
   for (std::size_t line = 0; line < command.own_lines(); ++line) {
+    if (!command.route_by_first_argument(line)) continue;
     Reply reply;
     for (std::uint32_t server = 0; server < inspection.server_count(); ++server) {
       reply = access.ask(inspection, server, command.keys_question(line)).reply;
@@ -127,10 +128,9 @@ void Workload::find_key(sdk::Inspection& inspection, Command& command) const {
                       std::string(name_error(*reply.error).cause) +
                       "), so its first argument picks the server. If that is wrong, allow "
                       "COMMAND GETKEYS.");
+      return;
     }
-    if (reply.error ? command.route_by_first_argument(line)
-                    : command.route_by(
-                          line, reply.texts.empty() ? std::nullopt : std::optional(reply.text())))
+    if (command.route_by(line, reply.texts.empty() ? std::nullopt : std::optional(reply.text())))
       return;
   }
 }
