@@ -36,8 +36,7 @@ std::optional<std::pair<std::size_t, std::size_t>> find_symbol(
 std::optional<JsonDocument> number_in(std::string text, bool pads) {
   static const RE2 padding(R"(^\s*(?:\+|(-))?0*(\d))");
   if (pads) RE2::Replace(&text, padding, R"(\1\2)");
-  if (text.empty() || text.size() > 400 || text.find_first_of("-0123456789") != 0)
-    return std::nullopt;
+  if (text.find_first_of("-0123456789") != 0) return std::nullopt;
   return JsonDocument::parse(text);
 }
 

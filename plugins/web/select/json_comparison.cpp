@@ -1,25 +1,44 @@
 #include "select/json_comparison.hpp"
 
+#include <algorithm>
+#include <charconv>
 #include <compare>
-#include <cstdlib>
 #include <map>
 
 namespace loadline::web {
 namespace {
 
-/// Integers are compared exactly, since ids often have more digits than a double holds.
-std::partial_ordering order_of_numbers(std::string_view one, std::string_view other) {
-  const auto is_integer = [](std::string_view text) {
-    return text.find_first_of(".eE") == std::string_view::npos && text != "-0";
-  };
-  if (!is_integer(one) || !is_integer(other)) {
-    return std::strtod(std::string(one).c_str(), nullptr) <=>
-           std::strtod(std::string(other).c_str(), nullptr);
+/// A JSON number, exactly: ids and amounts often have more digits than a double holds.
+struct ExactNumber {
+  explicit ExactNumber(std::string_view text) : sign(text.starts_with('-') ? -1 : 1) {
+    constexpr std::int64_t kLargestPower = std::int64_t{1} << 62U;
+    const std::size_t mark = std::min(text.find_first_of("eE"), text.size());
+    std::string_view exponent = text.substr(std::min(mark + 1, text.size()));
+    if (exponent.starts_with('+')) exponent.remove_prefix(1);
+    if (std::from_chars(exponent.begin(), exponent.end(), power).ec ==
+        std::errc::result_out_of_range)
+      power = exponent.starts_with('-') ? -kLargestPower : kLargestPower;
+    digits = text.substr(0, mark).substr(sign < 0 ? 1 : 0);
+    const std::size_t point = std::min(digits.find('.'), digits.size());
+    digits.erase(point, 1);
+    const std::size_t zeros = std::min(digits.find_first_not_of('0'), digits.size());
+    power = std::clamp(power, -kLargestPower, kLargestPower) + static_cast<std::int64_t>(point) -
+            static_cast<std::int64_t>(zeros);
+    digits.erase(0, zeros).erase(digits.find_last_not_of('0') + 1);
+    if (digits.empty()) sign = 0;
   }
-  if (one.starts_with('-') != other.starts_with('-'))
-    return one.starts_with('-') ? std::partial_ordering::less : std::partial_ordering::greater;
-  if (one.starts_with('-')) std::swap(one, other);
-  return one.size() != other.size() ? one.size() <=> other.size() : one <=> other;
+
+  int sign;
+  std::int64_t power = 0;  ///< It is 0.DIGITS times ten to this.
+  std::string digits;      ///< With no zero at either end.
+};
+
+std::strong_ordering order_of_numbers(std::string_view one_text, std::string_view other_text) {
+  ExactNumber one(one_text);
+  ExactNumber other(other_text);
+  if (one.sign != other.sign || one.sign == 0) return one.sign <=> other.sign;
+  if (one.sign < 0) std::swap(one, other);
+  return one.power != other.power ? one.power <=> other.power : one.digits <=> other.digits;
 }
 
 bool are_equal_scalars(JsonValue one, JsonValue other) {

@@ -1,8 +1,9 @@
 #include "select/json_document.hpp"
 
+#include <re2/re2.h>
+
 #include <algorithm>
-#include <array>
-#include <charconv>
+#include <list>
 #include <nlohmann/json.hpp>
 #include <utility>
 
@@ -25,15 +26,24 @@ void append_json_string(std::string& out, std::string_view text) {
   out += '"';
 }
 
-std::string normal_number(std::string_view text) {
-  constexpr std::size_t kSureToFit = 18;
-  if (text.find_first_of(".eE") == std::string_view::npos) {
-    if (text.size() <= kSureToFit && text != "-0") return std::string(text);
-  } else if (double value = 0; std::from_chars(text.begin(), text.end(), value).ec == std::errc()) {
-    std::array<char, 64> digits{};  // as dump() would, which takes far longer to set up
-    return {digits.begin(), nlohmann::detail::to_chars(digits.begin(), digits.end(), value)};
+/// `text` with 0 in the place of each number. Those go to `numbers`.
+std::string without_numbers(std::string_view text, std::list<std::string_view>& numbers) {
+  static const RE2 form(R"(-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)");
+  std::string rest;
+  bool is_in_string = false;
+  while (!text.empty()) {
+    std::string_view part = text.substr(0, text[0] == '\\' ? 2 : 1);
+    if (part == "\"") is_in_string = !is_in_string;
+    if (!is_in_string && part.find_first_of("-0123456789") == 0) {
+      part = text.substr(0, text.find_first_not_of("0123456789+-.eE"));
+      rest += RE2::FullMatch(part, form) ? "0" : "?";
+      numbers.push_back(part);
+    } else {
+      rest += part;
+    }
+    text.remove_prefix(part.size());
   }
-  return nlohmann::json::parse(text).dump();
+  return rest;
 }
 
 /// Writes JSON with no recursion.
@@ -43,7 +53,7 @@ class JsonWriter {
   using Kind = JsonDocument::Kind;
 
   JsonWriter(const JsonDocument& document, JsonDocument::Style style)
-      : document_(document), is_normal_(style == JsonDocument::Style::kNormal) {}
+      : document_(document), is_sorted_(style == JsonDocument::Style::kSorted) {}
 
   std::string write(Id root) {
     begin_value(root);
@@ -75,8 +85,6 @@ class JsonWriter {
     const Kind kind = document_.kind(id);
     if (kind == Kind::kString) {
       append_json_string(out_, document_.scalar(id));
-    } else if (kind == Kind::kNumber && is_normal_) {
-      out_ += normal_number(document_.scalar(id));
     } else if (kind < Kind::kArray) {
       out_ += document_.scalar(id);
     } else {
@@ -85,7 +93,7 @@ class JsonWriter {
       const std::span<const Id> children = document_.children(id);
       for (std::size_t at = children.size(); at-- > 0;)
         pending_.push_back({children[at], kind == Kind::kArray ? Role::kItem : Role::kMember});
-      if (kind == Kind::kObject && is_normal_) sort_members(std::ssize(children));
+      if (kind == Kind::kObject && is_sorted_) sort_members(std::ssize(children));
     }
   }
 
@@ -103,7 +111,7 @@ class JsonWriter {
   }
 
   const JsonDocument& document_;
-  bool is_normal_;
+  bool is_sorted_;
   std::vector<Pending> pending_;  ///< The next is last.
   std::string out_;
 };
@@ -119,7 +127,12 @@ class JsonDocument::Builder {
   bool number_integer(std::int64_t value) {
     return add(Kind::kNumber, value == 0 ? "-0" : std::to_string(value));
   }
-  bool number_unsigned(std::uint64_t value) { return add(Kind::kNumber, std::to_string(value)); }
+  bool number_unsigned(std::uint64_t value) {
+    if (numbers.empty()) return add(Kind::kNumber, std::to_string(value));
+    add(Kind::kNumber, numbers.front());
+    numbers.pop_front();
+    return true;
+  }
   /// Integers beyond 64 bits come here too.
   bool number_float(double /*value*/, const std::string& text) { return add(Kind::kNumber, text); }
   bool string(std::string_view text) { return add(Kind::kString, text); }
@@ -132,12 +145,16 @@ class JsonDocument::Builder {
   bool end_object() { return close(); }
   bool end_array() { return close(); }
   static bool binary(const nlohmann::json::binary_t& /*bytes*/) { return false; }
-  static bool parse_error(std::size_t /*at*/, const std::string& /*token*/,
-                          const nlohmann::json::exception& /*error*/) {
+  bool parse_error(std::size_t /*at*/, const std::string& /*token*/,
+                   const nlohmann::json::exception& error) {
+    constexpr int kNumberOverflow = 406;
+    has_huge_number = error.id == kNumberOverflow;
     return false;
   }
 
   JsonDocument made;
+  bool has_huge_number = false;         ///< The parser stops at one that no double holds.
+  std::list<std::string_view> numbers;  ///< If there are any, they are what each 0 stands for.
 
  private:
   Range keep(std::string_view text) {
@@ -171,7 +188,12 @@ class JsonDocument::Builder {
 
 std::optional<JsonDocument> JsonDocument::parse(std::string_view text) {
   Builder builder;
-  if (text.size() >= UINT32_MAX || !nlohmann::json::sax_parse(text, &builder)) return std::nullopt;
+  if (text.size() >= UINT32_MAX) return std::nullopt;
+  if (nlohmann::json::sax_parse(text, &builder)) return std::move(builder.made);
+  if (!builder.has_huge_number) return std::nullopt;
+  builder = {};
+  const std::string rest = without_numbers(text, builder.numbers);
+  if (!nlohmann::json::sax_parse(std::string_view(rest), &builder)) return std::nullopt;
   return std::move(builder.made);
 }
 

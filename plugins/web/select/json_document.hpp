@@ -45,7 +45,7 @@ class JsonDocument {
 
   enum class Style : std::uint8_t {
     kAsWritten,
-    kNormal  ///< Members are sorted by name, and numbers are as 64 bits hold them: 1.50 is 1.5.
+    kSorted  ///< Members are sorted by name.
   };
   /// A string as it is, and anything else as JSON with no blanks.
   [[nodiscard]] std::string text(Id id, Style style) const;

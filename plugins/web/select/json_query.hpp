@@ -19,7 +19,7 @@ class JsonQuery {
 
   /// How its matches are written out.
   [[nodiscard]] JsonDocument::Style style() const {
-    return path_ ? JsonDocument::Style::kAsWritten : JsonDocument::Style::kNormal;
+    return path_ ? JsonDocument::Style::kAsWritten : JsonDocument::Style::kSorted;
   }
   /// Each match once, in document order. Nothing if the search takes too many steps, as filters
   /// that descend into a deep document can.

@@ -66,10 +66,48 @@ TEST(JsonPath, ComparesLongIntegersExactlyAndStructuresByContent) {
   EXPECT_EQ(found_in_json(ids, "$[?@ == 9007199254740993]"), "9007199254740993");
   EXPECT_EQ(found_in_json(ids, "$[?@ < -7]"), "-9007199254740993");
   EXPECT_EQ(found_in_json(ids, "$[?@ == 0]"), "-0");
-  EXPECT_EQ(found_in_json("[0.10000000000000001]", "$[?@ == 0.1]"), "0.10000000000000001");
   EXPECT_EQ(found_in_json(R"([{"a":1,"b":[2]},{"b":[2.0],"a":1},{"a":1,"b":[3]},{"a":1}])",
                           "$[?@ == $[0]].b"),
             "[2] [2.0]");
+}
+
+TEST(JsonNumbers, KeepTheirSpellingWhateverTheirSize) {
+  for (const std::string& number : std::vector<std::string>{
+           "123456789012345678901234567890", "1.10", "2.5E-7", "-0", "-0.0", "1e+2", "1e400",
+           "-1E-400", "0.30000000000000000000001", std::string(400, '9')}) {
+    const std::string inner = R"({"a":[7,)" + number + R"(,"1\"2"]})";
+    const std::string json = R"({"n": )" + number + R"(, "o": )" + inner + "}";
+    for (const char* query : {"/n", "$.n", "/o/a/1"}) EXPECT_EQ(found_in_json(json, query), number);
+    for (const char* query : {"/o", "$.o"}) EXPECT_EQ(found_in_json(json, query), inner);
+    EXPECT_EQ(found_in_json(json, "$[?@ == " + number + "]"), number);
+  }
+  for (const char* broken : {"[1e400, 01]", "[1e400, 1.]", "[1e400, -]", "[1e400"})
+    EXPECT_FALSE(JsonDocument::parse(broken)) << broken;
+}
+
+TEST(JsonNumbers, AreComparedExactly) {
+  const std::vector<std::string> rising{"-1e400",
+                                        "-12345678901234567890.2",
+                                        "-12345678901234567890.1",
+                                        "-0.5",
+                                        "0",
+                                        "1e-400",
+                                        "0.09",
+                                        "0.1",
+                                        "0.10000000000000001",
+                                        "9007199254740992.0",
+                                        "9007199254740993",
+                                        "1e400",
+                                        "2e400"};
+  for (std::size_t one = 0; one < rising.size(); ++one) {
+    for (std::size_t other = 0; other < rising.size(); ++other) {
+      const std::string json = "[" + rising[one] + "]";
+      EXPECT_EQ(found_in_json(json, "$[?@ < " + rising[other] + "]").empty(), one >= other) << json;
+      EXPECT_EQ(found_in_json(json, "$[?@ == " + rising[other] + "]").empty(), one != other)
+          << json;
+    }
+  }
+  EXPECT_EQ(found_in_json("[1.50,15e-1,0.015E+2,15]", "$[?@ == 1.5]"), "1.50 15e-1 0.015E+2");
 }
 
 TEST(JsonPath, AFaultIsNamedWithItsPlace) {
@@ -101,19 +139,10 @@ TEST(JsonPath, ADeepDocumentIsSearchedOrGivenUp) {
 }
 
 std::string random_json(sdk::Random& random, int depth) {
-  static const std::vector<std::string> scalars{"null",
-                                                "true",
-                                                "-0",
-                                                "-0.0",
-                                                "1.50",
-                                                "1e2",
-                                                "1E-400",
-                                                "-7",
-                                                "18446744073709551615",
-                                                "18446744073709551616",
-                                                "-9223372036854775809",
-                                                R"("[")",
-                                                R"("\n\u0001\u007f\"\\\/\u00e9")"};
+  static const std::vector<std::string> scalars{"null",   "true",
+                                                "-0.0",   "1.5",
+                                                "-7",     "18446744073709551615",
+                                                R"("[")", R"("\n\u0001\u007f\"\\\/\u00e9")"};
   static const std::vector<std::string> keys{"a", "B", "", "0", "é", "a/~", "\\t"};
   if (depth == 0 || random.below(4) == 0) return scalars[random.below(scalars.size())];
   const bool is_object = random.below(2) == 0;

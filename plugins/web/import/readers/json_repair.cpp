@@ -45,12 +45,28 @@ JsonRepair::int_type JsonRepair::underflow() {
 }
 
 void JsonRepair::take_structure(std::string_view& rest) {
+  if (follows_value_key_) {
+    take_around_value(rest);
+    return;
+  }
   const std::size_t quote = rest.find('"');
   is_in_string_ = quote != std::string_view::npos;
   const std::size_t size = is_in_string_ ? quote + 1 : rest.size();
   output_ += rest.substr(0, size);
   rest.remove_prefix(size);
   string_size_ = 0;
+}
+
+/// Takes a byte, unless the value is past or is no number.
+void JsonRepair::take_around_value(std::string_view& rest) {
+  const std::string_view byte = rest.substr(0, 1);
+  const bool is_of_number = has(is_in_number_ ? "0123456789+-.eE" : "0123456789-", byte);
+  if (is_of_number != is_in_number_) output_ += '"';
+  follows_value_key_ = is_of_number || (!is_in_number_ && has(": \t\r\n", byte));
+  is_in_number_ = is_of_number;
+  if (!follows_value_key_) return;
+  output_ += byte;
+  rest.remove_prefix(1);
 }
 
 void JsonRepair::pass(std::string_view unit) {
@@ -68,6 +84,7 @@ void JsonRepair::take_string(std::string_view& rest) {
     return;
   }
   std::size_t size = 1;
+  if (string_size_ == 0) follows_value_key_ = rest.starts_with("value\"");
   if (first == '"') {
     if (string_size_ >= kLongestString) output_ += kCutMark;
     output_ += '"';

@@ -8,6 +8,7 @@ namespace loadline::web::importing {
 
 /// Passes JSON on in a form that a strict parser takes in bounded memory. Inside strings, lone
 /// surrogates become U+FFFD, stray bytes are read as Latin-1, and control characters are escaped.
+/// A number under the key "value" becomes a string, and so keeps its spelling.
 class JsonRepair : public std::streambuf {
  public:
   /// Ends a string that was too long to pass on whole.
@@ -22,6 +23,7 @@ class JsonRepair : public std::streambuf {
  private:
   int_type underflow() override;
   void take_structure(std::string_view& rest);
+  void take_around_value(std::string_view& rest);
   void take_string(std::string_view& rest);
   void take_escape(std::string_view& rest);
   void pass(std::string_view unit);
@@ -32,6 +34,8 @@ class JsonRepair : public std::streambuf {
   std::size_t lines_before_ = 0;
   std::size_t string_size_ = 0;
   bool is_in_string_ = false;
+  bool follows_value_key_ = false;
+  bool is_in_number_ = false;
   bool has_more_input_ = true;
   bool has_ended_ = false;
 };
