@@ -15,6 +15,17 @@ bool is_alphanumeric_or(unsigned char letter, std::string_view others) {
          others.find(static_cast<char>(letter)) != std::string_view::npos;
 }
 
+/// Takes the lines up to the next of that name.
+std::optional<std::string_view> take_value(std::string_view& head, std::string_view name) {
+  while (!head.empty()) {
+    const std::string_view line = sdk::take_line(head);
+    if (line.size() > name.size() && line[name.size()] == ':' &&
+        equals_ignoring_case(line.substr(0, name.size()), name))
+      return trimmed(line.substr(name.size() + 1));
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 bool equals_ignoring_case(std::string_view one, std::string_view other) {
@@ -56,18 +67,13 @@ std::optional<Field> split_field(std::string_view line) {
 
 std::vector<std::string_view> field_values(std::string_view head, std::string_view name) {
   std::vector<std::string_view> values;
-  while (!head.empty()) {
-    const std::string_view line = sdk::take_line(head);
-    if (line.size() > name.size() && line[name.size()] == ':' &&
-        equals_ignoring_case(line.substr(0, name.size()), name))
-      values.push_back(trimmed(line.substr(name.size() + 1)));
-  }
+  while (const std::optional<std::string_view> value = take_value(head, name))
+    values.push_back(*value);
   return values;
 }
 
 std::string_view field_value(std::string_view head, std::string_view name) {
-  const std::vector<std::string_view> values = field_values(head, name);
-  return values.empty() ? "" : values.front();
+  return take_value(head, name).value_or("");
 }
 
 std::optional<std::int64_t> parse_date(std::string_view text) {

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::http {
 namespace {
@@ -29,29 +30,104 @@ class Url {
   std::unique_ptr<CURLU, void (*)(CURLU*)> handle_{curl_url(), curl_url_cleanup};
 };
 
+/// Without its fragment, the blanks around it, and the tabs and line breaks within it.
+std::string cleaned_link(std::string_view link) {
+  const auto is_blank = [](char letter) { return static_cast<unsigned char>(letter) <= ' '; };
+  while (!link.empty() && is_blank(link.front())) link.remove_prefix(1);
+  while (!link.empty() && is_blank(link.back())) link.remove_suffix(1);
+  std::string clean(link.substr(0, link.find('#')));
+  std::erase_if(clean,
+                [](char letter) { return letter == '\t' || letter == '\n' || letter == '\r'; });
+  const auto query = std::ranges::find(clean, '?');
+  std::replace(clean.begin(), query, '\\', '/');
+  return clean;
+}
+
 /// Browsers leave more of a query alone than of a path, and a signature may depend on that.
-std::string encoded_link(std::string_view link) {
-  constexpr std::string_view kKeptInQuery = "|^`{}\\";
-  const std::size_t query = std::min(link.find('?'), link.size());
-  std::string encoded;
-  append_percent_encoded(encoded, link.substr(0, query), Escape::kUnsafe);
-  for (const char& letter : link.substr(query)) {
-    if (kKeptInQuery.find(letter) != std::string_view::npos) {
-      encoded += letter;
+void append_encoded(std::string& out, std::string_view part, bool is_query) {
+  const std::string_view changed = is_query ? "\"<>'" : "\"<>^`{}";
+  for (const char& letter : part) {
+    if (letter > ' ' && letter <= '~' && changed.find(letter) == std::string_view::npos) {
+      out += letter;
     } else {
-      append_percent_encoded(encoded, {&letter, 1}, Escape::kUnsafe);
+      append_percent_encoded(out, {&letter, 1}, Escape::kReserved);
     }
   }
-  return encoded;
+}
+
+/// Adds a relative path to a URL that ends in a slash. Its own path starts at `root`.
+void append_path(std::string& url, std::size_t root, std::string_view path) {
+  for (bool has_more = true; has_more;) {
+    has_more = path.find('/') != std::string_view::npos;
+    const std::string_view segment = sdk::take_field(path, '/');
+    const std::string dots = percent_decoded(segment.substr(0, 7));
+    if (dots == ".." && url.size() > root + 1) url.resize(url.rfind('/', url.size() - 2) + 1);
+    if (dots == "." || dots == "..") continue;
+    append_encoded(url, segment, false);
+    if (has_more) url += '/';
+  }
+}
+
+/// In lower case, or "" if it has none.
+std::string scheme_of(std::string_view link) {
+  std::string scheme;
+  for (const char letter : link) {
+    const auto byte = static_cast<unsigned char>(letter);
+    if (letter == ':') return scheme;
+    const bool fits_later =
+        std::isdigit(byte) != 0 || letter == '+' || letter == '-' || letter == '.';
+    if (std::isalpha(byte) == 0 && (scheme.empty() || !fits_later)) break;
+    scheme += static_cast<char>(std::tolower(byte));
+  }
+  return "";
+}
+
+/// Takes the host and port that follow a scheme's slashes. Gives a URL up to its path, or "".
+std::string take_site(const std::string& scheme, std::string_view& rest) {
+  rest.remove_prefix(std::min(rest.find_first_not_of('/'), rest.size()));
+  const std::string_view authority = rest.substr(0, rest.find_first_of("/?"));
+  rest.remove_prefix(authority.size());
+  std::string site = scheme + "://";
+  append_percent_encoded(site, authority, Escape::kUnsafe);
+  Url url;
+  if (authority.empty() || !url.set(site + "/")) return "";
+  site = url.get(CURLUPART_URL);
+  return site.substr(0, site.rfind('/'));
 }
 
 }  // namespace
 
+/// By the URL standard. libcurl follows RFC 3986, and so reads only the host and the port.
 std::string resolve_url(const std::string& base, std::string_view link) {
-  const std::string_view wanted = trimmed(link.substr(0, link.find('#')));
-  if (wanted.empty()) return base;
-  Url url;
-  return url.set(base) && url.set(encoded_link(wanted)) ? url.get(CURLUPART_URL) : "";
+  const std::string clean = cleaned_link(link);
+  if (clean.empty()) return base;
+  const std::string base_scheme = scheme_of(base);
+  std::string scheme = scheme_of(clean);
+  std::string_view rest = std::string_view(clean).substr(scheme.empty() ? 0 : scheme.size() + 1);
+  if (scheme.empty()) scheme = base_scheme;
+  if (scheme != "http" && scheme != "https") {
+    std::string encoded;
+    append_encoded(encoded, clean, true);
+    Url other;
+    return other.set(base) && other.set(encoded) ? other.get(CURLUPART_URL) : "";
+  }
+  const bool has_site = scheme != base_scheme || rest.starts_with("//");
+  std::string_view base_target = std::string_view(base).substr(0, base.find('#'));
+  base_target.remove_prefix(std::min(scheme.size() + 1, base_target.size()));
+  std::string url = take_site(scheme, has_site ? rest : base_target);
+  if (url.empty()) return "";
+  if (has_site || rest.starts_with('/')) base_target = "";
+  const std::size_t root = url.size();
+  std::string_view path = rest.substr(0, rest.find('?'));
+  std::string_view query = rest.substr(path.size());
+  std::string_view base_path = base_target.substr(0, base_target.find('?'));
+  if (rest.empty()) query = base_target.substr(base_path.size());
+  if (!path.empty()) base_path = base_path.substr(0, base_path.rfind('/') + 1);
+  if (path.starts_with('/')) path.remove_prefix(1);
+  append_path(url += '/', root, base_path.substr(base_path.empty() ? 0 : 1));
+  append_path(url, root, path);
+  append_encoded(url, query, true);
+  return url;
 }
 
 std::string root_of(const std::string& url) {
