@@ -50,7 +50,7 @@ sdk::Task<> Runner::run(const Steps& steps) {
     if (const auto* request = std::get_if<Request>(&step.action)) {
       co_await send(*request);
     } else if (const auto* assignment = std::get_if<Assignment>(&step.action)) {
-      session_.scope.set(assignment->slot, assignment->value.render(session_.scope));
+      assignment->apply(session_.scope);
     } else if (const auto* pick = std::get_if<PickUser>(&step.action)) {
       session_.pick_user(*pick);
     } else if (const auto* row = std::get_if<Feed>(&step.action)) {

@@ -24,10 +24,22 @@ class Runner {
   [[nodiscard]] ll_ns closing_think_time() const { return closing_think_time_; }
 
  private:
+  /// A copy of a reply, which is parsed once for its own step and for a later `submit`.
+  struct KeptPage {
+    KeptPage(std::string own_url, const http::Reply& from)
+        : url(std::move(own_url)),
+          head(from.head),
+          body(from.body),
+          reply(from.status, head, body) {}
+
+    std::string url;
+    std::string head;
+    std::string body;
+    Reply reply;
+  };
   /// What only some operations need, and only while they run.
   struct Extras {
-    std::string page_url;  ///< These two are of the last HTML, for `submit`.
-    std::string page;
+    std::unique_ptr<KeptPage> page;  ///< The last HTML.
     std::optional<Inbox> inbox;
     /// Those on which a message went out, and nothing has shown yet that the server took it.
     std::set<ChannelId> unconfirmed;
@@ -50,7 +62,7 @@ class Runner {
   sdk::Task<> side_by_side(std::size_t count, Job job);
   sdk::Task<> send(const Request& request);
   sdk::Task<> send_all(const Parallel& parallel);
-  sdk::Task<> load_asset(const Request& page, std::string target);
+  sdk::Task<> load_asset(const Request& page, const Asset& asset);
   /// These two come before and after each send. The second gives whether a redirect follows.
   sdk::Operation begin_hop();
   bool end_hop(const Request& request, Exchange& exchange, int redirects);
@@ -61,9 +73,10 @@ class Runner {
   bool find_target(const Template& link, std::string& target);
   void compose(const Request& request, Exchange& exchange);
   void count(const Exchange& exchange);
-  void examine(const Request& request, Exchange& exchange);
-  void keep_page(const Exchange& exchange);
-  std::vector<std::string> assets_to_fetch(const Request& request, const Exchange& page);
+  /// Gives the assets that are to be fetched. Each one's link is its target.
+  std::vector<Asset> examine(const Request& request, Exchange& exchange, bool is_checked = true);
+  Reply* keep_page(const Exchange& exchange);
+  std::vector<Asset> assets_to_fetch(const Request& request, Exchange& exchange, Reply& page);
   void trace(std::string_view label, const Exchange& exchange);
 
   // Flow.

@@ -68,7 +68,7 @@ sdk::Task<> Runner::receive(const ReceiveMessage& step) {
   Channel& channel = (*session_.channels)[step.channel];
   Inbox& inbox = *extras_->inbox;
   const auto is_wanted = [&](const Push& push) {
-    Reply reply(200, "", push.data);
+    Reply reply = Reply::of_text(200, "", push.data);
     return (step.event.empty() || step.event == push.event) &&
            !step.filter.failure_in(reply, session_.scope);
   };
@@ -85,7 +85,7 @@ sdk::Task<> Runner::receive(const ReceiveMessage& step) {
   http::Failure failure;
   if (message) {
     extras_->unconfirmed.erase(step.channel);
-    Reply reply(200, "", message->data);
+    Reply reply = Reply::of_text(200, "", message->data);
     failure = examine(step.expectation, step.extractions, reply);
   } else if (inbox.has_dropped_unseen()) {
     failure = {"more messages came before this step than a user can keep", LL_ERROR_WRONG_REPLY,

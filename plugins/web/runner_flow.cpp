@@ -36,6 +36,7 @@ sdk::Task<> Runner::repeat(const Repeat& step) {
   constexpr std::uint32_t kMostWithoutWaiting = 10'000;
   std::vector<std::string> items;
   const std::uint64_t rounds = plan_rounds(step, items);
+  const Charset* charset = step.value.charset(session_.scope);
   for (std::uint64_t round = 0; round < rounds && !has_failed(); ++round) {
     const bool is_until = step.kind == Repeat::Kind::kUntil;
     if (step.condition && (round > 0 || !is_until) &&
@@ -49,7 +50,7 @@ sdk::Task<> Runner::repeat(const Repeat& step) {
       fail(step.label, {"10,000 rounds in a row have not waited for anything", LL_ERROR_WRONG_REPLY,
                         "Add a request, a `receive` or a `think` to the loop."});
     }
-    if (!items.empty()) session_.scope.set(step.item, items[round]);
+    if (!items.empty()) session_.scope.set(step.item, items[round], charset);
     if (step.counter) session_.scope.set(*step.counter, std::to_string(round + 1));
     co_await run(step.steps);
   }

@@ -6,6 +6,7 @@
 #include "http/syntax.hpp"
 #include "runner.hpp"
 #include "script/submission.hpp"
+#include "select/link_base.hpp"
 #include "trace.hpp"
 
 namespace loadline::web {
@@ -14,6 +15,8 @@ namespace {
 constexpr int kMostRedirects = 10;
 /// What is kept of a body that no check reads, to show in an error.
 constexpr std::uint64_t kBodyStart = 1024;
+/// A browser stops loading a video once it could begin to play.
+constexpr std::string_view kMediaStart = "Range: bytes=0-1048575\r\n";
 
 const Request::Branch* branch_for(const Request& request, int status) {
   const auto found = std::ranges::find_if(
@@ -60,17 +63,14 @@ sdk::Task<> Runner::send(const Request& request) {
   } while (end_hop(request, *exchange, redirects++));
   const bool has_reply = !exchange->failure;
   const Request::Branch* branch = has_reply ? branch_for(request, exchange->reply.status) : nullptr;
-  if (has_reply && request.keeps_page) keep_page(*exchange);
-  if (has_reply && branch == nullptr) examine(request, *exchange);
+  const std::vector<Asset> assets =
+      has_reply ? examine(request, *exchange, branch == nullptr) : std::vector<Asset>();
   record_row(request.row, began, static_cast<bool>(exchange->failure));
   trace(request.label, *exchange);
   if (exchange->failure)
     fail(request.label, exchange->failure, has_reply ? &exchange->reply : nullptr);
-  const bool has_assets = request.finds_assets || !request.assets.empty();
-  if (has_failed() || (branch == nullptr && !has_assets)) co_return;
+  if (has_failed() || (branch == nullptr && assets.empty())) co_return;
 
-  const std::vector<std::string> assets =
-      branch == nullptr ? assets_to_fetch(request, *exchange) : std::vector<std::string>();
   exchange.reset();
   if (branch != nullptr) co_await run(branch->steps);
   const auto job = [&](std::size_t index) { return load_asset(request, assets[index]); };
@@ -83,12 +83,14 @@ sdk::Task<> Runner::send_all(const Parallel& parallel) {
   });
 }
 
-sdk::Task<> Runner::load_asset(const Request& page, std::string target) {
+sdk::Task<> Runner::load_asset(const Request& page, const Asset& asset) {
   if (has_failed()) co_return;
+  const std::string& target = asset.link;
   const Request& request = session_.worker_state.workload.asset_request;
   const Browser::Loan exchange = session_.browser.lend(this);
   exchange->request.target = target;
   compose(request, *exchange);
+  if (asset.is_media) exchange->request.headers += kMediaStart;
   const ll_ns began = sdk::now();
   int redirects = 0;
   do {
@@ -153,15 +155,17 @@ bool Runner::prepare(const Request& request, Exchange& exchange) {
 
 bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
   const Site& site = session_.browser.site;
-  const std::string& page_url = extras_->page_url;
-  Reply page(200, "", extras_->page);
-  FormSubmission form = fill_in(*request.submission, page.page(), session_.scope);
-  const std::string url =
-      form.action.empty() ? page_url
-                          : http::resolve_url(http::resolve_url(page_url, form.base), form.action);
+  KeptPage* page = extras_->page.get();
+  FormSubmission form{"the operation has loaded no HTML page"};
+  std::string url;
+  if (page != nullptr) {
+    form = fill_in(*request.submission, page->reply, session_.scope);
+    url = form.action.empty()
+              ? page->url
+              : LinkBase(page->url, form.base, page->reply.charset().charset).url_of(form.action);
+  }
   if (form.fault.empty() && !site.owns(url)) form.fault = "the form leads to another site";
-  if (page_url.empty()) form.fault = "the operation has loaded no HTML page";
-  if (!form.fault.empty()) {
+  if (page == nullptr || !form.fault.empty()) {
     fail(request.label, {form.fault, LL_ERROR_WRONG_REPLY,
                          "Compare the selector with the page, which --trace shows."});
     return false;
@@ -171,16 +175,16 @@ bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
   compose(request, exchange);
   out.method = form.method;
   if (http::field_value(out.headers, "Referer").empty())
-    out.headers += "Referer: " + page_url + "\r\n";
+    out.headers += "Referer: " + page->url + "\r\n";
   if (form.method == "GET") {
-    out.target = out.target.substr(0, out.target.find('?')) + "?" + url_encoded(form.fields);
+    out.target = out.target.substr(0, out.target.find('?')) + "?" + url_encoded(form);
     return true;
   }
   if (http::field_value(out.headers, "Origin").empty())
     out.headers += "Origin: " + site.url_of("") + "\r\n";
   if (form.enctype == FormSubmission::Encoding::kMultipart) {
     exchange.body.clear();
-    MultipartWriter writer({exchange.body, out.files}, session_.scope.random());
+    MultipartWriter writer({exchange.body, out.files}, session_.scope.random(), form.charset);
     write_multipart(form.fields, *request.submission, session_.scope, writer);
     writer.finish(out.headers);
     out.body = exchange.body;
@@ -189,7 +193,7 @@ bool Runner::prepare_submission(const Request& request, Exchange& exchange) {
   const bool is_plain = form.enctype == FormSubmission::Encoding::kPlainText;
   out.headers += is_plain ? "Content-Type: text/plain\r\n"
                           : "Content-Type: application/x-www-form-urlencoded\r\n";
-  out.body = exchange.body = is_plain ? as_plain_text(form.fields) : url_encoded(form.fields);
+  out.body = exchange.body = is_plain ? as_plain_text(form) : url_encoded(form);
   return true;
 }
 
@@ -230,7 +234,7 @@ void Runner::compose(const Request& request, Exchange& exchange) {
   out.body.reset();
   out.files.clear();
   if (request.upload) request.upload->write(scope, exchange.body, out);
-  if (request.body && request.body->parts().empty()) {
+  if (request.body && request.body->is_constant()) {
     out.body = request.body->head();
   } else if (request.body) {
     exchange.body.clear();
@@ -264,42 +268,70 @@ void Runner::count(const Exchange& exchange) {
 }
 
 /// Sets the exchange's failure, or else the variables that the request extracts.
-void Runner::examine(const Request& request, Exchange& exchange) {
-  Reply reply(exchange.reply.status, exchange.reply.head, exchange.reply.body);
-  if (http::Failure failure = examine(request.expectation, request.extractions, reply))
+std::vector<Asset> Runner::examine(const Request& request, Exchange& exchange, bool is_checked) {
+  Reply passing(exchange.reply.status, exchange.reply.head, exchange.reply.body);
+  Reply* kept = request.keeps_page ? keep_page(exchange) : nullptr;
+  Reply& reply = kept != nullptr ? *kept : passing;
+  std::vector<Asset> assets;
+  if (!is_checked) return assets;
+  if (http::Failure failure = examine(request.expectation, request.extractions, reply)) {
     exchange.failure = std::move(failure);
-}
-
-void Runner::keep_page(const Exchange& exchange) {
-  const std::string type = lower_case(http::field_value(exchange.reply.head, "Content-Type"));
-  if (exchange.reply.body.empty() || (!type.empty() && type.find("html") == std::string::npos))
-    return;
-  extras_->page_url = session_.browser.site.url_of(exchange.request.target);
-  extras_->page = exchange.reply.body;
-}
-
-std::vector<std::string> Runner::assets_to_fetch(const Request& request, const Exchange& page) {
-  const Site& site = session_.browser.site;
-  std::vector<std::string> named;  // empty for one on another site
-  for (const Template& link : request.assets) find_target(link, named.emplace_back());
-  if (request.finds_assets) {
-    const PageLinks links = find_assets(page.reply.body);
-    const std::string base = http::resolve_url(site.url_of(page.request.target), links.base);
-    for (const std::string& link : links.assets) {
-      const std::string url = http::resolve_url(base, link);
-      named.push_back(site.owns(url) ? http::target_of(url) : "");
-    }
+  } else if ((request.finds_assets || !request.assets.empty()) && !has_failed()) {
+    assets = assets_to_fetch(request, exchange, reply);
   }
-  const Figures& figures = session_.worker_state.workload.figures;
-  std::vector<std::string> wanted;
-  for (std::set<std::string_view> seen; const std::string& target : named) {
-    if (target.empty()) {
-      session_.worker_state.worker.count(figures.assets_elsewhere, operation_.due);
-    } else if (session_.browser.cache.is_fresh(target, sdk::now())) {
-      session_.worker_state.worker.count(figures.assets_cached, operation_.due);
-    } else if (seen.insert(target).second) {
-      wanted.push_back(target);
+  if (const Charset* charset = reply.unconverted()) {
+    exchange.failure = {
+        fmt::format("the reply is in {}, which iconv cannot read here", charset->name),
+        LL_ERROR_WRONG_REPLY, "Install the C library's gconv modules."};
+  }
+  return assets;
+}
+
+/// Null if it is no page.
+Reply* Runner::keep_page(const Exchange& exchange) {
+  const http::Reply& reply = exchange.reply;
+  const std::string_view type = http::field_value(reply.head, "Content-Type");
+  if (reply.body.empty() || (!type.empty() && !type_has(type, "html"))) return nullptr;
+  extras_->page =
+      std::make_unique<KeptPage>(session_.browser.site.url_of(exchange.request.target), reply);
+  return &extras_->page->reply;
+}
+
+std::vector<Asset> Runner::assets_to_fetch(const Request& request, Exchange& exchange,
+                                           Reply& page) {
+  const Site& site = session_.browser.site;
+  WorkerState& shared = session_.worker_state;
+  const Figures& figures = shared.workload.figures;
+  std::vector<Asset> wanted;
+  std::set<std::string> seen;
+  const auto add = [&](const std::string& place, bool is_own, bool is_media) {
+    if (!place.empty() && !seen.insert(place).second) return;
+    if (!is_own) {
+      shared.worker.count(figures.assets_elsewhere, operation_.due);
+    } else if (session_.browser.cache.is_fresh(place, sdk::now())) {
+      shared.worker.count(figures.assets_cached, operation_.due);
+    } else {
+      wanted.push_back({place, is_media});
     }
+  };
+  for (const Template& link : request.assets) {
+    std::string target;
+    const bool is_own = find_target(link, target);
+    add(target, is_own, false);
+  }
+  if (!request.finds_assets || type_has(http::field_value(page.head, "Content-Type"), "json"))
+    return wanted;
+  const PageAssets* found = shared.known_pages.assets_of(page);
+  if (found == nullptr) {
+    exchange.failure = {"cannot find its assets: " + std::string(page.page().fault()),
+                        LL_ERROR_WRONG_REPLY, "List their paths in the step's `assets`."};
+    return {};
+  }
+  const LinkBase base(site.url_of(exchange.request.target), found->base, page.charset().charset);
+  for (const Asset& asset : found->assets) {
+    const std::string url = base.url_of(asset.link);
+    const bool is_own = site.owns(url);
+    if (!url.empty()) add(is_own ? http::target_of(url) : url, is_own, asset.is_media);
   }
   return wanted;
 }

@@ -46,8 +46,9 @@ std::string body_text(const http::Request& request) {
 std::string reply_start(Session& session, const http::Reply& reply) {
   static const RE2 blanks(R"(\s+)", RE2::Latin1);
   const std::vector<std::string_view> places = http::field_values(reply.head, "Location");
-  std::string start = places.empty() ? masked_start(session, reply.body, 400)
-                                     : "to " + masked_start(session, places.front(), 400);
+  std::string start = places.empty()
+                          ? masked_start(session, Reply(0, reply.head, reply.body).text(), 400)
+                          : "to " + masked_start(session, places.front(), 400);
   RE2::GlobalReplace(&start, blanks, " ");
   return fmt::format("{} {}", reply.status, start.empty() ? "with no body" : start.substr(0, 140));
 }
@@ -57,12 +58,12 @@ void trace_exchange(Session& session, const std::string& step, const Exchange& e
   exchange.request.append_head(head);
   if (exchange.reply.version == http::Version::kHttp2) head.replace(head.find("1.1\r"), 3, "2");
   const std::string& fault = exchange.failure.cause;
-  session.worker_state.worker.trace(
-      fmt::format("== {}\n{}{}{}{}{}\n", step, quoted_lines(">", session.scrub(head)),
-                  shown_body(session, ">", body_text(exchange.request)),
-                  quoted_lines("<", session.scrub(exchange.reply.head)),
-                  shown_body(session, "<", exchange.reply.body),
-                  fault.empty() ? "" : "== Failed: " + fault + "\n"));
+  session.worker_state.worker.trace(fmt::format(
+      "== {}\n{}{}{}{}{}\n", step, quoted_lines(">", session.scrub(head)),
+      shown_body(session, ">", body_text(exchange.request)),
+      quoted_lines("<", session.scrub(exchange.reply.head)),
+      shown_body(session, "<", Reply(0, exchange.reply.head, exchange.reply.body).text()),
+      fault.empty() ? "" : "== Failed: " + fault + "\n"));
 }
 
 void trace_channel(Session& session, std::string_view title, std::string_view mark,

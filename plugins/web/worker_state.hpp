@@ -1,5 +1,6 @@
 #pragma once
 
+#include "script/known_pages.hpp"
 #include "workload.hpp"
 
 namespace loadline::web {
@@ -18,6 +19,7 @@ struct WorkerState {
   http::Engine engine;
   std::vector<Site> sites;
   UniqueTexts unique;
+  KnownPages known_pages;
 };
 
 }  // namespace loadline::web

@@ -49,10 +49,11 @@ TEST(WebChecks, ExtractByJsonPathAndSelector) {
           body: "{{ids}} {{dear}} {{written}} {{normal}} {{codes}} {{last}} {{none}} {{twice}}\n{{title}} {{links}} {{number}} {{token}}")"),
                                    with(site.url()));
   ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
-  EXPECT_EQ(site.requests_for("/seen").at(0).body,
-            R"(["7","x\"y"] x"y 1.50 {"id":7,"price":1.5,"url":"/i/a1"} ["a1","b2","c3"] c3 [] a&b)"
-            "\n"
-            R"(Café shop ["/a?x=1&y=2","/b"] 1 t0)");
+  EXPECT_EQ(
+      site.requests_for("/seen").at(0).body,
+      R"(["7","x\"y"] x"y 1.50 {"id":7,"price":1.50,"url":"/i/a1"} ["a1","b2","c3"] c3 [] a&b)"
+      "\n"
+      R"(Café shop ["/a?x=1&y=2","/b"] 1 t0)");
 }
 
 TEST(WebChecks, ARandomPickReachesEveryMatch) {
@@ -79,6 +80,7 @@ TEST(WebChecks, OneThatFailsSaysWhich) {
            {"{get: /page, expect: {css: form}}", "the page lacks form"},
            {"{get: /page, expect: {css_lacks: h1}}", "the page has h1"},
            {"{get: /deep, expect: {css_lacks: .error}}", "nested over 2,000 deep"},
+           {"{get: /deep, assets: true}", "cannot find its assets: the page's"},
            {"{get: /deep, extract: {a: {css: p, default: b}}}", "cannot extract a: the page's"},
            {"{get: /page, extract: {a: {css: p, pick: all}}}", "nothing to extract for a"}}) {
     const Finished run = run_program("run", shop_spec("[" + step + "]"), with(site.url()));
@@ -87,21 +89,113 @@ TEST(WebChecks, OneThatFailsSaysWhich) {
   }
 }
 
-TEST(ChecksInASpec, AreRefusedWithTheFix) {
-  for (const auto& [keys, words] : std::map<std::string, std::string>{
-           {"expect: {json_has: '$[?count(@.*) > 1]'}", "count() is not supported"},
-           {"expect: {css: 'a:visible'}", ":visible is not supported"},
-           {"expect:\n            css: #main", "needs quotes"},
-           {"expect: {css: '#a{{now}}'}", "cannot hold a {{placeholder}}"},
-           {"extract: {a: {css: a, json: /a}}", "say where it comes from"},
-           {"extract: {a: {regex: a, attribute: href}}", "Add a selector"},
-           {"extract: {a: {css: a, pick: all, default: none}}", "Write []"}}) {
-    const Finished check = run_program("check", shop_spec("\n        - get: /\n          " + keys),
-                                       with("http://127.0.0.1:1"));
-    EXPECT_EQ(check.exit_code, 2) << keys;
-    EXPECT_THAT(check.err, ::testing::HasSubstr(words));
-  }
+TEST(WebChecks, NumbersGoOutAsTheyCameOrWereWritten) {
+  const std::string numbers = R"({"id":123456789012345678901234567890,"p":1.10,"r":2.5E-7})";
+  const MockSite site([&](const HttpRequest& /*request*/) { return http_reply(200, numbers); });
+  const Finished run = run_program("run", shop_spec(R"(
+        - get: /
+          expect: {json: {/id: 123456789012345678901234567890, /p: 1.1}}
+          extract: {id: {json: /id}, p: {json: /p}, r: {json: /r}}
+        - {post: /seen, json: {id: "{{id|raw}}", p: "{{p|raw}}", r: "{{r|raw}}"}}
+        - {post: /seen, json: {id: 123456789012345678901234567890, p: 1.10, r: 2.5E-7}}
+        - {get: /, expect: {json: {/id: 123456789012345678901234567891.0}}})"),
+                                   with(site.url()));
+  EXPECT_THAT(first_cause(run), ::testing::HasSubstr("step 4 (GET /): the JSON's /id is not"));
+  EXPECT_EQ(site.requests_for("/seen").at(0).body, numbers);
+  EXPECT_EQ(site.requests_for("/seen").at(1).body, numbers);
 }
 
-}  // namespace
-}  // namespace loadline::testing
+std::string answer_in_latin1(const HttpRequest& request) {
+  if (request.target != "/") return http_reply(200, "ok");
+  return http_reply(200,
+                    "<h1>Caf\xE9</h1><a href='/seen/\xE9?\xE9#top'></a><img src='/seen/img?\xE9'>"
+                    "<form method=post action='/seen/form?\xE9'><input name=city value='Orl\xE9"
+                    "ans'><input type=hidden name=_charset_></form>"
+                    "<form id=b method=post action=/parts enctype=multipart/form-data></form>",
+                    "Content-Type: text/html; charset=ISO-8859-1\r\n");
+}
+
+TEST(WebChecks, APagesValuesGoOutAsItsOwnFormWouldSendThem) {
+  const MockSite site(answer_in_latin1);
+  const Finished run = run_program("run", shop_spec(R"(
+        - get: /
+          expect: {contains: Café, matches: 'f\pL<', css: "[value=Orléans]"}
+          extract:
+            city: {regex: "value='([^']*)"
+}
+link : {css : a, attribute : href} all : {css : h1, pick : all} assets
+    : true -
+      set : {copy : "{{city}}"} - {
+        post : "/seen/{{city}}?a={{city}}",
+        query : {b : "{{copy}}"},
+        form : {c : "{{city}}", é : é✓}
+      } - {post : / seen / json, json : {city : "{{city}}"}} -
+            {post : / seen / own, form : {a : é}} - post : / seen / named headers : {
+  Content - Type : application / x - www - form - urlencoded;
+  charset = UTF - 8
+}
+form : {c : "{{city}}"} - post : / seen / named headers : {
+  Content - Type : application / x - www - form - urlencoded;
+  charset = Shift_JIS
+}
+          form: {c: 表}
+        - get: "{{link}}"
+        - repeat: {for_each: "{{all}}", as: each, steps: [{get: "/seen/each?{{each}}"}]}
+        - {post: /parts, multipart: {c: "{{city}}"}}
+        - get: /
+        - {submit: form, form: {typed: €}}
+        - get: /
+        - {submit: "#b", form: {c: Orléans}})"),
+                                   with(site.url()));
+          ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
+          std::vector<std::string> seen;
+          for (const HttpRequest& request : site.requests_for("/seen"))
+            seen.push_back(request.target + " " + request.body);
+          EXPECT_THAT(
+              seen,
+              ::testing::ElementsAre(
+                  "/seen/img?%E9 ",
+                  "/seen/Orl%C3%A9ans?a=Orl%E9ans&b=Orl%E9ans c=Orl%E9ans&%E9=%E9%26%2310003%3B",
+                  R"(/seen/json {"city":"Orléans"})", "/seen/own a=%C3%A9",
+                  "/seen/named c=Orl%C3%A9ans", "/seen/named c=%95%5C", "/seen/%C3%A9?%E9 ",
+                  "/seen/each?Caf%E9 ",
+                  "/seen/form?%E9 city=Orl%E9ans&_charset_=windows-1252&typed=%80"));
+          for (const std::size_t index : {0U, 1U})
+            EXPECT_THAT(site.requests_for("/parts").at(index).body,
+                        ::testing::HasSubstr("Orl\xE9"));
+          }
+
+          TEST(WebChecks, EachAssetIsFetchedOnceAndOfAVideoOnlyItsStart) {
+            const MockSite site([](const HttpRequest& request) {
+              return http_reply(200, request.target != "/"
+                                         ? "ok"
+                                         : R"(<base href=/s/><img srcset="a.png 1x, no.png 2x">
+      <img src=" ./a.png#b"><video src=..\s\v.mp4></video><img src=data:,><img src=//127.0.0.1:1/a>)");
+            });
+            const Finished run =
+                run_program("run", shop_spec("[{get: /, assets: true}]"), with(site.url()));
+            EXPECT_EQ(site.requests().size(), 3U) << run.err;
+            EXPECT_EQ(site.requests_for("/s/a.png").at(0).header("range"), "");
+            EXPECT_EQ(site.requests_for("/s/v.mp4").at(0).header("range"), "bytes=0-1048575");
+            EXPECT_EQ(run.at("/counters/assets_elsewhere"), 1);
+          }
+
+          TEST(ChecksInASpec, AreRefusedWithTheFix) {
+            for (const auto& [keys, words] : std::map<std::string, std::string>{
+                     {"expect: {json_has: '$[?count(@.*) > 1]'}", "count() is not supported"},
+                     {"expect: {css: 'a:visible'}", ":visible is not supported"},
+                     {"expect:\n            css: #main", "needs quotes"},
+                     {"expect: {css: '#a{{now}}'}", "cannot hold a {{placeholder}}"},
+                     {"extract: {a: {css: a, json: /a}}", "say where it comes from"},
+                     {"extract: {a: {regex: a, attribute: href}}", "Add a selector"},
+                     {"extract: {a: {css: a, pick: all, default: none}}", "Write []"}}) {
+              const Finished check =
+                  run_program("check", shop_spec("\n        - get: /\n          " + keys),
+                              with("http://127.0.0.1:1"));
+              EXPECT_EQ(check.exit_code, 2) << keys;
+              EXPECT_THAT(check.err, ::testing::HasSubstr(words));
+            }
+          }
+
+          }  // namespace
+          }  // namespace loadline::testing

@@ -18,13 +18,14 @@
 #include "plugins/redis/wire/verbs.hpp"
 #include "plugins/video/net/reply_check.hpp"
 #include "plugins/web/net/asset_cache.hpp"
-#include "plugins/web/net/site.hpp"
 #include "plugins/web/push/event_stream.hpp"
 #include "plugins/web/push/push_stamps.hpp"
 #include "plugins/web/push/websocket.hpp"
 #include "plugins/web/script/escape.hpp"
+#include "plugins/web/script/known_pages.hpp"
 #include "plugins/web/script/reply.hpp"
 #include "plugins/web/select/html_form.hpp"
+#include "plugins/web/select/link_base.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace loadline::fuzz {
@@ -204,7 +205,13 @@ bool web_reply(std::string_view input) {
     web::unescaped(reply.body, context);
   require(web::unescaped(escaped(input, web::Context::kUrl), web::Context::kUrl) == input,
           "an escape changes the text");
-  return !web::find_assets(reply.body).assets.empty();
+  web::KnownPages known;
+  const web::PageAssets* found = known.assets_of(reply);
+  if (found == nullptr) return false;
+  const web::LinkBase base("http://www.example.com/a/b", found->base, reply.charset().charset);
+  for (const web::Asset& asset : found->assets)
+    require(http::is_field_value(base.url_of(asset.link)), "a link breaks out of its line");
+  return !found->assets.empty();
 }
 
 template <class Query>

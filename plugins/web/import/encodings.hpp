@@ -5,11 +5,10 @@
 #include <string_view>
 
 #include "script/escape.hpp"
+#include "select/charset.hpp"
 
 namespace loadline::web::importing {
 
-/// The size of the UTF-8 character that `bytes` start with, or zero if there is none.
-std::size_t character_size(std::string_view bytes);
 /// UTF-8 with no NUL.
 bool is_text(std::string_view bytes);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "import/encodings.hpp"
+#include "loadline/sdk/host.hpp"
 
 namespace loadline::web::importing {
 
@@ -39,6 +40,12 @@ std::string Variables::column_for(std::string_view wish, const std::string& valu
   const auto found = std::ranges::find_if(columns, [&](const Column& each) {
     return each.recorded == value && each.name.starts_with("username") == (wish == "username");
   });
+  constexpr std::size_t kMostCredentials = 1000;
+  if (found == columns.end() && columns.size() == kMostCredentials) {
+    throw sdk::BadInput(
+        "the requests hold over 1,000 passwords and tokens that no reply gave. Import one user's "
+        "visit, and put the others in the users' file.");
+  }
   return (found != columns.end() ? *found : columns.emplace_back(Column{add(wish), value})).name;
 }
 

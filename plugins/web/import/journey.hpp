@@ -55,7 +55,8 @@ struct Call {
   bool is_follower = false;  ///< The call before it redirected to it.
   bool is_folded = false;    ///< It has no step, since that redirect is followed.
   bool sends_password = false;
-  std::string link{};  ///< If set, a variable with its whole URL.
+  bool uses_other_charset = false;  ///< It has a value from a page that is not in UTF-8.
+  std::string link{};               ///< If set, a variable with its whole URL.
   Yaml expect{};
   Yaml extract{};
   Yaml derived{};                ///< Variables to set from what it extracts.

@@ -63,6 +63,19 @@ std::vector<std::string> Notes::sentences() const {
   return all;
 }
 
+std::string RequestTally::add(const Entry& entry) {
+  constexpr std::size_t kMostRequests = 100'000;
+  constexpr std::size_t kMostFields = 1000;
+  constexpr std::size_t kMostRequestBytes = std::size_t{256} << 20U;
+  bytes_ += entry.url.size() + (entry.body ? entry.body->size() : 0);
+  for (const Header& header : entry.headers) bytes_ += header.name.size() + header.value.size();
+  for (const FormPart& part : entry.parts) bytes_ += part.text.size();
+  if (entry.headers.size() > kMostFields || entry.parts.size() > kMostFields)
+    return "this request has over 1,000 headers or parts. Remove it.";
+  if (++requests_ <= kMostRequests && bytes_ <= kMostRequestBytes) return "";
+  return "the file has over 100,000 requests, or they send over 256 MiB. Import a part of it.";
+}
+
 Kind kind_by_request(const Entry& entry) {
   static const RE2 uses("style|script|image|font|audio|video|manifest");
   static const RE2 names(

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "select/charset.hpp"
+
 // What the readers give, whatever the file's format.
 namespace loadline::web::importing {
 
@@ -47,10 +49,11 @@ struct Entry {
 
   Kind kind = Kind::kCall;
   Skipped skipped = Skipped::kNo;
-  int status = 0;            ///< Zero if the format has no replies.
-  std::string reply_head;    ///< Header lines, with their ends.
-  std::string reply_body;    ///< Decoded. Empty unless it is text that may hold a value.
-  bool lacks_reply = false;  ///< The reply had such a body, which was not recorded.
+  int status = 0;          ///< Zero if the format has no replies.
+  std::string reply_head;  ///< Header lines, with their ends.
+  std::string reply_body;  ///< In UTF-8. Empty unless it is text that may hold a value.
+  const Charset* reply_charset = nullptr;  ///< The one that it came in. Null for UTF-8.
+  bool lacks_reply = false;                ///< The reply had such a body, which was not recorded.
 };
 
 /// What the user should know about an import. No note holds a recorded value.
@@ -86,6 +89,17 @@ struct Recording {
   bool has_clock = false;
   bool is_insecure = false;  ///< Certificates were not checked.
   Notes notes;
+};
+
+/// Counts the requests that a reader has found.
+class RequestTally {
+ public:
+  /// Tells which limit they have now passed, in words for the user. Otherwise it gives "".
+  std::string add(const Entry& entry);
+
+ private:
+  std::size_t requests_ = 0;
+  std::size_t bytes_ = 0;
 };
 
 /// What its headers and its URL say that it is for. The reply may tell more.

@@ -4,7 +4,6 @@
 #include <re2/re2.h>
 
 #include <algorithm>
-#include <array>
 
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
@@ -13,15 +12,6 @@ namespace loadline::web::importing {
 namespace {
 
 constexpr std::size_t kLineWidth = 100;
-
-/// Of a whole UTF-8 character, or of a stray byte as Latin-1.
-std::uint32_t code_point_of(std::string_view bytes) {
-  constexpr std::array<unsigned, 5> kFirstBits{0, 0xFF, 0x1F, 0x0F, 0x07};
-  std::uint32_t code = static_cast<unsigned char>(bytes.front()) & kFirstBits.at(bytes.size());
-  for (const char byte : bytes.substr(1))
-    code = (code << 6U) | (static_cast<unsigned char>(byte) & 0x3FU);
-  return code;
-}
 
 /// Controls, and what editors or the spec's reader would change or hide.
 bool needs_escape(std::uint32_t code) {
@@ -34,7 +24,7 @@ std::string double_quoted(std::string_view text) {
   std::string out = "\"";
   while (!text.empty()) {
     const std::string_view letter = text.substr(0, std::max<std::size_t>(character_size(text), 1));
-    const std::uint32_t code = code_point_of(letter);
+    const std::uint32_t code = first_code_point(letter);
     if (has(kMeanings, letter)) {
       out.append({'\\', std::string_view("nrt\"\\")[kMeanings.find(letter)]});
     } else if (needs_escape(code) || character_size(letter) == 0) {

@@ -33,12 +33,4 @@ class Site {
   std::string host_line_;  ///< The Host header, with its line end.
 };
 
-struct PageLinks {
-  std::string base;  ///< What the others are relative to; "" for the page itself.
-  std::vector<std::string> assets;
-};
-
-/// The styles, scripts and images that a browser fetches for a page.
-PageLinks find_assets(std::string_view html);
-
 }  // namespace loadline::web

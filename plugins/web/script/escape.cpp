@@ -1,6 +1,7 @@
 #include "script/escape.hpp"
 
 #include <fmt/core.h>
+#include <re2/re2.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +9,8 @@
 #include <nlohmann/json.hpp>
 
 #include "http/syntax.hpp"
+#include "select/charset.hpp"
+#include "select/html_parser.hpp"
 
 namespace loadline::web {
 namespace {
@@ -54,9 +57,14 @@ std::optional<char> take_entity(std::string_view& text) {
 }
 
 std::string without_entities(std::string_view text) {
+  static const RE2 reference(R"(^&#?\w+;)", RE2::Latin1);
+  const std::string_view whole = text;
+  const bool is_parsable = is_utf8(whole);
   std::string plain;
   while (!text.empty()) {
     const std::optional<char> entity = text.front() == '&' ? take_entity(text) : std::nullopt;
+    if (!entity && text.front() == '&' && is_parsable && RE2::PartialMatch(text, reference))
+      return with_references_resolved(whole);
     plain += entity ? *entity : text.front();
     if (!entity) text.remove_prefix(1);
   }

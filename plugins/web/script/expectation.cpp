@@ -113,12 +113,12 @@ void Expectation::read_page_checks(const sdk::Option& option) {
 }
 
 bool Expectation::Check::holds_for_text(Reply& reply, Scope& scope) const {
-  if (pattern) return pattern->is_in(reply.body);
+  if (pattern) return pattern->is_in(reply.text());
   const auto is_in = [&](std::string_view text) {
     return text.find(value.render(scope)) != std::string_view::npos;
   };
   if (kind == Kind::kHeader) return std::ranges::any_of(reply.headers(header), is_in);
-  return is_in(reply.body) == (kind == Kind::kContains);
+  return is_in(reply.text()) == (kind == Kind::kContains);
 }
 
 std::string_view Expectation::Check::fault_in(Reply& reply, Scope& scope) const {

@@ -19,6 +19,13 @@ std::string json_array_of(const std::vector<std::string>& values) {
   return nlohmann::json(values).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
+/// Even a plain token shows that a form is a certain page's. Other replies have no forms, so only
+/// their own letters go back as they came.
+const Charset* charset_to_keep(const BodyCharset& source, std::string_view value) {
+  const Charset* charset = for_sending(source.charset);
+  return charset != nullptr && (source.is_page || !is_ascii(value)) ? charset : nullptr;
+}
+
 }  // namespace
 
 Extraction::Extraction(const sdk::Option& option, Names& names)
@@ -135,7 +142,7 @@ Extraction::Found Extraction::search(Reply& reply, sdk::Random& random) const {
     const std::vector<std::string_view> values = reply.headers(rule_.header);
     return pick_among(values.size(), [&](std::size_t at) { return values[at]; }, random);
   }
-  if (!rule_.query) return pick_among(1, [&](std::size_t) { return reply.body; }, random);
+  if (!rule_.query) return pick_among(1, [&](std::size_t) { return reply.text(); }, random);
   const JsonDocument* json = reply.json();
   if (json == nullptr) return {};
   const Reply::JsonMatches matches = reply.find(*rule_.query);
@@ -156,8 +163,9 @@ std::string Extraction::apply(Reply& reply, Scope& scope) const {
   for (std::string& value : found.values) {
     for (const Context escape : rule_.escapes) value = unescaped(value, escape);
   }
-  scope.set(slot_,
-            rule_.pick == Pick::kAll ? json_array_of(found.values) : std::move(found.values[0]));
+  const std::string value =
+      rule_.pick == Pick::kAll ? json_array_of(found.values) : std::move(found.values[0]);
+  scope.set(slot_, value, reads_body() ? charset_to_keep(reply.charset(), value) : nullptr);
   return "";
 }
 

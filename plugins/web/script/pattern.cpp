@@ -4,15 +4,9 @@
 
 #include <array>
 
+#include "select/charset.hpp"
+
 namespace loadline::web {
-namespace {
-
-bool is_utf8(std::string_view text) {
-  static const RE2 characters("(?s).*");
-  return RE2::FullMatch(text, characters);
-}
-
-}  // namespace
 
 Pattern::Pattern(const std::string& text) : expression_(std::make_shared<RE2>(text, RE2::Quiet)) {
   RE2::Options bytes(RE2::Latin1);

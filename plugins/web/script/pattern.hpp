@@ -30,7 +30,7 @@ class Pattern {
                                                   std::size_t most);
 
   std::shared_ptr<const re2::RE2> expression_;
-  std::shared_ptr<const re2::RE2> by_bytes_;  ///< For a reply in another encoding.
+  std::shared_ptr<const re2::RE2> by_bytes_;  ///< For a reply that is no text.
 };
 
 }  // namespace loadline::web

@@ -178,18 +178,21 @@ std::string RequestReader::read_body(const sdk::Option& step, Request& request) 
     return "";
   }
   Template& body = request.body.emplace();
+  std::optional<sdk::Option> header = find_header(step["headers"], "Content-Type");
+  if (!header) header = find_header(options_["headers"], "Content-Type");
+  const std::string type = header ? lower_case(header->text()) : "";
   if (step["form"]) {
     templates_.read_fields(step["form"], body);
+    body.recode(Template::Recoding::kFields, charset_in(type));
     return "application/x-www-form-urlencoded";
   }
   if (step["json"]) {
     templates_.read_json(step["json"], body);
     return "application/json";
   }
-  std::optional<sdk::Option> type = find_header(step["headers"], "Content-Type");
-  if (!type) type = find_header(options_["headers"], "Content-Type");
-  if (step["body"])
-    body = templates_.read(step["body"], context_for_type(type ? lower_case(type->text()) : ""));
+  if (step["body"]) body = templates_.read(step["body"], context_for_type(type));
+  if (charset_in(type) != nullptr || type_has(type, "urlencoded") || type_has(type, "octet-stream"))
+    body.recode(Template::Recoding::kValues, charset_in(type));
   return step["body"] && step["body"].bytes().is_binary ? "application/octet-stream" : "text/plain";
 }
 
@@ -244,6 +247,7 @@ void RequestReader::add_header(const sdk::Option& header, Request& request) {
   if (name == "transfer-encoding")
     request.is_chunked = lower_case(header.text()).ends_with("chunked");
   Template& line = request.headers.emplace_back();
+  line.recode(Template::Recoding::kValues);
   line.add_text(header.key() + ": ");
   templates_.read(header, Context::kText, Context::kHeader, line);
   line.add_text("\r\n");

@@ -2,9 +2,10 @@
 
 namespace loadline::web {
 
-FormSubmission fill_in(const Submission& submission, const HtmlPage& page, Scope& scope) {
+FormSubmission fill_in(const Submission& submission, Reply& page, Scope& scope) {
   FormSubmission form =
-      submit_form(page, submission.form, submission.button ? &*submission.button : nullptr);
+      submit_form(page.page(), submission.form, submission.button ? &*submission.button : nullptr,
+                  page.charset().charset);
   if (!form.fault.empty()) return form;
   const bool is_multipart = form.enctype == FormSubmission::Encoding::kMultipart;
   std::vector<FormField>& fields = form.fields;
@@ -21,18 +22,20 @@ FormSubmission fill_in(const Submission& submission, const HtmlPage& page, Scope
   return form;
 }
 
-std::string url_encoded(const std::vector<FormField>& fields) {
+std::string url_encoded(const FormSubmission& form) {
   std::string text;
-  for (const FormField& field : fields) {
-    append_escaped(text += text.empty() ? "" : "&", field.name, Context::kUrl);
-    append_escaped(text += '=', field.value, Context::kUrl);
+  for (const FormField& field : form.fields) {
+    append_escaped(text += text.empty() ? "" : "&", text_in(field.name, form.charset),
+                   Context::kUrl);
+    append_escaped(text += '=', text_in(field.value, form.charset), Context::kUrl);
   }
   return text;
 }
 
-std::string as_plain_text(const std::vector<FormField>& fields) {
+std::string as_plain_text(const FormSubmission& form) {
   std::string text;
-  for (const FormField& field : fields) text += field.name + "=" + field.value + "\r\n";
+  for (const FormField& field : form.fields)
+    text += text_in(field.name + "=" + field.value + "\r\n", form.charset);
   return text;
 }
 

@@ -8,6 +8,42 @@
 #include "script/secrets.hpp"
 
 namespace loadline::web {
+namespace {
+
+void append_fields_in(const Charset* charset, std::string_view fields, std::string& out) {
+  while (!fields.empty()) {
+    const std::string_view text = fields.substr(0, fields.find_first_of("&="));
+    append_escaped(out, text_in(http::percent_decoded(text), charset), Context::kUrl);
+    out += fields.substr(text.size(), 1);
+    fields.remove_prefix(std::min(text.size() + 1, fields.size()));
+  }
+}
+
+}  // namespace
+
+const Charset* Template::charset(const Scope& scope) const {
+  for (const Part& part : parts_) {
+    if (const Charset* found = scope.charset_of(part.slot)) return found;
+  }
+  return nullptr;
+}
+
+void Template::render_in(const Charset* charset, Scope& scope, std::string& out) const {
+  const auto add_literal = [&](std::string_view text) {
+    recoding_ == Recoding::kFields ? append_fields_in(charset, text, out) : void(out += text);
+  };
+  for (const Part& part : parts_) {
+    add_literal(part.before);
+    std::string value = converted(scope.get(part.slot), part.conversion);
+    if (recoding_ == Recoding::kQuery && out.find('?') == std::string::npos) {
+      if (part.context != Context::kUrl) value = with_query_in(value, charset);
+    } else if (part.conversion == Conversion::kNone && part.context != Context::kJson) {
+      value = text_in(value, charset);
+    }
+    append_escaped(out, value, part.context);
+  }
+  add_literal(tail_);
+}
 
 std::vector<TemplateReader::Piece> TemplateReader::split(const sdk::Option& option) {
   if (option.is_map() && option.entries().empty())
@@ -131,13 +167,16 @@ Assignment TemplateReader::read_assignment(const sdk::Option& option) {
 Template TemplateReader::read_url(const sdk::Option& option) {
   std::vector<Piece> pieces = split(option);
   Piece& first = pieces.front();
+  Template out;
+  out.recode(Template::Recoding::kQuery);
   if (first.text.empty() && first.then) {
-    first.then->filter = Context::kText;
+    // It is resolved as a link, which escapes it.
+    out.add_value(first.then->slot, Context::kText, first.then->conversion);
+    first.then.reset();
   } else if (!first.text.starts_with('/')) {
     option.reject(
         "write a path that starts with /, as in /login. The spec's `servers` name the site.");
   }
-  Template out;
   add(pieces, Context::kLink, Context::kUrl, out);
   return out;
 }
@@ -145,6 +184,7 @@ Template TemplateReader::read_url(const sdk::Option& option) {
 void TemplateReader::read_fields(const sdk::Option& fields, Template& out) {
   if (!fields.is_map())
     fields.reject("expected names with values, as in {name: \"{{username}}\"}.");
+  out.recode(Template::Recoding::kFields);
   const char* separator = "";
   for (const sdk::Option& field : fields.entries()) {
     for (const sdk::Option& value : field.is_list() ? field.entries() : std::vector{field}) {

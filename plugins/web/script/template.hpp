@@ -19,12 +19,32 @@ class Template {
     Conversion conversion = Conversion::kNone;
   };
 
+  /// What goes out in another charset than UTF-8, if a value came from a page in one.
+  enum class Recoding : std::uint8_t {
+    kNothing,
+    kValues,
+    kQuery,  ///< The values in a URL's query.
+    kFields  ///< All of a form, whose literal text is percent-encoded.
+  };
+
+  /// A `declared` charset holds wherever the values came from.
+  void recode(Recoding what, const Charset* declared = nullptr) {
+    declared_ = for_sending(declared);
+    recoding_ = declared != declared_ ? Recoding::kNothing : what;
+  }
+  /// That of the first value that has one, or null.
+  [[nodiscard]] const Charset* charset(const Scope& scope) const;
+
   void add_text(std::string_view text) { tail_ += text; }
   void add_value(Slot slot, Context context, Conversion conversion = Conversion::kNone) {
     parts_.push_back({std::exchange(tail_, {}), slot, context, conversion});
   }
 
   void render(Scope& scope, std::string& out) const {
+    if (recoding_ != Recoding::kNothing && (declared_ != nullptr || scope.has_charsets())) {
+      render_in(declared_ != nullptr ? declared_ : charset(scope), scope, out);
+      return;
+    }
     for (const Part& part : parts_) {
       out += part.before;
       if (part.conversion == Conversion::kNone) {
@@ -42,19 +62,27 @@ class Template {
   }
 
   [[nodiscard]] std::span<const Part> parts() const { return parts_; }
+  /// Whether `head` is all that it ever renders.
+  [[nodiscard]] bool is_constant() const { return parts_.empty() && declared_ == nullptr; }
   /// The literal text that it starts with.
   [[nodiscard]] std::string_view head() const {
     return parts_.empty() ? tail_ : parts_.front().before;
   }
 
  private:
+  void render_in(const Charset* charset, Scope& scope, std::string& out) const;
+
   std::vector<Part> parts_;
   std::string tail_;
+  Recoding recoding_ = Recoding::kNothing;
+  const Charset* declared_ = nullptr;
 };
 
 struct Assignment {
   Slot slot = 0;
   Template value;
+
+  void apply(Scope& scope) const { scope.set(slot, value.render(scope), value.charset(scope)); }
 };
 
 /// Reads templates from the spec, and notes which variables they use.

@@ -94,8 +94,8 @@ std::shared_ptr<const UploadFile> UploadFiles::open(const sdk::Option& option) {
 }
 
 // A boundary is new for each body, since a server may echo one into a value that is sent later.
-MultipartWriter::MultipartWriter(BodyInProgress body, sdk::Random& random)
-    : body_(body), boundary_("----LoadlineFormBoundary") {
+MultipartWriter::MultipartWriter(BodyInProgress body, sdk::Random& random, const Charset* charset)
+    : body_(body), charset_(charset), boundary_("----LoadlineFormBoundary") {
   for (int half = 0; half < 2; ++half)
     boundary_ += fmt::format("{:012x}", random.below(std::uint64_t{1} << 48U));
 }
@@ -109,8 +109,8 @@ BodyInProgress MultipartWriter::begin_part(std::string_view name,
                                            std::string_view type) {
   std::string& out = body_.text;
   write_boundary();
-  append_part_name(out += "\r\nContent-Disposition: form-data; name=", name);
-  if (filename) append_part_name(out += "; filename=", *filename);
+  append_part_name(out += "\r\nContent-Disposition: form-data; name=", text_in(name, charset_));
+  if (filename) append_part_name(out += "; filename=", text_in(*filename, charset_));
   if (!type.empty()) (out += "\r\nContent-Type: ") += type;
   out += "\r\n\r\n";
   return body_;
@@ -118,7 +118,7 @@ BodyInProgress MultipartWriter::begin_part(std::string_view name,
 
 void MultipartWriter::add(const FormField& field) {
   (field.is_file ? begin_part(field.name, "", kAnyBytes) : begin_part(field.name)).text +=
-      field.value;
+      text_in(field.value, charset_);
 }
 
 void MultipartWriter::finish(std::string& headers) {
@@ -128,6 +128,10 @@ void MultipartWriter::finish(std::string& headers) {
 }
 
 void Part::write(Scope& scope, MultipartWriter& out) const {
+  if (!filename && type.empty()) {
+    out.add({name, text.render(scope)});
+    return;
+  }
   const BodyInProgress body = filename ? out.begin_part(name, filename->render(scope), type)
                                        : out.begin_part(name, {}, type);
   file ? file->append_to(body) : text.render(scope, body.text);
@@ -163,7 +167,9 @@ void Upload::write(Scope& scope, std::string& text, http::Request& out) const {
     out.body = file->bytes;
     return;
   }
-  MultipartWriter writer({text, out.files}, scope.random());
+  const Charset* charset = nullptr;
+  for (const Part& part : parts) charset = charset != nullptr ? charset : part.text.charset(scope);
+  MultipartWriter writer({text, out.files}, scope.random(), charset);
   for (const Part& part : parts) part.write(scope, writer);
   writer.finish(out.headers);
   out.body = text;

@@ -36,7 +36,8 @@ class UploadFiles {
 /// Writes multipart/form-data (RFC 7578), as browsers do.
 class MultipartWriter {
  public:
-  MultipartWriter(BodyInProgress body, sdk::Random& random);
+  /// Names and fields go out in `charset`, which is null for UTF-8.
+  MultipartWriter(BodyInProgress body, sdk::Random& random, const Charset* charset);
 
   /// Writes a part's headers. Its content is then appended to the body that this gives. An empty
   /// `type` is left out.
@@ -50,6 +51,7 @@ class MultipartWriter {
   void write_boundary();
 
   BodyInProgress body_;
+  const Charset* charset_;
   std::string boundary_;
   bool has_parts_ = false;
 };

@@ -1,6 +1,7 @@
 #include "script/variables.hpp"
 
 #include <chrono>
+#include <set>
 
 #include "http/syntax.hpp"
 #include "push/push_stamps.hpp"
@@ -62,7 +63,11 @@ std::string_view Scope::get(Slot slot) {
 std::vector<std::string> Scope::secrets() const {
   std::vector<std::string> all;
   for (Slot slot = 0; slot < names_.size(); ++slot) {
-    if (names_[slot].is_secret) all.push_back(values_[slot]);
+    if (!names_[slot].is_secret) continue;
+    all.push_back(values_[slot]);
+    if (is_ascii(values_[slot])) continue;
+    for (const Charset* charset : std::set(charsets_.begin(), charsets_.end()))
+      all.push_back(text_in(values_[slot], charset));
   }
   return all;
 }

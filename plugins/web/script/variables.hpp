@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "script/random_value.hpp"
+#include "select/charset.hpp"
 
 namespace loadline::web {
 
@@ -70,7 +71,16 @@ class Scope {
 
   /// Valid until the next call.
   std::string_view get(Slot slot);
-  void set(Slot slot, std::string_view value) { values_[slot] = value; }
+  /// `value` is in UTF-8. `charset` is that of the page it came from, or null for UTF-8.
+  void set(Slot slot, std::string_view value, const Charset* charset = nullptr) {
+    values_[slot] = value;
+    if (charset != nullptr) charsets_.resize(values_.size());
+    if (has_charsets()) charsets_[slot] = charset;
+  }
+  [[nodiscard]] bool has_charsets() const { return !charsets_.empty(); }
+  [[nodiscard]] const Charset* charset_of(Slot slot) const {
+    return has_charsets() ? charsets_[slot] : nullptr;
+  }
   [[nodiscard]] std::vector<std::string> secrets() const;
   sdk::Random& random() { return random_; }
 
@@ -80,6 +90,7 @@ class Scope {
   UniqueTexts& unique_;
   PushStamps* stamps_;
   std::vector<std::string> values_;
+  std::vector<const Charset*> charsets_;  ///< Empty until a value has one.
 };
 
 }  // namespace loadline::web

@@ -4,6 +4,7 @@
 
 #include "http/syntax.hpp"
 #include "script/escape.hpp"
+#include "select/css_text.hpp"
 #include "select/html_controls.hpp"
 #include "select/input_value.hpp"
 
@@ -37,6 +38,13 @@ std::string_view base_of(const HtmlPage& page) {
   return "";
 }
 
+const Charset* accepted_charset(const HtmlPage::Element& form, const Charset* of_page) {
+  for (std::string_view rest = form.attribute("accept-charset").value_or(""); !rest.empty();) {
+    if (const Charset* named = charset_named(take_css_item(rest, ", \t\n\f\r"))) return named;
+  }
+  return of_page;
+}
+
 /// One form of a page, on its way to being submitted.
 class FormReader {
  public:
@@ -61,12 +69,13 @@ class FormReader {
     return disabled_[button_] ? "the form's button " + wanted->text() + " is disabled" : "";
   }
 
-  FormSubmission submit() {
+  FormSubmission submit(const Charset* page_charset) {
     const std::string method = lower_case(setting("method"));
     if (method == "dialog") return {"the form only closes a dialog, and sends nothing"};
     FormSubmission out;
     out.action = http::trimmed(setting("action"));
     out.base = base_of(page_);
+    out.charset = charset_ = for_sending(accepted_charset(page_[form_], page_charset));
     if (method == "post") {
       out.method = "POST";
       const std::string type = lower_case(setting("enctype"));
@@ -124,7 +133,7 @@ class FormReader {
     if (type == "file") {
       add(name, "", true);
     } else if (type == "hidden" && lower_case(name) == "_charset_") {
-      add(name, "UTF-8");
+      add(name, charset_ != nullptr ? charset_->name : "UTF-8");
     } else if ((type != "checkbox" && type != "radio") || checked_[id]) {
       add(name, input_value(page_[id], type));
     }
@@ -152,6 +161,7 @@ class FormReader {
   const HtmlPage& page_;
   Id form_;
   Id button_ = HtmlPage::kNone;
+  const Charset* charset_ = nullptr;
   std::vector<Id> owners_ = form_owners(page_);
   ElementSet disabled_ = disabled_elements(page_);
   ElementSet checked_ = checked_elements(page_);
@@ -160,8 +170,8 @@ class FormReader {
 
 }  // namespace
 
-FormSubmission submit_form(const HtmlPage& page, const CssSelector& form,
-                           const CssSelector* button) {
+FormSubmission submit_form(const HtmlPage& page, const CssSelector& form, const CssSelector* button,
+                           const Charset* charset) {
   if (!page.fault().empty()) return {std::string(page.fault())};
   const std::vector<HtmlPage::Id> found = form.find(page);
   if (found.empty()) return {"the page has no form that matches " + form.text()};
@@ -169,7 +179,7 @@ FormSubmission submit_form(const HtmlPage& page, const CssSelector& form,
   if (first == found.end()) return {"what matches " + form.text() + " is not a form element"};
   FormReader reader(page, *first);
   if (std::string fault = reader.choose_button(button); !fault.empty()) return {std::move(fault)};
-  return reader.submit();
+  return reader.submit(charset);
 }
 
 }  // namespace loadline::web

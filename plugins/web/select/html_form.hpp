@@ -1,5 +1,6 @@
 #pragma once
 
+#include "select/charset.hpp"
 #include "select/css_selector.hpp"
 
 namespace loadline::web {
@@ -28,12 +29,13 @@ struct FormSubmission {
   std::string_view method = "GET";
   Encoding enctype = Encoding::kUrlEncoded;  ///< Always the first one for GET.
   std::vector<FormField> fields{};           ///< In the order in which they are sent.
+  const Charset* charset = nullptr;          ///< In which they are to be sent. Null for UTF-8.
 };
 
 /// Submits the first form that `form` matches, by the first of its submit buttons that `button`
 /// matches. If `button` is null, it takes the form's first submit button, or none if that one is
-/// disabled.
+/// disabled. `charset` is the one that the page came in.
 FormSubmission submit_form(const HtmlPage& page, const CssSelector& form,
-                           const CssSelector* button = nullptr);
+                           const CssSelector* button = nullptr, const Charset* charset = nullptr);
 
 }  // namespace loadline::web

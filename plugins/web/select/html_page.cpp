@@ -14,7 +14,13 @@ namespace loadline::web {
 /// Lists the elements of gumbo's tree, with no recursion.
 class HtmlPage::Builder {
  public:
-  explicit Builder(HtmlPage& page) : page_(page), elements_(page.elements_) {}
+  Builder(HtmlPage& page, std::pmr::memory_resource& scratch)
+      : page_(page), elements_(page.elements_), scratch_(scratch) {}
+
+  std::string_view keep(std::string_view text) {
+    char* kept = allocator_.allocate_object<char>(text.size());
+    return {kept, text.copy(kept, text.size())};
+  }
 
   void add_tree(const GumboNode& root) {
     open(root);
@@ -29,7 +35,7 @@ class HtmlPage::Builder {
       if (child.type == GUMBO_NODE_ELEMENT || child.type == GUMBO_NODE_TEMPLATE) {
         open(child);
       } else if (child.type != GUMBO_NODE_COMMENT) {
-        page_.text_ += text_from_tree(child.v.text.text, page_.arena_);
+        page_.text_ += text_from_tree(child.v.text.text, scratch_);
       }
     }
   }
@@ -84,9 +90,7 @@ class HtmlPage::Builder {
     std::string_view tag(element.original_tag.data, element.original_tag.length);
     while (tag.starts_with("</>")) tag.remove_prefix(3);  // gumbo counts these to the next tag
     if (tag.starts_with('<')) tag.remove_prefix(1);
-    const std::string name = lower_case(tag.substr(0, tag.find_first_of(" \t\n\f\r/>")));
-    char* kept = allocator_.allocate_object<char>(name.size());
-    return {kept, name.copy(kept, name.size())};
+    return keep(lower_case(tag.substr(0, tag.find_first_of(" \t\n\f\r/>"))));
   }
 
   std::span<const Attribute> attributes_of(const GumboElement& element) {
@@ -95,13 +99,14 @@ class HtmlPage::Builder {
     for (std::size_t at = 0; at < size; ++at) {
       const auto& given = *static_cast<const GumboAttribute*>(element.attributes.data[at]);
       std::construct_at(kept + at,
-                        Attribute{given.name, text_from_tree(given.value, page_.arena_)});
+                        Attribute{keep(given.name), keep(text_from_tree(given.value, scratch_))});
     }
     return {kept, size};
   }
 
   HtmlPage& page_;
   std::vector<Element>& elements_;
+  std::pmr::memory_resource& scratch_;
   std::pmr::polymorphic_allocator<> allocator_{&page_.arena_};
   std::vector<Open> open_;
   std::unordered_map<std::string_view, std::uint32_t> counts_;  ///< All zero between uses.
@@ -109,10 +114,14 @@ class HtmlPage::Builder {
 
 HtmlPage::HtmlPage(std::string_view html) {
   if (html.starts_with("\xEF\xBB\xBF")) html.remove_prefix(3);
-  const ParsedHtml parsed = parse_html(html, arena_);
-  source_ = parsed.source;
+  // gumbo's tree is many times the page's size, too much for a user to keep for a form.
+  std::pmr::monotonic_buffer_resource scratch;
+  const ParsedHtml parsed = parse_html(html, scratch);
   fault_ = parsed.fault;
-  if (parsed.root != nullptr) Builder(*this).add_tree(*parsed.root);
+  if (parsed.root == nullptr) return;
+  Builder builder(*this, scratch);
+  source_ = parsed.source.data() == html.data() ? html : builder.keep(parsed.source);
+  builder.add_tree(*parsed.root);
 }
 
 std::optional<std::string_view> HtmlPage::Element::attribute(std::string_view wanted) const {

@@ -129,6 +129,16 @@ ParsedHtml parse_html(std::string_view html, std::pmr::memory_resource& arena) {
   return BoundedParse(with_all_replaced(html, kSectionEnd, kGuardedSectionEnd, arena), arena).run();
 }
 
+std::string with_references_resolved(std::string_view text) {
+  std::pmr::monotonic_buffer_resource arena;
+  std::string html = "<html a=\"";
+  html += with_all_replaced(with_all_replaced(text, "\"", "&quot;", arena), "\r", "&#13;", arena);
+  const GumboNode* root = parse_html(html += "\">", arena).root;
+  const GumboAttribute* value =
+      root != nullptr ? gumbo_get_attribute(&root->v.element.attributes, "a") : nullptr;
+  return std::string(value != nullptr ? text_from_tree(value->value, arena) : text);
+}
+
 std::string_view text_from_tree(const char* text, std::pmr::memory_resource& arena) {
   return with_all_replaced(text, kGuardedSectionEnd, kSectionEnd, arena);
 }

@@ -64,6 +64,40 @@ TEST(HarReader, TakesParamsWhetherOrNotTheyAreEncoded) {
   }
 }
 
+TEST(HarReader, ANumberAmongTheParamsKeepsItsSpelling) {
+  EXPECT_EQ(entries_of(R"({"log": {"entries": [{"time": 1.5, "comment": "value", "request": {
+      "url": "http://h/", "postData": {"params": [{"name": "value", "value" : 1.10},
+      {"value":-123456789012345678901234567890e400, "name": "b"}, {"name": "c", "value": true}]}}}]}})")
+                .at(0)
+                .body,
+            "value=1.10&b=-123456789012345678901234567890e400&c=true");
+}
+
+TEST(HarReader, GivesAReplysTextInUtf8) {
+  nlohmann::json har = har_of({{.request = "GET /a",
+                                .reply_headers = "Content-Type: text/html; charset=latin1",
+                                .reply = "café"},
+                               {"GET /b"}});
+  har["log"]["entries"][1]["response"]["content"] = {{"mimeType", "text/html; charset=latin1"},
+                                                     {"encoding", "base64"},
+                                                     {"text", http::base64("caf\xE9")}};
+  for (const Entry& entry : entries_of(har.dump()))
+    EXPECT_EQ(entry.reply_body, "café") << entry.url;
+}
+
+TEST(Readers, RefuseWhatIsPastTheirLimits) {
+  std::string command = "curl http://h/";
+  std::string cookies;
+  for (int count = 0; count < 1001; ++count) command += " -H a:b";
+  for (int count = 0; count < 10'001; ++count) cookies += count % 100 == 0 ? "{}],[" : "{},";
+  EXPECT_THAT(reading_fault(command), HasSubstr(":1: this request has over 1,000 headers"));
+  EXPECT_THAT(reading_fault(R"({"log": {"entries": [{"request": {"cookies": [[)" + cookies),
+              HasSubstr(":1: this request has over 10,000"));
+  RequestTally tally;
+  for (int count = 0; count < 100'000; ++count) ASSERT_EQ(tally.add({}), "");
+  EXPECT_THAT(tally.add({}), HasSubstr("over 100,000 requests"));
+}
+
 TEST(HarReader, MendsStringsThatAreNoUnicode) {
   std::string text = har_of({{.request = "GET /", .reply = "HERE"}}).dump();
   text.replace(text.find("HERE"), 4, R"(\ud83d \ud83d\ude00)");

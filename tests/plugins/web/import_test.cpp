@@ -87,6 +87,27 @@ These failed in the recording, and their steps expect the same status: GET /gone
 )");
 }
 
+TEST(ImportedSpec, FetchesAFrameOnce) {
+  EXPECT_THAT(
+      imported_har({{.request = "GET /", .reply = "<img src=a.png><iframe src=inner></iframe>"},
+                    {"GET /a.png"},
+                    {.request = "GET /inner", .reply = "<p>"}}),
+      AllOf(HasSubstr("assets: [/a.png]"), HasSubstr("get: /inner")));
+}
+
+TEST(ImportedSpec, KeepsNumbersAndTheCharsetOfAScriptsForm) {
+  EXPECT_THAT(
+      imported_har(
+          {{.request = "GET /",
+            .reply_headers = "Content-Type: text/html; charset=latin1",
+            .reply = "<input name=token value=7f3a9c01d2e4>"},
+           {"POST /form", "", "token=7f3a9c01d2e4&city=Orl%C3%A9ans"},
+           {.request = "GET /new", .reply = R"({"id":123456789012345678901234567890})"},
+           {"POST /json", "", R"({"id":123456789012345678901234567890,"p":1.10,"r":2E400})"}}),
+      AllOf(HasSubstr("urlencoded; charset=UTF-8"), HasSubstr("{json: /id}"),
+            HasSubstr(R"({id: "{{id|raw}}", p: 1.10, r: 2E400})")));
+}
+
 TEST(ImportedSpec, ListsAssetsIfThePageNamesOneThatFails) {
   EXPECT_THAT(imported_har({{.request = "GET /", .reply = "<img src=a.png><img src=b.png>"},
                             {"GET /a.png"},

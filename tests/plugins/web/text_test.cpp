@@ -20,7 +20,9 @@ TEST(Escaping, IsUndoneExactlyAndKeepsAHeaderOnOneLine) {
     }
     EXPECT_TRUE(http::is_field_value(escaped(text, Context::kHeader)));
   }
-  EXPECT_EQ(unescaped("a&#038;b&#x26;c&nbsp;&#;&#999;&", Context::kHtml), "a&b&c&nbsp;&#;&#999;&");
+  EXPECT_EQ(unescaped("a&#038;b&#x26;c&#;&", Context::kHtml), "a&b&c&#;&");
+  EXPECT_EQ(unescaped("\"&eacute;&#8364;&amp;lt;&no;&copy=1\r", Context::kHtml),
+            "\"é€&lt;&no;&copy=1\r");
   EXPECT_EQ(unescaped(R"(\/\u0026)", Context::kJson), "/&");
 }
 
@@ -40,17 +42,6 @@ TEST(Scrubbing, MasksSecretsHoweverTheyAreWritten) {
     EXPECT_EQ(scrubbed(text, {"", "a"}), text);
   }
   EXPECT_EQ(scrubbed("Set-Cookie: id=1; Path=/", {}), "Set-Cookie: id=***; Path=/");
-}
-
-TEST(Assets, AreThoseThatABrowserFetches) {
-  EXPECT_THAT(find_assets(R"(
-    <LINK href="/a.css?x=1&amp;y=2" rel="stylesheet"><link rel=canonical href=/no>
-    <script defer src='b.js'></script><script>write('<img src="/no.png">')</script>
-    <!-- <img src="/no.png"> --><img data-src="/no.png" src=c.png><img src="data:,"><a href="/no">
-    <img alt="a > src=no" src="d.png"><noscript><img src="/no.png"></noscript>)")
-                  .assets,
-              ::testing::ElementsAre("/a.css?x=1&y=2", "b.js", "c.png", "d.png"));
-  EXPECT_EQ(find_assets(R"(<base href="/static/">)").base, "/static/");
 }
 
 TEST(Assets, StayFreshAsLongAsTheirHeadersSay) {

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <set>
 
+#include "http/url.hpp"
 #include "import/analysis/analysis.hpp"
 #include "import/encodings.hpp"
-#include "net/site.hpp"
 #include "script/escape.hpp"
 #include "script/secrets.hpp"
+#include "select/link_base.hpp"
+#include "select/page_assets.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -22,6 +24,9 @@ class AssetGrouper {
     notes_.list_once("Left out assets that failed or lie elsewhere", label_of(first));
   }
 
+  /// As a frame's page has.
+  void note_own_step(const Call& call) { with_steps_.insert(call.target); }
+
   void give(Call& page, std::vector<const Call*> fetched) {
     std::erase_if(fetched, [&](const Call* each) { return failed_.contains(each->target); });
     const std::set<std::string> named = targets_named_by(page);
@@ -29,9 +34,10 @@ class AssetGrouper {
     std::ranges::copy_if(fetched, std::back_inserter(unnamed), [&](const Call* each) {
       return !named.contains(each->target) && !found_by_pages_.contains(each->target);
     });
-    const bool names_a_failure =
-        std::ranges::any_of(named, [&](const std::string& each) { return failed_.contains(each); });
-    if (named.empty() || names_a_failure || unnamed.size() > named.size()) {
+    const bool names_too_much = std::ranges::any_of(named, [&](const std::string& each) {
+      return failed_.contains(each) || with_steps_.contains(each);
+    });
+    if (named.empty() || names_too_much || unnamed.size() > named.size()) {
       list(page, fetched);
       return;
     }
@@ -47,10 +53,10 @@ class AssetGrouper {
   [[nodiscard]] std::set<std::string> targets_named_by(const Call& page) const {
     std::set<std::string> targets;
     if (page.entry.kind != Kind::kPage) return targets;
-    const PageLinks links = find_assets(page.entry.reply_body);
-    const std::string base = http::resolve_url(site_ + page.target, links.base);
-    for (const std::string& link : links.assets) {
-      const std::string url = http::resolve_url(base, link);
+    const PageAssets found = find_assets(HtmlPage(page.entry.reply_body));
+    const LinkBase base(site_ + page.target, found.base, page.entry.reply_charset);
+    for (const Asset& asset : found.assets) {
+      const std::string url = base.url_of(asset.link);
       if (!url.empty() && http::root_of(url) == root_)
         targets.insert(escaped(http::target_of(url), Context::kLink));
     }
@@ -77,6 +83,7 @@ class AssetGrouper {
   std::string root_ = http::root_of(site_);
   Notes& notes_;
   std::set<std::string> failed_;
+  std::set<std::string> with_steps_;
   std::set<std::string> found_by_pages_;
 };
 
@@ -90,6 +97,7 @@ void group_assets(Journey& journey, const std::string& site, Notes& notes) {
   for (std::size_t at = 0; at < calls.size(); ++at) {
     Call& call = calls[at];
     if (!call.is_follower) first_hop = at;
+    if (call.entry.kind != Kind::kAsset) grouper.note_own_step(call);
     if (at + 1 < calls.size() && calls[at + 1].is_follower) continue;
     if (call.entry.kind == Kind::kAsset && !pages.empty()) {
       grouper.note_outcome(calls[first_hop], call);

@@ -193,6 +193,7 @@ class Carrier {
   std::string variable_for(const Origin& origin, std::string_view wish) {
     Call& source = calls_[origin.call];
     calls_[user_].needs = std::max(calls_[user_].needs, origin.call + 1);
+    if (source.entry.reply_charset != nullptr) calls_[user_].uses_other_charset = true;
     if (source.entry.kind == Kind::kAsset) source.entry.kind = Kind::kCall;
     const auto known = std::ranges::find(source.extract.children, origin.rule);
     if (known != source.extract.children.end())

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "http/syntax.hpp"
 #include "import/analysis/analysis.hpp"

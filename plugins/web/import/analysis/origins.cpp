@@ -16,8 +16,8 @@ constexpr std::size_t kMostTries = 8;  // places in one reply
 constexpr int kFullAgreement = 3;
 
 Reply unparsed_reply(const Call& call) {
-  return {call.entry.status, call.entry.reply_head,
-          call.entry.method == "HEAD" ? std::string_view() : call.entry.reply_body};
+  return Reply::of_text(call.entry.status, call.entry.reply_head,
+                        call.entry.method == "HEAD" ? std::string_view() : call.entry.reply_body);
 }
 
 /// Whether a path or a pointer, such as /api/orders, is about that subject.
@@ -40,9 +40,7 @@ bool is_in_query_as(const Sighting& sighting, std::string_view name) {
 
 }  // namespace
 
-OriginFinder::OriginFinder(const Journey& journey) : calls_(journey.calls) {
-  for (const Call& call : calls_) words_.emplace_back(call.entry.reply_head, call.entry.reply_body);
-}
+OriginFinder::OriginFinder(const Journey& journey) : calls_(journey.calls), words_(calls_) {}
 
 Reply& OriginFinder::reply_of(std::size_t call) {
   constexpr std::size_t kKept = 2;
@@ -56,7 +54,7 @@ Reply& OriginFinder::reply_of(std::size_t call) {
 std::vector<Sighting> OriginFinder::sightings_in(std::size_t call, const std::string& value,
                                                  std::string_view hint) {
   const Entry& entry = calls_[call].entry;
-  if (!words_[call].may_have(anchor_of(value))) return {};
+  if (!words_.may_have(call, anchor_of(value))) return {};
   if (!stands_near(entry.reply_head, value, "") &&
       !stands_near(entry.reply_body, value, entry.kind == Kind::kPage ? hint : ""))
     return {};
@@ -66,7 +64,7 @@ std::vector<Sighting> OriginFinder::sightings_in(std::size_t call, const std::st
 }
 
 bool OriginFinder::was_received(const std::string& value, std::size_t user) {
-  for (std::size_t call = 0; call < user; ++call) {
+  for (const std::size_t call : words_.calls_with(anchor_of(value), user)) {
     if (!sightings_in(call, value).empty()) return true;
   }
   return false;
@@ -77,7 +75,7 @@ std::optional<Origin> OriginFinder::of_token(const std::string& value, std::stri
   const std::string subject = subject_of(name);
   // An asset that is read needs a step of its own, so it is the last resort.
   for (const bool in_assets : {false, true}) {
-    for (std::size_t call = 0; call < user; ++call) {
+    for (const std::size_t call : words_.calls_with(anchor_of(value), user)) {
       const Call& source = calls_[call];
       if ((source.entry.kind == Kind::kAsset) != in_assets || (in_assets && source.is_follower))
         continue;

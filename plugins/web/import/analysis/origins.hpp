@@ -5,7 +5,7 @@
 #include <set>
 
 #include "import/analysis/sightings.hpp"
-#include "import/analysis/word_filter.hpp"
+#include "import/analysis/word_index.hpp"
 #include "import/journey.hpp"
 
 namespace loadline::web::importing {
@@ -47,7 +47,7 @@ class OriginFinder {
   };
 
   const std::vector<Call>& calls_;
-  std::vector<WordFilter> words_;                                      ///< Of each reply.
+  WordIndex words_;
   std::deque<std::pair<std::size_t, std::unique_ptr<Reply>>> parsed_;  ///< The latest few.
   std::map<std::pair<std::string, std::string>, IdSearch> ids_;        ///< By value and name.
   std::set<std::tuple<std::size_t, std::string, std::string>> sent_;   ///< Call, value, subject.

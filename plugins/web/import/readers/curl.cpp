@@ -54,8 +54,8 @@ std::optional<CurlOption> find_curl_option(std::string_view word) {
 
 class CurlCommand {
  public:
-  CurlCommand(const sdk::TextFile& file, Recording& recording)
-      : file_(file), recording_(recording) {}
+  CurlCommand(const sdk::TextFile& file, Recording& recording, RequestTally& tally)
+      : file_(file), recording_(recording), tally_(tally) {}
 
   void read(std::span<const std::string> words) {
     for (words_ = words; !words_.empty();) {
@@ -138,8 +138,9 @@ class CurlCommand {
     if (value.starts_with('@') && option != "data-raw") {
       entry_.body_file = named_file(value.substr(1));
     } else {
-      entry_.body = (entry_.body ? *entry_.body + (is_json_ ? "" : "&") : "") +
-                    (option == "data-urlencode" ? url_encoded(value) : value);
+      std::string& body =
+          entry_.body ? * entry_.body += is_json_ ? "" : "&" : entry_.body.emplace();
+      body += option == "data-urlencode" ? url_encoded(value) : value;
     }
     return true;
   }
@@ -151,7 +152,9 @@ class CurlCommand {
     part.text = value;
     if (is_literal) return;
     static const RE2 setting(R"re(;\s*(type|filename)="?([^";]*)"?$)re");
-    for (std::string key, text; RE2::PartialMatch(part.text, setting, &key, &text);) {
+    std::string key;
+    std::string text;
+    for (int left = 2; left > 0 && RE2::PartialMatch(part.text, setting, &key, &text); --left) {
       (key == "type" ? part.type : part.filename.emplace()) = text;
       RE2::Replace(&part.text, setting, "");
     }
@@ -210,11 +213,13 @@ class CurlCommand {
     if (!query_.empty()) url += (has(url, "?") ? "&" : "?") + query_;
     entry_.url = url;
     entry_.kind = kind_by_request(entry_);
+    if (const std::string fault = tally_.add(entry_); !fault.empty()) file_.reject(fault);
     append_in_turn(recording_.sessions.front().entries, entry_);
   }
 
   const sdk::TextFile& file_;
   Recording& recording_;
+  RequestTally& tally_;
   std::span<const std::string> words_;
   Entry entry_;
   std::vector<std::string> urls_;
@@ -229,6 +234,7 @@ class CurlCommand {
 Recording read_curl(sdk::TextFile& file) {
   static const RE2 program(R"((?:.*[/\\])?curl(?:\.exe)?)");
   Recording recording{.sessions = {{}}};
+  RequestTally tally;
   ShellWords commands(file);
   while (const std::optional<std::vector<std::string>> words = commands.next_command()) {
     if (!RE2::FullMatch(words->front(), program)) {
@@ -236,7 +242,7 @@ Recording read_curl(sdk::TextFile& file) {
           "this is no curl command. Remove it, or end the line before it with \\ if it belongs to "
           "that one.");
     }
-    CurlCommand(file, recording).read(std::span(*words).subspan(1));
+    CurlCommand(file, recording, tally).read(std::span(*words).subspan(1));
   }
   return recording;
 }

@@ -12,6 +12,11 @@
 namespace loadline::web::importing {
 namespace {
 
+/// The file is past a limit, at the line that is being read.
+struct PastLimit : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 class HarCollector {
  public:
   /// The parser's callback, which tells whether to keep what was just parsed.
@@ -26,7 +31,13 @@ class HarCollector {
     }
     if (event == Event::key)
       return depth <= kDeepest && parsed != "_initiator" && parsed != "_webSocketMessages";
-    if (event != Event::object_end || depth != kEntryDepth) return true;
+    if (event != Event::object_end) return true;
+    // At the end of each object, the parser looks through those before it.
+    constexpr std::size_t kMostObjects = 10'000;
+    if (++objects_ > kMostObjects)
+      throw PastLimit("this request has over 10,000 headers, cookies and fields. Remove it.");
+    if (depth != kEntryDepth) return true;
+    objects_ = 0;
     if (is_in_entries_) add(read_har_entry(parsed, notes));
     return false;
   }
@@ -39,6 +50,7 @@ class HarCollector {
  private:
   void add(Entry entry) {
     constexpr std::size_t kMostText = std::size_t{128} << 20U;
+    if (const std::string fault = tally_.add(entry); !fault.empty()) throw PastLimit(fault);
     has_clock = has_clock && !std::isnan(entry.start);
     if (text_kept_ + entry.reply_body.size() > kMostText) {
       std::string().swap(entry.reply_body);
@@ -51,6 +63,8 @@ class HarCollector {
   }
 
   bool is_in_entries_ = false;
+  std::size_t objects_ = 0;  ///< In this entry.
+  RequestTally tally_;
   std::size_t text_kept_ = 0;
 };
 
@@ -62,6 +76,8 @@ void parse_har(const Pieces& pieces, const std::string& name, bool takes_part, H
         stream,
         [&](int depth, auto event, const auto& parsed) { return har.take(depth, event, parsed); },
         true, true);
+  } catch (const PastLimit& limit) {
+    throw sdk::BadInput(fmt::format("{}:{}: {}", name, text.line(), limit.what()));
   } catch (const nlohmann::json::exception&) {
     // The parser's own message quotes the file, which holds secrets.
     const std::string fault =

@@ -12,6 +12,7 @@
 #include "import/readers/json_repair.hpp"
 #include "loadline/sdk/text.hpp"
 #include "script/escape.hpp"
+#include "select/body_charset.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -40,8 +41,7 @@ double number_at(const HarJson& object, const char* key) {
 
 std::string value_of_pair(const HarJson& pair) {
   const HarJson& value = member(pair, "value");
-  return value.is_number() || value.is_boolean() ? value.dump()
-                                                 : std::string(text_at(pair, "value"));
+  return value.is_boolean() ? value.dump() : std::string(text_at(pair, "value"));
 }
 
 double seconds_since_1970(std::string_view text) {
@@ -174,6 +174,12 @@ void read_reply_body(const HarJson& content, const std::string& type, Entry& ent
   std::string body =
       text_at(content, "encoding") == "base64" ? from_base64(text).value_or("") : std::string(text);
   body = decompressed(std::move(body), entry.reply_header("Content-Encoding"));
+  const std::string_view label = entry.reply_header("Content-Type");
+  const BodyCharset found = charset_of_body(label.empty() ? type : label, body);
+  entry.reply_charset = for_sending(found.charset);
+  // Unless it is in base64, the browser has converted it.
+  if (text_at(content, "encoding") == "base64" && found.charset != &utf8_charset())
+    body = text_from(std::string_view(body).substr(found.mark_size), *found.charset).value_or("");
   if (!has(std::string_view(body).substr(0, 1024), {"\0", 1})) entry.reply_body = std::move(body);
 }
 

@@ -170,14 +170,20 @@ Yaml headers_of(const Call& call, const std::string& implied_type) {
     if (lower_case(field->name) != "content-type" || !is_implied)
       headers[field->name] = value_of(*field);
   }
+  // A script has sent it. Without this, it would go out as that page's own form does.
+  const auto is_utf8_field = [](const Field& field) {
+    return field.place == Place::kForm && !is_ascii(field.value) && is_utf8(field.value);
+  };
+  if (call.uses_other_charset && std::ranges::any_of(call.fields, is_utf8_field))
+    headers["Content-Type"] = Yaml::of("application/x-www-form-urlencoded; charset=UTF-8");
   return headers;
 }
 
 }  // namespace
 
 std::string SideFiles::add(std::string bytes) {
-  const auto known = std::ranges::find(files, bytes, &decltype(files)::value_type::second);
-  if (known != files.end()) return known->first;
+  const auto [known, is_new] = places.try_emplace(std::hash<std::string>()(bytes), files.size());
+  if (!is_new && files[known->second].second == bytes) return files[known->second].first;
   return files
       .emplace_back(stem + "-body-" + std::to_string(files.size() + 1) + ".bin", std::move(bytes))
       .first;

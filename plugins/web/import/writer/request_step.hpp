@@ -11,6 +11,7 @@ struct SideFiles {
 
   std::string stem;  ///< What their names start with.
   std::vector<std::pair<std::string, std::string>> files{};
+  std::map<std::size_t, std::size_t> places{};  ///< In `files`, by the hash of their bytes.
 };
 
 /// The step that sends `call`. Its checks are those of `last`, where its redirects end.
