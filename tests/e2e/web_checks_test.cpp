@@ -121,23 +121,19 @@ TEST(WebChecks, APagesValuesGoOutAsItsOwnFormWouldSendThem) {
         - get: /
           expect: {contains: Café, matches: 'f\pL<', css: "[value=Orléans]"}
           extract:
-            city: {regex: "value='([^']*)"
-}
-link : {css : a, attribute : href} all : {css : h1, pick : all} assets
-    : true -
-      set : {copy : "{{city}}"} - {
-        post : "/seen/{{city}}?a={{city}}",
-        query : {b : "{{copy}}"},
-        form : {c : "{{city}}", é : é✓}
-      } - {post : / seen / json, json : {city : "{{city}}"}} -
-            {post : / seen / own, form : {a : é}} - post : / seen / named headers : {
-  Content - Type : application / x - www - form - urlencoded;
-  charset = UTF - 8
-}
-form : {c : "{{city}}"} - post : / seen / named headers : {
-  Content - Type : application / x - www - form - urlencoded;
-  charset = Shift_JIS
-}
+            city: {regex: "value='([^']*)'"}
+            link: {css: a, attribute: href}
+            all: {css: h1, pick: all}
+          assets: true
+        - set: {copy: "{{city}}"}
+        - {post: "/seen/{{city}}?a={{city}}", query: {b: "{{copy}}"}, form: {c: "{{city}}", é: é✓}}
+        - {post: /seen/json, json: {city: "{{city}}"}}
+        - {post: /seen/own, form: {a: é}}
+        - post: /seen/named
+          headers: {Content-Type: application/x-www-form-urlencoded; charset=UTF-8}
+          form: {c: "{{city}}"}
+        - post: /seen/named
+          headers: {Content-Type: application/x-www-form-urlencoded; charset=Shift_JIS}
           form: {c: 表}
         - get: "{{link}}"
         - repeat: {for_each: "{{all}}", as: each, steps: [{get: "/seen/each?{{each}}"}]}
@@ -147,55 +143,50 @@ form : {c : "{{city}}"} - post : / seen / named headers : {
         - get: /
         - {submit: "#b", form: {c: Orléans}})"),
                                    with(site.url()));
-          ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
-          std::vector<std::string> seen;
-          for (const HttpRequest& request : site.requests_for("/seen"))
-            seen.push_back(request.target + " " + request.body);
-          EXPECT_THAT(
-              seen,
-              ::testing::ElementsAre(
-                  "/seen/img?%E9 ",
-                  "/seen/Orl%C3%A9ans?a=Orl%E9ans&b=Orl%E9ans c=Orl%E9ans&%E9=%E9%26%2310003%3B",
-                  R"(/seen/json {"city":"Orléans"})", "/seen/own a=%C3%A9",
-                  "/seen/named c=Orl%C3%A9ans", "/seen/named c=%95%5C", "/seen/%C3%A9?%E9 ",
-                  "/seen/each?Caf%E9 ",
-                  "/seen/form?%E9 city=Orl%E9ans&_charset_=windows-1252&typed=%80"));
-          for (const std::size_t index : {0U, 1U})
-            EXPECT_THAT(site.requests_for("/parts").at(index).body,
-                        ::testing::HasSubstr("Orl\xE9"));
-          }
+  ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
+  std::vector<std::string> seen;
+  for (const HttpRequest& request : site.requests_for("/seen"))
+    seen.push_back(request.target + " " + request.body);
+  EXPECT_THAT(
+      seen,
+      ::testing::ElementsAre(
+          "/seen/img?%E9 ",
+          "/seen/Orl%C3%A9ans?a=Orl%E9ans&b=Orl%E9ans c=Orl%E9ans&%E9=%E9%26%2310003%3B",
+          R"(/seen/json {"city":"Orléans"})", "/seen/own a=%C3%A9", "/seen/named c=Orl%C3%A9ans",
+          "/seen/named c=%95%5C", "/seen/%C3%A9?%E9 ", "/seen/each?Caf%E9 ",
+          "/seen/form?%E9 city=Orl%E9ans&_charset_=windows-1252&typed=%80"));
+  for (const std::size_t index : {0U, 1U})
+    EXPECT_THAT(site.requests_for("/parts").at(index).body, ::testing::HasSubstr("Orl\xE9"));
+}
 
-          TEST(WebChecks, EachAssetIsFetchedOnceAndOfAVideoOnlyItsStart) {
-            const MockSite site([](const HttpRequest& request) {
-              return http_reply(200, request.target != "/"
-                                         ? "ok"
-                                         : R"(<base href=/s/><img srcset="a.png 1x, no.png 2x">
+TEST(WebChecks, EachAssetIsFetchedOnceAndOfAVideoOnlyItsStart) {
+  const MockSite site([](const HttpRequest& request) {
+    return http_reply(
+        200, request.target != "/" ? "ok" : R"(<base href=/s/><img srcset="a.png 1x, no.png 2x">
       <img src=" ./a.png#b"><video src=..\s\v.mp4></video><img src=data:,><img src=//127.0.0.1:1/a>)");
-            });
-            const Finished run =
-                run_program("run", shop_spec("[{get: /, assets: true}]"), with(site.url()));
-            EXPECT_EQ(site.requests().size(), 3U) << run.err;
-            EXPECT_EQ(site.requests_for("/s/a.png").at(0).header("range"), "");
-            EXPECT_EQ(site.requests_for("/s/v.mp4").at(0).header("range"), "bytes=0-1048575");
-            EXPECT_EQ(run.at("/counters/assets_elsewhere"), 1);
-          }
+  });
+  const Finished run = run_program("run", shop_spec("[{get: /, assets: true}]"), with(site.url()));
+  EXPECT_EQ(site.requests().size(), 3U) << run.err;
+  EXPECT_EQ(site.requests_for("/s/a.png").at(0).header("range"), "");
+  EXPECT_EQ(site.requests_for("/s/v.mp4").at(0).header("range"), "bytes=0-1048575");
+  EXPECT_EQ(run.at("/counters/assets_elsewhere"), 1);
+}
 
-          TEST(ChecksInASpec, AreRefusedWithTheFix) {
-            for (const auto& [keys, words] : std::map<std::string, std::string>{
-                     {"expect: {json_has: '$[?count(@.*) > 1]'}", "count() is not supported"},
-                     {"expect: {css: 'a:visible'}", ":visible is not supported"},
-                     {"expect:\n            css: #main", "needs quotes"},
-                     {"expect: {css: '#a{{now}}'}", "cannot hold a {{placeholder}}"},
-                     {"extract: {a: {css: a, json: /a}}", "say where it comes from"},
-                     {"extract: {a: {regex: a, attribute: href}}", "Add a selector"},
-                     {"extract: {a: {css: a, pick: all, default: none}}", "Write []"}}) {
-              const Finished check =
-                  run_program("check", shop_spec("\n        - get: /\n          " + keys),
-                              with("http://127.0.0.1:1"));
-              EXPECT_EQ(check.exit_code, 2) << keys;
-              EXPECT_THAT(check.err, ::testing::HasSubstr(words));
-            }
-          }
+TEST(ChecksInASpec, AreRefusedWithTheFix) {
+  for (const auto& [keys, words] : std::map<std::string, std::string>{
+           {"expect: {json_has: '$[?count(@.*) > 1]'}", "count() is not supported"},
+           {"expect: {css: 'a:visible'}", ":visible is not supported"},
+           {"expect:\n            css: #main", "needs quotes"},
+           {"expect: {css: '#a{{now}}'}", "cannot hold a {{placeholder}}"},
+           {"extract: {a: {css: a, json: /a}}", "say where it comes from"},
+           {"extract: {a: {regex: a, attribute: href}}", "Add a selector"},
+           {"extract: {a: {css: a, pick: all, default: none}}", "Write []"}}) {
+    const Finished check = run_program("check", shop_spec("\n        - get: /\n          " + keys),
+                                       with("http://127.0.0.1:1"));
+    EXPECT_EQ(check.exit_code, 2) << keys;
+    EXPECT_THAT(check.err, ::testing::HasSubstr(words));
+  }
+}
 
-          }  // namespace
-          }  // namespace loadline::testing
+}  // namespace
+}  // namespace loadline::testing

@@ -45,7 +45,7 @@ std::string cleaned_link(std::string_view link) {
 
 /// Browsers leave more of a query alone than of a path, and a signature may depend on that.
 void append_encoded(std::string& out, std::string_view part, bool is_query) {
-  const std::string_view changed = is_query ? "\"<>'" : "\"<>^`{}";
+  const std::string_view changed = is_query ? "\"<>'" : "\"<>^`{|}";
   for (const char& letter : part) {
     if (letter > ' ' && letter <= '~' && changed.find(letter) == std::string_view::npos) {
       out += letter;

@@ -80,7 +80,7 @@ TEST(PageAssets, IncludeWhatItsOwnStylesLoad) {
       {R"html(<p style="background: URL( 'a' ), url(b\)\63 ); /* mask:url(no) */ color: url(no)">)html",
        "a b)c"},
       {R"html(<p style="background:url(&quot;a&quot;);content:'url(no)';mask:url(#m)">)html", "a"},
-      {"<p style='background:url(data:a;b,c);cursor:image-set(url(no) 2x, \"a\" 1x)'>", "a"},
+      {"<p style='background:url(data:a;b,c);cursor:image-set(url(no) 2x, \"a\" 1x), auto'>", "a"},
       {"<style><!-- @import 'a'; @import url(b) print; p{} @import 'no'; --></style>", "a b"},
       {"<style>p{background:url(no)} @media (min-width:40em){p{background:url(a)}} "
        "p:hover{mask:url(no)}"

@@ -85,6 +85,20 @@ TEST(HarReader, GivesAReplysTextInUtf8) {
     EXPECT_EQ(entry.reply_body, "café") << entry.url;
 }
 
+TEST(Readers, TakeFencesLastCommasAndNumbersInQuotes) {
+  const std::string har = R"({"log": {"entries": [{"startedDateTime": "2024-05-01T10:00:00Z",
+      "time": "62.5", "a": [NaN, -Infinity, -1, ], "request": {"url": "http://h/a",},},]}})";
+  EXPECT_EQ(entries_of(har).at(0).end - entries_of(har).at(0).start, 0.0625);
+  for (const std::string& text :
+       std::vector<std::string>{har, "curl http://h/a", "GET http://h/a", "session server=h\n/a",
+                                R"({"method": "GET", "url": "http://h/a",},)",
+                                "[\n {\n\"method\": \"GET\",\n\"url\": \"http://h/a\"}\n]"}) {
+    const std::vector<Entry> entries = entries_of("```text\n" + text + "\n```\n");
+    ASSERT_EQ(entries.size(), 1) << text;
+    EXPECT_EQ(entries[0].url, "http://h/a");
+  }
+}
+
 TEST(Readers, RefuseWhatIsPastTheirLimits) {
   std::string command = "curl http://h/";
   std::string cookies;

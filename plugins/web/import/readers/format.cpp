@@ -11,15 +11,15 @@
 namespace loadline::web::importing {
 namespace {
 
-/// From the first line that is neither blank nor a comment.
+/// From the first line that is not blank, a comment or a Markdown fence.
 std::string opening_of(const std::string& path) {
   constexpr std::size_t kEnough = std::size_t{1} << 20U;
   sdk::TextFile file(path);
   std::string text;
   for (std::optional<std::string_view> piece; text.size() < kEnough && (piece = file.read_text());)
     text += *piece;
-  static const RE2 remarks(R"(^(?:\s|\xEF\xBB\xBF|\xC2\xA0|(?:#|//|::|(?i:rem) )[^\r\n]*)+)",
-                           RE2::Latin1);
+  static const RE2 remarks(
+      R"(^(?:\s|\xEF\xBB\xBF|\xC2\xA0|(?:#|//|::|```|~~~|(?i:rem) )[^\r\n]*)+)", RE2::Latin1);
   RE2::Replace(&text, remarks, "");
   return text;
 }
@@ -48,7 +48,7 @@ Recording read_recording(const std::string& path, bool takes_part) {
     throw sdk::BadInput(path + " is a pipe or a device. Save the recording in a file first.");
   const std::string opening = opening_of(path);
   sdk::TextFile file(path);
-  if (opens_with(opening, R"re(\{\s*"(?i:method|url|body|header)"\s*:)re"))
+  if (opens_with(opening, R"re((?:\[\s*)?\{\s*"(?i:method|url|body|header)"\s*:)re"))
     return read_vegeta_json(file);
   if (opening.starts_with('{')) return read_har([&] { return file.read_text(); }, path, takes_part);
   if (opens_with(opening, R"((?:[$>] )?(?:\S*[/\\])?curl(?:\.exe)?(?:\s|\xC2\xA0))"))

@@ -2,6 +2,7 @@
 
 #include <re2/re2.h>
 
+#include <charconv>
 #include <cmath>
 #include <ctime>
 #include <nlohmann/json.hpp>
@@ -34,9 +35,10 @@ std::string_view text_at(const HarJson& object, const char* key) {
 /// -1 stands for none, as it does in the file.
 double number_at(const HarJson& object, const char* key) {
   const HarJson& value = member(object, key);
-  if (value.is_number()) return std::clamp(value.get<double>(), -1.0, 1e12);
-  const std::optional<std::uint64_t> count = http::parse_count(text_at(object, key).substr(0, 12));
-  return count ? static_cast<double>(*count) : -1;
+  double number = value.is_number() ? value.get<double>() : -1;
+  const std::string_view text = http::trimmed(text_at(object, key));
+  std::from_chars(text.begin(), text.end(), number);
+  return std::isnan(number) ? -1 : std::clamp(number, -1.0, 1e12);
 }
 
 std::string value_of_pair(const HarJson& pair) {

@@ -141,7 +141,7 @@ class HttperfSessions {
 Recording read_httperf(sdk::TextFile& file) {
   HttperfSessions sessions(file);
   while (const std::optional<http::LogLine> line = http::read_log_line(file)) {
-    if (!line->is_comment) sessions.take(*line);
+    if (!line->is_comment && !is_fence(line->head)) sessions.take(*line);
   }
   sessions.end_session();
   return std::move(sessions.recording);

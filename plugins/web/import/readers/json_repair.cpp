@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
+#include <utility>
 
 #include "import/encodings.hpp"
 
@@ -12,6 +14,13 @@ namespace {
 
 constexpr std::size_t kLongestString = std::size_t{16} << 20U;
 constexpr std::size_t kSurrogatePair = 12;
+constexpr auto kForeignWords =
+    std::to_array<std::pair<std::string_view, std::string_view>>({{",", ""},
+                                                                  {"NaN", "null"},
+                                                                  {"Infinity", "null"},
+                                                                  {"-Infinity", "null"},
+                                                                  {"```", "//"},
+                                                                  {"~~~", "//"}});
 
 /// The top six bits of the \uXXXX that `text` starts with, or zero.
 unsigned plane_of_escape(std::string_view text) {
@@ -49,12 +58,23 @@ void JsonRepair::take_structure(std::string_view& rest) {
     take_around_value(rest);
     return;
   }
-  const std::size_t quote = rest.find('"');
-  is_in_string_ = quote != std::string_view::npos;
-  const std::size_t size = is_in_string_ ? quote + 1 : rest.size();
-  output_ += rest.substr(0, size);
-  rest.remove_prefix(size);
-  string_size_ = 0;
+  const char first = rest.front();
+  std::size_t size = rest.find_first_not_of(" \t\r\n");
+  if (size == 0) {
+    if (std::exchange(holds_comma_, first == ',') && first != ']' && first != '}') output_ += ',';
+    for (const auto& [word, meaning] : kForeignWords) {
+      if (first != word.front() || !rest.starts_with(word)) continue;
+      output_ += meaning;
+      rest.remove_prefix(word.size());
+      return;
+    }
+    is_in_string_ = first == '"';
+    string_size_ = 0;
+    size = 1;
+  }
+  const std::string_view taken = rest.substr(0, size);
+  output_ += taken;
+  rest.remove_prefix(taken.size());
 }
 
 /// Takes a byte, unless the value is past or is no number.

@@ -8,7 +8,8 @@ namespace loadline::web::importing {
 
 /// Passes JSON on in a form that a strict parser takes in bounded memory. Inside strings, lone
 /// surrogates become U+FFFD, stray bytes are read as Latin-1, and control characters are escaped.
-/// A number under the key "value" becomes a string, and so keeps its spelling.
+/// A number under the key "value" becomes a string, and so keeps its spelling. A last comma is
+/// dropped, NaN and Infinity become null, and a Markdown fence becomes a comment.
 class JsonRepair : public std::streambuf {
  public:
   /// Ends a string that was too long to pass on whole.
@@ -36,6 +37,7 @@ class JsonRepair : public std::streambuf {
   bool is_in_string_ = false;
   bool follows_value_key_ = false;
   bool is_in_number_ = false;
+  bool holds_comma_ = false;  ///< Until it is known what follows.
   bool has_more_input_ = true;
   bool has_ended_ = false;
 };

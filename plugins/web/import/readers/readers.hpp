@@ -21,6 +21,10 @@ Recording read_vegeta_json(sdk::TextFile& file);
 /// An entry's URL is only a path unless its session names a server.
 Recording read_httperf(sdk::TextFile& file);
 
+inline bool is_fence(std::string_view line) {
+  return line.starts_with("```") || line.starts_with("~~~");
+}
+
 /// The absolute path of a file that `recording` names.
 std::string path_beside(const sdk::TextFile& recording, std::string_view name);
 

@@ -61,7 +61,7 @@ char ShellWords::take() {
 }
 
 std::optional<std::vector<std::string>> ShellWords::next_command() {
-  static const RE2 remark(R"(\s*(?:#|//|::|(?i:rem) ))");
+  static const RE2 remark(R"(\s*(?:#|//|::|```|~~~|(?i:rem) ))");
   static const RE2 for_cmd(R"(^[^']*?(?:\s\^"|\s\^\n))");
   while (!rest_.empty() || next_line()) {
     if (re2::StringPiece start(rest_); RE2::Consume(&start, remark)) rest_ = {};

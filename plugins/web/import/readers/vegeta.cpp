@@ -2,10 +2,12 @@
 
 #include <re2/re2.h>
 
+#include <istream>
 #include <nlohmann/json.hpp>
 
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
+#include "import/readers/json_repair.hpp"
 #include "import/readers/readers.hpp"
 #include "loadline/sdk/text.hpp"
 #include "script/escape.hpp"
@@ -13,11 +15,12 @@
 namespace loadline::web::importing {
 namespace {
 
-/// The next line that is neither blank nor a comment.
+/// The next line that is not blank, a comment or a Markdown fence.
 std::optional<std::string_view> next_target_line(sdk::TextFile& file) {
   while (const std::optional<std::string_view> line = file.read_line()) {
     const std::string_view text = sdk::trim(*line);
-    if (!text.empty() && !text.starts_with('#') && !text.starts_with("//")) return text;
+    if (!text.empty() && !text.starts_with('#') && !text.starts_with("//") && !is_fence(text))
+      return text;
   }
   return std::nullopt;
 }
@@ -75,13 +78,29 @@ Recording read_vegeta(sdk::TextFile& file) {
 
 Recording read_vegeta_json(sdk::TextFile& file) {
   std::vector<Entry> entries;
-  while (const std::optional<std::string_view> line = next_target_line(file)) {
-    try {
-      entries.push_back(json_target(nlohmann::json::parse(*line), file));
-    } catch (const nlohmann::json::exception&) {
-      file.reject(R"(expected a whole target on each line, as in {"method": "GET", "url": )"
-                  R"("http://host/", "header": {"Name": ["value"]}, "body": "BASE64"}.)");
+  // Line by line, so that an error has the line's number.
+  std::string line;
+  JsonRepair text([&]() -> std::optional<std::string_view> {
+    const std::optional<std::string_view> next = next_target_line(file);
+    if (!next) return std::nullopt;
+    constexpr std::size_t kLookahead = 16;
+    return line.assign(*next).append(kLookahead, ' ');
+  });
+  std::istream stream(&text);
+  stream.exceptions(std::ios::badbit);  // or it would swallow the file's faults
+  try {
+    while (!(stream >> std::ws).eof()) {
+      if (const int next = stream.peek(); next == '[' || next == ',' || next == ']') {
+        stream.ignore();
+      } else {
+        nlohmann::json target;
+        stream >> target;
+        entries.push_back(json_target(target, file));
+      }
     }
+  } catch (const nlohmann::json::exception&) {
+    file.reject(R"(expected a whole target on each line, as in {"method": "GET", "url": )"
+                R"("http://host/", "header": {"Name": ["value"]}, "body": "BASE64"}.)");
   }
   return as_mix(std::move(entries));
 }
