@@ -18,7 +18,7 @@ std::string answer_with_shop(const HttpRequest& request) {
   }
   std::string page = R"(<h1> Caf&eacute;  shop</h1><a>none</a><a href="/a?x=1&amp;y=2">A 1</a>)"
                      R"(<a href=/b>B 2</a><input name=csrf value=t0>)";
-  for (int depth = 0; request.target == "/deep" && depth < 3000; ++depth) page += "<div>";
+  for (int depth = 0; request.target == "/deep" && depth < 3000; ++depth) page += "<svg>";
   return http_reply(200, page);
 }
 

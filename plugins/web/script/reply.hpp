@@ -30,6 +30,7 @@ class Reply {
   /// Null if the body is not JSON.
   const JsonDocument* json();
   const HtmlPage& page();
+  [[nodiscard]] bool has_parsed_page() const { return page_ != nullptr; }
 
   struct JsonMatches {
     std::vector<JsonDocument::Id> ids;  ///< Nulls are left out.

@@ -78,7 +78,7 @@ const Charset* by_meta_tag(std::string_view page) {
   bool is_past_head = false;
   for (TagScanner tag(page); tag.next_tag();) {
     is_past_head = is_past_head || std::ranges::count(kInHead, tag.name()) == 0;
-    if (is_past_head && page.size() - tag.bytes_left() > kDeclarationSpan) break;
+    if (is_past_head && page.size() - tag.rest().size() > kDeclarationSpan) break;
     if (tag.name() != "meta" || tag.is_end_tag()) continue;
     if (const Charset* charset = of_meta_tag(tag)) return as_declared_within(charset);
   }

@@ -18,7 +18,7 @@ struct ExactNumber {
     if (std::from_chars(exponent.begin(), exponent.end(), power).ec ==
         std::errc::result_out_of_range)
       power = exponent.starts_with('-') ? -kLargestPower : kLargestPower;
-    digits = text.substr(0, mark).substr(sign < 0 ? 1 : 0);
+    digits = text.substr(0, mark).substr(sign < 0 ? 1U : 0U);
     const std::size_t point = std::min(digits.find('.'), digits.size());
     digits.erase(point, 1);
     const std::size_t zeros = std::min(digits.find_first_not_of('0'), digits.size());

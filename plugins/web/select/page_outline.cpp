@@ -1,5 +1,7 @@
 #include "select/page_outline.hpp"
 
+#include <re2/re2.h>
+
 #include <algorithm>
 #include <array>
 #include <functional>
@@ -32,14 +34,94 @@ void mix_in(std::uint64_t& hash, std::string_view text) {
   hash ^= hash >> 32U;
 }
 
+bool has_dashes(std::string_view style) { return style.find("--") != std::string_view::npos; }
+
 bool may_load(const TagScanner::Attribute& attribute) {
   if (attribute.name != "style") return attribute.name == "background";
   return attribute.value.find_first_of("(&") != std::string_view::npos ||
-         attribute.value.find("--") != std::string_view::npos ||
-         attribute.value.find("font") != std::string_view::npos;
+         has_dashes(attribute.value) || attribute.value.find("font") != std::string_view::npos;
 }
 
+class Excerpt {
+ public:
+  explicit Excerpt(std::string_view html) : tag_(html) {}
+
+  std::optional<std::string> make() {
+    while (is_sure_ && tag_.next_tag()) {
+      if (!tag_.is_end_tag()) is_among(kEnclosingTags, tag_.name()) ? copy_whole() : copy_tag();
+    }
+    return is_sure_ ? std::optional(std::move(text_)) : std::nullopt;
+  }
+
+ private:
+  /// What these hold depends on them.
+  static constexpr auto kEnclosingTags = std::to_array<std::string_view>(
+      {"svg", "math", "picture", "video", "audio", "select", "template", "noscript"});
+  static constexpr auto kHardTags = std::to_array<std::string_view>({"frameset", "plaintext"});
+
+  struct Tag {
+    std::string_view attributes;  ///< With the closing bracket.
+    bool loads;
+  };
+
+  Tag read_tag() {
+    static const RE2 loads(R"((?i)url\(|@import|image-set)", RE2::Latin1);
+    const std::string_view name = tag_.name();
+    const std::string_view start = tag_.rest();
+    Tag tag{"", is_among(kOutlinedTags, name) && name != "style"};
+    while (const std::optional<TagScanner::Attribute> attribute = tag_.next_attribute()) {
+      tag.loads =
+          tag.loads || may_load(*attribute) || (name == "input" && attribute->name == "src");
+      const bool sets_variable = attribute->name == "style" && has_dashes(attribute->value);
+      if (attribute->name == "background" ||
+          (sets_variable && RE2::PartialMatch(attribute->value, loads)))
+        is_sure_ = false;
+    }
+    tag.attributes = start.substr(0, start.size() - tag_.rest().size());
+    const std::string_view text = tag_.finish_tag();
+    if (is_among(kHardTags, name) || !tag.attributes.ends_with('>') ||
+        (name == "style" && RE2::PartialMatch(text, loads)) ||
+        (name == "script" && text.find("<!--") != std::string_view::npos))
+      is_sure_ = false;
+    return tag;
+  }
+
+  void copy_tag() {
+    const Tag tag = read_tag();
+    const std::string_view name = tag_.name();
+    if (holds_only_text(name) && tag.attributes.ends_with("/>")) is_sure_ = false;
+    if (!tag.loads) return;
+    // Of any other element, only the style counts.
+    const std::string_view shown = is_among(kOutlinedTags, name) || name == "input" ? name : "span";
+    text_.append("<").append(shown).append(tag.attributes).append("</").append(shown) += '>';
+  }
+
+  void copy_whole() {
+    const std::string name(tag_.name());
+    const std::string_view start = tag_.rest();
+    const bool is_foreign = name == "svg" || name == "math";
+    int open = is_foreign && read_tag().attributes.ends_with("/>") ? 0 : 1;
+    if (!is_foreign) read_tag();
+    while (open > 0 && is_sure_) {
+      is_sure_ = tag_.next_tag();
+      if (!is_sure_) return;
+      const bool is_closed = read_tag().attributes.ends_with("/>");
+      if (tag_.name() == name) open += tag_.is_end_tag() ? -1 : 1;
+      if (is_closed && !is_foreign && holds_only_text(tag_.name())) is_sure_ = false;
+    }
+    text_.append("<").append(name).append(start.substr(0, start.size() - tag_.rest().size()));
+  }
+
+  TagScanner tag_;
+  std::string text_ = "<body>";
+  bool is_sure_ = true;
+};
+
 }  // namespace
+
+std::optional<std::string> excerpt_with_assets(std::string_view html) {
+  return Excerpt(html).make();
+}
 
 PageOutline::PageOutline(std::string_view html) {
   for (TagScanner tag(html); tag.next_tag();) {

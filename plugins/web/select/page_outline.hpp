@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <string_view>
 
 namespace loadline::web {
@@ -13,5 +15,9 @@ struct PageOutline {
   std::uint64_t of_assets = 0;    ///< Of the tags that load something, or hide those that do.
   std::uint64_t of_elements = 0;  ///< Also of all others, with what selectors may test.
 };
+
+/// A short page that has the same assets, for the parser to read in its place. Nothing for a page
+/// where that is not sure, as when its style sheets load something.
+std::optional<std::string> excerpt_with_assets(std::string_view html);
 
 }  // namespace loadline::web

@@ -75,23 +75,6 @@ bool covers_latin(std::string_view ranges) {
   return false;
 }
 
-/// Nobody points at the page. A selector that cannot be read is taken to match.
-bool matches_some_element(std::string_view selectors, const HtmlPage& page) {
-  static const RE2 action("(?i):(?:hover|active|focus|target|visited)", RE2::Latin1);
-  static const RE2 pseudo_element(R"((?i)::[\w-]+|:(?:before|after)\b)", RE2::Latin1);
-  while (!selectors.empty()) {
-    std::string selector(take_css_item(selectors, ","));
-    if (RE2::PartialMatch(selector, action)) continue;
-    RE2::GlobalReplace(&selector, pseudo_element, "");
-    try {
-      if (!CssSelector(selector).find(page).empty()) return true;
-    } catch (const std::invalid_argument&) {
-      return true;
-    }
-  }
-  return false;
-}
-
 }  // namespace
 
 void StyleLinks::add_sheet(std::string_view css) {
@@ -189,12 +172,34 @@ std::string StyleLinks::expanded(std::string_view value, int depth) {
   return out.append(value);
 }
 
+/// Nobody points at the page. A selector that cannot be tried is taken to match.
+bool StyleLinks::matches(std::string selector) {
+  constexpr std::size_t kMostTrials = 20'000'000;
+  static const RE2 action("(?i):(?:hover|active|focus|target|visited)", RE2::Latin1);
+  static const RE2 pseudo_element(R"((?i)::[\w-]+|:(?:before|after)\b)", RE2::Latin1);
+  static const RE2 last_class(R"([^\\]*\.([\w-]+))", RE2::Latin1);
+  if (RE2::PartialMatch(selector, action)) return false;
+  RE2::GlobalReplace(&selector, pseudo_element, "");
+  std::string name;
+  if (RE2::FullMatch(selector, last_class, &name) && !classes_.contains(name)) return false;
+  if ((trials_ += page_.size()) > kMostTrials) return true;
+  try {
+    return !CssSelector(selector).find(page_).empty();
+  } catch (const std::invalid_argument&) {
+    return true;
+  }
+}
+
 bool StyleLinks::applies(std::size_t selector) {
-  constexpr std::size_t kMostTrials = 20'000'000;  // of an element against a rule
   if (selectors_[selector].empty()) return true;
-  const auto [known, is_new] = matched_.try_emplace(selector, true);
-  if (is_new && matched_.size() * page_.size() <= kMostTrials)
-    known->second = matches_some_element(selectors_[selector], page_);
+  for (HtmlPage::Id id = 0; matched_.empty() && id < page_.size(); ++id) {
+    for (Scanner names(page_[id].attribute("class").value_or("")); !names.at_end();
+         names.take_run(kHtmlBlanks))
+      classes_.insert(names.advance(names.rest().find_first_of(kHtmlBlanks)));
+  }
+  const auto [known, is_new] = matched_.try_emplace(selector, false);
+  for (std::string_view rest = selectors_[selector]; is_new && !known->second && !rest.empty();)
+    known->second = matches(std::string(take_css_item(rest, ",")));
   return known->second;
 }
 

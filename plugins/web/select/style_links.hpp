@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,7 @@ class StyleLinks {
   std::string expanded(std::string_view value, int depth);
   void add_fonts(std::string_view value, std::size_t selector, std::vector<std::string>& links);
   bool applies(std::size_t selector);
+  bool matches(std::string selector);
 
   const HtmlPage& page_;
   std::vector<std::string> imports_;
@@ -42,6 +44,8 @@ class StyleLinks {
   std::vector<std::string> selectors_{""};  ///< A style attribute has an empty one.
   std::map<std::string, std::size_t, std::less<>> selector_numbers_;
   std::map<std::size_t, bool> matched_;
+  std::set<std::string_view> classes_;  ///< Of all elements, once a selector has been tried.
+  std::size_t trials_ = 0;              ///< Of an element against a selector.
   std::vector<Declaration> declarations_;
   std::map<std::pair<std::size_t, std::string>, std::size_t>
       places_;  ///< By selector and property.

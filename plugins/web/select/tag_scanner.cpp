@@ -82,14 +82,18 @@ std::optional<TagScanner::Attribute> TagScanner::next_attribute() {
 }
 
 std::string_view TagScanner::finish_tag() {
-  static constexpr auto kHoldText = std::to_array<std::string_view>(
-      {"script", "style", "title", "textarea", "iframe", "xmp", "noembed", "noframes"});
   while (next_attribute()) {
   }
-  if (!std::exchange(may_hold_text_, false) || std::ranges::count(kHoldText, name_) == 0) return "";
+  if (!std::exchange(may_hold_text_, false) || !holds_only_text(name_)) return "";
   const std::string_view text = rest_.substr(0, find_end_tag(rest_, name_));
   rest_.remove_prefix(text.size());
   return text;
+}
+
+bool holds_only_text(std::string_view name) {
+  static constexpr auto kHoldText = std::to_array<std::string_view>(
+      {"script", "style", "title", "textarea", "iframe", "xmp", "noembed", "noframes"});
+  return std::ranges::count(kHoldText, name) > 0;
 }
 
 std::size_t find_end_tag(std::string_view html, std::string_view name) {

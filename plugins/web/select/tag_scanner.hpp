@@ -27,7 +27,8 @@ class TagScanner {
   std::optional<Attribute> next_attribute();
   /// Goes past the tag. Gives the text of an element that holds no tags, such as a script.
   std::string_view finish_tag();
-  [[nodiscard]] std::size_t bytes_left() const { return rest_.size(); }
+  /// What it has not read yet.
+  [[nodiscard]] std::string_view rest() const { return rest_; }
 
  private:
   using Letters = std::array<char, 16>;
@@ -45,6 +46,8 @@ class TagScanner {
   bool may_hold_text_ = false;
 };
 
+/// Whether HTML's element of that name holds text in which no tag counts.
+bool holds_only_text(std::string_view name);
 /// Where the first end tag of that name starts in `html`, or its size.
 std::size_t find_end_tag(std::string_view html, std::string_view name);
 

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "http/url.hpp"
+#include "loadline/sdk/random.hpp"
 #include "script/known_pages.hpp"
 #include "select/page_outline.hpp"
 
@@ -105,6 +106,60 @@ TEST(PageAssets, AreRememberedWhenOnlyTextAndTokensChange) {
   };
   EXPECT_EQ(PageOutline(page("one")).of_elements, PageOutline(page("two")).of_elements);
   EXPECT_EQ(PageOutline(page("one")).of_assets, PageOutline(page("two") + "<p>").of_assets);
+}
+
+/// @ stands for a new link, and % for what the element holds.
+std::string random_markup(sdk::Random& random, int depth) {
+  static const std::vector<std::string> forms{"text < ",
+                                              "<img src=@>",
+                                              "<image src='@'/>",
+                                              "<link rel=stylesheet href=@>",
+                                              "<script src=@>'<img src=@>'</script>",
+                                              "<script src=@ />",
+                                              "<!-- <img src=@> -->",
+                                              "<input type=image src=@>",
+                                              "<iframe src=@>%</iframe>",
+                                              "<source srcset=@ src=@>",
+                                              "<use href=@ />",
+                                              "<div style='background:url(@)'>%</div>",
+                                              "<a href=@ title='>'>%</a>",
+                                              "<p>%",
+                                              "<svg/>",
+                                              "<table><tr><td>%</table>",
+                                              "<picture><source srcset=@><img src=@></picture>",
+                                              "<video poster=@><source src=@>%</video>",
+                                              "<svg><title/><image href=@ /></svg>",
+                                              "<noscript><img src=@></noscript>",
+                                              "<template>%</template>",
+                                              "<object data=@>%</object>",
+                                              "<select><option>a</select>",
+                                              "<textarea><img src=@></textarea>",
+                                              "<style>p{color:red}</style>"};
+  std::string html;
+  for (std::size_t left = depth > 0 ? random.below(5) : 0; left > 0; --left) {
+    for (const char letter : forms[random.below(forms.size())]) {
+      html += letter == '@'   ? std::to_string(random.below(1'000'000))
+              : letter == '%' ? random_markup(random, depth - 1)
+                              : std::string(1, letter);
+    }
+  }
+  return html;
+}
+
+TEST(PageAssets, OfAnExcerptAreThoseOfItsPage) {
+  sdk::Random random(1);
+  int excerpts = 0;
+  for (int round = 0; round < 1000; ++round) {
+    const std::string html = random_markup(random, 3);
+    const std::optional<std::string> excerpt = excerpt_with_assets(html);
+    if (!excerpt) continue;
+    ++excerpts;
+    ASSERT_THAT(find_assets(HtmlPage(*excerpt)).assets,
+                ::testing::UnorderedElementsAreArray(find_assets(HtmlPage(html)).assets))
+        << html << "\n"
+        << *excerpt;
+  }
+  EXPECT_GT(excerpts, 700);
 }
 
 TEST(Links, AreResolvedByTheUrlStandard) {
