@@ -107,12 +107,13 @@ TEST(WebChecks, NumbersGoOutAsTheyCameOrWereWritten) {
 
 std::string answer_in_latin1(const HttpRequest& request) {
   if (request.target != "/") return http_reply(200, "ok");
-  return http_reply(200,
-                    "<h1>Caf\xE9</h1><a href='/seen/\xE9?\xE9#top'></a><img src='/seen/img?\xE9'>"
-                    "<form method=post action='/seen/form?\xE9'><input name=city value='Orl\xE9"
-                    "ans'><input type=hidden name=_charset_></form>"
-                    "<form id=b method=post action=/parts enctype=multipart/form-data></form>",
-                    "Content-Type: text/html; charset=ISO-8859-1\r\n");
+  return http_reply(
+      200,
+      "<h1>Caf\xE9</h1><a href='/seen/\xE9?\xE9#top'></a><img src='/seen/img?\xE9'>"
+      "<form method=post action='/seen/form?\xE9'><input name=city value='Orl\xE9"
+      "ans'><input type=hidden name=_charset_></form>"
+      "<form id=b method=post action=/parts enctype=multipart/form-data></form><p>%80",
+      "Content-Type: text/html; charset=ISO-8859-1\r\n");
 }
 
 TEST(WebChecks, APagesValuesGoOutAsItsOwnFormWouldSendThem) {
@@ -124,10 +125,11 @@ TEST(WebChecks, APagesValuesGoOutAsItsOwnFormWouldSendThem) {
             city: {regex: "value='([^']*)'"}
             link: {css: a, attribute: href}
             all: {css: h1, pick: all}
+            euro: {css: p, unescape: url}
           assets: true
         - set: {copy: "{{city}}"}
         - {post: "/seen/{{city}}?a={{city}}", query: {b: "{{copy}}"}, form: {c: "{{city}}", é: é✓}}
-        - {post: /seen/json, json: {city: "{{city}}"}}
+        - {post: /seen/json, json: {city: "{{city}}{{euro}}"}}
         - {post: /seen/own, form: {a: é}}
         - post: /seen/named
           headers: {Content-Type: application/x-www-form-urlencoded; charset=UTF-8}
@@ -152,7 +154,7 @@ TEST(WebChecks, APagesValuesGoOutAsItsOwnFormWouldSendThem) {
       ::testing::ElementsAre(
           "/seen/img?%E9 ",
           "/seen/Orl%C3%A9ans?a=Orl%E9ans&b=Orl%E9ans c=Orl%E9ans&%E9=%E9%26%2310003%3B",
-          R"(/seen/json {"city":"Orléans"})", "/seen/own a=%C3%A9", "/seen/named c=Orl%C3%A9ans",
+          R"(/seen/json {"city":"Orléans€"})", "/seen/own a=%C3%A9", "/seen/named c=Orl%C3%A9ans",
           "/seen/named c=%95%5C", "/seen/%C3%A9?%E9 ", "/seen/each?Caf%E9 ",
           "/seen/form?%E9 city=Orl%E9ans&_charset_=windows-1252&typed=%80"));
   for (const std::size_t index : {0U, 1U})

@@ -11,6 +11,7 @@
 #include "http/syntax.hpp"
 #include "select/charset.hpp"
 #include "select/html_parser.hpp"
+#include "select/scanner.hpp"
 
 namespace loadline::web {
 namespace {
@@ -79,6 +80,11 @@ void append_escaped(std::string& out, std::string_view text, Context context) {
   } else if (context == Context::kUrl || context == Context::kLink) {
     http::append_percent_encoded(
         out, text, context == Context::kUrl ? http::Escape::kReserved : http::Escape::kUnsafe);
+  } else if (context == Context::kJson && !is_utf8(text)) {
+    // As a script gets the bytes of a header.
+    std::string letters;
+    for (const char byte : text) append_utf8(letters, static_cast<unsigned char>(byte));
+    append_escaped(out, letters, context);
   } else {
     for (const char letter : text) append_letter(out, letter, context);
   }
@@ -113,12 +119,12 @@ std::optional<std::string> from_base64(std::string_view digits) {
   static constexpr std::uint8_t kSkipped = 64;
   static constexpr std::uint8_t kInvalid = 65;
   static constexpr std::array<std::uint8_t, 256> kValues = [] {
-    constexpr std::string_view kDigits =
+    constexpr std::string_view kAlphabet =
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     std::array<std::uint8_t, 256> values{};
     values.fill(kInvalid);
     for (std::uint8_t value = 0; value < 64; ++value)
-      values[static_cast<unsigned char>(kDigits[value])] = value;
+      values[static_cast<unsigned char>(kAlphabet[value])] = value;
     values['-'] = values['+'];
     values['_'] = values['/'];
     values['='] = values['\r'] = values['\n'] = kSkipped;

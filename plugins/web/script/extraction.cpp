@@ -19,11 +19,13 @@ std::string json_array_of(const std::vector<std::string>& values) {
   return nlohmann::json(values).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
-/// Even a plain token shows that a form is a certain page's. Other replies have no forms, so only
-/// their own letters go back as they came.
-const Charset* charset_to_keep(const BodyCharset& source, std::string_view value) {
-  const Charset* charset = for_sending(source.charset);
-  return charset != nullptr && (source.is_page || !is_ascii(value)) ? charset : nullptr;
+/// A link's escapes stand for bytes in its page's charset, unless they are UTF-8. `charset` then
+/// becomes null, so that they go back as they came.
+std::string percent_decoded_text(std::string_view text, const Charset*& charset) {
+  std::string bytes = unescaped(text, Context::kUrl);
+  if (charset == nullptr || !is_ascii(text) || is_ascii(bytes)) return bytes;
+  if (is_utf8(bytes)) charset = nullptr;
+  return charset != nullptr ? text_from(bytes, *charset).value_or(bytes) : bytes;
 }
 
 }  // namespace
@@ -160,12 +162,17 @@ std::string Extraction::apply(Reply& reply, Scope& scope) const {
     scope.set(slot_, *rule_.fallback);
     return "";
   }
+  const Charset* charset = reads_body() ? for_sending(reply.charset().charset) : nullptr;
   for (std::string& value : found.values) {
-    for (const Context escape : rule_.escapes) value = unescaped(value, escape);
+    for (const Context escape : rule_.escapes)
+      value =
+          escape == Context::kUrl ? percent_decoded_text(value, charset) : unescaped(value, escape);
   }
   const std::string value =
       rule_.pick == Pick::kAll ? json_array_of(found.values) : std::move(found.values[0]);
-  scope.set(slot_, value, reads_body() ? charset_to_keep(reply.charset(), value) : nullptr);
+  // Even a plain token shows that a form is a certain page's. Other replies have no forms.
+  if (charset != nullptr && !reply.charset().is_page && is_ascii(value)) charset = nullptr;
+  scope.set(slot_, value, charset);
   return "";
 }
 

@@ -23,6 +23,7 @@ TEST(Escaping, IsUndoneExactlyAndKeepsAHeaderOnOneLine) {
   EXPECT_EQ(unescaped("a&#038;b&#x26;c&#;&", Context::kHtml), "a&b&c&#;&");
   EXPECT_EQ(unescaped("\"&eacute;&#8364;&amp;lt;&no;&copy=1\r", Context::kHtml),
             "\"é€&lt;&no;&copy=1\r");
+  EXPECT_EQ(escaped("caf\xE9", Context::kJson), "café");
   EXPECT_EQ(unescaped(R"(\/\u0026)", Context::kJson), "/&");
 }
 
