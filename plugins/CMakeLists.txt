@@ -17,12 +17,12 @@ function(loadline_add_bundled_plugin name)
 endfunction()
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET GLOBAL re2)
 
 add_custom_target(plugins)
 add_subdirectory(common/commands)
 add_subdirectory(common/http)
 add_subdirectory(common/kv)
+add_subdirectory(common/regex)
 add_subdirectory(memcached)
 add_subdirectory(redis)
 add_subdirectory(video)

@@ -1,7 +1,5 @@
 #include "url_spec.hpp"
 
-#include <re2/re2.h>
-
 #include <array>
 #include <filesystem>
 #include <nlohmann/json.hpp>
@@ -9,6 +7,7 @@
 
 #include "http/syntax.hpp"
 #include "loadline/sdk/host.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web {
@@ -31,7 +30,7 @@ constexpr auto kKinds = std::to_array<ll_url_kind>({{"http", nullptr}, {"https",
 Json literal(std::string_view text) {
   static const RE2 characters("(?s).*");
   // Doubling the braces will do, unless a third stands beside them.
-  if (!RE2::FullMatch(text, characters) || text.find("{{{") != std::string_view::npos)
+  if (!regex::full_match(text, characters) || text.find("{{{") != std::string_view::npos)
     return {{"!!binary", http::base64(text)}};
   std::string doubled(text);
   RE2::GlobalReplace(&doubled, R"(\{\{)", "{{{{");
@@ -73,13 +72,13 @@ struct Line {
 };
 
 Json step_for(Line line, const std::string& target) {
-  if (line.data && line.method.empty() && RE2::FullMatch(*line.data, R"(\d+(?:ms|s|m|min|h)?)"))
+  if (line.data && line.method.empty() && regex::full_match(*line.data, R"(\d+(?:ms|s|m|min|h)?)"))
     throw sdk::BadInput("-d gives a request's body. For a time, write --duration " + *line.data +
                         ". To send this very body, add -X POST.");
   const std::string method = lower_case(!line.method.empty() ? line.method
                                         : line.data          ? "post"
                                                              : "get");
-  Json step = RE2::FullMatch(method, "get|post|put|patch|delete|head|options")
+  Json step = regex::full_match(method, "get|post|put|patch|delete|head|options")
                   ? Json{{method, target}}
                   : Json{{"method", line.method}, {"url", target}};
   if (!line.data) return step;

@@ -57,7 +57,7 @@ std::string json_text(const Json& value, std::size_t depth) {
 
 double tidy(double value) { return round_to_digits(value, 10); }
 
-const Json& field(const Json& json, const std::string& key) {
+const Json& field(const Json& json, std::string_view key) {
   static const Json none;
   return json.contains(key) ? json[key] : none;
 }

@@ -18,7 +18,7 @@ std::string json_text(const Json& value, std::size_t depth);
 double tidy(double value);
 
 /// Null if it is not there.
-const Json& field(const Json& json, const std::string& key);
+const Json& field(const Json& json, std::string_view key);
 /// Text as it is, and anything else as JSON.
 std::string text_in(const Json& json);
 

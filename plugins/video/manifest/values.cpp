@@ -1,7 +1,6 @@
 #include "manifest/values.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 #include <array>
@@ -12,6 +11,7 @@
 #include "http/syntax.hpp"
 #include "http/url.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::video::manifest {
 
@@ -29,7 +29,7 @@ std::string_view checked_text(std::string_view text) {
 void reject_format(std::string_view text, std::string_view expected) {
   static const RE2 web_page(R"((?i)<(?:!doctype\s+html|html|head|body|title|h1)\b)", RE2::Latin1);
   text = http::trimmed(text);
-  if (text.starts_with('<') && RE2::PartialMatch(text.substr(0, 1024), web_page)) {
+  if (text.starts_with('<') && regex::partial_match(text.substr(0, 1024), web_page)) {
     throw Error(Fault::kWebPage,
                 fmt::format("this is an HTML page, not {}. Servers send one for an error or a "
                             "login: check the address and its token",
@@ -73,7 +73,8 @@ std::optional<Seconds> parse_iso_duration(std::string_view text) {
   std::array<re2::StringPiece, kUnits.size() + 1> parts;
   text = http::trimmed(text);
   if (text.size() < 3 || text.size() > kLongestText ||
-      !form.Match(text, 0, text.size(), RE2::ANCHOR_BOTH, parts.data(), parts.size())) {
+      !form.Match(regex::piece_of(text), 0, text.size(), RE2::ANCHOR_BOTH, parts.data(),
+                  parts.size())) {
     return std::nullopt;
   }
   Seconds total = 0;
@@ -100,8 +101,8 @@ std::optional<Date> parse_iso_date(std::string_view text) {
   std::string sign;
   std::string zone_hours;
   std::string zone_minutes;
-  if (!RE2::FullMatch(http::trimmed(text), form, &year, &month, &day, &hour, &minute, &second,
-                      &sign, &zone_hours, &zone_minutes)) {
+  if (!regex::full_match(http::trimmed(text), form, &year, &month, &day, &hour, &minute, &second,
+                         &sign, &zone_hours, &zone_minutes)) {
     return std::nullopt;
   }
   const std::chrono::year_month_day date{std::chrono::year(year), std::chrono::month(month),

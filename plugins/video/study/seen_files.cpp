@@ -1,10 +1,10 @@
 #include "study/seen_files.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include "loadline/sdk/host.hpp"
 #include "prefetch/policy.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::video {
 
@@ -23,7 +23,7 @@ std::uint32_t SeenFiles::number_of(std::string_view path) {
   if (const auto known = paths_.find(path); known != paths_.end()) return known->second;
   std::vector<re2::StringPiece> groups(static_cast<std::size_t>(names_->NumberOfCapturingGroups()) +
                                        1);
-  const bool matches = names_->Match({path.data(), path.size()}, 0, path.size(), RE2::UNANCHORED,
+  const bool matches = names_->Match(regex::piece_of(path), 0, path.size(), RE2::UNANCHORED,
                                      groups.data(), static_cast<int>(groups.size()));
   const auto group = [&](const char* name, const std::string& otherwise) {
     const auto found = names_->NamedCapturingGroups().find(name);

@@ -1,10 +1,9 @@
 #include "import/recording.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 
@@ -88,7 +87,7 @@ Kind kind_by_request(const Entry& entry) {
   if (use == "document" || use == "iframe" ||
       entry.header("Accept").starts_with("text/html,application/xhtml"))
     return Kind::kPage;
-  const bool is_file = RE2::FullMatch(use, uses) || RE2::PartialMatch(entry.url, names);
+  const bool is_file = regex::full_match(use, uses) || regex::partial_match(entry.url, names);
   return entry.method == "GET" && is_file ? Kind::kAsset : Kind::kCall;
 }
 

@@ -1,12 +1,12 @@
 #include "import/yaml.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -41,8 +41,9 @@ std::string quoted_if_needed(std::string_view text) {
   static const RE2 plain(R"([A-Za-z_/][\w./-]*)", RE2::Latin1);
   static const RE2 typed("(?i)true|false|null|yes|no|on|off", RE2::Latin1);
   static const RE2 for_single_quotes(R"([ -&(-~]*["\\][ -&(-~]*)", RE2::Latin1);
-  if (RE2::FullMatch(text, plain) && !RE2::FullMatch(text, typed)) return std::string(text);
-  return RE2::FullMatch(text, for_single_quotes) ? fmt::format("'{}'", text) : double_quoted(text);
+  if (regex::full_match(text, plain) && !regex::full_match(text, typed)) return std::string(text);
+  return regex::full_match(text, for_single_quotes) ? fmt::format("'{}'", text)
+                                                    : double_quoted(text);
 }
 
 std::string on_one_line(const Yaml& node) {

@@ -1,9 +1,8 @@
 #include "net/asset_cache.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web {
 namespace {
@@ -15,8 +14,8 @@ std::int64_t lifetime(std::string_view head, std::int64_t date) {
   std::string control;
   for (const std::string_view value : http::field_values(head, "Cache-Control"))
     control.append(value) += ',';
-  if (RE2::PartialMatch(control, forbidden)) return 0;
-  if (std::int64_t age = 0; RE2::PartialMatch(control, limited, &age)) return age;
+  if (regex::partial_match(control, forbidden)) return 0;
+  if (std::int64_t age = 0; regex::partial_match(control, limited, &age)) return age;
   const std::optional<std::int64_t> expires = http::parse_date(http::field_value(head, "Expires"));
   return expires ? *expires - http::parse_date(http::field_value(head, "Date")).value_or(date) : 0;
 }

@@ -1,7 +1,6 @@
 #include "script/escape.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 #include "select/charset.hpp"
 #include "select/html_parser.hpp"
 #include "select/scanner.hpp"
@@ -64,7 +64,7 @@ std::string without_entities(std::string_view text) {
   std::string plain;
   while (!text.empty()) {
     const std::optional<char> entity = text.front() == '&' ? take_entity(text) : std::nullopt;
-    if (!entity && text.front() == '&' && is_parsable && RE2::PartialMatch(text, reference))
+    if (!entity && text.front() == '&' && is_parsable && regex::partial_match(text, reference))
       return with_references_resolved(whole);
     plain += entity ? *entity : text.front();
     if (!entity) text.remove_prefix(1);

@@ -1,9 +1,8 @@
 #include "script/pattern.hpp"
 
-#include <re2/re2.h>
-
 #include <array>
 
+#include "regex/match.hpp"
 #include "select/charset.hpp"
 
 namespace loadline::web {
@@ -39,9 +38,10 @@ std::vector<std::string_view> Pattern::matches_of(const RE2& expression, std::st
   const std::size_t wanted = expression.NumberOfCapturingGroups() > 0 ? 1 : 0;
   std::array<re2::StringPiece, 2> groups;
   std::vector<std::string_view> found;
-  for (std::size_t start = 0; found.size() < most && start <= text.size() &&
-                              expression.Match(text, start, text.size(), RE2::UNANCHORED,
-                                               groups.data(), static_cast<int>(wanted) + 1);) {
+  for (std::size_t start = 0;
+       found.size() < most && start <= text.size() &&
+       expression.Match(regex::piece_of(text), start, text.size(), RE2::UNANCHORED, groups.data(),
+                        static_cast<int>(wanted) + 1);) {
     found.emplace_back(groups[wanted].data(), groups[wanted].size());
     start = static_cast<std::size_t>(groups[0].data() - text.data()) +
             std::max<std::size_t>(groups[0].size(), 1);

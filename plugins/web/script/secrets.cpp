@@ -1,10 +1,9 @@
 #include "script/secrets.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "loadline/sdk/secrets.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web {
@@ -39,9 +38,9 @@ void mask_opaque_runs(std::string& text) {
   static const RE2 run(R"(([\w+-]{20,}))", bytewise());
   static const RE2 opaque(R"(\d[A-Za-z]|[a-z][A-Z]+[a-z]?[A-Z]|\d{12})", RE2::Latin1);
   const std::string original = text;
-  re2::StringPiece rest(original);
+  re2::StringPiece rest = regex::piece_of(original);
   for (std::string found; RE2::FindAndConsume(&rest, run, &found);) {
-    if (RE2::PartialMatch(found, opaque)) sdk::mask(text, found);
+    if (regex::partial_match(found, opaque)) sdk::mask(text, found);
   }
 }
 
@@ -51,7 +50,9 @@ bool suggests_secret(std::string_view name) {
   return sdk::is_secret_name(name, sdk::NameIn::kTraffic);
 }
 
-bool holds_named_secret(std::string_view text) { return RE2::PartialMatch(text, named_secret()); }
+bool holds_named_secret(std::string_view text) {
+  return regex::partial_match(text, named_secret());
+}
 
 std::string scrubbed(std::string_view text, const std::vector<std::string>& known) {
   static const std::string name = std::string(R"([\w-]*(?:)") + secret_words() + R"()[\w-]*)";

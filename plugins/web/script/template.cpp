@@ -1,10 +1,9 @@
 #include "script/template.hpp"
 
-#include <re2/re2.h>
-
 #include <map>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 #include "script/secrets.hpp"
 
 namespace loadline::web {
@@ -58,7 +57,7 @@ std::vector<TemplateReader::Piece> TemplateReader::split(const sdk::Option& opti
   // A placeholder is no secret, and a report can repeat the run only if it is kept.
   const auto has_secret = [](const Piece& piece) { return holds_named_secret(piece.text); };
   const auto is_frame = [](const Piece& piece) {
-    return RE2::FullMatch(piece.text, R"((?i)\W*(?:Bearer|Basic|Token|[\w-]+=)?\W*)");
+    return regex::full_match(piece.text, R"((?i)\W*(?:Bearer|Basic|Token|[\w-]+=)?\W*)");
   };
   if (std::ranges::any_of(pieces, has_secret) ||
       (suggests_secret(option.key()) && pieces.size() == 1)) {
@@ -226,7 +225,7 @@ void TemplateReader::read_json(const sdk::Option& option, Template& out) {
                             pieces[1].text.empty() && first && first->filter == Context::kText;
   const bool is_literal =
       !option.is_quoted() &&
-      RE2::FullMatch(option.text(), R"(true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)");
+      regex::full_match(option.text(), R"(true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)");
   const char* quote = is_raw_value || is_literal ? "" : "\"";
   out.add_text(quote);
   add(pieces, Context::kJson, Context::kJson, out);

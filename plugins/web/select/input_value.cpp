@@ -1,7 +1,6 @@
 #include "select/input_value.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 #include <charconv>
@@ -9,6 +8,7 @@
 #include <map>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web {
@@ -37,7 +37,7 @@ const RE2* form_of_type(std::string_view type) {
 std::optional<double> number_in(const HtmlPage::Element& input, std::string_view attribute) {
   const std::string_view text = input.attribute(attribute).value_or("");
   double value = 0;
-  if (!RE2::FullMatch(text, *form_of_type("number")) ||
+  if (!regex::full_match(text, *form_of_type("number")) ||
       std::from_chars(text.begin(), text.end(), value).ec != std::errc())
     return std::nullopt;
   return value;
@@ -82,7 +82,7 @@ std::string input_value(const HtmlPage::Element& input, std::string_view type) {
   std::string value(given.value_or(""));
   if (type == "hidden") return value;
   if (const RE2* form = form_of_type(type)) {
-    if (!RE2::FullMatch(value, *form)) return type == "color" ? "#000000" : "";
+    if (!regex::full_match(value, *form)) return type == "color" ? "#000000" : "";
     if (type == "datetime-local") return shortest_local_time(value);
     return type == "color" ? lower_case(value) : value;
   }

@@ -1,11 +1,10 @@
 #include "select/json_document.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <list>
 #include <nlohmann/json.hpp>
 #include <utility>
+#include "regex/match.hpp"
 
 namespace loadline::web {
 namespace {
@@ -36,7 +35,7 @@ std::string without_numbers(std::string_view text, std::list<std::string_view>& 
     if (part == "\"") is_in_string = !is_in_string;
     if (!is_in_string && part.find_first_of("-0123456789") == 0) {
       part = text.substr(0, text.find_first_not_of("0123456789+-.eE"));
-      rest += RE2::FullMatch(part, form) ? "0" : "?";
+      rest += regex::full_match(part, form) ? "0" : "?";
       numbers.push_back(part);
     } else {
       rest += part;

@@ -1,12 +1,11 @@
 #include "select/page_assets.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <map>
 #include <set>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 #include "select/screen.hpp"
 #include "select/style_links.hpp"
@@ -24,7 +23,7 @@ bool is_script_to_run(const HtmlPage::Element& script) {
       R"((?i)|(?:text|application)/(?:x-)?(?:java|ecma)script|text/(?:javascript1\.[0-5]|jscript|livescript))");
   const std::string_view type = attribute_text(script, "type");
   return http::equals_ignoring_case(type, "module") ||
-         (RE2::FullMatch(type, classic) && !script.has("nomodule"));
+         (regex::full_match(type, classic) && !script.has("nomodule"));
 }
 
 bool is_for_css(const HtmlPage::Element& element) {
@@ -80,7 +79,7 @@ class AssetFinder {
     static const RE2 scheme(R"(^([A-Za-z][A-Za-z\d+.-]*):)", RE2::Latin1);
     link = http::trimmed(link);
     std::string name;
-    const bool is_http = !RE2::PartialMatch(link, scheme, &name) || lower_case(name) == "http" ||
+    const bool is_http = !regex::partial_match(link, scheme, &name) || lower_case(name) == "http" ||
                          lower_case(name) == "https";
     if (is_http && !link.empty() && !link.starts_with('#') && seen_.emplace(link).second)
       found_.assets.push_back({std::string(link), is_media});
@@ -156,7 +155,7 @@ class AssetFinder {
     if ((is(" stylesheet ") && is_for_css(link) && !link.has("disabled")) || is(" prefetch ") ||
         (is(" modulepreload ") && fits))
       add(href);
-    if (is(" preload ") && fits && RE2::FullMatch(attribute_text(link, "as"), preloaded)) {
+    if (is(" preload ") && fits && regex::full_match(attribute_text(link, "as"), preloaded)) {
       add(choose_image(href, attribute_text(link, "imagesrcset"),
                        attribute_text(link, "imagesizes")));
     }
@@ -172,7 +171,7 @@ class AssetFinder {
     std::string_view link = attribute_text(player, "src");
     for (Id child = id + 1; link.empty() && child < player.end; child = page_[child].end) {
       const Element& source = page_[child];
-      if (source.is("source") && RE2::FullMatch(attribute_text(source, "type"), played) &&
+      if (source.is("source") && regex::full_match(attribute_text(source, "type"), played) &&
           media_holds(attribute_text(source, "media")))
         link = attribute_text(source, "src");
     }

@@ -1,11 +1,10 @@
 #include "select/page_outline.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <array>
 #include <functional>
 
+#include "regex/match.hpp"
 #include "select/tag_scanner.hpp"
 
 namespace loadline::web {
@@ -74,13 +73,13 @@ class Excerpt {
           tag.loads || may_load(*attribute) || (name == "input" && attribute->name == "src");
       const bool sets_variable = attribute->name == "style" && has_dashes(attribute->value);
       if (attribute->name == "background" ||
-          (sets_variable && RE2::PartialMatch(attribute->value, loads)))
+          (sets_variable && regex::partial_match(attribute->value, loads)))
         is_sure_ = false;
     }
     tag.attributes = start.substr(0, start.size() - tag_.rest().size());
     const std::string_view text = tag_.finish_tag();
     if (is_among(kHardTags, name) || !tag.attributes.ends_with('>') ||
-        (name == "style" && RE2::PartialMatch(text, loads)) ||
+        (name == "style" && regex::partial_match(text, loads)) ||
         (name == "script" && text.find("<!--") != std::string_view::npos))
       is_sure_ = false;
     return tag;

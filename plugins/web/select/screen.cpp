@@ -1,12 +1,11 @@
 #include "select/screen.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <map>
 #include <optional>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 #include "select/css_text.hpp"
 #include "select/html_page.hpp"
@@ -33,7 +32,7 @@ std::optional<double> css_amount(std::string_view text) {
   double number = 0;
   std::string unit;
   std::string divisor;
-  if (!RE2::FullMatch(text, form, &number, &unit, &divisor) || !units.contains(unit))
+  if (!regex::full_match(text, form, &number, &unit, &divisor) || !units.contains(unit))
     return std::nullopt;
   return number * units.at(unit) / static_cast<double>(http::parse_count(divisor).value_or(1));
 }
@@ -65,7 +64,7 @@ bool feature_holds(std::string_view feature) {
   std::string name;
   std::string symbol;
   std::string value;
-  if (!RE2::FullMatch(feature, form, &low, &low_symbol, &bound, &name, &symbol, &value))
+  if (!regex::full_match(feature, form, &low, &low_symbol, &bound, &name, &symbol, &value))
     return false;
   if (const auto word = words.find(name); word != words.end())
     return value.empty() ? word->second != "no-preference" : value == word->second;
@@ -179,7 +178,7 @@ std::string_view choose_image(std::string_view src, std::string_view srcset,
     link = link.substr(0, link.find_last_not_of(',') + 1);
     double number = 1;
     std::string unit;
-    if (!size.empty() && !RE2::FullMatch(size, form, &number, &unit)) continue;
+    if (!size.empty() && !regex::full_match(size, form, &number, &unit)) continue;
     if (unit == "w" && !width) width = std::max(shown_width(sizes), 1.0);
     choice.offer(link, unit == "w" ? number / width.value_or(1) : number);
   }
@@ -207,7 +206,7 @@ std::string_view choose_from_image_set(std::string_view entries) {
 bool is_image_type(std::string_view type) {
   static const RE2 types(
       R"((?is)\s*(?:image/(?:avif|webp|a?png|p?jpe?g|gif|svg\+xml|bmp|x-icon|vnd\.microsoft\.icon)\s*(?:;.*)?)?)");
-  return RE2::FullMatch(type, types);
+  return regex::full_match(type, types);
 }
 
 }  // namespace loadline::web

@@ -1,11 +1,10 @@
 #include "select/style_links.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <stdexcept>
 
 #include "http/syntax.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 #include "select/css_selector.hpp"
 #include "select/css_text.hpp"
@@ -58,14 +57,14 @@ std::string font_source(std::string_view sources) {
   while (!sources.empty()) {
     const std::string_view source = take_css_item(sources, ",");
     std::string link = first_css_link(source);
-    if (!link.empty() && !RE2::PartialMatch(source, outdated)) return link;
+    if (!link.empty() && !regex::partial_match(source, outdated)) return link;
   }
   return "";
 }
 
 bool covers_latin(std::string_view ranges) {
   static const RE2 form(R"((?i)u\+([\da-f?]{1,6})(?:-([\da-f]{1,6}))?)");
-  re2::StringPiece rest(ranges);
+  re2::StringPiece rest = regex::piece_of(ranges);
   for (std::string low, high; RE2::FindAndConsume(&rest, form, &low, &high);) {
     if (high.empty()) high = low;
     std::ranges::replace(low, '?', '0');
@@ -117,7 +116,7 @@ void StyleLinks::read_rule(std::string_view head, std::string_view body, std::si
     read_font_face(body);
   } else if (http::equals_ignoring_case(head.substr(0, 6), "@media")
                  ? media_holds(head.substr(6))
-                 : RE2::FullMatch(head, groups)) {
+                 : regex::full_match(head, groups)) {
     read_block(body, selector, depth);
   }
 }
@@ -131,7 +130,7 @@ void StyleLinks::read_declaration(std::string_view text, std::size_t selector) {
   std::string property;
   if (name.starts_with("--")) {
     custom_properties_[std::string(name)] = text;
-  } else if (RE2::FullMatch(lower_case(name), loads, &property)) {
+  } else if (regex::full_match(lower_case(name), loads, &property)) {
     const auto [place, is_new] = places_.try_emplace({selector, property}, declarations_.size());
     if (is_new) declarations_.push_back({selector, property == "font", ""});
     declarations_[place->second].value = text;
@@ -178,10 +177,10 @@ bool StyleLinks::matches(std::string selector) {
   static const RE2 action("(?i):(?:hover|active|focus|target|visited)", RE2::Latin1);
   static const RE2 pseudo_element(R"((?i)::[\w-]+|:(?:before|after)\b)", RE2::Latin1);
   static const RE2 last_class(R"([^\\]*\.([\w-]+))", RE2::Latin1);
-  if (RE2::PartialMatch(selector, action)) return false;
+  if (regex::partial_match(selector, action)) return false;
   RE2::GlobalReplace(&selector, pseudo_element, "");
   std::string name;
-  if (RE2::FullMatch(selector, last_class, &name) && !classes_.contains(name)) return false;
+  if (regex::full_match(selector, last_class, &name) && !classes_.contains(name)) return false;
   if ((trials_ += page_.size()) > kMostTrials) return true;
   try {
     return !CssSelector(selector).find(page_).empty();

@@ -1,7 +1,5 @@
 // Replaces what a request took from an earlier reply with a variable.
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +9,7 @@
 #include "import/analysis/names.hpp"
 #include "import/analysis/origins.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 #include "script/secrets.hpp"
 
 namespace loadline::web::importing {
@@ -239,7 +238,7 @@ class Carrier {
   bool replace_made_up(Field& field) const {
     constexpr double kNear = 60e3;  // ms
     static const RE2 keys("(?i)(?:x-)?(?:idempotency-key|request-id|correlation-id)");
-    if (field.place == Place::kHeader && RE2::FullMatch(field.name, keys))
+    if (field.place == Place::kHeader && regex::full_match(field.name, keys))
       return field.replace(0, field.value.size(), "unique");
     const auto count = static_cast<double>(http::parse_count(field.value).value_or(0));
     return field.value.size() == 13 && std::abs(count - 1000 * calls_[user_].entry.start) < kNear &&

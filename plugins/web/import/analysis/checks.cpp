@@ -1,13 +1,12 @@
 // What a step expects. A check holds for the recorded reply, and quotes nothing of its user.
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <set>
 
 #include "import/analysis/analysis.hpp"
 #include "import/analysis/cookies.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 #include "script/reply.hpp"
 #include "select/css_selector.hpp"
 
@@ -32,7 +31,7 @@ void check_json(Call& call) {
   for (const JsonDocument::Id id : json->children(0)) {
     const std::string key(json->key(id));
     if (json->member(0, key) != id) continue;
-    if (RE2::FullMatch(key, flags) && RE2::FullMatch(json->scalar(id), good)) {
+    if (regex::full_match(key, flags) && regex::full_match(json->scalar(id), good)) {
       call.expect["json"]["/" + key] =
           (json->kind(id) == Type::kString ? Yaml::of : Yaml::literal)(json->scalar(id));
     }
@@ -62,7 +61,7 @@ std::string login_cookie(const Journey& journey, std::size_t login) {
   std::string best;
   for (const auto& [name, value] : cookies_set_by(journey.calls[login].entry)) {
     std::string stem;
-    if (known.contains(name) || value.size() < 8 || !RE2::PartialMatch(name, start, &stem))
+    if (known.contains(name) || value.size() < 8 || !regex::partial_match(name, start, &stem))
       continue;
     if (stem.size() > best.size()) best = stem;
   }

@@ -1,7 +1,5 @@
 // What belongs to the recorded user, and becomes a column of the users' file.
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <set>
 
@@ -10,6 +8,7 @@
 #include "import/analysis/cookies.hpp"
 #include "import/analysis/names.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 #include "script/secrets.hpp"
 
@@ -58,9 +57,9 @@ std::vector<NamedValue> named_values_in(Call& call) {
 void add_password_inputs(std::string_view page, std::set<std::string>& names) {
   static const RE2 input(R"re((?i)(<input\s[^<>]*\btype=["']?password\b[^<>]*))re", RE2::Latin1);
   static const RE2 name(R"re((?i)\sname=["']?([^"'\s]+))re", RE2::Latin1);
-  re2::StringPiece rest(page);
+  re2::StringPiece rest = regex::piece_of(page);
   for (std::string tag, found; RE2::FindAndConsume(&rest, input, &tag);) {
-    if (RE2::PartialMatch(tag, name, &found)) names.insert(found);
+    if (regex::partial_match(tag, name, &found)) names.insert(found);
   }
 }
 
@@ -70,7 +69,7 @@ void replace_login(Call& call, const std::set<std::string>& password_inputs, Var
   for (const NamedValue& each : values) {
     static const RE2 setting("[01]|true|false|on|off");
     if ((names_password(each.name) || password_inputs.contains(each.name)) &&
-        !RE2::FullMatch(each.value(), setting))
+        !regex::full_match(each.value(), setting))
       passwords.push_back(&each);
   }
   const auto replace = [&](const NamedValue& each, std::string_view column) {
@@ -111,7 +110,7 @@ void replace_repeats(Field& field, const Variables::Column& column) {
 
 bool may_keep_login(const std::string& cookie) {
   static const RE2 words("sess|auth|logged|login|remember|jwt|identity|(?:^|_)sid$");
-  return suggests_secret(cookie) || RE2::PartialMatch(snake_case(cookie), words);
+  return suggests_secret(cookie) || regex::partial_match(snake_case(cookie), words);
 }
 
 /// Cookies that no recorded reply sets. With no login, they are what kept the user logged in.

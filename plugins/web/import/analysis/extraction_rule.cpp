@@ -2,13 +2,12 @@
 
 #include "import/analysis/extraction_rule.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "import/analysis/names.hpp"
 #include "import/analysis/trial_extraction.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web::importing {
@@ -69,8 +68,8 @@ std::vector<std::string> value_patterns(std::string_view part, std::string_view 
   static const RE2 closing(R"re(^(&\w+;|%\w\w|\\+u\w{4}|\\+["'/]|[!-~]))re", RE2::Latin1);
   std::vector<std::string> all;
   std::string end;
-  RE2::PartialMatch(after, closing, &end);
-  if (RE2::FullMatch(part, plain) && (part.size() >= 10 || is_number(part)))
+  regex::partial_match(after, closing, &end);
+  if (regex::full_match(part, plain) && (part.size() >= 10 || is_number(part)))
     all.emplace_back(part.size() < 10 ? R"((\d+))" : has(part, "-") ? R"(([\w-]+))" : R"((\w+))");
   // A cookie or a link may end there this time, and go on the next.
   if (end.empty()) all.insert(all.end(), {R"(([^\s;&]+))", "(.+)"});
@@ -89,9 +88,9 @@ std::vector<const char*> likely_escapes(std::string_view before, std::string_vie
   before.remove_prefix(before.size() - std::min<std::size_t>(before.size(), 80));
   if (is_cookie || part.find_first_not_of("0123456789abcdefABCDEF-") == std::string_view::npos)
     return {};
-  if (RE2::PartialMatch(before, in_link)) return {"url"};
-  if (RE2::PartialMatch(before, in_script)) return {"json"};
-  if (RE2::PartialMatch(before, in_attribute)) return {"html"};
+  if (regex::partial_match(before, in_link)) return {"url"};
+  if (regex::partial_match(before, in_script)) return {"json"};
+  if (regex::partial_match(before, in_attribute)) return {"html"};
   return {};
 }
 
@@ -134,7 +133,7 @@ std::vector<Yaml> candidate_rules(const Sighting& sighting, const std::string& v
   std::vector<std::string> leads = lead_patterns(before, is_plain ? 1 : kMostWords);
   // A word such as value comes before other things too, if only on the next visit.
   static const RE2 vague(R"((?i)^(?:value|content|href|src)\W)");
-  if (leads.size() > 1 && RE2::PartialMatch(leads.front(), vague))
+  if (leads.size() > 1 && regex::partial_match(leads.front(), vague))
     std::ranges::rotate(leads, leads.begin() + 1);
   std::vector<Yaml> rules;
   for (const std::string& lead : leads) {

@@ -1,7 +1,5 @@
 // The values in a request's URL, headers and body.
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <set>
 #include <utility>
@@ -10,6 +8,7 @@
 #include "import/analysis/analysis.hpp"
 #include "import/encodings.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web::importing {
@@ -51,7 +50,7 @@ bool is_boilerplate(const std::string& name, const std::string& value, const Cal
   const bool is_whole_file = name == "range" && value == "bytes=0-";
   const bool is_own_host =
       name == "host" && has(lower_case(value), site.substr(site.find("//") + 2));
-  return RE2::FullMatch(name, names) || value.empty() || is_whole_file || is_own_host ||
+  return regex::full_match(name, names) || value.empty() || is_whole_file || is_own_host ||
          (name == "user-agent" && value.starts_with("Mozilla/")) ||
          (name == "accept" && (value == "*/*" || has(value, "application/xhtml+xml"))) ||
          (name == "origin" && value == site && !call.is_write());
@@ -133,8 +132,8 @@ std::vector<FormPart> parts_in(std::string_view body) {
     FormPart& found = parts.emplace_back();
     found.text = part.substr(std::min(head_size + 2 * line_end.size(), part.size()));
     found.type = http::field_value(head, "Content-Type");
-    if (!RE2::PartialMatch(disposition, name, &found.name)) break;
-    if (std::string text; RE2::PartialMatch(disposition, filename, &text)) found.filename = text;
+    if (!regex::partial_match(disposition, name, &found.name)) break;
+    if (std::string text; regex::partial_match(disposition, filename, &text)) found.filename = text;
     body.remove_prefix(part.size() + divider.size());
     if (sdk::take_line(body).starts_with("--")) return parts;
   }
@@ -153,7 +152,7 @@ void add_body(Call& call) {
   if (json && !json->children(0).empty() && fits_a_spec(*json, 0, 0)) {
     add_json(call, *json, 0, "");
     call.json = std::move(json);
-  } else if (has(type, "urlencoded") && RE2::FullMatch(*entry.body, pairs)) {
+  } else if (has(type, "urlencoded") && regex::full_match(*entry.body, pairs)) {
     add_pairs(*entry.body, "", Place::kForm, call.fields);
   } else {
     call.fields.push_back({Place::kBody, "", std::move(*entry.body)});

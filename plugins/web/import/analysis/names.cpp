@@ -1,11 +1,10 @@
 #include "import/analysis/names.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "import/encodings.hpp"
 #include "import/journey.hpp"
+#include "regex/match.hpp"
 #include "script/secrets.hpp"
 
 namespace loadline::web::importing {
@@ -35,21 +34,21 @@ bool names_password(std::string_view name) {
   static const RE2 pattern(
       "(?:pass_?(?:wd|wor[dt]|phrase|code)|pwd|(?:^|_)(?:pass|pw|pin|otp))"
       "(?:_?(?:\\d|text|field|input|confirm\\w*|again|repeat|new|old|current|hash))?$");
-  return RE2::PartialMatch(words_of(name), pattern);
+  return regex::partial_match(words_of(name), pattern);
 }
 
 bool names_user(std::string_view name) {
   static const RE2 pattern(
       "(?:user|user_?name|user_?id|login|login_?name|mail|mail_address|account|identifier|"
       "(?:^|_)(?:log|usr|uid|uname))$");
-  return RE2::PartialMatch(words_of(name), pattern);
+  return regex::partial_match(words_of(name), pattern);
 }
 
 bool names_id(std::string_view name) {
   static const RE2 pattern(
       "(?:^|_)(?:ids?|[gu]uid|pk|slug|key|ref|code|number|cursor|author|owner|parent|version|"
       "revision|etag|match|ts)$|.{4}id$");
-  return RE2::PartialMatch(words_of(name), pattern);
+  return regex::partial_match(words_of(name), pattern);
 }
 
 std::string subject_of(std::string_view name) {
@@ -77,8 +76,8 @@ bool is_credential(std::string_view name, std::string_view value) {
       "(?:token|secret|(?:api|access|secret|private|subscription|sess|form)_?key|nonce|[cx]srf|"
       "sess(?:ion)?_?id|authorization|signature|(?:^|_)(?:auth|sid|jwt))$");
   static const RE2 settings("(?i)true|false|null|none|undefined");
-  if (value.size() < 4 || RE2::FullMatch(value, settings)) return false;
-  return RE2::PartialMatch(words_of(name), names) ||
+  if (value.size() < 4 || regex::full_match(value, settings)) return false;
+  return regex::partial_match(words_of(name), names) ||
          ((suggests_secret(name) || value.starts_with("eyJ") || words_of(name) == "key") &&
           is_opaque(value));
 }

@@ -1,13 +1,12 @@
 #include "import/analysis/origins.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "http/syntax.hpp"
 #include "import/analysis/extraction_rule.hpp"
 #include "import/analysis/names.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -23,7 +22,7 @@ Reply unparsed_reply(const Call& call) {
 /// Whether a path or a pointer, such as /api/orders, is about that subject.
 bool mentions(std::string_view path, const std::string& subject) {
   static const RE2 word("([A-Za-z][A-Za-z_-]*)", RE2::Latin1);
-  re2::StringPiece rest(path);
+  re2::StringPiece rest = regex::piece_of(path);
   for (std::string found; RE2::FindAndConsume(&rest, word, &found);) {
     if (subject_of(found) == subject) return true;
   }
@@ -33,7 +32,8 @@ bool mentions(std::string_view path, const std::string& subject) {
 /// As in ?p=7, where the value has the name that the request gives it.
 bool is_in_query_as(const Sighting& sighting, std::string_view name) {
   static const RE2 paging("(?i).*(?:page|offset|limit|count|size|start|step).*");
-  if (sighting.part.empty() || sighting.name != name || RE2::FullMatch(name, paging)) return false;
+  if (sighting.part.empty() || sighting.name != name || regex::full_match(name, paging))
+    return false;
   const std::string_view before = sighting.before();
   return before.ends_with("?" + sighting.name + "=") || before.ends_with("&" + sighting.name + "=");
 }

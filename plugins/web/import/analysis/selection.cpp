@@ -1,7 +1,5 @@
 // Which site is tested, and which requests are repeated.
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "http/syntax.hpp"
@@ -9,6 +7,7 @@
 #include "import/analysis/analysis.hpp"
 #include "import/analysis/names.hpp"
 #include "loadline/sdk/host.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web::importing {
@@ -31,7 +30,7 @@ std::optional<UrlParts> split_url(std::string_view url) {
   std::string port;
   if (url.starts_with('/')) {
     parts.target = url;
-  } else if (RE2::FullMatch(url, form, &scheme, &parts.login, &host, &port, &parts.target)) {
+  } else if (regex::full_match(url, form, &scheme, &parts.login, &host, &port, &parts.target)) {
     scheme = lower_case(scheme);
     const bool is_default = port == (scheme == "https" ? ":443" : ":80");
     parts.site = scheme + "://" + lower_case(host) + (is_default ? "" : port);

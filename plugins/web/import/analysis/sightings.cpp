@@ -1,7 +1,6 @@
 #include "import/analysis/sightings.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 #include <cstring>
@@ -10,6 +9,7 @@
 #include "import/analysis/names.hpp"
 #include "import/encodings.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -30,7 +30,7 @@ std::size_t escaped_size(std::string_view text, std::string_view value) {
       R"(%(?:25)?[[:xdigit:]]{2}|&(?:amp;)?#?\w{2,8};|\\+u[[:xdigit:]]{4}|\\+["/]|\\\\)",
       RE2::Latin1);
   if (text.starts_with(value)) return value.size();
-  re2::StringPiece rest(text);
+  re2::StringPiece rest = regex::piece_of(text);
   for (const char letter : value) {
     if (!is_alphanumeric(letter) && RE2::Consume(&rest, escape)) continue;
     if (rest.empty() || rest[0] != letter) return 0;
@@ -45,7 +45,7 @@ bool is_whole_word(std::string_view text, std::size_t at, std::size_t size) {
   if (at == 0 || !is_alphanumeric(text[at - 1])) return true;
   const std::string_view before =
       text.substr(at - std::min<std::size_t>(at, 6), std::min<std::size_t>(at, 6));
-  return (has(before, "%") || has(before, "\\")) && RE2::PartialMatch(before, escape);
+  return (has(before, "%") || has(before, "\\")) && regex::partial_match(before, escape);
 }
 
 /// As in name=, "name": " or /names/.
@@ -56,7 +56,7 @@ std::string name_before(std::string_view text, std::size_t at) {
   const std::size_t before = std::min<std::size_t>(at, 60);
   std::string name;
   std::string slash;
-  if (!RE2::PartialMatch(text.substr(at - before, before), label, &name, &slash)) return "";
+  if (!regex::partial_match(text.substr(at - before, before), label, &name, &slash)) return "";
   return slash.empty() ? name : name + "/";
 }
 
@@ -119,8 +119,8 @@ std::string test_of(const HtmlPage::Element& element, std::string_view attribute
   static const RE2 word(R"([A-Za-z_][\w-]*)");
   static const RE2 quotable(R"([\w\[\].:$ -]{1,80})");
   const std::string_view text = element.attribute(attribute).value_or("");
-  if (is_opaque(text) || !RE2::FullMatch(text, quotable)) return "";
-  if (!RE2::FullMatch(text, word)) return fmt::format("[{}='{}']", attribute, text);
+  if (is_opaque(text) || !regex::full_match(text, quotable)) return "";
+  if (!regex::full_match(text, word)) return fmt::format("[{}='{}']", attribute, text);
   return attribute == "id" ? fmt::format("#{}", text) : fmt::format("[{}={}]", attribute, text);
 }
 

@@ -1,7 +1,5 @@
 // curl commands, as a browser copies them or a person writes them.
 
-#include <re2/re2.h>
-
 #include <filesystem>
 #include <span>
 
@@ -10,6 +8,7 @@
 #include "import/readers/readers.hpp"
 #include "import/readers/shell_words.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -154,7 +153,7 @@ class CurlCommand {
     static const RE2 setting(R"re(;\s*(type|filename)="?([^";]*)"?$)re");
     std::string key;
     std::string text;
-    for (int left = 2; left > 0 && RE2::PartialMatch(part.text, setting, &key, &text); --left) {
+    for (int left = 2; left > 0 && regex::partial_match(part.text, setting, &key, &text); --left) {
       (key == "type" ? part.type : part.filename.emplace()) = text;
       RE2::Replace(&part.text, setting, "");
     }
@@ -205,7 +204,7 @@ class CurlCommand {
   void add_request(std::string url) {
     static const RE2 escaped_bracket(R"(\\([][{}]))");  // kept from curl's own patterns
     static const RE2 named_host(R"(^(?:\w+://|data:|blob:|localhost\b|[\w.-]+[.:]\w+(?:[/?]|$)))");
-    if (!RE2::PartialMatch(url, named_host))
+    if (!regex::partial_match(url, named_host))
       file_.reject("a word of this command is no option and no URL. Check its quotes.");
     RE2::GlobalReplace(&url, escaped_bracket, R"(\1)");
     url = url.substr(0, url.find('#'));
@@ -237,7 +236,7 @@ Recording read_curl(sdk::TextFile& file) {
   RequestTally tally;
   ShellWords commands(file);
   while (const std::optional<std::vector<std::string>> words = commands.next_command()) {
-    if (!RE2::FullMatch(words->front(), program)) {
+    if (!regex::full_match(words->front(), program)) {
       file.reject(
           "this is no curl command. Remove it, or end the line before it with \\ if it belongs to "
           "that one.");

@@ -1,12 +1,11 @@
 // Which reader a file needs.
 
-#include <re2/re2.h>
-
 #include <filesystem>
 
 #include "http/syntax.hpp"
 #include "import/readers/readers.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -25,8 +24,8 @@ std::string opening_of(const std::string& path) {
 }
 
 bool opens_with(const std::string& text, const char* pattern) {
-  re2::StringPiece rest(text);
-  return RE2::Consume(&rest, RE2(pattern, RE2::Latin1));
+  re2::StringPiece rest = regex::piece_of(text);
+  return RE2::Consume(&rest, RE2(regex::piece_of(pattern), RE2::Latin1));
 }
 
 const char* advice_on(const std::string& opening) {

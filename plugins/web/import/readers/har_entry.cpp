@@ -1,7 +1,5 @@
 #include "import/readers/har_entry.hpp"
 
-#include <re2/re2.h>
-
 #include <charconv>
 #include <cmath>
 #include <ctime>
@@ -12,6 +10,7 @@
 #include "import/encodings.hpp"
 #include "import/readers/json_repair.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 #include "select/body_charset.hpp"
 
@@ -54,8 +53,8 @@ double seconds_since_1970(std::string_view text) {
   std::string sign;
   std::string hours;
   std::string minutes;
-  if (!RE2::FullMatch(text, date, &time.tm_year, &time.tm_mon, &time.tm_mday, &time.tm_hour,
-                      &time.tm_min, &seconds, &sign, &hours, &minutes))
+  if (!regex::full_match(text, date, &time.tm_year, &time.tm_mon, &time.tm_mday, &time.tm_hour,
+                         &time.tm_min, &seconds, &sign, &hours, &minutes))
     return NAN;
   time.tm_year -= 1900;
   time.tm_mon -= 1;
@@ -83,7 +82,7 @@ bool are_percent_encoded(const HarJson& params) {
   bool has_escape = false;
   for (const HarJson& pair : params) {
     const std::string text = std::string(text_at(pair, "name")) + value_of_pair(pair);
-    if (!RE2::FullMatch(text, encoded)) return false;
+    if (!regex::full_match(text, encoded)) return false;
     has_escape = has_escape || has(text, "%");
   }
   return has_escape;
@@ -143,7 +142,7 @@ Kind kind_of(const Entry& entry, const std::string& resource, const std::string&
       !entry.header("X-Requested-With").empty())
     return Kind::kCall;
   if (entry.method == "GET" &&
-      (RE2::FullMatch(resource, resources) || RE2::PartialMatch(type, types)))
+      (regex::full_match(resource, resources) || regex::partial_match(type, types)))
     return Kind::kAsset;
   return resource.empty() && has(type, "html") ? Kind::kPage : Kind::kCall;
 }
@@ -166,7 +165,8 @@ void read_reply_body(const HarJson& content, const std::string& type, Entry& ent
   static const RE2 binary(R"(^(?:image|font|audio|video)/|zip|pdf|wasm|css)");
   const std::string_view text = text_at(content, "text");
   const bool is_small_script = has(type, "script") && text.size() <= kLargestScript;
-  if (RE2::PartialMatch(type, binary) || (entry.kind == Kind::kAsset && !is_small_script)) return;
+  if (regex::partial_match(type, binary) || (entry.kind == Kind::kAsset && !is_small_script))
+    return;
   if (text.ends_with(JsonRepair::kCutMark)) {
     notes.add("Replies of over 16 MiB were not searched for values to carry over.");
     return;

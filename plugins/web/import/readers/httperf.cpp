@@ -1,13 +1,12 @@
 // httperf's session logs.
 
-#include <re2/re2.h>
-
 #include "http/log_line.hpp"
 #include "http/origin.hpp"
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
 #include "import/readers/readers.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -99,7 +98,7 @@ class HttperfSessions {
       entry.headers.push_back({"Range", value.starts_with("bytes=") ? value : "bytes=" + value});
     } else if (key == "headers") {
       read_headers(value, entry);
-    } else if (RE2::FullMatch(key, "pace_time|pacing|timeout|size|http")) {
+    } else if (regex::full_match(key, "pace_time|pacing|timeout|size|http")) {
       recording.notes.list("Left out these keywords", key, "The video plugin replays them.");
     } else {
       file_.reject("unknown keyword \"" + key.substr(0, 40) +

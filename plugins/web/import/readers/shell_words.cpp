@@ -1,10 +1,9 @@
 #include "import/readers/shell_words.hpp"
 
-#include <re2/re2.h>
-
 #include <charconv>
 
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 #include "select/scanner.hpp"
 
 namespace loadline::web::importing {
@@ -64,9 +63,9 @@ std::optional<std::vector<std::string>> ShellWords::next_command() {
   static const RE2 remark(R"(\s*(?:#|//|::|```|~~~|(?i:rem) ))");
   static const RE2 for_cmd(R"(^[^']*?(?:\s\^"|\s\^\n))");
   while (!rest_.empty() || next_line()) {
-    if (re2::StringPiece start(rest_); RE2::Consume(&start, remark)) rest_ = {};
+    if (re2::StringPiece start = regex::piece_of(rest_); RE2::Consume(&start, remark)) rest_ = {};
     if (rest_.empty()) continue;
-    is_cmd_ = is_cmd_ || RE2::PartialMatch(rest_, for_cmd);
+    is_cmd_ = is_cmd_ || regex::partial_match(rest_, for_cmd);
     std::vector<std::string> words = is_cmd_ ? program_arguments(cmd_line()) : bash_command();
     if (!words.empty()) return words;
   }

@@ -1,7 +1,5 @@
 // vegeta's targets, in both of their forms.
 
-#include <re2/re2.h>
-
 #include <istream>
 #include <nlohmann/json.hpp>
 
@@ -10,6 +8,7 @@
 #include "import/readers/json_repair.hpp"
 #include "import/readers/readers.hpp"
 #include "loadline/sdk/text.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web::importing {
@@ -60,7 +59,7 @@ Recording read_vegeta(sdk::TextFile& file) {
   std::vector<Entry> entries;
   while (const std::optional<std::string_view> line = next_target_line(file)) {
     const std::optional<http::Field> field = http::split_field(*line);
-    if (Entry entry; RE2::FullMatch(*line, target, &entry.method, &entry.url)) {
+    if (Entry entry; regex::full_match(*line, target, &entry.method, &entry.url)) {
       entries.push_back(std::move(entry));
     } else if (!entries.empty() && field && !field->value.starts_with("//")) {
       entries.back().headers.push_back(

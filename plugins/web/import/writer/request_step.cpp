@@ -1,13 +1,12 @@
 #include "import/writer/request_step.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <filesystem>
 #include <utility>
 
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
+#include "regex/match.hpp"
 #include "script/escape.hpp"
 
 namespace loadline::web::importing {
@@ -191,7 +190,7 @@ std::string SideFiles::add(std::string bytes) {
 
 Yaml request_step(const Call& call, const Call& last, SideFiles& side_files, Notes& notes) {
   static const RE2 usual("GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS");
-  const bool is_usual = RE2::FullMatch(call.entry.method, usual);
+  const bool is_usual = regex::full_match(call.entry.method, usual);
   Yaml step = is_usual ? Yaml() : Yaml::pair("method", Yaml::of(call.entry.method));
   step[is_usual ? lower_case(call.entry.method) : "url"] =
       Yaml::of(call.link.empty() ? joined(call, Place::kPath) + joined(call, Place::kQuery)

@@ -1,12 +1,12 @@
 #include "import/writer/steps.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "import/analysis/analysis.hpp"
+#include "regex/match.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -41,8 +41,8 @@ std::string row_name(const Call& call) {
     if (field.place == Place::kPath && !field.uses.empty()) return "";
     const std::string start =
         field.value.substr(0, field.uses.empty() ? SIZE_MAX : field.uses[0].at);
-    if (field.place != Place::kPath && RE2::FullMatch(field.name, names) &&
-        RE2::FullMatch(start, plain))
+    if (field.place != Place::kPath && regex::full_match(field.name, names) &&
+        regex::full_match(start, plain))
       return label_of(call) + " " + start;
   }
   return "";
