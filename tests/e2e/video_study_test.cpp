@@ -78,6 +78,28 @@ TEST_F(VideoStudy, ALogWorkedOutOnPaperInAnyOrder) {
   EXPECT_EQ(figures("chains", saved(paper_log()))["chains"], 6);
 }
 
+TEST_F(VideoStudy, ASilenceEndsAViewingAndDisksShareTheFiles) {
+  const std::string paused = saved({access_line("a", "500k-1", 0, 1, "0-999", 1000),
+                                    access_line("a", "500k-1", 90, 91, "1000-1999", 1000)});
+  EXPECT_EQ(figures("chains", paused, {"--silence", "100s"})["viewings"], 1);
+  EXPECT_EQ(figures("chains", paused, {"--silence", "50s"})["viewings"], 2);
+  std::vector<std::string> lines;
+  for (const std::string title : {"1", "2", "3", "4"})
+    lines.push_back(access_line(title, "500k-" + title, 0, 20, "0-", 10'000'000));
+  const auto busiest = [&](const std::string& disks) {
+    return figures("prefetch", saved(lines), {"--sizes", "4MB", "--disks", disks})
+        .at("/policies/fixed/0/peak_disk_utilisation"_json_pointer)
+        .get<double>();
+  };
+  EXPECT_NEAR(busiest("1"), 4 * busiest("9973"), 1e-6);
+}
+
+TEST_F(VideoStudy, AnExportedAccessLogHasItsRate) {
+  const std::string log =
+      exported("video-youtube", {"--format", "nginx", "--viewings", "50", "--rate", "0.001"});
+  EXPECT_NEAR(figures("chains", log)["duration_s"], 50'000, 20'000);
+}
+
 TEST_F(VideoStudy, ReadsGzipAndCountsWhatItCannotRead) {
   const Json clean = figures("chains", saved(paper_log()));
   Child({"sh", "-c",

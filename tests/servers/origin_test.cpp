@@ -170,6 +170,15 @@ TEST_F(Origin, CountsReadsEvictionsAndWasteOnTheModel) {
   EXPECT_EQ(totals("first-grow:8MiB", {0, 1}), (std::vector<double>{3, 2.125, 0, 1.125}));
 }
 
+TEST_F(Origin, AProportionalPrefetchFollowsTheBitRates) {
+  for (const auto& [option, value, mebibytes] :
+       {std::tuple{"--reference-bit-rate", "1Mbps", 2U}, {"--bit-rate", "film=4Mbps", 8U}}) {
+    OwnServer origin = start({"--prefetch", "proportional:4MiB", "--simulate-disk", option, value});
+    EXPECT_THAT(origin.ask(get("/film-500k.mp4", "0-99")), StartsWith("HTTP/1.1 206"));
+    EXPECT_EQ(Json::parse(origin.stop())["disk_bytes"], mebibytes * kMib) << option;
+  }
+}
+
 TEST(OriginInAReport, BothSweepsRunToAPageThatSaysSimulated) {
   for (const auto& [workload, factor] :
        {std::pair{"video-prefetch", "sweep.factors={vars.prefetch: [none, automatic]}"},

@@ -196,6 +196,18 @@ TEST_F(Proxy, LibmemcachedsToolsWorkThroughIt) {
   }
 }
 
+TEST_F(Proxy, WritesItsFiguresWhereItIsToldOrKeepsNone) {
+  const Scratch folder;
+  OwnServer counting = start({"--json", folder.path("a.json"), "--figures", folder.path("a.txt")});
+  OwnServer bare = start({"--no-figures"});
+  for (OwnServer* proxy : {&counting, &bare}) {
+    EXPECT_EQ(proxy->ask(store("a", "b")), "STORED\r\n");
+    EXPECT_EQ(proxy->stop(), "");
+  }
+  EXPECT_EQ(Json::parse(folder.read("a.json"))["counts"]["requests_set"], 1);
+  EXPECT_THAT(folder.read("a.txt"), HasSubstr("throughput_per_s 1 "));
+}
+
 TEST_F(Proxy, ItsCountsEqualTheGeneratorsAndTheServers) {
   const Scratch folder;
   OwnServer proxy = start({"--log", folder.path("log.csv")});

@@ -52,10 +52,7 @@ TEST(Accounting, ActivitiesUnderWayAreAsManyAsLittlesLawGivesAndAreNoArrivals) {
 
 TEST(Accounting, ACycleTimeHoldsTheRateUntilTheServerIsSlowerThanIt) {
   Simulation model = light_load();
-  model.load.rate.reset();
-  model.load.clients = 100;
-  model.load.think_time = Distribution::constant(100 * kMillisecond);
-  model.load.thinks_from_start = true;
+  model.load = load_from("{clients: 100, cycle_time: 100ms, warmup: 0s, seed: 1}");
   for (const auto& [delay_ms, rate] : {std::pair{0, 1000}, {60, 1000}, {200, 500}}) {
     model.network_delay = delay_ms * kMillisecond;
     EXPECT_NEAR(model.run().measurements.throughput(), rate, 0.02 * rate);
@@ -65,7 +62,7 @@ TEST(Accounting, ACycleTimeHoldsTheRateUntilTheServerIsSlowerThanIt) {
 // The simulation's window opens at once, and so holds the ramp.
 TEST(Accounting, ARampUpRisesEvenlyToTheFullLoad) {
   Simulation model = light_load();
-  model.load.ramp_up = 4 * kSecond;
+  model.load = load_from("{rate: 10000, ramp_up: 4s, warmup: 0s, seed: 1}");
   for (const bool is_open : {true, false}) {
     if (!is_open) model.load.rate.reset();
     model.load.clients = 100;

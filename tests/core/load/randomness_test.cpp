@@ -28,6 +28,8 @@ TEST(Distribution, MatchesThePublishedFiguresOfTheEtcPool) {
 
 TEST(Distribution, HasKnownQuantiles) {
   EXPECT_EQ(sizes("1KiB").quantile(0.3), 1024);
+  EXPECT_EQ(sizes("{constant: 7}").quantile(0.3), 7);
+  EXPECT_NEAR(sizes("{gev: {location: 50, scale: 10, shape: 0}}").quantile(0.5), 53.665, 0.001);
   EXPECT_EQ(sizes("{uniform: {min: 10, max: 20}}").quantile(0.25), 12.5);
   EXPECT_NEAR(sizes("normal:100,10").quantile(0.975), 119.6, 0.01);
   EXPECT_NEAR(sizes("exponential:0.01").quantile(0.95), 299.57, 0.01);

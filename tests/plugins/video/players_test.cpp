@@ -113,6 +113,49 @@ links: [{bandwidth: 2Mbps}, {bandwidth: 3Mbps}, {bandwidth: 5Mbps}])");
   EXPECT_LT(misfit(counts, weights), kGoodFit);
 }
 
+TEST(Catalog, TheTopTitlesHaveTheMedianDuration) {
+  Model model(R"(
+watched: 100%
+titles: {count: 10, median_for_top: 4, duration: {uniform: {min: 100s, max: 900s}}})");
+  for (int draw = 0; draw < 100; ++draw) {
+    const auto viewing = model.draw();
+    model.play(*viewing, {});
+    EXPECT_EQ(std::round(model.length) == 500, viewing->facts().title < 4) << model.length;
+  }
+}
+
+TEST(PacedPlayer, FollowsItsHeadroomAndStartupBuffer) {
+  const std::string spec = R"(
+titles: {duration: 100s}
+watched: 100%
+qualities: [{name: a, bit_rate: 1Mbps}, {name: b, bit_rate: 2Mbps}]
+links: [{bandwidth: 2Mbps}]
+)";
+  EXPECT_EQ(Model(spec).draw()->quality(), 0);
+  EXPECT_EQ(Model(spec + "headroom: 100%").draw()->quality(), 1);
+  for (const auto& [key, delay] : {std::pair{"", 1}, {"startup_buffer: 30s", 3}}) {
+    Model model(spec + key);
+    const auto viewing = model.draw();
+    model.play(*viewing, {.bandwidth = 1e7});
+    EXPECT_EQ(viewing->playout().take_experience().startup_delay, delay);
+  }
+}
+
+TEST(Links, HaveTheirShareTheirQualityAndTheirShaping) {
+  Model model(R"(
+qualities: [{name: a, bit_rate: 1Mbps}, {name: b, bit_rate: 2Mbps}]
+links: [{bandwidth: 9Mbps, share: 90%, quality: a}, {bandwidth: 8Mbps, share: 10%, shaped: false}])");
+  std::vector<double> counts(2);
+  for (int draw = 0; draw < 1000; ++draw) {
+    const auto viewing = model.draw();
+    ++counts.at(viewing->facts().link);
+    ASSERT_EQ(viewing->quality(), viewing->facts().link);
+  }
+  EXPECT_LT(misfit(counts, {9, 1}), kGoodFit);
+  EXPECT_TRUE(model.workload().viewers.links[0].is_shaped);
+  EXPECT_FALSE(model.workload().viewers.links[1].is_shaped);
+}
+
 /// What the viewer of a log's one session feels, if every request takes a second.
 video::Experience replay(const std::string& log, const std::string& settings = "chunk: 4s") {
   const Scratch folder;
@@ -210,6 +253,58 @@ TEST(AdaptivePlayer, AsksForSeveralChunksAtOnceWhenItHasSettled) {
               ::testing::ElementsAreArray({25U, 25U, 125U, 125U, 125U, 375U, 375U}));
   EXPECT_EQ(kilobytes.size(), 5 + 495 / 3);
   EXPECT_EQ(viewing->playout().take_experience().video, 1000);
+}
+
+/// One viewing of 300 s at 8 Mbps, with no seek or pause but for those in `keys`.
+struct Viewed {
+  explicit Viewed(const std::string& keys) {
+    Node adaptive = yaml(
+        "{start: 0%, connections: 1, size_variation: 0%, separate_audio: 0%, open_ended: 0%, "
+        "seek_every: never, pause_every: never, rate_change_every: never}");
+    for (const Node& key : yaml("{" + keys + "}").children) adaptive.put(key.key, key);
+    Node options = yaml(kLadder);
+    options.put("adaptive", adaptive);
+    options.put("chunk", yaml("30s"));
+    options.put("titles", yaml("{duration: 300s}"));
+    Model model(yaml_text(options));
+    const auto viewing = model.draw();
+    sent = model.play(*viewing, {.bandwidth = 8e6});
+    felt = viewing->playout().take_experience();
+  }
+
+  /// The sizes of the chunks of a quality, or of the sound.
+  [[nodiscard]] std::vector<std::uint64_t> chunks_of(const std::string& name) const {
+    std::vector<std::uint64_t> sizes;
+    for (const Model::Sent& each : sent) {
+      if (each.fetch.first > 0 && each.path.starts_with("/full-" + name + "-"))
+        sizes.push_back(each.fetch.size);
+    }
+    return sizes;
+  }
+  [[nodiscard]] Seconds longest_silence() const {
+    Seconds longest = 0;
+    for (std::size_t index = 1; index < sent.size(); ++index)
+      longest = std::max(longest, sent[index].time - sent[index - 1].time);
+    return longest;
+  }
+
+  std::vector<Model::Sent> sent;
+  video::Experience felt;
+};
+
+TEST(AdaptivePlayer, FollowsEachOfItsKeys) {
+  const Viewed patient("climb: 90s, refill: 80s");
+  EXPECT_EQ(patient.chunks_of("b").size(), 3);
+  EXPECT_GE(patient.longest_silence(), 80);
+  const Viewed sound("separate_audio: 100%, audio_bit_rate: 80kbps, audio_chunk: 60s");
+  EXPECT_EQ(sound.chunks_of("audio"), std::vector<std::uint64_t>(5, 600'000));
+  EXPECT_LT(sound.longest_silence(), 40);
+  EXPECT_EQ(sound.felt.switches, 2);
+  EXPECT_GT(Viewed("rate_change_every: 40s").felt.switches, 2);
+  // Forward, it is at the end after three seeks. Backward, it seeks until it has played 300 s.
+  const std::string seeks = "seek_every: 32s, seek_distance: 110s, forward_seeks: ";
+  EXPECT_EQ(Viewed(seeks + "100%").felt.seeks, 3);
+  EXPECT_EQ(Viewed(seeks + "0%").felt.seeks, 8);
 }
 
 TEST(AdaptivePlayer, AlwaysEndsStaysInItsFilesAndSendsNothingWhilePaused) {
