@@ -4,6 +4,7 @@ find_package(ZLIB REQUIRED)
 find_package(zstd REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+find_library(IDN2_LIBRARY idn2 REQUIRED)
 
 # All that a plugin sees.
 add_library(loadline_sdk INTERFACE)
@@ -17,5 +18,5 @@ loadline_add_layers(core)
 target_link_libraries(loadline_base
   PUBLIC fmt::fmt Threads::Threads PRIVATE Boost::headers ZLIB::ZLIB zstd::libzstd_shared)
 target_link_libraries(loadline_spec PRIVATE yaml-cpp)
-target_link_libraries(loadline_io PRIVATE OpenSSL::SSL)
+target_link_libraries(loadline_io PRIVATE OpenSSL::SSL ${IDN2_LIBRARY})
 target_link_libraries(loadline_plugin PRIVATE ${CMAKE_DL_LIBS})

@@ -1,6 +1,8 @@
 #include "core/io/address.hpp"
 
 #include <arpa/inet.h>
+#include <fmt/core.h>
+#include <idn2.h>
 #include <netdb.h>
 #include <poll.h>
 #include <sys/un.h>
@@ -11,7 +13,11 @@
 #include <cerrno>
 #include <charconv>
 #include <cstring>
+#include <memory>
 #include <stdexcept>
+
+#include "core/base/text.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline {
 namespace {
@@ -27,6 +33,33 @@ bool is_host(const std::string& text) {
   const bool is_shorthand =
       inet_aton(text.c_str(), &ignored) != 0 && inet_pton(AF_INET, text.c_str(), &ignored) != 1;
   return !text.empty() && !is_shorthand && std::ranges::all_of(text, is_allowed);
+}
+
+/// A name in another script as DNS has it, or "" if it has no such form.
+std::string ascii_host(const std::string& host) {
+  if (std::ranges::all_of(host, [](unsigned char letter) { return letter < 0x80; })) return host;
+  char* text = nullptr;
+  if (idn2_to_ascii_8z(host.c_str(), &text, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL) != IDN2_OK)
+    return "";
+  const std::unique_ptr<char, void (*)(void*)> owned(text, idn2_free);
+  return text;
+}
+
+/// By the URL standard, and with no slash at its end.
+std::string path_as_sent(std::string_view path) {
+  std::string sent;
+  for (const std::string& segment : split(path, '/')) {
+    const std::string dots = replaced(to_lower(segment), "%2e", ".");
+    if (dots == "..") sent.erase(std::min(sent.rfind('/'), sent.size()));
+    if (dots == "." || dots == "..") continue;
+    sent += '/';
+    for (const char letter : segment) {
+      const auto byte = static_cast<unsigned char>(letter);
+      const bool is_kept = byte > ' ' && byte < 0x7F && std::strchr("\"<>^`{}", letter) == nullptr;
+      sent += is_kept ? std::string(1, letter) : fmt::format("%{:02X}", byte);
+    }
+  }
+  return sent.erase(sent.find_last_not_of('/') + 1);
 }
 
 }  // namespace
@@ -72,6 +105,7 @@ std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t
     const auto [end, error] = std::from_chars(rest.data() + 1, rest.end(), name.port);
     if (rest[0] != ':' || error != std::errc{} || end != rest.end()) return std::nullopt;
   }
+  name.host = ascii_host(name.host);
   if (name.port == 0 || !is_host(name.host)) return std::nullopt;
   return name;
 }
@@ -79,17 +113,18 @@ std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t
 std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t default_port) {
   const std::size_t scheme_end = text.find("://");
   if (scheme_end == std::string_view::npos) return std::nullopt;
-  const std::string_view rest = text.substr(scheme_end + 3);
-  const std::string_view authority = rest.substr(0, rest.find('/'));
-  std::string_view path = rest.substr(authority.size());
-  while (path.ends_with('/')) path.remove_suffix(1);
+  std::string_view rest = text.substr(scheme_end + 3);
+  const std::string place =
+      replaced(std::string(rest.substr(0, rest.find_first_of("?#"))), "\\", "/");
+  rest = place;
+  std::string_view authority = sdk::take_field(rest, '/');
+  if (authority.ends_with(':')) authority.remove_suffix(1);
   std::optional<ServerName> name = parse_server_name(authority, default_port);
-  const bool is_plain_path = std::ranges::all_of(path, [](unsigned char letter) {
-    return std::isgraph(letter) != 0 && letter != '?' && letter != '#';
-  });
-  if (!name || name->is_unix() || !is_plain_path) return std::nullopt;
+  if (!name || name->is_unix()) return std::nullopt;
+  const std::size_t zone = name->host.find('%');
+  name->host.replace(0, zone, to_lower(name->host.substr(0, zone)));
   name->scheme = text.substr(0, scheme_end);
-  name->path = path;
+  name->path = path_as_sent(rest);
   return name;
 }
 

@@ -29,7 +29,8 @@ struct ServerName {
 /// `default_port` is not zero.
 std::optional<ServerName> parse_server_name(std::string_view text, std::uint16_t default_port);
 
-/// Takes "scheme://host[:port][/path]", with no credentials, query or fragment.
+/// Takes "scheme://host[:port][/path]", with no credentials, and gives the host and the path as a
+/// browser would send them. It leaves out a query and a fragment.
 std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t default_port);
 
 struct Address {

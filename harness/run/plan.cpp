@@ -72,6 +72,7 @@ void Plan::read_all(const SpecRequest& request) {
   if (!request.servers.empty()) replace_servers(spec, request.servers);
   if (Node* load = spec.find("load")) inline_curve_files(*load);
   spec.find("scenarios") != nullptr ? add_named_scenarios(request) : add_scenario(spec, request);
+  drop_server_queries(spec);
   // Services that will not start still tell which variables are secrets.
   protect_secrets(spec, service_templates(spec));
   if (services.empty()) spec.erase("services");
@@ -130,7 +131,7 @@ void Plan::add_scenario(Node& own, const SpecRequest& request) {
     server_count += std::ranges::count(targets, service.name) > 0 ? service.count : 0;
   Scenario& scenario = scenarios.emplace_back(own, library, server_count, request.trace);
   append(warnings, scenario.workload.warnings());
-  scenario.servers = read_servers(named_servers, scenario.workload.traits);
+  scenario.servers = read_servers(named_servers, scenario.workload.traits, warnings);
   scenario.services = targets;
   scenario.load.allows_noise = request.allow_noise;
   if (request.trace && !scenario.workload.traits.can_trace)

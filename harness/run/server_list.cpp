@@ -36,7 +36,13 @@ std::vector<Node> read_servers_file(const std::filesystem::path& path) {
   return entries;
 }
 
-ServerName read_url(const Node& entry, std::string url, const Traits& traits) {
+bool starts_as_url(std::string_view text) {
+  const std::size_t scheme_end = text.find("://");
+  return scheme_end < text.find_first_of("/?#");
+}
+
+ServerName read_url(const Node& entry, std::string url, const Traits& traits,
+                    std::vector<std::string>& warnings) {
   const std::string scheme = to_lower(url.substr(0, url.find("://")));
   const auto known = traits.schemes.find(scheme);
   if (known == traits.schemes.end()) {
@@ -48,8 +54,15 @@ ServerName read_url(const Node& entry, std::string url, const Traits& traits) {
       parse_server_url(url.replace(0, scheme.size(), scheme), known->second);
   if (!name) {
     entry.reject(
-        "this is not a server's URL. Write {}://HOST[:PORT][/PATH], with no user, query or space.",
+        "this is not a server's URL. Write {}://HOST[:PORT][/PATH], with no user or password.",
         scheme);
+  }
+  // The query is not shown, as it may hold a credential.
+  if (const std::string sent = url.substr(0, url.find('#')); sent.find('?') < sent.size() - 1) {
+    warnings.push_back(
+        entry.describe(fmt::format("the URL's query is left out, and the load goes to {}. To send "
+                                   "it, put it in the workload's requests.",
+                                   name->text())));
   }
   return *name;
 }
@@ -62,6 +75,19 @@ void replace_servers(Node& spec, const std::vector<std::string>& servers) {
   for (const std::string& server : servers)
     list.children.push_back(entry_of(server, list.source, 0));
   spec.put("servers", list);
+}
+
+void drop_server_queries(Node& spec) {
+  const auto drop = [](Node& entry) {
+    if (starts_as_url(entry.text))
+      entry.text = entry.text.substr(0, entry.text.find_first_of("?#"));
+  };
+  if (Node* servers = spec.find("servers")) {
+    drop(*servers);
+    if (servers->is_list()) std::ranges::for_each(servers->children, drop);
+  }
+  if (Node* scenarios = spec.find("scenarios"))
+    std::ranges::for_each(scenarios->children, drop_server_queries);
 }
 
 std::vector<Node> list_servers(const Node& servers) {
@@ -77,14 +103,17 @@ std::vector<Node> list_servers(const Node& servers) {
   return entries;
 }
 
-std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Traits& traits) {
+std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Traits& traits,
+                                     std::vector<std::string>& warnings) {
   std::vector<ServerName> names;
   for (const Node& entry : entries) {
     const std::string text(trim(read_text(entry)));
     std::optional<ServerName> name =
-        text.find("://") != std::string::npos
-            ? read_url(entry, text, traits)
+        starts_as_url(text)
+            ? read_url(entry, text, traits, warnings)
             : parse_server_name(text, static_cast<std::uint16_t>(traits.default_port));
+    if (!name && !traits.schemes.empty() && text.find_first_of("/?") != std::string::npos)
+      entry.reject("this URL lacks its scheme. Write {}:// first.", traits.schemes.begin()->first);
     if (!name) {
       entry.reject(
           "\"{}\" is not an address. Write HOST:PORT with a port up to 65535, \"[::1]:PORT\" for "

@@ -13,9 +13,13 @@ namespace loadline {
 /// Puts the servers of --server into the spec.
 void replace_servers(Node& spec, const std::vector<std::string>& servers);
 
+/// Takes from the servers' URLs what is never sent, so that no report holds it.
+void drop_server_queries(Node& spec);
+
 /// One entry for each server; at least one.
 std::vector<Node> list_servers(const Node& servers);
 
-std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Traits& traits);
+std::vector<ServerName> read_servers(const std::vector<Node>& entries, const Traits& traits,
+                                     std::vector<std::string>& warnings);
 
 }  // namespace loadline

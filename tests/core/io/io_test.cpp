@@ -20,16 +20,21 @@ TEST(LoopTime, AWaitForACoreIsNeverIdleAndALongOneIsAStall) {
   EXPECT_EQ(time.stalled(), 14 * kMillisecond);
 }
 
-TEST(ServerName, TakesABaseUrlWithNothingButHostPortAndPath) {
-  for (const auto& [text, parsed] :
-       std::map<std::string, std::string>{{"http://localhost", "localhost 80 "},
-                                          {"http://localhost/", "localhost 80 "},
-                                          {"http://[::1]:8080/a/b/", "::1 8080 /a/b"},
-                                          {"http://user:word@localhost", "-"},
-                                          {"http://localhost/a?b", "-"},
-                                          {"http://localhost/a#b", "-"},
-                                          {"http://localhost/a b", "-"},
-                                          {"http:///a", "-"}}) {
+TEST(ServerName, TakesAUrlAsABrowserWouldSendIt) {
+  for (const auto& [text, parsed] : std::map<std::string, std::string>{
+           {"http://localhost", "localhost 80 "},
+           {"http://localhost/", "localhost 80 "},
+           {"http://[::1]:8080/a/b/", "::1 8080 /a/b"},
+           {"http://user:word@localhost", "-"},
+           {"http://localhost/a?b/c@d", "localhost 80 /a"},
+           {"http://LocalHost:?b", "localhost 80 "},
+           {"http://[::FFFF:7F00:1]#a/b", "::ffff:7f00:1 80 "},
+           {"http://BÜCHER.test:81/Café/%C3%A9", "xn--bcher-kva.test 81 /Caf%C3%A9/%C3%A9"},
+           {"http://\xFF.test/", "-"},
+           {"http://localhost\\a/../../b/./c/%2E%2e/{d}", "localhost 80 /b/%7Bd%7D"},
+           {"http://localhost/a#b?c", "localhost 80 /a"},
+           {"http://localhost/a b", "localhost 80 /a%20b"},
+           {"http:///a", "-"}}) {
     const std::optional<ServerName> name = parse_server_url(text, 80);
     EXPECT_EQ(name ? name->host + " " + std::to_string(name->port) + " " + name->path : "-", parsed)
         << text;
