@@ -121,9 +121,11 @@ void StreamConnection::send_output() {
   const long sent = syscall(SYS_sendto, socket_.get(), output_.data() + output_sent_, wanted,
                             MSG_NOSIGNAL, nullptr, 0);
   if (sent < 0 && errno != EAGAIN) {
-    // A server that refuses an upload says why before it hangs up. Reading finds both.
-    const bool reads_first =
-        awaits_drain_ && read_allowance_ > 0 && (errno == EPIPE || errno == ECONNRESET);
+    // A server that refuses an upload, or retires a connection, says so before it hangs up. Reading
+    // finds both.
+    const bool reads_first = (awaits_drain_ || is_resting_) && read_allowance_ > 0 &&
+                             (errno == EPIPE || errno == ECONNRESET);
+    was_reset_ = was_reset_ || errno == ECONNRESET;
     reads_first ? raise_edge() : fail(errno);
   } else if (sent == static_cast<long>(wanted)) {
     output_.clear();
@@ -263,7 +265,7 @@ bool StreamConnection::read_once() {
   if (result <= 0) {
     may_have_input_ = false;
     if (result == 0) {
-      fail(LL_CLOSED_BY_SERVER);
+      was_reset_ ? fail(ECONNRESET) : fail(LL_CLOSED_BY_SERVER);
     } else if (errno != EAGAIN) {
       fail(errno);
     }
@@ -357,7 +359,7 @@ void StreamConnection::close(bool broken) {
   connect_timer_.cancel();
   state_ = State::kClosed;
   awaiting_flush_ = socket_full_ = may_have_input_ = peer_closed_ = is_resting_ = false;
-  awaits_drain_ = false;
+  awaits_drain_ = was_reset_ = false;
   read_allowance_ = LL_NO_LIMIT;
   to_discard_ = 0;
   tls_.reset();

@@ -60,6 +60,7 @@ class StreamConnection final : public Connection {
   bool socket_full_ = false;
   bool may_have_input_ = false;  ///< An edge has come, and the socket has not been emptied since.
   bool peer_closed_ = false;
+  bool was_reset_ = false;  ///< A send has taken that error, so a read will see only an end.
   bool is_resting_ = false;
   bool awaits_drain_ = false;
   bool follows_refusal_ = false;  ///< It was last used while a refusal was being reported.
