@@ -54,7 +54,11 @@ nlohmann::ordered_json stream_spec(std::string_view url,
     const std::optional<http::Field> field = http::split_field(argument.value);
     if (!field || !http::is_field_value(field->value))
       throw sdk::BadInput("-H takes one header on one line, as in -H 'Host: cdn.example'.");
-    workload["headers"][std::string(field->name)] = field->value;
+    nlohmann::ordered_json& value = workload["headers"][std::string(field->name)];
+    std::string joined;
+    if (value.is_string())
+      joined = value.get<std::string>().append(http::value_separator(field->name));
+    value = joined.append(field->value);
   }
   return spec;
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "http/syntax.hpp"
+
 namespace loadline::video {
 namespace {
 
@@ -43,7 +45,8 @@ const http::Origin& WorkerState::origin_for(const Destination* destination) {
   std::size_t index = routes_++ % engine.origins.size();
   if (destination == nullptr) return engine.origins[index];
   const auto named = std::ranges::find_if(engine.origins, [&](const http::Origin& origin) {
-    return (destination->host.empty() || destination->host == worker.server(origin.index).host) &&
+    return (destination->host.empty() ||
+            http::equals_ignoring_case(destination->host, worker.server(origin.index).host)) &&
            (destination->port == 0 || destination->port == origin.port);
   });
   if (named != engine.origins.end() && (!destination->host.empty() || destination->port != 0))

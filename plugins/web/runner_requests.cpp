@@ -12,7 +12,6 @@
 namespace loadline::web {
 namespace {
 
-constexpr int kMostRedirects = 10;
 /// What is kept of a body that no check reads, to show in an error.
 constexpr std::uint64_t kBodyStart = 1024;
 /// A browser stops loading a video once it could begin to play.
@@ -92,10 +91,19 @@ sdk::Task<> Runner::load_asset(const Request& page, const Asset& asset) {
   compose(request, *exchange);
   if (asset.is_media) exchange->request.headers += kMediaStart;
   const ll_ns began = sdk::now();
-  int redirects = 0;
-  do {
+  AssetCache& cache = session_.browser.cache;
+  bool is_at_lasting_place = true;  // a redirect that is not permanent is asked for each time
+  for (int redirects = 0;; ++redirects) {
     co_await exchange->send(begin_hop());
-  } while (end_hop(request, *exchange, redirects++));
+    if (!end_hop(request, *exchange, redirects)) break;
+    const int status = exchange->reply.status;
+    is_at_lasting_place = is_at_lasting_place && (status == 301 || status == 308);
+    if (!cache.is_fresh(exchange->request.target, sdk::now())) continue;
+    session_.worker_state.worker.count(session_.worker_state.workload.figures.assets_cached,
+                                       operation_.due);
+    record_row(page.assets_row, began, false);
+    co_return;
+  }
   if (!exchange->failure) examine(request, *exchange);
   record_row(page.assets_row, began, static_cast<bool>(exchange->failure));
   trace(request.label, *exchange);
@@ -106,7 +114,8 @@ sdk::Task<> Runner::load_asset(const Request& page, const Asset& asset) {
                       exchange->failure.cause),
           exchange->failure.kind});
   } else if (session_.browser.settings.caches_assets) {
-    session_.browser.cache.store(target, exchange->reply.head, sdk::now(), std::time(nullptr));
+    cache.store(is_at_lasting_place ? target : exchange->request.target, exchange->reply.head,
+                sdk::now(), std::time(nullptr));
   }
 }
 
@@ -121,20 +130,13 @@ bool Runner::end_hop(const Request& request, Exchange& exchange, int redirects) 
   --in_flight_;
   count(exchange);
   const int status = exchange.reply.status;
-  const std::string_view link = exchange.location();
+  const std::string_view link = exchange.reply.location();
   if (link.empty() || exchange.failure || !request.follows_redirects ||
       request.expectation.names(status) || branch_for(request, status) != nullptr)
     return false;
   const Site& site = session_.browser.site;
   const std::string url = http::resolve_url(site.url_of(exchange.request.target), link);
-  if (!site.owns(url)) {
-    exchange.failure = {
-        fmt::format("a redirect to another site, {:.80}. Name that one, or expect the status",
-                    http::root_of(url)),
-        LL_ERROR_WRONG_REPLY};
-  } else if (redirects == kMostRedirects) {
-    exchange.failure = {"over ten redirects", LL_ERROR_WRONG_REPLY};
-  }
+  exchange.failure = site.refusal_of_redirect(url, redirects);
   if (exchange.failure || has_failed()) return false;
   trace(request.label, exchange);
   session_.worker_state.worker.count(session_.worker_state.workload.figures.redirects,
@@ -217,6 +219,7 @@ void Runner::compose(const Request& request, Exchange& exchange) {
   http::Request& out = exchange.request;
   out.method = request.method;
   out.is_chunked = request.is_chunked;
+  out.closes_connection = request.closes_connection;
   if (!request.query.head().empty())
     request.query.render(scope,
                          out.target += out.target.find('?') == std::string::npos ? '?' : '&');
@@ -228,9 +231,10 @@ void Runner::compose(const Request& request, Exchange& exchange) {
     if (out.headers.ends_with(": \r\n") && out.headers.size() - out.headers.find(':', start) == 4)
       out.headers.resize(start);  // an empty value removes the header
   }
-  exchange.has_own_host = request.has_host;
-  exchange.own_cookie.clear();
-  if (request.cookie) request.cookie->render(scope, exchange.own_cookie);
+  exchange.own.has_host = request.has_host;
+  exchange.own.is_cookie_of_step = request.is_cookie_of_step;
+  exchange.own.cookie.clear();
+  if (request.cookie) request.cookie->render(scope, exchange.own.cookie);
   out.body.reset();
   out.files.clear();
   if (request.upload) request.upload->write(scope, exchange.body, out);
@@ -257,7 +261,8 @@ void Runner::count(const Exchange& exchange) {
     worker.count(counter, due, times);
   if (routine_->script.effects.think && worker.event_time() > worker.load_end())
     worker.count(figures.requests_after_load, due, times);
-  if (times > 1) worker.count(figures.resends, due, times - 1);
+  if (const std::uint32_t again = exchange.resends + exchange.refusals; again > 0)
+    worker.count(figures.resends, due, again);
   for (const sdk::CounterId counter : {figures.bytes_received, routine_->bytes_received})
     worker.count(counter, due, received);
   if (exchange.request.body) worker.count(figures.body_bytes_sent, due, exchange.body_bytes_sent());

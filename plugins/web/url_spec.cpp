@@ -52,7 +52,7 @@ struct Line {
     std::string name(field->name);
     for (const auto& [known, value] : headers.items())
       if (http::equals_ignoring_case(known, name)) name = known;
-    const char* separator = lower_case(name) == "cookie" ? "; " : ", ";
+    const std::string separator(http::value_separator(name));
     headers[name] = (headers.contains(name) ? headers[name].get<std::string>() + separator : "") +
                     std::string(field->value);
   }
@@ -116,7 +116,7 @@ Json spec_of(std::string_view url, const Line& line) {
     workload["basic_auth"] = literal(http::percent_decoded(authority.substr(0, login_size - 1)));
   for (const auto& [name, value] : line.headers.items())
     workload["headers"][name] = literal(value.get<std::string>());
-  workload["operations"]["request"]["steps"] = {step_for(line, target)};
+  workload["operations"]["request"]["steps"] = Json::array({step_for(line, target)});
   return {{"servers", {std::string(url.substr(0, host_at)).append(authority.substr(login_size))}},
           {"workload", workload}};
 }

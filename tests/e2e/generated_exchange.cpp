@@ -65,7 +65,6 @@ struct Parts {
   std::string fields;
   std::string framing;
   std::string payload;
-  bool stays_whole = false;  ///< libcurl knows raw deflate only if its first bytes come together.
 
   [[nodiscard]] std::string head() const { return interim + status + fields + framing + "\r\n"; }
 };
@@ -77,7 +76,6 @@ void choose_content(sdk::Random& random, GeneratedExchange& exchange, Parts& par
   const std::string coding =
       one_of(random, {"", "", "", "", "gzip", "deflate", "raw", "br", "zstd", "gzip, br"});
   if (coding.empty()) return;
-  parts.stays_whole = coding == "raw";
   parts.payload = coding == "gzip, br" ? encoded(encoded(exchange.body, "gzip"), "br")
                                        : encoded(exchange.body, coding);
   parts.fields += "Content-Encoding: " + (coding == "raw" ? "deflate" : coding) + "\r\n";
@@ -87,7 +85,7 @@ void choose_framing(sdk::Random& random, GeneratedExchange& exchange, Parts& par
   const std::string length = fmt::format("Content-Length: {}\r\n", parts.payload.size());
   const std::uint64_t kind = random.below(10);
   parts.framing = kind == 0 ? length + length : length;
-  if (kind >= 1 && kind <= 4 && !parts.stays_whole) {
+  if (kind >= 1 && kind <= 4) {
     parts.framing = (kind == 1 ? length : "") + one_of(random, {"Transfer-Encoding: chunked\r\n",
                                                                 "transfer-encoding:Chunked\r\n"});
     parts.payload = in_chunks(random, parts.payload);
@@ -127,7 +125,14 @@ std::string break_somehow(sdk::Random& random, GeneratedExchange& exchange) {
   const std::string ok = "HTTP/1.1 200 OK\r\n";
   const std::string chunked = ok + "Transfer-Encoding: chunked\r\n\r\n";
   const std::string line = "X-Filler: " + std::string(1000, 'x') + "\r\n";
+  const auto cut = [&](const std::string& coding) {
+    const std::string data = encoded(line, coding);
+    return ok + "Content-Encoding: " + coding + "\r\n\r\n" + data.substr(0, data.size() - 2);
+  };
   const std::vector<std::pair<std::string, std::string>> faults{
+      {cut("gzip"), "ends too early"},
+      {cut("br"), "ends too early"},
+      {cut("zstd"), "ends too early"},
       {"", "closed by the server"},
       {ok + "Content-Le", "closed by the server"},
       {ok + "X-A: b\r\n", "closed by the server"},
@@ -180,7 +185,6 @@ GeneratedExchange generate_exchange(sdk::Random& random) {
     choose_content(random, exchange, parts);
     choose_framing(random, exchange, parts);
     add_oddities(random, parts);
-    if (parts.stays_whole) cuts = 0;
     if (random.below(8) == 0) exchange.method = "HEAD";
     if (exchange.method == "HEAD") exchange.body.clear();
     reply = parts.head() + (exchange.method == "HEAD" ? "" : parts.payload);

@@ -87,6 +87,24 @@ TEST(OneLine, CheckPrintsASpecThatSendsTheSame) {
   }
 }
 
+TEST(OneLine, AUrlFromAnAddressBarWorksHereAndAsAServer) {
+  const MockSite site([](const HttpRequest&) { return http_reply(200, "ok"); });
+  const std::string port = site.url().substr(site.url().rfind(':'));
+  const std::string url = "HTTP://LocalHost" + port + "/Café/?st=hush&next=http://a/b#hush";
+  run_program("run", url, briefly());
+  EXPECT_EQ(site.requests().at(0).target, "/Caf%C3%A9/?st=hush&next=http://a/b");
+  const std::string spec = "plugin: web\nworkload: {operations: {a: {steps: [{get: /a}]}}}";
+  const Finished run = run_program("run", spec, briefly({"--server", url}));
+  const HttpRequest seen = site.requests().at(4);
+  EXPECT_EQ(seen.header("host") + seen.target, "localhost" + port + "/Caf%C3%A9/a");
+  EXPECT_THAT(run.err, HasSubstr("query is left out"));
+  EXPECT_THAT(run.out + run.err + run.report.dump(), Not(HasSubstr("hush")));
+  EXPECT_THAT(run_program("check", spec, {"--server", url.substr(7)}).err,
+              HasSubstr("Write http:// first"));
+  EXPECT_THAT(run_program("check", site.url() + "/a.m3u8", {"-H", "X-A: 1", "-H", "X-A: 2"}).out,
+              HasSubstr("1, 2"));
+}
+
 TEST(OneLine, A404ACheckAndACertificateAreCalledWhatTheyAre) {
   const RealNginx server("location = /down { return 503; }");
   server.files().write("page", "hello");

@@ -224,7 +224,6 @@ TEST(VideoReplies, ThatAreShortOrWrongAreNamedErrors) {
       {head + "Content-Length: 5\r\n\r\n01234", "Content-Length differs"},
       {http_reply(206, "0123456789"), "no valid Content-Range"},
       {http_reply(206, "0123456789", "Content-Range: bytes 1-10/100\r\n"), "not the range"},
-      {http_reply(206, "01234", "Content-Range: bytes 0-4/5\r\n"), "another size"},
       {"SSH-2.0-OpenSSH\r\n\r\n", "not HTTP"}};
   for (const auto& [reply, cause] : causes) {
     if (is_on_curl() && cause == "long body") continue;  // libcurl drops the excess unseen
@@ -273,6 +272,32 @@ TEST(VideoReplies, MayHoldOnlyTheStartOfARangeAndTheRestIsAskedFor) {
   for (const HttpRequest& request : site.requests())
     asked += request.header("range").substr(6) + " ";
   EXPECT_EQ(asked, "0-9 4-9 8-9 93- 97- -6 98- ");
+}
+
+TEST(VideoReplies, EndALoggedRangeAtTheEndOfItsFile) {
+  const RealNginx server;
+  server.add_file("a", 15);
+  const std::string log =
+      server.files().write("a.log", "/a range=10-19\n/a range=-100\n/a range=10- size=9\n");
+  const Finished run = run_program(
+      "run", kReplaySpec, with(server.url(), {"workload.session_logs=" + log, "load.cooldown=0s"}));
+  EXPECT_EQ(run.at("/total/ok"), 2) << run.out << run.err;
+  EXPECT_EQ(run.at("/counters/bytes_received"), 5 + 15);
+  EXPECT_THAT(run.total()["error_causes"].dump(), HasSubstr("another size"));
+}
+
+TEST(VideoRequests, HaveOneCookieHeaderAndOneFraming) {
+  const RealNginx server("dav_methods PUT; location /length { return 200 $content_length; }");
+  const std::string log =
+      server.files().write("a.log",
+                           "/up method=PUT contents=abc cookie='a=1' headers='Transfer-Encoding: "
+                           "chunked\\ncookie: b=2\\nConnection: close'\n"
+                           "/length method=POST size=1\n");
+  const Finished run = run_program(
+      "run", kReplaySpec, with(server.url(), {"workload.session_logs=" + log, "load.cooldown=0s"}));
+  ASSERT_EQ(run.at("/total/ok"), 2) << run.out << run.err;
+  EXPECT_EQ(server.files().read("up"), "abc");
+  EXPECT_EQ(server.requests().at(0)["cookie"], "a=1; b=2");
 }
 
 TEST(VideoReplies, ToOtherMethodsNeedNoRangeAndAPostIsNeverRepeated) {

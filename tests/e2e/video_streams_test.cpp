@@ -293,6 +293,19 @@ TEST(VideoStreams, FailViewingsThatGetSomethingElseUnderLoad) {
   EXPECT_TRUE(stranger.requests().empty());
 }
 
+TEST(VideoStreams, TakeAKeyOfAnyContentType) {
+  const MockSite site([](const HttpRequest& request) {
+    if (request.target == "/key.php")
+      return http_reply(200, "0123456789abcdef", "Content-Type: text/html\r\n");
+    return http_reply(
+        200,
+        "#EXTM3U\n#EXT-X-KEY:METHOD=AES-128,URI=\"key.php\"\n#EXTINF:1,\ns.ts\n#EXT-X-ENDLIST\n");
+  });
+  const Finished run = run_program("run", kStreamsSpec, with(site.url(), {"load.duration=100ms"}));
+  EXPECT_TRUE(had_no_failure(run)) << run.out << run.err;
+  EXPECT_FALSE(site.requests_for("/s.ts").empty());
+}
+
 TEST(VideoStreams, WarnOfLinksOnWhichNoServerCouldPass) {
   const MockSite site([](const HttpRequest& request) {
     return http_reply(200, request.target == "/master.m3u8"

@@ -230,6 +230,42 @@ TEST(Pushes, WhatIsNoChannelIsAnError) {
   EXPECT_EQ(cause_of("[{websocket: /}, receive]", upgrade_and("\x81\x01z")), "");
 }
 
+TEST(Pushes, AHandshakeHasEachHeaderOnceAndACloseIsAnswered) {
+  HttpRequest opening;
+  std::string answer;
+  {
+    const MockServer server(answer_http([&](const HttpRequest& request, Peer& peer) {
+      opening = request;
+      peer.write(upgrade_for(request) + "\x88\x02\x03\xE9");
+      answer = peer.read(100);
+      return false;
+    }));
+    const Finished run = run_program(
+        "run",
+        steps_spec(
+            "[{websocket: /, headers: {Connection: keep-alive, Sec-WebSocket-Key: old}}, receive]"),
+        with(server.address()));
+    EXPECT_THAT(first_cause(run), HasSubstr("with code 1001"));
+  }
+  EXPECT_EQ(opening.header("connection"), "Upgrade");
+  ASSERT_EQ(answer.size(), 8);
+  EXPECT_EQ(answer[0], '\x88');
+}
+
+TEST(Pushes, EventsFollowRedirectsWithinTheSite) {
+  const MockSite site([](const HttpRequest& request) {
+    if (request.target == "/new")
+      return kEventsHead + ("data: " + request.header("cookie") + "\n\n");
+    const std::string place = request.target == "/old" ? "new" : request.target;
+    return http_reply(307, "", "Set-Cookie: s=1\r\nLocation: " + place + "\r\n");
+  });
+  const Finished run = run_program(
+      "run", steps_spec("[{events: /old}, {receive: {contains: s=1}}, {events: /loop}]"),
+      with(site.url()));
+  EXPECT_THAT(first_cause(run), HasSubstr("step 3 (events /loop): over ten redirects"));
+  EXPECT_EQ(run.at("/counters/redirects"), 11);
+}
+
 TEST(Pushes, AServerThatStallsIsNoQuickSuccess) {
   const MockServer server = silent_after(upgrade_for);
   for (const char* steps : {"[{websocket: /}, {send: hello}]", "[{websocket: /}, receive]",

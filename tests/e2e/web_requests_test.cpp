@@ -177,6 +177,49 @@ TEST(WebRequests, OnlyARequestThatIsSafeToRepeatIsSentAgainAndThenItIsCounted) {
   }
 }
 
+TEST(WebRequests, EachMayBeSentAgainHoweverManyWereBefore) {
+  const MockServer dropping(answer_http([&](const HttpRequest& request, Peer& peer) {
+    if (request.number == 0) peer.write(http_reply(200, ""));
+    return request.number == 0;
+  }));
+  const Finished run = run_program("run", steps_spec("[{repeat: {times: 14, steps: [{get: /}]}}]"),
+                                   with(dropping.address()));
+  EXPECT_EQ(run.at("/total/ok"), 1) << run.out;
+  EXPECT_EQ(run.at("/counters/resends"), 13);
+}
+
+TEST(WebRequests, NoneFollowsOneThatAsksForAClose) {
+  const MockSite site(always_ok);
+  run_steps(site, "[{post: /, headers: {Connection: Close}}, {post: /}, {post: /}]");
+  std::string numbers;
+  for (const HttpRequest& request : site.requests()) numbers += std::to_string(request.number);
+  EXPECT_EQ(numbers, "001");
+}
+
+TEST(WebRequests, AStoredCookieReplacesTheWorkloadsButNotTheSteps) {
+  const MockSite site(
+      [](const HttpRequest&) { return http_reply(200, "", "Set-Cookie: sid=7;\r\n Path=/\r\n"); });
+  run_steps(site, "[{get: /a/login}, {get: /}, {get: /, headers: {Cookie: sid=8;, cookie: b=1}}]",
+            {"workload.headers.Cookie=sid=0; consent=yes;"});
+  std::string cookies;
+  for (const HttpRequest& request : site.requests()) cookies += request.header("cookie") + "|";
+  EXPECT_EQ(cookies, "sid=0; consent=yes;|consent=yes; sid=7|sid=8; b=1|");
+}
+
+TEST(WebRequests, OnlyAPermanentRedirectOfAnAssetIsCached) {
+  const MockSite site([](const HttpRequest& request) {
+    if (request.target.size() != 4) return http_reply(200, "", "Cache-Control: max-age=9999\r\n");
+    return http_reply(std::stoi(request.target.substr(1)), "",
+                      "Location: " + request.target + ".png\r\n");
+  });
+  const Finished run =
+      run_steps(site, "[{repeat: {times: 2, steps: [{get: /, assets: [/301, /302]}]}}]");
+  EXPECT_EQ(run.at("/counters/assets_cached"), 2) << run.out << run.err;
+  EXPECT_EQ(site.requests_for("/301").size(), 2);
+  EXPECT_EQ(site.requests_for("/302").size(), 3);
+  EXPECT_EQ(site.requests_for("/302.png").size(), 1);
+}
+
 TEST(WebRequests, BodiesAreBytes) {
   const MockSite site(always_ok);
   const Scratch folder;

@@ -27,7 +27,40 @@ bool is_in_domain(std::string_view host, std::string_view domain) {
          equals_ignoring_case(host.substr(start), domain);
 }
 
+/// Browsers trust these as they do TLS.
+bool is_own_machine(std::string_view host) {
+  const bool is_loopback =
+      host.starts_with("127.") && host.find_first_not_of("0123456789.") == std::string_view::npos;
+  return is_loopback || host == "::1" || equals_ignoring_case(host, "localhost") ||
+         host.ends_with(".localhost");
+}
+
+bool has_cookie(std::string_view cookies, std::string_view name) {
+  while (!cookies.empty()) {
+    std::string_view pair = sdk::take_field(cookies, ';');
+    if (trimmed(sdk::take_field(pair, '=')) == name) return true;
+  }
+  return false;
+}
+
+/// Appends those of `cookies` whose names `overruling` lacks.
+void append_cookies(std::string& out, std::string_view cookies, std::string_view overruling) {
+  while (!cookies.empty()) {
+    const std::string_view pair = trimmed(sdk::take_field(cookies, ';'));
+    if (pair.empty() || has_cookie(overruling, trimmed(pair.substr(0, pair.find('='))))) continue;
+    out.append(out.empty() ? "" : "; ").append(pair);
+  }
+}
+
 }  // namespace
+
+std::string joined_cookies(std::string_view first, std::string_view second, bool first_wins) {
+  if (second.empty()) return std::string(first);
+  std::string all;
+  append_cookies(all, first, first_wins ? "" : second);
+  append_cookies(all, second, first_wins ? first : "");
+  return all;
+}
 
 void CookieJar::read_attributes(Cookie& cookie, std::string_view attributes, std::int64_t now) {
   constexpr std::uint64_t kLongestAge = 400ULL * 86'400;
@@ -55,8 +88,7 @@ void CookieJar::read_attributes(Cookie& cookie, std::string_view attributes, std
 }
 
 bool CookieJar::may_set(const Cookie& cookie, std::string_view host) const {
-  const bool is_trusted =
-      is_tls_ || host == "127.0.0.1" || host == "::1" || equals_ignoring_case(host, "localhost");
+  const bool is_trusted = is_tls_ || is_own_machine(host);
   if (cookie.name.starts_with("__Host-") && (!cookie.domain.empty() || cookie.path != "/"))
     return false;
   const bool must_be_secure =

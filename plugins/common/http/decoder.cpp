@@ -5,6 +5,7 @@
 #include <zlib.h>
 #include <zstd.h>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <span>
@@ -24,6 +25,8 @@ class Decoder::Stage {
   /// Takes from `in`, and gives how much it wrote, or nothing for bad data. As browsers do, it
   /// ignores what follows the end of the data.
   virtual std::optional<std::size_t> step(std::string_view& in, std::span<char> out) = 0;
+
+  bool has_ended = false;
 };
 
 namespace {
@@ -47,7 +50,8 @@ class ZlibStage final : public Decoder::Stage {
     stream_.next_out = reinterpret_cast<Bytef*>(out.data());
     stream_.avail_out = static_cast<uInt>(out.size());
     const int result = inflate(&stream_, Z_NO_FLUSH);
-    in.remove_prefix(in.size() - (result == Z_STREAM_END ? 0 : stream_.avail_in));
+    has_ended = result == Z_STREAM_END;
+    in.remove_prefix(in.size() - (has_ended ? 0 : stream_.avail_in));
     if (result != Z_OK && result != Z_STREAM_END && result != Z_BUF_ERROR) return std::nullopt;
     return out.size() - stream_.avail_out;
   }
@@ -66,7 +70,8 @@ class BrotliStage final : public Decoder::Stage {
     std::size_t room = out.size();
     const BrotliDecoderResult result =
         BrotliDecoderDecompressStream(state_.get(), &left, &next_in, &room, &next_out, nullptr);
-    in.remove_prefix(in.size() - (result == BROTLI_DECODER_RESULT_SUCCESS ? 0 : left));
+    has_ended = result == BROTLI_DECODER_RESULT_SUCCESS;
+    in.remove_prefix(in.size() - (has_ended ? 0 : left));
     return result != BROTLI_DECODER_RESULT_ERROR ? std::optional(out.size() - room) : std::nullopt;
   }
 
@@ -82,6 +87,7 @@ class ZstdStage final : public Decoder::Stage {
     ZSTD_outBuffer output{out.data(), out.size(), 0};
     const std::size_t result = ZSTD_decompressStream(stream_.get(), &output, &input);
     in.remove_prefix(input.pos);
+    if (input.pos + output.pos > 0) has_ended = result == 0;  // or it would await another frame
     return ZSTD_isError(result) == 0 ? std::optional(output.pos) : std::nullopt;
   }
 
@@ -114,6 +120,11 @@ Decoder::Decoder(const std::vector<std::string_view>& codings) {
 }
 
 Decoder::~Decoder() = default;
+
+bool Decoder::has_ended() const {
+  return is_known_ &&
+         std::ranges::all_of(stages_, [](const auto& each) { return each->has_ended; });
+}
 
 Fault Decoder::decode(std::size_t stages_left, std::string_view bytes, const Sink& sink) {
   if (stages_left == 0) return sink(bytes);

@@ -25,6 +25,8 @@ class Decoder {
   Fault decode(std::string_view bytes, const Sink& sink) {
     return is_known_ ? decode(stages_.size(), bytes, sink) : Fault::kBadEncoding;
   }
+  /// Whether it has met the end of the data, in every coding.
+  [[nodiscard]] bool has_ended() const;
 
  private:
   Fault decode(std::size_t stages_left, std::string_view bytes, const Sink& sink);

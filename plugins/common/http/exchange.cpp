@@ -6,11 +6,11 @@
 
 namespace loadline::http {
 
-void Exchange::begin(sdk::Operation operation, bool decodes) {
-  reply.begin({body_to_keep, engine_.settings.max_body, decodes});
+void Exchange::begin(sdk::Operation operation) {
+  reply.begin({body_to_keep, engine_.settings.max_body, engine_.settings.decodes});
   failure.cause.clear();
   operation_ = operation;
-  body_taken_ = bytes_read = resends = connects = refusals_ = 0;
+  body_taken_ = bytes_read = resends = connects = refusals = unexplained_refusals_ = 0;
   is_running = true;
   had_excess = false;
 }
@@ -46,20 +46,23 @@ void Exchange::note_head() {
 }
 
 bool Exchange::take_resend() {
-  if (bytes_read > 0 || resends > 0 || !request.is_idempotent()) return false;
+  if (!may_resend()) return false;
   ++resends;
   return true;
 }
 
 bool Exchange::take_refusal(bool has_served_others) {
   constexpr std::uint32_t kMostRefusals = 5;
-  if (bytes_read > 0 || (!has_served_others && ++refusals_ > kMostRefusals)) return false;
+  if (bytes_read > 0 || (!has_served_others && ++unexplained_refusals_ > kMostRefusals))
+    return false;
+  ++refusals;
   engine_.worker.count(engine_.settings.figures.refused_streams, operation_.due);
   return true;
 }
 
 void Exchange::end() {
   is_running = false;
+  if (reply.is_encoded && !failure) failure = failure_of(reply.fault_at_end());
   if (!failure)
     engine_.worker.record(engine_.settings.figures.transfer, operation_.due,
                           engine_.worker.event_time() - first_byte_at_);

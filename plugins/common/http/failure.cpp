@@ -26,6 +26,8 @@ Failure failure_of(Fault fault) {
       return {"the reply's chunks are malformed", kWrong};
     case Fault::kBadEncoding:
       return {"the reply's body cannot be decompressed", kWrong};
+    case Fault::kCutEncoding:
+      return {"short body: its compressed data ends too early"};
     case Fault::kTooLarge:
       return {"the reply is larger than workload.max_body", kWrong, "Raise that key."};
     case Fault::kSwitched:

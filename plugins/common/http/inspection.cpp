@@ -63,10 +63,12 @@ Failure ask(sdk::Inspection& inspection, const Asking& asking, const Request& re
                       .timeout = asking.timeout},
                      bytes);
   awaited_reply = nullptr;
-  if (answer.kind == LL_ANSWERED) return failure_of(awaited.reader.fault());
-  if (answer.text != LL_CLOSED_BY_SERVER) return connect_failure(answer.text);
-  awaited.reader.take_close(true);
-  return failure_of(awaited.reader.fault());
+  if (answer.kind != LL_ANSWERED) {
+    if (answer.text != LL_CLOSED_BY_SERVER) return connect_failure(answer.text);
+    awaited.reader.take_close(true);
+  }
+  const Fault fault = awaited.reader.fault();
+  return failure_of(fault != Fault::kNone ? fault : reply.fault_at_end());
 }
 
 }  // namespace loadline::http

@@ -27,7 +27,21 @@ void Reply::shrink() {
   decoder_.reset();
 }
 
+void Reply::unfold_head() {
+  for (std::size_t at = head.find('\n'); at < head.size() - 1; at = head.find('\n', at + 1)) {
+    if (head[at + 1] != ' ' && head[at + 1] != '\t') continue;
+    head[at] = ' ';
+    if (head[at - 1] == '\r') head[at - 1] = ' ';
+  }
+}
+
+std::string_view Reply::location() const {
+  const bool is_redirect = (status >= 301 && status <= 303) || status == 307 || status == 308;
+  return is_redirect ? field_value(head, "Location") : "";
+}
+
 void Reply::read_fields() {
+  unfold_head();
   sets_cookies = !field_value(head, "Set-Cookie").empty();
   is_encoded = !field_value(head, "Content-Encoding").empty();
   content_length = parse_count(field_value(head, "Content-Length"));
@@ -44,6 +58,11 @@ Fault Reply::add_decoded(std::string_view bytes) {
   body += bytes.substr(0, reading_.body_to_keep - body.size());
   body_size += bytes.size();
   return body_size > reading_.max_body ? Fault::kTooLarge : Fault::kNone;
+}
+
+Fault Reply::fault_at_end() const {
+  // A range is one of the encoded bytes (RFC 9110, 14.1.2).
+  return decoder_ && status != 206 && !decoder_->has_ended() ? Fault::kCutEncoding : Fault::kNone;
 }
 
 Fault Reply::count_body(std::uint64_t size) {

@@ -4,6 +4,8 @@
 #include <array>
 #include <charconv>
 
+#include "http/syntax.hpp"
+
 namespace loadline::http {
 
 bool Request::is_idempotent() const {
@@ -42,6 +44,20 @@ std::string Request::read_body(std::uint64_t offset, std::span<char> out) const 
   }
   pass_text(text.substr(passed));
   return fault;
+}
+
+/// As browsers do, only 307 and 308 send a POST again. A GET that follows has no header about the
+/// content (RFC 9110, 15.4).
+void Request::redirect(int status, std::string new_target) {
+  target = std::move(new_target);
+  const bool turns_to_get = status == 303 ? !is_head() : status < 303 && method == "POST";
+  if (!turns_to_get) return;
+  method = "GET";
+  body.reset();
+  files.clear();
+  is_chunked = false;
+  erase_fields(headers, {"Content-", "Digest", "Repr-Digest", "Last-Modified", "Transfer-Encoding",
+                         "Expect"});
 }
 
 void Request::append_head(std::string& out) const {

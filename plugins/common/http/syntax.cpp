@@ -76,6 +76,31 @@ std::string_view field_value(std::string_view head, std::string_view name) {
   return take_value(head, name).value_or("");
 }
 
+bool lists_token(std::string_view head, std::string_view name, std::string_view token) {
+  for (std::string_view list : field_values(head, name)) {
+    while (!list.empty())
+      if (equals_ignoring_case(trimmed(sdk::take_field(list, ',')), token)) return true;
+  }
+  return false;
+}
+
+void erase_fields(std::string& lines, std::initializer_list<std::string_view> names) {
+  std::string kept;
+  for (std::string_view rest = lines; !rest.empty();) {
+    const std::string_view line = sdk::take_line(rest);
+    const auto is_named = [&](std::string_view name) {
+      return equals_ignoring_case(
+          line.substr(0, name.ends_with('-') ? name.size() : line.find(':')), name);
+    };
+    if (std::ranges::none_of(names, is_named)) kept.append(line).append("\r\n");
+  }
+  lines = std::move(kept);
+}
+
+std::string_view value_separator(std::string_view name) {
+  return equals_ignoring_case(name, "Cookie") ? "; " : ", ";
+}
+
 std::optional<std::int64_t> parse_date(std::string_view text) {
   const std::int64_t date = curl_getdate(std::string(text).c_str(), nullptr);
   return date != -1 ? std::optional(date) : std::nullopt;

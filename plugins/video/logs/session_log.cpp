@@ -11,6 +11,7 @@
 #include "loadline/sdk/text.hpp"
 #include "logs/request_roles.hpp"
 #include "model/seconds.hpp"
+#include "net/request_text.hpp"
 
 namespace loadline::video {
 namespace {
@@ -122,7 +123,7 @@ class RequestReader {
     if (http::equals_ignoring_case(field.name, "Range")) {
       read_range(field.value);
     } else if (!http::equals_ignoring_case(field.name, "Content-Length")) {
-      extras.headers.push_back(fmt::format("{}: {}", field.name, field.value));
+      add_header(extras, field);
     }
   }
 

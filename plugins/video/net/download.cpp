@@ -104,7 +104,7 @@ void Download::on_news() {
 }
 
 bool Download::take_head() {
-  is_redirect_ = asked_.url != nullptr && !redirect_in(reply).empty();
+  is_redirect_ = asked_.url != nullptr && !reply.location().empty();
   const ReplyCheck check = is_redirect_ ? ReplyCheck() : check_reply(asked_, reply);
   if (check.failure) {
     fail(check.failure);
@@ -260,7 +260,7 @@ void Download::follow_redirect() {
     fail(redirect_loop());
     return;
   }
-  url_ = http::resolve_url(url_, redirect_in(reply));
+  url_ = http::resolve_url(url_, reply.location());
   send(asked_);
 }
 

@@ -62,9 +62,16 @@ ReplyCheck check_range(const Fetch& fetch, const ContentRange& range) {
                               : file_size > 0 ? file_size - std::min(file_size, fetch.size)
                                               : range.first;
   if (range.first != first) return wrong(kOtherRange);
-  if (file_size > 0 && first + fetch.size > file_size)
+  if (file_size > 0 && first + fetch.size > file_size) {
+    // A log does not know where its files end, and a range stops there (RFC 9110, 14.1.2).
+    if (fetch.url == nullptr && fetch.file_size == 0 && fetch.form != Form::kRest) {
+      Fetch within = fetch;
+      within.size = file_size - first;
+      return check_range(within, range);
+    }
     return wrong(fetch.url != nullptr ? "a range of the manifest lies beyond the file's end"
                                       : kOtherFile);
+  }
   if (fetch.form != Form::kStream && fetch.size > 0 && size > fetch.size) return wrong(kOtherRange);
   const bool is_open_ended = fetch.form == Form::kRest && fetch.size == 0;
   if (is_open_ended ? range.end >= file_size : size >= fetch.size) return {{}, size};
@@ -85,7 +92,10 @@ ReplyCheck check_reply(const Fetch& fetch, const http::Reply& reply) {
   // Only a GET must heed a range (RFC 9110, 14.2).
   const bool is_get = fetch.extras == nullptr || fetch.extras->method == "GET";
   const bool is_whole = reply.status / 100 == 2 && reply.status != 206;
-  if (is_whole && fetch.url != nullptr && !fetch.is_document() &&
+  // Scripts that give keys often leave their type at its default.
+  const bool may_be_key =
+      fetch.content == Fetch::Content::kKey && reply.content_length.value_or(kKeySize) == kKeySize;
+  if (is_whole && fetch.url != nullptr && !fetch.is_document() && !may_be_key &&
       http::field_value(reply.head, "Content-Type").starts_with("text/html"))
     return wrong("a web page came in place of a segment or a key");
   if (fetch.form == Form::kWhole) {

@@ -7,6 +7,9 @@
 
 namespace loadline::video {
 
+/// Bytes, of AES-128.
+inline constexpr std::uint64_t kKeySize = 16;
+
 struct ReplyCheck {
   http::Failure failure;  ///< None if the head answers the fetch.
   std::optional<std::uint64_t> body_size{};

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "http/syntax.hpp"
-
 namespace loadline::video {
 namespace {
 
@@ -15,13 +13,26 @@ void append_number(std::string& out, std::uint64_t number) {
 }
 
 /// `start` is a name with its colon.
+auto starts_header(std::string_view start) {
+  return [start](std::string_view header) {
+    return http::equals_ignoring_case(header.substr(0, start.size()), start);
+  };
+}
+
 bool has_own_header(const RequestExtras* extras, std::string_view start) {
-  return extras != nullptr && std::ranges::any_of(extras->headers, [&](std::string_view header) {
-           return http::equals_ignoring_case(header.substr(0, start.size()), start);
-         });
+  return extras != nullptr && std::ranges::any_of(extras->headers, starts_header(start));
 }
 
 }  // namespace
+
+void add_header(RequestExtras& extras, http::Field field) {
+  const auto cookie = std::ranges::find_if(extras.headers, starts_header("Cookie:"));
+  if (cookie != extras.headers.end() && http::equals_ignoring_case(field.name, "Cookie")) {
+    cookie->append("; ").append(field.value);
+  } else {
+    extras.headers.push_back(fmt::format("{}: {}", field.name, field.value));
+  }
+}
 
 void append_range(std::string& out, const Fetch& fetch) {
   if (fetch.form != Fetch::Form::kSuffix) append_number(out, fetch.first);
@@ -38,7 +49,7 @@ void compose(http::Request& request, const Fetch& fetch, std::string_view path,
       .append(path);
   request.is_http_1_0 = extras != nullptr && extras->is_http_1_0;
   request.body.reset();
-  if (extras != nullptr && extras->body) request.body = *extras->body;
+  request.is_chunked = request.closes_connection = false;
   std::string& out = request.headers;
   out.clear();
   if (!has_own_header(extras, "Host:"))
@@ -56,6 +67,15 @@ void compose(http::Request& request, const Fetch& fetch, std::string_view path,
   }
   if (extras == nullptr) return;
   for (const std::string& header : extras->headers) out.append(header).append("\r\n");
+  if (extras->body) {
+    request.body = *extras->body;
+  } else if (request.method == "POST" || request.method == "PUT" || request.method == "PATCH") {
+    request.body = "";  // so that it has a Content-Length (RFC 9110, 8.6)
+  }
+  if (extras->headers.empty()) return;
+  request.is_chunked = http::lists_token(out, "Transfer-Encoding", "chunked");
+  if (request.is_chunked && !request.body) request.body = "";
+  request.closes_connection = http::lists_token(out, "Connection", "close");
 }
 
 }  // namespace loadline::video

@@ -46,12 +46,6 @@ http::Failure ServerNames::refusal_of(const std::string& url) {
       "If that server is yours to test, add it to `servers`, and name the manifest by its URL."};
 }
 
-std::string_view redirect_in(const http::Reply& reply) {
-  const int status = reply.status;
-  const bool is_redirect = (status >= 301 && status <= 303) || status == 307 || status == 308;
-  return is_redirect ? http::field_value(reply.head, "Location") : "";
-}
-
 http::Failure redirect_loop() {
   return {"more than " + std::to_string(kMostRedirects) + " redirects in a row",
           LL_ERROR_WRONG_REPLY};

@@ -6,7 +6,6 @@
 
 #include "http/failure.hpp"
 #include "http/origin.hpp"
-#include "http/reply.hpp"
 #include "model/viewing.hpp"
 
 namespace loadline::video {
@@ -39,8 +38,6 @@ class ServerNames {
 };
 
 inline constexpr std::uint32_t kMostRedirects = 10;
-/// Where a reply sends a player, as written; empty if it is no redirect.
-std::string_view redirect_in(const http::Reply& reply);
 http::Failure redirect_loop();
 
 }  // namespace loadline::video

@@ -1,12 +1,12 @@
 #include "net/stream_reply.hpp"
 
 #include "manifest/error.hpp"
+#include "net/reply_check.hpp"
 
 namespace loadline::video {
 
 http::Failure take_stream_reply(WorkerState& worker_state, Download& download, StreamMedia& media,
                                 Seconds now) {
-  constexpr std::uint64_t kKeySize = 16;
   const Figures& figures = worker_state.workload.figures;
   const Fetch& fetch = download.fetch();
   const ll_ns due = download.operation().due;

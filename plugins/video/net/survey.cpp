@@ -91,7 +91,7 @@ class Surveyor {
       if (reply.body_size > manifest::kMostBytes / 2 && failure)
         fail_survey(got.url, endless_document());
       if (failure) fail_survey(got.url, failure);
-      if (const std::string_view link = redirect_in(reply); !link.empty()) {
+      if (const std::string_view link = reply.location(); !link.empty()) {
         got.url = http::resolve_url(got.url, link);
         continue;
       }

@@ -7,6 +7,7 @@
 #include "http/url.hpp"
 #include "model/adaptive_viewing.hpp"
 #include "model/player_presets.hpp"
+#include "net/request_text.hpp"
 #include "streams/stream_media.hpp"
 
 namespace loadline::video {
@@ -49,7 +50,7 @@ RequestExtras read_headers(const sdk::Option& headers) {
       if (http::equals_ignoring_case(header.key(), own))
         header.reject("viewers decide on this header. Remove it.");
     }
-    extras.headers.push_back(header.key() + ": " + header.text());
+    add_header(extras, {header.key(), header.text()});
   }
   return extras;
 }

@@ -1,23 +1,34 @@
 #include "net/asset_cache.hpp"
 
 #include <algorithm>
+
 #include "http/syntax.hpp"
-#include "regex/match.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::web {
 namespace {
 
-/// RFC 9111, 4.2.1: by the server's clock alone, since ours may differ.
-std::int64_t lifetime(std::string_view head, std::int64_t date) {
-  static const RE2 forbidden("(?i)no-store|no-cache");
-  static const RE2 limited(R"((?i)(?:^|[\s,])max-age="?(\d{1,18}))");
-  std::string control;
-  for (const std::string_view value : http::field_values(head, "Cache-Control"))
-    control.append(value) += ',';
-  if (regex::partial_match(control, forbidden)) return 0;
-  if (std::int64_t age = 0; regex::partial_match(control, limited, &age)) return age;
-  const std::optional<std::int64_t> expires = http::parse_date(http::field_value(head, "Expires"));
-  return expires ? *expires - http::parse_date(http::field_value(head, "Date")).value_or(date) : 0;
+/// Zero for what is no number (RFC 9111, 1.2.2).
+std::int64_t delta_seconds(std::string_view text) {
+  if (text.size() > 1 && text.front() == '"') text = text.substr(1, text.size() - 2);
+  if (text.empty() || text.find_first_not_of("0123456789") != std::string_view::npos) return 0;
+  return static_cast<std::int64_t>(
+      std::min<std::uint64_t>(http::parse_count(text).value_or(INT32_MAX), INT32_MAX));
+}
+
+/// RFC 9111, 4.2.1. `made_at` is the reply's Date.
+std::int64_t lifetime(std::string_view head, std::int64_t made_at) {
+  if (http::lists_token(head, "Cache-Control", "no-store") ||
+      http::lists_token(head, "Cache-Control", "no-cache") || http::lists_token(head, "Vary", "*"))
+    return 0;
+  for (std::string_view list : http::field_values(head, "Cache-Control")) {
+    while (!list.empty()) {
+      std::string_view directive = http::trimmed(sdk::take_field(list, ','));
+      if (http::equals_ignoring_case(sdk::take_field(directive, '='), "max-age"))
+        return delta_seconds(directive);
+    }
+  }
+  return http::parse_date(http::field_value(head, "Expires")).value_or(made_at) - made_at;
 }
 
 }  // namespace
@@ -31,11 +42,11 @@ void AssetCache::store(const std::string& url, std::string_view head, ll_ns now,
                        std::int64_t date) {
   constexpr std::size_t kMostEntries = 1000;
   constexpr std::int64_t kYear = 31'536'000;
-  // A cache before the server says how long it has held the reply.
-  const std::uint64_t age = http::parse_count(http::field_value(head, "Age")).value_or(0);
-  const std::int64_t seconds = std::min(
-      lifetime(head, date) - static_cast<std::int64_t>(std::min<std::uint64_t>(age, INT32_MAX)),
-      kYear);
+  const std::int64_t made_at = http::parse_date(http::field_value(head, "Date")).value_or(date);
+  // A cache before the server has held the reply for a while (RFC 9111, 4.2.3).
+  std::string_view ages = http::field_value(head, "Age");
+  const std::int64_t age = std::max(date - made_at, delta_seconds(sdk::take_field(ages, ',')));
+  const std::int64_t seconds = std::min(lifetime(head, made_at) - age, kYear);
   if (seconds <= 0) return;
   if (fresh_until_.size() >= kMostEntries) fresh_until_.erase(fresh_until_.begin());
   fresh_until_[std::hash<std::string>()(url)] = now + seconds * 1'000'000'000;

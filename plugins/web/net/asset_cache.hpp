@@ -11,7 +11,8 @@ namespace loadline::web {
 class AssetCache {
  public:
   [[nodiscard]] bool is_fresh(const std::string& url, ll_ns now) const;
-  /// Goes by Cache-Control, Expires, Date and Age. `date` is the time of day in seconds since 1970.
+  /// Goes by Cache-Control, Expires, Date, Age and Vary. `date` is the time of day in seconds since
+  /// 1970.
   void store(const std::string& url, std::string_view head, ll_ns now, std::int64_t date);
 
  private:

@@ -2,8 +2,6 @@
 
 #include <ctime>
 #include "http/syntax.hpp"
-#include "loadline/sdk/text.hpp"
-#include "script/escape.hpp"
 
 namespace loadline::web {
 namespace {
@@ -40,21 +38,14 @@ BrowserSettings::BrowserSettings(sdk::Setup& setup)
 
 Exchange::Exchange(Browser& browser) : http::Exchange(browser.engine_), browser_(browser) {}
 
-/// A request may have only one Cookie header (RFC 6265, 5.4).
 void Exchange::start(sdk::Operation operation) {
-  std::string& headers = request.headers;
-  cookie_at_ = headers.size();
-  if (!own_cookie.empty() || !browser_.cookies.empty()) {
-    browser_.cookies.append_to(cookies_ = own_cookie, browser_.place_of(request, has_own_host),
-                               std::time(nullptr));
-    if (!cookies_.empty()) headers.append("Cookie: ").append(cookies_).append("\r\n");
-  }
+  cookie_at_ = request.headers.size();
+  browser_.add_cookies(request, own);
   browser_.client_->send(*this, operation);
 }
 
 void Exchange::on_news() {
-  if (reply.sets_cookies)
-    browser_.take_cookies(reply.head, browser_.place_of(request, has_own_host));
+  if (reply.sets_cookies) browser_.take_cookies(reply.head, request, own);
   std::exchange(waiter_, nullptr).resume();
 }
 
@@ -65,32 +56,9 @@ void Exchange::cancel() {
   std::exchange(waiter_, nullptr).resume();
 }
 
-std::string_view Exchange::location() const {
-  const int code = reply.status;
-  if (code != 301 && code != 302 && code != 303 && code != 307 && code != 308) return "";
-  return http::field_value(reply.head, "Location");
-}
-
-/// As browsers do, only 307 and 308 send a POST again. A GET that follows has no header about the
-/// content (RFC 9110, 15.4).
 void Exchange::redirect_to(std::string target) {
-  request.target = std::move(target);
   request.headers.resize(cookie_at_);
-  const bool turns_to_get =
-      reply.status == 303 ? !request.is_head() : reply.status < 303 && request.method == "POST";
-  if (!turns_to_get) return;
-  request.method = "GET";
-  request.body.reset();
-  request.files.clear();
-  request.is_chunked = false;
-  const std::string before = std::exchange(request.headers, {});
-  for (std::string_view rest = before; !rest.empty();) {
-    const std::string_view line = sdk::take_line(rest);
-    const std::string name = lower_case(line.substr(0, line.find(':')));
-    if (!name.starts_with("content-") && name != "digest" && name != "last-modified" &&
-        name != "transfer-encoding" && name != "expect")
-      request.headers.append(line).append("\r\n");
-  }
+  request.redirect(reply.status, std::move(target));
 }
 
 Browser::Browser(http::Engine& engine, const Site& own_site, const BrowserSettings& shared,
@@ -118,7 +86,19 @@ http::CookieJar::Place Browser::place_of(const http::Request& request, bool has_
       request.target};
 }
 
-void Browser::take_cookies(std::string_view head, http::CookieJar::Place place) {
+/// A request may have only one Cookie header (RFC 6265, 5.4).
+void Browser::add_cookies(http::Request& request, const OwnHeaders& own) const {
+  if (own.cookie.empty() && cookies.empty()) return;
+  std::string& value = engine_.scratch;
+  cookies.append_to(value, place_of(request, own.has_host), std::time(nullptr));
+  if (!own.cookie.empty()) value = http::joined_cookies(own.cookie, value, own.is_cookie_of_step);
+  if (!value.empty()) request.headers.append("Cookie: ").append(value).append("\r\n");
+  value.clear();
+}
+
+void Browser::take_cookies(std::string_view head, const http::Request& request,
+                           const OwnHeaders& own) {
+  const http::CookieJar::Place place = place_of(request, own.has_host);
   for (const std::string_view line : http::field_values(head, "Set-Cookie"))
     cookies.take(line, place, std::time(nullptr));
 }

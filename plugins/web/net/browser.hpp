@@ -22,6 +22,14 @@ struct BrowserSettings : http::Settings {
 
 class Browser;
 
+/// What the spec gives for a request, and its cookies depend on.
+struct OwnHeaders {
+  std::string cookie;
+  /// The step's overrule stored ones of their names. The workload's are only first values.
+  bool is_cookie_of_step = false;
+  bool has_host = false;
+};
+
 /// An exchange for a coroutine, with the user's cookies.
 class Exchange final : public http::Exchange {
  public:
@@ -39,14 +47,11 @@ class Exchange final : public http::Exchange {
   /// Ends the wait, if there is one, with a failure.
   void cancel();
 
-  /// Where a redirect leads, or "".
-  [[nodiscard]] std::string_view location() const;
   /// Makes the request into the one that follows a redirect to `target`.
   void redirect_to(std::string target);
 
-  std::string body;        ///< What the request views.
-  std::string own_cookie;  ///< From the spec. The request's headers have no Cookie before `send`.
-  bool has_own_host = false;  ///< The spec gives the Host header.
+  std::string body;  ///< What the request views.
+  OwnHeaders own;    ///< The request's headers have no Cookie before `send`.
   const void* borrower = nullptr;
 
  private:
@@ -54,7 +59,6 @@ class Exchange final : public http::Exchange {
   void on_news() override;
 
   Browser& browser_;
-  std::string cookies_;        ///< Scratch.
   std::size_t cookie_at_ = 0;  ///< In the request's headers.
   std::coroutine_handle<> waiter_;
 };
@@ -75,10 +79,10 @@ class Browser {
 
   /// For a connection beside those of its exchanges.
   [[nodiscard]] ll_connection_options channel_options() const;
-  /// What decides on a request's cookies. It views the request.
-  [[nodiscard]] http::CookieJar::Place place_of(const http::Request& request,
-                                                bool has_own_host) const;
-  void take_cookies(std::string_view head, http::CookieJar::Place place);
+  /// Appends the Cookie header, if there is anything to send.
+  void add_cookies(http::Request& request, const OwnHeaders& own) const;
+  /// `head` is of the reply to `request`.
+  void take_cookies(std::string_view head, const http::Request& request, const OwnHeaders& own);
 
   const Site& site;
   const BrowserSettings& settings;
@@ -88,6 +92,10 @@ class Browser {
 
  private:
   friend class Exchange;
+
+  /// What decides on a request's cookies. It views the request.
+  [[nodiscard]] http::CookieJar::Place place_of(const http::Request& request,
+                                                bool has_own_host) const;
 
   http::Engine& engine_;
   std::vector<std::unique_ptr<Exchange>> exchanges_;

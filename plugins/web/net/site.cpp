@@ -13,4 +13,15 @@ Site::Site(http::Origin origin, const std::string& authority)
   origin_.host = http::host_of(base_url_);
 }
 
+http::Failure Site::refusal_of_redirect(const std::string& url, int redirects) const {
+  constexpr int kMostRedirects = 10;
+  if (!owns(url)) {
+    return {"a redirect to another site, " + http::root_of(url).substr(0, 80) +
+                ". Name that one, or expect the status",
+            LL_ERROR_WRONG_REPLY};
+  }
+  if (redirects == kMostRedirects) return {"over ten redirects", LL_ERROR_WRONG_REPLY};
+  return {};
+}
+
 }  // namespace loadline::web

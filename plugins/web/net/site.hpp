@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "http/failure.hpp"
 #include "http/origin.hpp"
 #include "http/url.hpp"
 
@@ -21,6 +22,8 @@ class Site {
   [[nodiscard]] const std::string& base_url() const { return base_url_; }
   [[nodiscard]] const std::string& host_line() const { return host_line_; }
   [[nodiscard]] bool owns(const std::string& url) const { return http::root_of(url) == root_; }
+  /// Why a redirect to `url` is not followed, if it is not. So many `redirects` came before it.
+  [[nodiscard]] http::Failure refusal_of_redirect(const std::string& url, int redirects) const;
 
   [[nodiscard]] std::string url_of(std::string_view target) const {
     return std::string(base_url_, 0, base_url_.size() - origin_.base_path.size()).append(target);

@@ -1,7 +1,5 @@
 #include "push/channel.hpp"
 
-#include <ctime>
-
 #include "http/syntax.hpp"
 #include "session.hpp"
 #include "trace.hpp"
@@ -24,7 +22,9 @@ http::Failure upgrade_refusal(int status) {
 
 http::Failure failure_in_event_stream(const http::Reply& reply) {
   if (reply.status != 200) return http::status_failure(reply.status);
-  if (lower_case(http::field_value(reply.head, "Content-Type")).starts_with("text/event-stream"))
+  const std::string_view type = http::field_value(reply.head, "Content-Type");
+  if (http::equals_ignoring_case(http::trimmed(type.substr(0, type.find(';'))),
+                                 "text/event-stream"))
     return {};
   return {"the reply is no stream of events", LL_ERROR_WRONG_REPLY,
           "Its Content-Type must be text/event-stream. Check the path."};
@@ -44,12 +44,10 @@ void Channel::open(const OpenChannel& step, const Exchange& composed, sdk::Opera
   stream_ = std::make_unique<Stream>();
   http::Request& request = stream_->request = composed.request;
   if (request.body) request.body = stream_->body = *request.body;
-  stream_->own_cookie = composed.own_cookie;
-  stream_->has_own_host = composed.has_own_host;
+  stream_->own = composed.own;
   const std::uint64_t largest = session_.browser.settings.max_body;
   if (step.is_websocket) {
-    request.headers +=
-        websocket_.emplace(largest, session_.client.random().bits()).upgrade_headers();
+    websocket_.emplace(largest, session_.client.random().bits()).ask_for_upgrade(request.headers);
     if (http::field_value(request.headers, "Origin").empty())
       request.headers += "Origin: " + session_.browser.site.url_of("") + "\r\n";
   } else {
@@ -62,12 +60,11 @@ void Channel::open(const OpenChannel& step, const Exchange& composed, sdk::Opera
 void Channel::send_request(sdk::Operation operation) {
   const Browser& browser = session_.browser;
   http::Request request = stream_->request;
-  std::string cookies = stream_->own_cookie;
-  browser.cookies.append_to(cookies, browser.place_of(request, stream_->has_own_host),
-                            std::time(nullptr));
-  if (!cookies.empty()) request.headers += "Cookie: " + cookies + "\r\n";
-  if (events_ && !events_->last_id().empty())
+  browser.add_cookies(request, stream_->own);
+  if (events_ && !events_->last_id().empty()) {
+    http::erase_fields(request.headers, {"Last-Event-ID"});
     request.headers += "Last-Event-ID: " + escaped(events_->last_id(), Context::kHeader) + "\r\n";
+  }
   stream_->reply.begin({UINT64_MAX, kMostFromOneRead, browser.settings.decodes});
   stream_->reader.begin(stream_->reply, false);
   due_ = operation.due;
@@ -120,6 +117,7 @@ void Channel::close() {
 void Channel::disconnect() {
   ++connections_;
   is_connecting_ = awaits_pong_ = false;
+  parting_ = {};
   timer_.cancel();
   connection_.close();
 }
@@ -159,7 +157,7 @@ std::size_t Channel::take_upgrade(std::string_view bytes) {
     return used;
   }
   const std::string_view head = bytes.substr(0, used);
-  http::Failure failure = websocket_->failure_in(head);
+  http::Failure failure = websocket_->failure_in(head, stream_->request.headers);
   note_head(head);
   if (failure) {
     end(std::move(failure), false);
@@ -171,12 +169,25 @@ std::size_t Channel::take_upgrade(std::string_view bytes) {
 }
 
 void Channel::take_frames(std::string_view bytes) {
-  if (!websocket_) return;
+  if (!websocket_ || parting_) return;
   std::vector<Push> pushes;
   std::string answers;
   http::Failure failure = websocket_->take(bytes, pushes, answers);
   if (!answers.empty()) connection_.write(answers);
-  if (deliver(pushes) && failure) end(std::move(failure), true);
+  if (deliver(pushes) && failure) part(std::move(failure));
+}
+
+/// The close frame that is owed (RFC 6455, 5.5.1) leaves only after this event.
+void Channel::part(http::Failure failure) {
+  if (state_ == State::kClosing) {
+    end({}, false);
+    return;
+  }
+  constexpr ll_ns kLongestWait = 100'000'000;
+  parting_ = std::move(failure);
+  connection_.rest();
+  connection_.await_drain();
+  timer_.set(session_.worker_state.worker.event_time() + kLongestWait);
 }
 
 std::size_t Channel::take_events(std::string_view bytes) {
@@ -190,6 +201,11 @@ std::size_t Channel::take_events(std::string_view bytes) {
   }
   if (is_connecting_) {
     note_head(reply.head);
+    if (step_->request.follows_redirects && !reply.location().empty()) {
+      follow_redirect();
+      return used;
+    }
+    stream_->redirects = 0;
     if (http::Failure failure = failure_in_event_stream(reply)) {
       end(std::move(failure), reply.status != 204);  // which asks a client to stop reconnecting
       return used;
@@ -211,11 +227,27 @@ std::size_t Channel::take_events(std::string_view bytes) {
   return used;
 }
 
+void Channel::follow_redirect() {
+  const Site& site = session_.browser.site;
+  http::Request& request = stream_->request;
+  const std::string url = http::resolve_url(site.url_of(request.target), stream_->reply.location());
+  if (http::Failure failure = site.refusal_of_redirect(url, stream_->redirects++)) {
+    end(std::move(failure), true);
+    return;
+  }
+  sdk::Worker& worker = session_.worker_state.worker;
+  worker.count(session_.worker_state.workload.figures.redirects, due_);
+  request.redirect(stream_->reply.status, http::target_of(url));
+  disconnect();
+  if (state_ == State::kReconnecting) timer_.set(due_ + worker.info().timeout);
+  send_request({nullptr, due_});
+}
+
 void Channel::note_head(std::string_view head) {
   is_connecting_ = false;
   timer_.cancel();
   Browser& browser = session_.browser;
-  browser.take_cookies(head, browser.place_of(stream_->request, stream_->has_own_host));
+  browser.take_cookies(head, stream_->request, stream_->own);
   sdk::Worker& worker = session_.worker_state.worker;
   worker.count(session_.worker_state.workload.figures.requests, due_);
   if (stream_->reply.has_head())
@@ -238,8 +270,8 @@ bool Channel::deliver(const std::vector<Push>& pushes) {
   for (auto push = pushes.begin(); push != pushes.end() && connection == connections_; ++push) {
     if (push->kind == Push::Kind::kClose) {
       const std::string code = push->data.empty() ? "" : " with code " + push->data;
-      end({"the server closed the WebSocket" + code}, true);
-      break;
+      part({"the server closed the WebSocket" + code});
+      return false;
     }
     if (push->kind == Push::Kind::kMessage) take_message(*push);
     if (push->kind == Push::Kind::kPong && push->data == std::to_string(pings_))
@@ -264,7 +296,9 @@ void Channel::take_message(const Push& message) {
 }
 
 void Channel::on_close(const char* cause) {
-  if (is_connecting_) {
+  if (parting_) {
+    end(parting_, true);
+  } else if (is_connecting_) {
     end(http::connect_failure(cause), true);
   } else if (events_) {
     follow_end_of_events();
@@ -289,6 +323,10 @@ void Channel::follow_end_of_events() {
 }
 
 void Channel::on_timer() {
+  if (parting_) {
+    end(parting_, true);
+    return;
+  }
   if (is_connecting_) {
     end({"the stream of events could not be opened again in time"}, true);
     return;

@@ -44,6 +44,7 @@ class Channel {
   // For its connection.
   void on_open(const ll_opening& opening);
   std::size_t on_data(std::string_view bytes);
+  void on_drained() { end(parting_, true); }
   void on_close(const char* cause);
 
  private:
@@ -51,8 +52,8 @@ class Channel {
   struct Stream {
     http::Request request;  ///< With no Cookie header.
     std::string body;
-    std::string own_cookie;
-    bool has_own_host = false;
+    OwnHeaders own;
+    int redirects = 0;  ///< In a row.
     http::Reply reply;
     http::ReplyReader reader;
   };
@@ -63,6 +64,7 @@ class Channel {
   std::size_t take_upgrade(std::string_view bytes);
   std::size_t take_events(std::string_view bytes);
   void take_frames(std::string_view bytes);
+  void follow_redirect();
   /// Takes its cookies, and counts it.
   void note_head(std::string_view head);
   /// These two give whether the connection is still the same afterwards.
@@ -74,6 +76,8 @@ class Channel {
   void on_timer();
   /// It has ended, though the user did not close it. `is_loss`: it should have stayed open.
   void end(http::Failure failure, bool is_loss);
+  /// Ends a WebSocket soon, for the server's close or its fault.
+  void part(http::Failure failure);
   void disconnect();
   void count(sdk::CounterId counter, std::uint64_t amount = 1) const;
 
@@ -86,7 +90,8 @@ class Channel {
   std::optional<WebSocket> websocket_;
   std::unique_ptr<EventStreamReader> events_;
   http::Failure failure_;
-  ll_ns due_ = 0;  ///< Of its request.
+  http::Failure parting_;  ///< What it will end with once its close frame has left.
+  ll_ns due_ = 0;          ///< Of its request.
   ll_ns opened_at_ = 0;
   std::uint32_t connections_ = 0;  ///< Tells a callback that the one it serves is gone.
   std::uint32_t pings_ = 0;

@@ -114,15 +114,23 @@ WebSocket::WebSocket(std::uint64_t largest, std::uint64_t seed) : largest_(large
 
 WebSocket::~WebSocket() = default;
 
-std::string WebSocket::upgrade_headers() const {
-  return "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n"
-         "Sec-WebSocket-Key: " +
-         key_ + "\r\n";
+void WebSocket::ask_for_upgrade(std::string& headers) const {
+  http::erase_fields(headers,
+                     {"Connection", "Upgrade", "Sec-WebSocket-Version", "Sec-WebSocket-Key"});
+  headers +=
+      "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n"
+      "Sec-WebSocket-Key: " +
+      key_ + "\r\n";
 }
 
-http::Failure WebSocket::failure_in(std::string_view head) const {
+http::Failure WebSocket::failure_in(std::string_view head, std::string_view headers) const {
   if (!http::equals_ignoring_case(http::field_value(head, "Upgrade"), "websocket"))
     return {"the server switched to another protocol than WebSocket", LL_ERROR_WRONG_REPLY};
+  if (!http::lists_token(head, "Connection", "upgrade"))
+    return {"the server's switch to WebSocket lacks Connection: Upgrade", LL_ERROR_WRONG_REPLY};
+  const std::string_view protocol = http::field_value(head, "Sec-WebSocket-Protocol");
+  if (!protocol.empty() && !http::lists_token(headers, "Sec-WebSocket-Protocol", protocol))
+    return {"the server chose a Sec-WebSocket-Protocol that was not offered", LL_ERROR_WRONG_REPLY};
   if (http::field_value(head, "Sec-WebSocket-Accept") != websocket_accept_for(key_))
     return {"the server's Sec-WebSocket-Accept is wrong", LL_ERROR_WRONG_REPLY};
   if (!http::field_value(head, "Sec-WebSocket-Extensions").empty()) {
@@ -145,6 +153,7 @@ http::Failure WebSocket::take(std::string_view bytes, std::vector<Push>& pushes,
                                              wslay_event_get_close_received(own.context) != 0);
   wslay_event_send(own.context);
   if (!has_sent_close_) wire += answers;
+  has_sent_close_ = has_sent_close_ || wslay_event_get_close_sent(own.context) != 0;
   if (is_sound) {
     if (own.is_between_messages()) codec_.reset();
     return {};

@@ -20,10 +20,10 @@ class WebSocket {
   WebSocket& operator=(const WebSocket&) = delete;
   ~WebSocket();
 
-  /// The header lines that ask for the upgrade.
-  [[nodiscard]] std::string upgrade_headers() const;
-  /// What is wrong with the head of a 101 reply.
-  [[nodiscard]] http::Failure failure_in(std::string_view head) const;
+  /// Puts the lines that do so into a request's headers, in place of any of their names.
+  void ask_for_upgrade(std::string& headers) const;
+  /// What is wrong with the head of a 101 reply to a request with these headers.
+  [[nodiscard]] http::Failure failure_in(std::string_view head, std::string_view headers) const;
 
   /// Adds what these bytes complete, and answers pings and a close. It is of no use after a
   /// failure.

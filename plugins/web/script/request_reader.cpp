@@ -103,6 +103,7 @@ Effects RequestReader::read_opening(const sdk::Option& step, const sdk::Option& 
   Defaults defaults{{"Content-Type", read_body(step, request)}, {"Cache-Control", "no-cache"}};
   if (target.key() == "events") defaults.emplace_back("Accept", "text/event-stream");
   read_headers(step, defaults, request);
+  request.follows_redirects = options_["follow_redirects"].flag();
   Effects effects = take_uses(templates_);
   effects.sends = effects.may_send = true;
   return effects;
@@ -209,10 +210,14 @@ void RequestReader::read_headers(const sdk::Option& step, Defaults defaults, Req
   for (const sdk::Option& headers : {step["headers"], options_["headers"]}) {
     if (headers && !headers.is_map())
       headers.reject("expected names with values, as in {Accept: text/html}.");
+    const bool had_cookie = given.contains("cookie");
     for (const sdk::Option& header : headers.entries()) {
-      if (given.insert(lower_case(header.key())).second) add_header(header, request);
+      const std::string name = lower_case(header.key());
+      if (given.insert(name).second || (name == "cookie" && !had_cookie))
+        add_header(header, request);
     }
   }
+  request.is_cookie_of_step = &request != &plain_ && find_header(step["headers"], "Cookie");
   request.has_host = given.contains("host");
   if (!given.contains("authorization")) request.credentials = credentials_;
   add_default_headers(std::move(defaults), given, request);
@@ -240,12 +245,16 @@ void RequestReader::add_header(const sdk::Option& header, Request& request) {
     header.reject("this is no header. Write a plain name, and a value on one line.");
   if (name == "content-length") header.reject("this follows from the body. Remove it.");
   if (name == "cookie") {
-    templates_.read(header, Context::kText, Context::kHeader, request.cookie.emplace());
+    if (request.cookie) request.cookie->add_text("; ");
+    templates_.read(header, Context::kText, Context::kHeader,
+                    request.cookie ? *request.cookie : request.cookie.emplace());
     return;
   }
   if (http::trimmed(header.text()).empty()) return;
   if (name == "transfer-encoding")
     request.is_chunked = lower_case(header.text()).ends_with("chunked");
+  if (name == "connection")
+    request.closes_connection = http::lists_token(name + ":" + header.text(), name, "close");
   Template& line = request.headers.emplace_back();
   line.recode(Template::Recoding::kValues);
   line.add_text(header.key() + ": ");

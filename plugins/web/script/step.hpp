@@ -53,9 +53,11 @@ struct Request : TimedStep {
   Template query;
   std::vector<Template> headers;   ///< Whole lines, with their ends.
   std::optional<Template> cookie;  ///< The value of that header, which is not among them.
+  bool is_cookie_of_step = false;  ///< And not of the workload.
   std::optional<Credentials> credentials;
   bool has_host = false;  ///< The spec gives that header, or removes it.
   bool is_chunked = false;
+  bool closes_connection = false;
   std::optional<Template> body;
   std::optional<Upload> upload;  ///< In place of a body.
   /// If this is set, the form gives the method, the target and the body.

@@ -34,6 +34,15 @@ TEST(CookieJar, SendsLongerPathsFirstAndHeedsAgesAndDomains) {
   EXPECT_EQ(cookies_for(jar, "/apple"), "a=5");
 }
 
+TEST(CookieJar, KeepsSecureCookiesWithoutTlsOnlyForTheMachineItself) {
+  for (const auto& [host, is_kept] :
+       {std::pair("127.0.0.2", true), {"shop.localhost", true}, {"127.shop.test", false}}) {
+    CookieJar jar(false);
+    jar.take("a=1; Secure", {host, "/"}, 0);
+    EXPECT_EQ(!jar.empty(), is_kept) << host;
+  }
+}
+
 TEST(CookieJar, IsBounded) {
   CookieJar jar(false);
   for (int index = 0; index < 1000; ++index)

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "http/syntax.hpp"
 #include "push/event_stream.hpp"
 #include "push/inbox.hpp"
 #include "push/push_stamps.hpp"
@@ -29,6 +30,20 @@ std::string unmasked(const std::string& frame) {
 
 TEST(WebSocket, AcceptsTheKeyOfItsStandard) {
   EXPECT_EQ(websocket_accept_for("dGhlIHNhbXBsZSBub25jZQ=="), "s3pPLMBiTxaQ9kYGzzhZRbK+xOo=");
+}
+
+TEST(WebSocket, TakesOnlyAnUpgradeThatItAskedFor) {
+  const WebSocket socket(100, 1);
+  std::string asked = "Sec-WebSocket-Protocol: chat, mqtt\r\n";
+  socket.ask_for_upgrade(asked);
+  const std::string head = "Upgrade: WebSocket\r\nSec-WebSocket-Accept: " +
+                           websocket_accept_for(http::field_value(asked, "Sec-WebSocket-Key")) +
+                           "\r\n";
+  const std::string upgrade = head + "Connection: keep-alive, upgrade\r\n";
+  EXPECT_EQ(socket.failure_in(upgrade + "Sec-WebSocket-Protocol: mqtt\r\n", asked).cause, "");
+  EXPECT_THAT(socket.failure_in(upgrade + "Sec-WebSocket-Protocol: wamp\r\n", asked).cause,
+              HasSubstr("not offered"));
+  EXPECT_THAT(socket.failure_in(head, asked).cause, HasSubstr("lacks Connection"));
 }
 
 TEST(WebSocket, ReadsTheSameHoweverTheBytesAreCut) {

@@ -55,6 +55,11 @@ TEST(Assets, StayFreshAsLongAsTheirHeadersSay) {
            {"Cache-Control: max-age=60\r\nAge: 45", 15},
            {"Cache-Control: max-age=60\r\nAge: 99999999999999", 0},
            {"Date: Thu, 01 Jan 1970 01:00:00 GMT\r\nExpires: Thu, 01 Jan 1970 01:00:30 GMT", 30},
+           {"Cache-Control: max-age=60\r\nDate: Thu, 01 Jan 1970 00:01:00 GMT\r\nAge: 5", 20},
+           {"Cache-Control: max-age=60\r\nAge: 45, 1", 15},
+           {"Cache-Control: no-cache=\"Set-Cookie\", MAX-AGE=\"60\"", 60},
+           {"Cache-Control: max-age=-1\r\nExpires: Thu, 01 Jan 1970 00:02:00 GMT", 0},
+           {"Cache-Control: max-age=60\r\nVary: Accept, *", 0},
            {"Expires: 0", 0}}) {
     AssetCache cache;
     cache.store("a", head + "\r\n", 0, 100);

@@ -17,7 +17,7 @@ void CurlClient::send(Exchange& exchange, sdk::Operation operation) {
         transfers_.emplace_back(std::make_unique<Transfer>(loop_, user, engine_.settings, route_))
             .get();
   if (operation.handle != nullptr) operation.mark_sent();
-  exchange.begin(operation, false);
+  exchange.begin(operation);
   idle->send(exchange);
 }
 

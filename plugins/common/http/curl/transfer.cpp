@@ -75,8 +75,6 @@ Transfer::Transfer(CurlLoop& loop, UserState& user, const Settings& settings, co
   }
   // Requests side by side share one connection if it turns out to speak HTTP/2.
   if (origin.is_tls || settings.http2 == Settings::Http2::kAlways) set(CURLOPT_PIPEWAIT, 1L);
-  if (settings.decodes) set(CURLOPT_ACCEPT_ENCODING, "");
-  if (!settings.keeps_alive) set(CURLOPT_FORBID_REUSE, 1L);
   if (!settings.resumes_tls) set(CURLOPT_SSL_SESSIONID_CACHE, 0L);
   // The bundle has the same authorities. With a folder too, libcurl loads it for each connection.
   set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
@@ -142,6 +140,9 @@ void Transfer::set_request(const Request& request) {
                                  : may_use_http2     ? CURL_HTTP_VERSION_2TLS
                                                      : CURL_HTTP_VERSION_1_1});
   set(CURLOPT_VERBOSE, long{(may_use_http2 && route_.origin->is_tls) || is_plain_http2()});
+  set(CURLOPT_FORBID_REUSE,
+      long{!settings_.keeps_alive || (request.closes_connection && !user_.speaks_http2)});
+  set(CURLOPT_FRESH_CONNECT, 0L);
   set(CURLOPT_REQUEST_TARGET, request.target.c_str());
   set(CURLOPT_HTTPGET, 1L);
   if (request.is_head()) set(CURLOPT_NOBODY, 1L);
@@ -163,7 +164,7 @@ void Transfer::set_request(const Request& request) {
                            ? std::string(line.substr(0, colon)) + ";"
                            : std::string(line));
   }
-  for (const std::string name : {"Host", "Accept", "Accept-Encoding", "Content-Type", "Expect"})
+  for (const std::string name : {"Host", "Accept", "Content-Type", "Expect"})
     if (field_values(header_lines_, name).empty()) add_line(headers_, name + ":");
   set(CURLOPT_HTTPHEADER, headers_.get());
 }
@@ -192,7 +193,7 @@ void Transfer::send(Exchange& exchange) {
   set_request(exchange.request);
   allowance_ = exchange.first_allowance;
   sent_at_ = 0;
-  was_refused_ = false;
+  refusal_ = Refusal::kNone;
   stream_ = 0;
   if (is_plain_http2()) claim_plain_http2(false);
   start();
@@ -204,14 +205,13 @@ void Transfer::claim_plain_http2(bool opens) {
   may_connect_ = opens;
   set(CURLOPT_HTTP_VERSION,
       long{opens ? CURL_HTTP_VERSION_2_PRIOR_KNOWLEDGE : CURL_HTTP_VERSION_2TLS});
-  set(CURLOPT_FRESH_CONNECT, opens ? 1L : 0L);
 }
 
 void Transfer::start() {
   result_.reset();
   fault_ = Fault::kNone;
   head_bytes_ = 0;
-  is_paused_ = false;
+  is_paused_ = is_kept_ = false;
   loop_.add(*this);
 }
 
@@ -230,26 +230,34 @@ void Transfer::allow(std::uint64_t bytes) {
 /// libcurl treats a stream that the server refused much as one on a connection that broke. Only its
 /// log tells them apart.
 void Transfer::on_log(std::string_view line) {
-  const auto number_after = [&](std::string_view words, int base) -> std::optional<std::uint32_t> {
+  const auto number_after = [&](std::string_view words) -> std::optional<std::uint32_t> {
     const std::size_t at = line.find(words);
     std::uint32_t number = 0;
     if (at == std::string_view::npos) return std::nullopt;
-    std::from_chars(line.begin() + at + words.size(), line.end(), number, base);
+    std::from_chars(line.begin() + at + words.size(), line.end(), number);
     return number;
   };
-  if (line.starts_with("REFUSED_STREAM")) was_refused_ = true;
+  // On a kept connection libcurl does not say that a stream was refused. It keeps that in mind, and
+  // may then say it of a later request on which the server has acted.
+  if (line.starts_with("Connection died") && is_kept_ && stream_ != 0) doubts_refusal_ = true;
+  if (line.starts_with("REFUSED_STREAM") && !std::exchange(doubts_refusal_, false))
+    refusal_ = Refusal::kPlain;
   if (line.starts_with("Issue another request")) leave_stream();
-  if (const auto id = number_after("Using Stream ID: ", 16)) stream_ = *id;
-  if (const auto last = number_after("GOAWAY, error=0, last_stream=", 10); last && stream_ != 0) {
-    constexpr std::size_t kMostGoodbyes = 100;
-    if (user_.goodbyes.size() == kMostGoodbyes) user_.goodbyes.erase(user_.goodbyes.begin());
-    user_.goodbyes.push_back({port_, *last});
-  }
+  // The words of libcurl 7, and those of 8.
+  if (line.starts_with("Using Stream ID: ")) stream_ = number_after(": ").value_or(0);
+  if (line.starts_with("[HTTP/2] [") && line.find("] OPENED stream") != std::string_view::npos)
+    stream_ = number_after("] [").value_or(0);
+  if (stream_ == 0 || !line.starts_with("rec") || !number_after("ved GOAWAY, error=")) return;
+  constexpr std::size_t kMostGoodbyes = 100;
+  if (user_.goodbyes.size() == kMostGoodbyes) user_.goodbyes.erase(user_.goodbyes.begin());
+  user_.goodbyes.push_back({port_, number_after("last_stream=").value_or(UINT32_MAX)});
 }
 
 void Transfer::leave_stream() {
-  for (const auto& [port, last_stream] : user_.goodbyes)
-    was_refused_ = was_refused_ || (port == port_ && stream_ > last_stream);
+  for (const auto& [port, last_stream] : user_.goodbyes) {
+    if (port == port_ && stream_ > last_stream)
+      refusal_ = last_stream > 0 ? Refusal::kAfterOthers : Refusal::kPlain;
+  }
   stream_ = 0;
 }
 
@@ -257,11 +265,15 @@ void Transfer::leave_stream() {
 bool Transfer::on_sending(int local_port) {
   port_ = local_port;
   const bool is_again = std::exchange(sent_at_, sdk::now()) != 0;
+  const Refusal refusal = std::exchange(refusal_, Refusal::kNone);
   if (is_again &&
-      !(std::exchange(was_refused_, false) ? exchange_->take_refusal(!user_.goodbyes.empty())
-                                           : exchange_->take_resend()))
+      !(refusal != Refusal::kNone ? exchange_->take_refusal(refusal == Refusal::kAfterOthers)
+                                  : exchange_->take_resend())) {
+    if (refusal != Refusal::kNone) fault_ = Fault::kStreamRefused;
     return false;
-  if (std::exchange(is_opening_, false)) note_opening();
+  }
+  is_kept_ = !std::exchange(is_opening_, false);
+  if (!is_kept_) note_opening();
   exchange_->rewind_body();
   return true;
 }
@@ -320,6 +332,23 @@ std::size_t Transfer::on_body(std::string_view bytes) {
   return fault_ == Fault::kNone ? bytes.size() : 0;
 }
 
+/// libcurl resends by itself only five times in a handle's life, and not after every kind of close.
+bool Transfer::try_again(CURLcode result) {
+  const bool had_stream = stream_ != 0;
+  leave_stream();
+  const bool is_refused = had_stream && refusal_ != Refusal::kNone && exchange_->bytes_read == 0;
+  const bool has_broken = result == CURLE_SEND_ERROR || result == CURLE_RECV_ERROR ||
+                          result == CURLE_PARTIAL_FILE || result == CURLE_GOT_NOTHING;
+  const bool needs_connection = (result == CURLE_COULDNT_CONNECT && !may_connect_) ||
+                                (!is_refused && has_broken && is_kept_ && exchange_->may_resend());
+  if (!is_refused && !needs_connection) return false;
+  loop_.remove(*this);
+  set(CURLOPT_FRESH_CONNECT, long{needs_connection});
+  if (is_plain_http2()) claim_plain_http2(needs_connection);
+  start();
+  return true;
+}
+
 void Transfer::deliver_news() {
   Exchange& exchange = *exchange_;
   if (!result_) {
@@ -327,22 +356,8 @@ void Transfer::deliver_news() {
     return;
   }
   const CURLcode result = *result_;
-
-  const bool had_stream = stream_ != 0;
-  leave_stream();
-  const bool needs_connection = result == CURLE_COULDNT_CONNECT && !may_connect_;
-  if (needs_connection ||
-      (result != CURLE_OK && had_stream && was_refused_ && exchange.bytes_read == 0)) {
-    if (needs_connection || is_plain_http2()) claim_plain_http2(needs_connection);
-    loop_.remove(*this);
-    start();
-    return;
-  }
+  if (result != CURLE_OK && try_again(result)) return;
   if (result != CURLE_OK || !exchange.reply.has_head()) exchange.failure = explain(result);
-  // What was counted is the decoded body.
-  exchange.reply.wire_size -= exchange.reply.body_size;
-  exchange.reply.wire_size +=
-      static_cast<std::uint64_t>(info_of<curl_off_t>(easy(), CURLINFO_SIZE_DOWNLOAD_T));
   stop();
   exchange.end();
 }
@@ -351,9 +366,7 @@ Fault Transfer::fault_for(CURLcode result) const {
   const auto says = [&](const char* words) { return std::strstr(error_.data(), words) != nullptr; };
   if (fault_ != Fault::kNone) return fault_;
   if (result == CURLE_OUT_OF_MEMORY || says("oo large")) return Fault::kLongHead;
-  if (says("chunked-encoding"))
-    return says("Too long") || says("Illegal") || says("Malformed") ? Fault::kBadChunks
-                                                                    : Fault::kBadEncoding;
+  if (says("chunked-encoding")) return Fault::kBadChunks;
   switch (result) {
     case CURLE_UNSUPPORTED_PROTOCOL:
     case CURLE_WEIRD_SERVER_REPLY:

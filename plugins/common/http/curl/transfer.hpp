@@ -42,6 +42,9 @@ class Transfer {
  private:
   friend class CurlLoop;
   using Lines = std::unique_ptr<curl_slist, void (*)(curl_slist*)>;
+  /// Whether the server has said that it did not act on the request. kAfterOthers: by a GOAWAY,
+  /// after it had accepted earlier ones.
+  enum class Refusal : std::uint8_t { kNone, kPlain, kAfterOthers };
 
   [[nodiscard]] CURL* easy() const { return easy_.get(); }
   template <class Value>
@@ -56,6 +59,8 @@ class Transfer {
   void claim_plain_http2(bool opens);
   void leave_stream();
   void start();
+  /// Gives whether it has started anew.
+  bool try_again(CURLcode result);
 
   // These five come from inside libcurl, and only take note.
   void on_log(std::string_view line);
@@ -86,7 +91,9 @@ class Transfer {
   ll_ns sent_at_ = 0;  ///< Zero until the request has gone out.
   int port_ = 0;
   std::uint32_t stream_ = 0;  ///< Zero while it has none.
-  bool was_refused_ = false;
+  Refusal refusal_ = Refusal::kNone;
+  bool doubts_refusal_ = false;  ///< The next that libcurl reports may be an earlier request's.
+  bool is_kept_ = false;         ///< The request went out on a connection that it had not opened.
   bool may_connect_ = true;
   bool is_paused_ = false;
   bool has_news_ = false;

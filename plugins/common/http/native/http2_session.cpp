@@ -30,7 +30,8 @@ Fault fault_of_reset(std::uint32_t error) {
 }
 
 /// RFC 9113, 8.2.2.
-bool is_about_connection(std::string_view name) {
+bool is_about_connection(std::string_view name, std::string_view value) {
+  if (equals_ignoring_case(name, "TE")) return value != "trailers";
   return std::ranges::any_of(
       std::to_array<std::string_view>(
           {"Connection", "Keep-Alive", "Proxy-Connection", "Transfer-Encoding", "Upgrade"}),
@@ -121,7 +122,7 @@ void Http2Session::submit(Exchange& exchange, ll_ns last_write) {
     const std::string_view name = sdk::take_field(value, ':');
     if (equals_ignoring_case(name, "Host")) {
       fields_.insert(fields_.begin() + 2, field_of(":authority", trimmed(value)));
-    } else if (!is_about_connection(name)) {
+    } else if (!is_about_connection(name, trimmed(value))) {
       fields_.push_back(field_of(name, trimmed(value)));
     }
   }

@@ -36,7 +36,7 @@ NativeConnection& NativeClient::idle_connection() {
 }
 
 void NativeClient::send(Exchange& exchange, sdk::Operation operation) {
-  exchange.begin(operation, engine_.settings.decodes);
+  exchange.begin(operation);
   dispatch(exchange, operation);
 }
 

@@ -175,7 +175,7 @@ void NativeConnection::follow_read() {
     exchange.failure = failure_of(reader_.fault());
     close(true);
   } else if (unused_ > 0 || !reader_.keeps_alive() || !client_.engine_.settings.keeps_alive ||
-             exchange.has_body_left()) {
+             exchange.request.closes_connection || exchange.has_body_left()) {
     close(false);
   } else {
     rest();

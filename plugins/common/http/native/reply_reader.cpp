@@ -77,14 +77,6 @@ bool has_bare_line_feed(std::string_view text) {
   return false;
 }
 
-bool lists_token(std::string_view head, std::string_view name, std::string_view token) {
-  for (std::string_view list : field_values(head, name)) {
-    while (!list.empty())
-      if (equals_ignoring_case(trimmed(sdk::take_field(list, ',')), token)) return true;
-  }
-  return false;
-}
-
 /// The lines of `head` that frame the body, in the one spelling that Beast takes.
 std::string framing_lines(std::string_view head) {
   std::string lines;
@@ -165,6 +157,7 @@ std::size_t ReplyReader::take_new_head(std::string_view bytes) {
   reply_->wire_size += size;
   if (parser_->status >= 200) {
     begin_body(bytes.substr(0, size), parsed_head());
+    reply_->unfold_head();
   } else if (parser_->status == 101 || parser_->status < 100) {
     end_if(false, parser_->status == 101 ? Fault::kSwitched : Fault::kNotHttp);
   }

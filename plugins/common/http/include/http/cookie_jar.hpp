@@ -45,4 +45,7 @@ class CookieJar {
   std::vector<Cookie> cookies_;  ///< As they are sent: longer paths first, and then older ones.
 };
 
+/// One value of Cookie from two. A name that both have is taken from only one of them.
+std::string joined_cookies(std::string_view first, std::string_view second, bool first_wins);
+
 }  // namespace loadline::http

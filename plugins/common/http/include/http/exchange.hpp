@@ -29,6 +29,7 @@ class Exchange {
   Failure failure;
   std::uint64_t bytes_read = 0;  ///< As an allowance counts them.
   std::uint32_t resends = 0;     ///< After a kept connection had ended.
+  std::uint32_t refusals = 0;    ///< Times that it went again, as the server had not taken it.
   std::uint32_t connects = 0;    ///< Connections that were opened for it.
   bool is_running = false;
   bool had_excess = false;  ///< More followed the reply's end. libcurl does not tell.
@@ -40,8 +41,7 @@ class Exchange {
     return request.is_streamed() ? body_taken_ : request.body.value_or("").size();
   }
 
-  /// `decodes`: the reply is to undo content codings itself.
-  void begin(sdk::Operation operation, bool decodes);
+  void begin(sdk::Operation operation);
   // These four are for a streamed body.
   void rewind_body() { body_taken_ = 0; }
   [[nodiscard]] bool has_body_left() const {
@@ -55,7 +55,11 @@ class Exchange {
   void note_opening(const ll_opening& opening, bool is_tls);
   void note_first_byte(ll_ns sent_at);
   void note_head();
-  /// Whether it may go out again, after its kept connection has ended. If so, that is counted.
+  /// Whether it may go out again, after its kept connection has ended.
+  [[nodiscard]] bool may_resend() const {
+    return bytes_read == 0 && resends == 0 && request.is_idempotent();
+  }
+  /// The same, and if so, that is counted.
   bool take_resend();
   /// The same, after HTTP/2 has said that the server did not act on it. `has_served_others`: the
   /// server only ended a connection that had done its share.
@@ -75,7 +79,7 @@ class Exchange {
   std::uint64_t body_taken_ = 0;
   ll_ns sent_at_ = 0;
   ll_ns first_byte_at_ = 0;
-  std::uint32_t refusals_ = 0;
+  std::uint32_t unexplained_refusals_ = 0;
 };
 
 }  // namespace loadline::http

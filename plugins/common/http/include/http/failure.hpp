@@ -18,6 +18,7 @@ enum class Fault : std::uint8_t {
   kLongHead,
   kBadChunks,
   kBadEncoding,
+  kCutEncoding,
   kTooLarge,
   kSwitched,
   kNoHttp2,

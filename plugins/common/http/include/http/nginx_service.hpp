@@ -20,7 +20,7 @@ services:
           http {
             access_log off; client_body_temp_path .; fastcgi_temp_path .; proxy_temp_path .;
             scgi_temp_path .; uwsgi_temp_path .;
-            server { listen ${host}:${port}; )yaml" +
+            server { listen ${host}:${port} backlog=4096; )yaml" +
          directives + R"yaml( }
           }
 )yaml";

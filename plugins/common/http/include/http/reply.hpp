@@ -36,6 +36,8 @@ class Reply {
   void shrink();
   /// For an engine that has only `head`: sets what follows from its fields.
   void read_fields();
+  /// Joins each header that goes on in the next line (RFC 9112, 5.2).
+  void unfold_head();
   /// `bytes` are as they came, but without their framing.
   Fault add_body(std::string_view bytes);
   /// Whether the rest of the body only needs counting, with count_body.
@@ -43,7 +45,11 @@ class Reply {
     return body.size() >= reading_.body_to_keep && !is_to_decode();
   }
   Fault count_body(std::uint64_t size);
+  /// For a body that has come to its end without a fault.
+  [[nodiscard]] Fault fault_at_end() const;
   [[nodiscard]] bool has_head() const { return status != 0; }
+  /// Where a redirect leads, as written, or "" for any other reply.
+  [[nodiscard]] std::string_view location() const;
 
   int status = 0;  ///< Zero until the final head is whole.
   Version version = Version::kHttp11;

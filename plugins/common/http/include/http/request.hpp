@@ -27,7 +27,8 @@ struct Request {
   std::vector<FileInBody>
       files;  ///< In their order. With any, there is a body, and it is streamed.
   bool is_http_1_0 = false;
-  bool is_chunked = false;  ///< The headers say so.
+  bool is_chunked = false;  ///< The headers say these two.
+  bool closes_connection = false;
 
   [[nodiscard]] bool is_head() const { return method == "HEAD"; }
   /// Whether it may be sent again when nobody knows if the server acted on it (RFC 9110, 9.2.2).
@@ -37,6 +38,9 @@ struct Request {
   [[nodiscard]] std::uint64_t body_size() const;
   /// Fills `out` from this offset of the body. Gives what is wrong with a file, or "".
   [[nodiscard]] std::string read_body(std::uint64_t offset, std::span<char> out) const;
+
+  /// Makes it the request that follows a redirect of this status.
+  void redirect(int status, std::string new_target);
 
   /// These three give it as HTTP/1 has it.
   void append_head(std::string& out) const;

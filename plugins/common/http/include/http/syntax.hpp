@@ -30,6 +30,13 @@ std::optional<Field> split_field(std::string_view line);
 std::vector<std::string_view> field_values(std::string_view head, std::string_view name);
 /// The first of them, or "".
 std::string_view field_value(std::string_view head, std::string_view name);
+/// Whether any of them, as a list with commas, has this member.
+bool lists_token(std::string_view head, std::string_view name, std::string_view token);
+/// Removes the lines that have any of these names. One that ends in "-" stands for all that start
+/// so.
+void erase_fields(std::string& lines, std::initializer_list<std::string_view> names);
+/// What stands between the values of two headers of this name when they become one.
+std::string_view value_separator(std::string_view name);
 /// In seconds since 1970. It takes any form that HTTP has used.
 std::optional<std::int64_t> parse_date(std::string_view text);
 std::string base64(std::string_view bytes);
