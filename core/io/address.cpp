@@ -55,7 +55,7 @@ std::string path_as_sent(std::string_view path) {
     sent += '/';
     for (const char letter : segment) {
       const auto byte = static_cast<unsigned char>(letter);
-      const bool is_kept = byte > ' ' && byte < 0x7F && std::strchr("\"<>^`{}", letter) == nullptr;
+      const bool is_kept = byte > ' ' && byte < 0x7F && std::strchr("\"<>^`{|}", letter) == nullptr;
       sent += is_kept ? std::string(1, letter) : fmt::format("%{:02X}", byte);
     }
   }

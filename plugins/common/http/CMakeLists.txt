@@ -2,7 +2,7 @@ find_package(CURL REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(zstd REQUIRED)
-pkg_check_modules(HTTP_CODECS REQUIRED IMPORTED_TARGET GLOBAL libbrotlidec libnghttp2>=1.50)
+pkg_check_modules(HTTP_CODECS REQUIRED IMPORTED_TARGET GLOBAL libbrotlidec libidn2 libnghttp2>=1.50)
 
 # What the plugins that speak HTTP share. It too sees only the public headers.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

@@ -1,6 +1,7 @@
 #include "http/url.hpp"
 
 #include <curl/curl.h>
+#include <idn2.h>
 
 #include <algorithm>
 #include <cctype>
@@ -82,13 +83,27 @@ std::string scheme_of(std::string_view link) {
   return "";
 }
 
+/// With its host as DNS has it, if that is in another script. libcurl would go by the locale.
+std::string ascii_authority(std::string_view authority) {
+  const std::size_t start = authority.rfind('@') + 1;
+  const std::string_view written = authority.substr(start, authority.find(':', start) - start);
+  const std::string host = percent_decoded(written);
+  std::string whole(authority);
+  char* ascii = nullptr;
+  if (std::ranges::any_of(host, [](unsigned char letter) { return letter >= 0x80; }) &&
+      idn2_to_ascii_8z(host.c_str(), &ascii, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL) == IDN2_OK)
+    whole.replace(start, written.size(), ascii);
+  idn2_free(ascii);
+  return whole;
+}
+
 /// Takes the host and port that follow a scheme's slashes. Gives a URL up to its path, or "".
 std::string take_site(const std::string& scheme, std::string_view& rest) {
   rest.remove_prefix(std::min(rest.find_first_not_of('/'), rest.size()));
   const std::string_view authority = rest.substr(0, rest.find_first_of("/?"));
   rest.remove_prefix(authority.size());
   std::string site = scheme + "://";
-  append_percent_encoded(site, authority, Escape::kUnsafe);
+  append_percent_encoded(site, ascii_authority(authority), Escape::kUnsafe);
   Url url;
   if (authority.empty() || !url.set(site + "/")) return "";
   site = url.get(CURLUPART_URL);

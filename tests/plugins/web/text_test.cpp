@@ -68,6 +68,13 @@ TEST(Assets, StayFreshAsLongAsTheirHeadersSay) {
   }
 }
 
+TEST(Site, OwnsItsNameInAnyScript) {
+  const Site site({.host = "xn--bcher-kva.test", .port = 81, .authority = "xn--bcher-kva.test:81"},
+                  "");
+  for (const char* link : {"//BÜCHER.test:81/a", "http://me:é@b%C3%BCcher.test:81"})
+    EXPECT_TRUE(site.owns(http::resolve_url("http://localhost/", link))) << link;
+}
+
 TEST(Site, OwnsOnlyItsSchemeHostAndPort) {
   const Site site({.host = "localhost", .port = 80, .authority = "localhost", .base_path = "/app"},
                   "");
