@@ -183,11 +183,11 @@ void Channel::part(http::Failure failure) {
     end({}, false);
     return;
   }
-  constexpr ll_ns kLongestWait = 100'000'000;
+  constexpr ll_ns kLongestWait = 1'000'000'000;
   parting_ = std::move(failure);
   connection_.rest();
   connection_.await_drain();
-  timer_.set(session_.worker_state.worker.event_time() + kLongestWait);
+  timer_.set(sdk::now() + kLongestWait);
 }
 
 std::size_t Channel::take_events(std::string_view bytes) {
