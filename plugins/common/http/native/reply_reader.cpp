@@ -1,6 +1,7 @@
 #include "http/reply_reader.hpp"
 
 #include <boost/beast/http/basic_parser.hpp>
+#include <boost/version.hpp>
 
 #include <array>
 #include "http/syntax.hpp"
@@ -53,6 +54,9 @@ class ReplyReader::Parser final : public beast::http::basic_parser<false> {
   void on_body_init_impl(const boost::optional<std::uint64_t>&, Error&) override {}
   void on_chunk_header_impl(std::uint64_t, Text, Error&) override {}
   void on_finish_impl(Error&) override {}
+#if BOOST_VERSION >= 109000
+  void on_trailer_field_impl(beast::http::field, Text, Text, Error&) override {}
+#endif
   // NOLINTEND(readability-named-parameter)
 
   Reply* reply_;
