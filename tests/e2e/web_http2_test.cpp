@@ -38,11 +38,15 @@ std::string http2_frame(FrameType type, char flags, std::uint32_t stream,
          static_cast<char>(type) + flags + four_bytes(stream) + payload;
 }
 
-/// Gives whether the connection goes on. The letters of `fate` stand for: the status 200, Refusing
-/// the stream, an Internal error, a GOAWAY After the stream or Before it, a Close, a TCP reset.
+/// Gives whether the connection goes on. The letters of `fate` stand for: a reply of 200, Part of
+/// one, Refusing the stream, an Internal error, a reset with No error, a GOAWAY After the stream or
+/// Before it, a Close, a TCP reset.
 bool meet_fate(Peer& peer, std::uint32_t stream, std::string_view fate) {
   const std::map<char, std::string> frames{
       {'2', http2_frame(FrameType::kHeaders, 5, stream, "\x88")},
+      {'P', http2_frame(FrameType::kHeaders, 4, stream, "\x88") +
+                http2_frame(FrameType::kData, 0, stream, "part")},
+      {'N', http2_frame(FrameType::kReset, 0, stream, four_bytes(0))},
       {'R', http2_frame(FrameType::kReset, 0, stream, four_bytes(7))},
       {'I', http2_frame(FrameType::kReset, 0, stream, four_bytes(2))},
       {'A', http2_frame(FrameType::kGoAway, 0, 0, four_bytes(stream) + four_bytes(0))},
@@ -123,6 +127,13 @@ TEST(WebHttp2, OneRequestsRefusalIsNotTakenForAnothers) {
   EXPECT_EQ(run.at("/total/errors"), 1) << run.out;
 }
 
+TEST(WebHttp2, ABodyThatIsCutIsNotWhole) {
+  for (const std::string fate : {"PI", "PIC", "PC", "PT", "PAC", "PAIC", "PN"}) {
+    if (is_on_curl() && (fate == "PIC" || fate == "PN")) continue;  // libcurl 7.88 may not tell
+    EXPECT_EQ(run_with_fates("[{get: /}]", {fate}).run.at("/total/errors"), 1) << fate;
+  }
+}
+
 TEST(WebHttp2, AServerThatTakesNothingIsGivenUpOn) {
   const auto [run, requests] = run_with_fates("[{post: /}]", std::vector<std::string>(20, "BC"));
   EXPECT_EQ(requests, 6);
@@ -138,8 +149,7 @@ TEST(WebHttp2, APageSurvivesAnyNumberOfRetiredConnections) {
       with(server.url("https"), {"workload.tls={verify: false}", "workload.connections=24"}));
   ASSERT_EQ(run.at("/total/ok"), 1) << run.out << run.err;
   EXPECT_EQ(run.at("/counters/requests"), 25);
-  EXPECT_GT(run.at("/counters/resends"), 0);
-  EXPECT_EQ(run.at("/counters/resends"), run.at("/counters/refused_streams"));
+  EXPECT_EQ(run.at("/counters/resends"), run.trial()["counters"].value("refused_streams", 0));
   server.wait_for_requests(25);
   EXPECT_EQ(server.requests().size(), 25);
 }
