@@ -7,6 +7,7 @@
 
 #include "core/base/errors.hpp"
 #include "core/base/secrets.hpp"
+#include "core/base/shown_text.hpp"
 #include "loadline/sdk/atomic_file.hpp"
 
 namespace loadline {
@@ -21,6 +22,10 @@ void write_standard_output(std::string_view text) {
     output_error = errno;
 }
 
+void write_standard_error(std::string_view text) {
+  static_cast<void>(std::fwrite(text.data(), 1, text.size(), stderr));
+}
+
 [[noreturn]] void reject_output(const std::string& name, int error) {
   throw InputError("cannot write {}: {}. {}", name, std::strerror(error),
                    error == ENOSPC || error == EDQUOT
@@ -33,17 +38,17 @@ void write_standard_output(std::string_view text) {
 void print_result(std::string_view text) { write_standard_output(masked_result(text)); }
 
 void print_message(std::string_view text) {
-  const std::string shown = masked(text);
-  static_cast<void>(std::fwrite(shown.data(), 1, shown.size(), stderr));
+  write_standard_error(without_controls(masked(text), "\n\t"));
+}
+
+void print_status(std::string_view line, std::size_t columns) {
+  const std::string shown = without_controls(masked(line));
+  write_standard_error(fmt::format("\r{}\x1b[K", within_columns(shown, columns)));
 }
 
 void print_trace(std::string_view text) {
   std::string shown = masked(text);
   std::erase(shown, '\r');
-  const auto is_unprintable = [](char byte) {
-    return (byte < ' ' || byte > '~') && byte != '\n' && byte != '\t';
-  };
-  std::ranges::replace_if(shown, is_unprintable, '?');
   print_message(shown);
 }
 

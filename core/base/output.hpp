@@ -10,9 +10,11 @@ namespace loadline {
 
 /// To standard output.
 void print_result(std::string_view text);
-/// To standard error.
+/// To standard error, with nothing that could steer a terminal.
 void print_message(std::string_view text);
-/// A client's traffic, to standard error, with nothing that could steer a terminal.
+/// Replaces the unfinished line of a terminal at standard error, within so many columns.
+void print_status(std::string_view line, std::size_t columns);
+/// A client's traffic, as a message.
 void print_trace(std::string_view text);
 /// Throws InputError if standard output did not take all that was printed.
 void require_results_printed();

@@ -1,15 +1,24 @@
 #include "core/base/secrets.hpp"
 
+#include <fmt/core.h>
+
 #include <mutex>
+#include <set>
 
 #include "loadline/sdk/secrets.hpp"
 
 namespace loadline {
 namespace {
 
+struct LongestFirst {
+  bool operator()(const std::string& one, const std::string& other) const {
+    return one.size() != other.size() ? one.size() > other.size() : one < other;
+  }
+};
+
 struct KnownSecrets {
   std::mutex mutex;
-  std::vector<std::string> values;  ///< The longest first, as one may hold another.
+  std::set<std::string, LongestFirst> values;  ///< One may hold another.
 };
 
 KnownSecrets& known_secrets() {
@@ -33,14 +42,42 @@ std::string mask_known(std::string_view original, bool spares_words) {
   return text;
 }
 
+/// The part that a server would repeat alone: the token of "Bearer TOKEN", or the password of
+/// "USER:PASSWORD". Empty if there is none.
+std::string_view secret_part_of(std::string_view value) {
+  if (value.find("{{") != std::string_view::npos) return "";  // a plugin fills that in
+  for (const std::string_view scheme : {"Bearer ", "bearer ", "Basic ", "Token ", "token "}) {
+    if (value.starts_with(scheme)) return value.substr(scheme.size());
+  }
+  const std::size_t colon = value.find(':');
+  const bool is_login = colon < value.find_first_of(" /={\"") && value.find("://") != colon;
+  return is_login ? value.substr(colon + 1) : "";
+}
+
+/// As a URL has it. In a form, a space is "+".
+std::string percent_encoded_secret(std::string_view value, std::string_view space) {
+  std::string encoded;
+  for (const char letter : value) {
+    const auto byte = static_cast<unsigned char>(letter);
+    if (std::isalnum(byte) != 0 ||
+        std::string_view("-._~").find(letter) != std::string_view::npos) {
+      encoded += letter;
+    } else {
+      encoded += letter == ' ' ? std::string(space) : fmt::format("%{:02X}", byte);
+    }
+  }
+  return encoded;
+}
+
 }  // namespace
 
 void add_secret(std::string_view value) {
   const std::scoped_lock lock(known_secrets().mutex);
-  std::vector<std::string>& values = known_secrets().values;
-  if (std::ranges::count(values, value) > 0) return;
-  values.emplace(std::ranges::upper_bound(values, value.size(), std::greater(), &std::string::size),
-                 value);
+  for (const std::string_view form : {value, secret_part_of(value)}) {
+    if (form.size() < sdk::kShortestSecret) continue;
+    known_secrets().values.insert({std::string(form), percent_encoded_secret(form, "%20"),
+                                   percent_encoded_secret(form, "+")});
+  }
 }
 
 std::string masked(std::string_view text) { return mask_known(text, false); }

@@ -7,6 +7,7 @@
 
 namespace loadline {
 
+/// Also in the forms in which a URL holds it, or a server repeats it.
 void add_secret(std::string_view value);
 
 /// For messages, and for text from a server or a service: masks every secret.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/base/secrets.hpp"
+#include "loadline/sdk/characters.hpp"
 
 namespace loadline {
 namespace {
@@ -74,9 +75,7 @@ std::string suggest(std::string_view wrong, std::span<const std::string> choices
 }
 
 std::string printable(std::string_view bytes, std::size_t max_length) {
-  std::string line = masked(bytes).substr(0, max_length);
-  std::ranges::replace_if(line, [](char byte) { return byte < ' ' || byte > '~'; }, '?');
-  return line;
+  return sdk::printable(masked(bytes), max_length);
 }
 
 }  // namespace loadline

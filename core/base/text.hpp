@@ -38,7 +38,7 @@ inline void append(std::vector<std::string>& texts, const std::vector<std::strin
 /// A sentence that offers the nearest of `choices`, if one is near, and lists them.
 std::string suggest(std::string_view wrong, std::span<const std::string> choices);
 
-/// Untrusted bytes as one short line of printable ASCII, with secrets masked.
+/// Untrusted bytes as one line of at most so many printable characters, with secrets masked.
 std::string printable(std::string_view bytes, std::size_t max_length);
 
 }  // namespace loadline

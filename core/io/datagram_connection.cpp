@@ -151,6 +151,8 @@ void DatagramConnection::close(bool /*broken*/) {
 
 void DatagramConnection::fail(int error) {
   network_.note_error(error);
+  if (error == ECONNREFUSED || error == EHOSTUNREACH || error == ENETUNREACH)
+    ++network_.connects_failed;
   close(true);
   options_.on_close(options_.user, std::strerror(error));
 }

@@ -42,7 +42,8 @@ std::string_view value_after(std::string_view before, std::string_view name,
   std::string_view value = skip(skip(after, "\"'"), " \t");
   const char sign = value.starts_with('=') || value.starts_with(':') ? value.front() : '\0';
   const bool is_option = name.starts_with('-');
-  const bool starts_line = trim(before.substr(before.rfind('\n') + 1)).empty();
+  const std::size_t last = before.find_last_not_of(" \t");
+  const bool starts_line = last == kNone || before[last] == '\n';
   if (sign == 0 && !(after.starts_with(' ') && (is_option || starts_line))) return "";
   if (sign != 0) value = skip(value.substr(1), " \t");
   if (is_option && before.empty() && sign != 0) return value;  // one word of a command

@@ -4,6 +4,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "loadline/sdk/characters.hpp"
+
 namespace loadline {
 namespace {
 
@@ -85,7 +87,7 @@ Nanos timeline_interval_for(Nanos window) {
 }
 
 void ErrorCauses::add(const ErrorCause& error, std::uint64_t count) {
-  const std::string_view cause = error.text.substr(0, kMaxCauseLength);
+  const std::string_view cause = sdk::start_of(error.text, kMaxCauseLength);
   auto found = std::ranges::find(entries, cause, &Entry::cause);
   if (found == entries.end() && entries.size() > kMaxCauses) --found;
   if (found != entries.end()) {
@@ -93,7 +95,7 @@ void ErrorCauses::add(const ErrorCause& error, std::uint64_t count) {
   } else if (entries.size() < kMaxCauses) {
     const std::string_view advice = error.note.advice != nullptr ? error.note.advice : "";
     entries.push_back({std::string(cause), count, error.note.kind,
-                       std::string(advice.substr(0, kMaxCauseLength))});
+                       std::string(sdk::start_of(advice, kMaxCauseLength))});
   } else {
     entries.push_back({"other causes", count, error.note.kind});
   }

@@ -58,7 +58,8 @@ Finding error_finding(Effect effect, const ErrorCauses::Entry& error) {
   return found;
 }
 
-/// `outage`, unless the plugin says that most failures were something else.
+/// `outage`, unless most failures were something else: the plugin says so, or they were errors
+/// with no connection at fault, and so answers. A rule on recovery counts those as failing too.
 Finding outage_or_its_cause(const Evidence& trial, Finding outage) {
   const std::vector<ErrorCauses::Entry> causes = error_causes(trial);
   for (const ll_error_kind kind : {LL_ERROR_WRONG_REPLY, LL_ERROR_TLS}) {
@@ -71,7 +72,11 @@ Finding outage_or_its_cause(const Evidence& trial, Finding outage) {
     return error_finding<wording::kTlsFailed>(
         trial.counts.ok == 0 ? Effect::kInvalid : Effect::kFail, first);
   }
-  return outage;
+  const bool were_answers = trial.counts.errors > trial.counts.reported().timeouts &&
+                            trial.measured.connections_lost + trial.measured.connects_failed == 0;
+  return were_answers && !causes.empty() && !trial.has_recovery_rule()
+             ? error_finding<wording::kWrongReplies>(Effect::kFail, causes.front())
+             : outage;
 }
 
 void detect_faults(const Evidence& trial, Findings& found) {
@@ -259,7 +264,7 @@ void detect_outage(const Evidence& trial, Findings& found) {
       found.push_back(finding<wording::kClientsShutOut>(Effect::kFail, percent_text(failing)));
     }
     if (found.size() == earlier) continue;
-    if (plan.has_changes() && found.back().code == FindingCode::kOutage)
+    if (plan.has_changes() && found.back().advice.empty())
       found.back().advice = wording::kJudgeTheRecovery;
     return;
   }

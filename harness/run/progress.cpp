@@ -43,7 +43,7 @@ void Progress::status(const std::string& task, double done, const std::string& d
   constexpr std::size_t kBarWidth = 12;
   const std::string bar(static_cast<std::size_t>(done * kBarWidth), '#');
   const std::string line = fmt::format("{} [{:.<{}}] {}", task, bar, kBarWidth, detail);
-  print_message("\r" + line.substr(0, terminal_width() - 1) + "\x1b[K");
+  print_status(line, terminal_width() - 1);
   status_shown_ = true;
 }
 
@@ -60,7 +60,7 @@ void Progress::warn(const std::string& message) {
 }
 
 void Progress::clear() {
-  if (std::exchange(status_shown_, false)) print_message("\r\x1b[K");
+  if (std::exchange(status_shown_, false)) print_status("", 0);
 }
 
 void Progress::schedule_status() {

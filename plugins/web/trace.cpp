@@ -4,6 +4,7 @@
 #include <re2/re2.h>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 
 namespace loadline::web {
@@ -11,7 +12,7 @@ namespace {
 
 /// It masks more than it shows, so that the cut leaves no part of a secret.
 std::string masked_start(Session& session, std::string_view text, std::size_t length) {
-  return session.scrub(text.substr(0, length + 4096)).substr(0, length);
+  return std::string(sdk::start_of(session.scrub(text.substr(0, length + 4096)), length));
 }
 
 std::string quoted_lines(std::string_view mark, std::string_view text) {
@@ -60,7 +61,8 @@ std::string reply_start(Session& session, const http::Reply& reply) {
   std::string start = places.empty() ? masked_start(session, text_of_body(reply), 400)
                                      : "to " + masked_start(session, places.front(), 400);
   RE2::GlobalReplace(&start, blanks, " ");
-  return fmt::format("{} {}", reply.status, start.empty() ? "with no body" : start.substr(0, 140));
+  return fmt::format("{} {}", reply.status,
+                     start.empty() ? "with no body" : sdk::start_of(start, 140));
 }
 
 void trace_exchange(Session& session, const std::string& step, const Exchange& exchange) {

@@ -107,17 +107,24 @@ TEST(OneLine, AUrlFromAnAddressBarWorksHereAndAsAServer) {
 
 TEST(OneLine, A404ACheckAndACertificateAreCalledWhatTheyAre) {
   const RealNginx server("location = /down { return 503; }");
-  server.files().write("page", "hello");
+  server.files().write("page", "закрыто");
   const Finished missing = run_program("run", server.url() + "/missing", briefly());
   EXPECT_EQ(missing.exit_code, 1);
   EXPECT_EQ(codes_of(missing), "failed_checks ");
   EXPECT_THAT(missing.out,
               AllOf(HasSubstr("HTTP 404"), HasSubstr("Check the path"), Not(HasSubstr("outage"))));
-  const Finished unchecked =
-      run_program("run", server.url() + "/page",
-                  briefly({"--set", "workload.operations.request.steps[0].expect.contains=bye"}));
+  EXPECT_THAT(missing.report["summary"], HasSubstr("HTTP 404"));
+  EXPECT_THAT(run_program("search", server.url() + "/missing", briefly({"--qos", "p50<20s"}))
+                  .report["summary"],
+              HasSubstr("HTTP 404"));
+  EXPECT_THAT(run_program("run", server.url() + "/down", briefly()).report["summary"],
+              AllOf(HasSubstr("HTTP 503"), Not(HasSubstr("outage"))));
+  const Finished unchecked = run_program(
+      "run", server.url() + "/page",
+      briefly({"--set", "workload.operations.request.steps[0].expect.contains=Открыто"}));
   EXPECT_THAT(unchecked.out,
-              AllOf(HasSubstr("lacks 'bye'"), HasSubstr("--trace"), Not(HasSubstr("outage"))));
+              AllOf(HasSubstr("закрыто"), HasSubstr("--trace"), Not(HasSubstr("outage"))));
+  EXPECT_THAT(unchecked.report["summary"], HasSubstr("lacks 'Открыто'"));
 
   const std::string secure = server.url("https") + "/page";
   for (const char* engine : {"workload.engine=native", "workload.engine=curl"}) {
@@ -127,6 +134,7 @@ TEST(OneLine, A404ACheckAndACertificateAreCalledWhatTheyAre) {
       EXPECT_EQ(untrusted.exit_code, 3);
       EXPECT_EQ(untrusted.report["trials"].size(), 1);
       EXPECT_EQ(codes_of(untrusted), "tls_failed ");
+      EXPECT_THAT(untrusted.report["summary"], HasSubstr("self-signed certificate"));
       EXPECT_THAT(untrusted.out, AllOf(HasSubstr("self-signed certificate"), HasSubstr("-k"),
                                        Not(HasSubstr("outage"))));
     }

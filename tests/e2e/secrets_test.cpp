@@ -8,6 +8,7 @@
 namespace loadline::testing {
 namespace {
 
+using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
@@ -102,6 +103,14 @@ TEST_F(Secrets, AreNotInAnError) {
                              with("", {"vars.password=planted-bad", "load.rate=${password}"})),
               HasSubstr("is not a number"));
   expect_none_in("check", spec, with("", {"sweep.factors.load.clients=[1, 0]"}));
+}
+
+TEST_F(Secrets, AreNotInTheNameOfARequest) {
+  const Finished run = run_program(
+      "run", spec,
+      with(site.url(),
+           {"vars.tenant=k7x9", R"(workload.operations.page.steps=[{get: "/a/${tenant}?b"}])"}));
+  EXPECT_THAT(run.out + run.report.dump(), AllOf(HasSubstr("GET /a/***"), Not(HasSubstr("k7x9"))));
 }
 
 TEST_F(Secrets, ThatAreCommonWordsSpoilNoResult) {

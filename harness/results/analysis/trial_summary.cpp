@@ -187,8 +187,13 @@ void add_spans(TrialResult& result, const Figures& figures, const Measurements& 
     const auto& [operation, name] = figures.spans[id];
     const auto& [counts, times] = measured.spans[id];
     if (operation < result.operations.size()) {
-      result.operations[operation].second.named_requests.emplace_back(
-          name, SpanResult{counts, spread_of(times), {}});
+      // Its name may be a path with a secret in it. Those that come to look alike are numbered.
+      auto& requests = result.operations[operation].second.named_requests;
+      std::string shown = masked(name);
+      if (shown != name &&
+          std::ranges::count(requests, shown, [](auto& each) { return each.first; }) > 0)
+        shown += " " + std::to_string(requests.size() + 1);
+      requests.emplace_back(shown, SpanResult{counts, spread_of(times), {}});
     } else if (counts.scheduled > 0) {
       result.phases.emplace_back(name, SpanResult{counts, spread_of(times), times.runs()});
     }

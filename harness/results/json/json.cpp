@@ -12,6 +12,20 @@ namespace {
 void mask_texts(Json& value) {
   if (value.is_string()) value = masked_result(value.get_ref<const std::string&>());
   if (value.is_structured()) std::ranges::for_each(value, mask_texts);
+  if (!value.is_object()) return;
+  // A key may be an operation's name. Those that come to look alike are numbered.
+  auto& entries = value.get_ref<Json::object_t&>();
+  const auto has_secret = [](const auto& entry) {
+    return masked_result(entry.first) != entry.first;
+  };
+  if (std::ranges::none_of(entries, has_secret)) return;
+  Json shown = Json::object();
+  for (auto& [key, entry] : entries) {
+    std::string name = masked_result(key);
+    if (shown.contains(name)) name += " " + std::to_string(shown.size() + 1);
+    shown[name] = std::move(entry);
+  }
+  value = std::move(shown);
 }
 
 Json node_json(const Node& node) {

@@ -2,11 +2,15 @@
 
 #include <fmt/core.h>
 
+#include "core/base/shown_text.hpp"
+
 namespace loadline {
 namespace {
 
 /// On one line, and with nothing that would be read as markup, as a link, or as a mention.
-std::string markdown_text(std::string_view text) {
+std::string markdown_text(std::string_view given) {
+  const std::string shown = without_controls(given);
+  std::string_view text = shown;
   text = text.substr(std::min(text.find_first_not_of(' '), text.size()));
   std::string escaped;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -27,8 +31,7 @@ std::string markdown_text(std::string_view text) {
     } else if (letter == '@') {
       escaped += "@&#8203;";
     } else {
-      escaped.append(is_markup ? "\\" : "") +=
-          static_cast<unsigned char>(letter) < ' ' ? ' ' : letter;
+      escaped.append(is_markup ? "\\" : "") += letter;
     }
   }
   return escaped;

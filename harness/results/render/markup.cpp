@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/shown_text.hpp"
 #include "core/base/text.hpp"
 #include "harness/results/json/json.hpp"
 
@@ -15,7 +16,7 @@ std::string markup_text(std::string_view text) {
       plain = replaced(std::move(plain), forbidden, "\uFFFD");
   }
   std::string escaped;
-  for (const char letter : plain) {
+  for (const char letter : without_controls(plain, "\n")) {
     switch (letter) {
       case '&':
         escaped += "&amp;";
@@ -30,7 +31,7 @@ std::string markup_text(std::string_view text) {
         escaped += "&quot;";
         break;
       default:
-        escaped += static_cast<unsigned char>(letter) < ' ' && letter != '\n' ? ' ' : letter;
+        escaped += letter;
     }
   }
   return escaped;

@@ -102,6 +102,29 @@ const char* failure_clause(const TrialResult& trial, bool has_qos) {
   return trial.is_due_to(FindingCode::kClientsStarved) ? "starved some clients" : "did not keep up";
 }
 
+bool had_wrong_answers(const TrialResult& trial) {
+  return trial.is_due_to(FindingCode::kFailedChecks) || trial.is_due_to(FindingCode::kTlsFailed);
+}
+
+/// `sentence`, and then the most frequent error, if errors shaped the trial.
+std::string with_main_error(std::string sentence, const TrialResult& trial) {
+  constexpr std::size_t kLongestCause = 200;
+  const Requests& total = trial.total;
+  const auto misses_a_share = [](const QosResult& rule) {
+    return !rule.met && rule.unit == Unit::kShare;
+  };
+  const bool matters = had_wrong_answers(trial) || trial.is_due_to(FindingCode::kOutage) ||
+                       100 * total.counts.errors >= total.counts.scheduled ||
+                       std::ranges::any_of(trial.qos, misses_a_share);
+  const auto worst = std::ranges::max_element(total.error_causes, {},
+                                              [](const auto& entry) { return entry.second; });
+  if (!matters || worst == total.error_causes.end() || worst->second < total.counts.timeouts)
+    return sentence;
+  if (!sentence.ends_with('.')) sentence += '.';
+  return fmt::format("{} {} failed with: {}", sentence, count_text(worst->second),
+                     printable(worst->first, kLongestCause));
+}
+
 }  // namespace
 
 std::string join_in_words(const std::vector<std::string>& texts) {
@@ -145,20 +168,23 @@ std::string trial_sentence(const Report& report, const TrialResult& trial, const
   switch (trial.verdict) {
     case Verdict::kPass:
       if (qos.empty()) {
-        return fmt::format("Done{}: {} gave {}. No QoS was stated.", stopped, load, served);
+        return with_main_error(
+            fmt::format("Done{}: {} gave {}. No QoS was stated.", stopped, load, served), trial);
       }
       return fmt::format("Pass{}: {} gave {} at {}", stopped, load, served, qos);
     case Verdict::kFail:
       if (trial.is_limited_by_clients())
         return fmt::format("Fail{}: {} gave {}, limited by load.clients and not by the server",
                            stopped, load, served);
-      return fmt::format("Fail{}: {} gave {}, and the server {}", stopped, load, served,
-                         failure_clause(trial, !qos.empty()));
+      return with_main_error(fmt::format("Fail{}: {} gave {}, and the server {}", stopped, load,
+                                         served, failure_clause(trial, !qos.empty())),
+                             trial);
     case Verdict::kInvalid:
       break;
   }
-  return fmt::format("Invalid{}: this trial of {} is not a reliable measurement of the server",
-                     stopped, load);
+  const std::string sentence = fmt::format(
+      "Invalid{}: this trial of {} is not a reliable measurement of the server", stopped, load);
+  return had_wrong_answers(trial) ? with_main_error(sentence, trial) : sentence;
 }
 
 std::string peak_sentence(const Report& report, const PeakResult& peak, double from,
@@ -167,6 +193,9 @@ std::string peak_sentence(const Report& report, const PeakResult& peak, double f
   const std::string best = amount_text(report, peak, has_pass ? peak.load.value : from);
   const bool is_clients = peak.limited_by == Peak::Limit::kClients;
   const char* unconfirmed = peak.confirmed ? "" : ", not confirmed by a final trial";
+  if (!has_pass && report.kind == ReportKind::kSearch && !report.trials.empty() &&
+      had_wrong_answers(report.trials.back()) && report.trials.back().total.counts.ok == 0)
+    return with_main_error("No peak: no request succeeded", report.trials.back());
   switch (peak.outcome) {
     case Peak::Outcome::kFound:
       return fmt::format("Peak {} ({} to {}){} at {}{}{}{}{}", best, format_number(peak.load.low),

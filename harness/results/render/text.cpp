@@ -1,24 +1,20 @@
-#include "core/base/text.hpp"
+#include "harness/results/render/text.hpp"
 
 #include <sstream>
 #include <utility>
 
-#include "harness/results/render/text.hpp"
+#include "core/base/secrets.hpp"
+#include "core/base/shown_text.hpp"
+#include "core/base/text.hpp"
 
 namespace loadline {
 namespace {
-
-std::string without_controls(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
-  return text;
-}
 
 /// It may quote a service's last lines.
 std::string paragraph_text(std::string_view text) {
   std::string lines;
   do {
-    lines += without_controls(std::string(sdk::take_line(text))) + "\n";
+    lines += without_controls(sdk::take_line(text)) + "\n";
   } while (!text.empty());
   return lines;
 }
@@ -27,19 +23,22 @@ std::string paragraph_text(std::string_view text) {
 
 std::string text_of(const Table& table) {
   std::vector<std::size_t> widths(table.alignments.size());
-  for (const auto& row : table.rows) {
-    for (std::size_t column = 0; column < row.size(); ++column)
-      widths.at(column) = std::max(widths.at(column), row[column].size());
+  std::vector<std::vector<std::string>> rows = table.rows;
+  for (auto& row : rows) {
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      row[column] = without_controls(masked_result(row[column]));  // both change its width
+      widths.at(column) = std::max(widths.at(column), columns_of(row[column]));
+    }
   }
   std::string text;
-  for (const auto& row : table.rows) {
+  for (const auto& row : rows) {
     std::string line;
     for (std::size_t column = 0; column < row.size(); ++column) {
-      const std::string padding(widths[column] - row[column].size(), ' ');
+      const std::string padding(widths[column] - columns_of(row[column]), ' ');
       line +=
           (table.alignments[column] == 'l' ? row[column] + padding : padding + row[column]) + "  ";
     }
-    text += without_controls(line.substr(0, line.find_last_not_of(' ') + 1)) + "\n";
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
   }
   return text;
 }

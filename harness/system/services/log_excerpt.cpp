@@ -9,6 +9,7 @@
 
 #include "core/base/secrets.hpp"
 #include "core/base/text.hpp"
+#include "loadline/sdk/characters.hpp"
 
 namespace loadline {
 namespace {
@@ -96,7 +97,8 @@ struct LogLine {
     constexpr std::size_t kLead = kLongestQuotedLine / 4;
     if (text.size() <= kLongestQuotedLine || cause_at <= kLead)
       return printable(text, kLongestQuotedLine);
-    return "..." + printable(text.substr(cause_at - kLead), kLongestQuotedLine);
+    const std::size_t from = sdk::start_of(text, cause_at - kLead).size();
+    return "..." + printable(text.substr(from), kLongestQuotedLine);
   }
 
   std::string text;

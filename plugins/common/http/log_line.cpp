@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "loadline/sdk/characters.hpp"
+
 namespace loadline::http {
 namespace {
 
@@ -32,7 +34,7 @@ class LineScanner {
   LogLine::Setting take_setting() {
     LogLine::Setting setting{take_until("= \t"), ""};
     if (!rest_.starts_with('=')) {
-      file_.reject("\"" + setting.key.substr(0, 40) +
+      file_.reject("\"" + sdk::printable(setting.key, 40) +
                    "\" is not KEYWORD=VALUE. Put a value that has spaces in plain quotes.");
     }
     rest_.remove_prefix(1);

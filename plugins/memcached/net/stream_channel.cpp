@@ -53,6 +53,7 @@ std::size_t StreamChannel::on_data(std::string_view bytes) {
     const Progress progress = protocol_->parse(input, *waiting_.oldest());
     waiting_.oldest()->bytes_received += before - input.size();
     if (progress == Progress::kIncomplete) break;
+    if (!waiting_.oldest()->error.empty()) waiting_.oldest()->error_kind = LL_ERROR_WRONG_REPLY;
     finish_oldest();
     if (progress == Progress::kOutOfStep) {
       reset("connection reset after a bad reply");

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "loadline/sdk/characters.hpp"
 #include "wire/exchange.hpp"
 
 namespace loadline::memcached {
@@ -33,7 +34,7 @@ class Protocol {
  protected:
   static Progress out_of_step(Exchange& exchange, std::string_view cause,
                               std::string_view seen = {}) {
-    exchange.error.assign(cause).append(seen.substr(0, 24));
+    exchange.error.assign(cause).append(sdk::start_of(seen, 24));
     return Progress::kOutOfStep;
   }
   /// Ends a write with `result`, or says that the verb cannot have it.

@@ -10,6 +10,7 @@
 
 #include "http/syntax.hpp"
 #include "http/url.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 #include "regex/match.hpp"
 
@@ -48,10 +49,9 @@ void reject_format(std::string_view text, std::string_view expected) {
 
 std::string excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 60;
-  std::string shown(text.substr(0, std::min(kLongest, text.find_first_of("?\r\n", 2))));
-  std::ranges::replace_if(
-      shown, [](unsigned char letter) { return letter < ' ' || letter > '~'; }, '.');
-  return "'" + shown + (shown.size() < text.size() ? "...'" : "'");
+  const std::string_view start =
+      sdk::start_of(text, std::min(kLongest, text.find_first_of("?\r\n", 2)));
+  return "'" + sdk::printable(start) + (start.size() < text.size() ? "...'" : "'");
 }
 
 std::optional<double> parse_decimal(std::string_view text) {

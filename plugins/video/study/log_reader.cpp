@@ -3,17 +3,14 @@
 #include <fmt/core.h>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text_file.hpp"
 #include "logs/session_log.hpp"
 
 namespace loadline::video {
 namespace {
 
-std::string shown(std::string_view line) {
-  std::string text(line.substr(0, 100));
-  std::ranges::replace_if(text, [](char byte) { return byte < ' ' || byte > '~'; }, '?');
-  return text;
-}
+std::string shown(std::string_view line) { return sdk::printable(line, 100); }
 
 /// A session log has no clock, so its sessions start a second apart, and replies take no time.
 void read_session_log(const std::string& path, ChainFinder& finder, LogSummary& summary) {

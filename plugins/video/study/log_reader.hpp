@@ -8,7 +8,7 @@ struct LogSummary {
   struct BadLine {
     std::string place;  ///< FILE:LINE
     std::string fault;
-    std::string text;  ///< Its start, in printable ASCII.
+    std::string text;  ///< Its start, in printable characters.
   };
 
   std::uint64_t lines = 0;

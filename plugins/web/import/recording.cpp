@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "regex/match.hpp"
 
 namespace loadline::web::importing {
@@ -57,7 +58,7 @@ std::vector<std::string> Notes::sentences() const {
       text += " and " + std::to_string(note.items.size() - kMostItems) + " more";
     if (!note.items.empty()) text += note.advice.empty() ? "." : ". " + note.advice;
     // Names come from the recording, and must not end a comment or steer a terminal.
-    std::ranges::replace_if(text, [](unsigned char byte) { return byte < ' ' || byte > '~'; }, '?');
+    text = sdk::printable(text);
   }
   return all;
 }

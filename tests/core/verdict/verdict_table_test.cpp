@@ -57,7 +57,10 @@ TEST(Findings, SayWhoseFaultAMissWas) {
   model.server_refusing = {0, kSecond / 2};
   model.qos = "[]";
   model.load.clients = 4;
-  EXPECT_THAT(findings_of(model), Contains(Pair(kOutage, Effect::kFail)));
+  EXPECT_THAT(findings_of(model), Contains(Pair(kFailedChecks, Effect::kFail))) << "it answered";
+  Measurements unreachable = model.run().measurements;
+  unreachable.connects_failed = 1;
+  EXPECT_EQ(judge({.load = model.load}, unreachable).findings.at(0).code, kOutage);
 }
 
 TEST(Findings, AreAllInTheSchemaAndTheManual) {

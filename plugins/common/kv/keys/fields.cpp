@@ -6,6 +6,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 
 namespace loadline::kv {
@@ -116,18 +117,6 @@ std::uint64_t read_whole(const sdk::TextFile& file, std::string_view field, cons
   return value;
 }
 
-std::string in_quotes(std::string_view field) {
-  constexpr std::size_t kLongest = 40;
-  const auto byte_at = [&](std::size_t at) { return static_cast<unsigned char>(field[at]); };
-  std::string text;
-  // It stops between two characters of UTF-8. Control characters have one byte or two.
-  for (std::size_t at = 0; at < field.size() && (at < kLongest || byte_at(at) / 64 == 2); ++at) {
-    const bool is_wide_control =
-        byte_at(at) == 0xc2 && at + 1 < field.size() && byte_at(at + 1) < 0xa0;
-    text += is_wide_control || byte_at(at) < ' ' || byte_at(at) == 0x7f ? '?' : field[at];
-    if (is_wide_control) ++at;
-  }
-  return '"' + text + '"';
-}
+std::string in_quotes(std::string_view field) { return '"' + sdk::printable(field, 40) + '"'; }
 
 }  // namespace loadline::kv

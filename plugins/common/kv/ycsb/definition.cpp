@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "loadline/sdk/characters.hpp"
+
 namespace loadline::kv::ycsb {
 namespace {
 
@@ -65,7 +67,7 @@ void report_unread(const sdk::Option& option, const Properties& properties) {
       entry.reject("YCSB's core workload has no such property, or not here" + counterpart(name) +
                    ". Check its spelling.");
     if (list.size() < 400)
-      list += (list.empty() ? "" : ", ") + name.substr(0, 40) + counterpart(name);
+      list += (list.empty() ? "" : ", ") + sdk::printable(name, 40) + counterpart(name);
   }
   if (!list.empty()) option.warn("these properties do not set the load: " + list + ".");
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "kv/keys/fields.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 #include "loadline/sdk/text_file.hpp"
 
@@ -111,7 +112,7 @@ void Properties::reject(const std::string& name, const std::string& message) con
   const Value& value = values_.at(name);
   if (value.option) value.option->reject(message);
   throw sdk::BadInput((value.place.empty() ? "" : value.place + ": ") + name + " is \"" +
-                      value.text.substr(0, 60) + "\": " + message);
+                      sdk::printable(value.text, 60) + "\": " + message);
 }
 
 std::vector<std::string> Properties::unread_names() const {

@@ -6,6 +6,7 @@
 #include "http/url.hpp"
 #include "import/analysis/analysis.hpp"
 #include "import/analysis/names.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/host.hpp"
 #include "regex/match.hpp"
 #include "script/escape.hpp"
@@ -137,7 +138,7 @@ std::string label_of(const Call& call) {
     path.append("/").append(is_carried || is_opaque(part) || is_number(part) ? "*" : part);
     rest.remove_prefix(part.size());
   }
-  return call.entry.method.substr(0, 16) + " " + path.substr(0, 60);
+  return call.entry.method.substr(0, 16) + " " + sdk::printable(path, 60);
 }
 
 std::string choose_site(const Recording& recording, const std::string& wanted) {

@@ -7,6 +7,7 @@
 #include "import/encodings.hpp"
 #include "import/readers/readers.hpp"
 #include "import/readers/shell_words.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 #include "regex/match.hpp"
 
@@ -82,7 +83,7 @@ class CurlCommand {
 
   /// Tells whether it took a value.
   bool take_option(std::string_view word, std::string_view attached) {
-    const std::string shown = (word.size() > 1 ? "--" : "-") + std::string(word.substr(0, 30));
+    const std::string shown = (word.size() > 1 ? "--" : "-") + sdk::printable(word, 30);
     const std::optional<CurlOption> option = find_curl_option(word);
     if (!option) file_.reject("the option " + shown + " cannot be imported. Remove it.");
     if (option->has_value && attached.empty() && words_.empty())

@@ -5,6 +5,7 @@
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
 #include "import/readers/readers.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 #include "regex/match.hpp"
 
@@ -101,7 +102,7 @@ class HttperfSessions {
     } else if (regex::full_match(key, "pace_time|pacing|timeout|size|http")) {
       recording.notes.list("Left out these keywords", key, "The video plugin replays them.");
     } else {
-      file_.reject("unknown keyword \"" + key.substr(0, 40) +
+      file_.reject("unknown keyword \"" + sdk::printable(key, 40) +
                    "\". The keywords are: method, think, contents, headers, cookie, range.");
     }
   }
