@@ -7,6 +7,7 @@
 #include <array>
 #include <limits>
 
+#include "core/base/affinity.hpp"
 #include "core/base/text.hpp"
 #include "core/load/stages_reader.hpp"
 #include "core/spec/values.hpp"
@@ -186,8 +187,8 @@ std::vector<int> read_cpus(const Node& node) {
     Node last = entry;
     first.text = text.substr(0, dash);
     if (dash != std::string::npos) last.text = text.substr(dash + 1);
-    const std::uint64_t from = read_integer(first, 0, CPU_SETSIZE - 1);
-    const std::uint64_t to = read_integer(last, from, CPU_SETSIZE - 1);
+    const std::uint64_t from = read_integer(first, 0, kMostCpus - 1);
+    const std::uint64_t to = read_integer(last, from, kMostCpus - 1);
     for (std::uint64_t cpu = from; cpu <= to; ++cpu) cpus.push_back(static_cast<int>(cpu));
   }
   if (cpus.empty()) node.reject("no CPU is named. Write a list such as [2, 4-7].");

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 #include <pthread.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <chrono>
 #include <csignal>
 
+#include "core/base/affinity.hpp"
 #include "core/load/worker.hpp"
 
 namespace loadline {
@@ -24,10 +24,7 @@ int set_up_thread(const LoadPlan& load, std::uint32_t index) {
   pthread_sigmask(SIG_BLOCK, &asynchronous, nullptr);
   if (load.cpus.empty()) return -1;
   const int cpu = load.cpus[index % load.cpus.size()];
-  cpu_set_t only;
-  CPU_ZERO(&only);
-  CPU_SET(static_cast<std::size_t>(cpu), &only);
-  return sched_setaffinity(0, sizeof only, &only) == 0 ? cpu : -1;
+  return run_on({cpu}) ? cpu : -1;
 }
 
 Measurements run_worker(TrialContext trial, WorkerShare share, std::uint32_t thread,

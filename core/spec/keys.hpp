@@ -17,7 +17,8 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
     {"servers", nullptr,
      "The servers that get the load, as a list of HOST:PORT, \"[IPV6]:PORT\" or unix:PATH. The "
      "port may be left to the plugin's default, and plugins that speak HTTP also take a base URL. "
-     "Of a name's addresses, the first that accepts a connection is used. `{file: PATH}` reads one "
+     "Of a name's addresses, the first that accepts a connection is used, and a warning names the "
+     "others. `{file: PATH}` reads one "
      "server from each line, which may also be written as `host, port`."},
     {"services", nullptr,
      "Named servers that Loadline starts, in order, and stops at the end. They are ignored if "
@@ -44,7 +45,8 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
      "hosts. A wildcard such as 0.0.0.0 is refused."},
     {"services.*.files", nullptr,
      "Files to write into the service's folder, as `{NAME: TEMPLATE_FILE}` or `{NAME: {text: "
-     "TEMPLATE}}`. A template has at most 1 MiB, and may use the same placeholders as `command`. "
+     "TEMPLATE}}`. A template has at most 1 MiB, or 16 MiB once it is filled in, and may use the "
+     "same placeholders as `command`. "
      "So that a value stays one value, it is refused if it has a backslash, a dollar sign or the "
      "quote that surrounds it. Outside quotes, it is also refused if it has a space, a quote or "
      "any of `;#{}`. Write `${name|raw}` to allow these."},
@@ -65,7 +67,8 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
     {"services.*.tally", nullptr,
      "A command that prints running counts as lines of NAME NUMBER, within ten minutes. The report "
      "shows how much each count rose over a trial, warm-up included. It is left out of a trial in "
-     "which an event ended the service."},
+     "which an event ended the service. The output may have 1 MiB and 1,000 names, and a line with "
+     "digits that cannot be read gets a warning."},
     {"services.*.figures", nullptr,
      "A file in the service's folder in which it publishes up to 100 figures of its own, by "
      "writing a new file and renaming it. A line NAME NUMBER is reported as its mean. A line "
@@ -73,7 +76,8 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
      "has two running totals, and is reported as the rise of the first divided by the rise of the "
      "second. A name that ends in _utilisation is a share from 0 to 1, which can be named as the "
      "bottleneck. Names of the form FIGURE.GROUP share a chart. In CSV files and analyses, the "
-     "column is SERVICE.FIGURE."},
+     "column is SERVICE.FIGURE. The file may have 1 MiB, and a line with digits that cannot be "
+     "read gets a warning."},
     {"services.*.package", nullptr,
      "The Debian package to suggest if the service's program is missing."},
     {"vars", nullptr,

@@ -46,6 +46,7 @@ Testbed& Session::set_up(const Plan& for_plan) {
   if (!for_plan.services.empty()) add_warnings(report, make_files(for_plan, progress));
   Testbed& testbed = testbeds_.emplace_back(for_plan, progress);
   append(report.environment.servers, testbed.server_names());
+  testbed.add_addresses_to(report.environment);
   add_warnings(report, testbed.warnings());
   warnings_shown_ = report.warnings.size();
   testbed.prepare();

@@ -84,17 +84,19 @@ std::map<std::size_t, std::string> Cluster::receive_from(const std::vector<std::
   return heard;
 }
 
-void Cluster::require_success(const std::vector<std::size_t>& ranks) {
+std::string Cluster::require_success(const std::vector<std::size_t>& ranks) {
+  std::string said;
   std::optional<message::Reply> first;
   std::vector<std::string> names;
   for (const auto& [rank, bytes] : receive_from(ranks)) {
     const auto reply = std::get<message::Reply>(decode(bytes));
+    said += reply.out;
     if (reply.exit_code == kExitMet) continue;
     if (!first) first = reply;
     if (reply.err == first->err) names.push_back(name_of_rank(members_, rank));
   }
   if (interrupted()) throw Interrupted();
-  if (!first) return;
+  if (!first) return said;
   const std::string text = fmt::format("on {}: {}", some_of(names), first->err);
   if (first->exit_code == kExitBadInput) throw InputError(text);
   throw MeasureError(text);
@@ -117,7 +119,7 @@ void Cluster::share(const message::Spec& packed, const Layout& layout) {
   require_success(asked);
 }
 
-void Cluster::send_servers(std::span<const Target> targets) {
+LoadedAddresses Cluster::send_servers(std::span<const Target> targets) {
   message::Servers order;
   for (const Target& target : targets)
     order.names.push_back(collect(target.servers, &Server::parts));
@@ -125,7 +127,13 @@ void Cluster::send_servers(std::span<const Target> targets) {
     order.assignment = layout_->assignments[rank];
     link_.send(static_cast<int>(rank), encode(order));
   }
-  require_success(followers());
+  LoadedAddresses loaded;
+  for (const std::string& line : split(require_success(followers()), '\n')) {
+    std::string_view server = line;
+    const std::string address(sdk::take_field(server, ' '));
+    add_once(loaded[std::string(server)], address);
+  }
+  return loaded;
 }
 
 MergedTrial Cluster::run(std::span<const Target> targets, std::size_t first,

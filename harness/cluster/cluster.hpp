@@ -6,6 +6,7 @@
 #include "harness/cluster/link.hpp"
 #include "harness/cluster/messages.hpp"
 #include "harness/cluster/rank_trial.hpp"
+#include "harness/system/services/server_lookup.hpp"
 
 namespace loadline {
 
@@ -28,8 +29,9 @@ class Cluster {
   /// Sends a scenario to the ranks that send load; `packed` is from pack_scenario. `layout`
   /// outlives its use by the next two calls. Throws InputError if a rank refuses it.
   void share(const message::Spec& packed, const Layout& layout);
-  /// Has every rank find the servers of the scenarios that were shared last.
-  void send_servers(std::span<const Target> targets);
+  /// Has every rank find the servers of the scenarios that were shared last. Returns where
+  /// their names have led the other ranks.
+  LoadedAddresses send_servers(std::span<const Target> targets);
   /// A trial of those scenarios, or the preparation of one. `plans` are for those from `first` on.
   MergedTrial run(std::span<const Target> targets, std::size_t first,
                   std::span<const TrialPlan> plans, const TrialObserver& observer);
@@ -45,7 +47,8 @@ class Cluster {
  private:
   /// The next message of each of these ranks, other than a status.
   std::map<std::size_t, std::string> receive_from(const std::vector<std::size_t>& ranks);
-  void require_success(const std::vector<std::size_t>& ranks);
+  /// Returns their output.
+  std::string require_success(const std::vector<std::size_t>& ranks);
   [[nodiscard]] std::vector<std::size_t> followers() const;
 
   Link& link_;

@@ -61,7 +61,14 @@ class Follower {
           {scenario, scenario != nullptr ? find_servers(names, may_refuse) : local_servers(names)});
     }
     inspect(LL_SERVERS_READY);
-    send(message::Reply());
+    message::Reply reply;
+    for (const auto& [scenario, servers] : targets_) {
+      for (const Server& server : servers) {
+        if (scenario != nullptr && has_host_name(server))
+          reply.out += fmt::format("{} {}\n", server.address.host_text(), server.name);
+      }
+    }
+    send(reply);
   }
 
   void handle(message::HostCommand /*order*/) { send(run_host_command(host_command_)); }

@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
-#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -13,6 +12,7 @@
 #include <numeric>
 
 #include "core/base/errors.hpp"
+#include "core/base/text.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/installation.hpp"
 #include "harness/system/host/kernel_files.hpp"
@@ -25,6 +25,31 @@ bool is_in_environment(const char* name) { return std::getenv(name) != nullptr; 
 int number_in_environment(const char* name) {
   const char* text = std::getenv(name);
   return text != nullptr ? static_cast<int>(std::strtol(text, nullptr, 10)) : 0;
+}
+
+/// mpirun passes each of its options on as a parameter, under the name that the user gave.
+bool user_chose_binding() {
+  const auto parameter = [](const char* name) {
+    const char* value = std::getenv(fmt::format("OMPI_MCA_{}", name).c_str());
+    return to_lower(value != nullptr ? value : "");
+  };
+  const auto is_given = [&](const char* name) { return !parameter(name).empty(); };
+  const auto is_on = [&](const char* name) {
+    return is_given(name) && parameter(name) != "0" && parameter(name) != "false";
+  };
+  // As in --map-by slot:PE=4, which binds each rank to four cores.
+  const auto counts_cores = [&](const char* name) {
+    return parameter(name).find("pe=") != std::string::npos;
+  };
+  return std::ranges::any_of(
+             std::array{"hwloc_base_binding_policy", "hwloc_base_cpu_list", "hwloc_base_cpu_set",
+                        "hwloc_base_slot_list", "orte_rankfile", "rmaps_rank_file_path"},
+             is_given) ||
+         std::ranges::any_of(std::array{"hwloc_base_bind_to_core", "hwloc_base_bind_to_socket",
+                                        "rmaps_base_cpus_per_proc", "rmaps_base_cpus_per_rank"},
+                             is_on) ||
+         std::ranges::any_of(std::array{"rmaps_base_mapping_policy", "rmaps_base_schedule_policy"},
+                             counts_cores);
 }
 
 }  // namespace
@@ -43,13 +68,8 @@ std::optional<LaunchedAs> launched_as() {
 }
 
 void undo_default_binding() {
-  constexpr std::array kUsersChoices{"OMPI_MCA_hwloc_base_binding_policy",
-                                     "OMPI_MCA_hwloc_base_cpu_list", "OMPI_MCA_hwloc_base_cpu_set",
-                                     "OMPI_MCA_orte_rankfile", "OMPI_MCA_rmaps_rank_file_path"};
-  if (!is_in_environment("OMPI_MCA_orte_bound_at_launch") ||
-      std::ranges::any_of(kUsersChoices, is_in_environment))
-    return;
-  std::vector<int> all(CPU_SETSIZE);  // the kernel keeps to the cgroup's
+  if (!is_in_environment("OMPI_MCA_orte_bound_at_launch") || user_chose_binding()) return;
+  std::vector<int> all(kMostCpus);  // the kernel keeps to the cgroup's
   std::iota(all.begin(), all.end(), 0);
   run_on(all);
 }

@@ -69,6 +69,12 @@ std::vector<int> candidate_cpus(const Node& spec, const LoadPlan& load,
   return load.cpus;
 }
 
+/// Of `count` ranks in all.
+std::string workers_of(std::span<const RankInfo> members, std::size_t first, std::size_t count) {
+  return "the workers of " + name_of_rank(members, first) +
+         (count > 1 ? fmt::format(" and {} more", count - 1) : "");
+}
+
 void assign_worker_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
                         std::span<const RankInfo> members) {
   std::map<std::string, std::vector<int>> taken;  // by kernel, once for each worker
@@ -83,7 +89,7 @@ void assign_worker_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
       assignment.cpus.push_back(own.back());
     }
   }
-  std::vector<std::string> crowded;
+  std::vector<std::size_t> crowded;
   for (std::size_t rank = 0; rank < members.size(); ++rank) {
     Assignment& assignment = layout.assignments[rank];
     const std::vector<int>& own = taken[members[rank].kernel_id];
@@ -94,13 +100,41 @@ void assign_worker_cpus(Layout& layout, const Node& spec, const LoadPlan& load,
               std::ranges::count(layout.assignments[0].spare_cpus, cpu) > 0);
     };
     assignment.spins = std::ranges::none_of(assignment.cpus, is_shared);
-    if (!assignment.spins) crowded.push_back(name_of_rank(members, rank));
+    if (!assignment.spins) crowded.push_back(rank);
   }
   if (crowded.empty()) return;
-  layout.warnings.push_back(fmt::format(
-      "the workers of {}{} have no CPUs to themselves, so they will not spin, and sends will be "
-      "less punctual. Lower load.threads, or start fewer ranks on a machine.",
-      crowded.front(), crowded.size() > 1 ? fmt::format(" and {} more", crowded.size() - 1) : ""));
+  layout.warnings.push_back(
+      fmt::format("{} have no CPUs to themselves, so they will not spin, and sends will be "
+                  "less punctual. Lower load.threads, or start fewer ranks on a machine.",
+                  workers_of(members, crowded.front(), crowded.size())));
+}
+
+/// Ranks of one host with the same quota are taken to share it, as those of one launcher do.
+void heed_quotas(Layout& layout, const Node& spec, std::span<const RankInfo> members) {
+  std::map<std::pair<std::string, double>, std::vector<std::size_t>> groups;
+  for (std::size_t rank = 0; rank < members.size(); ++rank) {
+    if (const std::optional<double> quota = members[rank].machine.cpu_quota)
+      groups[{members[rank].host_id, *quota}].push_back(rank);
+  }
+  std::vector<std::pair<std::size_t, double>> throttled;
+  for (const auto& [group, ranks] : groups) {
+    std::size_t workers = 0;
+    std::set<int> allowed;
+    for (const std::size_t rank : ranks) {
+      workers += layout.assignments[rank].cpus.size();
+      allowed.insert(members[rank].machine.cpus.begin(), members[rank].machine.cpus.end());
+    }
+    const bool has_services = ranks.front() == 0 && spec.find("services") != nullptr;
+    if (!is_quota_too_tight(group.second, workers, has_services, allowed.size())) continue;
+    for (const std::size_t rank : ranks) {
+      layout.assignments[rank].spins = false;
+      throttled.emplace_back(rank, group.second);
+    }
+  }
+  if (throttled.empty()) return;
+  const auto [first, cores] = std::ranges::min(throttled);
+  layout.warnings.push_back(
+      tight_quota_warning(workers_of(members, first, throttled.size()), cores));
 }
 
 void choose_watchers(Layout& layout, std::span<const RankInfo> members) {
@@ -184,6 +218,7 @@ Layout arrange_ranks(const Node& spec, const LoadPlan& load, std::span<const Ran
   }
   if (members.empty()) return layout;
   assign_worker_cpus(layout, spec, load, members);
+  heed_quotas(layout, spec, members);
   choose_watchers(layout, members);
   return layout;
 }

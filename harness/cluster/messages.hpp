@@ -27,6 +27,7 @@ struct Spec {
   bool traces = false;
   bool is_first = true;  ///< Of a plan's scenarios; it replaces those of the plan before.
 };
+/// Its Reply has a line "ADDRESS SERVER" for each name that the rank has looked up to send load to.
 struct Servers {
   std::vector<std::vector<ServerName>> names;  ///< For each scenario.
   Assignment assignment;

@@ -8,6 +8,7 @@
 #include "core/load/load_reader.hpp"
 #include "core/spec/values.hpp"
 #include "harness/cluster/cluster.hpp"
+#include "harness/system/host/cpu_quota.hpp"
 #include "harness/system/host/cpus.hpp"
 
 namespace loadline {
@@ -124,12 +125,16 @@ void assign_cpus(Plan& plan, LoadPlan all) {
   plan.service_cpus = choose_service_cpus(allowed, all.cpus);
   const bool is_crowded =
       all.threads > all.cpus.size() || (!plan.services.empty() && plan.service_cpus == allowed);
+  const std::optional<double> quota = own_cpu_quota("/");
+  const bool is_throttled =
+      quota && is_quota_too_tight(*quota, all.threads, !plan.services.empty(), allowed.size());
+  if (is_throttled) plan.warnings.push_back(tight_quota_warning("the workers", quota.value_or(0)));
   for (Scenario& scenario : plan.scenarios) {
     scenario.load.cpus = all.cpus;
     if (plan.has_scenarios())
       scenario.load.cpus.resize(std::min<std::size_t>(all.cpus.size(), scenario.load.threads));
     std::ranges::rotate(all.cpus, all.cpus.begin() + scenario.load.threads % std::ssize(all.cpus));
-    if (is_crowded) scenario.load.spin = 0;
+    if (is_crowded || is_throttled) scenario.load.spin = 0;
   }
   if (!is_crowded) return;
   plan.warnings.push_back(

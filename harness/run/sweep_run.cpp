@@ -123,6 +123,7 @@ Testbed& SweepRun::set_up(const SweepDesign::Cell& cell, const Plan& plan) {
   Testbed& testbed = testbed_ ? *testbed_ : testbed_.emplace(plan, progress_);
   if (!is_fresh) testbed.adopt(plan);
   report_.environment.servers = testbed.server_names();
+  testbed.add_addresses_to(report_.environment);
   add_warnings(report_, testbed.warnings());
   if (is_fresh || !has_its_data) {
     testbed.prepare();

@@ -72,10 +72,12 @@ std::vector<std::string> meet_servers(Target& target, Progress& progress) {
 /// What the services' counts rose by goes with the first server. A failure loses no trial.
 void add_growth(Inspection& inspection, const Tallies& before, Services& services) {
   try {
-    for (const auto& [key, count] : services.tallies()) {
-      const double earlier = before.contains(key) ? before.at(key) : 0;
+    const Tallies after = services.tallies();
+    for (const auto& [key, count] : after.counts) {
+      const double earlier = before.counts.contains(key) ? before.counts.at(key) : 0;
       inspection.figures.push_back({0, key.first, key.second, count - earlier});
     }
+    append(inspection.warnings, after.warnings);
   } catch (const MeasureError& error) {
     inspection.warnings.emplace_back(error.what());
   } catch (const Interrupted&) {  // NOLINT(bugprone-empty-catch): the caller asks interrupted()
@@ -110,6 +112,7 @@ Testbed::Testbed(const Plan& plan, Progress& progress) : plan_(&plan), progress_
   }
   if (services_) progress.note("Started the services; load goes to " + join(server_names(), ", "));
   inspect_servers();
+  tell_addresses();
   std::vector<Server> running;
   for (const auto& [scenario, servers] : targets_) {
     if (!scenario->servers.empty()) running.insert(running.end(), servers.begin(), servers.end());
@@ -142,7 +145,36 @@ void Testbed::inspect_servers() {
 
 void Testbed::share() {
   if (!std::exchange(is_shared_, true)) plan_->share();
-  if (plan_->cluster != nullptr) plan_->cluster->send_servers(targets_);
+  addresses_ =
+      plan_->cluster != nullptr ? plan_->cluster->send_servers(targets_) : LoadedAddresses();
+  if (plan_->cluster != nullptr && plan_->layout.assignments[0].role == Role::kMonitor) return;
+  for (const Target& target : targets_) {
+    for (const Server& server : target.servers) {
+      if (has_host_name(server)) add_once(addresses_[server.name], server.address.host_text());
+    }
+  }
+}
+
+void Testbed::tell_addresses() {
+  LoadedAddresses untold = addresses_;
+  for (const Target& target : targets_) {
+    for (const Server& server : target.servers) {
+      const auto entry = untold.extract(server.name);
+      if (entry.empty()) continue;
+      if (const auto warning = unloaded_addresses_warning(server, entry.mapped())) {
+        progress_.warn(warnings_.emplace_back(*warning));
+      } else {
+        progress_.note(
+            fmt::format("Load for {} goes to {}", server.name, join(entry.mapped(), ", ")));
+      }
+    }
+  }
+}
+
+void Testbed::add_addresses_to(Environment& environment) const {
+  for (const auto& [server, addresses] : addresses_) {
+    for (const std::string& address : addresses) add_once(environment.addresses[server], address);
+  }
 }
 
 MergedTrial Testbed::measure(std::size_t first, std::span<const TrialPlan> plans,
@@ -237,6 +269,7 @@ Trial Testbed::run(TrialPlans plans, const std::string& label) {
   for (std::size_t index = 0; index < inspections.size(); ++index)
     inspections[index].counters = seen.measured.parts[index].measurements.counters;
   seen.inspections = inspect_all(LL_AFTER_TRIAL, std::move(inspections));
+  append(seen.inspections.front().warnings, seen.host.warnings);
   if (services_ && !interrupted()) add_growth(seen.inspections.front(), before, *services_);
   if (services_) seen.dead_services = services_->dead_services();
   return conclude(*plan_, plans, seen);

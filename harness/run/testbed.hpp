@@ -27,7 +27,9 @@ class Testbed {
 
   /// Of all scenarios.
   [[nodiscard]] std::vector<std::string> server_names() const;
-  /// What the plugins found amiss with the servers.
+  /// Where their names have led, on all ranks that send load.
+  void add_addresses_to(Environment& environment) const;
+  /// What was found amiss with the servers.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// Makes the data of the workloads that need it before load, or with `all` of every one.
@@ -48,6 +50,7 @@ class Testbed {
   void undo_events();
 
   void inspect_servers();
+  void tell_addresses();
   void prepare_scenario(std::size_t index);
   /// `plans` are for the scenarios from `first` on.
   MergedTrial measure(std::size_t first, std::span<const TrialPlan> plans,
@@ -64,6 +67,7 @@ class Testbed {
   std::optional<Services> services_;
   std::vector<Target> targets_;  ///< One for each scenario.
   std::vector<WatchedProcess> processes_;
+  LoadedAddresses addresses_;
   bool is_shared_ = false;
   std::vector<std::string> warnings_;
   bool has_snapshot_ = false;

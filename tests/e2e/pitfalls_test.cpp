@@ -6,7 +6,9 @@
 #include <mutex>
 #include <set>
 
+#include "core/base/text.hpp"
 #include "tests/support/every_plugin.hpp"
+#include "tests/support/hosts.hpp"
 
 namespace loadline::testing {
 namespace {
@@ -120,6 +122,22 @@ TEST_P(Pitfalls, ASearchMayFindThatNoLoadPasses) {
                        {"search={from: 10, to: 20}", "load.duration=300ms", "load.timeout=9s"}));
   EXPECT_EQ(search.exit_code, 1) << search.out;
   EXPECT_EQ(search.report["peak"]["outcome"], "none_passes");
+}
+
+TEST_P(Pitfalls, ANameWithSeveralAddressesSaysWhichOneTakesTheLoad) {
+  if (const std::string obstacle = Hosts::obstacle(); !obstacle.empty()) GTEST_SKIP() << obstacle;
+  const Scratch folder;
+  const std::string name = replaced(start_server(), "127.0.0.1", "shop.test");
+  const Finished run =
+      Program("run", spec(), with(name, {"load.duration=100ms"}),
+              {"unshare", "--mount", "sh", "-c",
+               R"(mount --bind "$0" /etc/hosts && RESOLV_MULTI=on exec "$@")",
+               folder.write("hosts", "127.0.0.3 shop.test\n127.0.0.1 shop.test\n")})
+          .finish();
+  const auto says_it = HasSubstr("goes to 127.0.0.1, and none to 127.0.0.3");
+  EXPECT_THAT(run.err, says_it);
+  EXPECT_THAT(run.report["warnings"].dump(), says_it);
+  EXPECT_EQ(run.report["environment"]["addresses"][name], Json::array({"127.0.0.1"}));
 }
 
 }  // namespace

@@ -138,7 +138,7 @@ services:
     socket: own.sock
     snapshot: [cp, made, kept]
     reset: [cp, kept, made]
-    tally: [sh, -c, 'echo >>made; n=$(wc -l <made); echo "squared $((n * n))"; echo no number']
+    tally: [sh, -c, 'echo >>made; n=$(wc -l <made); echo "squared $((n * n))"; echo no number; echo rows 1,234']
   cache: {command: [memcached, -l, "${host}", -p, "${port}", -u, "${user}"]}
 load: {rate: 100, warmup: 0s, duration: 200ms}
 qos: [{percentile: 50, under: 5s}]
@@ -147,6 +147,7 @@ search: {from: 100, to: 200}
   ASSERT_GE(search.report["trials"].size(), 2) << search.err;
   for (const Json& trial : search.report["trials"]) {
     EXPECT_EQ(trial["servers"][0]["figures"]["helper"], Json({{"squared", 4 - 1}}));
+    EXPECT_THAT(trial["warnings"].dump(), ::testing::HasSubstr("The tally of helper: line 3"));
   }
 }
 

@@ -114,6 +114,17 @@ TEST(Tune, OnlyApplyChangesAnythingAndRestoreGoesBackToTheFirstValues) {
   EXPECT_EQ(machine.files(), original);
 }
 
+TEST(Tune, ARecordThatWasEditedIsReadOrKept) {
+  const UntunedMachine machine;
+  machine.put("run/loadline/untuned", "proc/sys/net/core/somaxconn\nproc/sys/net/core/rmem_max 1");
+  const auto original = machine.files();
+  EXPECT_THAT(machine.run("tune", {"--restore"}).err, HasSubstr("untuned:1: "));
+  EXPECT_EQ(machine.files(), original);
+  machine.put("run/loadline/untuned", "\xEF\xBB\xBF/proc/sys/net/core/somaxconn\t64 \r\n# old\r");
+  EXPECT_EQ(machine.run("tune", {"--restore"}).exit_code, 0);
+  EXPECT_EQ(machine.files().at("proc/sys/net/core/somaxconn"), "64\n");
+}
+
 TEST(Tune, WhatIsUnclearOrCannotBeSavedChangesNothing) {
   const UntunedMachine machine;
   machine.put("sys/class/net/eth1/device/vendor", "1");

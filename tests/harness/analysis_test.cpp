@@ -217,6 +217,7 @@ TEST(Disturbance, IsWhatOthersTookWhileTheServerWaited) {
   EXPECT_NEAR(lost({.busy = 1}, {.cpu = 0.6, .core_wait = 0.4}), 0.4, 1e-6);
   EXPECT_NEAR(lost({.busy = 0.7, .steal = 0.3}, {.cpu = 0.7}), 0.3, 1e-6);
   EXPECT_NEAR(lost({.busy = 0.5}, {.cpu = 0.5, .throttled = 0.2}), 0.2, 1e-6);
+  EXPECT_NEAR(lost({.busy = 1}, {.cpu = 0.1, .core_wait = 2, .throttled = 0.9}), 0.99, 1e-6);
   // Its own threads, work that found it idle, and our own worker are no neighbours.
   EXPECT_NEAR(lost({.busy = 1}, {.cpu = 1, .core_wait = 3}), 0, 1e-6);
   EXPECT_NEAR(lost({.busy = 1}, {.cpu = 0.1}), 0, 1e-6);
@@ -261,6 +262,23 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
   EXPECT_EQ(likely_elsewhere(), "the busiest core on far");
   others[0].figures.services["db"] = {.cpu = 0.9, .busiest_thread = 0.9, .cpus = {0, 1}};
   EXPECT_EQ(likely_elsewhere(), "the CPU of db on far");
+}
+
+TEST(Bottleneck, MayBeACpuQuotaOnAnIdleMachine) {
+  Measurements measured({{{"get"}}, {}, {}}, {}, kSecond);
+  measured.operations[0].counts.scheduled = 1;
+  measured.workers.emplace_back();
+  const auto likely = [&](double cpu, double used, double exhausted) {
+    HostFigures host{.cpus = {{0, {0.3}}, {1, {0.3}}}};
+    for (const auto& [name, share] : {std::pair{"cache", 0.3}, {"db", 0.7}})
+      host.services[name] = {
+          .cpu = share * cpu, .cpus = {0, 1}, .quota = QuotaFigures{0.5, used, exhausted, "pod"}};
+    return find_bottleneck(measured, {}, host).name.value_or("untold");
+  };
+  EXPECT_EQ(likely(0.2, 0.4, 0), "untold");
+  EXPECT_EQ(likely(0.45, 0, 0), "the CPU quota of db");
+  EXPECT_EQ(likely(0.3, 0.6, 0.4), "the CPU quota of db") << "it runs out in bursts";
+  EXPECT_EQ(likely(0.1, 1, 1), "the CPU quota that db shares with other programs");
 }
 
 TEST(ServerDrift, IsSaidOnlyOfTrialsThatAreAlikeAndLargeEnough) {

@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "core/base/affinity.hpp"
 #include "core/verdict/qos.hpp"
+#include "harness/cluster/launch.hpp"
 #include "harness/cluster/wire.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/simulation.hpp"
@@ -55,6 +57,42 @@ TEST(Layout, DealsOutCpusAndRoles) {
                                           {"ranks: {monitor: b, latency: 2}", "only monitors"},
                                           {"ranks: {latency_share: 1%}", "Add `latency"}})
     EXPECT_THAT(refusal([&] { arrange(spec, 1); }), HasSubstr(message));
+}
+
+TEST(Layout, WarnsOfACpuQuotaThatTheWorkersOfAHostWouldSpend) {
+  std::vector members{member_on("a"), member_on("b"), member_on("b")};
+  const auto arrange = [&](double quota) {
+    members[1].machine.cpu_quota = members[2].machine.cpu_quota = quota;
+    return arrange_ranks(yaml("name: x"), {.threads = 1}, members);
+  };
+  EXPECT_THAT(arrange(2.5).warnings, ElementsAre());
+  const Layout tight = arrange(1.5);
+  EXPECT_THAT(tight.warnings,
+              ElementsAre(HasSubstr("rank 1 (b) and 1 more run under a CPU quota of 1.5 cores")));
+  EXPECT_TRUE(tight.assignments[0].spins);
+  EXPECT_FALSE(tight.assignments[2].spins);
+}
+
+TEST(Launch, UndoesOnlyABindingThatTheUserDidNotAskFor) {
+  const std::vector<int> all = allowed_cpus();
+  if (all.size() < 2) GTEST_SKIP() << "this needs two CPUs";
+  const auto stays_bound = [&](const std::string& parameter, const char* value) {
+    const std::string name = "OMPI_MCA_" + parameter;
+    setenv(name.c_str(), value, 1);
+    run_on({all.front()});
+    undo_default_binding();
+    unsetenv(name.c_str());
+    return allowed_cpus().size() == 1;
+  };
+  setenv("OMPI_MCA_orte_bound_at_launch", "1", 1);
+  EXPECT_FALSE(stays_bound("rmaps_base_mapping_policy", "node"));
+  EXPECT_FALSE(stays_bound("hwloc_base_bind_to_core", "0"));
+  EXPECT_TRUE(stays_bound("rmaps_base_mapping_policy", "slot:PE=1"));
+  for (const char* parameter : {"hwloc_base_bind_to_core", "hwloc_base_slot_list",
+                                "hwloc_base_cpu_list", "rmaps_base_cpus_per_rank"})
+    EXPECT_TRUE(stays_bound(parameter, "1")) << parameter;
+  unsetenv("OMPI_MCA_orte_bound_at_launch");
+  run_on(all);
 }
 
 RC_GTEST_PROP(Layout, GivesEveryClientToOneWorker, ()) {

@@ -60,9 +60,36 @@ void add_service_cpu(const std::string& name, const HostFigures::Service& servic
   }
 }
 
+/// A quota is for a whole control group, so it goes by the largest service there. One that often
+/// runs out holds requests up, however much is left of it on average.
+void add_service_quota(const std::string& name, const HostFigures::Service& service,
+                       const HostFigures& host, std::vector<Resource>& all) {
+  constexpr double kOftenExhausted = 0.25;
+  if (!service.quota) return;
+  const auto& [cores, used, exhausted, group] = *service.quota;
+  double by_services = 0;
+  for (const auto& [other_name, other] : host.services) {
+    if (!other.quota || other.quota->group != group) continue;
+    if (other.cpu > service.cpu) return;
+    by_services += other.cpu;
+  }
+  const double own_share = std::min(1.0, share_of(by_services, cores));
+  const double fullness =
+      std::max({own_share, used, exhausted, exhausted >= kOftenExhausted ? kNearCapacity : 0});
+  const bool is_shared = own_share < 0.6 * std::max(used, exhausted);
+  all.push_back({is_shared ? "shared_cpu" : "service_cpu",
+                 is_shared ? "the CPU quota that " + name + " shares with other programs"
+                           : "the CPU quota of " + name,
+                 fullness,
+                 fmt::format("it used {:.2f} of the {:.2f} cores that its control group allows, "
+                             "and was throttled in {} of the periods",
+                             service.cpu, cores, whole_percent(exhausted))});
+}
+
 void add_host_resources(const HostFigures& host, bool is_servers, std::vector<Resource>& all) {
   constexpr std::string_view kOwnShare = "_utilisation";
   for (const auto& [name, service] : host.services) {
+    add_service_quota(name, service, host, all);
     add_service_cpu(name, service, host, all);
     for (const auto& [figure, value] : service.own) {
       if (!figure.ends_with(kOwnShare)) continue;

@@ -26,11 +26,13 @@ Disturbance disturbance_of(const HostFigures::Service& service, const OtherHost&
       by_services += other.cpu;
   }
   // A wait for a core may be for the server's own threads, and other work may have found it idle.
-  const double to_programs = std::clamp(busy - by_services, 0.0, service.core_wait);
+  // Threads wait while they are throttled too, whoever has the core then.
+  const double to_programs =
+      std::clamp(busy - by_services, 0.0, service.core_wait) * std::max(0.0, 1 - service.throttled);
   const double lost = to_programs + stolen + service.throttled;
   const char* cause = 2 * to_programs >= lost      ? "other programs"
                       : stolen > service.throttled ? "the hypervisor"
-                                                   : "its control group's limit";
+                                                   : "its control group's CPU quota";
   const double fullness =
       std::max(service.busiest_thread + lost, share_of(service.cpu + lost, service.cpus.size()));
   return {"", cause, lost, service.cpu, fullness >= 0.7};

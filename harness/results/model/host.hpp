@@ -21,6 +21,15 @@ enum HardwareEvent : std::uint8_t {
   kInstructionTlbMisses
 };
 
+/// A control group's limit on CPU time. The times are those of the fullest of its groups.
+struct QuotaFigures {
+  double cores = 0;      ///< The tightest. No total.
+  double used = 0;       ///< By all in the group, as a share of the limit.
+  double exhausted = 0;  ///< The periods in which it ran out.
+  std::string group;     ///< The tightest one's folder.
+};
+LOADLINE_FIELDS(QuotaFigures, cores, used, exhausted, hidden_group)
+
 /// A machine's figures. In a reading, each is a running total; over a span, it is a rate a second.
 /// A level, such as memory in use, is totalled over time, and so gives its mean.
 struct HostFigures {
@@ -54,6 +63,7 @@ struct HostFigures {
     Named hardware{};      ///< Over a span: ratios of the events.
     double core_wait = 0;  ///< Its threads were ready to run, and had no core.
     double throttled = 0;  ///< By its control group's limit on CPU time.
+    std::optional<QuotaFigures> quota{};
   };
 
   std::map<int, Cpu> cpus;
@@ -68,7 +78,7 @@ LOADLINE_FIELDS(HostFigures::Cpu, busy, io_wait, steal, interrupts_per_s)
 LOADLINE_FIELDS(HostFigures::Disk, busy, read_bytes_per_s, written_bytes_per_s)
 LOADLINE_FIELDS(HostFigures::Link, received_bytes_per_s, sent_bytes_per_s, hidden_busy)
 LOADLINE_FIELDS(HostFigures::Service, cpu_cores, busiest_thread, memory_bytes, hidden_events,
-                figures_, hidden_cpus, hidden_weights, hardware_, core_wait, throttled)
+                figures_, hidden_cpus, hidden_weights, hardware_, core_wait, throttled, cpu_quota_)
 LOADLINE_FIELDS(HostFigures, cpus, memory_used_bytes, pages_swapped_in_per_s, disks, links,
                 services)
 
@@ -127,9 +137,10 @@ struct Machine {
   std::uint64_t memory_bytes = 0;
   std::string clock_source;
   std::vector<HostFault> findings;
+  std::optional<double> cpu_quota{};  ///< Of the program's control group, in cores.
 };
 LOADLINE_FIELDS(Machine, host, kernel, architecture, cpu_model, cpus, memory_bytes, clock_source,
-                findings)
+                findings, cpu_quota_cores_)
 
 struct Environment {
   std::string loadline_version;
@@ -141,8 +152,10 @@ struct Environment {
   std::vector<std::string> servers;
   Machine machine;
   std::vector<Machine> ranks;
+  /// Where the load went, for each server whose host has a name.
+  std::map<std::string, std::vector<std::string>> addresses{};
 };
 LOADLINE_FIELDS(Environment, loadline_version, build_type, compiler, plugin, spec_file, started_at,
-                servers, flat_machine, ranks_)
+                servers, flat_machine, ranks_, addresses_)
 
 }  // namespace loadline

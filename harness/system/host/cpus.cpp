@@ -1,21 +1,10 @@
 #include "harness/system/host/cpus.hpp"
 
-#include <sched.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
 namespace loadline {
-
-std::vector<int> allowed_cpus(int thread) {
-  cpu_set_t set;
-  CPU_ZERO(&set);
-  sched_getaffinity(thread, sizeof set, &set);
-  std::vector<int> cpus;
-  for (std::size_t cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
-    if (CPU_ISSET(cpu, &set)) cpus.push_back(static_cast<int>(cpu));
-  }
-  return cpus;
-}
 
 std::vector<int> choose_worker_cpus(const std::vector<int>& allowed, std::size_t threads) {
   return {allowed.end() - static_cast<std::ptrdiff_t>(std::min(threads, allowed.size())),
@@ -29,11 +18,18 @@ std::vector<int> choose_service_cpus(const std::vector<int>& allowed,
   return rest.empty() ? allowed : rest;
 }
 
-bool run_on(const std::vector<int>& cpus) {
-  cpu_set_t set;
-  CPU_ZERO(&set);
-  for (const int cpu : cpus) CPU_SET(static_cast<std::size_t>(cpu), &set);
-  return sched_setaffinity(0, sizeof set, &set) == 0;
+bool is_quota_too_tight(double cores, std::size_t workers, bool has_services, std::size_t allowed) {
+  const auto spinning = static_cast<double>(workers);
+  return workers > 0 && cores < static_cast<double>(allowed) &&
+         (has_services ? cores < spinning + 1 : cores <= spinning);
+}
+
+std::string tight_quota_warning(const std::string& whose, double cores) {
+  return fmt::format(
+      "{} run under a CPU quota of {:.3g} cores, and are throttled whenever it is spent. So they "
+      "will not spin, and sends will be less punctual. Lower load.threads, or raise the quota "
+      "(docker's --cpus, a pod's CPU limit, systemd's CPUQuota).",
+      whose, cores);
 }
 
 }  // namespace loadline

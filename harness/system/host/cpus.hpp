@@ -1,12 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
-namespace loadline {
+#include "core/base/affinity.hpp"
 
-/// The CPUs that a thread may run on; by default the calling one.
-std::vector<int> allowed_cpus(int thread = 0);
+namespace loadline {
 
 /// The last `threads` of `allowed`: the first CPUs tend to take the interrupts.
 std::vector<int> choose_worker_cpus(const std::vector<int>& allowed, std::size_t threads);
@@ -15,7 +15,11 @@ std::vector<int> choose_worker_cpus(const std::vector<int>& allowed, std::size_t
 std::vector<int> choose_service_cpus(const std::vector<int>& allowed,
                                      const std::vector<int>& workers);
 
-/// Restricts the calling thread. Returns whether that worked.
-bool run_on(const std::vector<int>& cpus);
+/// Whether a CPU quota of so many cores would stop workers that spin, or leave the services beside
+/// them less than a core. One that covers all `allowed` CPUs never runs out.
+bool is_quota_too_tight(double cores, std::size_t workers, bool has_services, std::size_t allowed);
+
+/// The warning for that; `whose` names the workers.
+std::string tight_quota_warning(const std::string& whose, double cores);
 
 }  // namespace loadline

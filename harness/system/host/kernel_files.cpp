@@ -64,6 +64,10 @@ std::string text_after(const std::string& text, const std::string& label) {
   return std::string(sdk::trim(sdk::take_line(rest)));
 }
 
+double number_after(const std::string& text, const std::string& label) {
+  return number_at({text_after(text, label)}, 0);
+}
+
 std::vector<int> numbered_entries(const std::filesystem::path& folder) {
   std::vector<int> numbers;
   std::error_code gone;

@@ -22,6 +22,8 @@ double number_at(const Words& words, std::size_t index);
 int cpu_named(std::string_view word);
 /// The rest of the first line that starts with `label`, trimmed.
 std::string text_after(const std::string& text, const std::string& label);
+/// The number that this rest starts with, or zero.
+double number_after(const std::string& text, const std::string& label);
 
 /// The entries of a folder whose names are numbers, such as processes.
 std::vector<int> numbered_entries(const std::filesystem::path& folder);

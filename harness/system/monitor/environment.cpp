@@ -43,7 +43,8 @@ Environment read_environment() {
                   .memory_bytes =
                       static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)),
                   .clock_source = host.value(kClockSources + std::string("current_clocksource")),
-                  .findings = diagnose(host, build_type())}};
+                  .findings = diagnose(host, build_type()),
+                  .cpu_quota = host.cpu_quota}};
 }
 
 }  // namespace loadline

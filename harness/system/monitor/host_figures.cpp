@@ -69,6 +69,15 @@ HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, 
   };
   const auto service = [&](const Figures::Service& before, const Figures::Service& now) {
     const auto events = pair_up(before.events, now.events, rate);
+    std::optional<QuotaFigures> quota;
+    if (before.quota && now.quota) {
+      // Not every group counts its use, which is at least the service's.
+      const double cores = now.quota->cores;
+      const double used = std::max(share(before.quota->used, now.quota->used),
+                                   share(before.cpu / cores, now.cpu / cores));
+      quota = {rough(cores), used, share(before.quota->exhausted, now.quota->exhausted),
+               now.quota->group};
+    }
     return Figures::Service{rate(before.cpu, now.cpu),
                             share(before.busiest_thread, now.busiest_thread),
                             rate(before.memory, now.memory),
@@ -78,7 +87,8 @@ HostFigures rates_between(const HostFigures& earlier, const HostFigures& later, 
                             {},
                             hardware_ratios(events),
                             rate(before.core_wait, now.core_wait),
-                            rate(before.throttled, now.throttled)};
+                            rate(before.throttled, now.throttled),
+                            quota};
   };
   return {pair_up(earlier.cpus, later.cpus, cpu),
           rate(earlier.memory_used, later.memory_used),

@@ -8,13 +8,6 @@
 #include "harness/system/host/kernel_files.hpp"
 
 namespace loadline {
-namespace {
-
-double number_after(const std::string& text, const std::string& label) {
-  return number_at({text_after(text, label)}, 0);
-}
-
-}  // namespace
 
 MachineReader::MachineReader(std::filesystem::path root) : root_(std::move(root)) {
   std::error_code missing;
@@ -34,7 +27,7 @@ void MachineReader::read(HostFigures& totals, double seconds) {
   read_cpus(totals, seconds);
   read_interrupts(totals);
   read_memory(totals, seconds);
-  read_disks(totals);
+  read_disks(totals, seconds);
   read_links(totals);
 }
 
@@ -78,13 +71,29 @@ void MachineReader::read_memory(HostFigures& totals, double seconds) const {
   totals.pages_swapped_in = number_after(read_kernel_file(root_ / "proc/vmstat"), "pswpin ");
 }
 
-void MachineReader::read_disks(HostFigures& totals) const {
+// Since Linux 5.0 the busy time may count only the ticks in which a request began or ended. Where
+// requests are that far apart, and some are open at both readings, their own time is nearer.
+void MachineReader::read_disks(HostFigures& totals, double seconds) {
   constexpr double kSector = 512;
+  constexpr double kShortestTick = 0.001;
   const std::string text = read_kernel_file(root_ / "proc/diskstats");
   for (const Words& line : lines_of_words(text)) {
     if (line.size() < 13 || std::ranges::count(disks_, line[2]) == 0) continue;
-    totals.disks[std::string(line[2])] = {number_at(line, 12) / 1000, kSector * number_at(line, 5),
-                                          kSector * number_at(line, 9)};
+    const std::string name(line[2]);
+    const DiskCounts now{.ended = number_at(line, 3) + number_at(line, 7) + number_at(line, 14),
+                         .open = number_at(line, 11),
+                         .busy_time = number_at(line, 12) / 1000,
+                         .request_time = number_at(line, 13) / 1000};
+    const DiskCounts before = std::exchange(disk_counts_.try_emplace(name, now).first->second, now);
+    const double ended = now.ended - before.ended;
+    double busy = std::max(0.0, now.busy_time - before.busy_time);
+    if (before.open > 0 && now.open > 0 && busy >= 0.9 * kShortestTick * ended) {
+      // A request's time may be added only at its end.
+      const double taken = ended > 0 ? now.request_time - before.request_time : seconds;
+      busy = std::max(busy, std::min(taken, seconds));
+    }
+    HostFigures::Disk& disk = totals.disks[name];
+    disk = {disk.busy + busy, kSector * number_at(line, 5), kSector * number_at(line, 9)};
   }
 }
 

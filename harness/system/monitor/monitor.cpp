@@ -1,13 +1,23 @@
 #include "harness/system/monitor/monitor.hpp"
 
 #include "core/base/quantity.hpp"
+#include "core/base/text.hpp"
 #include "harness/system/host/cpus.hpp"
 
 namespace loadline {
+namespace {
+
+std::vector<ProcessReader> readers_of(const std::vector<WatchedProcess>& processes,
+                                      ProcessTable& table) {
+  if (!processes.empty()) table.refresh();
+  return collect(processes, [&](const WatchedProcess& each) { return ProcessReader(each, table); });
+}
+
+}  // namespace
 
 Monitor::Monitor(const std::vector<WatchedProcess>& processes, const std::vector<int>& cpus,
                  Nanos length, Nanos interval)
-    : processes_(processes.begin(), processes.end()),
+    : processes_(readers_of(processes, table_)),
       length_(length),
       interval_(interval),
       thread_([this, cpus](const std::stop_token& stop) {
@@ -46,6 +56,7 @@ void Monitor::take_reading(Nanos planned) {
   const double seconds = readings_.empty() ? 0 : to_seconds(now - readings_.back().time);
   HostFigures totals = readings_.empty() ? HostFigures() : readings_.back().totals;
   machine_.read(totals, seconds);
+  if (!processes_.empty()) table_.refresh();
   for (ProcessReader& process : processes_) process.read(totals, seconds);
   readings_.push_back({planned, now, std::move(totals)});
 }
@@ -65,6 +76,9 @@ HostRecord Monitor::finish(Nanos window) {
   constexpr Nanos kShortestSpan = 50 * kMillisecond;  // five of the kernel's ticks
   if (readings_.size() < 2 || readings_.back().time - readings_.front().time < kShortestSpan)
     return record;
+  for (const ProcessReader& process : processes_) {
+    if (!process.warning().empty()) record.warnings.push_back(process.warning());
+  }
   for (std::size_t index = 1; index < readings_.size(); ++index) {
     const Reading& from = readings_[index - 1];
     const Reading& to = readings_[index];

@@ -13,6 +13,7 @@ namespace loadline {
 struct HostRecord {
   WatchedHost whole;
   std::vector<HostSpan> spans;
+  std::vector<std::string> warnings;
 };
 
 /// Watches this machine during one trial's window, from a thread of its own.
@@ -38,6 +39,7 @@ class Monitor {
   void take_reading(Nanos planned);
 
   MachineReader machine_{"/"};
+  ProcessTable table_{"/"};
   std::vector<ProcessReader> processes_;
   Nanos length_;
   Nanos interval_;

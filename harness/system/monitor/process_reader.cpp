@@ -1,83 +1,20 @@
 #include "harness/system/monitor/process_reader.hpp"
 
-#include <fmt/core.h>
-#include <unistd.h>
+#include <fmt/format.h>
+#include <netinet/in.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
+#include <cstring>
 #include <fstream>
+#include <set>
 
 #include "core/base/text.hpp"
 #include "harness/system/host/cpus.hpp"
 #include "harness/system/host/kernel_files.hpp"
+#include "harness/system/monitor/named_numbers.hpp"
 
 namespace loadline {
 namespace {
-
-struct Thread {
-  int process;
-  int id;
-};
-
-std::vector<Thread> threads_under(int root) {
-  std::vector<Thread> threads;
-  for (std::vector<int> open{root}; !open.empty();) {
-    const int process = open.back();
-    open.pop_back();
-    for (const int id : numbered_entries(fmt::format("/proc/{}/task", process))) {
-      threads.push_back({process, id});
-      const std::string children =
-          read_kernel_file(fmt::format("/proc/{}/task/{}/children", process, id));
-      for (const std::string_view child : words_of(children))
-        open.push_back(static_cast<int>(number_at({child}, 0)));
-    }
-  }
-  return threads;
-}
-
-struct Usage {
-  double own_time = 0;
-  double ended_childrens_time = 0;
-  double memory = 0;
-};
-
-Usage read_usage(const std::string& path) {
-  const std::string text = read_kernel_file(path);
-  // The name comes first, in brackets, and may hold anything.
-  const Words fields = words_of(std::string_view(text).substr(text.rfind(')') + 1));
-  const auto tick = 1 / static_cast<double>(sysconf(_SC_CLK_TCK));
-  return {tick * (number_at(fields, 11) + number_at(fields, 12)),
-          tick * (number_at(fields, 13) + number_at(fields, 14)),
-          number_at(fields, 21) * static_cast<double>(sysconf(_SC_PAGESIZE))};
-}
-
-/// The statistics of the control groups that may limit a process's CPU time: its own and those
-/// above.
-std::vector<std::string> throttling_files_of(int process) {
-  std::vector<std::string> files;
-  for (const std::string& line :
-       split(read_kernel_file(fmt::format("/proc/{}/cgroup", process)), '\n')) {
-    const std::vector<std::string> fields = split(line, ':');
-    if (fields.size() != 3 ||
-        (!fields[1].empty() && std::ranges::count(split(fields[1], ','), "cpu") == 0))
-      continue;
-    for (std::filesystem::path group = fields[2];; group = group.parent_path()) {
-      const std::string file =
-          fmt::format("/sys/fs/cgroup/{}/{}/cpu.stat", fields[1], group.string());
-      if (read_kernel_file(file).find("throttled_") != std::string::npos) files.push_back(file);
-      if (!group.has_relative_path()) break;
-    }
-  }
-  return files;
-}
-
-/// In seconds. The two versions of control groups name it differently.
-double throttled_time(const std::string& file) {
-  const std::string text = read_kernel_file(file);
-  return number_at({text_after(text, "throttled_usec ")}, 0) / 1e6 +
-         number_at({text_after(text, "throttled_time ")}, 0) / 1e9;
-}
 
 /// The lines of /proc/net/tcp or tcp6 for sockets that listen. The kernel lists them first, and
 /// would take long over the connections that an earlier trial has left.
@@ -90,6 +27,16 @@ std::string listeners_in(const char* table) {
   return text;
 }
 
+/// As /proc/net/tcp writes it: each 32 bits as a number of this machine.
+std::string table_address(const Address& address) {
+  const bool is_ipv6 = address.storage.ss_family == AF_INET6;
+  const void* bytes = &reinterpret_cast<const sockaddr_in&>(address.storage).sin_addr;
+  if (is_ipv6) bytes = &reinterpret_cast<const sockaddr_in6&>(address.storage).sin6_addr;
+  std::vector<std::uint32_t> words(is_ipv6 ? 4 : 1);
+  std::memcpy(words.data(), bytes, words.size() * sizeof(std::uint32_t));
+  return fmt::format("{:08X}", fmt::join(words, ""));
+}
+
 /// As /proc/PID/fd names the sockets that listen there.
 std::vector<std::string> listening_sockets(const Server& server) {
   std::vector<std::string> sockets;
@@ -99,13 +46,22 @@ std::vector<std::string> listening_sockets(const Server& server) {
         sockets.push_back(fmt::format("socket:[{}]", line[inode_column]));
     }
   };
-  const std::string port = fmt::format(":{:04X}", server.parts.port);
   if (server.parts.is_unix()) {
     add(read_kernel_file("/proc/net/unix"), 6,
         [&](const Words& line) { return line.back() == server.parts.host; });
   } else if (server.address.is_local()) {
-    for (const char* table : {"/proc/net/tcp", "/proc/net/tcp6"})
-      add(listeners_in(table), 9, [&](const Words& line) { return line[1].ends_with(port); });
+    const std::string table = listeners_in("/proc/net/tcp") + listeners_in("/proc/net/tcp6");
+    // Other addresses may have other servers on this port. The kernel chooses in this order too.
+    const std::string own = table_address(server.address);
+    const std::string port = fmt::format(":{:04X}", server.parts.port);
+    const auto is_wildcard = [](std::string_view place) {
+      return place.find_first_not_of('0') >= place.find(':');
+    };
+    add(table, 9, [&](const Words& line) { return line[1].ends_with(own + port); });
+    if (!sockets.empty()) return sockets;
+    add(table, 9, [&](const Words& line) {
+      return line[1].ends_with(port) && (is_wildcard(line[1]) || is_wildcard(own));
+    });
   }
   return sockets;
 }
@@ -126,6 +82,10 @@ std::optional<WatchedProcess> find_listener(const Server& server) {
   for (const int process : numbered_entries("/proc")) {
     // The first process may hold a socket for a service, and all others descend from it.
     if (process == 1 || !holds_any(process, sockets)) continue;
+    // Numbers wrap around, so a worker may come before the server that forked it.
+    const int parent =
+        read_process_status(fmt::format("/proc/{}", process)).value_or(ProcessStatus()).parent;
+    if (parent > process && holds_any(parent, sockets)) continue;
     const std::string name = read_kernel_file(fmt::format("/proc/{}/comm", process));
     return WatchedProcess{printable(name.substr(0, name.find('\n')), 16) + " at " + server.name,
                           process};
@@ -145,64 +105,143 @@ std::vector<WatchedProcess> find_listeners(const std::vector<Server>& servers) {
   return processes;
 }
 
-ProcessReader::ProcessReader(WatchedProcess watched)
-    : watched_(std::move(watched)),
-      counters_(collect(threads_under(watched_.process), &Thread::id),
-                EventCounters::hardware_kinds()),
-      throttling_files_(throttling_files_of(watched_.process)) {}
+ProcessReader::ProcessReader(WatchedProcess watched, const ProcessTable& table)
+    : watched_(std::move(watched)), table_(&table), counters_({}, {}) {
+  if (const auto status = read_process_status(table.folder_of(watched_.process)))
+    members_[watched_.process] = *status;
+  members_ = find_members();
+  counters_ = EventCounters(threads(), EventCounters::hardware_kinds());
+  // A service may have moved itself into a group that its guardian is not in.
+  const std::vector<int> children = table.children_of(watched_.process);
+  const int server = watched_.is_guardian && !children.empty() ? children[0] : watched_.process;
+  quotas_ = cpu_quotas_of(table.root(), std::to_string(server));
+}
+
+// Parents are read before their children, so that no child counts both as living and as ended.
+ProcessReader::Members ProcessReader::find_members() const {
+  std::vector<std::pair<double, int>> open;  // the earliest that it can have started, and who
+  open.reserve(members_.size());
+  for (const auto& [process, status] : members_) open.emplace_back(status.started, process);
+  std::ranges::sort(open);
+  const std::size_t known = open.size();
+  Members found;
+  for (std::size_t index = 0; index < open.size(); ++index) {
+    const auto [earliest, process] = open[index];
+    if (found.contains(process)) continue;
+    const std::optional<ProcessStatus> status = read_process_status(table_->folder_of(process));
+    // A number may have gone to a stranger.
+    if (!status || (index < known ? status->started != earliest : status->started < earliest))
+      continue;
+    found[process] = *status;
+    for (const int child : table_->children_of(process)) open.emplace_back(status->started, child);
+  }
+  return found;
+}
+
+std::vector<int> ProcessReader::threads() const {
+  std::vector<int> all;
+  for (const auto& [process, status] : members_)
+    std::ranges::copy(numbered_entries(table_->folder_of(process) / "task"),
+                      std::back_inserter(all));
+  return all;
+}
+
+/// Since the last reading. A child's time goes to its parent when it ends, if that waits for it.
+double ProcessReader::take_cpu_time(Members now) {
+  Members before = std::exchange(members_, std::move(now));
+  double own = 0;
+  double inherited = 0;
+  for (const auto& [process, status] : members_) {
+    ProcessStatus earlier;
+    if (const auto found = before.find(process);
+        found != before.end() && found->second.started == status.started) {
+      earlier = found->second;
+      before.erase(found);
+    }
+    own += status.own_time - earlier.own_time;
+    inherited += status.ended_childrens_time - earlier.ended_childrens_time;
+  }
+  double counted = 0;
+  for (const auto& [process, ended] : before)
+    counted += ended.own_time + ended.ended_childrens_time;
+  inherited = std::max(0.0, inherited - unclaimed_time_);
+  unclaimed_time_ = std::max(0.0, counted - inherited);
+  return std::max(0.0, own) + std::max(0.0, inherited - counted);
+}
 
 void ProcessReader::read(HostFigures& totals, double seconds) {
   HostFigures::Service& service = totals.services[watched_.name];
-  std::map<int, double> times;
-  std::map<int, double> waits;
-  double cpu = 0;
-  double busiest = 0;
-  for (const auto& [process, id] : threads_under(watched_.process)) {
-    const double time = times[id] =
-        read_usage(fmt::format("/proc/{}/task/{}/stat", process, id)).own_time;
-    busiest = std::max(busiest, time - thread_times_[id]);
-    const std::string schedule =
-        read_kernel_file(fmt::format("/proc/{}/task/{}/schedstat", process, id));
-    waits[id] = number_at(words_of(schedule), 1) / 1e9;
-    service.core_wait += std::max(0.0, waits[id] - thread_waits_[id]);
-    if (id != process) continue;
-    const Usage usage = read_usage(fmt::format("/proc/{}/stat", process));
-    cpu += usage.own_time + usage.ended_childrens_time;
+  service.cpu += take_cpu_time(find_members());
+  for (const auto& [process, status] : members_) {
     if (process != watched_.process || !watched_.is_guardian)
-      service.memory += usage.memory * seconds;
+      service.memory += status.memory * seconds;
   }
-  service.cpu = std::max(service.cpu, cpu);
-  service.busiest_thread += busiest;
+  read_threads(service);
   service.events = counters_.read();
   if (service.cpus.empty()) service.cpus = allowed_cpus(watched_.process);
-  thread_times_ = std::move(times);
-  thread_waits_ = std::move(waits);
-  service.throttled = 0;
-  for (const std::string& file : throttling_files_) service.throttled += throttled_time(file);
+  read_quotas(service);
   if (!watched_.figures_file.empty()) read_own_figures(service, seconds);
 }
 
-void ProcessReader::read_own_figures(HostFigures::Service& service, double seconds) const {
+void ProcessReader::read_threads(HostFigures::Service& service) {
+  std::map<int, double> times;
+  std::map<int, double> waits;
+  double busiest = 0;
+  for (const auto& [process, status] : members_) {
+    const std::filesystem::path tasks = table_->folder_of(process) / "task";
+    for (const int id : numbered_entries(tasks)) {
+      const std::filesystem::path task = tasks / std::to_string(id);
+      times[id] = read_process_status(task).value_or(ProcessStatus()).own_time;
+      busiest = std::max(busiest, times[id] - thread_times_[id]);
+      const std::string schedule = read_kernel_file(task / "schedstat");
+      waits[id] = number_at(words_of(schedule), 1) / 1e9;
+      service.core_wait += std::max(0.0, waits[id] - thread_waits_[id]);
+    }
+  }
+  service.busiest_thread += busiest;
+  thread_times_ = std::move(times);
+  thread_waits_ = std::move(waits);
+}
+
+void ProcessReader::read_quotas(HostFigures::Service& service) {
+  if (quotas_.empty()) return;
+  CpuQuota::Totals most;
+  for (const CpuQuota& quota : quotas_) {
+    const CpuQuota::Totals now = quota.read();
+    const CpuQuota::Totals before = std::exchange(quota_totals_[quota.group], now);
+    most = {std::max(most.used, (now.used - before.used) / quota.cores),
+            std::max(most.exhausted, now.exhausted - before.exhausted),
+            std::max(most.throttled, now.throttled - before.throttled)};
+  }
+  const QuotaFigures earlier = service.quota.value_or(QuotaFigures());
+  service.quota = {quotas_.front().cores, earlier.used + most.used,
+                   earlier.exhausted + most.exhausted, quotas_.front().group};
+  service.throttled += most.throttled;
+}
+
+void ProcessReader::read_own_figures(HostFigures::Service& service, double seconds) {
   constexpr std::size_t kMostOwnFigures = 100;
   constexpr std::string_view kTotal = "_total";
-  const auto parse = [](std::string_view word, double& number) {
-    return std::from_chars(word.begin(), word.end(), number).ptr == word.end() &&
-           std::isfinite(number);
-  };
-  const std::string text = read_kernel_file(watched_.figures_file);
-  for (const Words& line : lines_of_words(text)) {
-    double value = 0;
-    double weight = 0;
-    const bool is_weighted = line.size() == 3 && parse(line[2], weight);
-    if ((line.size() != 2 && !is_weighted) || !parse(line[1], value)) continue;
-    const bool is_total = !is_weighted && line[0].ends_with(kTotal);
-    const std::string name =
-        printable(line[0].substr(0, line[0].size() - (is_total ? kTotal.size() : 0)), 80) +
-        (is_total ? "_per_s" : "");
-    if (service.own.size() >= kMostOwnFigures && !service.own.contains(name)) continue;
-    service.own[name] = is_total || is_weighted ? value : service.own[name] + value * seconds;
-    if (is_weighted) service.weights[name] = weight;
+  auto [lines, fault] =
+      read_named_numbers(watched_.figures_file, kMostOwnFigures, Weights::kAllowed);
+  std::set<std::string> seen;
+  for (auto& [name, value, weight] : lines) {
+    const bool is_total = !weight && name.ends_with(kTotal);
+    if (is_total) name.replace(name.size() - kTotal.size(), kTotal.size(), "_per_s");
+    if (!seen.insert(name).second) {
+      fault = name + " is on several lines, and only the first counts. Give each its own name.";
+    } else if (service.own.size() >= kMostOwnFigures && !service.own.contains(name)) {
+      fault = fmt::format("only the first {} names are read.", kMostOwnFigures);
+    } else if (is_total || weight) {
+      service.own[name] = value;
+      if (weight) service.weights[name] = weight.value_or(0);
+    } else {
+      // A reading that lacks a level is no zero of it.
+      service.own[name] += value * seconds;
+      service.weights[name] += seconds;
+    }
   }
+  warning_ = fault.empty() ? "" : fmt::format("The figures file of {}: {}", watched_.name, fault);
 }
 
 }  // namespace loadline

@@ -9,11 +9,11 @@
 #include <array>
 #include <csignal>
 #include <cstdio>
-#include <fstream>
-
 #include <deque>
+
 #include "core/base/clock.hpp"
 #include "harness/system/host/cpus.hpp"
+#include "harness/system/host/kernel_files.hpp"
 #include "harness/system/services/process.hpp"
 
 namespace loadline {
@@ -143,9 +143,13 @@ class Guardian {
 
   void signal_all(int signal) const {
     if (child_ != 0) kill(-child_, signal);
-    std::ifstream children("/proc/thread-self/children");
-    for (pid_t adopted = 0; children >> adopted;)
-      if (adopted != child_) kill(adopted, signal);
+    // Only a child can be waited for. The kernel's own list of them is optional, and may have gaps.
+    for (const int process : numbered_entries("/proc")) {
+      siginfo_t ignored{};
+      if (process != child_ &&
+          waitid(P_PID, static_cast<id_t>(process), &ignored, WEXITED | WNOHANG | WNOWAIT) == 0)
+        kill(process, signal);
+    }
   }
 
   const Launch& launch_;

@@ -69,6 +69,28 @@ std::optional<Server> find_member(const ServerName& name, std::span<const Server
   return std::nullopt;
 }
 
+bool has_host_name(const Server& server) {
+  return !server.parts.is_unix() && server.parts.host.find(':') == std::string::npos &&
+         server.parts.host != server.address.host_text();
+}
+
+std::optional<std::string> unloaded_addresses_warning(const Server& server,
+                                                      const std::vector<std::string>& loaded) {
+  // These two are one machine, as with "localhost".
+  const auto is_own = [](const std::string& host) { return host == "127.0.0.1" || host == "::1"; };
+  std::vector<std::string> others;
+  for (const std::string& host : collect(addresses_of(server.parts), &Address::host_text)) {
+    if (std::ranges::count(loaded, host) == 0 &&
+        !(is_own(host) && std::ranges::any_of(loaded, is_own)))
+      add_once(others, host);
+  }
+  if (others.empty()) return std::nullopt;
+  return fmt::format(
+      "{} has several addresses. All of its load goes to {}, and none to {}. To load the others "
+      "too, name each address as a server of its own.",
+      server.name, join(loaded, ", "), join(others, ", "));
+}
+
 std::vector<Server> local_servers(const std::vector<ServerName>& names) {
   std::vector<Server> servers;
   for (const ServerName& name : names) {

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/errors.hpp"
 #include "core/base/text.hpp"
@@ -44,18 +45,28 @@ std::vector<ServiceSpec::File> read_files(const Node& files) {
   return all;
 }
 
-/// The quote that is open at the line's end, or zero.
-char open_quote(std::string_view line) {
-  char quote = 0;
-  for (std::size_t at = 0; at < line.size(); at += line[at] == '\\' ? 2U : 1U) {
-    if (quote == 0 && (line[at] == '"' || line[at] == '\'')) {
-      quote = line[at];
-    } else if (line[at] == quote) {
-      quote = 0;
+/// Follows a text as it grows, and looks at each byte once.
+class OpenQuote {
+ public:
+  /// The quote that is open in the last line of `text`, or zero.
+  char at_end_of(std::string_view text) {
+    for (; seen_ < text.size(); ++seen_) {
+      const char letter = text[seen_];
+      const bool is_plain = !std::exchange(is_escaped_, !is_escaped_ && letter == '\\');
+      if (letter == '\n' || (is_plain && letter == quote_)) {
+        quote_ = 0;
+      } else if (is_plain && quote_ == 0 && (letter == '"' || letter == '\'')) {
+        quote_ = letter;
+      }
     }
+    return quote_;
   }
-  return quote;
-}
+
+ private:
+  std::size_t seen_ = 0;
+  char quote_ = 0;
+  bool is_escaped_ = false;
+};
 
 std::string read_listen(const Node& node, const Placeholders& placeholders) {
   read_text(node);
@@ -171,10 +182,14 @@ std::string Placeholders::fill(const Node& text) const {
 }
 
 std::string Placeholders::fill_file(const Node& contents) const {
+  constexpr std::size_t kMostFilledBytes = std::size_t{16} << 20U;
+  OpenQuote open_quote;
   const auto single_value = [&](const std::string& name, std::string_view before) {
+    if (before.size() > kMostFilledBytes)
+      contents.reject("with its placeholders filled in, this file is over the limit of 16 MiB.");
     if (name.ends_with("|raw")) return value_of(name.substr(0, name.rfind('|')), contents);
     const std::string& value = value_of(name, contents);
-    const char quote = open_quote(before.substr(before.rfind('\n') + 1));
+    const char quote = open_quote.at_end_of(before);
     const std::size_t end =
         value.find_first_of(quote != 0 ? std::string{quote, '\\', '$'} : " \t;#{}\"'\\$");
     if (end == std::string::npos) return value;

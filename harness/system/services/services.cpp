@@ -6,13 +6,13 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <sstream>
 
 #include "core/base/errors.hpp"
 
 #include "core/base/text.hpp"
 #include "harness/system/host/installation.hpp"
 #include "harness/system/host/interrupt.hpp"
+#include "harness/system/monitor/named_numbers.hpp"
 #include "harness/system/services/log_excerpt.hpp"
 
 namespace loadline {
@@ -22,7 +22,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kServiceLog = ".service.log";
 constexpr const char* kCommandLog = ".command.log";
-constexpr std::size_t kLongestTallyName = 80;
+constexpr std::size_t kMostTallyNames = 1000;
 constexpr Nanos kPollInterval = 10 * kMillisecond;
 constexpr Nanos kLongestCommand = 600 * kSecond;
 
@@ -215,14 +215,12 @@ Tallies Services::tallies() {
       return &other.spec == &instance.spec && other.has_lost_its_data;
     };
     if (instance.spec.tally_command.empty() || std::ranges::any_of(instances_, was_ended)) continue;
-    std::ifstream output(instance.folder / kCommandLog);
-    for (std::string line; std::getline(output, line);) {
-      std::istringstream words(line);
-      std::string name;
-      if (double count = 0; words >> name >> count) {
-        all[{instance.spec.name, printable(name, kLongestTallyName)}] += count;
-      }
-    }
+    const auto [lines, fault] =
+        read_named_numbers(instance.folder / kCommandLog, kMostTallyNames, Weights::kRefused);
+    for (const NamedNumbers::Line& line : lines)
+      all.counts[{instance.spec.name, line.name}] += line.value;
+    if (!fault.empty())
+      add_once(all.warnings, fmt::format("The tally of {}: {}", instance.spec.name, fault));
   }
   return all;
 }

@@ -13,8 +13,11 @@
 
 namespace loadline {
 
-/// What services have counted, by service and name.
-using Tallies = std::map<std::pair<std::string, std::string>, double>;
+/// What services have counted.
+struct Tallies {
+  std::map<std::pair<std::string, std::string>, double> counts;  ///< By service and name.
+  std::vector<std::string> warnings;                             ///< Of what was left out.
+};
 
 /// The running services of a spec. They stop when this goes, or when the program does.
 class Services {

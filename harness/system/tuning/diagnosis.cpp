@@ -55,6 +55,11 @@ void check_limits(const HostState& host, std::vector<HostFault>& faults) {
     if (value > 0 && value < ample)
       faults.push_back({name, fmt::format(fmt::runtime(problem), format_number(value)), fix});
   };
+  check(
+      "cpu_quota", host.cpu_quota.value_or(0), static_cast<double>(host.cpus.size()),
+      "A control group's CPU quota allows {} cores, and stops the program whenever that is spent.",
+      "Lift it (docker's --cpus, a pod's CPU limit, systemd's CPUQuota), and limit the cores with "
+      "a cpuset instead.");
   check("descriptors", host.descriptor_limit, kAmpleDescriptors,
         "A process may have {} files open, and so no more connections.",
         "Raise the hard limit: ulimit -Hn as root, or LimitNOFILE for a service.");

@@ -6,7 +6,9 @@
 #include <charconv>
 #include <optional>
 
+#include "core/base/affinity.hpp"
 #include "core/base/text.hpp"
+#include "harness/system/host/cpu_quota.hpp"
 #include "harness/system/host/kernel_files.hpp"
 
 namespace loadline {
@@ -14,7 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kMostCpus = 8192;
 constexpr int kMostIdleStates = 10;
 constexpr double kQuickWake = 10;  ///< Microseconds.
 
@@ -95,7 +96,8 @@ std::string read_setting(const fs::path& file) {
   return fmt::format("{}", fmt::join(words_of(text), " "));
 }
 
-HostState::HostState(const fs::path& root) : interfaces(interfaces_under(root)) {
+HostState::HostState(const fs::path& root)
+    : interfaces(interfaces_under(root)), cpu_quota(own_cpu_quota(root)) {
   const auto keep = [&](const std::string& path) { files[path] = read_setting(root / path); };
   const std::set<int> online = cpus_in_list(read_setting(root / "sys/devices/system/cpu/online"));
   cpus.assign(online.begin(), online.end());

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -38,6 +39,7 @@ struct HostState {
   std::vector<int> cpus;
   std::vector<Interface> interfaces;  ///< Real ones that are up.
   double descriptor_limit = 0;        ///< The hard one; zero if there is none.
+  std::optional<double> cpu_quota;    ///< Of this process, in cores.
   bool runs_irqbalance = false;
 };
 

@@ -1,13 +1,15 @@
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
-#include <fstream>
 
 #include "core/base/descriptor.hpp"
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
+#include "core/base/text.hpp"
+#include "core/base/text_file.hpp"
+#include "harness/system/host/kernel_files.hpp"
 #include "harness/system/tuning/tuning_plan.hpp"
 
 namespace loadline {
@@ -15,13 +17,26 @@ namespace {
 
 /// A restart empties /run, as it undoes the tuning.
 constexpr const char* kRecord = "run/loadline/untuned";
+constexpr std::size_t kLargestRecord = std::size_t{16} << 20U;
 
 /// Each line is a path, a space and a value.
 std::map<std::string, std::string> saved_values(const std::filesystem::path& root) {
   std::map<std::string, std::string> values;
-  std::ifstream record(root / kRecord);
-  for (std::string path, value; record >> path && std::getline(record >> std::ws, value);)
-    values[path] = value;
+  const std::filesystem::path record = root / kRecord;
+  if (std::error_code none; !exists(record, none)) return values;
+  std::size_t number = 0;
+  for (const std::string& line : split(read_text_file(record, kLargestRecord), '\n')) {
+    ++number;
+    const Words words = words_of(line);
+    if (words.empty() || words[0].starts_with('#')) continue;
+    const std::string path = std::filesystem::path(words[0]).lexically_normal().relative_path();
+    if (words.size() < 2 || (!path.starts_with("proc/") && !path.starts_with("sys/")))
+      throw InputError(
+          "{}:{}: \"{}\" is no setting under proc/ or sys/ with its old value. Mend this line or "
+          "remove it. Nothing was changed.",
+          record.string(), number, printable(line, 80));
+    values.try_emplace(path, fmt::format("{}", fmt::join(words.begin() + 1, words.end(), " ")));
+  }
   return values;
 }
 
