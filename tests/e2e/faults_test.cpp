@@ -267,5 +267,17 @@ TEST_P(Faults, NoSignalLeavesAServiceBehind) {
   }
 }
 
+TEST(WrongProtocol, IsNoOutageAndTheLastLineQuotesIt) {
+  const MockServer server(answer_lines([](const std::string& /*line*/) { return "Ошибка\r\n"; }));
+  const Finished run = run_program("run", R"(
+plugin: memcached
+load: {clients: 1, warmup: 0s, count: 3, timeout: 20s}
+workload: {mix: {get: 1}, server_stats: false}
+)",
+                                   with(server.address()));
+  EXPECT_THAT(run.report["summary"], ::testing::AllOf(::testing::HasSubstr("Ошибка"),
+                                                      ::testing::HasSubstr("as expected")));
+}
+
 }  // namespace
 }  // namespace loadline::testing

@@ -160,6 +160,13 @@ services: {cache: {setup: [sh, -c, 'echo no disk; exit 7'], command: [memcached]
   EXPECT_THAT(run.err, ::testing::ContainsRegex("cannot set up .*status 7.*no disk"));
 }
 
+TEST(Services, ATemplateMayNotGrowWithoutBound) {
+  std::string spec = "plugin: memcached\nvars: {long: " + std::string(100'000, 'a') +
+                     "}\nservices: {cache: {command: [memcached], files: {conf: {text: '";
+  for (int uses = 0; uses < 200; ++uses) spec += "${long} ";
+  EXPECT_THAT(run_program("check", spec + "'}}}}").err, ::testing::HasSubstr("limit of 16 MiB"));
+}
+
 TEST(Services, ALongOutputShowsItsCause) {
   const std::string failing =
       R"([sh, -c, 'seq 50; echo "Fatal error: $0 is wrong"; seq 200; exit 1', "${password}"])";
