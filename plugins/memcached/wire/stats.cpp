@@ -1,10 +1,10 @@
 #include "wire/stats.hpp"
 
-#include <algorithm>
 #include <array>
 #include <charconv>
 #include <optional>
 
+#include "loadline/sdk/characters.hpp"
 #include "loadline/sdk/text.hpp"
 #include "wire/binary_protocol.hpp"
 
@@ -71,9 +71,7 @@ Stats parse_stats(std::string_view reply) {
 }
 
 std::string first_line_of(std::string_view reply) {
-  std::string line(sdk::take_line(reply).substr(0, 80));
-  std::ranges::replace_if(line, [](unsigned char byte) { return byte < ' ' || byte > '~'; }, '?');
-  return line;
+  return sdk::printable(sdk::take_line(reply), 80);
 }
 
 std::string why_no_stats(std::string_view reply) {
