@@ -27,10 +27,34 @@ struct Settings {
   std::uint64_t max_body = UINT64_MAX;  ///< Bytes, once decoded.
 };
 
-inline constexpr ll_option kEngineOption{"engine", "auto",
-                                         "native, or curl for libcurl. auto is native."};
-inline constexpr ll_option kTlsResumeOption{"tls_resume", "true",
-                                            "A user's later connections resume its TLS session."};
+inline constexpr ll_option kEngineOption{
+    "engine", "auto",
+    "The HTTP client: `native`, `curl`, or `auto`, which chooses `native`. Both send the same "
+    "requests.\n"
+    "`native` speaks HTTP/1.1 and HTTP/2 on Loadline's own connections, and times replies by the "
+    "kernel's timestamps. Over plain TCP it drops a body of known length in the kernel if no check "
+    "reads it. `curl` uses libcurl. It takes more CPU time, has no kernel timestamps, and cannot "
+    "open a viewer's connection before its first request.\n"
+    "Both skip interim replies such as 103, read trailers without checking them, and accept bare "
+    "line feeds in headers and a status line without a reason. A body with no stated length ends "
+    "when the server closes the connection in good order, and never with a reset. A reply is an "
+    "error if it is cut short, is not HTTP/1.0, 1.1 or 2, has a header line with no colon or with "
+    "a NUL, has a `Content-Length` that is no number or two that differ, has malformed chunks, "
+    "cannot be decompressed, or has over 256 KiB of headers or of trailers.\n"
+    "The engines are known to differ in these cases. Only `curl` accepts chunks whose lines end in "
+    "a bare line feed. Only `native` accepts a header line of over 100 KiB, and deflate without a "
+    "zlib wrapper whose first byte arrives alone. More bytes than `Content-Length` says are an "
+    "error only for video on `native`. Over HTTP/2, libcurl 7.88 may turn an early answer to an "
+    "upload into a reset stream or a timeout.\n"
+    "Replies are counted by their final status, as `status_200`, `status_404` and so on, with "
+    "`status_other` for 600 and above. They are also counted by protocol, as `http_1_0`, "
+    "`http_1_1` and `http_2`. These counters appear only when they are not zero, but a QoS rule "
+    "may name any of them."};
+inline constexpr ll_option kTlsResumeOption{
+    "tls_resume", "true",
+    "Whether a user's later connections resume its TLS session, as a browser's do. With `false`, "
+    "every handshake is a full one. Each viewing of a video counts as a new user. The counters are "
+    "`tls_handshakes` and `tls_resumed`."};
 /// The codings that both engines can undo.
 inline constexpr std::string_view kAcceptedCodings = "deflate, gzip, br, zstd";
 
