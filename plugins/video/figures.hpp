@@ -6,7 +6,7 @@
 
 namespace loadline::video {
 
-/// What the plugin records. docs/video.md defines each.
+/// What the plugin records. The help of `player` and `streams` defines each.
 struct Figures {
   /// Of all viewers, or those of one quality or link.
   struct Group {

@@ -11,7 +11,11 @@
  * one is inspected at LL_SERVERS_READY and LL_BEFORE_TRIAL, and only rank 0's at other moments.
  *
  * Calls: the host never calls into the plugin from inside a host function, and it copies any text
- * that it keeps. No exception may cross this interface.
+ * that it keeps. No exception may cross this interface, and a worker's thread must never block.
+ *
+ * Lifetimes: a workload lasts for a whole command, or for one run of a sweep. Workers and clients
+ * last for one trial. Close a client's connections and cancel its timers when it is destroyed.
+ * A library is never unloaded, so its tables and their texts may be static.
  */
 #ifndef LOADLINE_PLUGIN_H
 #define LOADLINE_PLUGIN_H
@@ -83,10 +87,11 @@ static inline uint64_t ll_random_next(uint64_t* state) {
 typedef struct ll_option {
   const char* key;           /* dotted when nested, as in "keys.count"; NULL ends a table */
   const char* default_value; /* YAML, or NULL for none */
-  const char* help;
+  const char* help;          /* whole sentences; a line feed starts another paragraph */
 } ll_option;
 
-/* `loadline PLUGIN NAME ARGS...`. argv[0] is NAME; the result is the exit code. */
+/* `loadline PLUGIN NAME ARGS...`. argv[0] is NAME; the result is the exit code. Before returning 0,
+ * flush standard output and check that this worked. Return 2 for wrong usage or a bad file. */
 typedef struct ll_command {
   const char* name; /* NULL ends a table */
   const char* help;
@@ -340,7 +345,7 @@ typedef struct ll_host {
   bool (*read_choice)(ll_setup* setup, const ll_node* node, const char* const* names,
                       size_t* index);
   const ll_distribution* (*read_distribution)(ll_setup* setup, const ll_node* node, ll_unit unit);
-  /* `true`, or a map of the settings in docs/spec.md. `false` gives a NULL `tls`. */
+  /* `true`, or a map of the settings in ll_tls_settings. `false` gives a NULL `tls`. */
   bool (*read_tls)(ll_setup* setup, const ll_node* node, const ll_tls** tls);
   /* Demands a map with no keys but these. */
   bool (*allow_keys)(ll_setup* setup, const ll_node* node, const char* const* names);
@@ -361,7 +366,9 @@ typedef struct ll_host {
 
   /* Declaring what the report holds. Each returns the id to record with.
    * `weight` is how often an arrival starts with this operation, relative to the others; arrivals
-   * that never start are shared out by it. */
+   * that never start are shared out by it. Counters and metrics named FIGURE.GROUP are shown as a
+   * table by group. A counter whose name ends in _served, such as keys_served, gives the answer a
+   * second rate, as in "90,100 keys/s". */
   uint32_t (*declare_operation)(ll_setup* setup, const char* name, double weight);
   uint32_t (*declare_counter)(ll_setup* setup, const char* name);
   uint32_t (*declare_metric)(ll_setup* setup, const char* name, ll_unit unit);
@@ -498,8 +505,14 @@ typedef struct ll_host {
   /* These two are for commands and files. Each returns NULL, or the fault, valid until the next
    * call. */
   const char* (*parse_quantity)(const char* text, ll_unit unit, double* value);
-  /* Shows tables and charts, which docs/plugins.md gives the JSON of: as a page in `html_path`, or
-   * with NULL as text on standard output. */
+  /* Shows tables and charts: as a page in `html_path`, or with NULL as text on standard output,
+   * which leaves out the charts. `json` is {"title": TEXT, "blocks": [...]}, with these blocks:
+   *   {"heading": TEXT}
+   *   {"text": TEXT, "warns": false}
+   *   {"table": [[TEXT, ...], ...]}      the first row is the header
+   *   {"chart": TITLE, "x": AXIS, "y": AXIS, "series": [...]}
+   * An axis has "label", and may have "unit" (bytes, share or us) and "log". A series has "name"
+   * and "points" as [x, y] pairs, and may have "style" (line, dashed or marked). */
   const char* (*show_document)(const char* json, const char* html_path);
 
   /* Since version 4. The text with the spec's secrets masked, valid until this thread's next call.
@@ -584,7 +597,8 @@ typedef struct ll_plugin {
   const ll_url_flag* url_flags;
   /* Gives the spec that the line stands for, as YAML without `plugin` and with `${` as plain text.
    * Or it sets `refused`, and gives what is wrong with the line. Either is valid until the next
-   * call. The default spec has the URL as its one server. */
+   * call. The default spec has the URL as its one server. A search of a URL varies the rate in
+   * trials of 3 s, unless this spec has its own search.vary and load.duration. */
   const char* (*spec_for_url)(const char* url, const ll_url_argument* arguments, size_t count,
                               bool* refused);
 } ll_plugin;

@@ -8,6 +8,9 @@ namespace loadline::origin {
 
 /// Finds the prefetch size at which the disk works least for each byte sent, after Summers (2016),
 /// section 4.2. Sizes are in bytes at the reference bit rate, and times in the viewers' seconds.
+///
+/// After each interval with a busy disk, the size drops to what a viewer gets through if much was
+/// evicted unused. Otherwise it moves one step, to a neighbour that scored better or is untried.
 class Tuner {
  public:
   static constexpr double kInterval = 180;

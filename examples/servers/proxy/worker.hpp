@@ -19,7 +19,9 @@ class Worker {
   void run(WorkQueue& queue);
 
  private:
-  /// Asks the servers, and leaves the client's answer in reply_.
+  /// Asks the servers, and leaves the client's answer in reply_. A write goes to all before any
+  /// answer is read, even with noreply. An error from any wins, then a NOT_STORED or NOT_FOUND,
+  /// then the first server's answer.
   void exchange(const Session& session, RequestRecord& record);
   void serve(Session& session, Nanos taken);
   void free_large_reply();

@@ -13,7 +13,7 @@ inline constexpr double kMaxKeysPerGet = 10'000;
 
 /// What a spec's `workload` asks of any store, checked and ready to draw from.
 struct Workload {
-  /// docs/key-value.md defines them.
+  /// The options' help in options.cpp defines them.
   struct Counters {
     Counters(sdk::Setup& setup, const Workload& workload);
 

@@ -8,7 +8,7 @@
 
 namespace loadline::redis {
 
-/// Appends the command that stands for a verb of the mix. docs/redis.md has the table.
+/// Appends the command that stands for a verb of the mix. The option `commands` lists them.
 void encode_verb(const kv::Exchange& exchange, std::string& out);
 
 /// What marks an exchange's error as the text of a server's error reply.

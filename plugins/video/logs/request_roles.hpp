@@ -5,7 +5,7 @@
 namespace loadline::video {
 
 /// Tells which of a session's requests bring video, by their methods, names and sizes. A role that
-/// the log gave stays. docs/video.md has the rules.
+/// the log gave stays. The help of `session_logs` has the rules.
 void assign_roles(LoggedSession& session, const LoggedFiles& files);
 
 }  // namespace loadline::video

@@ -60,7 +60,7 @@ class LoggedFiles {
   std::unordered_map<std::string, std::uint64_t> numbers_;
 };
 
-/// A wsesslog or videosesslog file. docs/video.md gives the format.
+/// A wsesslog or videosesslog file. The help of `session_logs` gives the format.
 struct SessionLog {
   static constexpr std::size_t kMostRequests = 20'000'000;
 

@@ -8,7 +8,12 @@
 namespace loadline::sdk {
 
 /// Replaces a file whole, through a draft beside it. Without a commit the draft is discarded. A
-/// link is followed; a device or pipe is written in place. Faults throw std::system_error.
+/// link is followed; a device or pipe is written in place. Faults throw std::system_error,
+/// with the errno as its code and the path in its message.
+///
+///     AtomicFile file("users.csv", 0600);
+///     file.write(text);
+///     file.commit();
 class AtomicFile {
  public:
   /// A fixed `draft_name` replaces the draft of a killed run, but allows only one writer at a time.
@@ -30,12 +35,14 @@ class AtomicFile {
   }
 
   [[nodiscard]] int descriptor() const { return file_; }
+  /// Each call is a system call, so join small pieces first.
   void write(std::string_view bytes) const {
     for (ssize_t size = 0; !bytes.empty(); check(size >= 0 || errno == EINTR)) {
       size = ::write(file_, bytes.data(), bytes.size());
       if (size > 0) bytes.remove_prefix(static_cast<std::size_t>(size));
     }
   }
+  /// Pass false for a file that is rewritten often, or that can be made again after a power cut.
   void commit(bool waits_for_disk = true) {
     if (draft_.empty()) return;
     check((!waits_for_disk || fsync(file_) == 0) && ::rename(draft_.c_str(), path_.c_str()) == 0);

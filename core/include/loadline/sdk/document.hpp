@@ -10,6 +10,11 @@
 namespace loadline::sdk {
 
 /// Paragraphs, tables and charts for ll_host.show_document. All text is UTF-8.
+///
+///     Document document;
+///     document.table({{"size", "requests"}, {"1 kB", "900"}});
+///     document.show("A log");              // as text on standard output
+///     document.show("A log", "log.html");  // as a page
 class Document {
  public:
   using Text = std::string;

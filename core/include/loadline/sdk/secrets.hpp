@@ -33,7 +33,7 @@ inline bool is_secret_name(std::string_view name, NameIn where = NameIn::kSpec) 
   });
 }
 
-/// Masks each occurrence of one secret.
+/// Masks each occurrence of a secret that the host cannot know, such as a token from a reply.
 inline void mask(std::string& text, std::string_view secret) {
   if (secret.size() < kShortestSecret) return;
   for (std::size_t at = 0; (at = text.find(secret, at)) != std::string::npos; at += kMask.size())

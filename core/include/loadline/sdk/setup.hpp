@@ -149,7 +149,8 @@ class Option {
 /// Which way a metric moves when the server does better.
 enum class Better : bool { kLower, kHigher };
 
-/// Given to a workload's constructor, and valid during it.
+/// Given to a workload's constructor, and valid during it. If only the servers can tell the
+/// mean_activity_time, keep a copy and `declare` the traits again at LL_SERVERS_READY.
 class Setup {
  public:
   Setup(ll_setup* handle, const ll_node* options) : handle_(handle), options_(handle, options) {}

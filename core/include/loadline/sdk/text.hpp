@@ -3,6 +3,8 @@
 #include <string_view>
 #include <vector>
 
+// These copy nothing: they return views into the text that they are given. They give quotes no
+// meaning, so read a file that a spreadsheet may have saved with csv.hpp.
 namespace loadline::sdk {
 
 /// Without spaces, tabs, line feeds and no-break spaces at either end.

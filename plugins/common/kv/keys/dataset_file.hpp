@@ -6,7 +6,8 @@
 
 namespace loadline::kv {
 
-/// The items of a dataset file, the most popular first. docs/key-value.md gives the three formats.
+/// The items of a dataset file, the most popular first. The help of `dataset.file` gives the three
+/// formats.
 struct DatasetFile {
   struct Row {
     double weight = 0;
