@@ -18,7 +18,9 @@ const ll_option* option_table() {
        "keys. `late_datagrams` counts the datagrams for requests that had timed out, and "
        "`stray_datagrams` counts duplicates and unknown ones."},
       {"protocol", "text",
-       "The protocol: `text`, `binary` or `meta`. Each works over any transport.\n"
+       "The protocol: `text`, `binary` or `meta`. Each works over any transport. To store values, "
+       "`meta` needs memcached 1.6.10, and an older server ends the command with exit code 3 "
+       "before any load.\n"
        "Every reply is matched to its request, by its key in the text protocol and by its opaque "
        "field in the others. If the server does not understand a storage command, the connection "
        "is reset, since the server would take the value for further commands."},

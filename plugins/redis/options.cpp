@@ -7,16 +7,16 @@ namespace loadline::redis {
 const ll_option* option_table() {
   static const std::vector<ll_option> kOptions = kv::with_shared_options({
       {"protocol", "resp2",
-       "The protocol: `resp2`, or `resp3`, which starts each connection with HELLO 3. Pushes and "
-       "attributes are read and dropped.\n"
+       "The protocol: `resp2`, or `resp3`, which needs Redis 6 and starts each connection with "
+       "HELLO 3. Pushes and attributes are read and dropped.\n"
        "The protocol, the login and the database are tried on each server before any load. If a "
        "server refuses one of them, the command ends with exit code 3. For a Unix socket, name the "
        "server as `unix:PATH`.\n"
        "A well-known error is reported by its first word, such as LOADING, OOM, READONLY, NOAUTH, "
        "CLUSTERDOWN, WRONGTYPE or CROSSSLOT, with advice. Any other error keeps its text."},
       {"auth.user", nullptr,
-       "The user to log in as, from the server's access control list. Without one, the default "
-       "user logs in."},
+       "The user to log in as, from the server's access control list, which needs Redis 6. Without "
+       "one, the default user logs in."},
       {"auth.password", nullptr,
        "The password, which is sent on each new connection. It is masked in all output."},
       {"database", "0", "The number of the database to SELECT."},
@@ -40,10 +40,10 @@ const ll_option* option_table() {
       {"cluster.hosts", nullptr,
        "The hosts on which a cluster's nodes may get load, besides those of `servers`: a list, or "
        "`any`.\n"
-       "Before any load, the named servers are asked for the cluster's members. If a member is on "
-       "a host that is not allowed, the command ends and names that host. A redirection to an "
-       "address that was not a member at the start is an error, and is not followed. `loadline "
-       "check` shows the allowed hosts in its `nodes` row."},
+       "Before any load, the named servers are asked for the cluster's members, and it is enough "
+       "if one of them answers. If a member is on a host that is not allowed, the command ends and "
+       "names that host. A redirection to an address that was not a member at the start is an "
+       "error, and is not followed. `loadline check` shows the allowed hosts in its `nodes` row."},
       {"commands", nullptr,
        "Further operations for the `mix`, each with a name and a Redis command, as in `{push: "
        "[LPUSH, \"l:{{key}}\", \"{{value}}\"]}`. A list of commands is sent as a transaction, "
@@ -54,9 +54,10 @@ const ll_option* option_table() {
        "word, and never splits it.\n"
        "An error anywhere in the reply fails the request, and a null reply counts under "
        "`not_found`. With several servers, a command goes where its first key belongs, and the "
-       "server is asked which word that is. With `placement: replicated` it goes to all of them. "
-       "Commands that change the connection or do not end in one reply, such as SELECT and "
-       "SUBSCRIBE, are refused.\n"
+       "server is asked which word that is. If no server can say, the first argument counts as the "
+       "key, with a warning. A transaction goes by its first command that has a key. With "
+       "`placement: replicated` it goes to all of them. Commands that change the connection or do "
+       "not end in one reply, such as SELECT and SUBSCRIBE, are refused.\n"
        "The built-in operations of `mix` are sent as follows. get and gets are GET, or MGET for "
        "several keys. set, add and replace are SET, SET NX and SET XX, with EX if there is a "
        "`ttl`. append, incr and decr are APPEND, INCR and DECR, which create a missing key. touch "

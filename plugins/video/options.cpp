@@ -31,8 +31,9 @@ constexpr auto kOptions = std::to_array<ll_option>({
      "Before any load, Loadline fetches every manifest, playlist and index once, with "
      "`X-Playback-Session-Id: 0`. If one cannot be played, the command ends with exit code 2 and "
      "the cause. The same fault under load fails that viewing, as does a segment that is empty or "
-     "is a web page. A link on which viewers would stall or time out with any server gets a "
-     "warning.\n"
+     "is a web page. A network link on which viewers would stall or time out with any server gets "
+     "a warning. So does an HLS playlist that looks cut off, or that names an audio group which it "
+     "does not define.\n"
      "A viewer has one connection for the picture and one for separate sound. It asks for "
      "compressed manifests, keeps no cookies, and follows up to ten redirects. Links are resolved "
      "against the manifest's URL after redirects, and get its query only through `EXT-X-DEFINE` or "
@@ -96,8 +97,9 @@ constexpr auto kOptions = std::to_array<ll_option>({
      "session has nothing else, a request is separate sound if it has an ending such as `.aac`, "
      "the word `audio` in its path, or the same number as a segment that another track has just "
      "fetched.\n"
-     "`loadline prepare` makes the files that a log names, if a range or a `size` says how large "
-     "each is."},
+     "A log may have 20 million requests. A logged range that passes the end of its file gets what "
+     "is there, unless it is open and has a `size`. `loadline prepare` makes the files that a log "
+     "names, if a range or a `size` says how large each is."},
     {"links", nullptr,
      "The kinds of network link that viewers have, as in `[{bandwidth: 10Mbps, delay: 20ms}]`. By "
      "default links are unlimited.\n"
@@ -241,7 +243,9 @@ constexpr auto kOptions = std::to_array<ll_option>({
     {"adaptive.separate_audio", "90%",
      "The share of viewers that fetch the sound from a separate file, on a connection of its own."},
     {"adaptive.audio_bit_rate", "96kbps", "The bit rate of separate sound."},
-    {"adaptive.audio_chunk", "10s", "The playing time of one request for separate sound."},
+    {"adaptive.audio_chunk", "10s",
+     "The playing time of one request for separate sound. It is rounded to a whole number of "
+     "`chunk`s, and is at least one."},
     {"adaptive.size_variation", "30%", "How far a chunk's size may lie above or below the mean."},
     {"adaptive.seek_every", "{exponential: {mean: 40min}}",
      "The playing time between two seeks, or a distribution, or `never`."},

@@ -68,11 +68,16 @@ constexpr auto kSharedOptions = std::to_array<ll_option>({
      "a value size, and keys are generated at `keys.size`. Its scaled file adds the key, which is "
      "used as it is at scale 1, and otherwise gives the size of the generated keys. The cumulative "
      "probability falls from 1, and covers a key and all less popular ones.\n"
-     "Values may be separated by commas, semicolons, tabs or spaces, and with semicolons or tabs a "
-     "decimal comma is accepted. So are `1e6`, a popularity of `100k` and a size of `4KiB`. "
-     "Titles, headers, `#` comments and blank lines are skipped, and a header may put Memloader's "
-     "columns in another order. The file may be compressed with zstd, and may be in any encoding "
-     "that a spec may."},
+     "Values may be separated by commas, semicolons, tabs, bars or spaces, and with semicolons or "
+     "tabs a decimal comma is accepted. So are `1e6`, a popularity of `100k` and a size of `4KiB`. "
+     "Titles, `#` comments, blank lines and a Markdown fence are skipped, and up to 100 lines may "
+     "precede the data. A header may name the columns in any order and among others, but sizes "
+     "must be in bytes. The file may have 50 million lines. It may be compressed with zstd, and "
+     "may be in any encoding that a spec may.\n"
+     "A file of cumulative probabilities counts as cut off if its last key is clearly more popular "
+     "than the one before. It is refused if over 1% of the requests are missing, and otherwise the "
+     "last key gets its neighbour's share, with a warning. A cut at the end of a line cannot be "
+     "seen in Memloader's format."},
     {"dataset.scale", "1",
      "How many keys each line of the file stands for. Only the file is held in memory, whatever "
      "the scale."},
@@ -88,9 +93,10 @@ constexpr auto kSharedOptions = std::to_array<ll_option>({
      "A file of requests to replay, in the format of Twitter's cache traces. Each line has a "
      "timestamp in seconds, a key, the key's size, the value's size, a client, an operation and a "
      "TTL.\n"
-     "The file may be compressed with gzip or zstd. Every worker reads all of it as the trial goes "
-     "on, so it cannot be a pipe, and every trial starts at its first line. Time may step back by "
-     "up to 10 s, and one second may hold two million requests.\n"
+     "A header may name the columns in another order, but its units must be bytes and seconds. The "
+     "file may have any length, and may be compressed with gzip or zstd. Every worker reads all of "
+     "it as the trial goes on, so it cannot be a pipe, and every trial starts at its first line. "
+     "Time may step back by up to 10 s, and one second may hold two million requests.\n"
      "Each second's requests are spread evenly over that second and dealt to the workers in turn. "
      "The client column is not used, so requests that are close together may overtake each other. "
      "A key is padded, or replaced by its hash, to reach the stated size. Values of up to 19 bytes "
@@ -113,7 +119,9 @@ constexpr auto kSharedOptions = std::to_array<ll_option>({
      "`workload` for a letter, or `file` for one of YCSB's property files. Further keys of the map "
      "replace properties, as YCSB's `-p` does.\n"
      "`keys.count` is the number of records, unless the property `recordcount` is given, and "
-     "`preload` is YCSB's load phase. A property that is left out has YCSB's default.\n"
+     "`preload` is YCSB's load phase. A property that is left out has YCSB's default, and a "
+     "warning is given if the proportions then do not add up to 1. A property file may have 1 "
+     "MiB.\n"
      "The properties for the mix are `readproportion`, `updateproportion`, `insertproportion`, "
      "`scanproportion` and `readmodifywriteproportion`. Those for keys are `recordcount`, "
      "`insertorder`, `zeropadding`, `requestdistribution` (uniform, zipfian, latest, hotspot, "
@@ -177,9 +185,11 @@ constexpr auto kSharedOptions = std::to_array<ll_option>({
      "restarted.\n"
      "In the report, each of a trial's `servers` has them under `figures`. `stats_change` holds "
      "the change over the whole trial, including the warm-up, and `stats_after` holds levels such "
-     "as the memory in use. For Redis there is also the change in INFO commandstats, as `calls`, "
-     "`usec`, `rejected_calls` and `failed_calls` for each command. Those include Loadline's own "
-     "INFO and logins, and Redis counts a command that it redirects as rejected."},
+     "as the memory in use. A server that refuses its statistics gets a warning. If they were "
+     "missing before a trial or were reset during it, the report has only the levels. For Redis "
+     "there is also the change in INFO commandstats, as `calls`, `usec`, `rejected_calls` and "
+     "`failed_calls` for each command. Those include Loadline's own INFO and logins, and Redis "
+     "counts a command that it redirects as rejected."},
     {},
 });
 
