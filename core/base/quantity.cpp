@@ -22,25 +22,12 @@ constexpr double kKibi = 1024;
 
 constexpr auto kNumbers =
     std::to_array<Suffix>({{"", 1}, {"k", 1e3}, {"K", 1e3}, {"M", 1e6}, {"G", 1e9}});
-constexpr auto kDurations = std::to_array<Suffix>({{"ns", 1},
-                                                   {"us", 1e3},
-                                                   {"\u00B5s", 1e3},
-                                                   {"\u03BCs", 1e3},
-                                                   {"usec", 1e3},
-                                                   {"ms", 1e6},
-                                                   {"msec", 1e6},
-                                                   {"s", 1e9},
-                                                   {"sec", 1e9},
-                                                   {"second", 1e9},
-                                                   {"seconds", 1e9},
-                                                   {"m", 60e9},
-                                                   {"min", 60e9},
-                                                   {"minute", 60e9},
-                                                   {"minutes", 60e9},
-                                                   {"h", 3600e9},
-                                                   {"hour", 3600e9},
-                                                   {"hours", 3600e9},
-                                                   {"d", 86400e9}});
+constexpr auto kDurations = std::to_array<Suffix>(
+    {{"ns", 1},         {"us", 1e3},       {"\u00B5s", 1e3}, {"\u03BCs", 1e3}, {"usec", 1e3},
+     {"ms", 1e6},       {"msec", 1e6},     {"s", 1e9},       {"sec", 1e9},     {"secs", 1e9},
+     {"second", 1e9},   {"seconds", 1e9},  {"m", 60e9},      {"min", 60e9},    {"mins", 60e9},
+     {"minute", 60e9},  {"minutes", 60e9}, {"h", 3600e9},    {"hr", 3600e9},   {"hour", 3600e9},
+     {"hours", 3600e9}, {"d", 86400e9},    {"day", 86400e9}, {"days", 86400e9}});
 constexpr auto kSizes = std::to_array<Suffix>({{"", 1},
                                                {"B", 1},
                                                {"bytes", 1},
@@ -82,6 +69,8 @@ UnitRules rules_for(ll_unit unit) {
               "Write bits per second as bps, kbps, Mbps or Gbps; other spellings may mean bytes."};
     case LL_UNIT_SHARE:
       return {kShares, "a share", "Write a percentage, as in 99.9%."};
+    case LL_UNIT_RATE:
+      return {kNumbers, "a rate", "Write one such as 500, 20k/s, 30/min or 50/10s."};
     case LL_UNIT_NUMBER:
       break;
   }
@@ -97,7 +86,45 @@ std::string with_largest_suffix(double value, std::span<const Suffix> ascending)
                      chosen.text);
 }
 
+/// Takes off what follows the count in "30 req/min" or "30 rpm". Gives its seconds, or NaN.
+double take_period(std::string& text) {
+  const auto take = [&](std::string_view ending) {
+    const bool is_there = to_lower(text).ends_with(ending);
+    if (is_there) text = std::string(trim(text.substr(0, text.size() - ending.size())));
+    return is_there;
+  };
+  if (std::ranges::any_of(std::array{"rps", "qps", "tps", "hz"}, take)) return 1;
+  if (std::ranges::any_of(std::array{"rpm", "qpm", "tpm"}, take)) return 60;
+  const std::size_t at = std::min(text.find('/'), text.find(" per "));
+  if (at == std::string::npos) return 1;
+  const std::string period = text.substr(at + (text[at] == '/' ? 1 : 5));
+  text = std::string(trim(text.substr(0, at)));
+  for (const char* things : {"req", "reqs", "request", "requests", "op", "ops", "operations",
+                             "arrivals", "queries", "viewings", "sessions", "pages", "r"}) {
+    if (take(things)) break;
+  }
+  return parse_period(period).value_or(NAN);
+}
+
 }  // namespace
+
+std::optional<double> parse_period(std::string_view text) {
+  const std::string plain(trim(text));
+  const bool has_count = plain.find_first_of("0123456789.") == 0;
+  const double nanos =
+      parse_quantity(has_count ? plain : "1" + plain, LL_UNIT_DURATION).value.value_or(0);
+  return nanos > 0 ? std::optional(nanos / 1e9) : std::nullopt;
+}
+
+std::optional<std::pair<double, ll_unit>> guess_quantity(std::string_view text) {
+  if (text.find_first_of("0123456789") == std::string_view::npos) return std::nullopt;
+  for (const ll_unit unit : {LL_UNIT_NUMBER, LL_UNIT_DURATION, LL_UNIT_SIZE, LL_UNIT_BIT_RATE,
+                             LL_UNIT_SHARE, LL_UNIT_RATE}) {
+    if (const std::optional<double> value = parse_quantity(text, unit).value)
+      return std::pair(*value, unit);
+  }
+  return std::nullopt;
+}
 
 ParsedQuantity parse_quantity(std::string_view text, ll_unit unit) {
   const UnitRules rules = rules_for(unit);
@@ -107,6 +134,7 @@ ParsedQuantity parse_quantity(std::string_view text, ll_unit unit) {
   std::string plain(trim(text));
   std::erase(plain, '_');
   if (plain.starts_with('+')) plain.erase(0, 1);
+  const double period = unit == LL_UNIT_RATE ? take_period(plain) : 1;
   double number = 0;
   const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), number);
   const std::string_view suffix = trim(end);
@@ -114,6 +142,7 @@ ParsedQuantity parse_quantity(std::string_view text, ll_unit unit) {
     return fault("has a comma, which could mark thousands or decimals",
                  "Write thousands without one (20000) and decimals with a point (2.5).");
   }
+  number /= period;
   const auto found = std::ranges::find(rules.suffixes, suffix, &Suffix::text);
   if (error == std::errc{} && found != rules.suffixes.end() &&
       std::isfinite(number * found->factor)) {
@@ -158,6 +187,8 @@ std::string format_quantity(double value, ll_unit unit) {
           percent > 90 ? 100 - round_to_digits(100 - percent, 2) : round_to_digits(percent, 3);
       return fmt::format("{:.10g}%", shown);
     }
+    case LL_UNIT_RATE:
+      return format_number(value) + "/s";
     case LL_UNIT_NUMBER:
       break;
   }

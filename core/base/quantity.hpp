@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "loadline/plugin.h"
 
@@ -17,6 +18,12 @@ struct ParsedQuantity {
 
 /// The value is finite, and may be negative.
 ParsedQuantity parse_quantity(std::string_view text, ll_unit unit);
+
+/// The value, with the first unit in which the text has one.
+std::optional<std::pair<double, ll_unit>> guess_quantity(std::string_view text);
+
+/// The seconds, above zero, in what may follow a rate's "/": "min" or "10s".
+std::optional<double> parse_period(std::string_view text);
 
 /// For people: three digits and a fitting unit, as in "1.25 ms", "99.9%" or "118,000".
 std::string format_quantity(double value, ll_unit unit);

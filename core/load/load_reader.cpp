@@ -113,16 +113,7 @@ Nanos read_timeout(const Node* load) {
 }
 
 double read_rate(const Node& node) {
-  Node number = node;
-  double seconds = 1;
-  for (const auto& [unit, length] : {std::pair{"/s", 1}, {"/min", 60}, {"/h", 3600}}) {
-    if (!node.text.ends_with(unit)) continue;
-    number.text.resize(node.text.rfind('/'));
-    seconds = length;
-  }
-  if (number.text.find('/') != std::string::npos)
-    node.reject("this is no rate. Write one such as 500, 500/s, 30/min or 10/h.");
-  const double rate = read_quantity(number, LL_UNIT_NUMBER) / seconds;
+  const double rate = read_quantity(node, LL_UNIT_RATE);
   if (rate < 1e-6 || rate > 1e9) {
     node.reject(
         "this rate is out of range. Write arrivals per second, above zero and at most 1e9; for a "

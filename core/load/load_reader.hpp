@@ -11,7 +11,7 @@ inline constexpr std::uint64_t kMaxClients = 10'000'000;
 /// Of a spec's `load`, which may be null. A plugin is told this before the rest can be read.
 Nanos read_timeout(const Node* load);
 
-/// Arrivals per second: "20000", "20k" or "20000/s".
+/// Arrivals per second: "20000", "20k", "30/min" or "50/10s".
 double read_rate(const Node& node);
 
 /// A factor by which to multiply a load.

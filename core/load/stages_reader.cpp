@@ -14,8 +14,7 @@ constexpr std::size_t kMostStages = 100;
 
 /// `key` is "rate" or "clients". Unlike those of a flat load, it may be zero.
 double read_level(const Node& node, const std::string& key) {
-  const std::string_view text = trim(read_text(node));
-  if (parse_quantity(text.substr(0, text.find('/')), LL_UNIT_NUMBER).value == 0) return 0;
+  if (parse_quantity(read_text(node), LL_UNIT_RATE).value == 0) return 0;
   return key == "rate" ? read_rate(node) : static_cast<double>(read_integer(node, 1, kMaxClients));
 }
 

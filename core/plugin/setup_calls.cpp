@@ -86,7 +86,13 @@ void add_node_calls(ll_host& host) {
 
 void add_read_calls(ll_host& host) {
   host.read_text = [](ll_setup* setup, const ll_node* node) {
-    return guarded(setup, node, [](const Node& each) { return read_text(each).c_str(); });
+    return guarded(setup, node, [&](const Node& each) {
+      if (!is_binary(each)) return read_text(each).c_str();
+      Node decoded = each;
+      decoded.kind = LL_NODE_TEXT;
+      decoded.text = read_bytes(each);
+      return own(setup).texts.emplace_back(read_text(decoded)).c_str();
+    });
   };
   host.read_bytes = [](ll_setup* setup, const ll_node* node, std::size_t* size, bool* binary) {
     return guarded(setup, node, [&](const Node& each) {
@@ -199,7 +205,8 @@ void add_setup_calls(ll_host& host) {
     return id;
   };
   host.declare_metric = [](ll_setup* setup, const char* name, ll_unit unit) {
-    return declare(own(setup).figures.metrics, {name, unit}, &Figures::Metric::name);
+    return declare(own(setup).figures.metrics, {name, unit == LL_UNIT_RATE ? LL_UNIT_NUMBER : unit},
+                   &Figures::Metric::name);
   };
   host.declare_better = [](ll_setup* setup, std::uint32_t metric, bool higher) {
     std::vector<Figures::Metric>& metrics = own(setup).figures.metrics;

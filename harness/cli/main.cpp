@@ -150,7 +150,7 @@ void take_analysis(CLI::App& app, Arguments& arguments) {
   add_repeatable(app, "--response", analysis.responses, "COLUMN",
                  "The column that was measured; for knee, law and queue, the mean response time");
   app.add_option("--factors", analysis.factors,
-                 "The columns that were varied; the default is every other column that varies")
+                 "The columns that were varied; the default is all that vary and are no results")
       ->type_name("A,B")
       ->delimiter(',')
       ->allow_extra_args(false);
@@ -160,7 +160,7 @@ void take_analysis(CLI::App& app, Arguments& arguments) {
            "The column with the load; without a file, the number of clients");
   app.add_flag("--open-loop", analysis.is_open_loop,
                "The load column is a rate, not a number of clients");
-  add_text(app, "--throughput", analysis.throughput, "COLUMN|NUMBER",
+  add_text(app, "--throughput", analysis.throughput, "COLUMN|RATE",
            "The throughput in requests per second, or its column");
   add_text(app, "--think-time", analysis.think_time, "COLUMN|TIME",
            "The clients' think time, or its column; the default is zero");
@@ -176,11 +176,11 @@ void take_analysis(CLI::App& app, Arguments& arguments) {
   add_text(app, "--round-trip", analysis.round_trip, "TIME",
            "With --bandwidth: the link's round-trip time");
   add_text(app, "--bytes", analysis.bytes, "SIZE", "With --bandwidth: the size of one request");
-  add_text(app, "--arrival-rate", analysis.arrival_rate, "NUMBER",
-           "For queue without a file (M/M/m): arrivals per second");
+  add_text(app, "--arrival-rate", analysis.arrival_rate, "RATE",
+           "For queue without a file (M/M/m): arrivals per second, or as in 30/min");
   add_text(app, "--service-time", analysis.service_time, "TIME",
            "For M/M/m: the mean time that one server takes for a request");
-  add_text(app, "--service-rate", analysis.service_rate, "NUMBER",
+  add_text(app, "--service-rate", analysis.service_rate, "RATE",
            "In place of --service-time: the requests per second of one server");
   add_text(app, "--servers", analysis.servers, "NUMBER",
            "For M/M/m: the number of servers; the default is 1");

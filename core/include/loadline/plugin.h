@@ -56,7 +56,8 @@ typedef enum ll_unit {
   LL_UNIT_DURATION, /* nanoseconds: 500us */
   LL_UNIT_SIZE,     /* bytes: 512KiB */
   LL_UNIT_BIT_RATE, /* bits per second: 4Mbps */
-  LL_UNIT_SHARE     /* 0 to 1: 95% */
+  LL_UNIT_SHARE,    /* 0 to 1: 95% */
+  LL_UNIT_RATE      /* since version 4; a count per second: 500, 30/min, 50/10s */
 } ll_unit;
 
 /* When the host calls inspect. Ignore moments that you do not know. */
@@ -323,6 +324,21 @@ typedef enum ll_answer {
   LL_UNANSWERED   /* silence, or the server hung up */
 } ll_answer;
 
+/* A user's table, valid until table_free. Texts are UTF-8. */
+typedef struct ll_table {
+  uint32_t size;
+  const char* error; /* NULL, or the fault, with its file and line; the table is then empty */
+  size_t column_count;
+  size_t row_count;
+  size_t remark_count;
+  size_t header_line;         /* zero if it has no header */
+  const char* const* columns; /* as they were written; a name may be empty */
+  const char* const* units;   /* for each column, from a row of units; or empty */
+  const char* const* cells;   /* row after row, each with a cell for every column */
+  const size_t* lines;        /* where each row starts */
+  const char* const* remarks; /* with the titles; each starts with "# " */
+} ll_table;
+
 typedef struct ll_host {
   uint32_t size;
   uint32_t interface_version;
@@ -334,6 +350,7 @@ typedef struct ll_host {
   size_t (*node_size)(const ll_node* node);
   const ll_node* (*node_at)(const ll_node* node, size_t index);
   const ll_node* (*node_find)(const ll_node* node, const char* key); /* NULL if absent */
+  /* Refuses a value that holds NUL; see read_bytes. */
   const char* (*read_text)(ll_setup* setup, const ll_node* node);
   /* Relative to the spec. Other ranks get a copy of a small file, under the same last name. */
   const char* (*read_path)(ll_setup* setup, const ll_node* node);
@@ -556,6 +573,10 @@ typedef struct ll_host {
   /* At LL_SERVERS_READY: makes a further member of a cluster a server, unless it is one already,
    * and gives its index. It gives LL_NO_SERVER unless ll_traits.cluster_hosts allows the host. */
   uint32_t (*inspect_add_server)(ll_inspection* inspection, const char* host, uint16_t port);
+  /* Reads a table whole, as people save it: with any common separator, titles, units and remarks,
+   * or in Markdown. `columns` is NULL, or names that end with NULL for a file with no header. */
+  const ll_table* (*table_read)(const char* path, const char* const* columns);
+  void (*table_free)(const ll_table* table);
 } ll_host;
 
 typedef struct ll_plugin {

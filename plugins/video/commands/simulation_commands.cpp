@@ -67,8 +67,15 @@ int export_log(const void* state, int argc, const char* const* argv) {
                   "A session log as in CloudSuite or Summers's thesis, or nginx's access log")
       ->capture_default_str()
       ->check(CLI::IsMember({"cloudsuite", "thesis", "nginx"}));
-  command.app.add_option("--rate", rate, "For nginx: how many viewings start each second")
+  command.app
+      .add_option("--rate", rate, "For nginx: how many viewings start each second, or as in 30/min")
       ->capture_default_str()
+      ->transform([](const std::string& text) {
+        double value = 0;
+        if (const char* fault = sdk::host().parse_quantity(text.c_str(), LL_UNIT_RATE, &value))
+          throw CLI::ValidationError(fault);
+        return fmt::format("{}", value);
+      })
       ->check(CLI::Range(1e-3, 1e6));
   AccessLogWriter access_log(*workload.source, std::cout);
   const auto write = [&](Viewing& viewing, const Link& link) {

@@ -39,6 +39,23 @@ TEST(Quantity, ReadsWhatPeopleWrite) {
   }
 }
 
+TEST(Quantity, ARateIsACountOverAnyTime) {
+  for (const auto& [text, rate] : std::map<std::string, double>{{"30/min", 0.5},
+                                                                {"50/1s", 50},
+                                                                {"100/h", 1 / 36.0},
+                                                                {"5/100ms", 50},
+                                                                {"3k / 1.5 min", 100 / 3.0},
+                                                                {"30 requests per minute", 0.5},
+                                                                {"2k req/s", 2000},
+                                                                {"90rpm", 1.5},
+                                                                {"7 RPS", 7},
+                                                                {"864/day", 0.01}}) {
+    EXPECT_DOUBLE_EQ(read_rate(yaml(text)), rate) << text;
+  }
+  for (const char* text : {"50/1", "50/0s", "50/-1s", "5/", "/s", "1/s/s", "5MB/s", "5/month"})
+    EXPECT_THAT(parse_quantity(text, LL_UNIT_RATE).fault, HasSubstr("is not a rate")) << text;
+}
+
 TEST(Quantity, RefusesWhatIsAmbiguous) {
   EXPECT_THAT(parse_quantity("5", LL_UNIT_DURATION).fault, HasSubstr("has no unit"));
   EXPECT_THAT(parse_quantity("0.99", LL_UNIT_SHARE).fault, HasSubstr("percentage"));
