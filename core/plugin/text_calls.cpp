@@ -1,5 +1,6 @@
 #include "core/base/quantity.hpp"
 #include "core/base/secrets.hpp"
+#include "core/base/table.hpp"
 #include "core/base/text_file.hpp"
 #include "core/plugin/host_table.hpp"
 
@@ -28,6 +29,41 @@ bool read_with(ll_text* text, const char** data, std::size_t* size) {
     return false;
   }
 }
+
+/// Owns what the plugin's view points to.
+struct LentTable : ll_table {
+  LentTable(const char* path, const char* const* names) : ll_table{.size = sizeof(ll_table)} {
+    try {
+      TableForm form;
+      for (; names != nullptr && *names != nullptr; ++names) form.names.emplace_back(*names);
+      table = read_text_table(path, form);
+    } catch (const std::exception& fault) {
+      error = (own_error = fault.what()).c_str();
+    }
+    const auto add = [&](const std::vector<std::string>& more) {
+      for (const std::string& text : more) texts.push_back(text.c_str());
+    };
+    for (const auto* part : {&table.columns, &table.units, &table.remarks}) add(*part);
+    for (const TextTable::Row& row : table.rows) {
+      add(row.cells);
+      own_lines.push_back(row.line);
+    }
+    column_count = table.columns.size();
+    row_count = table.rows.size();
+    remark_count = table.remarks.size();
+    header_line = table.header_line;
+    columns = texts.data();
+    units = columns + column_count;
+    remarks = units + column_count;
+    cells = remarks + remark_count;
+    lines = own_lines.data();
+  }
+
+  TextTable table;
+  std::string own_error;
+  std::vector<const char*> texts;
+  std::vector<std::size_t> own_lines;
+};
 
 }  // namespace
 
@@ -64,6 +100,10 @@ void add_text_calls(ll_host& host) {
     *size = (result = masked({text, *size})).size();
     return result.c_str();
   };
+  host.table_read = [](const char* path, const char* const* columns) -> const ll_table* {
+    return new LentTable(path, columns);
+  };
+  host.table_free = [](const ll_table* table) { delete static_cast<const LentTable*>(table); };
   host.text_close = [](ll_text* text) { delete text; };
 }
 

@@ -10,6 +10,8 @@
 #include "harness/cli/commands.hpp"
 #include "harness/results/analysis/analyses.hpp"
 #include "harness/results/analysis/dataset.hpp"
+#include "harness/results/analysis/factor_choice.hpp"
+#include "harness/results/analysis/repetitions.hpp"
 #include "harness/results/analysis/report_tables.hpp"
 #include "harness/results/json/report_file.hpp"
 #include "harness/results/render/text.hpp"
@@ -24,8 +26,7 @@ double quantity_of(const char* option, const std::string& text, ll_unit unit,
                    bool may_be_zero = false) {
   if (text.empty())
     throw InputError("name a file, or give {}. See `loadline analyze --help`.", option);
-  const ParsedQuantity parsed =
-      parse_quantity(text.ends_with("/s") ? text.substr(0, text.size() - 2) : text, unit);
+  const ParsedQuantity parsed = parse_quantity(text, unit);
   if (!parsed.value) throw InputError("{}: {}", option, parsed.fault);
   if (*parsed.value < 0 || (*parsed.value == 0 && !may_be_zero))
     throw InputError("{} {}: write a value above zero.", option, text);
@@ -81,11 +82,10 @@ AnalysisResult calculate_link(const Analysis& options) {
 AnalysisResult calculate(const Analysis& options) {
   if (options.kind == "law" && !options.bandwidth.empty()) return calculate_link(options);
   if (options.kind == "law") {
-    const Dataset data{
-        "the options",
-        {"--clients", "--throughput"},
-        {{{{"-", quantity_of("--clients", options.clients, LL_UNIT_NUMBER)},
-           {"-", quantity_of("--throughput", options.throughput, LL_UNIT_NUMBER)}}}}};
+    const Dataset data{"the options",
+                       {"--clients", "--throughput"},
+                       {{{{"-", quantity_of("--clients", options.clients, LL_UNIT_NUMBER)},
+                          {"-", quantity_of("--throughput", options.throughput, LL_UNIT_RATE)}}}}};
     AnalysisResult result = find_law_gaps(
         data, {.load = 0, .throughput = 1, .fixed_think_time = think_time_of(options)});
     result.json = Json(result.json.at(0));
@@ -94,13 +94,13 @@ AnalysisResult calculate(const Analysis& options) {
   if (options.kind != "queue")
     throw InputError("name a report or a CSV file: loadline analyze {} FILE", options.kind);
   if (!options.stations.empty()) return calculate_network(options);
-  const double arrival_rate = quantity_of("--arrival-rate", options.arrival_rate, LL_UNIT_NUMBER);
+  const double arrival_rate = quantity_of("--arrival-rate", options.arrival_rate, LL_UNIT_RATE);
   if (!options.service_rate.empty() && !options.service_time.empty())
     throw InputError("give --service-rate or --service-time, not both.");
   const double service_time =
       options.service_rate.empty()
           ? quantity_of("--service-time", options.service_time, LL_UNIT_DURATION)
-          : 1 / quantity_of("--service-rate", options.service_rate, LL_UNIT_NUMBER);
+          : 1 / quantity_of("--service-rate", options.service_rate, LL_UNIT_RATE);
   return describe_open_queue(arrival_rate, service_time, count_of("--servers", options.servers));
 }
 
@@ -118,22 +118,10 @@ class ColumnRoles {
     return all;
   }
 
-  /// By default, all that vary but for the measured ones and those that count repetitions.
   Dataset::Columns factors(const Dataset::Columns& measured, Document& notes) const {
     Dataset::Columns all;
     for (const std::string& name : options_.factors) all.push_back(data_.column(name));
-    if (!all.empty()) return all;
-    const Starts counters{"repetition", "rep", "replicate", "run", "trial"};
-    for (std::size_t column = 0; column < data_.columns.size(); ++column) {
-      const bool could_be =
-          data_.factors ? std::ranges::count(*data_.factors, column) > 0
-                        : std::ranges::count(counters, to_lower(data_.columns[column])) == 0;
-      if (could_be && std::ranges::count(measured, column) == 0 &&
-          data_.group_by({column}).size() > 1)
-        all.push_back(column);
-      if (could_be && std::ranges::count(measured, column) == 0) note_spellings(column, notes);
-    }
-    return all;
+    return all.empty() ? find_factors(data_, measured, options_.kind != "means", notes) : all;
   }
 
   CurveColumns curves(Document& notes) const {
@@ -145,7 +133,8 @@ class ColumnRoles {
           needed(options_.clients, "--load",
                  {"clients", "users", "n", "load", "connections", "rate", "arrival_rate"});
       columns.is_closed_loop =
-          !options_.is_open_loop &&
+          !options_.is_open_loop && !data_.rate_unit(columns.load) &&
+          !data_.rows[0].cells[columns.load].is_rate &&
           to_lower(data_.columns[columns.load]).find("rate") == std::string::npos;
     }
     columns.throughput = needed(
@@ -175,17 +164,6 @@ class ColumnRoles {
 
  private:
   using Starts = std::vector<std::string>;
-
-  void note_spellings(std::size_t column, Document& notes) const {
-    for (const Dataset::Group& level : data_.group_by({column})) {
-      const std::string& text = level.levels[0].text;
-      const auto other = std::ranges::find_if(
-          level.rows, [&](const Dataset::Row* row) { return row->cells[column].text != text; });
-      if (other == level.rows.end()) continue;
-      notes.say(fmt::format(R"(Under {}, "{}" and "{}" count as one level.)", data_.columns[column],
-                            text, (*other)->cells[column].text));
-    }
-  }
 
   [[nodiscard]] std::size_t needed(const std::string& name, const char* option,
                                    const Starts& starts) const {
@@ -217,7 +195,43 @@ class ColumnRoles {
   const Analysis& options_;
 };
 
-AnalysisResult analyse_table(Dataset data, const Analysis& options, Document& notes) {
+bool takes_curves(const Analysis& options) {
+  return options.kind == "knee" || options.kind == "queue" || options.kind == "law";
+}
+
+AnalysisResult analyse_curves(Dataset& data, const Analysis& options, Document& notes) {
+  const CurveColumns columns = ColumnRoles(data, options).curves(notes);
+  Dataset::Columns rates{columns.throughput};
+  if (!columns.is_closed_loop && columns.load != columns.throughput) rates.push_back(columns.load);
+  for (const std::size_t column : rates) {
+    if (data.rate_unit(column).value_or(1) != 1)
+      notes.say(data.columns[column] + " is converted, and shown per second.");
+    data.make_per_second(column);
+  }
+  if (options.kind == "law") return find_law_gaps(data, columns);
+  Dataset::Columns varied = columns.others;
+  varied.push_back(columns.load);
+  refuse_second_experiment(data, varied);
+  return options.kind == "knee" ? find_knees(data, columns) : find_model_fits(data, columns);
+}
+
+/// Leaves `options` naming the columns that the table then has.
+void take_repetitions(Dataset& data, Analysis& options, Document& notes) {
+  if (data.factors || options.kind == "steady") return;
+  RepetitionChoice choice{options.responses, options.factors, options.responses.empty(),
+                          options.kind == "factorial"};
+  if (!takes_curves(options)) {
+    choice.guesses = options.responses.empty();
+    options.responses = stack_repetitions(data, choice, notes);
+    return;
+  }
+  choice.takes_all = true;
+  if (!options.throughput.empty()) choice.named.push_back(options.throughput);
+  choice.kept.push_back(options.clients);
+  stack_repetitions(data, choice, notes);
+}
+
+AnalysisResult analyse_table(Dataset data, Analysis options, Document& notes) {
   if (data.rows.empty())
     throw InputError(data.source + " has no measurement to analyse. Repeat it.");
   const auto picks_operation = [](const std::string& condition) {
@@ -234,16 +248,19 @@ AnalysisResult analyse_table(Dataset data, const Analysis& options, Document& no
       notes.say(fmt::format(
           "{} of the trials are invalid. --where verdict=pass,fail leaves them out.", invalid));
   }
+  take_repetitions(data, options, notes);
+  if (takes_curves(options)) return analyse_curves(data, options, notes);
   const ColumnRoles roles(data, options);
-  if (options.kind == "knee") return find_knees(data, roles.curves(notes));
-  if (options.kind == "queue") return find_model_fits(data, roles.curves(notes));
-  if (options.kind == "law") return find_law_gaps(data, roles.curves(notes));
   const Dataset::Columns responses = roles.responses();
   if (options.kind == "steady") return find_drifts(data, responses);
-  if (options.kind == "means") return find_means(data, roles.factors(responses, notes), responses);
-  if (responses.size() > 1)
-    throw InputError("a factorial analysis takes one --response. Run it once for each.");
-  return find_effects(data, roles.factors(responses, notes), responses[0]);
+  const Dataset::Columns factors = roles.factors(responses, notes);
+  refuse_second_experiment(data, factors);
+  if (options.kind == "means") return find_means(data, factors, responses);
+  if (responses.size() > 1) {
+    throw InputError("a factorial analysis takes one --response. Run it once for each of: {}.",
+                     join(options.responses, ", "));
+  }
+  return find_effects(data, factors, responses[0]);
 }
 
 void warn_of_unused_columns(const Analysis& options, const char* reason) {

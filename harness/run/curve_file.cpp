@@ -49,7 +49,7 @@ std::vector<std::string> words_of_column(const std::string& name) {
 /// The seconds in the minute or the hour that a column's name speaks of; or else 1.
 double long_unit_in(const std::string& name) {
   for (const std::string& word : words_of_column(name)) {
-    if (word == "min" || word == "rpm" || word.starts_with("minute")) return 60;
+    if (word == "min" || word.starts_with("minute")) return 60;
     if (word == "h" || word.starts_with("hour")) return 3600;
   }
   return 1;
@@ -97,7 +97,7 @@ Node curve_from(const Node& level) {
   const char mark = decimal == nullptr                               ? '\0'
                     : read_choice(*decimal, {"point", "comma"}) == 0 ? '.'
                                                                      : ',';
-  const Dataset data = read_csv(read_path(level.require("file")), mark, {"time", level.key});
+  Dataset data = read_csv(read_path(level.require("file")), mark, {"time", level.key});
   const std::size_t time =
       column_for(data, level, "time",
                  data.guess_column({"time", "t", "timestamp", "second", "seconds", "minute",
@@ -113,11 +113,7 @@ Node curve_from(const Node& level) {
                      data.rows.size());
   refuse_day_numbers(data, time);
   const double time_unit = data.seconds_per_unit(time, long_unit_in(data.columns[time]));
-  // In "rate_min", "min" is no minute.
-  const std::vector<std::string> words = words_of_column(data.columns[amount]);
-  const bool has_period = level.key == "rate" &&
-                          std::ranges::count(words, "per") + std::ranges::count(words, "rpm") > 0;
-  const double period = has_period ? long_unit_in(data.columns[amount]) : 1;
+  if (level.key == "rate") data.make_per_second(amount);
 
   Node curve{.kind = LL_NODE_LIST, .source = data.source};
   double first = kUnknown;
@@ -125,7 +121,7 @@ Node curve_from(const Node& level) {
   for (const Dataset::Row& row : data.rows) {
     Node point{.kind = LL_NODE_LIST, .source = data.source, .line = static_cast<int>(row.line)};
     const double seconds = seconds_in(data, row, time, time_unit);
-    const double value = data.number(row, amount) / period;
+    const double value = data.number(row, amount);
     if (std::isnan(first)) first = previous = seconds;
     if (std::isnan(seconds) || std::isnan(value))
       point.reject("this row lacks its time or its " + level.key +

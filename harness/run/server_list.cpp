@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "core/base/table.hpp"
 #include "core/base/text.hpp"
-#include "core/base/text_file.hpp"
 #include "core/spec/values.hpp"
 
 namespace loadline {
@@ -15,23 +15,96 @@ Node entry_of(std::string text, std::string source, int line) {
   return {.kind = LL_NODE_TEXT, .text = std::move(text), .source = std::move(source), .line = line};
 }
 
+std::vector<std::string> host_column_names() {
+  return {"host",    "hosts", "hostname",   "host name", "server",  "servers",
+          "address", "ip",    "ip address", "url",       "endpoint"};
+}
+
+bool has_any_of(const std::string& text, const char* letters) {
+  return text.find_first_of(letters) != std::string::npos;
+}
+
+bool looks_like_port(const std::string& cell) {
+  return !cell.empty() && cell.find_first_not_of("0123456789") == std::string::npos;
+}
+
+/// The cells of a row's host and port. An address comes before a name.
+std::vector<std::string> named_cells(const TextTable& table, const TextTable::Row& row,
+                                     const Node& place) {
+  const std::vector<std::string> names = collect(table.columns, to_lower);
+  const auto cell_under = [&](const std::string& name) {
+    const auto found = std::ranges::find(names, name);
+    return found != names.end() ? &row.cells[static_cast<std::size_t>(found - names.begin())]
+                                : nullptr;
+  };
+  const std::string* host = cell_under("ip");
+  for (const char* name : {"ip address", "address", "url", "endpoint"})
+    if (host == nullptr) host = cell_under(name);
+  for (const std::string& name : host_column_names())
+    if (host == nullptr) host = cell_under(name);
+  const std::string* port = cell_under("port");
+  // "port" alone makes a header too, whatever the other column is called.
+  if (host == nullptr && names.size() == 2) host = &row.cells[port == row.cells.data() ? 1 : 0];
+  if (host == nullptr || host->empty())
+    place.reject("this row has no host. Give it one, in a column named host.");
+  for (const std::string& name : names) {
+    if (port == nullptr &&
+        (name.starts_with("port") || name.ends_with(" port") || name.ends_with("_port")))
+      port = cell_under(name);
+  }
+  if (port == nullptr && !has_any_of(*host, ":/") &&
+      std::ranges::any_of(row.cells, looks_like_port))
+    place.reject("this row may have a port, but no column is named port. Rename that column.");
+  if (port == nullptr || port->empty()) return {*host};
+  return {*host, port->substr(0, port->size() - (port->ends_with(".0") ? 2 : 0))};
+}
+
+/// With no header, each line may be parted in its own way, and words after the port are a note.
+std::vector<std::string> address_words(const TextTable::Row& row) {
+  std::string text = join(row.cells, " ");
+  std::erase(text, '"');
+  std::ranges::replace_if(
+      text, [](char letter) { return letter == ',' || letter == ';' || letter == '\t'; }, ' ');
+  std::vector<std::string> words = split(text, ' ');
+  std::erase(words, "");
+  const auto is_numbered = [](const std::string& word) {
+    return has_any_of(word, "0123456789.:/");
+  };
+  while (words.size() > 1 && !is_numbered(words.back()) &&
+         (has_any_of(words[0], ":") || (words.size() > 2 && is_numbered(words[1]))))
+    words.pop_back();
+  return words;
+}
+
+/// A title, or the name of the only column. A lone word could also be a host.
+bool is_heading(const std::vector<std::string>& words, const TextTable::Row& next) {
+  if (words.size() > 1) return !has_any_of(join(words, " "), "0123456789.:/");
+  return std::ranges::count(host_column_names(), to_lower(words[0])) > 0 &&
+         has_any_of(join(address_words(next), ":"), ".:");
+}
+
 std::vector<Node> read_servers_file(const std::filesystem::path& path) {
-  constexpr std::string_view kSeparators = ",; \t";
+  constexpr std::size_t kMostListed = 10'000;
+  std::vector<std::string> names = host_column_names();
+  names.emplace_back("port");
+  const TextTable table = read_text_table(path, {TableForm::Kind::kList, names});
   std::vector<Node> entries;
-  TextReader reader(path);
-  for (int number = 1; const std::optional<std::string_view> line = reader.read_line(); ++number) {
-    std::string text(trim(line->substr(0, line->find('#'))));
-    std::erase(text, '"');
-    text.erase(text.find_last_not_of(kSeparators) + 1);
-    const std::size_t gap = text.find_first_of(kSeparators);
-    if (gap != std::string::npos) {
-      const std::string host = text.substr(0, gap);
-      const std::string port(trim(text.substr(text.find_first_not_of(kSeparators, gap))));
-      if (entries.empty() && to_lower(port) == "port") continue;  // a header
-      const bool needs_brackets = host.find(':') != std::string::npos && !host.starts_with('[');
-      text = fmt::format("{}:{}", needs_brackets ? "[" + host + "]" : host, port);
+  for (const TextTable::Row& row : table.rows) {
+    Node entry = entry_of("", path, static_cast<int>(row.line));
+    if (entries.size() == kMostListed)
+      entry.reject("the list has over 10,000 servers. Is it the right file?");
+    std::vector<std::string> words =
+        table.columns.empty() ? address_words(row) : named_cells(table, row, entry);
+    entry.text = join(words, " ");
+    const bool may_be_title =
+        entries.empty() && table.columns.empty() && &row != &table.rows.back();
+    if (words.empty() || (may_be_title && is_heading(words, *std::next(&row)))) continue;
+    if (words.size() == 2 && !has_any_of(words[1], ":")) {
+      const bool needs_brackets =
+          std::ranges::count(words[0], ':') > 1 && !words[0].starts_with('[');
+      entry.text = fmt::format("{}:{}", needs_brackets ? "[" + words[0] + "]" : words[0], words[1]);
     }
-    if (!text.empty()) entries.push_back(entry_of(text, path, number));
+    entries.push_back(std::move(entry));
   }
   return entries;
 }

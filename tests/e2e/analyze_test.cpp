@@ -99,11 +99,51 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
            {"a\tthroughput\n1\t980\n2\t1.900\n", "--decimal"},
            {"a,thruput\n1,1\n2,2\n", "thruput"},
            {std::string(2'000'001, '\n'), "over 2 million lines"},
+           {"a,throughput\nReads\nx,5\ny,6\nWrites\nx,3\ny,4\n", "data.csv:6: a second table"},
+           {"# Reads\na,throughput\n1,5\n2,6\n\n# Writes\n1,3\n2,4\n",
+            "data.csv:7: a second table"},
            {"1,2\n3,4\n", "header"}}) {
     const Finished run = analyse("factorial", file, {"--response", "throughput"});
     EXPECT_EQ(run.exit_code, 2) << file;
     EXPECT_THAT(run.err, HasSubstr(message));
   }
+}
+
+TEST(Analyze, RepetitionsMayStandSideBySide) {
+  const Json tall = effects_in(
+      "a,b,throughput\n1,8,99\n1,8,101\n3,8,198\n3,8,202\n1,32,119\n1,32,121\n3,32,223\n3,32,"
+      "217\n");
+  ASSERT_EQ(tall["effects"]["a"]["effect"], 50);
+  const std::string rows = "1,8,99,101,100\n3,8,198,202,200\n1,32,119,121,120\n3,32,223,217,220\n";
+  for (const auto& [header, options] :
+       std::vector<std::pair<std::string, std::vector<std::string>>>{
+           {"a,b,run 1,run 2,mean\n", {}},
+           {"a,b,1st trial,2nd trial,cost\n", {}},
+           {"a,b,Run #1,Run #2,Run #3\n", {"--response", "Run #1", "--response", "Run #2"}},
+           {"a,b,throughput_1,throughput_2,latency\n", {"--response", "throughput"}},
+           {"Throughput\n\na,b,rep1,rep2,note\n", {"--response", "throughput"}},
+           {"a,b,throughput,,mean\n,,run 1,run 2,\n", {"--response", "throughput"}}}) {
+    const Finished run = analyse("factorial", header + rows, options);
+    EXPECT_EQ(Json::parse(run.out, nullptr, false), tall) << header << run.err;
+  }
+  EXPECT_EQ(Json::parse(analyse("factorial", "a,b,Lauf 1,Lauf 2,Lauf 3\n" + rows).out)["mean"],
+            160);
+  const Finished one =
+      analyse("factorial", "a,b,run 1,run 2,run 3\n" + rows, {"--response", "run 3"});
+  EXPECT_EQ(Json::parse(one.out)["effects"]["b"]["effect"], 10);
+}
+
+TEST(Analyze, RatesKeepTheirMeaningWhateverTheirUnits) {
+  const std::string clean = analyse("law", "clients,throughput,latency_ms\n1,80,12.5\n").out;
+  ASSERT_EQ(Json::parse(clean)[0]["holds"], true);
+  for (const char* file : {"clients,requests per minute,latency_ms\n1,4800,12.5\n",
+                           "clients,throughput,latency\n-,req/min,s\n1,4800,0.0125\n",
+                           "clients,throughput (kops/s),latency_ms\n1,0.08,12.5\n",
+                           "clients,throughput (rpm),latency_ms\n1,800/10s,12.5\n"})
+    EXPECT_EQ(analyse("law", file).out, clean) << file;
+  const Finished queue =
+      analyse("queue", "", {"--arrival-rate", "30/min", "--service-rate", "10/10s"});
+  EXPECT_EQ(Json::parse(queue.out)["intensity"], 0.5);
 }
 
 TEST(Analyze, CurvesComeFromColumnsByTheirNames) {

@@ -72,12 +72,15 @@ load: {arrivals: uniform, warmup: 0s, timeout: 30s, stages: [{name: day, rate: {
     return check.out.substr(std::min(check.out.find("curve:"), check.out.size()), 80) + check.err;
   };
   const std::string clean = curve_of("time,rate\n0,100\n3600,900.5\n7200,100\n");
-  for (const char* text : {"0,100\n3600,900.5\n7200,100",
-                           "\xEF\xBB\xBFHour;Requests/s\r\n0;100\r\n1;900,5\r\n2;100\r\n",
-                           "time,errors,rps\n22:00,1,100\n23:00,2,900.5\n24:00,3,100\n",
-                           "rate (per minute)\tt\n6000\t0s\n54030\t1h\n6000\t120min\n",
-                           "timestamp,load\n2026-03-01T23:00:00Z,100\n2026-03-02T01:00:00+01:00,"
-                           "900.5\n2026-03-02 01:00,100\n"})
+  for (const char* text :
+       {"0,100\n3600,900.5\n7200,100",
+        "\xEF\xBB\xBFHour;Requests/s\r\n0;100\r\n1;900,5\r\n2;100\r\n",
+        "| time | rate |\n|--|--|\n| h | 1/min |\n|0|6000|\n|1|54030|\n|2|100/s|\n",
+        "Monday\ntime_s requests_per_10s\n0 1000\n3600 9005\n7200 1000\n",
+        "time,errors,rps\n22:00,1,100\n23:00,2,900.5\n24:00,3,100\n",
+        "rate (per minute)\tt\n6000\t0s\n54030\t1h\n6000\t120min\n",
+        "timestamp,load\n2026-03-01T23:00:00Z,100\n2026-03-02T01:00:00+01:00,"
+        "900.5\n2026-03-02 01:00,100\n"})
     EXPECT_EQ(curve_of(text), clean) << text;
   EXPECT_THAT(curve_of("t,rate\n0,1\n9,many\n"), HasSubstr("day.csv:3: \"many\""));
   for (const std::string spoilt : {"NaN", "#DIV/0!", "about 120"}) {

@@ -27,6 +27,7 @@ TEST(WebUsers, EachClientHasItsOwnRowHoweverTheFileWasSaved) {
             "Word;\r\n\r\nann;\"a,\"\"b\";\r\n\"bob\";'=1;\r\ncy\r\n;;\r\n",
             ""},
            {"name\tpass_word\nann\t\"a,\"\"b\"\nbob\t=1\ncy\t", ""},
+           {"```\nname|pass_word\nann|a,\"b\nbob|=1\ncy|\n```", ""},
            {"# CloudSuite's\n1  ann \"a,\"\"b\"\n2 bob =1\n3 cy\n", "[guid, name, pass_word]"}}) {
     const MockSite site([](const HttpRequest&) { return http_reply(200, ""); });
     std::vector<std::string> settings{"workload.users.file=" + folder.write("users.csv", text),

@@ -2,15 +2,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <set>
 
 #include "core/base/errors.hpp"
+#include "core/base/table.hpp"
 #include "core/base/text.hpp"
-#include "core/base/text_file.hpp"
 #include "harness/results/analysis/dataset.hpp"
-#include "loadline/sdk/csv.hpp"
 
 namespace loadline {
 namespace {
@@ -55,9 +53,9 @@ Dataset::Cell read_with(char mark, const std::string& original) {
 
 /// Those in which a point may part thousands: all in a file with semicolons, and with tabs those
 /// where 1.900 stands under a number such as 980.
-std::set<std::size_t> columns_that_may_group(const sdk::Csv& csv) {
+std::set<std::size_t> columns_that_may_group(const TextTable& csv) {
   std::set<std::size_t> columns;
-  for (const sdk::Csv::Row& row : csv.rows) {
+  for (const TextTable::Row& row : csv.rows) {
     for (std::size_t column = 0; column < row.cells.size(); ++column) {
       const std::string& text = row.cells[column];
       const bool is_hundreds =
@@ -70,11 +68,11 @@ std::set<std::size_t> columns_that_may_group(const sdk::Csv& csv) {
 
 /// The mark with which more cells are numbers. Where nothing tells, a file with commas between its
 /// cells has points, and only a number that could be either is refused.
-char find_decimal_mark(const sdk::Csv& csv) {
+char find_decimal_mark(const TextTable& csv, const std::string& path) {
   int lead_of_point = 0;
   std::optional<std::pair<std::size_t, std::string>> doubtful;
   const std::set<std::size_t> unsure = columns_that_may_group(csv);
-  for (const auto& [cells, line] : csv.rows) {
+  for (const auto& [cells, line, has_title] : csv.rows) {
     for (const std::string& text : cells) {
       if (text.find_first_of(".,") == std::string::npos) continue;
       const bool with_point = !std::isnan(read_with('.', text).number);
@@ -86,69 +84,29 @@ char find_decimal_mark(const sdk::Csv& csv) {
     }
   }
   if (lead_of_point == 0 && doubtful) {
-    csv.reject(doubtful->first,
-               "\"" + doubtful->second +
-                   "\" could have thousands or decimals. Add --decimal point, or --decimal comma.");
+    throw InputError(
+        "{}:{}: \"{}\" could have thousands or decimals. Add --decimal point, or --decimal comma.",
+        path, doubtful->first, doubtful->second);
   }
   return lead_of_point < 0 ? ',' : '.';
 }
 
-/// Whether it is a row of the table's body, and no header, even if its one number is spoilt.
-bool holds_values(const sdk::Csv::Row& row) {
-  const std::string& first = row.cells.front();
-  const bool starts_with_time =
-      first.find_first_of(kDigitsOnly) == 0 && first.find(':') != std::string::npos;
-  return starts_with_time || std::ranges::any_of(row.cells, [](const std::string& text) {
-           constexpr std::array kNoNumbers{"nan",     "inf",     "-inf",  "n/a",  "#n/a",
-                                           "#div/0!", "#value!", "#num!", "#ref!"};
-           return !std::isnan(read_with(',', text).number) ||
-                  !std::isnan(read_with('.', text).number) ||
-                  std::ranges::count(kNoNumbers, to_lower(text)) > 0;
-         });
-}
-
-Dataset read_rows(sdk::Csv csv, const std::string& path, char decimal_mark,
-                  const std::vector<std::string>& default_columns) {
-  if (!csv.rows.empty() && csv.rows.front().cells.size() == default_columns.size() &&
-      holds_values(csv.rows.front()))
-    csv.rows.insert(csv.rows.begin(), {default_columns, 0});
-  // The header is the first row of words that has numbers below it, and names for all but their
-  // index.
-  const auto place = std::ranges::adjacent_find(
-      csv.rows, [&](const sdk::Csv::Row& row, const sdk::Csv::Row& next) {
-        return !holds_values(row) && holds_values(next) && row.cells.size() > 1 &&
-               row.cells.size() >= next.cells.size();
-      });
-  const bool is_found = place != csv.rows.end();
-  const sdk::Csv::Row header = is_found ? *place : csv.take_header();
-  if (is_found) csv.rows.erase(csv.rows.begin(), place + 1);
-  if (csv.rows.empty() || holds_values(header)) {
-    throw InputError(
-        path +
-        " is no table with a header. Write the columns' names, and a row for each measurement.");
+Dataset dataset_of(TextTable table, const std::string& path, char mark) {
+  Dataset data{.source = path, .remarks = std::move(table.remarks)};
+  Dataset::Columns named;
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    if (table.columns[column].empty()) continue;
+    named.push_back(column);
+    data.columns.emplace_back(trim(table.columns[column]));
+    data.units.push_back(table.units[column]);
   }
-  const char mark = decimal_mark != 0 ? decimal_mark : find_decimal_mark(csv);
-  Dataset data{path};
-  for (const std::string& name : header.cells) {
-    if (std::ranges::count(data.columns, name) > 0)
-      csv.reject(header.line, "two columns are named " + name + ". Rename one.");
-    if (!name.empty()) data.columns.emplace_back(trim(name));
-  }
-  for (auto& [cells, line] : csv.rows) {
-    if (cells == header.cells) continue;  // files that were joined
-    if (cells.size() > header.cells.size()) {
-      csv.reject(
-          line,
-          fmt::format(
-              "this row has {} cells, and the header {}. Put a number with a comma in quotes.",
-              cells.size(), header.cells.size()));
-    }
-    cells.resize(header.cells.size());
-    Dataset::Row& row = data.rows.emplace_back(Dataset::Row{{}, line});
-    for (std::size_t index = 0; index < cells.size(); ++index) {
-      if (!header.cells[index].empty())
-        row.cells.push_back(read_with(mark, std::string(trim(cells[index]))));
-    }
+  data.rows.reserve(table.rows.size());
+  for (TextTable::Row& own : table.rows) {
+    const std::vector<std::string> cells = std::move(own.cells);
+    Dataset::Row& row = data.rows.emplace_back(Dataset::Row{{}, own.line, own.has_title});
+    row.cells.reserve(named.size());
+    for (const std::size_t column : named)
+      row.cells.push_back(read_with(mark, std::string(trim(cells[column]))));
   }
   return data;
 }
@@ -177,15 +135,17 @@ void recognise_own_export(Dataset& data) {
 
 Dataset read_csv(const std::string& path, char decimal_mark,
                  const std::vector<std::string>& default_columns) {
-  try {
-    const std::vector<std::string> lines = sdk::read_csv_lines(TextReader(path), path);
-    Dataset data = read_rows(sdk::Csv(lines, path), path, decimal_mark, default_columns);
-    data.align_times();
-    recognise_own_export(data);
-    return data;
-  } catch (const sdk::BadInput& error) {
-    throw InputError(error.what());
+  TextTable table = read_text_table(path, {TableForm::Kind::kNumbers, default_columns});
+  if (table.rows.empty()) {
+    throw InputError(path +
+                     " is no table with a header. Write the columns' names, and a row of numbers "
+                     "for each measurement, with commas, semicolons or tabs between the cells.");
   }
+  const char mark = decimal_mark != 0 ? decimal_mark : find_decimal_mark(table, path);
+  Dataset data = dataset_of(std::move(table), path, mark);
+  data.align_units();
+  recognise_own_export(data);
+  return data;
 }
 
 }  // namespace loadline

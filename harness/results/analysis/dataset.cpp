@@ -20,16 +20,8 @@ std::pair<double, std::string> rank_of_level(const Dataset::Cell& cell) {
   return {std::numeric_limits<double>::infinity(), word == "low" || word == "-" ? "" : word};
 }
 
-/// Lower case, with _ for all but letters and digits.
-std::string simplified(const std::string& name) {
-  std::string simple = to_lower(name);
-  std::ranges::replace_if(
-      simple, [](unsigned char letter) { return letter < 0x80 && std::isalnum(letter) == 0; }, '_');
-  return simple.erase(simple.find_last_not_of('_') + 1);
-}
-
 std::string last_word_of(const std::string& name) {
-  const std::string simple = simplified(name);
+  const std::string simple = simplified_name(name);
   return simple.substr(simple.rfind('_') + 1);
 }
 
@@ -40,7 +32,48 @@ std::optional<double> time_unit_named_in(const std::string& name) {
   return nanos && *nanos <= 1e9 ? std::optional(*nanos / 1e9) : std::nullopt;
 }
 
-/// A percentile, an extreme or a spread.
+/// What 1 is per second, by a name or a unit such as "requests per 5 min", "kops/s" or "rpm".
+std::optional<double> rate_unit_named_in(const std::string& name) {
+  const std::string simple = simplified_name(replaced(name, "/", " per "));
+  std::vector<std::string> words = split(simple, '_');
+  std::erase(words, "");
+  words.resize(words.size() + 2);
+  double scale = 1;
+  std::optional<double> period;
+  for (std::size_t at = 0; at + 2 < words.size(); ++at) {
+    const std::string& word = words[at];
+    const auto is_among = [&](std::initializer_list<std::string_view> some) {
+      return std::ranges::count(some, word) > 0;
+    };
+    if (is_among({"k", "kops", "kreq", "krps", "kqps", "ktps", "thousand", "thousands"}))
+      scale = 1e3;
+    if (is_among({"mops", "mreq", "mrps", "mqps", "million", "millions"})) scale = 1e6;
+    if (is_among({"krps", "kqps", "ktps", "mrps", "mqps", "rps", "qps", "tps"})) period = 1;
+    if (is_among({"rpm", "qpm", "tpm"})) period = 60;
+    if (word != "per" || period) continue;
+    period = parse_period(words[at + 1] + words[at + 2]);
+    if (!period) period = parse_period(words[at + 1]);
+  }
+  return period ? std::optional(scale / *period) : std::nullopt;
+}
+
+/// In seconds. In a row of units, "min" is a minute.
+std::optional<double> time_unit_of(const Dataset& data, std::size_t column) {
+  const std::string unit =
+      replaced(replaced(data.unit_of(column), "milliseconds", "ms"), "microseconds", "us");
+  const std::optional<double> seconds = parse_period(unit);
+  return seconds ? seconds : time_unit_named_in(data.columns[column]);
+}
+
+}  // namespace
+
+std::string simplified_name(const std::string& name) {
+  std::string simple = to_lower(name);
+  std::ranges::replace_if(
+      simple, [](unsigned char letter) { return letter < 0x80 && std::isalnum(letter) == 0; }, '_');
+  return simple.erase(simple.find_last_not_of('_') + 1);
+}
+
 bool names_another_statistic(const std::string& simple_name) {
   return std::ranges::any_of(split(simple_name, '_'), [](const std::string& word) {
     constexpr std::array kWords{"min", "max",   "median", "sd",
@@ -51,21 +84,20 @@ bool names_another_statistic(const std::string& simple_name) {
   });
 }
 
-}  // namespace
-
 Dataset::Cell cell_of(const std::string& text) {
-  for (const ll_unit unit :
-       {LL_UNIT_NUMBER, LL_UNIT_DURATION, LL_UNIT_SIZE, LL_UNIT_BIT_RATE, LL_UNIT_SHARE}) {
-    const std::optional<double> value = parse_quantity(text, unit).value;
-    if (value)
-      return {text, unit == LL_UNIT_DURATION ? *value / 1e9 : *value, unit == LL_UNIT_DURATION};
-  }
-  return {text};
+  const auto quantity = guess_quantity(text);
+  if (!quantity) return {text};
+  const auto [value, unit] = *quantity;
+  return {.text = text,
+          .number = unit == LL_UNIT_DURATION ? value / 1e9 : value,
+          .is_time = unit == LL_UNIT_DURATION,
+          .is_rate = unit == LL_UNIT_RATE};
 }
 
 std::size_t Dataset::column(const std::string& name) const {
   auto found = std::ranges::find(columns, name);
-  if (found == columns.end()) found = std::ranges::find(columns, simplified(name), simplified);
+  if (found == columns.end())
+    found = std::ranges::find(columns, simplified_name(name), simplified_name);
   if (found == columns.end())
     throw InputError("{} has no column \"{}\". {}", source, name, suggest(name, columns));
   return static_cast<std::size_t>(found - columns.begin());
@@ -74,7 +106,7 @@ std::size_t Dataset::column(const std::string& name) const {
 std::optional<std::size_t> Dataset::guess_column(const std::vector<std::string>& starts) const {
   for (const std::string& start : starts) {
     for (std::size_t index = 0; index < columns.size(); ++index) {
-      const std::string name = simplified(columns[index]);
+      const std::string name = simplified_name(columns[index]);
       const bool has_values =
           std::ranges::any_of(rows, [&](const Row& row) { return !row.cells[index].text.empty(); });
       const bool fits =
@@ -112,14 +144,34 @@ std::vector<double> Dataset::numbers(const std::vector<const Row*>& some,
 double Dataset::seconds_per_unit(std::size_t column, double fallback) const {
   if (std::ranges::any_of(rows, [&](const Row& row) { return row.cells[column].is_time; }))
     return 1;
-  return time_unit_named_in(columns[column]).value_or(fallback);
+  return time_unit_of(*this, column).value_or(fallback);
 }
 
-void Dataset::align_times() {
+std::string Dataset::unit_of(std::size_t column) const {
+  return column < units.size() ? units[column] : "";
+}
+
+std::optional<double> Dataset::rate_unit(std::size_t column) const {
+  const std::optional<double> own = rate_unit_named_in(unit_of(column));
+  return own ? own : rate_unit_named_in(columns[column]);
+}
+
+void Dataset::make_per_second(std::size_t column) {
+  const double unit = rate_unit(column).value_or(1);
+  if (unit == 1) return;
+  for (Row& row : rows) row.cells[column].number *= unit;
+}
+
+void Dataset::align_units() {
   for (std::size_t column = 0; column < columns.size(); ++column) {
+    const double rate = rate_unit(column).value_or(1);
+    for (Row& row : rows) {
+      Cell& cell = row.cells[column];
+      if (cell.is_rate && rate != 1) cell = {cell.text, round_to_digits(cell.number / rate, 12)};
+    }
     if (std::ranges::none_of(rows, [&](const Row& row) { return row.cells[column].is_time; }))
       continue;
-    const std::optional<double> unit = time_unit_named_in(columns[column]);
+    const std::optional<double> unit = time_unit_of(*this, column);
     for (Row& row : rows) {
       Cell& cell = row.cells[column];
       if (unit && cell.is_time) cell = {cell.text, round_to_digits(cell.number / *unit, 12)};

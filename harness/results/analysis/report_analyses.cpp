@@ -232,7 +232,7 @@ std::optional<CurveColumns> curve_columns_of(const Dataset& table) {
     const std::size_t load = table.column(name);
     for (const std::size_t factor : *table.factors) {
       const auto is_load = [&](const Dataset::Row& row) {
-        return row.cells[factor].number == row.cells[load].number;
+        return tidy(row.cells[factor].number) == tidy(row.cells[load].number);
       };
       const bool is_closed = !table.guess_column({"rate_per_s"});
       if (!std::ranges::all_of(table.rows, is_load) ||

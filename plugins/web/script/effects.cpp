@@ -49,7 +49,9 @@ void require_defined(const std::vector<TemplateReader::Use>& needs, const std::s
     // The known names are not listed: in a file with no header they are a user's name and password.
     const std::string& name = names[slot].name;
     place.reject(fmt::format(
-        "{{{{{}}}}} may not be defined here. {} {}", name, advice,
+        "{{{{{}}}}} may not be defined here. {} {} If the file has an unusual separator, name it "
+        "in a first line such as `sep=^`.",
+        name, advice,
         name.find('.') != std::string::npos
             ? "A column of another row needs a `feed` or `pick_user` before it, and its name in "
               "the file's header."

@@ -7,16 +7,11 @@
 
 #include "loadline/sdk/atomic_file.hpp"
 #include "loadline/sdk/csv.hpp"
-#include "loadline/sdk/text_file.hpp"
+#include "loadline/sdk/table_file.hpp"
 #include "script/variables.hpp"
 
 namespace loadline::web {
 namespace {
-
-Table::Row as_names(Table::Row cells) {
-  for (std::string& cell : cells) cell = canonical_name(cell);
-  return cells;
-}
 
 std::string csv_line(const Table::Row& row) {
   std::string line;
@@ -30,24 +25,17 @@ std::string csv_line(const Table::Row& row) {
 }  // namespace
 
 Table read_table(const std::string& path, const Table::Row& columns) {
-  const std::vector<std::string> lines = sdk::read_csv_lines(sdk::TextFile(path), path);
-  sdk::Csv csv(lines, path, columns.empty() ? "\t;," : "\t;, ");
-  const sdk::Csv::Row header = columns.empty() ? csv.take_header() : sdk::Csv::Row{columns};
-  Table table{as_names(header.cells), {}, csv.remarks};
-  for (std::set<std::string> seen; const std::string& name : table.columns) {
-    if (!name.empty() && !seen.insert(name).second)
-      csv.reject(header.line, "two columns have one name. Rename one.");
+  const sdk::TableFile file(path, columns);
+  Table table{.remarks = {file.remarks().begin(), file.remarks().end()}};
+  for (std::set<std::string> seen; const char* written : file.columns()) {
+    const std::string& name = table.columns.emplace_back(canonical_name(written));
+    if (name.empty() || seen.insert(name).second) continue;
+    throw sdk::BadInput(
+        fmt::format("{}:{}: two columns have one name, whatever the case. Rename one.", path,
+                    file.header_line()));
   }
-  for (auto& [cells, line] : csv.rows) {
-    if (cells.size() > table.columns.size()) {
-      csv.reject(line, fmt::format("this row has {} cells, and there are {} columns. Put a cell "
-                                   "that holds the separator in quotes.",
-                                   cells.size(), table.columns.size()));
-    }
-    if (as_names(cells) == table.columns) continue;  // the header again
-    cells.resize(table.columns.size());
-    table.rows.push_back(std::move(cells));
-  }
+  for (std::size_t index = 0; index < file.size(); ++index)
+    table.rows.emplace_back(file.row(index).begin(), file.row(index).end());
   return table;
 }
 

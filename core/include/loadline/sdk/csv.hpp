@@ -41,8 +41,8 @@ std::vector<std::string> read_csv_lines(Reader reader, const std::string& name) 
   return lines;
 }
 
-/// A CSV file as people and spreadsheets save it. Cells are trimmed; empty rows and empty cells at
-/// a row's end are left out. A line that starts with "# " is a remark.
+/// Splits lines of CSV into cells. Cells are trimmed; empty rows and empty cells at a row's end are
+/// left out. A line that starts with "# " is a remark. For a user's file, use TableFile.
 class Csv {
  public:
   struct Row {

@@ -1,0 +1,171 @@
+#include "harness/results/analysis/repetitions.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "core/base/errors.hpp"
+#include "core/base/table.hpp"
+#include "core/base/table_words.hpp"
+#include "core/base/text.hpp"
+
+namespace loadline {
+namespace {
+
+/// Columns whose names differ only in a number.
+struct NumberedColumns {
+  std::string name;              ///< What is left of theirs.
+  bool says_repetition = false;  ///< Without that, they could be factors, as x1 and x2 are.
+  Dataset::Columns members;
+};
+
+/// "throughput run #2" gives "throughput". Nothing if the name has no such number.
+std::optional<NumberedColumns> without_number(const std::string& column) {
+  std::vector<std::string> words;
+  for (char before = '_'; const char letter : simplified_name(column)) {
+    const auto is_digit = [](char each) { return each >= '0' && each <= '9'; };
+    if (letter != '_' && (before == '_' || (is_digit(letter) && !is_digit(before))))
+      words.emplace_back();
+    if (letter != '_') words.back() += letter;
+    before = letter;
+  }
+  const auto is_number = [](const std::string& word) {
+    const std::size_t end = std::min(word.find_first_not_of("0123456789"), word.size());
+    return end > 0 && std::set<std::string>{"", "st", "nd", "rd", "th"}.contains(word.substr(end));
+  };
+  auto place = std::ranges::adjacent_find(words, [&](const auto& one, const auto& next) {
+    return ((names_repetition(one) || one == "test" || one == "r") && is_number(next)) ||
+           (is_number(one) && names_repetition(next));
+  });
+  const bool says_repetition = place != words.end();
+  if (!says_repetition && (words.size() < 2 || !is_number(words.back()))) return std::nullopt;
+  if (!says_repetition) --place;
+  words.erase(place, place + (says_repetition ? 2 : 1));
+  // "p99" is one word.
+  std::string name;
+  for (const std::string& word : words) name += (name.empty() || is_number(word) ? "" : "_") + word;
+  return NumberedColumns{name, says_repetition};
+}
+
+std::vector<NumberedColumns> numbered_columns(const Dataset& data) {
+  std::vector<NumberedColumns> all;
+  std::map<std::pair<std::string, bool>, std::size_t> places;
+  for (std::size_t column = 0; column < data.columns.size(); ++column) {
+    const std::optional<NumberedColumns> own = without_number(data.columns[column]);
+    if (!own) continue;
+    const auto [place, is_new] = places.try_emplace({own->name, own->says_repetition}, all.size());
+    if (is_new) all.push_back(*own);
+    all[place->second].members.push_back(column);
+  }
+  std::erase_if(all, [](const NumberedColumns& each) { return each.members.size() < 2; });
+  return all;
+}
+
+/// Results stand last, and have more values than a design's factors do.
+bool ends_table(const NumberedColumns& set, const Dataset& data) {
+  return set.members[0] > 0 && set.members[0] + set.members.size() == data.columns.size() &&
+         std::ranges::all_of(set.members, [&](std::size_t column) {
+           return 2 * data.group_by({column}).size() > std::max<std::size_t>(data.rows.size(), 4);
+         });
+}
+
+bool lists_name(const std::vector<std::string>& names, const std::string& name) {
+  return std::ranges::count(names, simplified_name(name), simplified_name) > 0;
+}
+
+/// Columns that are only "run 1" and "run 2" may have their name in a title.
+std::string name_for(const NumberedColumns& set, const Dataset& data,
+                     const std::vector<std::string>& named) {
+  const std::string titles = simplified_name(join(data.remarks, " ")) + "_";
+  const auto is_in_title = [&](const std::string& name) {
+    return !lists_name(data.columns, name) &&
+           titles.find("_" + simplified_name(name) + "_") != std::string::npos;
+  };
+  const bool is_only_unit = !set.name.empty() && looks_like_unit(replaced(set.name, "_", "/"));
+  if (!set.name.empty() && !is_only_unit) return set.name;
+  const auto found = std::ranges::find_if(named, is_in_title);
+  return found != named.end() ? *found : is_only_unit ? "run_" + set.name : "run";
+}
+
+Dataset stacked(const Dataset& data, const std::set<std::size_t>& dropped,
+                const std::vector<NumberedColumns>& sets) {
+  Dataset result{.source = data.source, .remarks = data.remarks};
+  std::vector<NumberedColumns> parts;
+  for (std::size_t column = 0; column < data.columns.size(); ++column)
+    if (!dropped.contains(column)) parts.push_back({data.columns[column], false, {column}});
+  const std::size_t plain = parts.size();
+  parts.insert(parts.end(), sets.begin(), sets.end());
+  std::size_t repetitions = 1;
+  for (const NumberedColumns& part : parts) {
+    result.columns.push_back(part.name);
+    result.units.push_back(data.unit_of(part.members[0]));
+    repetitions = std::max(repetitions, part.members.size());
+    for (const std::size_t member : part.members) {
+      if (data.unit_of(member) == result.units.back()) continue;
+      throw InputError("{}: {} and {} have different units. Give them the same.", data.source,
+                       data.columns[part.members[0]], data.columns[member]);
+    }
+  }
+  if (data.rows.size() * repetitions * parts.size() > kMostTableCells)
+    throw InputError(
+        "{}: with a row for each repetition, it has over 50 million cells. Remove columns.",
+        data.source);
+  for (const Dataset::Row& row : data.rows) {
+    for (std::size_t turn = 0; turn < repetitions; ++turn) {
+      Dataset::Row own{{}, row.line, row.has_title && turn == 0};
+      for (const NumberedColumns& part : parts) {
+        const std::size_t member = own.cells.size() < plain ? 0 : turn;
+        own.cells.push_back(member < part.members.size() ? row.cells[part.members[member]]
+                                                         : Dataset::Cell());
+      }
+      const auto is_filled = [](const Dataset::Cell& cell) { return !cell.text.empty(); };
+      if (turn == 0 || std::ranges::any_of(std::span(own.cells).subspan(plain), is_filled))
+        result.rows.push_back(std::move(own));
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+std::vector<std::string> stack_repetitions(Dataset& data, const RepetitionChoice& choice,
+                                           Document& notes) {
+  std::vector<std::string> responses = choice.named;
+  std::set<std::size_t> dropped;
+  std::vector<NumberedColumns> used;
+  const auto among = [&](const std::vector<std::string>& names, Dataset::Columns columns) {
+    std::erase_if(columns,
+                  [&](std::size_t each) { return !lists_name(names, data.columns[each]); });
+    return columns;
+  };
+  for (NumberedColumns& set : numbered_columns(data)) {
+    set.name = name_for(set, data, choice.named);
+    const bool is_free = !lists_name(data.columns, set.name);
+    const bool is_named = is_free && lists_name(choice.named, set.name);
+    const bool is_likely = set.says_repetition || (choice.guesses && ends_table(set, data));
+    if ((!is_likely && !is_named) || !among(choice.kept, set.members).empty()) continue;
+    dropped.insert(set.members.begin(), set.members.end());
+    const Dataset::Columns picked = among(choice.named, set.members);
+    if (is_free && choice.pools_named && picked.size() > 1) {
+      set.members = picked;
+      for (const std::size_t column : picked)
+        std::erase_if(responses,
+                      [&](auto& name) { return lists_name({name}, data.columns[column]); });
+      responses.push_back(set.name);
+    } else if (!picked.empty() || !(is_named || (is_free && choice.takes_all))) {
+      for (const std::size_t column : picked) dropped.erase(column);
+      continue;
+    }
+    if (choice.named.empty()) responses.push_back(set.name);
+    notes.say(fmt::format("The {} columns from {} to {} are taken as repetitions, named {}.",
+                          set.members.size(), data.columns[set.members.front()],
+                          data.columns[set.members.back()], set.name));
+    used.push_back(set);
+  }
+  if (!dropped.empty()) data = stacked(data, dropped, used);
+  return responses;
+}
+
+}  // namespace loadline
