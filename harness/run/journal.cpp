@@ -6,8 +6,10 @@
 
 #include <cstring>
 #include <fstream>
+#include <sstream>
 
 #include "core/base/errors.hpp"
+#include "harness/results/json/json_parser.hpp"
 
 namespace loadline {
 namespace {
@@ -34,10 +36,12 @@ Journal::Journal(std::string path)
         path_ +
         " is not a sweep's journal, and is left as it is. Move it, or give another --report.");
   }
+  if (!has_header && line.find('\r') != std::string::npos)
+    throw InputError(path_ + " has lines that end in CR, and is left as it is. Save it with LF.");
   off_t whole = 0;
   if (has_header) {
     header_ = Json::parse(line, nullptr, false);
-    if (header_.is_discarded())
+    if (header_.is_discarded() || !header_["loadline_journal"].is_number())
       throw InputError(path_ + ":1: this line is damaged. Remove the file, and start again.");
     if (header_["loadline_journal"] != kJournalVersion)
       throw InputError(path_ + " is from a newer Loadline. Resume it with that.");
@@ -66,7 +70,9 @@ void Journal::for_each_record(const std::function<void(Json&)>& visit) const {
   std::getline(lines, line);
   for (int number = 2; std::getline(lines, line); ++number) {
     try {
-      Json record = Json::parse(line);
+      if (line.find_first_not_of(" \t\r") == std::string::npos) continue;
+      std::istringstream text(line);
+      Json record = parse_json(text);
       visit(record);
     } catch (const Json::exception&) {
       throw InputError(

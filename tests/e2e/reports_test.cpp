@@ -204,11 +204,13 @@ TEST(StoredReports, OpenCompressedOrInUtf16) {
   const Scratch folder;
   const std::string plain = folder.write("a.json", stored_report("run").dump(1));
   ASSERT_EQ(Child({"sh", "-c",
-                   R"(gzip <"$0" >"$0.gz" && iconv -f UTF-8 -t UTF-16LE "$0" >"$0.wide")", plain})
+                   R"(gzip <"$0" >"$0.gz" && iconv -f UTF-8 -t UTF-16LE "$0" >"$0.wide" &&
+                      (echo '```json'; cat "$0"; echo; echo '```') >"$0.md")",
+                   plain})
                 .wait(),
             0);
   const std::string table = run_program("report", plain, {"--csv", "-"}).out;
-  for (const char* kind : {".gz", ".wide"}) {
+  for (const char* kind : {".gz", ".wide", ".md"}) {
     EXPECT_EQ(run_program("report", plain + kind, {"--csv", "-"}).out, table) << kind;
     EXPECT_EQ(run_program("analyze", "steady", {plain + kind}).exit_code, 0) << kind;
   }

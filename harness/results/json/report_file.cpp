@@ -8,9 +8,11 @@
 #include <sstream>
 
 #include "core/base/errors.hpp"
+#include "core/base/markdown.hpp"
 #include "core/base/text.hpp"
 #include "core/base/text_file.hpp"
 #include "harness/results/json/fields_json.hpp"
+#include "harness/results/json/json_parser.hpp"
 
 namespace loadline {
 namespace {
@@ -47,10 +49,9 @@ std::string cause_of(const Json::exception& error) {
   return printable(text.substr(text.find("] ") + 2), 120);
 }
 
-Json parse_stream(const std::string& path, std::istream& stream,
-                  const Json::parser_callback_t& callback) {
+Json parse_stream(const std::string& path, std::istream& stream, const JsonFilter& callback) {
   try {
-    return Json::parse(stream, callback);
+    return parse_json(stream, callback);
   } catch (const Json::parse_error& error) {
     throw InputError(stream.eof()
                          ? path + " is cut off. Copy it again, or repeat the run."
@@ -66,11 +67,20 @@ bool is_plain_json(const std::string& path, std::ifstream& file) {
   return file.read(start.data(), start.size()).seekg(0) && start[0] == '{' && start[1] != '\0';
 }
 
+std::string unfenced(std::string text, const std::string& path) {
+  if (text.starts_with('{')) return text;
+  std::vector<std::string> lines = split(text, '\n');
+  keep_fenced_block(lines, path, {{"json"}, [](std::string_view, bool) { return false; }});
+  for (std::string& line : lines)
+    if (line.starts_with(kEmptyRemark)) line.clear();
+  return join(lines, "\n");
+}
+
 /// One that was compressed, or saved in another encoding, takes the slow way.
-Json parse_file(const std::string& path, const Json::parser_callback_t& callback) {
+Json parse_file(const std::string& path, const JsonFilter& callback) {
   std::ifstream file(path, std::ios::binary);
   if (!is_plain_json(path, file)) {
-    std::istringstream text(read_text_file(path, std::size_t{1} << 31U));
+    std::istringstream text(unfenced(read_text_file(path, std::size_t{1} << 31U), path));
     return parse_stream(path, text, callback);
   }
   return parse_stream(path, file, callback);
@@ -85,7 +95,8 @@ bool looks_like_report(const std::string& path) {
   if (!std::filesystem::is_regular_file(path, none)) return false;
   TextReader reader(path);
   reader.tolerate_damage();  // a report may be one long line
-  return trim(reader.read_line().value_or("")).starts_with('{');
+  const std::string_view first = trim(reader.read_line().value_or(""));
+  return first.starts_with('{') || first == "```json";
 }
 
 void write_report(const OutputFile& file, const Report& report) {
@@ -105,21 +116,17 @@ void write_report(const OutputFile& file, const Report& report) {
 
 Report read_report(const std::string& path,
                    const std::function<void(const TrialResult&)>& on_trial) try {
-  constexpr int kDeepest = 100;
   Report report{.path = path};
-  Json section;
-  const Json head = parse_file(path, [&](int depth, Json::parse_event_t event, Json& parsed) {
-    if (depth > kDeepest) reject_foreign(path);
-    if (depth == 1 && event == Json::parse_event_t::key) section = parsed;
-    if (depth == 1 && event == Json::parse_event_t::value && section == "schema_version")
-      check_version(path, parsed);
-    if (depth != 2 || event != Json::parse_event_t::object_end || section != "trials") return true;
-    TrialResult& trial = report.trials.emplace_back();
-    read_json(parsed, trial);
-    if (on_trial) on_trial(trial);
-    trial.drop_series();
-    return false;
-  });
+  const Json head =
+      parse_file(path, [&](std::size_t depth, const std::string& key, const Json& parsed) {
+        if (depth == 1 && key == "schema_version") check_version(path, parsed);
+        if (depth != 2 || key != "trials" || !parsed.is_object()) return true;
+        TrialResult& trial = report.trials.emplace_back();
+        read_json(parsed, trial);
+        if (on_trial) on_trial(trial);
+        trial.drop_series();
+        return false;
+      });
   if (field(head, "schema_version") != kSchemaVersion || !field(head, "trials").is_array())
     reject_foreign(path);
   check_cells(head, report);
