@@ -82,10 +82,13 @@ PluginLibrary find_plugin(const std::string& name, std::span<const fs::path> fol
   if (!files.empty()) return PluginLibrary::load(files.front());
 
   std::vector<std::string> names;
+  std::vector<PluginLibrary> in_other_case;
   for (const PluginLibrary& plugin : load_plugins(folders, warnings)) {
     if (plugin.name() == name) return plugin;
+    if (to_lower(plugin.name()) == to_lower(trim(name))) in_other_case.push_back(plugin);
     names.push_back(plugin.name());
   }
+  if (in_other_case.size() == 1) return in_other_case.front();
   const std::vector<std::string> places(folders.begin(), folders.end());
   const bool is_in_checkout = std::ranges::any_of(folders, [](const fs::path& folder) {
     std::error_code absent;

@@ -19,7 +19,8 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
      "port may be left to the plugin's default, and plugins that speak HTTP also take a base URL. "
      "Of a name's addresses, the first that accepts a connection is used, and a warning names the "
      "others. `{file: PATH}` reads one "
-     "server from each line, which may also be written as `host, port`."},
+     "server from each line, which may also be written as `host, port`, or from a table with "
+     "columns named host and port. It may list up to 10,000."},
     {"services", nullptr,
      "Named servers that Loadline starts, in order, and stops at the end. They are ignored if "
      "`servers` or --server is given. Each instance gets a free port and a scratch folder in which "
@@ -87,13 +88,15 @@ inline constexpr auto kSpecKeys = std::to_array<ll_option>({
      "nothing uses gets a warning, and one with no value must be given with --set before a service "
      "can use it."},
     {"presets", nullptr,
-     "Named sets of changes to this spec. Each is a map of keys and values, written as for --set."},
+     "Named sets of changes to this spec. Each is a map of up to 1,000 keys and values, written as "
+     "for --set."},
     {"preset", nullptr,
      "The name of the preset to apply. Its changes come before those of any other --set."},
     {"load", nullptr, "How much load is sent, and for how long."},
     {"load.rate", nullptr,
      "Arrivals a second, for all workers and machines together. It may also be written as in "
-     "30/min or 10/h. With a rate the loop is open, and without one it is closed."},
+     "30/min, or as a count over any time, such as 50/10s. With a rate the loop is open, and "
+     "without one it is closed."},
     {"load.arrivals", "poisson",
      "How the arrivals of an open loop are spaced. `poisson` gives random gaps, and `uniform` "
      "gives even ones. A distribution of gaps is rescaled to the rate."},

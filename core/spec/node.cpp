@@ -57,6 +57,9 @@ void Node::erase(std::string_view name) {
 }
 
 void Node::assign_paths(std::string own_path) {
+  // Every value below has a copy.
+  if (own_path.size() > 4096)
+    throw InputError("{}:{}: the keys that lead here have over 4 KiB. Shorten them.", source, line);
   path = std::move(own_path);
   for (std::size_t index = 0; index < children.size(); ++index) {
     Node& child = children[index];

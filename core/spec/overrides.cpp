@@ -21,10 +21,12 @@ std::vector<std::string> split_path(std::string_view path) {
 }
 
 Node parse_value(const std::string& text, const std::string& source) {
-  // Only brackets and quotes ask for YAML, so "a: b" or "x #1" stays text. So does "[::1]:80".
+  // Only brackets, quotes and tags ask for YAML, so "a: b", "x #1" and "[::1]:80" stay text.
   const bool is_list = text.starts_with('[') && (!text.starts_with("[:") || text.ends_with(']')) &&
                        (text.find("]:") == std::string::npos || text.ends_with(']'));
-  if (is_list || text.starts_with('{') || text.starts_with('"') || text.starts_with('\'')) {
+  const bool has_tag = text.starts_with("!!") && text.find(' ') != std::string::npos;
+  if (is_list || has_tag || text.starts_with('{') || text.starts_with('"') ||
+      text.starts_with('\'')) {
     return parse_yaml(text, source, SourceKind::kOption);
   }
   return {.kind = LL_NODE_TEXT, .text = text, .source = source};
@@ -81,13 +83,18 @@ bool is_path(const std::vector<std::string>& steps) {
   return steps.size() <= kMaxSpecDepth && std::ranges::find(steps, "") == steps.end();
 }
 
-}  // namespace
-
-void apply_setting(Node& root, const Node& setting) {
+/// Leaves the paths stale.
+void place_setting(Node& root, const Node& setting) {
   const std::vector<std::string> steps = split_path(setting.key);
   if (!is_path(steps)) setting.reject("this is no key of a spec. Write one such as load.rate.");
   assign(root, steps, setting);
   if (setting.kind == LL_NODE_EMPTY) remove(root, steps, setting.source);
+}
+
+}  // namespace
+
+void apply_setting(Node& root, const Node& setting) {
+  place_setting(root, setting);
   root.assign_paths("");
 }
 
@@ -100,7 +107,10 @@ void apply_preset(Node& root) {
   if (!presets.is_map()) choice.reject("this spec has no `presets`. Remove this.");
   const Node& preset = presets.children[read_choice(choice, collect(presets.children, &Node::key))];
   if (!preset.is_map()) preset.reject("expected keys with values, as in {load.rate: 5000}.");
-  for (const Node& setting : preset.children) apply_setting(root, setting);
+  if (preset.children.size() > 1000)
+    preset.reject("this preset has over 1,000 keys. Set whole maps.");
+  for (const Node& setting : preset.children) place_setting(root, setting);
+  root.assign_paths("");
 }
 
 void apply_override(Node& root, const std::string& assignment) {

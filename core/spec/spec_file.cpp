@@ -1,14 +1,27 @@
 #include "core/spec/spec_file.hpp"
 
+#include "core/base/markdown.hpp"
+#include "core/base/text.hpp"
 #include "core/base/text_file.hpp"
 #include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
 
 namespace loadline {
+namespace {
+
+bool starts_with_spec_key(std::string_view line, bool /*follows_fence*/) {
+  static const std::vector<std::string> keys = spec_keys("");
+  const std::size_t colon = line.find(':');
+  return colon != std::string_view::npos && std::ranges::count(keys, line.substr(0, colon)) > 0;
+}
+
+}  // namespace
 
 Node read_spec_file(const std::filesystem::path& path) {
-  Node root = parse_yaml(read_text_file(path, kMaxSpecBytes), path.string(), SourceKind::kFile);
+  std::vector<std::string> lines = split(read_text_file(path, kMaxSpecBytes), '\n');
+  keep_fenced_block(lines, path, {{"yaml", "yml", "json"}, starts_with_spec_key});
+  Node root = parse_yaml(join(lines, "\n") + "\n", path.string(), SourceKind::kFile);
   if (!root.is_map()) {
     root.reject(
         "this is no spec. A spec is YAML with the keys plugin, servers, load and workload; "

@@ -8,7 +8,7 @@
 
 namespace loadline {
 
-/// Reads a spec as it is written.
+/// Reads a spec as it is written, also inside a Markdown fence.
 Node read_spec_file(const std::filesystem::path& path);
 
 /// Applies "KEY=VALUE" overrides and then settings, checks the top-level keys and expands

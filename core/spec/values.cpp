@@ -19,8 +19,8 @@ bool is_binary(const Node& node) {
 }
 
 std::string read_bytes(const Node& node) {
-  if (!is_binary(node)) return read_text(node);
-  std::string digits = read_text(node);
+  if (!is_binary(node)) return node.is_text() ? node.text : read_text(node);
+  std::string digits = read_text(node.children.front());
   std::erase_if(digits, [](unsigned char letter) { return std::isspace(letter) != 0; });
   digits.resize((digits.size() + 3) / 4 * 4, '=');
   const std::vector<unsigned char> bytes = YAML::DecodeBase64(digits);
@@ -30,7 +30,9 @@ std::string read_bytes(const Node& node) {
 }
 
 const std::string& read_text(const Node& node) {
-  if (is_binary(node)) return read_text(node.children.front());
+  if (is_binary(node)) node.reject("!!binary is not taken here. Write the value as text.");
+  if (node.text.find('\0') != std::string::npos)
+    node.reject("this holds a NUL, which cannot be passed on here. Remove it.");
   if (node.kind == LL_NODE_EMPTY) node.reject("the value is missing. Give one, or remove the key.");
   if (!node.is_text()) {
     node.reject("expected a single value here, not a {}. If this is text, quote it.",

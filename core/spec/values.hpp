@@ -14,6 +14,7 @@
 // Typed reads of a spec's values. Each throws an InputError that points at the node.
 namespace loadline {
 
+/// Refuses NUL and !!binary, so the text can go wherever a C string can.
 const std::string& read_text(const Node& node);
 bool is_binary(const Node& node);
 /// The text, or the bytes that a !!binary value stands for.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -41,7 +42,14 @@ void note_origins(Node& copy, const Node& original) {
 
 class Expander {
  public:
-  explicit Expander(Node* variables) : variables_(variables) {}
+  explicit Expander(Node* variables) : variables_(variables) {
+    if (variables != nullptr && variables->is_map()) {
+      for (Node& each : variables->children) by_name_.emplace(each.key, &each);
+    }
+    by_name_.emplace("cache_dir", &cache_folder_);
+  }
+  Expander(const Expander&) = delete;
+  Expander& operator=(const Expander&) = delete;
 
   enum class Scope : bool { kWholeValues, kAllText };
 
@@ -94,8 +102,8 @@ class Expander {
 
  private:
   Node* find(const std::string& name) {
-    Node* own = variables_ != nullptr ? variables_->find(name) : nullptr;
-    return own == nullptr && name == "cache_dir" ? &cache_folder_ : own;
+    const auto found = by_name_.find(name);
+    return found != by_name_.end() ? found->second : nullptr;
   }
 
   void substitute(Node& node, const Node& value) {
@@ -112,6 +120,7 @@ class Expander {
 
   Node* variables_;
   Node cache_folder_ = cache_folder();
+  std::map<std::string, Node*> by_name_;
   std::set<std::string> expanding_;
   std::set<std::string> expanded_;
   ExpansionBudget budget_;

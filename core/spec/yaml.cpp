@@ -8,12 +8,15 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <charconv>
 #include <map>
 #include <optional>
 #include <sstream>
 #include <utility>
 
+#include "core/base/text.hpp"
 #include "core/spec/values.hpp"
+#include "loadline/sdk/secrets.hpp"
 
 namespace loadline {
 namespace {
@@ -30,6 +33,24 @@ const char* false_space_in(std::string_view line) {
   if (found > line.find_first_not_of(" -") && found != line.find(':') + 1) return nullptr;
   return "this line has a no-break space, as pasted text often does. Type a plain space in its "
          "place.";
+}
+
+constexpr std::string_view kStandardTag = "tag:yaml.org,2002:";
+
+/// "str" for !!str. Empty for a tag that is not one of YAML's own.
+std::string_view standard_name_of(std::string_view tag) {
+  return tag.starts_with(kStandardTag) ? tag.substr(kStandardTag.size()) : "";
+}
+
+/// Whether the text means the same to every reader without its tag.
+bool is_plainly(std::string_view type, std::string_view text) {
+  if (type == "bool") return text == "true" || text == "false";
+  if (text.starts_with('-')) text.remove_prefix(1);
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+  return error == std::errc{} && end == text.end() && digits > 0 && !text.ends_with('.') &&
+         (digits == 1 || text[0] != '0') && (type == "float" || digits == text.size());
 }
 
 /// Builds Nodes from the parser's events. yaml-cpp's own tree hides repeated keys.
@@ -52,13 +73,7 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const std::string_view rest =
         text_.substr(std::min(static_cast<std::size_t>(std::max(mark.pos, 0)), text_.size()));
-    const bool spelled_out = rest.starts_with("null") || rest.starts_with('~');
-    if (spelled_out && !open_.empty() && open_.back().key) {
-      open_.back().node.null_keys.push_back(
-          std::exchange(open_.back().key, std::nullopt).value_or(Node()).text);
-    } else if (!open_.empty()) {
-      add(make(mark, LL_NODE_EMPTY), anchor);
-    }
+    add_null(mark, anchor, rest.starts_with("null") || rest.starts_with('~'));
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -71,15 +86,26 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
+    const std::string_view type = standard_name_of(tag);
+    if (type == "null" && (value.empty() || value == "~" || to_lower(value) == "null")) {
+      add_null(mark, anchor, true);
+      return;
+    }
     Node node = make(mark, LL_NODE_TEXT);
     node.text = value;
-    node.quoted = tag == "!";
+    node.quoted = tag == "!" || type == "str";
+    if (type == "int" || type == "float" || type == "bool") {
+      if (!is_plainly(type, value))
+        node.reject("this is no plain !!{}. Write it as in 12, 1.5 or true.", type);
+    } else if (type != "binary" && (type != "merge" || value != "<<")) {
+      allow_tag(node, tag, "str");
+    }
     // With a no-break space after its colon, a key and its value are read as one text.
     const bool stands_for_key = open_.empty() || (open_.back().node.is_map() && !open_.back().key);
     if (stands_for_key && kind_ == SourceKind::kFile && !node.quoted) {
       if (const char* advice = false_space_in(value)) node.reject(advice);
     }
-    if (tag == "tag:yaml.org,2002:binary") {
+    if (type == "binary") {
       Node digits = std::exchange(node, make(mark, LL_NODE_MAP));
       node.put(kBinaryKey, std::move(digits));
     }
@@ -87,12 +113,14 @@ class TreeBuilder final : public YAML::EventHandler {
     add(std::move(node), anchor);
   }
 
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
+    allow_tag(make(mark, LL_NODE_LIST), tag, "seq");
     open(make(mark, LL_NODE_LIST), anchor);
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                   YAML::EmitterStyle::value /*style*/) override {
+    allow_tag(make(mark, LL_NODE_MAP), tag, "map");
     open(make(mark, LL_NODE_MAP), anchor);
   }
   void OnSequenceEnd() override { close(); }
@@ -105,6 +133,28 @@ class TreeBuilder final : public YAML::EventHandler {
     std::optional<Node> key;  ///< Read, and waiting for its value.
     std::map<std::string, int> key_lines;
   };
+
+  void add_null(const YAML::Mark& mark, YAML::anchor_t anchor, bool is_spelled_out) {
+    if (is_spelled_out && !open_.empty() && open_.back().key) {
+      open_.back().node.null_keys.push_back(
+          std::exchange(open_.back().key, std::nullopt).value_or(Node()).text);
+    } else if (!open_.empty()) {
+      add(make(mark, LL_NODE_EMPTY), anchor);
+    }
+  }
+
+  /// Refuses any tag but `type`, which says no more than the node's form does.
+  void allow_tag(const Node& node, const std::string& tag, std::string_view type) const {
+    if (tag.empty() || tag == "?" || tag == "!" || standard_name_of(tag) == type) return;
+    // A password that starts with "!" is taken for a tag.
+    const bool may_be_secret =
+        (node.is_text() && node.text.empty()) ||
+        (!open_.empty() && sdk::is_secret_name(open_.back().key.value_or(Node()).text));
+    node.reject(
+        "the YAML tag {} has no meaning here. Remove it, or put text that starts with \"!\" in "
+        "quotes.",
+        may_be_secret ? "on this line" : printable(replaced(tag, kStandardTag, "!!"), 40));
+  }
 
   void open(Node node, YAML::anchor_t anchor) {
     budget_.charge(node, open_.size(), node);
@@ -149,6 +199,7 @@ class TreeBuilder final : public YAML::EventHandler {
       parent.node.children.push_back(std::move(node));
     } else {
       if (!node.is_text()) node.reject("a key must be text. Put quotes around values with { or [.");
+      if (node.text.find('\0') != std::string::npos) node.reject("a key holds a NUL. Remove it.");
       const auto [first, is_new] = parent.key_lines.emplace(node.text, node.line);
       if (!is_new) {
         node.reject("the key \"{}\" is repeated (first on line {}). Keep one of them.", node.text,
@@ -193,6 +244,13 @@ void ExpansionBudget::charge(const Node& node, std::size_t depth, const Node& pl
 
 Node parse_yaml(const std::string& text, const std::string& source, SourceKind kind) {
   TreeBuilder builder(text, source, kind);
+  // yaml-cpp takes the one for the end of the text, and the other for the start of an escape.
+  if (const std::size_t at = text.find_first_of(std::string_view("\x04\0", 2)); at < text.size()) {
+    YAML::Mark mark;
+    mark.line = static_cast<int>(std::ranges::count(std::string_view(text).substr(0, at), '\n'));
+    builder.make(mark, LL_NODE_EMPTY)
+        .reject(R"(this line has a control character. Write it in double quotes, as in "\x04".)");
+  }
   try {
     std::istringstream stream(text);
     YAML::Parser parser(stream);

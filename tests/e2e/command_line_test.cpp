@@ -110,5 +110,29 @@ TEST(CommandLine, AReportNeverReplacesItsSpec) {
   EXPECT_EQ(read_file(spec), kShortSpec);
 }
 
+TEST(ServerLists, AreReadAsPeopleSaveThem) {
+  const Scratch folder;
+  const auto check = [&](const std::string& text) {
+    const Finished run = run_program("check", "plugin: Memcached\nload: {seed: 1}",
+                                     with("", {"servers.file=" + folder.write("servers", text)}));
+    return run.out + run.err;
+  };
+  for (const char* text : {"Our caches\n127.0.0.1, 7001, main # first\n[::1]:7002 spare\n",
+                           "server\n127.0.0.1:7001\n::1 7002\n",
+                           "Caches;;\n\nPort;Rack;Host\n7001;4;127.0.0.1\n7002;5;::1\n",
+                           "| host | port |\n|--|--|\n| 127.0.0.1 | 7001 |\n| ::1 | 7002 |\n"})
+    EXPECT_THAT(check(text), ::testing::HasSubstr("127.0.0.1:7001, [::1]:7002")) << text;
+  EXPECT_THAT(check("127.0.0.1:7001, 127.0.0.1:7002\n"), ::testing::HasSubstr("servers:1: "));
+}
+
+TEST(Specs, ANulIsRefusedWhereItWouldCutAValue) {
+  for (
+      const char* spec :
+      {R"({plugin: memcached, servers: [localhost], workload: {auth: {user: a, password: "b\0c"}}})",
+       R"({plugin: memcached, services: {a: {command: [echo, "b\0c"]}}})",
+       R"({plugin: memcached, vars: {b: "b\0c"}, services: {a: {command: [echo, "-${b}"]}}})"})
+    EXPECT_THAT(run_program("check", spec).err, ::testing::HasSubstr("holds a NUL")) << spec;
+}
+
 }  // namespace
 }  // namespace loadline::testing

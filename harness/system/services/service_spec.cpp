@@ -172,6 +172,8 @@ const std::string& Placeholders::value_of(const std::string& name, const Node& p
   if (found->second.find_first_of("\r\n") != std::string::npos) {
     place.reject("${{{}}} has a line break, which could start a new setting. Remove it.", name);
   }
+  if (found->second.find('\0') != std::string::npos)
+    place.reject("${{{}}} holds a NUL, which cannot be passed to a service. Remove it.", name);
   return found->second;
 }
 

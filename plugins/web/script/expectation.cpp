@@ -11,7 +11,7 @@ namespace loadline::web {
 namespace {
 
 std::string cited(const sdk::Option& option) {
-  return fmt::format("'{:.40}'", scrubbed(option.text(), {}));
+  return fmt::format("'{:.40}'", scrubbed(option.bytes().value, {}));
 }
 
 const char* advice_for(int status) {

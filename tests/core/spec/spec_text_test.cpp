@@ -5,6 +5,7 @@
 #include "core/base/text_file.hpp"
 #include "core/spec/secrets.hpp"
 #include "core/spec/spec_file.hpp"
+#include "core/spec/values.hpp"
 #include "core/spec/variables.hpp"
 #include "core/spec/yaml.hpp"
 #include "tests/support/child.hpp"
@@ -118,6 +119,53 @@ TEST(Yaml, RefusesWhatIsAmbiguousOrBroken) {
   EXPECT_THAT(refusal_of(","), HasSubstr("not valid YAML"));
   EXPECT_THAT(refusal_of("a: &a [*a]"), HasSubstr("its own anchor"));
   EXPECT_THAT(refusal_of("a: " + std::string(500, '[') + std::string(500, ']')), HasSubstr("deep"));
+}
+
+TEST(Yaml, HeedsATagOrRefusesIt) {
+  const Node root =
+      yaml("a: !!str 12\nb: !!int '12'\nc: !!null ''\nd: !!str null\ne: !!seq [!!float 1.5]");
+  EXPECT_TRUE(root.require("a").quoted);
+  EXPECT_FALSE(root.require("b").quoted);
+  EXPECT_THAT(root.null_keys, ::testing::ElementsAre("c"));
+  EXPECT_EQ(root.require("d").text, "null");
+  for (const char* text : {"a: !include b.yaml", "a: !!set {b}", "a: !!binary [1]", "a: !!map b",
+                           "a: !!null b", "!x {a: 1}"})
+    EXPECT_THAT(refusal([&] { yaml(text); }), HasSubstr("spec.yaml:1: the YAML tag !")) << text;
+  for (const char* text : {"a: !!int 0x10", "a: !!int 1.5", "a: !!bool yes", "a: !!float .inf"})
+    EXPECT_THAT(refusal([&] { yaml(text); }), HasSubstr("is no plain")) << text;
+  EXPECT_THAT(refusal([] { yaml("password: !hunter2"); }),
+              AllOf(HasSubstr("in quotes"), Not(HasSubstr("hunter"))));
+  Node changed = yaml("a: 1");
+  apply_override(changed, "a=!!binary YWIAY2Q=");
+  EXPECT_EQ(read_bytes(changed.require("a")), "ab\0cd"s);
+}
+
+TEST(Yaml, AValueIsNeverCutAtANul) {
+  const Node root = yaml(R"({a: "ab\0cd", b: !!binary YWI=})");
+  EXPECT_EQ(read_bytes(root.require("a")), "ab\0cd"s);
+  EXPECT_THAT(refusal([&] { read_text(root.require("a")); }), HasSubstr("a: this holds a NUL"));
+  EXPECT_THAT(refusal([&] { read_path(root.require("b")); }), HasSubstr("!!binary is not taken"));
+  EXPECT_THAT(refusal([] { yaml(R"("a\0b": 1)"); }), HasSubstr("a key holds a NUL"));
+  EXPECT_THAT(refusal([] { yaml("a: 1\nb: |\n  x\x04y"); }),
+              HasSubstr("yaml:3: this line has a control"));
+}
+
+TEST(SpecFile, MayStandInAMarkdownFence) {
+  const Scratch folder;
+  const std::string spec = "plugin: web\nname: |\n  ```\n  x\n  ```\n";
+  const auto read = [&](const std::string& text) {
+    return read_spec_file(folder.write("s", text));
+  };
+  for (const std::string& text : {spec, "```yaml\n" + spec + "```", "~~~\n" + spec,
+                                  "Try this: it's \"short.\n\n```yaml\n" + spec +
+                                      "```\nThen:\n```sh\nloadline run s\n```\n"}) {
+    EXPECT_EQ(read(text).require("name").text, "```\nx\n```\n") << text;
+  }
+  EXPECT_EQ(read("So:\n```\n" + spec + "```").require("plugin").line, 3);
+  EXPECT_THAT(refusal([&] { read("```\n" + spec + "```\nqos: []"); }),
+              HasSubstr("s:8: this line is outside"));
+  EXPECT_THAT(refusal([&] { read("```\na: 1\n```\n```yaml\na: 2\n```"); }),
+              HasSubstr("s:4: a second code block"));
 }
 
 TEST(Yaml, BoundsWhatAliasesAndVariablesExpandTo) {
