@@ -102,6 +102,7 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
            {"a,throughput\nReads\nx,5\ny,6\nWrites\nx,3\ny,4\n", "data.csv:6: a second table"},
            {"# Reads\na,throughput\n1,5\n2,6\n\n# Writes\n1,3\n2,4\n",
             "data.csv:7: a second table"},
+           {"a,throughput\n1,速い\n2,5\n", "\"速い\" under throughput"},
            {"1,2\n3,4\n", "header"}}) {
     const Finished run = analyse("factorial", file, {"--response", "throughput"});
     EXPECT_EQ(run.exit_code, 2) << file;

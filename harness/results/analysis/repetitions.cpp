@@ -89,6 +89,18 @@ std::string name_for(const NumberedColumns& set, const Dataset& data,
   return found != named.end() ? *found : is_only_unit ? "run_" + set.name : "run";
 }
 
+/// The first `plain` parts are single columns, which every repetition shares.
+Dataset::Row repetition_of(const Dataset::Row& row, std::size_t turn,
+                           const std::vector<NumberedColumns>& parts, std::size_t plain) {
+  Dataset::Row own{{}, row.line, row.has_title && turn == 0};
+  for (const NumberedColumns& part : parts) {
+    const std::size_t member = own.cells.size() < plain ? 0 : turn;
+    own.cells.push_back(member < part.members.size() ? row.cells[part.members[member]]
+                                                     : Dataset::Cell());
+  }
+  return own;
+}
+
 Dataset stacked(const Dataset& data, const std::set<std::size_t>& dropped,
                 const std::vector<NumberedColumns>& sets) {
   Dataset result{.source = data.source, .remarks = data.remarks};
@@ -114,12 +126,7 @@ Dataset stacked(const Dataset& data, const std::set<std::size_t>& dropped,
         data.source);
   for (const Dataset::Row& row : data.rows) {
     for (std::size_t turn = 0; turn < repetitions; ++turn) {
-      Dataset::Row own{{}, row.line, row.has_title && turn == 0};
-      for (const NumberedColumns& part : parts) {
-        const std::size_t member = own.cells.size() < plain ? 0 : turn;
-        own.cells.push_back(member < part.members.size() ? row.cells[part.members[member]]
-                                                         : Dataset::Cell());
-      }
+      Dataset::Row own = repetition_of(row, turn, parts, plain);
       const auto is_filled = [](const Dataset::Cell& cell) { return !cell.text.empty(); };
       if (turn == 0 || std::ranges::any_of(std::span(own.cells).subspan(plain), is_filled))
         result.rows.push_back(std::move(own));
