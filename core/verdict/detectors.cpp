@@ -76,7 +76,7 @@ Finding outage_or_its_cause(const Evidence& trial, Finding outage) {
                             trial.measured.connections_lost + trial.measured.connects_failed == 0;
   return were_answers && !causes.empty() && !trial.has_recovery_rule()
              ? error_finding<wording::kWrongReplies>(Effect::kFail, causes.front())
-             : outage;
+             : std::move(outage);
 }
 
 void detect_faults(const Evidence& trial, Findings& found) {

@@ -37,7 +37,8 @@ void write_charts(const Document& document, const std::string& folder,
   std::map<std::string, int> uses;
   for (const Block& block : document.blocks) {
     const auto* chart = std::get_if<Chart>(&block);
-    const std::string svg = chart != nullptr ? svg_file(*chart) : "";
+    if (chart == nullptr) continue;
+    const std::string svg = svg_file(*chart);
     if (svg.empty()) continue;
     std::string name;
     for (const char letter : to_lower(chart->title.substr(0, kLongestName))) {

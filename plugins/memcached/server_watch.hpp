@@ -12,9 +12,9 @@ namespace loadline::memcached {
 /// Asks the servers about themselves, to warn of what would waste a run and to report their stats.
 class ServerWatch {
  public:
-  ServerWatch(const Transport& transport, std::uint32_t servers, bool asks_stats,
+  ServerWatch(Transport transport, std::uint32_t servers, bool asks_stats,
               const kv::Workload& workload)
-      : transport_(transport),
+      : transport_(std::move(transport)),
         asks_stats_(asks_stats),
         stores_values_(workload.stores_values()),
         footprint_(workload.footprint(servers)),

@@ -100,8 +100,10 @@ TEST(RedisCluster, CountsWhatEachNodeCountsAndFollowsAMigration) {
   EXPECT_EQ(calls["eval"], run.at("/operations/script/ok"));
 
   // The tag "foo" has slot 12182, which is the third node's.
-  cluster.order(cluster.nodes[0], {"CLUSTER", "SETSLOT", "12182", "IMPORTING", cluster.id(2)});
-  cluster.order(cluster.nodes[2], {"CLUSTER", "SETSLOT", "12182", "MIGRATING", cluster.id(0)});
+  RealRedisCluster::order(cluster.nodes[0],
+                          {"CLUSTER", "SETSLOT", "12182", "IMPORTING", cluster.id(2)});
+  RealRedisCluster::order(cluster.nodes[2],
+                          {"CLUSTER", "SETSLOT", "12182", "MIGRATING", cluster.id(0)});
   const Finished asked = run_program(
       "run", kRedisSpec,
       with(cluster.address(1),

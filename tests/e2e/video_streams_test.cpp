@@ -109,7 +109,8 @@ TEST(VideoStreams, AskForWhatFfmpegAsksForInEachOfItsKindsOfStream) {
 
   std::map<std::string, Tracks> viewings;
   for (const Json& request : server.requests()) {
-    if (request["viewing"] != "") add_to_tracks(viewings[request["viewing"]], request);
+    if (const std::string viewing = request["viewing"]; !viewing.empty())
+      add_to_tracks(viewings[viewing], request);
   }
   std::map<std::string, int> played;
   for (const auto& [viewing, streams_seen] : viewings) {

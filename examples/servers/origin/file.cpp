@@ -71,7 +71,7 @@ std::vector<std::uint64_t> File::load(std::uint64_t first_block, std::uint64_t e
 Root::Root(const std::string& folder)
     : folder_(::open(folder.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC)) {
   struct stat status{};
-  if (fstat(folder_.get(), &status) != 0)
+  if (!folder_.is_open() || fstat(folder_.get(), &status) != 0)
     throw InputError(fmt::format(
         "--root {}: this is no folder that can be opened. Name the one that holds the files.",
         folder));

@@ -181,7 +181,8 @@ bool StyleLinks::matches(std::string selector) {
   RE2::GlobalReplace(&selector, pseudo_element, "");
   std::string name;
   if (regex::full_match(selector, last_class, &name) && !classes_.contains(name)) return false;
-  if ((trials_ += page_.size()) > kMostTrials) return true;
+  trials_ += page_.size();
+  if (trials_ > kMostTrials) return true;
   try {
     return !CssSelector(selector).find(page_).empty();
   } catch (const std::invalid_argument&) {

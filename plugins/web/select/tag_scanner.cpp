@@ -54,7 +54,8 @@ std::string_view TagScanner::take_name(Letters& letters, char last) {
     const char letter = rest_[size];
     if (size < letters.size())
       letters[size] = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 32) : letter;
-  } while (++size < rest_.size() && !ends_tag_name(rest_[size]) && rest_[size] != last);
+    ++size;
+  } while (size < rest_.size() && !ends_tag_name(rest_[size]) && rest_[size] != last);
   rest_.remove_prefix(size);
   return {letters.data(), std::min(size, letters.size())};
 }

@@ -23,7 +23,7 @@ class KeyValueFiles : public ::testing::Test {
 
   /// What `read` makes of a file with this text, or why it refuses it.
   template <class Read>
-  std::string outcome(const std::string& text, Read read) const {
+  [[nodiscard]] std::string outcome(const std::string& text, Read read) const {
     try {
       return read(folder.write("f", text));
     } catch (const sdk::BadInput& error) {

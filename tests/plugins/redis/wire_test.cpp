@@ -25,7 +25,8 @@ std::string outcome_of(const kv::Exchange& exchange, ReplyReader::Progress progr
   if (!exchange.error.empty())
     return exchange.error + (progress == ReplyReader::Progress::kOutOfStep ? "!" : "");
   if (!is_read(exchange.verb))
-    return std::array{"done", "not found", "not stored"}.at(std::size_t(exchange.result));
+    return std::array{"done", "not found", "not stored"}.at(
+        static_cast<std::size_t>(exchange.result));
   std::string signs;
   for (const kv::Item& item : exchange.items) signs += item.found ? '+' : '-';
   return signs;

@@ -62,13 +62,15 @@ class StreamModel {
     std::vector<std::string> paths;
     while (viewing->next_time() < until && !media.is_stuck()) {
       const video::Viewing::Step step = viewing->take_step();
-      if ((has_ended = step.kind == video::Viewing::Step::Kind::kEnd)) break;
+      has_ended = step.kind == video::Viewing::Step::Kind::kEnd;
+      if (has_ended) break;
       if (step.kind != video::Viewing::Step::Kind::kFetch) continue;
       const std::string path = paths.emplace_back(path_of(*step.fetch.url));
       const Seconds now = asked.emplace_back(Asked{viewing->playout().now(), path}).time;
       const video::Media::Track track = video::track_on(step.fetch.lane);
       const bool is_document = step.fetch.is_document();
-      const std::uint64_t size = is_document ? 100 : 16 + 125 * std::atoll(path.c_str() + 1);
+      const std::uint64_t size =
+          is_document ? 100 : 16 + 125 * std::strtoull(path.c_str() + 1, nullptr, 10);
       const Seconds end = now + 0.01 + link_kind.time_to_carry(size);
       media.take_size(track, size);
       if (is_document) {

@@ -64,10 +64,8 @@ std::vector<Sighting> OriginFinder::sightings_in(std::size_t call, const std::st
 }
 
 bool OriginFinder::was_received(const std::string& value, std::size_t user) {
-  for (const std::size_t call : words_.calls_with(anchor_of(value), user)) {
-    if (!sightings_in(call, value).empty()) return true;
-  }
-  return false;
+  return std::ranges::any_of(words_.calls_with(anchor_of(value), user),
+                             [&](std::size_t call) { return !sightings_in(call, value).empty(); });
 }
 
 std::optional<Origin> OriginFinder::of_token(const std::string& value, std::string_view name,
