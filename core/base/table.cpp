@@ -75,6 +75,11 @@ class TableBody {
   [[nodiscard]] std::vector<std::size_t> places_of_header(const sdk::Csv::Row& row) const {
     if (row.cells.size() != width_) return {};
     std::vector<std::size_t> order;
+    // The only order that is known where a name comes twice.
+    if (width_ > 0 && row.cells == header_.own_rows[0].cells) {
+      while (order.size() < width_) order.push_back(order.size());
+      return order;
+    }
     std::set<std::size_t> taken;
     for (const std::string& cell : row.cells) {
       const auto place = places_.find(comparable_name(cell));

@@ -15,6 +15,31 @@ namespace {
 
 using CsvRow = sdk::Csv::Row;
 
+/// Whether a row's only values count from 1, once or several times, as in "size,1,2,3".
+bool only_counts(const CsvRow& row) {
+  std::size_t last = 0;
+  for (const std::string& cell : row.cells) {
+    const bool goes_on = cell == std::to_string(last + 1);
+    if (!goes_on && (last == 1 || (cell != "1" && looks_like_value(cell)))) return false;
+    last = goes_on ? last + 1 : cell == "1" ? 1 : 0;
+  }
+  return last != 1 && row.cells[0] != "1" && holds_value(row);
+}
+
+/// Neighbours with one name are repetitions where results stand: last, but for their mean.
+void number_equal_names(std::vector<std::string>& names) {
+  std::size_t end = names.size();
+  while (end > 0 && names_summary(names[end - 1])) --end;
+  while (end > 0 && !names[end - 1].empty()) {
+    std::size_t start = end - 1;
+    while (start > 0 && names[start - 1] == names[start]) --start;
+    if (start == 0 || start + 1 == end) return;
+    for (std::size_t at = start; at < end; ++at)
+      names[at] += fmt::format(" run {}", at - start + 1);
+    end = start;
+  }
+}
+
 class HeaderFinder {
  public:
   explicit HeaderFinder(TableCells& cells) : cells_(cells), csv_(cells.csv), rows_(csv_.rows) {}
@@ -55,6 +80,7 @@ class HeaderFinder {
   TableHeader of_numbers(const std::vector<std::string>& names) {
     if (!rows_.empty() && rows_[0].cells.size() == names.size() && holds_value(rows_[0]))
       return {names};
+    if (names.empty()) name_counted_columns();
     const std::size_t width = usual_width();
     std::optional<std::size_t> place = last_names_above_values(width);
     if (!place && width > 2) place = last_names_above_values(2);
@@ -71,13 +97,48 @@ class HeaderFinder {
       header.columns = grouped_names(header.own_rows[0], header.own_rows[1]);
     }
     const std::set<std::string> distinct(header.columns.begin(), header.columns.end());
-    if (distinct.size() < header.columns.size() && filled_cells(above.cells) > 1 &&
-        !distinct.contains(""))
+    const bool has_groups = filled_cells(above.cells) > 1;
+    if (has_groups && distinct.contains("")) return header;
+    if (has_groups && distinct.size() < header.columns.size())
       header.columns = grouped_names(above, {header.columns});
+    if (names.empty()) number_equal_names(header.columns);
     return header;
   }
 
  private:
+  /// Columns that are headed 1, 2 and 3, and have no other name, are run 1, run 2 and run 3.
+  void name_counted_columns() {
+    const auto first = std::ranges::find_if(
+        rows_, [](const CsvRow& row) { return row.cells.size() > 2 && holds_value(row); });
+    if (first == rows_.end() || !only_counts(*first)) return;
+    const auto second =
+        static_cast<std::size_t>(std::ranges::find(first->cells, "2") - first->cells.begin());
+    const auto is_its_header = [&](const CsvRow& row) {
+      // Under "threads", the numbers are levels.
+      if (names_counted_things(cell_at(row, second - 1))) return true;
+      return !cell_at(row, second).empty() || (!first->cells[0].empty() && !row.cells[0].empty() &&
+                                               filled_cells(row.cells) > 1 && !holds_value(row));
+    };
+    if (std::any_of(rows_.begin(), first, is_its_header) ||
+        names_in_remark(*first).size() == first->cells.size())
+      return;
+    const std::string start = first->cells[0];
+    for (CsvRow& row : rows_) {
+      if (row.cells[0] != start || !only_counts(row)) continue;
+      for (std::string& cell : row.cells)
+        if (looks_like_value(cell)) cell.insert(0, "run ");
+    }
+  }
+
+  /// The words of the remark just above the row, if it has no values.
+  [[nodiscard]] std::vector<std::string> names_in_remark(const CsvRow& under) const {
+    if (under.line < 2 || !cells_.lines[under.line - 2].starts_with(kEmptyRemark)) return {};
+    CsvRow row{split(trim(cells_.lines[under.line - 2].substr(1)), csv_.separator)};
+    for (std::string& name : row.cells) name = std::string(trim(name));
+    std::erase(row.cells, "");
+    return holds_value(row) ? std::vector<std::string>() : row.cells;
+  }
+
   TableHeader take(std::size_t first, std::size_t count) {
     const auto own = std::span(rows_).subspan(first, count);
     TableHeader header{.own_rows = {own.begin(), own.end()}, .titles = first};
@@ -201,14 +262,9 @@ class HeaderFinder {
       header.columns = names;
       return header;
     }
-    const std::size_t line = first->line - 1;
-    if (first != rows_.begin() || line == 0 || !cells_.lines[line - 1].starts_with(kEmptyRemark))
-      return {};
-    CsvRow row{split(trim(cells_.lines[line - 1].substr(1)), csv_.separator), line};
-    for (std::string& name : row.cells) name = std::string(trim(name));
-    std::erase(row.cells, "");
-    if (row.cells.size() != width || holds_value(row)) return {};
-    return {.columns = row.cells, .line = line};
+    const std::vector<std::string> own = names_in_remark(*first);
+    if (first != rows_.begin() || own.size() != width) return {};
+    return {.columns = own, .line = first->line - 1};
   }
 
   TableCells& cells_;

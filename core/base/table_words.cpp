@@ -30,6 +30,26 @@ bool starts_with_date_or_time(std::string_view text) {
                               [&](char mark) { return std::ranges::count(start, mark) == 2; }));
 }
 
+std::string with_digits_as_nines(std::string word) {
+  std::ranges::replace_if(word, [](char letter) { return letter >= '0' && letter <= '9'; }, '9');
+  return word;
+}
+
+/// Only with a year of four digits: 6.2.1 may be a version, and 80/10/10 a mix.
+bool is_surely_date(const std::string& word) {
+  std::string shape = with_digits_as_nines(word.substr(0, word.find_first_not_of("0123456789-/.")));
+  std::ranges::replace_if(shape, [](char letter) { return letter != '9'; }, '-');
+  if (shape.ends_with('-')) shape.pop_back();
+  return is_listed(shape, {"9999-99-99", "9999-9-99", "9999-99-9", "9999-9-9", "99-99-9999",
+                           "9-99-9999", "99-9-9999", "9-9-9999"});
+}
+
+/// Only with seconds: 1:10 may be a ratio.
+bool is_surely_time(const std::string& word) {
+  return with_digits_as_nines(word).starts_with("99:99:99") && word.substr(0, 2) < "24" &&
+         word[3] < '6' && word[6] < '6';
+}
+
 bool is_bracketed(std::string_view cell) {
   return (cell.starts_with('(') && cell.ends_with(')')) ||
          (cell.starts_with('[') && cell.ends_with(']'));
@@ -95,12 +115,17 @@ std::string title_words(std::span<const std::string> lines) {
       text, [](char letter) { return std::string_view("#,;|\t\"").find(letter) < 6; }, ' ');
   std::string words;
   bool is_numbered = false;
+  bool is_after_date = false;
   for (const std::string& word : split(text, ' ')) {
     if (word.empty()) continue;
     const bool is_number = word.find_first_not_of("0123456789:") == std::string::npos;
-    if (!(is_numbered && is_number) && !names_repetition(word) && !starts_with_date_or_time(word))
-      words += word + " ";
-    is_numbered = names_repetition(word);
+    const bool is_moment = is_surely_date(word) || is_surely_time(word) ||
+                           (is_after_date && starts_with_date_or_time(word));
+    // "Replication 3" is more often a store's setting.
+    const bool counts = names_repetition(word) && word != "replication";
+    if (!(is_numbered && is_number) && !counts && !is_moment) words += word + " ";
+    is_numbered = counts;
+    is_after_date = is_surely_date(word) || (is_after_date && word == "at");
   }
   return words;
 }

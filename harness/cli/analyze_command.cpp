@@ -209,6 +209,7 @@ AnalysisResult analyse_curves(Dataset& data, const Analysis& options, Document& 
     data.make_per_second(column);
   }
   if (options.kind == "law") return find_law_gaps(data, columns);
+  refuse_empty_levels(data, columns.others);
   Dataset::Columns varied = columns.others;
   varied.push_back(columns.load);
   refuse_second_experiment(data, varied);
@@ -254,6 +255,7 @@ AnalysisResult analyse_table(Dataset data, Analysis options, Document& notes) {
   const Dataset::Columns responses = roles.responses();
   if (options.kind == "steady") return find_drifts(data, responses);
   const Dataset::Columns factors = roles.factors(responses, notes);
+  refuse_empty_levels(data, factors);
   refuse_second_experiment(data, factors);
   if (options.kind == "means") return find_means(data, factors, responses);
   if (responses.size() > 1) {

@@ -119,6 +119,10 @@ TEST(Analyze, RepetitionsMayStandSideBySide) {
   for (const auto& [header, options] :
        std::vector<std::pair<std::string, std::vector<std::string>>>{
            {"a,b,run 1,run 2,mean\n", {}},
+           {"a,b,1,2,mean\n", {}},
+           {"a,b,#1,#2,mean\n", {}},
+           {"a,b,p99,p99,mean\n", {"--response", "p99"}},
+           {"a,b,wait (ms),wait (ms),mean\n", {"--response", "wait_ms"}},
            {"a,b,1st trial,2nd trial,cost\n", {}},
            {"a,b,Run #1,Run #2,Run #3\n", {"--response", "Run #1", "--response", "Run #2"}},
            {"a,b,throughput_1,throughput_2,latency\n", {"--response", "throughput"}},
@@ -132,6 +136,25 @@ TEST(Analyze, RepetitionsMayStandSideBySide) {
   const Finished one =
       analyse("factorial", "a,b,run 1,run 2,run 3\n" + rows, {"--response", "run 3"});
   EXPECT_EQ(Json::parse(one.out)["effects"]["b"]["effect"], 10);
+}
+
+TEST(Analyze, OtherNumberedColumnsAreNoRepetitions) {
+  for (const std::string header :
+       {"a,b,p50,p95,p99\n", "a,b,size 1,size 2,size 4\n", "a,b,threads 1,threads 2,threads 3\n",
+        "a,b,cpu0,cpu1,cpu2\n", "a,b,1,2,4\n", ",,threads\na,b,1,2,3\n",
+        "a,b,threads\n,,1,2,3\n"}) {
+    const char* rows = "1,8,99,101,100\n3,8,198,202,200\n1,32,119,121,120\n3,32,223,217,220\n";
+    EXPECT_EQ(analyse("factorial", header + rows).exit_code, 2) << header;
+  }
+}
+
+TEST(Analyze, MergedCellsAreNoLevelOfTheirOwn) {
+  const char* file = "servers,clients,throughput\n1,1,5\n,2,6\n2,1,7\n,2,8\n3,1,9\n,2,10\n";
+  for (const char* kind : {"means", "factorial", "knee"}) {
+    const Finished run = analyse(kind, file, {"--response", "throughput"});
+    EXPECT_EQ(run.exit_code, 2) << kind;
+    EXPECT_THAT(run.err, HasSubstr("data.csv:3: this row has no servers"));
+  }
 }
 
 TEST(Analyze, RatesKeepTheirMeaningWhateverTheirUnits) {

@@ -28,10 +28,6 @@ std::vector<std::vector<Dataset::Group>> two_levels_of(const Dataset& data,
     const std::vector<Dataset::Group>& levels = all.emplace_back(data.group_by({factor}));
     std::vector<std::string> texts;
     for (const Dataset::Group& level : levels) {
-      if (level.levels[0].text.empty()) {
-        throw InputError("{}:{}: this row has no {}. Fill it in, or remove the row.", data.source,
-                         level.rows[0]->line, data.columns[factor]);
-      }
       if (texts.size() < 5) texts.push_back(printable(level.levels[0].text, 20));
     }
     if (levels.size() == 2) continue;

@@ -62,9 +62,14 @@ bool looks_measured(const Dataset& data, std::size_t column,
   }));
   static const std::set<std::string> statistics{"mean", "avg",   "average", "median",  "sd",
                                                 "std",  "stdev", "stddev",  "std_dev", "variance"};
+  // Merged cells have each level once, with empty cells below it.
+  const auto empty = std::ranges::count_if(
+      data.rows, [&](const Dataset::Row& row) { return row.cells[column].text.empty(); });
+  const bool is_merged =
+      !data.rows[0].cells[column].text.empty() && 2 * empty >= std::ssize(data.rows);
   return statistics.contains(simplified_name(data.columns[column])) ||
          (lone > 0 && names_outcome(data.columns[column])) ||
-         (is_crossed && lone > 2 && 2 * lone > levels.size());
+         (is_crossed && !is_merged && lone > 2 && 2 * lone > levels.size());
 }
 
 }  // namespace
@@ -90,6 +95,19 @@ Dataset::Columns find_factors(const Dataset& data, const Dataset::Columns& measu
               ". --factors changes that.");
   }
   return factors;
+}
+
+void refuse_empty_levels(const Dataset& data, const Dataset::Columns& factors) {
+  if (data.factors) return;
+  for (const Dataset::Row& row : data.rows) {
+    for (const std::size_t column : factors) {
+      if (!row.cells[column].text.empty()) continue;
+      throw InputError(
+          "{}:{}: this row has no {}. Fill in every row, also where cells were merged. If that "
+          "column is no factor, name the factors with --factors A,B.",
+          data.source, row.line, data.columns[column]);
+    }
+  }
 }
 
 void refuse_second_experiment(const Dataset& data, const Dataset::Columns& factors) {

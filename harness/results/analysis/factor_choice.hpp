@@ -10,6 +10,10 @@ namespace loadline {
 Dataset::Columns find_factors(const Dataset& data, const Dataset::Columns& measured,
                               bool is_crossed, Document& notes);
 
+/// Throws InputError where a user's table has an empty cell under a factor. It may stand for the
+/// level above it, as merged cells do, or for a level of its own.
+void refuse_empty_levels(const Dataset& data, const Dataset::Columns& factors);
+
 /// Throws InputError where the rows start over under a title of their own.
 void refuse_second_experiment(const Dataset& data, const Dataset::Columns& factors);
 

@@ -19,6 +19,7 @@ struct NumberedColumns {
   std::string name;              ///< What is left of theirs.
   bool says_repetition = false;  ///< Without that, they could be factors, as x1 and x2 are.
   Dataset::Columns members;
+  std::vector<std::string> numbers{};  ///< For each member, unless it says_repetition.
 };
 
 /// "throughput run #2" gives "throughput". Nothing if the name has no such number.
@@ -35,18 +36,32 @@ std::optional<NumberedColumns> without_number(const std::string& column) {
     const std::size_t end = std::min(word.find_first_not_of("0123456789"), word.size());
     return end > 0 && std::set<std::string>{"", "st", "nd", "rd", "th"}.contains(word.substr(end));
   };
+  if (column.starts_with('#') && words.size() == 1) words.insert(words.begin(), "run");
   auto place = std::ranges::adjacent_find(words, [&](const auto& one, const auto& next) {
-    return ((names_repetition(one) || one == "test" || one == "r") && is_number(next)) ||
-           (is_number(one) && names_repetition(next));
+    return (names_repetition(one) || one == "test" || one == "r") && is_number(next);
   });
+  if (place == words.end()) {
+    place = std::ranges::adjacent_find(words, [&](const auto& one, const auto& next) {
+      return is_number(one) && names_repetition(next);
+    });
+  }
   const bool says_repetition = place != words.end();
   if (!says_repetition && (words.size() < 2 || !is_number(words.back()))) return std::nullopt;
-  if (!says_repetition) --place;
+  std::vector<std::string> numbers;
+  if (!says_repetition) numbers.push_back(*--place);
   words.erase(place, place + (says_repetition ? 2 : 1));
   // "p99" is one word.
   std::string name;
   for (const std::string& word : words) name += (name.empty() || is_number(word) ? "" : "_") + word;
-  return NumberedColumns{name, says_repetition};
+  return NumberedColumns{name, says_repetition, {}, numbers};
+}
+
+/// As p50, p95 and p99 do not, nor 1, 2 and 4 threads.
+bool counts_from(std::size_t first, const NumberedColumns& set) {
+  return std::ranges::all_of(set.numbers, [&](const std::string& number) {
+    const std::string plain = std::to_string(first++);
+    return number == plain || number == "0" + plain;
+  });
 }
 
 std::vector<NumberedColumns> numbered_columns(const Dataset& data) {
@@ -56,16 +71,25 @@ std::vector<NumberedColumns> numbered_columns(const Dataset& data) {
     const std::optional<NumberedColumns> own = without_number(data.columns[column]);
     if (!own) continue;
     const auto [place, is_new] = places.try_emplace({own->name, own->says_repetition}, all.size());
-    if (is_new) all.push_back(*own);
-    all[place->second].members.push_back(column);
+    NumberedColumns& set = is_new
+                               ? all.emplace_back(NumberedColumns{own->name, own->says_repetition})
+                               : all[place->second];
+    set.members.push_back(column);
+    set.numbers.insert(set.numbers.end(), own->numbers.begin(), own->numbers.end());
   }
-  std::erase_if(all, [](const NumberedColumns& each) { return each.members.size() < 2; });
+  std::erase_if(all, [](const NumberedColumns& each) {
+    return each.members.size() < 2 || !(counts_from(0, each) || counts_from(1, each));
+  });
   return all;
 }
 
 /// Results stand last, and have more values than a design's factors do.
 bool ends_table(const NumberedColumns& set, const Dataset& data) {
-  return set.members[0] > 0 && set.members[0] + set.members.size() == data.columns.size() &&
+  const bool numbers_parts =
+      names_counted_things(set.name) || names_counted_things(set.name + "s") ||
+      std::set<std::string>{"cpu", "node", "host", "disk", "shard", "rank", "v"}.contains(set.name);
+  return !numbers_parts && set.members[0] > 0 &&
+         set.members[0] + set.members.size() == data.columns.size() &&
          std::ranges::all_of(set.members, [&](std::size_t column) {
            return 2 * data.group_by({column}).size() > std::max<std::size_t>(data.rows.size(), 4);
          });
@@ -83,7 +107,10 @@ std::string name_for(const NumberedColumns& set, const Dataset& data,
     return !lists_name(data.columns, name) &&
            titles.find("_" + simplified_name(name) + "_") != std::string::npos;
   };
-  const bool is_only_unit = !set.name.empty() && looks_like_unit(replaced(set.name, "_", "/"));
+  const std::string start = set.name.substr(0, set.name.find('_'));
+  const bool is_only_unit =
+      looks_like_unit(replaced(set.name, "_", "/")) &&
+      (looks_like_unit(start) || names_counted_things(start) || start == "req");
   if (!set.name.empty() && !is_only_unit) return set.name;
   const auto found = std::ranges::find_if(named, is_in_title);
   return found != named.end() ? *found : is_only_unit ? "run_" + set.name : "run";

@@ -69,6 +69,8 @@ TEST(Tables, OfNumbersFindTheirHeader) {
            "a,b\nclients,ms\n1,2\n#noisy\n3,4\nAverage,3\nSource: the lab\n",
            "a,b\n1,2,noisy\n# the server was restarted\n3,4\n",
            "# Exported: 2026-03-04 10:00\na,b\n1,2\n# Exported: 2026-03-05 11:00\na,b\n3,4\n",
+           "# 4.3.2026 at 9:00\na,b\n1,2\n# 5.3.2026 at 11:00\na,b\n3,4\n",
+           "# 2026-03-04T10:00:00Z\na,b\n1,2\n# 10:05:59\na,b\n3,4\n",
            "Run 1\na,b\n-,ms\n1,2\n\nRun 2\na,b\n-,ms\n3,4\n",
        }) {
     EXPECT_EQ(outline_of(text, {TableKind::kNumbers}), "a/b 1/2 3/4") << text;
@@ -81,12 +83,31 @@ TEST(Tables, OfNumbersFindTheirHeader) {
   EXPECT_EQ(outline_of("Traffic\n1,2\n3,4\n", {TableKind::kNumbers, {"a", "b"}}), "a/b 1/2 3/4");
 }
 
+TEST(Tables, RepetitionsMayBeHeadedByNumbersOrByOneName) {
+  for (const auto& [text, outline] : std::vector<std::pair<const char*, const char*>>{
+           {"a,1,2\nx,5,6\na,1,2\ny,1,2\n", "a/run 1/run 2 x/5/6 y/1/2"},
+           {"a,t,,u\n,1,2,1,2\nx,5,6,7,8\n", "a/t run 1/t run 2/u run 1/u run 2 x/5/6/7/8"},
+           {"a,t,t\nx,5,6\na,t,t\ny,7,8\n", "a/t run 1/t run 2 x/5/6 y/7/8"},
+           {",get,set\na,t,t\nx,5,6\n", "a/get t/set t x/5/6"},
+           {"a,b,c\nx,1,2\ny,3,4\n", "a/b/c x/1/2 y/3/4"},
+           {"# a b c\nx 1 2\ny 3 4\n", "a/b/c x/1/2 y/3/4"}})
+    EXPECT_EQ(outline_of(text, {TableKind::kNumbers}), outline) << text;
+  EXPECT_THAT(outline_of("a,b,b,t\n1,2,3,4\n", {TableKind::kNumbers}),
+              HasSubstr("two columns are named b"));
+  EXPECT_THAT(outline_of("a,t\nx,1,2\ny,3,4\n", {TableKind::kNumbers}), HasSubstr("has 3 cells"));
+}
+
 TEST(Tables, SeveralInOneFileAreNeverTakenForOne) {
   for (const auto& [text, place] : std::vector<std::pair<const char*, std::string>>{
            {"Reads,\na,b\n1,2\n,\nWrites,\na,b\n1,3\n", "5"},
            {"# 1 KiB\na,b\n1,2\n\n# 4 KiB\na,b\n1,3\n", "5"},
            {"Threads,8,\na,b,c\n1,2,3\nThreads,16,\na,b,c\n1,2,4\n", "4"},
            {"Reads\na,b\n1,2\nWrites\n1,3\n", "4"},
+           {"Redis 6.2.1\na,b\n1,2\nRedis 7.0.5\na,b\n1,3\n", "4"},
+           {"# sets 1:10\na,b\n1,2\n# sets 1:20\na,b\n1,3\n", "4"},
+           {"# 80/10/10\na,b\n1,2\n# 60/20/20\na,b\n1,3\n", "4"},
+           {"# 127.0.0.2:80\na,b\n1,2\n# 127.0.0.3:80\na,b\n1,3\n", "4"},
+           {"Replication 1\na,b\n1,2\nReplication 3\na,b\n1,3\n", "4"},
            {"a,b\n1,2\n\na,c\n1,3\n", "4"},
            {"a,b\n1,2\n2,3\n\na,b,c\n1,2,3\n2,3,4\n3,4,5\n", "5"},
            {"a,b\n-,ms\n1,2\na,b\n-,us\n1,3\n", "4"},
