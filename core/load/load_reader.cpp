@@ -19,7 +19,7 @@ constexpr Nanos kDefaultSpin = 200 * kMicrosecond;
 constexpr Nanos kDefaultTimeout = 5 * kSecond;
 
 Distribution read_arrivals(const Node& node) {
-  const std::string_view word = trim(node.text);
+  const std::string word = to_lower(trim(node.text));
   if (node.is_map() || word.starts_with("fb_") || word.find(':') != std::string_view::npos) {
     return read_gap_shape(node);
   }

@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "core/base/text.hpp"
 #include "core/load/load_reader.hpp"
 #include "core/spec/values.hpp"
 #include "core/verdict/qos.hpp"
@@ -16,7 +17,8 @@ LoadContext load_context(const Node& spec) {
   rlimit descriptors{};
   getrlimit(RLIMIT_NOFILE, &descriptors);
   const Node* vary = spec.find_path("search.vary");
-  return {std::random_device()(), descriptors.rlim_max, vary != nullptr && vary->text == "rate"};
+  return {std::random_device()(), descriptors.rlim_max,
+          vary != nullptr && to_lower(trim(vary->text)) == "rate"};
 }
 
 }  // namespace

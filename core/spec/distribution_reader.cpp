@@ -37,7 +37,7 @@ Distribution read_mutilate_string(const Node& node, ll_unit unit) {
                                        "pareto:LOC,SCALE,SHAPE",
                                        "gev:LOC,SCALE,SHAPE"};
   std::string_view rest = trim(node.text);
-  const std::string name(rest.substr(0, rest.find(':') + 1));
+  const std::string name = to_lower(rest.substr(0, rest.find(':') + 1));
   rest.remove_prefix(name.size());
   const auto form = std::ranges::find_if(forms, [&](auto& each) { return each.starts_with(name); });
   if (form == forms.end()) {
@@ -146,7 +146,7 @@ Distribution read_distribution(const Node& node, ll_unit unit) {
     }
     return read_family(node.children.front(), unit);
   }
-  const std::string_view text = trim(read_text(node));
+  const std::string text = to_lower(trim(read_text(node)));
   if (text.starts_with("fb_")) {
     read_choice(node, unit == LL_UNIT_DURATION ? std::vector<std::string>{"fb_ia"}
                                                : std::vector<std::string>{"fb_key", "fb_value"});
@@ -157,7 +157,7 @@ Distribution read_distribution(const Node& node, ll_unit unit) {
 }
 
 Distribution read_gap_shape(const Node& node) {
-  const bool is_time = mentions_time(node) || node.text == "fb_ia";
+  const bool is_time = mentions_time(node) || to_lower(trim(node.text)) == "fb_ia";
   Distribution shape = read_distribution(node, is_time ? LL_UNIT_DURATION : LL_UNIT_NUMBER);
   const double mean = shape.mean();
   if (!std::isfinite(mean) || mean <= 0) {

@@ -105,7 +105,9 @@ Nanos read_positive_duration(const Node& node) {
 
 std::size_t read_choice(const Node& node, const std::vector<std::string>& names) {
   const std::string_view word = trim(read_text(node));
-  const auto found = std::ranges::find(names, word);
+  auto found = std::ranges::find(names, word);
+  if (found == names.end() && std::ranges::count(names, to_lower(word), to_lower) == 1)
+    found = std::ranges::find(names, to_lower(word), to_lower);
   if (found == names.end()) node.reject("\"{}\" is not known here. {}", word, suggest(word, names));
   return static_cast<std::size_t>(found - names.begin());
 }

@@ -29,7 +29,7 @@ double read_weight(const Node& node);
 std::uint64_t read_integer(const Node& node, std::uint64_t least, std::uint64_t most);
 Nanos read_duration(const Node& node);
 Nanos read_positive_duration(const Node& node);
-/// The index of the node's text in `names`.
+/// The index of the node's text in `names`. Its case counts only where it tells two names apart.
 std::size_t read_choice(const Node& node, const std::vector<std::string>& names);
 /// A path in a file is relative to that file; one on the command line, to the current folder.
 std::filesystem::path path_from(const Node& place, const std::string& path);

@@ -53,6 +53,21 @@ bool is_plainly(std::string_view type, std::string_view text) {
          (digits == 1 || text[0] != '0') && (type == "float" || digits == text.size());
 }
 
+/// yaml-cpp ends unquoted text inside [] or {} at any "?", which YAML allows there. So the parser
+/// sees this byte in its place, which is no part of UTF-8 and which no escape gives.
+constexpr char kHiddenQuestionMark = '\xF8';
+
+/// Keeps a "?" that stands alone, which starts a key.
+std::string with_question_marks_hidden(std::string text) {
+  for (std::size_t at = 1; at < text.size(); ++at) {
+    if (text[at] != '?') continue;
+    const bool starts_word = std::string_view(" \t\r\n[{,").find(text[at - 1]) != std::string::npos;
+    const bool ends_word = std::string_view(" \t\r\n\0", 5).find(text[at + 1]) != std::string::npos;
+    if (!starts_word || !ends_word) text[at] = kHiddenQuestionMark;
+  }
+  return text;
+}
+
 /// Builds Nodes from the parser's events. yaml-cpp's own tree hides repeated keys.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -60,6 +75,16 @@ class TreeBuilder final : public YAML::EventHandler {
       : text_(text), source_(std::move(source)), kind_(kind), root_(make({}, LL_NODE_EMPTY)) {}
 
   Node take_root() { return std::move(root_); }
+
+  [[nodiscard]] std::string text_to_parse() const {
+    return hides_ ? with_question_marks_hidden(std::string(text_)) : std::string(text_);
+  }
+
+  /// For a piece of text_to_parse().
+  [[nodiscard]] std::string as_written(std::string piece) const {
+    if (hides_) std::ranges::replace(piece, kHiddenQuestionMark, '?');
+    return piece;
+  }
 
   [[nodiscard]] Node make(const YAML::Mark& mark, ll_node_kind kind) const {
     return {.kind = kind,
@@ -92,7 +117,7 @@ class TreeBuilder final : public YAML::EventHandler {
       return;
     }
     Node node = make(mark, LL_NODE_TEXT);
-    node.text = value;
+    node.text = as_written(value);
     node.quoted = tag == "!" || type == "str";
     if (type == "int" || type == "float" || type == "bool") {
       if (!is_plainly(type, value))
@@ -210,6 +235,7 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   std::string_view text_;
+  bool hides_ = text_.find(kHiddenQuestionMark) == std::string_view::npos;
   std::string source_;
   SourceKind kind_;
   Node root_;
@@ -252,7 +278,7 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
         .reject(R"(this line has a control character. Write it in double quotes, as in "\x04".)");
   }
   try {
-    std::istringstream stream(text);
+    std::istringstream stream(builder.text_to_parse());
     YAML::Parser parser(stream);
     // Stray punctuation makes yaml-cpp report empty documents without end.
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
@@ -264,7 +290,7 @@ Node parse_yaml(const std::string& text, const std::string& source, SourceKind k
         .reject(
             "not valid YAML ({}). Check the indentation, brackets and quotes on this line and the "
             "one before. Put text with \": \" or ${{name}} in quotes.",
-            error.msg);
+            builder.as_written(error.msg));
   }
   Node root = builder.take_root();
   root.assign_paths("");

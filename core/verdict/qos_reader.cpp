@@ -26,7 +26,7 @@ std::string read_subject(const Node& node, const Figures& figures, QosRule& rule
     if (std::ranges::count(figures.counters, read_text(*counter)) == 0)
       read_choice(*counter, figures.usual_counters());
     rule.members = {{read_id(*counter, figures.counters)}};
-    return counter->text;
+    return figures.counters[rule.members.front().id];
   }
   if (const Node* metric = node.find("metric")) {
     allow_keys(node, {"metric", "percentile", "under", "over", "mean_under", "mean_over", "stage",
@@ -34,13 +34,13 @@ std::string read_subject(const Node& node, const Figures& figures, QosRule& rule
     rule.subject = Subject::kMetric;
     rule.members = {{read_id(*metric, collect(figures.metrics, &Figures::Metric::name))}};
     rule.unit = figures.metrics[rule.members.front().id].unit;
-    return metric->text;
+    return figures.metrics[rule.members.front().id].name;
   }
   allow_keys(node, {"operation", "percentile", "under", "mean_under", "success", "metric",
                     "counter", "stage", "abort", "recovers_within"});
   if (const Node* operation = node.find("operation")) {
     rule.members = {{read_id(*operation, collect(figures.operations, &Figures::Operation::name))}};
-    return operation->text;
+    return figures.operations[rule.members.front().id].name;
   }
   for (std::uint32_t id = 0; id < figures.operations.size(); ++id) rule.members.push_back({id});
   return "";
@@ -66,7 +66,7 @@ const Node& find_limit(const Node& node) {
 
 double read_percentile(const Node& node) {
   Node number = node;
-  if (number.text.starts_with('p')) number.text.erase(0, 1);
+  if (number.text.starts_with('p') || number.text.starts_with('P')) number.text.erase(0, 1);
   const double percent = read_weight(number);
   if (percent <= 0 || percent > 100 || (percent < 1 && !number.text.ends_with('%'))) {
     node.reject(

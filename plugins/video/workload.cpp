@@ -5,6 +5,7 @@
 #include "http/origin.hpp"
 #include "logs/log_source.hpp"
 #include "model/modelled_source.hpp"
+#include "model/player_presets.hpp"
 
 namespace loadline::video {
 namespace {
@@ -67,7 +68,7 @@ std::unique_ptr<Source> read_source(const sdk::Option& options, const ViewerSett
 }
 
 bool is_adaptive(const sdk::Option& options) {
-  return !options["session_logs"] && options["player"].text() == "adaptive";
+  return !options["session_logs"] && read_player(options["player"]) == Player::kAdaptive;
 }
 
 }  // namespace

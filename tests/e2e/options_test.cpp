@@ -196,6 +196,29 @@ TEST(Keys, APresetComesBeforeOtherSettings) {
               AllOf(Not(HasSubstr("value_size: 200")), HasSubstr("multiget: 5")));
 }
 
+TEST(Keys, AKeywordMayBeInAnyCase) {
+  using Settings = std::vector<std::string>;
+  // The plan is in the remarks above the spec.
+  const auto plan_of = [](const std::string& plugin, const Settings& settings) {
+    const Finished check = run_program("check", "plugin: " + plugin + "\nload: {seed: 1}\n",
+                                       with("127.0.0.1:1", settings));
+    EXPECT_EQ(check.exit_code, 0) << check.err;
+    const std::size_t start = check.out.find('\n');
+    return check.out.substr(start + 1, check.out.find("\nplugin:") - start);
+  };
+  EXPECT_EQ(
+      plan_of("memcached", {"load.arrivals=Uniform", "search.vary=RATE", "workload.protocol=META",
+                            "qos=[{operation: GET, success: 9%}]"}),
+      plan_of("memcached", {"load.arrivals=uniform", "search.vary=rate", "workload.protocol=meta",
+                            "qos=[{operation: get, success: 9%}]"}));
+  const auto video = [&](const std::string& player, const std::string& never) {
+    return plan_of("video",
+                   {"workload.titles.count=2", "workload.player=" + player,
+                    "workload.adaptive.seek_every=" + never, "qos=[{counter: seeks, at_most: 9}]"});
+  };
+  EXPECT_EQ(video("Adaptive", "Never"), video("adaptive", "never"));
+}
+
 TEST(Keys, ADescriptionIsInTheListOfWorkloads) {
   const std::string spec = read_file(SOURCE_DIR "/workloads/redis/redis.yaml");
   const std::string key = "description: ";

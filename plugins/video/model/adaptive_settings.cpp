@@ -1,12 +1,14 @@
 #include "model/adaptive_settings.hpp"
 
+#include "http/syntax.hpp"
 #include "model/viewing.hpp"
 
 namespace loadline::video {
 namespace {
 
 AdaptiveSettings::Interval read_interval(const sdk::Option& option) {
-  if (!option.is_map() && !option.is_list() && option.text() == "never") return std::nullopt;
+  if (!option.is_map() && !option.is_list() && http::equals_ignoring_case(option.text(), "never"))
+    return std::nullopt;
   const sdk::Distribution interval = option.distribution(LL_UNIT_DURATION);
   if (interval.quantile(0.5) < kNanosPerSecond / 10) {
     option.reject("this is too often. Write a time of 100ms or more, or never.");

@@ -35,9 +35,10 @@ double read_fixed_rate(const sdk::Option& quality) {
   const std::string text = quality.text();
   if (!text.empty() && std::isdigit(static_cast<unsigned char>(text.front())) != 0)
     return quality.positive_quantity(LL_UNIT_BIT_RATE);
-  if (text != "lowest" && text != "highest")
+  if (http::equals_ignoring_case(text, "lowest")) return 0;
+  if (!http::equals_ignoring_case(text, "highest"))
     quality.reject("write lowest, highest, or a bit rate such as 2Mbps for the best within it.");
-  return text == "lowest" ? 0 : kNever;
+  return kNever;
 }
 
 RequestExtras read_headers(const sdk::Option& headers) {

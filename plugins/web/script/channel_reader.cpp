@@ -79,7 +79,7 @@ ReceiveMessage ChannelReader::read_receive(const sdk::Option& step, const std::s
   receive.channel = channel_named(step["channel"], step);
   if (step["event"]) receive.event = step["event"].text();
   const sdk::Option filter = step["receive"];
-  if (filter.is_text() && filter.text() != "any")
+  if (filter.is_text() && !http::equals_ignoring_case(filter.text(), "any"))
     filter.reject("say which message to wait for: `any`, or checks such as {contains: TEXT}.");
   if (!filter.is_text()) receive.filter = read_message_checks(filter);
   receive.expectation = read_message_checks(step["expect"]);

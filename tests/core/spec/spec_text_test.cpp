@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "core/base/errors.hpp"
 #include "core/base/text_file.hpp"
 #include "core/spec/secrets.hpp"
 #include "core/spec/spec_file.hpp"
@@ -119,6 +120,30 @@ TEST(Yaml, RefusesWhatIsAmbiguousOrBroken) {
   EXPECT_THAT(refusal_of(","), HasSubstr("not valid YAML"));
   EXPECT_THAT(refusal_of("a: &a [*a]"), HasSubstr("its own anchor"));
   EXPECT_THAT(refusal_of("a: " + std::string(500, '[') + std::string(500, ']')), HasSubstr("deep"));
+}
+
+TEST(Yaml, AQuestionMarkNeedsNoQuotes) {
+  for (const char* text :
+       {"a: [http://h/p?x=1]", "a: [ http://h/p?x=1 , b? ] # why?", "a:\n- http://h/p?x=1",
+        "a: ['http://h/p?x=1']", R"({"a":["http://h/p?x=1"]})", "? a\n: [http://h/p?x=1]"})
+    EXPECT_EQ(yaml(text).require("a").children.at(0).text, "http://h/p?x=1") << text;
+  const Node root = yaml("{a?: ?b, c: \"\\xF8?\"}");
+  EXPECT_EQ(root.require("a?").text, "?b");
+  EXPECT_EQ(root.require("c").text, "ø?");
+  EXPECT_EQ(yaml("a: \xF8?").require("a").text, "\xF8?");
+  EXPECT_THAT(refusal([] { yaml(R"(a: "\?")"); }), HasSubstr("escape character: ?"));
+}
+
+TEST(Yaml, AKeywordsCaseCountsOnlyWhereItTellsTwoApart) {
+  const auto choice_in = [](const char* text) {
+    return read_choice(yaml(text).require("a"), {"text", "Big", "BIG"});
+  };
+  EXPECT_EQ(choice_in("a: TEXT"), 0U);
+  EXPECT_EQ(choice_in("a: BIG"), 2U);
+  EXPECT_THROW(choice_in("a: big"), InputError);
+  EXPECT_EQ(read_gap_shape(yaml("a: FB_IA").require("a")).mean(),
+            read_gap_shape(yaml("a: fb_ia").require("a")).mean());
+  EXPECT_EQ(read_distribution(yaml("a: Fixed:7").require("a"), LL_UNIT_SIZE).mean(), 7);
 }
 
 TEST(Yaml, HeedsATagOrRefusesIt) {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "kv/keys/fields.hpp"
 #include "kv/keys/keyspace.hpp"
 #include "kv/trace/trace_file.hpp"
 
@@ -9,7 +10,7 @@ namespace loadline::kv {
 namespace {
 
 double read_speed(const sdk::Option& option) {
-  if (option.text() == "max") return 0;
+  if (lower_case(option.text()) == "max") return 0;
   const double speed = option.quantity(LL_UNIT_NUMBER);
   if (speed < 1e-3 || speed > 1e6) option.reject("write a factor from 0.001 to 1000000, or max.");
   return speed;

@@ -33,11 +33,7 @@ void require_whole_core_workload(Properties& properties, std::uint64_t records) 
 
 Properties properties_of(const sdk::Option& option) {
   const auto lettered = [](const sdk::Option& letter) {
-    const std::string text = letter.text();
-    const bool is_capital = text.size() == 1 && text[0] >= 'A' && text[0] <= 'F';
-    return core_workload(static_cast<char>(
-        'a' + (is_capital ? text[0] - 'A'
-                          : static_cast<int>(letter.choice({"a", "b", "c", "d", "e", "f"})))));
+    return core_workload(static_cast<char>('a' + letter.choice({"a", "b", "c", "d", "e", "f"})));
   };
   if (!option.is_map()) return lettered(option);
   if (option["workload"] && option["file"])
