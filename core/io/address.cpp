@@ -114,6 +114,9 @@ std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t 
   const std::size_t scheme_end = text.find("://");
   if (scheme_end == std::string_view::npos) return std::nullopt;
   std::string_view rest = text.substr(scheme_end + 3);
+  // A login may hold one of these, as DOMAIN\user does. What precedes it is then not the host.
+  const std::size_t cut = rest.find_first_of("\\?#");
+  if (cut < rest.find('/') && rest.find('@', cut) != std::string_view::npos) return std::nullopt;
   const std::string place =
       replaced(std::string(rest.substr(0, rest.find_first_of("?#"))), "\\", "/");
   rest = place;
