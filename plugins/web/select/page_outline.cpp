@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <functional>
+#include <vector>
 
 #include "regex/match.hpp"
+#include "script/escape.hpp"
 #include "select/tag_scanner.hpp"
 
 namespace loadline::web {
@@ -40,6 +43,65 @@ bool may_load(const TagScanner::Attribute& attribute) {
   return attribute.value.find_first_of("(&") != std::string_view::npos ||
          has_dashes(attribute.value) || attribute.value.find("font") != std::string_view::npos;
 }
+
+/// Ids and data attributes often change from visit to visit. They count only if a style sheet of
+/// the page names them.
+class NamedAttributes {
+ public:
+  /// Tells whether it is one of these. `place` is a hash of what precedes it.
+  bool add(const TagScanner::Attribute& attribute, std::uint64_t place) {
+    const auto [name, value] = attribute;
+    const bool is_id = name == "id" && value.find('&') == std::string_view::npos;
+    if (!is_id && name != "for" && !name.starts_with("data-") && !name.starts_with("aria-"))
+      return false;
+    mix_in(place, name);
+    mix_in(place, value);
+    attributes_.push_back({word_of(name), word_of(is_id ? value : name), place});
+    return true;
+  }
+
+  void add_sheet(std::string_view css) {
+    for (const char sign : {'#', '['}) {
+      for (std::size_t at = 0; (at = css.find(sign, at)) != std::string_view::npos;)
+        add_word(css.substr(++at), sign == '[');
+    }
+  }
+
+  /// Of those that count.
+  std::uint64_t hash() {
+    std::ranges::sort(words_);
+    std::uint64_t sum = 0;
+    for (const auto& [name, id, own_hash] : attributes_) {
+      if (all_count_ || std::ranges::binary_search(words_, name) ||
+          std::ranges::binary_search(words_, id))
+        sum += own_hash;
+    }
+    return sum;
+  }
+
+ private:
+  struct Noted {
+    std::size_t name;
+    std::size_t id;  ///< The name again, if it is no id.
+    std::uint64_t hash;
+  };
+
+  static std::size_t word_of(std::string_view text) { return std::hash<std::string_view>()(text); }
+
+  void add_word(std::string_view rest, bool is_name) {
+    const std::string_view word(rest.begin(), std::ranges::find_if(rest, [](unsigned char letter) {
+                                  return letter < 0x80 && std::isalnum(letter) == 0 &&
+                                         letter != '-' && letter != '_';
+                                }));
+    if ((is_name && word.empty()) || rest.substr(word.size()).starts_with('\\')) all_count_ = true;
+    words_.push_back(is_name ? word_of(lower_case(word.substr(0, TagScanner::kLongestName)))
+                             : word_of(word));
+  }
+
+  std::vector<Noted> attributes_;
+  std::vector<std::size_t> words_;  ///< What follows each # and [ in the sheets.
+  bool all_count_ = false;          ///< One of those is not written plainly.
+};
 
 class Excerpt {
  public:
@@ -123,6 +185,7 @@ std::optional<std::string> excerpt_with_assets(std::string_view html) {
 }
 
 PageOutline::PageOutline(std::string_view html) {
+  NamedAttributes named;
   for (TagScanner tag(html); tag.next_tag();) {
     const bool is_outlined = is_among(kOutlinedTags, tag.name());
     const bool has_links = is_outlined || tag.name() == "input";
@@ -132,13 +195,18 @@ PageOutline::PageOutline(std::string_view html) {
     while (const std::optional<TagScanner::Attribute> attribute = tag.next_attribute()) {
       const bool loads =
           (has_links && is_among(kLoadingAttributes, attribute->name)) || may_load(*attribute);
-      if (!loads && is_among(kPassingAttributes, attribute->name)) continue;
+      if (!loads && (is_among(kPassingAttributes, attribute->name) ||
+                     named.add(*attribute, of_elements + of_assets)))
+        continue;
       mix_in(loads ? of_assets : of_elements, attribute->name);
       mix_in(loads ? of_assets : of_elements, attribute->value);
     }
-    if (tag.name() == "style") mix_in(of_assets, tag.finish_tag());
+    if (tag.name() != "style") continue;
+    const std::string_view css = tag.finish_tag();
+    mix_in(of_assets, css);
+    named.add_sheet(css);
   }
-  of_elements += of_assets;
+  of_elements += of_assets + named.hash();
 }
 
 }  // namespace loadline::web

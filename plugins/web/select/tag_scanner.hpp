@@ -15,6 +15,8 @@ class TagScanner {
     std::string_view value;  ///< As it is written.
   };
 
+  static constexpr std::size_t kLongestName = 16;
+
   /// `html` outlives it.
   explicit TagScanner(std::string_view html) : rest_(html) {}
 
@@ -31,7 +33,7 @@ class TagScanner {
   [[nodiscard]] std::string_view rest() const { return rest_; }
 
  private:
-  using Letters = std::array<char, 16>;
+  using Letters = std::array<char, kLongestName>;
 
   std::string_view take_name(Letters& letters, char last);
   void skip_blanks();

@@ -108,6 +108,27 @@ TEST(PageAssets, AreRememberedWhenOnlyTextAndTokensChange) {
   EXPECT_EQ(PageOutline(page("one")).of_assets, PageOutline(page("two") + "<p>").of_assets);
 }
 
+TEST(PageAssets, DependOnlyOnTheIdsAndDataThatTheirStylesName) {
+  const std::string rules =
+      "<style>p#x{mask:url(a)} [DATA-colour-of-the-theme=dark]{mask:url(b)}</style>";
+  const auto outline = [&](const std::string& word) {
+    return PageOutline(rules + "<p id=" + word + " data-token=" + word + ">").of_elements;
+  };
+  EXPECT_EQ(outline("one"), outline("two"));
+  const std::string escaped_rule = R"(<style>#x\:y{mask:url(a)}</style>)";
+  const std::string start_rule = "<style>[id^=x]{mask:url(a)}</style>";
+  expect_assets({{"<p id=y><b>" + rules, ""},
+                 {"<p id=x><b>" + rules, "a"},
+                 {"<p><b id=x>" + rules, ""},
+                 {"<p id='&#120;'><b>" + rules, "a"},
+                 {"<p data-colour-of-the-theme=light><b>" + rules, ""},
+                 {"<p data-colour-of-the-theme=dark><b>" + rules, "b"},
+                 {escaped_rule + "<p id=x:z>", ""},
+                 {escaped_rule + "<p id=x:y>", "a"},
+                 {start_rule + "<p id=y1>", ""},
+                 {start_rule + "<p id=x1>", "a"}});
+}
+
 /// @ stands for a new link, and % for what the element holds.
 std::string random_markup(sdk::Random& random, int depth) {
   static const std::vector<std::string> forms{"text < ",
