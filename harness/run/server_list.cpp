@@ -59,7 +59,7 @@ std::vector<std::string> named_cells(const TextTable& table, const TextTable::Ro
   return {*host, port->substr(0, port->size() - (port->ends_with(".0") ? 2 : 0))};
 }
 
-/// With no header, each line may be parted in its own way, and words after the port are a note.
+/// Each line may be parted in its own way, and words after the port are a note.
 std::vector<std::string> address_words(const TextTable::Row& row) {
   std::string text = join(row.cells, " ");
   std::erase(text, '"');
@@ -93,8 +93,10 @@ std::vector<Node> read_servers_file(const std::filesystem::path& path) {
     Node entry = entry_of("", path, static_cast<int>(row.line));
     if (entries.size() == kMostListed)
       entry.reject("the list has over 10,000 servers. Is it the right file?");
+    const bool is_unparted = !row.cells.empty() && has_any_of(row.cells[0], " \t") &&
+                             std::ranges::count(row.cells, "") + 1 == std::ssize(row.cells);
     std::vector<std::string> words =
-        table.columns.empty() ? address_words(row) : named_cells(table, row, entry);
+        table.columns.empty() || is_unparted ? address_words(row) : named_cells(table, row, entry);
     entry.text = join(words, " ");
     const bool may_be_title =
         entries.empty() && table.columns.empty() && &row != &table.rows.back();
