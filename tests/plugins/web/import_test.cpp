@@ -170,6 +170,13 @@ TEST(CarriedValues, AreFoundHoweverAReplyEscapesThem) {
   }
 }
 
+TEST(CarriedValues, ABareTokenThatLooksLikeANumberIsTakenAsText) {
+  for (const std::string token : {"4328937415", "43289e3741"}) {
+    EXPECT_THAT(imported_har({{.request = "GET /", .reply = token}, {"GET /use?nonce=" + token}}),
+                HasSubstr(R"re({regex: '^(\w+)$'})re"));
+  }
+}
+
 TEST(CarriedValues, AreReplacedWhereverTheyGo) {
   EXPECT_THAT(
       imported_har(

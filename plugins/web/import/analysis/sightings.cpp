@@ -202,7 +202,9 @@ bool stands_near(std::string_view text, std::string_view value, std::string_view
 std::vector<Sighting> sightings_of(std::string_view value, Reply& reply, bool parses_html) {
   std::vector<Sighting> all;
   std::vector<Sighting> parts;
-  if (const JsonDocument* json = reply.json()) {
+  // A bare token may look like a number by chance, and the next one will not.
+  if (const JsonDocument* json = reply.json();
+      json != nullptr && json->kind(0) != JsonDocument::Kind::kNumber) {
     JsonSearch search(*json, value);
     search.visit(0, "", 0);
     all = std::move(search.whole);
