@@ -149,12 +149,13 @@ TEST_P(VideoOver, AdaptiveViewersUseEveryKindOfRequest) {
   const Finished run = run_program(
       "run", kViewersSpec,
       served_by(server, GetParam(),
-                {"load.rate=8", "load.duration=4s", "workload.player=adaptive", "workload.chunk=2s",
+                {"load.rate=4", "load.duration=6s", "workload.time_scale=10",
+                 "workload.titles.duration=30s", "workload.player=adaptive", "workload.chunk=2s",
                  "workload.links=[{bandwidth: 1Mbps, delay: 10ms}, {name: open}]",
                  "workload.qualities=[{name: low, bit_rate: 100kbps}, {name: mid, "
                  "bit_rate: 400kbps}, {name: top, bit_rate: 2Mbps}]",
                  "workload.adaptive={buffer: 20s, seek_every: 25s, seek_distance: 10s, "
-                 "pause_every: 20s, pause_length: 5s}"}));
+                 "pause_every: 20s, pause_length: 2s}"}));
   ASSERT_EQ(run.exit_code, 0) << run.out << run.err;
   EXPECT_EQ(run.at("/total/ok"), run.at("/total/scheduled")) << run.out;
   for (const std::string counter : {"seeks", "pauses", "quality_switches", "viewings_completed"}) {
