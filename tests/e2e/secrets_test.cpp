@@ -101,7 +101,7 @@ TEST_F(Secrets, AreNotInAServicesCommandOrItsOutput) {
 TEST_F(Secrets, AreNotInAnError) {
   EXPECT_THAT(expect_none_in("check", spec,
                              with("", {"vars.password=planted-bad", "load.rate=${password}"})),
-              HasSubstr("is not a number"));
+              HasSubstr("is not a rate"));
   expect_none_in("check", spec, with("", {"sweep.factors.load.clients=[1, 0]"}));
 }
 

@@ -234,7 +234,7 @@ TEST(Bottleneck, IsWhatIsNearItsCapacityOrElseUntold) {
                    .services = {{"db", {.cpu = 0.5, .busiest_thread = 0.4, .cpus = {0, 1}}}}};
   const auto likely = [&] { return find_bottleneck(measured, {}, host).name.value_or("untold"); };
   EXPECT_EQ(likely(), "untold");
-  EXPECT_THAT(find_bottleneck(measured, {}, std::nullopt).summary, HasSubstr("not watched"));
+  EXPECT_THAT(find_bottleneck(measured, {}, std::nullopt).summary, HasSubstr("not monitored"));
   host.cpus = {{0, {0.9}}, {1, {0.9}}};
   EXPECT_EQ(likely(), "the CPU that db shares with other programs");
   host.cpus = {{0, {0.3, 0, 0.4}}, {1, {0.3}}};

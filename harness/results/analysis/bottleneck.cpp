@@ -202,11 +202,13 @@ Bottleneck find_bottleneck(const Measurements& measured, const Judgement& judgem
   for (Resource& each : found.candidates) each.utilisation = round_to_digits(each.utilisation, 4);
   if (!likely) {
     const Resource& fullest = found.candidates.front();
+    const char* reason = !saw_a_server ? "The server's own resources were not monitored."
+                         : judgement.verdict == Verdict::kFail
+                             ? "If there is a limit, it is in something that was not monitored."
+                             : "The load may be below any limit.";
     found.summary =
-        fmt::format("The bottleneck cannot be told: of what was watched, {} was fullest, at {}. {}",
-                    fullest.name, whole_percent(fullest.utilisation),
-                    saw_a_server ? "The load may be below any limit."
-                                 : "The server's own resources were not watched.");
+        fmt::format("The bottleneck cannot be told: the busiest resource was {}, at {}. {}",
+                    fullest.name, whole_percent(fullest.utilisation), reason);
     return found;
   }
   found.kind = likely->kind;

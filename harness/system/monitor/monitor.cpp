@@ -68,7 +68,7 @@ HostRecord Monitor::finish(Nanos window) {
   while (readings_.size() > 2 && readings_.back().planned > window) readings_.pop_back();
   HostRecord record;
   record.whole.hardware_counters =
-      processes_.empty() ? "No hardware counters: no server of this machine was watched."
+      processes_.empty() ? "No hardware counters: no server of this machine was monitored."
                          : processes_.back().counters_note();
   const auto rates = [](const Reading& from, const Reading& to) {
     return rates_between(from.totals, to.totals, to_seconds(to.time - from.time));
