@@ -57,7 +57,7 @@ class SeparatorSample {
     if (lines_with("|") + (is_text ? 0 : 1) > usual && parts_cells("|")) return "|";
     if (usual > (is_text ? 0 : lines_.size() / 2)) return "";
     if (is_text) return parts_cells(kWideGap) ? kWideGap : parts_cells(":") ? ":" : "";
-    if (form_.kind == TableForm::Kind::kList) return "";
+    if (form_.kind == TableForm::Kind::kList || is_one_column()) return "";
     return is_aligned() ? kWideGap : parts_cells(" ") ? " " : "";
   }
 
@@ -68,6 +68,19 @@ class SeparatorSample {
                                looks_like_value(line) && trim(line).back() > '9';
       return has_mark(line, mark) && !is_quantity;
     }));
+  }
+
+  /// One word above numbers such as "12 500".
+  [[nodiscard]] bool is_one_column() const {
+    const auto is_one_number = [](std::string_view line) {
+      const std::vector<std::string> words = split(trim(line), ' ');
+      return looks_like_value(trim(line)) &&
+             std::all_of(words.begin() + 1, words.end(), [](const std::string& word) {
+               return std::min(word.find_first_not_of("0123456789"), word.size()) == 3;
+             });
+    };
+    return form_.names.empty() && !has_mark(lines_[0], " ") &&
+           std::all_of(lines_.begin() + 1, lines_.end(), is_one_number);
   }
 
   /// Wide gaps part all the cells, so a single space is within one.
