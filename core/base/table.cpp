@@ -22,6 +22,13 @@ std::string comparable_name(std::string_view cell) {
   return name;
 }
 
+std::size_t line_breaks_in(const sdk::Csv::Row& row) {
+  std::size_t breaks = 0;
+  for (const std::string& cell : row.cells)
+    breaks += static_cast<std::size_t>(std::ranges::count(cell, '\n'));
+  return breaks;
+}
+
 /// Sorts the rows below a header into data, and what came with further files that were joined.
 class TableBody {
  public:
@@ -43,6 +50,7 @@ class TableBody {
     std::size_t last_line = header_.own_rows.empty() ? 0 : header_.own_rows.back().line;
     for (std::size_t at = 0; at < rows_.size(); ++at) {
       if (titles_[at]) continue;
+      const std::size_t end = rows_[at].line + line_breaks_in(rows_[at]);
       if (std::vector<std::size_t> places = places_of_header(rows_[at]); places.empty()) {
         add_row(at, last_line);
       } else {
@@ -51,7 +59,7 @@ class TableBody {
         if (header_.own_rows.size() > 1 && at + 1 < rows_.size() && !holds_value(rows_[at + 1]))
           check_second_row(++at, order_);
       }
-      last_line = rows_[at].line;
+      last_line = std::max(end, rows_[at].line);
     }
     for (int left = 3; left > 0 && data_.size() > 1 && ends_with_summary(data_); --left)
       data_.pop_back();

@@ -80,6 +80,8 @@ TEST(Tables, OfNumbersFindTheirHeader) {
   EXPECT_EQ(outline_of(",x,,y\na,p,q,p\n1,2,3,4\n", {TableKind::kNumbers}),
             "a/x p/x q/y p 1/2/3/4");
   EXPECT_EQ(outline_of("a\n1 000\n12 500\n", {TableKind::kNumbers}), "a 1 000 12 500");
+  const TextTable noted = table_in("a,b\n1,\"two\nlines\"\n3,x\n", {TableKind::kNumbers});
+  EXPECT_FALSE(noted.rows.at(1).has_title) << "the rest of a cell is no title";
   EXPECT_EQ(outline_of("m,b\non,failed\non,4\n", {TableKind::kNumbers}), "m/b on/failed on/4");
   EXPECT_EQ(outline_of("Traffic\n1,2\n3,4\n", {TableKind::kNumbers, {"a", "b"}}), "a/b 1/2 3/4");
 }
