@@ -113,6 +113,8 @@ TEST_F(KeyValueFiles, ADatasetFollowsItsHeader) {
            {"```text\n20|100|6\n30|500|3\n```\n", items},
            {"Key and value popularity\n20 100 6\n30 500 3\n", items},
            {"key,value,count\n20,100,6\nkey,value,count\n30,500,3\n", items},
+           {"popularity,key_size,document_size\n6,20,100\n3,30,500\n", items},
+           {"probability,value_size,key\n0.99999999,100,a\n0.4,500,bc\n", scaled},
            {"size,cdf\n100,1\n500,0.4\n", twitter},
            {"probability,size\n1,100\n0.4,500\n", twitter},
            {"key,value_size,cumulative\na,100,1\nbc,500,0.4\n", scaled},
@@ -139,6 +141,7 @@ TEST_F(KeyValueFiles, ATraceFollowsItsHeaderOrSaysWhyNot) {
   const std::string header = "time,key,key_size,value_size,client,op,ttl\n";
   const std::vector<std::string> saved{
       "time,key,value_size,key_size,client,op,ttl\n7,a,20,4,1,set,60\n8,b,0,5,1,get,0\n",
+      "time,key,key_sz,val_sz,client,op,ttl\n7,a,4,20,1,set,60\n8,b,5,0,1,get,0\n",
       "TTL;Operation;Value size;Key size;Key;Timestamp\n60;set;20;4;a;7\n0;get;0;5;b;8\n",
       "," + header + "0,7,a,4,20,1,set,60\n1,8,b,5,0,1,get,0\n",
       "```\n7|a|4|20|1|set|60\n8|b|5|0|1|get|0\n```\n",

@@ -20,11 +20,11 @@ constexpr std::uint64_t kLargestValue = std::uint64_t{1} << 30U;
 enum ItemColumn : std::uint8_t { kItemKeySize, kItemKey, kItemValue, kItemWeight, kItemCumulative };
 
 Headings::Role item_column_named(std::string_view name) {
-  if (mentions(name, {"cum", "cdf"})) return kItemCumulative;
+  if (mentions(name, {"cum", "cdf"}) && !mentions(name, {"document"})) return kItemCumulative;
   if (mentions(name, {"pop", "weight", "freq", "prob"})) return kItemWeight;
   if (mentions(name, {"val"}) || name == "size") return kItemValue;
   if (!mentions(name, {"key"})) return Headings::kUnknown;
-  return mentions(name, {"size", "len", "byte"}) ? kItemKeySize : kItemKey;
+  return mentions(name, {"size", "sz", "len", "byte"}) ? kItemKeySize : kItemKey;
 }
 
 std::vector<Headings::Role> wanted_item_columns(const sdk::TextFile& /*file*/,
@@ -134,7 +134,7 @@ class Reader {
     columns_ = first.size();
     is_cumulative_ = is_named(kItemCumulative) && !is_named(kItemWeight);
     is_reversed_ = !is_cumulative_ && !is_named(kItemKeySize) && !is_number(first[0]) &&
-                   parse_decimal(first[2]) == 1;
+                   std::abs(parse_decimal(first[2]).value_or(0) - 1) <= 0.01;
     is_cumulative_ = is_cumulative_ || is_reversed_;
   }
 

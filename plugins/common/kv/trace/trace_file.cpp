@@ -54,7 +54,7 @@ Headings::Role trace_column_named(std::string_view name) {
   if (name.starts_with("time") || name == "ts") return kTracedTime;
   if (mentions(name, {"val"})) return kTracedValueSize;
   if (mentions(name, {"key"}))
-    return mentions(name, {"size", "len", "byte"}) ? kTracedKeySize : kTracedKey;
+    return mentions(name, {"size", "sz", "len", "byte"}) ? kTracedKeySize : kTracedKey;
   if (mentions(name, {"client"})) return kTracedClient;
   if (name == "op" || mentions(name, {"operation", "command", "cmd", "verb"}))
     return kTracedOperation;
