@@ -162,6 +162,8 @@ TEST(Analyze, RatesKeepTheirMeaningWhateverTheirUnits) {
   ASSERT_EQ(Json::parse(clean)[0]["holds"], true);
   for (const char* file : {"clients,requests per minute,latency_ms\n1,4800,12.5\n",
                            "clients,throughput,latency\n-,req/min,s\n1,4800,0.0125\n",
+                           "clients,requests per 0.5s,latency_ms\n1,40,12.5\n",
+                           "clients,requests per 2.5 s,latency_ms\n1,200,12.5\n",
                            "clients,throughput (kops/s),latency_ms\n1,0.08,12.5\n",
                            "clients,throughput (rpm),latency_ms\n1,800/10s,12.5\n"})
     EXPECT_EQ(analyse("law", file).out, clean) << file;

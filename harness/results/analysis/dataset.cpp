@@ -37,10 +37,10 @@ std::optional<double> rate_unit_named_in(const std::string& name) {
   const std::string simple = simplified_name(replaced(name, "/", " per "));
   std::vector<std::string> words = split(simple, '_');
   std::erase(words, "");
-  words.resize(words.size() + 2);
+  words.resize(words.size() + 3);
   double scale = 1;
   std::optional<double> period;
-  for (std::size_t at = 0; at + 2 < words.size(); ++at) {
+  for (std::size_t at = 0; at + 3 < words.size(); ++at) {
     const std::string& word = words[at];
     const auto is_among = [&](std::initializer_list<std::string_view> some) {
       return std::ranges::count(some, word) > 0;
@@ -51,7 +51,13 @@ std::optional<double> rate_unit_named_in(const std::string& name) {
     if (is_among({"krps", "kqps", "ktps", "mrps", "mqps", "rps", "qps", "tps"})) period = 1;
     if (is_among({"rpm", "qpm", "tpm"})) period = 60;
     if (word != "per" || period) continue;
-    period = parse_period(words[at + 1] + words[at + 2]);
+    // "0.5s" has become two words, and so has "1,000ms".
+    const std::string& next = words[at + 2];
+    const std::size_t digits = std::min(next.find_first_not_of("0123456789"), next.size());
+    const bool is_fraction = digits > 0 && (digits != 3 || words[at + 1] == "0");
+    const std::string start = words[at + 1] + (is_fraction ? "." : "") + next;
+    period = parse_period(start);
+    if (!period && is_fraction) period = parse_period(start + words[at + 3]);
     if (!period) period = parse_period(words[at + 1]);
   }
   return period ? std::optional(scale / *period) : std::nullopt;
