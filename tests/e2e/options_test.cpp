@@ -247,7 +247,7 @@ services:
     figures: own.txt
     command: [sh, -c, 'taskset -p $$ | sed "s/.*:/mask/" >own.txt; exec memcached -l "$0" -p "$1" -u "$2"',
               "${host}", "${port}", "${user}"]
-load: {rate: 100, warmup: 0s, duration: 200ms, timeout: 20s, spin: false}
+load: {rate: 100, warmup: 0s, duration: 1s, timeout: 20s, spin: false}
 )yaml");
   ASSERT_FALSE(run.report.is_null()) << run.err;
   EXPECT_EQ(run.at("/host/services/cache/figures/mask"), 1);

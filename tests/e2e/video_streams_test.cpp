@@ -302,7 +302,8 @@ TEST(VideoStreams, TakeAKeyOfAnyContentType) {
         200,
         "#EXTM3U\n#EXT-X-KEY:METHOD=AES-128,URI=\"key.php\"\n#EXTINF:1,\ns.ts\n#EXT-X-ENDLIST\n");
   });
-  const Finished run = run_program("run", kStreamsSpec, with(site.url(), {"load.duration=100ms"}));
+  const Finished run = run_program("run", kStreamsSpec,
+                                   with(site.url(), {"load={count: 1, clients: 1, timeout: 20s}"}));
   EXPECT_TRUE(had_no_failure(run)) << run.out << run.err;
   EXPECT_FALSE(site.requests_for("/s.ts").empty());
 }
