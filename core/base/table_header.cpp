@@ -70,10 +70,18 @@ class HeaderFinder {
     const auto is_name = [&](const std::string& cell) {
       return std::ranges::count(names, to_lower(cell)) > 0;
     };
+    // One word such as "cache:11211" or "cache.example" is neither a title nor a column's name.
+    const auto is_entry = [&](const CsvRow& row) {
+      const std::string& first = row.cells[0];
+      const std::size_t mark =
+          first.find_first_of(std::ranges::any_of(row.cells, is_name) ? ":" : ".:");
+      return holds_value(row) || (first.find(' ') == std::string::npos &&
+                                  mark != std::string::npos && mark + 1 < first.size());
+    };
     const auto found = std::ranges::find_if(rows_, [&](const CsvRow& row) {
-      return holds_value(row) || std::ranges::any_of(row.cells, is_name);
+      return is_entry(row) || std::ranges::any_of(row.cells, is_name);
     });
-    if (found == rows_.end() || holds_value(*found) || found->cells.size() == 1) return {};
+    if (found == rows_.end() || is_entry(*found) || found->cells.size() == 1) return {};
     return take(static_cast<std::size_t>(found - rows_.begin()), 1);
   }
 

@@ -147,6 +147,13 @@ TEST(Tables, OfUsersKeepEveryCharacterOfAPassword) {
             "n/p ann/a cy/ bob/b");
 }
 
+TEST(Tables, OfEntriesLoseNoneToAHeader) {
+  const TableForm list{TableKind::kList, {"host", "port"}};
+  EXPECT_EQ(outline_of("a:1,host\nb:2,host\n", list), " a:1/host b:2/host");
+  EXPECT_EQ(outline_of("a.test\nhost,port\nb,2\n", list), " a.test host/port b/2");
+  EXPECT_EQ(outline_of("Ours:\nnode.name,port\nb,2\n", list), "node.name/port b/2");
+}
+
 TEST(Tables, PastALimitAreRefused) {
   std::string wide;
   for (int column = 0; column < 10'000; ++column) wide += "c" + std::to_string(column) + ",";
