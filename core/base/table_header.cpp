@@ -202,10 +202,10 @@ class HeaderFinder {
     for (std::size_t at = 0; at < rows_.size(); ++at) {
       if (holds_value(rows_[at])) {
         if (place) return place;
-      } else if (rows_[at].cells.size() >= width && !(place && comes_again(at)) &&
-                 !(place && rows_[at].cells[0].starts_with('#') &&
-                   !has_units_of(rows_[at], rows_[*place]))) {
-        place = at;
+      } else if (rows_[at].cells.size() >= width) {
+        const bool is_remark =
+            place && rows_[at].cells[0].starts_with('#') && !has_units_of(rows_[at], rows_[*place]);
+        if (!place || (!is_remark && !comes_again(at))) place = at;
       }
     }
     return std::nullopt;
@@ -290,7 +290,7 @@ void refuse_repeated_names(const sdk::Csv& csv, const TableHeader& header) {
                    ? fmt::format("a second table starts in column {}. Keep one table in a file.",
                                  column + 1)
                    : "two columns are named " + printable(name, 60) +
-                         ". Rename one. If they are repetitions, add \"run 1\" and \"run 2\".");
+                         R"(. Rename one. If they are repetitions, add "run 1" and "run 2".)");
   }
 }
 

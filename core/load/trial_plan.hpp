@@ -138,14 +138,14 @@ struct WorkerShare {
 
  private:
   [[nodiscard]] std::uint64_t boundary(std::uint64_t total, std::uint64_t worker) const {
-    if (light_share == 0 || count < 2 || worker == 0 || total < count)
-      return even(total, worker, count);
+    if (are_all_equal() || worker == 0 || total < count) return even(total, worker, count);
     const auto wanted = std::llround(light_share * static_cast<double>(total));
     const std::uint64_t light =
         std::clamp<std::uint64_t>(static_cast<std::uint64_t>(wanted), 1, total - (count - 1));
     return light + even(total - light, worker - 1, count - 1);
   }
   static std::uint64_t even(std::uint64_t total, std::uint64_t part, std::uint64_t parts) {
+    if (parts <= 1) return total * part;
     return total / parts * part + total % parts * part / parts;
   }
 };

@@ -184,7 +184,7 @@ constexpr auto kOptions = std::to_array<ll_option>({
      "With a transition matrix, the operation that users begin with, or several with weights.\n"
      "A transition matrix takes the place of weights: each operation has `next: {OPERATION: "
      "WEIGHT}`, which says what follows it. The report's target shares are then those of a long "
-     "run."},
+     "run. The matrix may have 256 rows and states in all."},
     {"on_failure", "restart",
      "What a user does after an operation has failed: `restart` or `continue`. An operation may "
      "have its own setting.\n"
