@@ -5,7 +5,7 @@ project(Loadline VERSION 0.1.0 LANGUAGES C CXX
 option(LOADLINE_TESTS "Build the tests and benchmarks" OFF)
 option(LOADLINE_STRICT "Treat the product's warnings as errors" OFF)
 option(LOADLINE_UNITY "Compile several sources as one unit" ON)
-# A large unit takes up to 2 GB to compile, and there are too few of them for many cores.
+# A large unit takes over 1 GB to compile, and there are too few of them for many cores.
 cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
 math(EXPR megabytes_per_core "${megabytes} / ${cores}")

@@ -4,7 +4,7 @@
 #include <vector>
 
 // These copy nothing: they return views into the text that they are given. They give quotes no
-// meaning, so read a file that a spreadsheet may have saved with csv.hpp.
+// meaning, so read a file that a spreadsheet may have saved with table_file.hpp.
 namespace loadline::sdk {
 
 /// Without spaces, tabs, line feeds and no-break spaces at either end.
