@@ -7,6 +7,7 @@
 #include <deque>
 #include <thread>
 
+#include "core/base/affinity.hpp"
 #include "tests/support/own_server.hpp"
 #include "tests/support/program.hpp"
 
@@ -43,7 +44,19 @@ class Proxy : public ::testing::Test {
   std::deque<RealMemcached> servers{3};
 };
 
-TEST_F(Proxy, WritesToAllAndKeepsAPipelineInOrder) {
+/// With one CPU, the workers run on the network thread. Children inherit the test's CPUs.
+class ProxyOn : public Proxy, public ::testing::WithParamInterface<std::string> {
+ protected:
+  void SetUp() override { ASSERT_TRUE(GetParam() == "all" || run_on({cpus_.back()})); }
+  void TearDown() override { run_on(cpus_); }
+
+ private:
+  std::vector<int> cpus_ = allowed_cpus();
+};
+INSTANTIATE_TEST_SUITE_P(Cpus, ProxyOn, ::testing::Values("one", "all"),
+                         [](const auto& each) { return each.param; });
+
+TEST_P(ProxyOn, WritesToAllAndKeepsAPipelineInOrder) {
   const OwnServer proxy = start();
   std::string requests = "add n 0 0 1\r\n0\r\nadd n 0 0 1\r\n5\r\n";
   std::string replies = "STORED\r\nNOT_STORED\r\n";
@@ -81,6 +94,19 @@ TEST_F(Proxy, ShardsMultiGetsOfAnyBytesAndAnswersInTheOrderAsked) {
               AllOf(StartsWith("SERVER_ERROR"), HasSubstr(found("c", "3"))));
 }
 
+TEST_P(ProxyOn, AWorkerThatWaitsHoldsUpNoOther) {
+  servers.resize(2);
+  const OwnServer proxy = start({"--workers", "2"});
+  ASSERT_EQ(proxy.ask("get a\r\n"), "END\r\n");  // the next get goes to the second server
+  servers[0].signal(SIGSTOP);
+  const Descriptor waiting = proxy.connect();
+  Peer(waiting.get()).write(store("a", "1"));
+  wait_until([&] { return servers[1].ask("get a").starts_with("VALUE"); });
+  EXPECT_EQ(proxy.ask("get a\r\n"), found("a", "1") + "END\r\n");
+  servers[0].signal(SIGCONT);
+  EXPECT_EQ(Peer(waiting.get()).read(8), "STORED\r\n");
+}
+
 TEST_F(Proxy, AWriteThatOneServerRefusesIsNotStored) {
   ASSERT_THAT(servers[1].ask(store("taken", "x") + "get taken"), HasSubstr("VALUE"));
   servers.emplace_back(std::vector<std::string>{"-I", "1k", "-o", "slab_chunk_max=1024"});
@@ -89,7 +115,7 @@ TEST_F(Proxy, AWriteThatOneServerRefusesIsNotStored) {
   EXPECT_THAT(proxy.ask(store("large", std::string(5000, 'x'))), StartsWith("SERVER_ERROR"));
 }
 
-TEST_F(Proxy, ADeadOrSilentServerGivesErrorsUntilItReturns) {
+TEST_P(ProxyOn, ADeadOrSilentServerGivesErrorsUntilItReturns) {
   const OwnServer proxy = start({"--timeout", "300ms", "--workers", "2"});
   const auto recovers = [&] {
     wait_until([&] { return proxy.ask(store("a", "1")) == "STORED\r\n"; });
@@ -113,7 +139,7 @@ TEST_F(Proxy, ADeadOrSilentServerGivesErrorsUntilItReturns) {
   recovers();
 }
 
-TEST_F(Proxy, SlowAndVanishingClientsStopNobodyAndTakeBoundedMemory) {
+TEST_P(ProxyOn, SlowAndVanishingClientsStopNobodyAndTakeBoundedMemory) {
   const OwnServer proxy = start({"--workers", "1", "--max-clients", "40"});
   ASSERT_EQ(proxy.ask(store("large", std::string(1'000'000, 'x')) + store("a", "1")),
             "STORED\r\nSTORED\r\n");

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <stop_token>
 
 #include "examples/servers/common/mailbox.hpp"
 #include "examples/servers/proxy/recorder.hpp"

@@ -2,15 +2,13 @@
 
 #include <cstring>
 #include <fstream>
-#include <thread>
 
 #include "core/base/errors.hpp"
 #include "core/base/output.hpp"
 #include "core/spec/values.hpp"
 #include "examples/servers/common/command_line.hpp"
 #include "examples/servers/common/lifetime.hpp"
-#include "examples/servers/proxy/front.hpp"
-#include "examples/servers/proxy/worker.hpp"
+#include "examples/servers/proxy/worker_pool.hpp"
 
 namespace loadline::proxy {
 namespace {
@@ -18,7 +16,7 @@ namespace {
 constexpr auto kFlags = std::to_array<servers::Flag>({
     {"--listen", "HOST:PORT", "127.0.0.1:11311", "Where clients connect"},
     {"--server", "HOST:PORT", nullptr, "A memcached; repeat it, or list several with commas", true},
-    {"--workers", "N", "8", "Threads that talk to the servers"},
+    {"--workers", "N", "8", "How many requests may be with the servers at once"},
     {"--sharded", nullptr, "false", "Split each multi-get over the servers"},
     {"--timeout", "TIME", "1s", "How long the servers may take over a request"},
     {"--simulated-delay", "TIME", "0s",
@@ -78,24 +76,11 @@ void serve(const Node& flags) {
 
   std::size_t logged = 0;
   {
-    std::vector<ServerHealth> health(settings.servers.size());
-    std::vector<std::jthread> threads;
-    threads.emplace_back([&](const std::stop_token& stop) { front.run(stop); });
-    recorder.watch_network_thread(threads[0].native_handle());
-    for (std::size_t index = 0; index < settings.workers; ++index) {
-      threads.emplace_back([&, index](const std::stop_token& stop) {
-        const std::stop_callback on_stop(stop, [&] {
-          queue.close();
-          reply_memory.close();
-        });
-        Worker(settings, health, reply_memory, recorder.worker_stats(index), stop).run(queue);
-      });
-    }
+    const WorkerPool pool(front, queue, recorder);
     servers::tick_until_stopped(100 * kMillisecond, [&] {
       if (settings.keeps_figures) figures.try_write(recorder.collect());
       if (settings.logs_requests) logged += recorder.write_log(log);
     });
-    for (std::jthread& thread : threads) thread.request_stop();
   }
   if (!settings.keeps_figures) return;
   const std::vector<servers::Figure> last = recorder.collect(true);

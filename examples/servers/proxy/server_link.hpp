@@ -1,11 +1,12 @@
 #pragma once
 
 #include <atomic>
-#include <stop_token>
 
 #include "core/io/address.hpp"
 #include "examples/servers/proxy/reply.hpp"
 #include "examples/servers/proxy/reply_memory.hpp"
+#include "examples/servers/proxy/waiter.hpp"
+#include "loadline/sdk/task.hpp"
 
 namespace loadline::proxy {
 
@@ -24,20 +25,20 @@ class ServerHealth {
   std::atomic<Nanos> next_try_ = 0;  ///< Zero while it answers.
 };
 
-/// One worker's connection to one server. Its calls block until the deadline, and a moment more.
-class ServerLink {
+/// One worker's connection to one server. Its calls wait until the deadline, and a moment more.
+class ServerLink final : EventLoop::Handler {
  public:
   static constexpr std::size_t kLargestReply = std::size_t{32} << 20U;
   /// For a larger one it adds to the worker's claim.
   static constexpr std::size_t kSmallReply = std::size_t{64} << 10U;
 
-  ServerLink(const Server& server, ServerHealth& health, ReplyMemory& memory,
-             ReplyMemory::Claim& claim, std::stop_token stop)
-      : server_(server), health_(health), memory_(memory), claim_(claim), stop_(std::move(stop)) {}
+  ServerLink(EventLoop& loop, const Server& server, ServerHealth& health, ReplyMemory& memory,
+             ReplyMemory::Claim& claim)
+      : loop_(loop), server_(server), health_(health), memory_(memory), claim_(claim) {}
 
-  void send(Verb verb, std::string_view bytes, Nanos now, Nanos deadline);
+  sdk::Task<> send(Verb verb, std::string_view bytes, Nanos now, Nanos deadline);
   /// Gives kDone, kRefused or kError. Any fault has become a SERVER_ERROR line.
-  ReplyReader::State receive();
+  sdk::Task<ReplyReader::State> receive();
   /// Frees what it has added to the claim.
   void discard_reply();
 
@@ -50,22 +51,27 @@ class ServerLink {
 
  private:
   [[nodiscard]] std::string_view reply() const { return {buffer_.data(), filled_}; }
-  void connect();
-  void grow_buffer();
+  void on_ready(std::uint32_t epoll_events) override;
+  sdk::Task<> connect();
+  sdk::Task<> grow_buffer();
+  /// Waits for one of the events, and fails if none comes in time.
+  sdk::Task<> await(std::uint32_t epoll_events);
   /// After a call that did not finish the job, and returned `result`. Fails if there is no hope.
   void check_progress(ssize_t result);
   void fail(std::string_view cause);
   void fail_for_silence();
+  void close();
 
+  EventLoop& loop_;
   const Server& server_;
   ServerHealth& health_;
   ReplyMemory& memory_;
   ReplyMemory::Claim& claim_;
-  std::stop_token stop_;
+  Waiter waiter_{loop_};
   Descriptor socket_;
+  std::uint32_t events_ = 0;  ///< Those that the socket has reported, and that may still hold.
   Verb verb_ = Verb::kGet;
   Nanos deadline_ = 0;
-  Nanos last_used_ = 0;
   ReplyReader reader_;
   std::vector<char> buffer_;
   std::size_t filled_ = 0;

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <condition_variable>
 #include <deque>
 #include <mutex>
 
-#include "core/base/clock.hpp"
+#include "examples/servers/common/mailbox.hpp"
+#include "examples/servers/proxy/waiter.hpp"
 
 namespace loadline::proxy {
 
@@ -13,29 +13,35 @@ class Session;
 /// The one queue. A client has at most one request in it, so it is as bounded as their number.
 class WorkQueue {
  public:
+  /// A worker with nothing to do, and the way to its thread.
+  struct IdleWorker {
+    servers::Mailbox<Waiter*>* mailbox = nullptr;
+    Waiter* waiter = nullptr;
+  };
+
   void push(Session& session, Nanos now) {
     std::unique_lock lock(mutex_);
     advance(now);
     waiting_.push_back(&session);
+    if (idle_.empty()) return;
+    const IdleWorker worker = idle_.front();
+    idle_.pop_front();
     lock.unlock();
-    has_work_.notify_one();
+    worker.mailbox->post(worker.waiter);
   }
 
-  /// Waits for a request, and tells when it was taken. Null once the queue is closed.
-  Session* pop(Nanos& now) {
-    std::unique_lock lock(mutex_);
-    has_work_.wait(lock, [&] { return is_closed_ || !waiting_.empty(); });
-    if (is_closed_) return nullptr;
+  /// Gives the oldest request, and tells when it was taken. If there is none, it gives null, and a
+  /// later push wakes the worker.
+  Session* pop(IdleWorker worker, Nanos& now) {
+    const std::scoped_lock lock(mutex_);
+    if (waiting_.empty()) {
+      idle_.push_back(worker);
+      return nullptr;
+    }
     advance(now = read_clock());
     Session* session = waiting_.front();
     waiting_.pop_front();
     return session;
-  }
-
-  void close() {
-    const std::scoped_lock lock(mutex_);
-    is_closed_ = true;
-    has_work_.notify_all();
   }
 
   /// The queue's length, integrated over the seconds so far.
@@ -53,9 +59,8 @@ class WorkQueue {
   }
 
   std::mutex mutex_;
-  std::condition_variable has_work_;
   std::deque<Session*> waiting_;
-  bool is_closed_ = false;
+  std::deque<IdleWorker> idle_;
   Nanos changed_at_ = 0;
   double area_ = 0;
 };

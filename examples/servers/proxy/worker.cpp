@@ -1,32 +1,33 @@
 #include "examples/servers/proxy/worker.hpp"
 
-#include <sys/prctl.h>
-
-#include <thread>
-
 namespace loadline::proxy {
 
-Worker::Worker(const Settings& settings, std::span<ServerHealth> health, ReplyMemory& memory,
-               WorkerStats& worker_stats, const std::stop_token& stop)
-    : settings_(settings), memory_(memory), worker_stats_(worker_stats) {
-  links_.reserve(health.size());
+Worker::Worker(EventLoop& loop, const Settings& settings, std::span<ServerHealth> health,
+               ReplyMemory& memory, WorkerStats& worker_stats)
+    : settings_(settings), memory_(memory), worker_stats_(worker_stats), waiter_(loop) {
   for (const Server& server : settings.servers)
-    links_.emplace_back(server, health[links_.size()], memory, claim_, stop);
+    links_.emplace_back(loop, server, health[links_.size()], memory, claim_);
 }
 
-void Worker::run(WorkQueue& queue) {
-  prctl(PR_SET_TIMERSLACK, 1UL);  // for the simulated delay
-  Nanos taken = 0;
-  while (Session* session = queue.pop(taken)) {
-    serve(*session, taken);
+sdk::Task<> Worker::run(WorkQueue& queue, servers::Mailbox<Waiter*>& mailbox) {
+  while (true) {
+    Nanos taken = 0;
+    Session* session = queue.pop({&mailbox, &waiter_}, taken);
+    if (session == nullptr) {
+      co_await waiter_.until(kNever);
+      continue;
+    }
+    RequestRecord record = session->record;
+    record.taken = taken;
+    co_await exchange(*session, record);
+    answer(*session, record);
     if (claim_.bytes > 0) free_large_reply();
+    // Lets the others reply first. The next requests then go out together, and wake a server once.
+    co_await waiter_.until(taken);
   }
 }
 
-void Worker::serve(Session& session, Nanos taken) {
-  RequestRecord record = session.record;
-  record.taken = taken;
-  exchange(session, record);
+void Worker::answer(Session& session, RequestRecord& record) {
   const std::string_view reply = session.request.wants_reply ? reply_ : std::string_view();
   if (!settings_.keeps_figures) {
     session.reply(reply);
@@ -45,7 +46,7 @@ void Worker::free_large_reply() {
   memory_.release(claim_);
 }
 
-void Worker::exchange(const Session& session, RequestRecord& record) {
+sdk::Task<> Worker::exchange(const Session& session, RequestRecord& record) {
   using State = ReplyReader::State;
   const Request& request = session.request;
   const std::size_t parts = parts_of(request, settings_);
@@ -56,11 +57,11 @@ void Worker::exchange(const Session& session, RequestRecord& record) {
   };
   for (std::size_t part = 0; part < parts; ++part) {
     const std::string shard = is_split ? request.shard(part, parts) : "";
-    links_[server_of(part)].send(request.verb, is_split ? shard : request.bytes, record.taken,
-                                 deadline);
+    const std::string_view bytes = is_split ? shard : request.bytes;
+    co_await links_[server_of(part)].send(request.verb, bytes, record.taken, deadline);
   }
   if (settings_.simulated_delay > 0)
-    std::this_thread::sleep_for(std::chrono::nanoseconds(settings_.simulated_delay));
+    co_await waiter_.until(read_clock() + settings_.simulated_delay);
 
   reply_.clear();
   server_times_.clear();
@@ -68,7 +69,7 @@ void Worker::exchange(const Session& session, RequestRecord& record) {
   std::string_view last_line;
   for (std::size_t part = 0; part < parts; ++part) {
     ServerLink& link = links_[server_of(part)];
-    const State state = link.receive();
+    const State state = co_await link.receive();
     if (part == 0 || state > worst) {
       worst = state;
       last_line = link.last_line();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <span>
 
 #include "examples/servers/proxy/server_link.hpp"
@@ -9,21 +10,22 @@
 
 namespace loadline::proxy {
 
-/// Serves one request at a time, over its own connection to each server.
+/// Serves one request at a time, over its own connection to each server. It is a coroutine, so
+/// that waiting for a server costs no switch between threads.
 class Worker {
  public:
-  Worker(const Settings& settings, std::span<ServerHealth> health, ReplyMemory& memory,
-         WorkerStats& worker_stats, const std::stop_token& stop);
+  Worker(EventLoop& loop, const Settings& settings, std::span<ServerHealth> health,
+         ReplyMemory& memory, WorkerStats& worker_stats);
 
-  /// Returns when the queue closes.
-  void run(WorkQueue& queue);
+  /// Never ends. `mailbox` wakes the waiters that it is given, on this worker's loop.
+  sdk::Task<> run(WorkQueue& queue, servers::Mailbox<Waiter*>& mailbox);
 
  private:
   /// Asks the servers, and leaves the client's answer in reply_. A write goes to all before any
   /// answer is read, even with noreply. An error from any wins, then a NOT_STORED or NOT_FOUND,
   /// then the first server's answer.
-  void exchange(const Session& session, RequestRecord& record);
-  void serve(Session& session, Nanos taken);
+  sdk::Task<> exchange(const Session& session, RequestRecord& record);
+  void answer(Session& session, RequestRecord& record);
   void free_large_reply();
   void add_to_stats(const RequestRecord& record);
 
@@ -31,7 +33,8 @@ class Worker {
   ReplyMemory& memory_;
   ReplyMemory::Claim claim_;
   WorkerStats& worker_stats_;
-  std::vector<ServerLink> links_;
+  Waiter waiter_;
+  std::deque<ServerLink> links_;
   std::vector<std::pair<std::size_t, Nanos>> server_times_;
   std::string reply_;
 };
