@@ -55,24 +55,24 @@ Sample TimeSplitter::split(const Operation& operation, Outcome outcome, Nanos ar
   const Nanos due = operation.due + operation.thinking.total;
   const Nanos ideal_wait = operation.ideal_start - due;
 
-  Sample sample;
-  sample.client = operation.client;
-  sample.kind = operation.kind;
-  sample.outcome = outcome;
-  sample.counted = operation.counted;
-  sample.waited_for_client = operation.leads && ideal_wait > 0;
-  sample.due = operation.due;
-  sample.ended = now;
-  sample.latency = now - due;
-  sample.service_time = now - operation.stamp.sent;
   // If an on-time generator would have had a free client, all of the wait is ours.
-  sample.send_lag = attempted - (ideal_wait > 0 ? operation.ready : due);
-  sample.read_lag = now - arrived;
-  sample.own_wait = attempted - operation.ready + held_up + sample.read_lag;
-  sample.other_wait = server_time + operation.think_time;
+  const Nanos send_lag = attempted - (ideal_wait > 0 ? operation.ready : due);
   // What we send after a stall goes in a burst of our making, which slows the server in its turn.
-  const Nanos burst = sample.send_lag >= LoopTime::kStall ? sample.send_lag : 0;
-  sample.net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst);
+  const Nanos burst = send_lag >= LoopTime::kStall ? send_lag : 0;
+  Sample sample{.client = operation.client,
+                .kind = operation.kind,
+                .outcome = outcome,
+                .counted = operation.counted,
+                .waited_for_client = operation.leads && ideal_wait > 0,
+                .due = operation.due,
+                .ended = now,
+                .latency = now - due,
+                .net_latency = ideal_wait + std::max<Nanos>(0, server_time - burst),
+                .service_time = now - operation.stamp.sent,
+                .send_lag = send_lag,
+                .read_lag = now - arrived,
+                .own_wait = attempted - operation.ready + held_up + now - arrived,
+                .other_wait = server_time + operation.think_time};
 
   bool is_excused = false;
   if (outcome == Outcome::kTimeout) {

@@ -14,11 +14,13 @@ Connection& own(ll_connection* connection) { return *static_cast<Connection*>(co
 
 const Figures& figures_of(const Worker& worker) { return worker.trial().workload.figures; }
 
+[[gnu::cold]] void abort_for_unknown_id(Worker& worker) {
+  worker.abort("it used an operation, counter, metric or server that does not exist");
+}
+
 /// An id that the plugin made up ends the trial instead of corrupting its figures.
 bool is_known(Worker& worker, std::uint32_t id, std::size_t count) {
-  if (id >= count) [[unlikely]] {
-    worker.abort("it used an operation, counter, metric or server that does not exist");
-  }
+  if (id >= count) abort_for_unknown_id(worker);
   return id < count;
 }
 

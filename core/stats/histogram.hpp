@@ -44,8 +44,8 @@ class BasicHistogram {
     return static_cast<std::int64_t>((bucket - (shift << PrecisionBits)) << (shift + UnitBits));
   }
 
-  /// `value` is not negative.
-  void record(std::int64_t value, std::uint64_t times = 1) {
+  /// `value` is not negative. Inlined, so that a request's histograms miss the cache together.
+  [[gnu::always_inline]] void record(std::int64_t value, std::uint64_t times = 1) {
     record_bucket_only(value, times);
     count_ += times;
     sum_ += static_cast<double>(value) * static_cast<double>(static_cast<std::int64_t>(times));
@@ -54,11 +54,11 @@ class BasicHistogram {
   }
 
   /// For a histogram of which only count_up_to is read.
-  void record_bucket_only(std::int64_t value, std::uint64_t times = 1) {
+  [[gnu::always_inline]] void record_bucket_only(std::int64_t value, std::uint64_t times = 1) {
     add_to_bucket(bucket_of(value), times);
   }
 
-  void add_to_bucket(std::size_t bucket, std::uint64_t times) {
+  [[gnu::always_inline]] void add_to_bucket(std::size_t bucket, std::uint64_t times) {
     if (bucket - first_ >= buckets_.size()) [[unlikely]] {
       cover(bucket, bucket + 1);
     }
@@ -66,6 +66,10 @@ class BasicHistogram {
   }
 
   void reserve() { cover(0, kBuckets); }
+  /// Makes room at once for the values from `least` to `most`.
+  void reserve(std::int64_t least, std::int64_t most) {
+    if (bucket_of(least) <= bucket_of(most)) cover(bucket_of(least), bucket_of(most) + 1);
+  }
 
   /// Calls `visit` with each bucket that is not empty and its count, in rising order.
   template <class Visit>
@@ -165,6 +169,8 @@ class BasicHistogram {
 
 /// Three significant digits: a value read back is within 0.05% of the one recorded.
 using Histogram = BasicHistogram<10, 0, std::uint64_t>;
+/// Within 0.4%. Lags range over many powers of two, where finer buckets would not stay in cache.
+using LagHistogram = BasicHistogram<7, 0, std::uint64_t>;
 /// Within 3.2%. Tells how a percentile varies between batches.
 using BatchHistogram = BasicHistogram<4, 0, std::uint64_t>;
 /// Within 3.2% or half a microsecond, in under 2 KB.

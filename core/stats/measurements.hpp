@@ -193,8 +193,8 @@ struct Measurements {
   TallyTimeline health;
   Nanos health_interval = 0;
   std::vector<Measurements> stages;  ///< As in the load's plan.
-  Histogram send_lag;
-  Histogram read_lag;
+  LagHistogram send_lag;
+  LagHistogram read_lag;
   BatchHistogram pauses;  ///< How long each pause of the server lasted within the window.
   ClientCounts client_counts;
   std::vector<WorkerUsage> workers;

@@ -80,6 +80,7 @@ void serialize(cereal::BinaryInputArchive& archive,
   auto [count, sum, min, max] = histogram.totals();
   std::string bytes;
   archive(bytes, count, sum, min, max);
+  if (count > 0) histogram.reserve(min, max);
 
   for (std::size_t at = 0, next = 0; at < bytes.size();) {
     const std::uint64_t number = take_number(bytes, at);
