@@ -11,6 +11,8 @@ namespace {
 /// A link has a queue before it, so it rides out a gap this short. That is the shortest that the
 /// host takes for a stall of the generator.
 constexpr ll_ns kLinkQueue = 10'000'000;
+/// Links read their next portions at multiples of this, so that one wake-up serves many.
+constexpr ll_ns kLinkTick = 250'000;
 /// What is read of a reply before the link must allow more.
 constexpr std::uint64_t kFirstAllowance = 1024;
 
@@ -179,7 +181,9 @@ void Download::carry(ll_ns since) {
     finish();
   } else if (is_done || (is_shaped && allowance_ == 0)) {
     state_ = is_done ? State::kEnding : State::kCarrying;
-    timer_.set(is_done ? std::max(through, now) : through);
+    // A portion that is read early waits for the link, so its time through stays the same.
+    const ll_ns tick = through / kLinkTick * kLinkTick;
+    timer_.set(is_done ? std::max(through, now) : tick > now ? tick : through);
   } else if (allowance_ == 0) {
     read_on();
   }
