@@ -50,10 +50,12 @@ std::vector<std::string> listening_sockets(const Server& server) {
     add(read_kernel_file("/proc/net/unix"), 6,
         [&](const Words& line) { return line.back() == server.parts.host; });
   } else if (server.address.is_local()) {
-    const std::string table = listeners_in("/proc/net/tcp") + listeners_in("/proc/net/tcp6");
+    std::string table = listeners_in("/proc/net/tcp");
     // Other addresses may have other servers on this port. The kernel chooses in this order too.
     const std::string own = table_address(server.address);
     const std::string port = fmt::format(":{:04X}", server.parts.port);
+    // Reading a table takes milliseconds, even an empty one.
+    if (table.find(own + port) == std::string::npos) table += listeners_in("/proc/net/tcp6");
     const auto is_wildcard = [](std::string_view place) {
       return place.find_first_not_of('0') >= place.find(':');
     };

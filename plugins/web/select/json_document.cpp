@@ -188,6 +188,11 @@ class JsonDocument::Builder {
 std::optional<JsonDocument> JsonDocument::parse(std::string_view text) {
   Builder builder;
   if (text.size() >= UINT32_MAX) return std::nullopt;
+  // Most replies are small, and growing would cost them more than the parsing.
+  const std::size_t start = std::min<std::size_t>(text.size(), 1000);
+  builder.made.texts_.reserve(start);
+  builder.made.nodes_.reserve(start / 8);
+  builder.made.children_.reserve(start / 8);
   if (nlohmann::json::sax_parse(text, &builder)) return std::move(builder.made);
   if (!builder.has_huge_number) return std::nullopt;
   builder = {};
