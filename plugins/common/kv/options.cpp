@@ -74,9 +74,10 @@ constexpr auto kSharedOptions = std::to_array<ll_option>({
      "precede the data. A header may name the columns in any order and among others, but sizes "
      "must be in bytes. The file may have 50 million lines. It may be compressed with zstd, and "
      "may be in any encoding that a spec may.\n"
-     "A file of cumulative probabilities counts as cut off if its last key is clearly more popular "
-     "than the one before. It is refused if over 1% of the requests are missing, and otherwise the "
-     "last key gets its neighbour's share, with a warning. A cut at the end of a line cannot be "
+     "A file of cumulative probabilities gets a warning that it may be cut off if its last key is "
+     "clearly more popular than the one before. If the excess is at most 1% of the requests, that "
+     "key gets its neighbour's share. Otherwise the file is used as it is, or refused if it has "
+     "100 lines or more and its last key is hotter than its first. A cut at a line's end cannot be "
      "seen in Memloader's format."},
     {"dataset.scale", "1",
      "How many keys each line of the file stands for. Only the file is held in memory, whatever "

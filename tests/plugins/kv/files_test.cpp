@@ -15,6 +15,7 @@
 namespace loadline::kv {
 namespace {
 
+using ::testing::AllOf;
 using ::testing::HasSubstr;
 
 class KeyValueFiles : public ::testing::Test {
@@ -76,12 +77,25 @@ TEST_F(KeyValueFiles, ACutDatasetIsNoticedAtAnyLengthAndSkew) {
           << exponent << " " << lines;
     }
   }
-  EXPECT_THAT(dataset("1.0 5\n0.95 5\n0.91 5\n"),
-              HasSubstr("f:3: the file is cut off: its last line leaves 91% of the requests"));
+  EXPECT_THAT(dataset(zipf_file(300, 0, 100, 9)),
+              HasSubstr("f:100: the file is cut off: its last line leaves 67% of the requests"));
   EXPECT_THAT(dataset("1.0 5\n0.4 5\n0.1"), HasSubstr("it may be cut off"));
   EXPECT_THAT(dataset("0.4 5\n0.1 5\n"), HasSubstr("start cut off"));
   EXPECT_THAT(dataset("n/a 5\n0.995 5\n0.4 5\n"), HasSubstr("start cut off or damaged"));
   EXPECT_THAT(dataset("20 5 0.5\n20 5 2.5e-05\n20 5 1.5"), HasSubstr("cut off within"));
+}
+
+TEST_F(KeyValueFiles, ADatasetThatMayBeWholeIsUsedAsItIsWithAWarning) {
+  std::string below_its_first = "1.0 7\n";
+  for (int left = 300; left >= 150; --left) below_its_first += fmt::format("0.{} 7\n", left);
+  for (const auto& [text, end] : std::vector<std::pair<std::string, std::string>>{
+           {"1.0 5\n0.95 5\n0.91 5\n", "(0 5 0.05)(0 5 0.04)(0 5 0.91)"},
+           {"1.0 5 a\n0.9 6 b\n", "(1 5 0.1)(1 6 0.9)"},
+           {zipf_file(200, 0, 99, 9), "(0 7 0.005)(0 7 0.51)"},
+           {below_its_first, "(0 7 0.001)(0 7 0.15)"},
+           {"20 5 0.5\n20 5 2.5e-05\n20 5 1.5", "(20 5 1.5)(20 5 0.5)(20 5 2.5e-05)"}}) {
+    EXPECT_THAT(dataset(text), AllOf(HasSubstr("may be cut off"), ::testing::EndsWith(end)));
+  }
 }
 
 TEST_F(KeyValueFiles, ADatasetThatLacksLittleKeepsItsProportions) {

@@ -138,8 +138,9 @@ class Reader {
     is_cumulative_ = is_cumulative_ || is_reversed_;
   }
 
-  /// The last line takes all the probability that is left. The hottest keys come first, so more
-  /// than the line before it has is that of lines that are missing.
+  /// The last line takes all the probability that is left. The hottest keys usually come first, so
+  /// more than the line before it has may be that of missing lines. A whole file can look the same,
+  /// so only those are refused that no release has read.
   void check_remainder() {
     constexpr double kMostDropped = 0.01;
     std::vector<DatasetFile::Row>& rows = dataset_.rows;
@@ -160,26 +161,30 @@ class Reader {
     const std::string evidence = "its last line leaves " + as_percent(last) +
                                  " of the requests to one key, and the line before it has " +
                                  as_percent(rows[rows.size() - 2].weight) + ".";
-    if (last - most > kMostDropped) {
+    if (last - most <= kMostDropped) {
+      dataset_.warning =
+          "the file seems to be cut off: " + evidence + " The last key gets the same as that one.";
+      last = rows[rows.size() - 2].weight;
+    } else if (rows.size() >= 100 && last > rows.front().weight) {
       file_.reject("the file is cut off: " + evidence +
                    " Use all of it. If it is whole, put the hottest keys first.");
+    } else {
+      dataset_.warning = "the file may be cut off: " + evidence +
+                         " It is used as it is. If it is whole, put the hottest keys first.";
     }
-    dataset_.warning =
-        "the file seems to be cut off: " + evidence + " The last key gets the same as that one.";
-    last = rows[rows.size() - 2].weight;
   }
 
   /// What is left of "1.5e-05" may be 1.5.
-  void check_last_popularity() const {
+  void check_last_popularity() {
     const std::span<const DatasetFile::Row> rows = dataset_.rows;
     if (last_with_exponent_ == 0 || last_with_exponent_ + 1 != rows.size() ||
         rows.back().weight < 1)
       return;
     if (std::ranges::any_of(rows.first(rows.size() - 1), [](auto& row) { return row.weight >= 1; }))
       return;
-    file_.reject(
-        "the file seems to be cut off within its last popularity, which alone is not below 1. Use "
-        "all of it. If it is whole, move that line up.");
+    dataset_.warning =
+        "the file may be cut off within its last popularity, which alone is not below 1. It is "
+        "used as it is. If it is whole, move that line up.";
   }
 
   [[noreturn]] void reject_columns(const Fields& fields) const {
