@@ -45,7 +45,7 @@ class TableBody {
     first_title_ = words_between(0, header.line);
   }
 
-  std::vector<TextTable::Row> take() {
+  void move_into(TextTable& table) {
     mark_titles();
     std::size_t last_line = header_.own_rows.empty() ? 0 : header_.own_rows.back().line;
     for (std::size_t at = 0; at < rows_.size(); ++at) {
@@ -61,9 +61,11 @@ class TableBody {
       }
       last_line = std::max(end, rows_[at].line);
     }
-    for (int left = 3; left > 0 && data_.size() > 1 && ends_with_summary(data_); --left)
+    for (int left = 3; left > 0 && data_.size() > 1 && ends_with_summary(data_); --left) {
+      table.summaries.insert(table.summaries.begin(), std::move(data_.back()));
       data_.pop_back();
-    return std::move(data_);
+    }
+    table.rows = std::move(data_);
   }
 
  private:
@@ -254,7 +256,7 @@ TextTable read_text_table(const std::filesystem::path& path, const TableForm& fo
                   .separator = cells.csv.separator};
   std::erase(table.remarks, kEmptyRemark);
   if (!header.columns.empty() || form.kind == TableForm::Kind::kList)
-    table.rows = TableBody(cells, header, form).take();
+    TableBody(cells, header, form).move_into(table);
   return table;
 } catch (const sdk::BadInput& error) {
   throw InputError(error.what());

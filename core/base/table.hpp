@@ -33,6 +33,7 @@ struct TextTable {
   std::vector<std::string> columns;  ///< A name may be empty.
   std::vector<std::string> units;    ///< For each column, from a row of units; or empty.
   std::vector<Row> rows;
+  std::vector<Row> summaries;        ///< Last rows such as "Total", which are not among `rows`.
   std::vector<std::string> remarks;  ///< With the titles. Each starts with "# ".
   std::size_t header_line = 0;
   char separator = ',';

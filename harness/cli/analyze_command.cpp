@@ -235,6 +235,7 @@ void take_repetitions(Dataset& data, Analysis& options, Document& notes) {
 AnalysisResult analyse_table(Dataset data, Analysis options, Document& notes) {
   if (data.rows.empty())
     throw InputError(data.source + " has no measurement to analyse. Repeat it.");
+  for (const std::string& omission : data.omissions) notes.say(omission);
   const auto picks_operation = [](const std::string& condition) {
     return condition.starts_with("operation=");
   };

@@ -110,6 +110,14 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
   }
 }
 
+TEST(Analyze, SaysWhichRowsItLeavesOutAsSummaries) {
+  const Finished run = analyse("factorial", "a,throughput\n1,5\n2,7\nmean,6\nTotal,12\n",
+                               {"--response", "throughput"});
+  EXPECT_EQ(Json::parse(run.out)["mean"], 6);
+  EXPECT_THAT(run.err, HasSubstr("Line 4, \"mean\", is left out"));
+  EXPECT_THAT(run.err, HasSubstr("Line 5, \"Total\", is left out"));
+}
+
 TEST(Analyze, RepetitionsMayStandSideBySide) {
   const Json tall = effects_in(
       "a,b,throughput\n1,8,99\n1,8,101\n3,8,198\n3,8,202\n1,32,119\n1,32,121\n3,32,223\n3,32,"

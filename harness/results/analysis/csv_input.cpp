@@ -100,6 +100,12 @@ Dataset dataset_of(TextTable table, const std::string& path, char mark) {
     data.columns.emplace_back(trim(table.columns[column]));
     data.units.push_back(table.units[column]);
   }
+  for (const TextTable::Row& row : table.summaries) {
+    data.omissions.push_back(fmt::format(
+        "Line {}, \"{}\", is left out as a summary of the rows above it. If it is a measurement, "
+        "rename it.",
+        row.line, printable(row.cells[0], 40)));
+  }
   data.rows.reserve(table.rows.size());
   for (TextTable::Row& own : table.rows) {
     const std::vector<std::string> cells = std::move(own.cells);

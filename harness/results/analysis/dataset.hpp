@@ -68,6 +68,7 @@ struct Dataset {
   std::map<std::size_t, Measure> measures{};  ///< By column, where its name does not tell.
   std::vector<std::string> units{};           ///< Of a user's file, for each column.
   std::vector<std::string> remarks{};         ///< Of a user's file, with its titles.
+  std::vector<std::string> omissions{};       ///< A sentence on each of its rows that was left out.
 };
 
 /// Lower case, with _ for all but letters and digits.
