@@ -65,9 +65,12 @@ PluginLibrary plugin_for(const std::string& url, const std::vector<std::string>&
         return plugin;
     }
   }
-  if (!found)
-    throw InputError("no plugin takes {}:// URLs. {} For a plugin elsewhere, add --plugin-dir DIR.",
-                     scheme, suggest(scheme, schemes));
+  if (!found) {
+    throw InputError(
+        "no plugin takes {}:// URLs. {} For a plugin elsewhere, add --plugin-dir DIR. In a "
+        "checkout, scripts/build builds every bundled plugin.",
+        scheme, suggest(scheme, schemes));
+  }
   return *found;
 }
 

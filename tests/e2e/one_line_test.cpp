@@ -184,6 +184,7 @@ TEST(OneLine, AMistakeIsNamedWithItsFix) {
            {{url, "--qos", "fast<5ms"}, "is no figure"},
            {{url + "a.LINES?b", "--plugin-dir", TEST_PLUGIN_DIR}, "the plugin lines takes a URL"},
            {{"htp://127.0.0.1:1"}, "Did you mean \"http\""},
+           {{"absent://127.0.0.1:1"}, "scripts/build builds every bundled plugin"},
            {{"127.0.0.1:1/page"}, "write its URL"},
            {{"memcached://127.0.0.1:1", "-k"}, "-k is not for the URLs of the plugin memcached"},
            {{"memcached", "-H", "A: b"}, "-H goes with a URL"}}) {
