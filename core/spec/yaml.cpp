@@ -42,9 +42,8 @@ std::string_view standard_name_of(std::string_view tag) {
   return tag.starts_with(kStandardTag) ? tag.substr(kStandardTag.size()) : "";
 }
 
-/// Whether the text means the same to every reader without its tag.
+/// Whether the number means the same to every reader without its tag.
 bool is_plainly(std::string_view type, std::string_view text) {
-  if (type == "bool") return text == "true" || text == "false";
   if (text.starts_with('-')) text.remove_prefix(1);
   double number = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
@@ -119,9 +118,11 @@ class TreeBuilder final : public YAML::EventHandler {
     Node node = make(mark, LL_NODE_TEXT);
     node.text = as_written(value);
     node.quoted = tag == "!" || type == "str";
-    if (type == "int" || type == "float" || type == "bool") {
+    if (type == "bool") {
+      node.text = read_flag(node) ? "true" : "false";
+    } else if (type == "int" || type == "float") {
       if (!is_plainly(type, value))
-        node.reject("this is no plain !!{}. Write it as in 12, 1.5 or true.", type);
+        node.reject("this is no plain !!{}. Write it as in 12 or 1.5.", type);
     } else if (type != "binary" && (type != "merge" || value != "<<")) {
       allow_tag(node, tag, "str");
     }

@@ -156,8 +156,11 @@ TEST(Yaml, HeedsATagOrRefusesIt) {
   for (const char* text : {"a: !include b.yaml", "a: !!set {b}", "a: !!binary [1]", "a: !!map b",
                            "a: !!null b", "!x {a: 1}"})
     EXPECT_THAT(refusal([&] { yaml(text); }), HasSubstr("spec.yaml:1: the YAML tag !")) << text;
-  for (const char* text : {"a: !!int 0x10", "a: !!int 1.5", "a: !!bool yes", "a: !!float .inf"})
+  for (const char* text : {"a: !!int 0x10", "a: !!int 1.5", "a: !!float .inf"})
     EXPECT_THAT(refusal([&] { yaml(text); }), HasSubstr("is no plain")) << text;
+  EXPECT_EQ(yaml("a: !!bool yes").require("a").text, "true");
+  EXPECT_EQ(yaml("a: !!bool 'Off'").require("a").text, "false");
+  EXPECT_THAT(refusal([] { yaml("a: !!bool 2"); }), HasSubstr("neither true nor false"));
   EXPECT_THAT(refusal([] { yaml("password: !hunter2"); }),
               AllOf(HasSubstr("in quotes"), Not(HasSubstr("hunter"))));
   Node changed = yaml("a: 1");
