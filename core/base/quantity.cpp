@@ -95,7 +95,7 @@ double take_period(std::string& text) {
   };
   if (std::ranges::any_of(std::array{"rps", "qps", "tps", "hz"}, take)) return 1;
   if (std::ranges::any_of(std::array{"rpm", "qpm", "tpm"}, take)) return 60;
-  const std::size_t at = std::min(text.find('/'), text.find(" per "));
+  const std::size_t at = std::min(text.find('/'), to_lower(text).find(" per "));
   if (at == std::string::npos) return 1;
   const std::string period = text.substr(at + (text[at] == '/' ? 1 : 5));
   text = std::string(trim(text.substr(0, at)));
@@ -118,8 +118,12 @@ std::optional<double> parse_period(std::string_view text) {
 
 std::optional<std::pair<double, ll_unit>> guess_quantity(std::string_view text) {
   if (text.find_first_of("0123456789") == std::string_view::npos) return std::nullopt;
+  // Where no time is expected, "3D" and "1 Min" are more often names.
+  const bool has_capital = std::ranges::any_of(
+      text, [](char letter) { return letter >= 'A' && letter <= 'Z' && letter != 'E'; });
   for (const ll_unit unit : {LL_UNIT_NUMBER, LL_UNIT_DURATION, LL_UNIT_SIZE, LL_UNIT_BIT_RATE,
                              LL_UNIT_SHARE, LL_UNIT_RATE}) {
+    if (unit == LL_UNIT_DURATION && has_capital) continue;
     if (const std::optional<double> value = parse_quantity(text, unit).value)
       return std::pair(*value, unit);
   }
@@ -143,7 +147,10 @@ ParsedQuantity parse_quantity(std::string_view text, ll_unit unit) {
                  "Write thousands without one (20000) and decimals with a point (2.5).");
   }
   number /= period;
-  const auto found = std::ranges::find(rules.suffixes, suffix, &Suffix::text);
+  // In other units the case tells bits from bytes, and "M" may be a month or a million.
+  const std::string spelling =
+      unit == LL_UNIT_DURATION && suffix != "M" ? to_lower(suffix) : std::string(suffix);
+  const auto found = std::ranges::find(rules.suffixes, std::string_view(spelling), &Suffix::text);
   if (error == std::errc{} && found != rules.suffixes.end() &&
       std::isfinite(number * found->factor)) {
     return {unit == LL_UNIT_SHARE ? number / 100 : number * found->factor, {}};

@@ -27,6 +27,8 @@ TEST(Quantity, ReadsWhatPeopleWrite) {
                                                {"5 s", LL_UNIT_DURATION, 5e9},
                                                {"5\u00A0s", LL_UNIT_DURATION, 5e9},
                                                {"1.5min", LL_UNIT_DURATION, 9e10},
+                                               {"2 Seconds", LL_UNIT_DURATION, 2e9},
+                                               {"5MS", LL_UNIT_DURATION, 5e6},
                                                {"0", LL_UNIT_DURATION, 0},
                                                {"100k", LL_UNIT_NUMBER, 1e5},
                                                {"1e6", LL_UNIT_NUMBER, 1e6},
@@ -49,15 +51,21 @@ TEST(Quantity, ARateIsACountOverAnyTime) {
                                                                 {"2k req/s", 2000},
                                                                 {"90rpm", 1.5},
                                                                 {"7 RPS", 7},
+                                                                {"6/Min", 0.1},
+                                                                {"6 Requests Per Minute", 0.1},
+                                                                {"2M/S", 2e6},
                                                                 {"864/day", 0.01}}) {
     EXPECT_DOUBLE_EQ(read_rate(yaml(text)), rate) << text;
   }
-  for (const char* text : {"50/1", "50/0s", "50/-1s", "5/", "/s", "1/s/s", "5MB/s", "5/month"})
+  for (const char* text :
+       {"50/1", "50/0s", "50/-1s", "5/", "/s", "1/s/s", "5MB/s", "5/month", "5/M"})
     EXPECT_THAT(parse_quantity(text, LL_UNIT_RATE).fault, HasSubstr("is not a rate")) << text;
 }
 
 TEST(Quantity, RefusesWhatIsAmbiguous) {
   EXPECT_THAT(parse_quantity("5", LL_UNIT_DURATION).fault, HasSubstr("has no unit"));
+  EXPECT_THAT(parse_quantity("5M", LL_UNIT_DURATION).fault, HasSubstr("is not a duration"));
+  EXPECT_FALSE(guess_quantity("3D").has_value());
   EXPECT_THAT(parse_quantity("0.99", LL_UNIT_SHARE).fault, HasSubstr("percentage"));
   EXPECT_THAT(parse_quantity("1,500", LL_UNIT_NUMBER).fault, HasSubstr("comma"));
   EXPECT_THAT(parse_quantity("4MBps", LL_UNIT_BIT_RATE).fault, HasSubstr("may mean bytes"));
