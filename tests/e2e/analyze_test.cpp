@@ -131,6 +131,10 @@ TEST(Analyze, RepetitionsMayStandSideBySide) {
            {"a,b,#1,#2,mean\n", {}},
            {"a,b,p99,p99,mean\n", {"--response", "p99"}},
            {"a,b,wait (ms),wait (ms),mean\n", {"--response", "wait_ms"}},
+           {"a,b,wait (ms),wait (ms),mean\n", {"--response", "wait (ms)"}},
+           {"a,b,top 10 run 1,top 10 run 2,mean\n", {"--response", "top 10"}},
+           {"a,b,run A,run B,mean\n", {}},
+           {"a,b,wait (rep. a),wait (rep. b),mean\n", {"--response", "wait"}},
            {"a,b,1st trial,2nd trial,cost\n", {}},
            {"a,b,Run #1,Run #2,Run #3\n", {"--response", "Run #1", "--response", "Run #2"}},
            {"a,b,throughput_1,throughput_2,latency\n", {"--response", "throughput"}},
@@ -149,8 +153,8 @@ TEST(Analyze, RepetitionsMayStandSideBySide) {
 TEST(Analyze, OtherNumberedColumnsAreNoRepetitions) {
   for (const std::string header :
        {"a,b,p50,p95,p99\n", "a,b,size 1,size 2,size 4\n", "a,b,threads 1,threads 2,threads 3\n",
-        "a,b,cpu0,cpu1,cpu2\n", "a,b,1,2,4\n", ",,threads\na,b,1,2,3\n",
-        "a,b,threads\n,,1,2,3\n"}) {
+        "a,b,cpu0,cpu1,cpu2\n", "a,b,1,2,4\n", ",,threads\na,b,1,2,3\n", "a,b,threads\n,,1,2,3\n",
+        "a,b,sample A,sample B,sample C\n", "a,b,run x,run y,run z\n"}) {
     const char* rows = "1,8,99,101,100\n3,8,198,202,200\n1,32,119,121,120\n3,32,223,217,220\n";
     EXPECT_EQ(analyse("factorial", header + rows).exit_code, 2) << header;
   }

@@ -19,7 +19,7 @@ struct NumberedColumns {
   std::string name;              ///< What is left of theirs.
   bool says_repetition = false;  ///< Without that, they could be factors, as x1 and x2 are.
   Dataset::Columns members;
-  std::vector<std::string> numbers{};  ///< For each member, unless it says_repetition.
+  std::vector<std::string> numbers{};  ///< For each member, unless it is as in "run 2".
 };
 
 /// "throughput run #2" gives "throughput". Nothing if the name has no such number.
@@ -56,6 +56,22 @@ std::optional<NumberedColumns> without_number(const std::string& column) {
   return NumberedColumns{name, says_repetition, {}, numbers};
 }
 
+/// The same for "throughput run B". After "sample" or "trial", letters often name what is compared.
+std::optional<NumberedColumns> without_letter(const std::string& column) {
+  static const std::set<std::string> sure{"run", "rep", "repeat", "repetition", "replicate"};
+  std::vector<std::string> words = split(simplified_name(column), '_');
+  std::erase(words, "");
+  const auto place = std::ranges::adjacent_find(words, [](const auto& one, const auto& next) {
+    return sure.contains(one) && next.size() == 1 && next[0] >= 'a' && next[0] <= 'z';
+  });
+  if (place == words.end()) return std::nullopt;
+  std::string& letter = *std::next(place);
+  letter = std::to_string(letter[0] - 'a' + 1);
+  std::optional<NumberedColumns> own = without_number(join(words, "_"));
+  if (own) own->numbers = {letter};
+  return own;
+}
+
 /// As p50, p95 and p99 do not, nor 1, 2 and 4 threads.
 bool counts_from(std::size_t first, const NumberedColumns& set) {
   return std::ranges::all_of(set.numbers, [&](const std::string& number) {
@@ -64,11 +80,12 @@ bool counts_from(std::size_t first, const NumberedColumns& set) {
   });
 }
 
-std::vector<NumberedColumns> numbered_columns(const Dataset& data) {
+std::vector<NumberedColumns> numbered_columns(const Dataset& data,
+                                              decltype(&without_number) read_name) {
   std::vector<NumberedColumns> all;
   std::map<std::pair<std::string, bool>, std::size_t> places;
   for (std::size_t column = 0; column < data.columns.size(); ++column) {
-    const std::optional<NumberedColumns> own = without_number(data.columns[column]);
+    const std::optional<NumberedColumns> own = read_name(data.columns[column]);
     if (!own) continue;
     const auto [place, is_new] = places.try_emplace({own->name, own->says_repetition}, all.size());
     NumberedColumns& set = is_new
@@ -102,6 +119,12 @@ bool lists_name(const std::vector<std::string>& names, const std::string& name) 
 /// Columns that are only "run 1" and "run 2" may have their name in a title.
 std::string name_for(const NumberedColumns& set, const Dataset& data,
                      const std::vector<std::string>& named) {
+  // The set's name has lost the spaces and brackets of "wait (ms)".
+  const auto spelled = std::ranges::find_if(named, [&](const std::string& name) {
+    const std::string simple = simplified_name(name);
+    return simple != set.name && replaced(simple, "_", "") == replaced(set.name, "_", "");
+  });
+  if (spelled != named.end()) return *spelled;
   const std::string titles = simplified_name(join(data.remarks, " ")) + "_";
   const auto is_in_title = [&](const std::string& name) {
     return !lists_name(data.columns, name) &&
@@ -174,7 +197,9 @@ std::vector<std::string> stack_repetitions(Dataset& data, const RepetitionChoice
                   [&](std::size_t each) { return !lists_name(names, data.columns[each]); });
     return columns;
   };
-  for (NumberedColumns& set : numbered_columns(data)) {
+  std::vector<NumberedColumns> sets = numbered_columns(data, without_number);
+  if (sets.empty()) sets = numbered_columns(data, without_letter);
+  for (NumberedColumns& set : sets) {
     set.name = name_for(set, data, choice.named);
     const bool is_free = !lists_name(data.columns, set.name);
     const bool is_named = is_free && lists_name(choice.named, set.name);
