@@ -126,7 +126,9 @@ class TableBody {
       const bool is_title = titles_left > 0 && width_ > 1 && filled_cells(row.cells) < widest;
       const bool is_remark = has_numbers_ && !holds_value(row) &&
                              (row.cells[0].starts_with('#') || row.cells[0].starts_with("//"));
-      titles_[at] = is_title || is_remark || (is_note(row) && (is_at_end || is_above_header));
+      titles_[at] =
+          is_title || is_remark ||
+          (is_note(row) && (is_at_end || is_above_header || title_words(row.cells).empty()));
       titles_left = is_title ? titles_left - 1 : 0;
       is_at_end = is_at_end && titles_[at];
       is_above_header = is_above_header && titles_[at];

@@ -50,6 +50,17 @@ bool is_surely_time(const std::string& word) {
          word[3] < '6' && word[6] < '6';
 }
 
+bool is_ordinal_word(const std::string& word) {
+  return is_listed(word, {"first", "second", "third", "fourth", "fifth", "next", "last"}) ||
+         is_listed(with_digits_as_nines(word), {"9st", "9nd", "9rd", "9th", "99th"});
+}
+
+/// "Replication 3" is more often a store's setting.
+bool counts_runs(std::string_view word) {
+  if (word.ends_with(':')) word.remove_suffix(1);
+  return names_repetition(word) && word != "replication";
+}
+
 bool is_bracketed(std::string_view cell) {
   return (cell.starts_with('(') && cell.ends_with(')')) ||
          (cell.starts_with('[') && cell.ends_with(']'));
@@ -116,13 +127,15 @@ std::string title_words(std::span<const std::string> lines) {
   std::string words;
   bool is_numbered = false;
   bool is_after_date = false;
-  for (const std::string& word : split(text, ' ')) {
-    if (word.empty()) continue;
+  std::vector<std::string> all = split(text, ' ');
+  std::erase(all, "");
+  for (std::size_t at = 0; at < all.size(); ++at) {
+    const std::string& word = all[at];
+    if (is_ordinal_word(word) && at + 1 < all.size() && counts_runs(all[at + 1])) continue;
     const bool is_number = word.find_first_not_of("0123456789:") == std::string::npos;
     const bool is_moment = is_surely_date(word) || is_surely_time(word) ||
                            (is_after_date && starts_with_date_or_time(word));
-    // "Replication 3" is more often a store's setting.
-    const bool counts = names_repetition(word) && word != "replication";
+    const bool counts = counts_runs(word);
     if (!(is_numbered && is_number) && !counts && !is_moment) words += word + " ";
     is_numbered = counts;
     is_after_date = is_surely_date(word) || (is_after_date && word == "at");

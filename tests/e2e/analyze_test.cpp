@@ -102,6 +102,8 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
            {"a,throughput\nReads\nx,5\ny,6\nWrites\nx,3\ny,4\n", "data.csv:6: a second table"},
            {"# Reads\na,throughput\n1,5\n2,6\n\n# Writes\n1,3\n2,4\n",
             "data.csv:7: a second table"},
+           {"run,a,throughput\n1,1,5\n1,2,6\n# Writes\n1,1,3\n1,2,4\n",
+            "data.csv:5: a second table"},
            {"a,throughput\n1,速い\n2,5\n", "\"速い\" under throughput"},
            {"1,2\n3,4\n", "header"}}) {
     const Finished run = analyse("factorial", file, {"--response", "throughput"});
@@ -116,6 +118,15 @@ TEST(Analyze, SaysWhichRowsItLeavesOutAsSummaries) {
   EXPECT_EQ(Json::parse(run.out)["mean"], 6);
   EXPECT_THAT(run.err, HasSubstr("Line 4, \"mean\", is left out"));
   EXPECT_THAT(run.err, HasSubstr("Line 5, \"Total\", is left out"));
+}
+
+TEST(Analyze, ARemarkMayStandBetweenRepetitions) {
+  const Json clean = effects_in("a,throughput\n1,5\n2,7\n1,6\n2,9\n");
+  for (const char* file : {"a,throughput\n1,5\n2,7\n# second run\n1,6\n2,9\n",
+                           "a,throughput\nFirst round:\n1,5\n2,7\nSecond round:\n1,6\n2,9\n",
+                           "a,throughput\n1,5\n2,7\nRun 2\n1,6\n2,9\n",
+                           "run,a,throughput\n1,1,5\n1,2,7\n# after lunch\n2,1,6\n2,2,9\n"})
+    EXPECT_EQ(effects_in(file), clean) << file;
 }
 
 TEST(Analyze, RepetitionsMayStandSideBySide) {

@@ -116,8 +116,19 @@ void refuse_second_experiment(const Dataset& data, const Dataset::Columns& facto
       return row.cells[column].text == data.rows[0].cells[column].text;
     });
   };
+  // A run with a number of its own is a repetition, whatever stands above it.
+  Dataset::Columns counters;
+  for (std::size_t column = 0; column < data.columns.size(); ++column)
+    if (counts_repetitions(data, column)) counters.push_back(column);
+  const auto is_later_run = [&](const Dataset::Row& next, const Dataset::Row& row) {
+    return std::ranges::any_of(counters, [&](std::size_t column) {
+      // One that changes with every row only numbers the rows.
+      return data.rows[0].cells[column].number == data.rows[1].cells[column].number &&
+             next.cells[column].number == row.cells[column].number + 1;
+    });
+  };
   const auto before = std::ranges::adjacent_find(data.rows, [&](const auto& row, const auto& next) {
-    return next.has_title && is_at_start(next) && !is_at_start(row);
+    return next.has_title && is_at_start(next) && !is_at_start(row) && !is_later_run(next, row);
   });
   if (before == data.rows.end()) return;
   throw InputError(
