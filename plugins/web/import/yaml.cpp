@@ -6,6 +6,7 @@
 
 #include "http/syntax.hpp"
 #include "import/encodings.hpp"
+#include "loadline/sdk/characters.hpp"
 #include "regex/match.hpp"
 
 namespace loadline::web::importing {
@@ -23,16 +24,17 @@ std::string double_quoted(std::string_view text) {
   constexpr std::string_view kMeanings = "\n\r\t\"\\";
   std::string out = "\"";
   while (!text.empty()) {
-    const std::string_view letter = text.substr(0, std::max<std::size_t>(character_size(text), 1));
-    const std::uint32_t code = first_code_point(letter);
+    const std::string_view before = text;
+    const std::optional<char32_t> character = sdk::take_character(text);
+    const std::string_view letter = before.substr(0, before.size() - text.size());
+    const std::uint32_t code = character.value_or(static_cast<unsigned char>(letter[0]));
     if (has(kMeanings, letter)) {
       out.append({'\\', std::string_view("nrt\"\\")[kMeanings.find(letter)]});
-    } else if (needs_escape(code) || character_size(letter) == 0) {
+    } else if (needs_escape(code) || !character) {
       out += fmt::format("\\u{:04x}", code);
     } else {
       out += letter;
     }
-    text.remove_prefix(letter.size());
   }
   return out + '"';
 }

@@ -9,6 +9,7 @@
 #include <map>
 #include <memory>
 
+#include "loadline/sdk/characters.hpp"
 #include "select/scanner.hpp"
 
 namespace loadline::web {
@@ -91,10 +92,10 @@ class Codec {
   std::string write(std::string_view text, const char* before, const char* after) {
     std::string bytes;
     for (write_known(text, bytes); !text.empty(); write_known(text, bytes)) {
-      const std::string reference = before + std::to_string(first_code_point(text)) + after;
+      const std::uint32_t code = sdk::take_character(text).value_or(U'\uFFFD');
+      const std::string reference = before + std::to_string(code) + after;
       std::string_view rest = reference;
       write_known(rest, bytes);
-      text.remove_prefix(character_size(text));
     }
     if (charset_.kind != Charset::Kind::kSingleByte) writer_.finish(bytes);
     return bytes;
@@ -134,7 +135,9 @@ class Codec {
       return;
     }
     while (!text.empty()) {
-      const std::string_view letter = text.substr(0, character_size(text));
+      std::string_view rest = text;
+      sdk::take_character(rest);
+      const std::string_view letter = text.substr(0, text.size() - rest.size());
       if (letter.size() == 1) {
         bytes += letter;
       } else {
@@ -178,36 +181,11 @@ std::string_view without_ascii_start(std::string_view bytes) {
 
 }  // namespace
 
-std::size_t character_size(std::string_view bytes) {
-  const auto at = [&](std::size_t index) { return static_cast<unsigned char>(bytes[index]); };
-  const unsigned first = at(0);
-  if (first < 0x80) return 1;
-  const std::size_t size = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
-  if (first < 0xC2 || first > 0xF4 || bytes.size() < size) return 0;
-  for (std::size_t index = 1; index < size; ++index) {
-    if ((at(index) & 0xC0U) != 0x80) return 0;
-  }
-  // Overlong forms, surrogates, and what lies past U+10FFFF.
-  const unsigned least = first == 0xE0 ? 0xA0 : first == 0xF0 ? 0x90 : 0x80;
-  const unsigned most = first == 0xED ? 0x9F : first == 0xF4 ? 0x8F : 0xBF;
-  return at(1) >= least && at(1) <= most ? size : 0;
-}
-
-std::uint32_t first_code_point(std::string_view text) {
-  const std::size_t size = character_size(text);
-  std::uint32_t code = static_cast<unsigned char>(text[0]) & (size > 1 ? 0x7FU >> size : 0xFFU);
-  for (std::size_t at = 1; at < size; ++at)
-    code = (code << 6U) | (static_cast<unsigned char>(text[at]) & 0x3FU);
-  return code;
-}
-
 bool is_ascii(std::string_view bytes) { return without_ascii_start(bytes).empty(); }
 
 bool is_utf8(std::string_view bytes) {
   while (!(bytes = without_ascii_start(bytes)).empty()) {
-    const std::size_t size = character_size(bytes);
-    if (size == 0) return false;
-    bytes.remove_prefix(size);
+    if (!sdk::take_character(bytes)) return false;
   }
   return true;
 }

@@ -32,10 +32,6 @@ const Charset* charset_in(std::string_view content_type);
 /// That in which a page in `charset` sends its forms and queries. Null stands for UTF-8.
 const Charset* for_sending(const Charset* charset);
 
-/// The size of the UTF-8 character that `bytes` start with, or zero if there is none.
-std::size_t character_size(std::string_view bytes);
-/// Of the UTF-8 character that `text` starts with, or else of its first byte as Latin-1.
-std::uint32_t first_code_point(std::string_view text);
 bool is_ascii(std::string_view bytes);
 bool is_utf8(std::string_view bytes);
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "import/encodings.hpp"
+#include "loadline/sdk/characters.hpp"
 
 namespace loadline::web::importing {
 namespace {
@@ -112,8 +113,8 @@ void JsonRepair::take_string(std::string_view& rest) {
   } else if (is_plain(first)) {
     size = static_cast<std::size_t>(std::ranges::find_if_not(rest, is_plain) - rest.begin());
     pass(rest.substr(0, size));
-  } else if (first >= ' ' && character_size(rest) > 0) {
-    size = character_size(rest);
+  } else if (std::string_view after = rest; first >= ' ' && sdk::take_character(after)) {
+    size = rest.size() - after.size();
     pass(rest.substr(0, size));
   } else {
     pass(fmt::format("\\u{:04x}", first));
