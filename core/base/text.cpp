@@ -28,14 +28,6 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 
 }  // namespace
 
-std::string to_lower(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-  }
-  return lower;
-}
-
 std::string join(std::span<const std::string> words, std::string_view separator) {
   std::string joined;
   for (const std::string& word : words) {
@@ -49,13 +41,6 @@ std::vector<std::string> split(std::string_view text, char separator) {
   std::vector<std::string> parts;
   while (!text.empty()) parts.emplace_back(sdk::take_field(text, separator));
   return parts;
-}
-
-std::string replaced(std::string text, std::string_view part, std::string_view replacement) {
-  for (std::size_t at = 0; (at = text.find(part, at)) != std::string::npos;
-       at += replacement.size())
-    text.replace(at, part.size(), replacement);
-  return text;
 }
 
 std::string suggest(std::string_view wrong, std::span<const std::string> choices) {

@@ -10,8 +10,9 @@
 
 namespace loadline {
 
-std::string to_lower(std::string_view text);
+inline std::string to_lower(std::string_view text) { return sdk::lower_case(text); }
 
+using sdk::replaced;
 using sdk::trim;
 
 std::string join(std::span<const std::string> words, std::string_view separator);
@@ -25,7 +26,6 @@ auto collect(const Items& items, Function function) {
 }
 
 std::vector<std::string> split(std::string_view text, char separator);
-std::string replaced(std::string text, std::string_view part, std::string_view replacement);
 
 inline void add_once(std::vector<std::string>& texts, const std::string& text) {
   if (std::ranges::count(texts, text) == 0) texts.push_back(text);

@@ -117,8 +117,7 @@ std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t 
   // A login may hold one of these, as DOMAIN\user does. What precedes it is then not the host.
   const std::size_t cut = rest.find_first_of("\\?#");
   if (cut < rest.find('/') && rest.find('@', cut) != std::string_view::npos) return std::nullopt;
-  const std::string place =
-      replaced(std::string(rest.substr(0, rest.find_first_of("?#"))), "\\", "/");
+  const std::string place = replaced(rest.substr(0, rest.find_first_of("?#")), "\\", "/");
   rest = place;
   std::string_view authority = sdk::take_field(rest, '/');
   if (authority.ends_with(':')) authority.remove_suffix(1);

@@ -16,8 +16,7 @@ namespace loadline {
 namespace {
 
 std::vector<std::string> split_path(std::string_view path) {
-  return split(replaced(replaced(replaced(std::string(path), "[", "."), "]", ""), " ", "") + ".",
-               '.');
+  return split(replaced(replaced(replaced(path, "[", "."), "]", ""), " ", "") + ".", '.');
 }
 
 Node parse_value(const std::string& text, const std::string& source) {

@@ -12,8 +12,7 @@ std::string markup_text(std::string_view text) {
   std::string plain(text);
   if (std::ranges::any_of(text, [](unsigned char byte) { return byte >= 0x80; })) {
     plain = text_in(Json::parse(one_line(plain)));  // mends what is not UTF-8
-    for (const char* forbidden : {"\uFFFE", "\uFFFF"})
-      plain = replaced(std::move(plain), forbidden, "\uFFFD");
+    for (const char* forbidden : {"\uFFFE", "\uFFFF"}) plain = replaced(plain, forbidden, "\uFFFD");
   }
   std::string escaped;
   for (const char letter : without_controls(plain, "\n")) {

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-#include <cmath>
 #include <set>
 
 #include "core/base/errors.hpp"
@@ -21,14 +19,6 @@ bool has_a_digit(std::string_view text) {
   return text.find_first_of("0123456789") != std::string_view::npos;
 }
 
-std::optional<double> plain_number(std::string_view word) {
-  if (word.starts_with('+')) word.remove_prefix(1);
-  double number = 0;
-  const auto [end, error] = std::from_chars(word.begin(), word.end(), number);
-  if (error != std::errc{} || end != word.end() || !std::isfinite(number)) return std::nullopt;
-  return number;
-}
-
 std::optional<NamedNumbers::Line> named_number_in(std::string_view line, Weights weights) {
   Words words = words_of(line);
   words.erase(std::ranges::find(words, '#', [](std::string_view word) { return word.front(); }),
@@ -38,9 +28,9 @@ std::optional<NamedNumbers::Line> named_number_in(std::string_view line, Weights
       words.size() == 1 && sign != std::string_view::npos)
     words = {words[0].substr(0, sign), words[0].substr(sign + 1)};
   const std::string_view name = words[0].substr(0, words[0].find_last_not_of(":=") + 1);
-  const std::optional<double> value = words.size() > 1 ? plain_number(words[1]) : std::nullopt;
+  const std::optional<double> value = words.size() > 1 ? sdk::plain_number(words[1]) : std::nullopt;
   const std::optional<double> weight =
-      words.size() > 2 && weights == Weights::kAllowed ? plain_number(words[2]) : std::nullopt;
+      words.size() > 2 && weights == Weights::kAllowed ? sdk::plain_number(words[2]) : std::nullopt;
   // A further number may be the rest of this one, as in "1 234".
   if (name.empty() || !value ||
       std::any_of(words.begin() + (weight ? 3 : 2), words.end(), has_a_digit))

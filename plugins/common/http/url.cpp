@@ -148,11 +148,8 @@ std::string resolve_url(const std::string& base, std::string_view link) {
 std::string root_of(const std::string& url) {
   Url parts;
   if (!parts.set(url)) return "";
-  std::string root = parts.get(CURLUPART_SCHEME) + "://" + parts.get(CURLUPART_HOST) + ":" +
-                     parts.get(CURLUPART_PORT, CURLU_DEFAULT_PORT);
-  std::ranges::transform(root, root.begin(),
-                         [](unsigned char letter) { return std::tolower(letter); });
-  return root;
+  return sdk::lower_case(parts.get(CURLUPART_SCHEME) + "://" + parts.get(CURLUPART_HOST) + ":" +
+                         parts.get(CURLUPART_PORT, CURLU_DEFAULT_PORT));
 }
 
 std::string host_of(const std::string& url) {

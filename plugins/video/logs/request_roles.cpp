@@ -5,6 +5,7 @@
 #include <initializer_list>
 
 #include "http/syntax.hpp"
+#include "loadline/sdk/text.hpp"
 
 namespace loadline::video {
 namespace {
@@ -87,9 +88,7 @@ void apply_roles(LoggedSession& session) {
 }  // namespace
 
 PathFacts::PathFacts(std::string_view target) {
-  std::string path(target.substr(0, target.find_first_of("?;")));
-  for (char& letter : path)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::string path = sdk::lower_case(target.substr(0, target.find_first_of("?;")));
   const std::string_view name = std::string_view(path).substr(path.rfind('/') + 1);
   const std::size_t dot = name.rfind('.');
   const std::string_view ending = dot == std::string_view::npos ? "" : name.substr(dot + 1);

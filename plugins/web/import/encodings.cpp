@@ -14,13 +14,4 @@ std::string form_decoded(std::string_view text) {
   return http::percent_decoded(spaced);
 }
 
-std::string replaced(std::string_view text, std::string_view part, std::string_view with) {
-  std::string out;
-  for (std::size_t at = 0; (at = text.find(part)) != std::string_view::npos;) {
-    out.append(text.substr(0, at)).append(with);
-    text.remove_prefix(at + part.size());
-  }
-  return out.append(text);
-}
-
 }  // namespace loadline::web::importing

@@ -14,7 +14,7 @@ bool is_text(std::string_view bytes);
 
 /// As in a query or a form, where + is a space.
 std::string form_decoded(std::string_view text);
-std::string replaced(std::string_view text, std::string_view part, std::string_view with);
+using sdk::replaced;
 
 inline bool has(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;

@@ -145,11 +145,4 @@ std::optional<std::string> from_base64(std::string_view digits) {
   return bytes;
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return lower;
-}
-
 }  // namespace loadline::web

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "loadline/sdk/text.hpp"
+
 namespace loadline::web {
 
 /// Where a value lands, and so how it is escaped.
@@ -35,6 +37,6 @@ std::string converted(std::string_view text, Conversion conversion);
 /// Takes either alphabet, with or without padding and line breaks.
 std::optional<std::string> from_base64(std::string_view digits);
 
-std::string lower_case(std::string_view text);
+using sdk::lower_case;
 
 }  // namespace loadline::web

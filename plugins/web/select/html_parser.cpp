@@ -10,6 +10,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "loadline/sdk/text.hpp"
+
 // gumbo cannot be told to stop, and takes no failed allocation. So its allocator jumps out of it,
 // which leaks nothing, since all its memory is the arena's.
 // NOLINTBEGIN(modernize-avoid-setjmp-longjmp,cert-err52-cpp)
@@ -46,12 +48,7 @@ constexpr std::string_view kGuardedSectionEnd = "]]><!guard>";
 std::string_view with_all_replaced(std::string_view text, std::string_view old_part,
                                    std::string_view new_part, std::pmr::memory_resource& arena) {
   if (text.find(old_part) == std::string_view::npos) return text;
-  std::string changed;
-  for (std::size_t at = 0; (at = text.find(old_part)) != std::string_view::npos;) {
-    changed.append(text.substr(0, at)).append(new_part);
-    text.remove_prefix(at + old_part.size());
-  }
-  changed += text;
+  const std::string changed = sdk::replaced(text, old_part, new_part);
   char* kept = static_cast<char*>(arena.allocate(changed.size(), 1));
   return {kept, changed.copy(kept, changed.size())};
 }

@@ -78,6 +78,14 @@ TEST(AtomicFile, AFailureGivesItsCauseAndKeepsTheOldFile) {
   EXPECT_EQ(files_in(folder), 2);
 }
 
+TEST(SdkText, ChangesTextAndReadsNumbers) {
+  EXPECT_EQ(sdk::lower_case("AZ@[É"), "az@[É");
+  EXPECT_EQ(sdk::replaced("a~b~~", "~", "~0"), "a~0b~0~0");
+  EXPECT_EQ(sdk::plain_number("+1.5e3"), 1500);
+  for (const char* text : {"", "1k", " 1", "nan", "1e999"})
+    EXPECT_FALSE(sdk::plain_number(text).has_value()) << text;
+}
+
 TEST(SdkText, SplitsLinesFieldsAndWords) {
   std::string_view rest = "a,,b\r\n\n x  y \r";
   std::string_view line = sdk::take_line(rest);

@@ -11,12 +11,6 @@
 
 namespace loadline::kv {
 
-std::string lower_case(std::string text) {
-  for (char& letter : text)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return text;
-}
-
 std::string_view trim_field(std::string_view field) {
   for (std::size_t before = 0; before != field.size();) {
     before = field.size();

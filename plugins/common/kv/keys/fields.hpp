@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "loadline/sdk/text.hpp"
 #include "loadline/sdk/text_file.hpp"
 
 // The cells of datasets and traces, as people and spreadsheets save them.
@@ -14,7 +15,7 @@ namespace loadline::kv {
 /// Ends the message about a line that stops short.
 inline constexpr const char* kMayBeCutOff = " If the file ends here, it may be cut off.";
 
-std::string lower_case(std::string text);
+using sdk::lower_case;
 
 /// Without blanks and quotes around it.
 std::string_view trim_field(std::string_view field);

@@ -26,7 +26,7 @@ std::vector<std::string> names_in(std::string_view line, char separator) {
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   std::vector<std::string> names;
   for (const std::string_view cell : cells) {
-    const std::string name = lower_case(std::string(cell));
+    const std::string name = lower_case(cell);
     const bool goes_on = separator == ' ' && !names.empty() && name == "size" &&
                          (names.back() == "key" || names.back() == "value");
     (goes_on ? names.back() : names.emplace_back()) += name;

@@ -1,7 +1,6 @@
 #include "kv/ycsb/properties.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "kv/keys/fields.hpp"
@@ -23,14 +22,6 @@ std::string without_escapes(std::string_view text) {
   for (std::size_t at = 0; at < text.size(); ++at)
     plain += text[at] == '\\' && at + 1 < text.size() ? text[++at] : text[at];
   return plain;
-}
-
-std::optional<double> java_number(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc{} || end != text.end() || !std::isfinite(value)) return std::nullopt;
-  return value;
 }
 
 }  // namespace
@@ -75,7 +66,7 @@ std::string Properties::text(const std::string& name, const char* fallback) {
 
 double Properties::number(const std::string& name, double fallback, double most) {
   if (!has(name)) return fallback;
-  const double value = java_number(text(name, "")).value_or(-1);
+  const double value = sdk::plain_number(text(name, "")).value_or(-1);
   if (value < 0 || value > most)
     reject(name, "write a number from 0 to " + std::to_string(std::llround(most)) +
                      ", as in 0.5, and nothing after it.");
@@ -87,7 +78,7 @@ std::uint64_t Properties::whole(const std::string& name, std::uint64_t fallback,
   if (!has(name)) return fallback;
   const std::string digits = text(name, "");
   const double value =
-      digits.find('.') == std::string::npos ? java_number(digits).value_or(-1) : -1;
+      digits.find('.') == std::string::npos ? sdk::plain_number(digits).value_or(-1) : -1;
   if (value < static_cast<double>(least) || value > static_cast<double>(most) ||
       value != std::floor(value))
     reject(name, "write a whole number from " + std::to_string(least) + " to " +
