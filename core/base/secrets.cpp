@@ -1,11 +1,10 @@
 #include "core/base/secrets.hpp"
 
-#include <fmt/core.h>
-
 #include <mutex>
 #include <set>
 
 #include "loadline/sdk/secrets.hpp"
+#include "loadline/sdk/url.hpp"
 
 namespace loadline {
 namespace {
@@ -54,29 +53,16 @@ std::string_view secret_part_of(std::string_view value) {
   return is_login ? value.substr(colon + 1) : "";
 }
 
-/// As a URL has it. In a form, a space is "+".
-std::string percent_encoded_secret(std::string_view value, std::string_view space) {
-  std::string encoded;
-  for (const char letter : value) {
-    const auto byte = static_cast<unsigned char>(letter);
-    if (std::isalnum(byte) != 0 ||
-        std::string_view("-._~").find(letter) != std::string_view::npos) {
-      encoded += letter;
-    } else {
-      encoded += letter == ' ' ? std::string(space) : fmt::format("%{:02X}", byte);
-    }
-  }
-  return encoded;
-}
-
 }  // namespace
 
 void add_secret(std::string_view value) {
   const std::scoped_lock lock(known_secrets().mutex);
   for (const std::string_view form : {value, secret_part_of(value)}) {
     if (form.size() < sdk::kShortestSecret) continue;
-    known_secrets().values.insert({std::string(form), percent_encoded_secret(form, "%20"),
-                                   percent_encoded_secret(form, "+")});
+    std::string in_url;
+    sdk::append_percent_encoded(in_url, form, "-._~");
+    // In a form, a space is "+".
+    known_secrets().values.insert({std::string(form), in_url, sdk::replaced(in_url, "%20", "+")});
   }
 }
 

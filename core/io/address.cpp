@@ -1,7 +1,6 @@
 #include "core/io/address.hpp"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
 #include <idn2.h>
 #include <netdb.h>
 #include <poll.h>
@@ -17,7 +16,7 @@
 #include <stdexcept>
 
 #include "core/base/text.hpp"
-#include "loadline/sdk/text.hpp"
+#include "loadline/sdk/url.hpp"
 
 namespace loadline {
 namespace {
@@ -43,23 +42,6 @@ std::string ascii_host(const std::string& host) {
     return "";
   const std::unique_ptr<char, void (*)(void*)> owned(text, idn2_free);
   return text;
-}
-
-/// By the URL standard, and with no slash at its end.
-std::string path_as_sent(std::string_view path) {
-  std::string sent;
-  for (const std::string& segment : split(path, '/')) {
-    const std::string dots = replaced(to_lower(segment), "%2e", ".");
-    if (dots == "..") sent.erase(std::min(sent.rfind('/'), sent.size()));
-    if (dots == "." || dots == "..") continue;
-    sent += '/';
-    for (const char letter : segment) {
-      const auto byte = static_cast<unsigned char>(letter);
-      const bool is_kept = byte > ' ' && byte < 0x7F && std::strchr("\"<>^`{|}", letter) == nullptr;
-      sent += is_kept ? std::string(1, letter) : fmt::format("%{:02X}", byte);
-    }
-  }
-  return sent.erase(sent.find_last_not_of('/') + 1);
 }
 
 }  // namespace
@@ -126,7 +108,9 @@ std::optional<ServerName> parse_server_url(std::string_view text, std::uint16_t 
   const std::size_t zone = name->host.find('%');
   name->host.replace(0, zone, to_lower(name->host.substr(0, zone)));
   name->scheme = text.substr(0, scheme_end);
-  name->path = path_as_sent(rest);
+  name->path = "/";
+  sdk::append_url_path(name->path, 0, rest);
+  name->path.erase(name->path.find_last_not_of('/') + 1);
   return name;
 }
 

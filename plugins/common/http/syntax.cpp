@@ -6,6 +6,7 @@
 #include <cctype>
 #include <charconv>
 #include "loadline/sdk/text.hpp"
+#include "loadline/sdk/url.hpp"
 
 namespace loadline::http {
 namespace {
@@ -115,16 +116,8 @@ std::string base64(std::string_view bytes) {
 }
 
 void append_percent_encoded(std::string& out, std::string_view text, Escape what) {
-  constexpr std::string_view kDigits = "0123456789ABCDEF";
-  const std::string_view kept = what == Escape::kUnsafe ? "-._~!$&'()*+,;=:@/?%[]" : "-._~";
-  for (const char letter : text) {
-    const auto byte = static_cast<unsigned char>(letter);
-    if (is_alphanumeric_or(byte, kept)) {
-      out += letter;
-    } else {
-      out.append({'%', kDigits[byte >> 4U], kDigits[byte & 15U]});
-    }
-  }
+  sdk::append_percent_encoded(out, text,
+                              what == Escape::kUnsafe ? "-._~!$&'()*+,;=:@/?%[]" : "-._~");
 }
 
 std::string percent_decoded(std::string_view text) {

@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "http/syntax.hpp"
-#include "loadline/sdk/text.hpp"
+#include "loadline/sdk/url.hpp"
 
 namespace loadline::http {
 namespace {
@@ -45,29 +45,7 @@ std::string cleaned_link(std::string_view link) {
 }
 
 /// Browsers leave more of a query alone than of a path, and a signature may depend on that.
-void append_encoded(std::string& out, std::string_view part, bool is_query) {
-  const std::string_view changed = is_query ? "\"<>'" : "\"<>^`{|}";
-  for (const char& letter : part) {
-    if (letter > ' ' && letter <= '~' && changed.find(letter) == std::string_view::npos) {
-      out += letter;
-    } else {
-      append_percent_encoded(out, {&letter, 1}, Escape::kReserved);
-    }
-  }
-}
-
-/// Adds a relative path to a URL that ends in a slash. Its own path starts at `root`.
-void append_path(std::string& url, std::size_t root, std::string_view path) {
-  for (bool has_more = true; has_more;) {
-    has_more = path.find('/') != std::string_view::npos;
-    const std::string_view segment = sdk::take_field(path, '/');
-    const std::string dots = percent_decoded(segment.substr(0, 7));
-    if (dots == ".." && url.size() > root + 1) url.resize(url.rfind('/', url.size() - 2) + 1);
-    if (dots == "." || dots == "..") continue;
-    append_encoded(url, segment, false);
-    if (has_more) url += '/';
-  }
-}
+constexpr std::string_view kKeptInQuery = R"(!#$%&()*+,-./:;=?@[\]^_`{|}~)";
 
 /// In lower case, or "" if it has none.
 std::string scheme_of(std::string_view link) {
@@ -122,7 +100,7 @@ std::string resolve_url(const std::string& base, std::string_view link) {
   if (scheme.empty()) scheme = base_scheme;
   if (scheme != "http" && scheme != "https") {
     std::string encoded;
-    append_encoded(encoded, clean, true);
+    sdk::append_percent_encoded(encoded, clean, kKeptInQuery);
     Url other;
     return other.set(base) && other.set(encoded) ? other.get(CURLUPART_URL) : "";
   }
@@ -139,9 +117,9 @@ std::string resolve_url(const std::string& base, std::string_view link) {
   if (rest.empty()) query = base_target.substr(base_path.size());
   if (!path.empty()) base_path = base_path.substr(0, base_path.rfind('/') + 1);
   if (path.starts_with('/')) path.remove_prefix(1);
-  append_path(url += '/', root, base_path.substr(base_path.empty() ? 0 : 1));
-  append_path(url, root, path);
-  append_encoded(url, query, true);
+  sdk::append_url_path(url += '/', root, base_path.substr(base_path.empty() ? 0 : 1));
+  sdk::append_url_path(url, root, path);
+  sdk::append_percent_encoded(url, query, kKeptInQuery);
   return url;
 }
 

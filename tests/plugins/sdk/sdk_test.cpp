@@ -9,6 +9,7 @@
 #include "loadline/sdk/atomic_file.hpp"
 #include "loadline/sdk/document.hpp"
 #include "loadline/sdk/trim.hpp"
+#include "loadline/sdk/url.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace loadline::testing {
@@ -84,6 +85,12 @@ TEST(SdkText, ChangesTextAndReadsNumbers) {
   EXPECT_EQ(sdk::plain_number("+1.5e3"), 1500);
   for (const char* text : {"", "1k", " 1", "nan", "1e999"})
     EXPECT_FALSE(sdk::plain_number(text).has_value()) << text;
+}
+
+TEST(SdkUrl, APathLosesItsDotsAndIsEncoded) {
+  std::string url = "http://h/a/";
+  sdk::append_url_path(url, 8, "../../b/./c/%2E%2e/é {%41}/");
+  EXPECT_EQ(url, "http://h/b/%C3%A9%20%7B%41%7D/");
 }
 
 TEST(SdkText, SplitsLinesFieldsAndWords) {
