@@ -3,7 +3,6 @@
 #include <array>
 #include <cmath>
 
-#include "kv/stats_warnings.hpp"
 #include "wire/login.hpp"
 #include "wire/udp_frame.hpp"
 
@@ -34,10 +33,13 @@ bool has_restarted(const Stats& before, const Stats& now) {
          (now.contains("uptime") && start_of(now) > start_of(before) + 2);
 }
 
-bool were_reset(const Stats& before, const Stats& now) {
-  return std::ranges::any_of(
-      std::array{"bytes_read", "cmd_get", "cmd_set", "total_connections"},
-      [&](const char* total) { return figure(now, total) < figure(before, total); });
+std::optional<kv::StatsChange> change_between(const Stats& before, const Stats& now) {
+  if (before.empty()) return std::nullopt;
+  const auto change = [&](const char* total) { return figure(now, total) - figure(before, total); };
+  const bool was_reset =
+      std::ranges::any_of(std::array{"bytes_read", "cmd_get", "cmd_set", "total_connections"},
+                          [&](const char* total) { return change(total) < 0; });
+  return kv::StatsChange{has_restarted(before, now), was_reset, change("evictions")};
 }
 
 /// Without `before`, only the levels.
@@ -168,35 +170,20 @@ void ServerWatch::check_memory(sdk::Inspection& inspection, std::uint32_t server
 
 void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
   Server& state = servers_[server];
-  const bool is_after = inspection.moment() == LL_AFTER_TRIAL;
   const auto [kind, text] = ask(inspection, server, stats_request(transport_.dialect));
   const Stats now = kind == LL_ANSWERED ? parse_stats(text) : Stats();
-  const bool had_baseline = std::exchange(state.is_baseline, !is_after && !now.empty());
   if (now.empty()) {
+    state.baseline = {};
     if (!state.latest.empty())
       kv::warn_of_no_stats(inspection, server, kind == LL_ANSWERED ? why_no_stats(text) : text);
     return;
   }
   const Stats before = std::exchange(state.latest, now);
-  const std::string name = inspection.server_name(server);
-  bool is_comparable = false;
-  if (before.empty()) {
-    check_memory(inspection, server);
-  } else if (has_restarted(before, now)) {
-    inspection.warn(name + " has restarted, and lost its data.");
-  } else if (!were_reset(before, now)) {
-    is_comparable = true;
-  } else if (is_after) {
-    kv::warn_of_reset_stats(inspection, server);
-  }
-  const double evicted = figure(now, "evictions") - figure(before, "evictions");
-  if (is_comparable && evicted > 0) {
-    inspection.warn(name + " evicted " + whole(evicted) + " items " +
-                    kv::span_of_change(is_after, had_baseline) +
-                    " the trial. Raise memcached's -m, unless you mean to test a full cache.");
-  }
-  if (is_after)
-    report_stats(inspection, server, is_comparable && had_baseline ? &before : nullptr, now);
+  if (before.empty()) check_memory(inspection, server);
+  const bool spans_trial = state.baseline.advance(inspection, server, change_between(before, now),
+                                                  {"lost its data", "items", "memcached's -m"});
+  if (inspection.moment() == LL_AFTER_TRIAL)
+    report_stats(inspection, server, spans_trial ? &before : nullptr, now);
 }
 
 ll_question ServerWatch::question_for(std::uint32_t server) const {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "kv/stats_warnings.hpp"
 #include "kv/workload.hpp"
 #include "loadline/sdk/inspection.hpp"
 #include "net/transport.hpp"
@@ -24,9 +25,9 @@ class ServerWatch {
 
  private:
   struct Server {
-    bool answers = false;      ///< To `stats`, be it with an error.
-    Stats latest;              ///< The last that it gave.
-    bool is_baseline = false;  ///< Those are from just before this trial.
+    bool answers = false;  ///< To `stats`, be it with an error.
+    Stats latest;          ///< The last that it gave.
+    kv::StatsBaseline baseline{};
   };
 
   void greet(sdk::Inspection& inspection, std::uint32_t server);

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "kv/stats_warnings.hpp"
 #include "wire/errors.hpp"
 
 namespace loadline::redis {
@@ -33,6 +32,16 @@ constexpr const char* kNoFigures = "an empty list";
 
 std::string whole(double number) { return std::to_string(std::llround(number)); }
 std::string info_command() { return command_of({"INFO", "all"}); }
+
+std::optional<kv::StatsChange> change_between(const Info& before, const Info& now) {
+  if (before.fields.empty()) return std::nullopt;
+  const auto change = [&](const char* total) { return now.number(total) - before.number(total); };
+  const auto fell = [&](const char* total) { return change(total) < 0; };
+  // After a reset, a long trial outgrows most totals again, but not the count of our own INFOs.
+  return kv::StatsChange{now.text("run_id") != before.text("run_id"),
+                         std::ranges::any_of(kTotals, fell) || fell("cmdstat_info.calls"),
+                         change("evicted_keys")};
+}
 
 }  // namespace
 
@@ -110,36 +119,19 @@ void ServerWatch::compare(sdk::Inspection& inspection) {
 
 void ServerWatch::compare(sdk::Inspection& inspection, std::uint32_t server) {
   Server& state = servers_[server];
-  const bool is_after = inspection.moment() == LL_AFTER_TRIAL;
   const Reply reply = access_.ask(inspection, server, info_command()).reply;
   const Info now(reply.text());
-  const bool had_baseline = std::exchange(state.is_baseline, !is_after && !now.fields.empty());
   if (now.fields.empty()) {
+    state.baseline = {};
     if (!state.latest.fields.empty())
       kv::warn_of_no_stats(inspection, server, name_error(reply.error.value_or(kNoFigures)).cause);
     return;
   }
   const Info before = std::exchange(state.latest, now);
-  if (is_after) report_levels(inspection, server);
-  if (before.fields.empty()) return;
-  const std::string name = inspection.server_name(server);
-  const auto change = [&](const char* total) { return now.number(total) - before.number(total); };
-  if (now.text("run_id") != before.text("run_id")) {
-    inspection.warn(name + " has restarted, and may have lost its data.");
-    return;
-  }
-  // After a reset, a long trial outgrows most totals again, but not the count of our own INFOs.
-  if (std::ranges::any_of(kTotals, [&](const char* total) { return change(total) < 0; }) ||
-      change("cmdstat_info.calls") < 0) {
-    if (is_after) kv::warn_of_reset_stats(inspection, server);
-    return;
-  }
-  if (const double evicted = change("evicted_keys"); evicted > 0) {
-    inspection.warn(name + " evicted " + whole(evicted) + " keys " +
-                    kv::span_of_change(is_after, had_baseline) +
-                    " the trial. Raise its maxmemory, unless you mean to test a full cache.");
-  }
-  if (is_after && had_baseline) report_changes(inspection, server, before);
+  if (inspection.moment() == LL_AFTER_TRIAL) report_levels(inspection, server);
+  if (state.baseline.advance(inspection, server, change_between(before, now),
+                             {"may have lost its data", "keys", "its maxmemory"}))
+    report_changes(inspection, server, before);
 }
 
 void ServerWatch::report_levels(sdk::Inspection& inspection, std::uint32_t server) const {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "kv/stats_warnings.hpp"
 #include "kv/store.hpp"
 #include "net/access.hpp"
 #include "wire/info.hpp"
@@ -26,9 +27,9 @@ class ServerWatch {
 
  private:
   struct Server {
-    bool is_asked = false;     ///< Around each trial.
-    Info latest;               ///< The last that it gave.
-    bool is_baseline = false;  ///< That is from just before this trial.
+    bool is_asked = false;  ///< Around each trial.
+    Info latest;            ///< The last that it gave.
+    kv::StatsBaseline baseline{};
   };
 
   bool greet_one(sdk::Inspection& inspection, std::uint32_t server, bool may_be_down);
