@@ -40,8 +40,8 @@
 //
 // Include these from loadline/sdk/ as you need them: atomic_file.hpp writes a file whole, csv.hpp
 // reads and writes CSV, document.hpp shows a command's tables and charts, secrets.hpp masks
-// secrets, table_file.hpp reads a user's table, text.hpp splits text, and characters.hpp shortens
-// it for a message.
+// secrets, table_file.hpp reads a user's table, text.hpp splits and changes text, characters.hpp
+// shortens it for a message, and url.hpp encodes it for a URL.
 
 #include "loadline/sdk/export.hpp"
 #include "loadline/sdk/random.hpp"
