@@ -270,7 +270,8 @@ int run_program(const std::vector<std::string>& words) {
   if (!words.empty() && !words[0].starts_with('-') && std::ranges::count(names, words[0]) == 0) {
     if (is_spare_rank) return kExitMet;
     if (const std::optional<int> exit_code = plugin_command(words)) return *exit_code;
-    throw InputError("unknown command \"" + words[0] + "\". " + suggest(words[0], names));
+    throw InputError("unknown command \"" + words[0] + "\". " + suggest(words[0], names) +
+                     " If it is a bundled plugin, scripts/build builds it in a checkout.");
   }
 
   CLI::App app("Finds how much load a server can carry while it meets its quality of service.",

@@ -30,6 +30,7 @@ TEST(Plugins, WhatIsNoUsablePluginIsNamedAsSuch) {
     EXPECT_EQ(check.exit_code, 2);
     EXPECT_THAT(check.err, AllOf(HasSubstr("spec.yaml:1: plugin: "), HasSubstr(message)));
   }
+  EXPECT_THAT(run_program("absent", "", {"import"}).err, HasSubstr("scripts/build"));
   const Finished listed = run_program("plugins", "", {"--plugin-dir", TEST_PLUGIN_DIR});
   EXPECT_THAT(listed.out,
               AllOf(HasSubstr("Pings over"), HasSubstr("memcached"), Not(HasSubstr("foreign"))));
