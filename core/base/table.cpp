@@ -45,7 +45,7 @@ class TableBody {
     first_title_ = words_between(0, header.line);
   }
 
-  std::vector<TextTable::Row> take() {
+  void move_into(TextTable& table) {
     mark_titles();
     std::size_t last_line = header_.own_rows.empty() ? 0 : header_.own_rows.back().line;
     for (std::size_t at = 0; at < rows_.size(); ++at) {
@@ -61,9 +61,11 @@ class TableBody {
       }
       last_line = std::max(end, rows_[at].line);
     }
-    for (int left = 3; left > 0 && data_.size() > 1 && ends_with_summary(data_); --left)
+    for (int left = 3; left > 0 && data_.size() > 1 && ends_with_summary(data_); --left) {
+      table.summaries.insert(table.summaries.begin(), std::move(data_.back()));
       data_.pop_back();
-    return std::move(data_);
+    }
+    table.rows = std::move(data_);
   }
 
  private:
@@ -124,7 +126,9 @@ class TableBody {
       const bool is_title = titles_left > 0 && width_ > 1 && filled_cells(row.cells) < widest;
       const bool is_remark = has_numbers_ && !holds_value(row) &&
                              (row.cells[0].starts_with('#') || row.cells[0].starts_with("//"));
-      titles_[at] = is_title || is_remark || (is_note(row) && (is_at_end || is_above_header));
+      titles_[at] =
+          is_title || is_remark ||
+          (is_note(row) && (is_at_end || is_above_header || title_words(row.cells).empty()));
       titles_left = is_title ? titles_left - 1 : 0;
       is_at_end = is_at_end && titles_[at];
       is_above_header = is_above_header && titles_[at];
@@ -254,7 +258,7 @@ TextTable read_text_table(const std::filesystem::path& path, const TableForm& fo
                   .separator = cells.csv.separator};
   std::erase(table.remarks, kEmptyRemark);
   if (!header.columns.empty() || form.kind == TableForm::Kind::kList)
-    table.rows = TableBody(cells, header, form).take();
+    TableBody(cells, header, form).move_into(table);
   return table;
 } catch (const sdk::BadInput& error) {
   throw InputError(error.what());

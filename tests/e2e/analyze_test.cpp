@@ -102,12 +102,31 @@ TEST(Analyze, ATableThatDoesNotFitSaysWhy) {
            {"a,throughput\nReads\nx,5\ny,6\nWrites\nx,3\ny,4\n", "data.csv:6: a second table"},
            {"# Reads\na,throughput\n1,5\n2,6\n\n# Writes\n1,3\n2,4\n",
             "data.csv:7: a second table"},
+           {"run,a,throughput\n1,1,5\n1,2,6\n# Writes\n1,1,3\n1,2,4\n",
+            "data.csv:5: a second table"},
            {"a,throughput\n1,速い\n2,5\n", "\"速い\" under throughput"},
            {"1,2\n3,4\n", "header"}}) {
     const Finished run = analyse("factorial", file, {"--response", "throughput"});
     EXPECT_EQ(run.exit_code, 2) << file;
     EXPECT_THAT(run.err, HasSubstr(message));
   }
+}
+
+TEST(Analyze, SaysWhichRowsItLeavesOutAsSummaries) {
+  const Finished run = analyse("factorial", "a,throughput\n1,5\n2,7\nmean,6\nTotal,12\n",
+                               {"--response", "throughput"});
+  EXPECT_EQ(Json::parse(run.out)["mean"], 6);
+  EXPECT_THAT(run.err, HasSubstr("Line 4, \"mean\", is left out"));
+  EXPECT_THAT(run.err, HasSubstr("Line 5, \"Total\", is left out"));
+}
+
+TEST(Analyze, ARemarkMayStandBetweenRepetitions) {
+  const Json clean = effects_in("a,throughput\n1,5\n2,7\n1,6\n2,9\n");
+  for (const char* file : {"a,throughput\n1,5\n2,7\n# second run\n1,6\n2,9\n",
+                           "a,throughput\nFirst round:\n1,5\n2,7\nSecond round:\n1,6\n2,9\n",
+                           "a,throughput\n1,5\n2,7\nRun 2\n1,6\n2,9\n",
+                           "run,a,throughput\n1,1,5\n1,2,7\n# after lunch\n2,1,6\n2,2,9\n"})
+    EXPECT_EQ(effects_in(file), clean) << file;
 }
 
 TEST(Analyze, RepetitionsMayStandSideBySide) {
@@ -123,6 +142,10 @@ TEST(Analyze, RepetitionsMayStandSideBySide) {
            {"a,b,#1,#2,mean\n", {}},
            {"a,b,p99,p99,mean\n", {"--response", "p99"}},
            {"a,b,wait (ms),wait (ms),mean\n", {"--response", "wait_ms"}},
+           {"a,b,wait (ms),wait (ms),mean\n", {"--response", "wait (ms)"}},
+           {"a,b,top 10 run 1,top 10 run 2,mean\n", {"--response", "top 10"}},
+           {"a,b,run A,run B,mean\n", {}},
+           {"a,b,wait (rep. a),wait (rep. b),mean\n", {"--response", "wait"}},
            {"a,b,1st trial,2nd trial,cost\n", {}},
            {"a,b,Run #1,Run #2,Run #3\n", {"--response", "Run #1", "--response", "Run #2"}},
            {"a,b,throughput_1,throughput_2,latency\n", {"--response", "throughput"}},
@@ -141,8 +164,8 @@ TEST(Analyze, RepetitionsMayStandSideBySide) {
 TEST(Analyze, OtherNumberedColumnsAreNoRepetitions) {
   for (const std::string header :
        {"a,b,p50,p95,p99\n", "a,b,size 1,size 2,size 4\n", "a,b,threads 1,threads 2,threads 3\n",
-        "a,b,cpu0,cpu1,cpu2\n", "a,b,1,2,4\n", ",,threads\na,b,1,2,3\n",
-        "a,b,threads\n,,1,2,3\n"}) {
+        "a,b,cpu0,cpu1,cpu2\n", "a,b,1,2,4\n", ",,threads\na,b,1,2,3\n", "a,b,threads\n,,1,2,3\n",
+        "a,b,sample A,sample B,sample C\n", "a,b,run x,run y,run z\n"}) {
     const char* rows = "1,8,99,101,100\n3,8,198,202,200\n1,32,119,121,120\n3,32,223,217,220\n";
     EXPECT_EQ(analyse("factorial", header + rows).exit_code, 2) << header;
   }
