@@ -85,7 +85,7 @@ void ServerLink::on_ready(std::uint32_t epoll_events) {
 }
 
 sdk::Task<> ServerLink::await(std::uint32_t epoll_events) {
-  const Nanos limit = std::max(deadline_ + claim_.waited, loop_.time().now() + kShortestWait);
+  const Nanos limit = std::max(deadline_ + claim_.waited, loop_.refresh() + kShortestWait);
   while ((events_ & (epoll_events | EPOLLHUP | EPOLLERR)) == 0) {
     if (loop_.fetched_until() >= limit) {  // a reply that waits unread is not late
       fail_for_silence();

@@ -35,6 +35,12 @@ WorkerPool::WorkerPool(Front& front, WorkQueue& queue, Recorder& recorder)
   recorder.watch_network_thread(network_thread_.native_handle());
 }
 
+WorkerPool::~WorkerPool() {
+  network_thread_.request_stop();
+  network_thread_.join();  // first, since it wakes the workers
+  for (std::jthread& thread : threads_) thread.request_stop();
+}
+
 void WorkerPool::run_workers(EventLoop& loop, std::size_t first, std::size_t stride,
                              const std::function<void()>& turn_loop) {
   servers::Mailbox<Waiter*> mailbox(loop, [](Waiter* waiter) { waiter->wake(); });

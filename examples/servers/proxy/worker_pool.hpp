@@ -15,6 +15,9 @@ class WorkerPool {
  public:
   /// All references outlive it.
   WorkerPool(Front& front, WorkQueue& queue, Recorder& recorder);
+  WorkerPool(const WorkerPool&) = delete;
+  WorkerPool& operator=(const WorkerPool&) = delete;
+  ~WorkerPool();
 
  private:
   /// Runs every `stride`-th worker from `first` on, for as long as `turn_loop` takes.
@@ -26,7 +29,7 @@ class WorkerPool {
   Recorder& recorder_;
   std::vector<ServerHealth> health_;
   std::deque<std::jthread> threads_;
-  std::jthread network_thread_;  ///< Last, so that it stops first: it wakes the workers.
+  std::jthread network_thread_;
 };
 
 }  // namespace loadline::proxy
