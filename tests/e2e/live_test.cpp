@@ -136,7 +136,9 @@ workload: {operations: {'a"}\b': {steps: [{get: /}]}}}
   const Json dashboard = Json::parse(read_file(SOURCE_DIR "/packaging/grafana-dashboard.json"));
   for (const Json& panel : dashboard.at("panels")) {
     for (const Json& target : panel.at("targets"))
-      EXPECT_FALSE(ask(replaced(target["expr"], "$__rate_interval", "1m")).empty()) << target;
+      EXPECT_FALSE(
+          ask(replaced(target["expr"].get<std::string>(), "$__rate_interval", "1m")).empty())
+          << target;
   }
   const std::string text = fetched("http://" + own + "/metrics");
   EXPECT_THAT(text, AllOf(HasSubstr("outcome=\"unsent\"} 0"), HasSubstr("le=\"+Inf\"")));
