@@ -327,10 +327,13 @@ TEST(WebRequests, ShowWhereTheirTimeWent) {
                            "/trickle}, {get: /gone}]}}"),
                   with(server.address(), {"qos=[{counter: status_500, at_most: 0}]"}));
   const Json& rows = run.trial()["operations"]["visit"]["named_requests"];
-  EXPECT_GE(rows.at("slow")["time_us"]["p50"], 199'000);
-  EXPECT_GE(rows.at("GET /trickle")["time_us"]["p50"], 399'000);
+  // libcurl reads without the kernel's time stamps, so a reply is dated to the earliest moment at
+  // which it can have come. On a busy machine that is early by the worker's wait for a core.
+  const int slack_us = is_on_curl() ? 50'000 : 1'000;
+  EXPECT_GE(rows.at("slow")["time_us"]["p50"], 200'000 - slack_us);
+  EXPECT_GE(rows.at("GET /trickle")["time_us"]["p50"], 400'000 - slack_us);
   EXPECT_EQ(rows.at("GET /gone")["errors"], 1);
-  EXPECT_GE(run.at("/phases/wait/time_us/max"), 199'000);
+  EXPECT_GE(run.at("/phases/wait/time_us/max"), 200'000 - slack_us);
   EXPECT_GE(run.at("/phases/transfer/time_us/max"), 200'000);
   EXPECT_EQ(run.at("/phases/connect/ok"), 1);
   EXPECT_FALSE(run.trial()["phases"]["wait"]["histogram"].empty());
